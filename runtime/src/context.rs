@@ -1,0 +1,46 @@
+//! What a primitive may touch.
+
+use crate::fault::{Fault, FaultKind, Outcome};
+use crate::heap::{Heap, Value};
+
+/// The three lists that make up the dynamic environment, innermost entry first.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Dynamic {
+    /// Exception handlers.
+    Handlers = 0,
+    /// Pairs of a parameter's key and its value.
+    Parameters = 1,
+    /// The `dynamic-wind` extents that are open.
+    Winders = 2,
+}
+
+pub struct Context {
+    pub heap: Heap,
+    /// Indexed by `Dynamic`. The lists are fully evaluated.
+    pub(crate) dynamic: [Value; 3],
+    /// Procedure entries left until the reducer next polls.
+    pub(crate) fuel: i64,
+    /// The most work that one primitive may do; unlimited unless it runs ahead.
+    pub(crate) work_limit: u64,
+}
+
+impl Context {
+    pub fn new(heap: Heap) -> Context {
+        Context { heap, dynamic: [Value::NIL; 3], fuel: 0, work_limit: u64::MAX }
+    }
+
+    pub fn dynamic(&self, list: Dynamic) -> Value {
+        self.dynamic[list as usize]
+    }
+
+    /// Announces about `work` word operations, before doing them. A primitive that may run ahead
+    /// must call this unless its time is constant.
+    #[inline]
+    pub fn charge(&mut self, work: u64) -> Outcome<()> {
+        if work > self.work_limit {
+            return Err(Fault::new(FaultKind::OverBudget, "", &[]));
+        }
+        self.fuel -= (work / 4).min(1 << 40) as i64;
+        Ok(())
+    }
+}

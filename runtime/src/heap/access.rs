@@ -1,0 +1,183 @@
+//! Building and reading nodes. Every reader checks the kind, and every index is checked.
+
+use std::slice;
+
+use super::space::WORD;
+use super::{Header, Heap, Kind, Site, Value};
+use crate::fault::Outcome;
+
+impl Heap {
+    /// `None` for an immediate value and for an indirection.
+    #[inline]
+    pub(crate) fn header(&self, value: Value) -> Option<Header> {
+        // SAFETY: a pointer names a node, and a node has a first word.
+        value.is_pointer().then(|| Header::of(unsafe { *value.node() })).flatten()
+    }
+
+    /// `None` for an immediate value and for an indirection.
+    #[inline]
+    pub fn kind(&self, value: Value) -> Option<Kind> {
+        self.header(value).map(Header::kind)
+    }
+
+    #[inline]
+    pub fn is(&self, value: Value, kind: Kind) -> bool {
+        self.kind(value) == Some(kind)
+    }
+
+    pub fn site_of(&self, value: Value) -> Option<Site> {
+        self.header(value).map(Header::site)
+    }
+
+    /// Where `value` leads, if it is an indirection node.
+    #[inline]
+    pub fn indirection(&self, value: Value) -> Option<Value> {
+        // SAFETY: a thunk names a node, and a node has a first word.
+        let word = value.is_thunk().then(|| unsafe { *value.node() })?;
+        Header::of(word).is_none().then_some(word)
+    }
+
+    /// Steps over indirections without forcing; the result is a thunk only if work is pending.
+    #[inline]
+    pub fn resolve(&self, mut value: Value) -> Value {
+        while let Some(next) = self.indirection(value) {
+            value = next;
+        }
+        value
+    }
+
+    /// The fields of a node of `kind`, as they stand: some may be thunks.
+    #[inline]
+    pub fn fields(&self, value: Value, kind: Kind) -> Option<&[Value]> {
+        assert!(!kind.is_raw() && !kind.holds_frames());
+        self.body(value, kind)
+    }
+
+    #[inline]
+    pub(crate) fn body(&self, value: Value, kind: Kind) -> Option<&[Value]> {
+        let header = self.header(value).filter(|header| header.kind() == kind)?;
+        // SAFETY: the header counts the words of its node.
+        Some(unsafe { slice::from_raw_parts(value.node().add(1), header.words() - 1) })
+    }
+
+    /// # Panics
+    /// If `node` has no such field.
+    #[inline]
+    pub fn set_field(&mut self, node: Value, index: usize, value: Value) {
+        let header = self.header(node).expect("only a node has fields");
+        assert!(!header.kind().is_raw() && index + 1 < header.words());
+        // SAFETY: the field was just checked.
+        unsafe { self.write(node.node().add(index + 1), value) };
+    }
+
+    #[inline]
+    pub fn make(&mut self, kind: Kind, fields: &[Value]) -> Value {
+        assert!(kind.tag() != super::value::THUNK_TAG && kind != Kind::Closure);
+        assert!(!kind.is_raw() && !kind.holds_frames());
+        self.make_at(self.site, kind, fields)
+    }
+
+    #[inline]
+    pub(crate) fn make_at(&mut self, site: Site, kind: Kind, fields: &[Value]) -> Value {
+        let value = self.allocate(kind, fields.len(), site);
+        // SAFETY: the node was just allocated with this many fields.
+        unsafe { value.node().add(1).copy_from_nonoverlapping(fields.as_ptr(), fields.len()) };
+        value
+    }
+
+    pub fn make_vector(&mut self, length: usize, fill: Value) -> Outcome {
+        self.reserve(length.saturating_mul(WORD))?;
+        let value = self.allocate(Kind::Vector, length, self.site);
+        // SAFETY: the node was just allocated with this many fields.
+        unsafe { slice::from_raw_parts_mut(value.node().add(1), length) }.fill(fill);
+        Ok(value)
+    }
+
+    #[inline]
+    pub fn cons(&mut self, car: Value, cdr: Value) -> Value {
+        self.make_at(self.site, Kind::Pair, &[car, cdr])
+    }
+
+    pub fn make_list(&mut self, elements: &[Value]) -> Value {
+        elements.iter().rev().fold(Value::NIL, |rest, &element| self.cons(element, rest))
+    }
+
+    /// The halves of a pair, past any indirections. A half that is pending is still a thunk.
+    #[inline]
+    pub fn pair(&self, value: Value) -> Option<(Value, Value)> {
+        let halves = self.body(value, Kind::Pair)?;
+        Some((self.resolve(halves[0]), self.resolve(halves[1])))
+    }
+
+    #[inline]
+    pub fn make_float(&mut self, number: f64) -> Value {
+        Value::try_float(number)
+            .unwrap_or_else(|| self.make_at(self.site, Kind::Float, &[Value(number.to_bits())]))
+    }
+
+    #[inline]
+    pub fn float(&self, value: Value) -> Option<f64> {
+        let boxed = || self.body(value, Kind::Float).map(|body| f64::from_bits(body[0].0));
+        value.as_immediate_float().or_else(boxed)
+    }
+
+    /// A string of `length` null characters, for `string_mut` to fill.
+    pub fn make_blank_string(&mut self, length: usize) -> Outcome {
+        self.make_array::<char>(Kind::String, length)
+    }
+
+    pub fn make_string(&mut self, text: &str) -> Outcome {
+        let string = self.make_blank_string(text.chars().count())?;
+        let slots = self.string_mut(string).into_iter().flatten();
+        slots.zip(text.chars()).for_each(|(slot, character)| *slot = character);
+        Ok(string)
+    }
+
+    #[inline]
+    pub fn string(&self, value: Value) -> Option<&[char]> {
+        // SAFETY: a string's elements are written only as `char`.
+        self.array(value, Kind::String).map(|array| unsafe { &*array })
+    }
+
+    #[inline]
+    pub fn string_mut(&mut self, value: Value) -> Option<&mut [char]> {
+        // SAFETY: as in `string`, and the heap is borrowed mutably.
+        self.array(value, Kind::String).map(|array| unsafe { &mut *array })
+    }
+
+    /// A bytevector of `length` zeros.
+    pub fn make_bytevector(&mut self, length: usize) -> Outcome {
+        self.make_array::<u8>(Kind::Bytevector, length)
+    }
+
+    #[inline]
+    pub fn bytevector(&self, value: Value) -> Option<&[u8]> {
+        // SAFETY: every bit pattern is a byte.
+        self.array(value, Kind::Bytevector).map(|array| unsafe { &*array })
+    }
+
+    #[inline]
+    pub fn bytevector_mut(&mut self, value: Value) -> Option<&mut [u8]> {
+        // SAFETY: as in `bytevector`, and the heap is borrowed mutably.
+        self.array(value, Kind::Bytevector).map(|array| unsafe { &mut *array })
+    }
+
+    fn make_array<Element>(&mut self, kind: Kind, length: usize) -> Outcome {
+        let bytes = length.saturating_mul(size_of::<Element>());
+        self.reserve(bytes)?;
+        let words = bytes.div_ceil(WORD);
+        let value = self.allocate(kind, words + 1, self.site);
+        // SAFETY: the node was just allocated with a length word and `words` more.
+        unsafe {
+            value.node().add(1).write(Value(length as u64));
+            value.node().add(2).write_bytes(0, words);
+        }
+        Ok(value)
+    }
+
+    #[inline]
+    fn array<Element>(&self, value: Value, kind: Kind) -> Option<*mut [Element]> {
+        let length = self.body(value, kind)?[0].0 as usize;
+        Some(std::ptr::slice_from_raw_parts_mut(value.node().wrapping_add(2).cast(), length))
+    }
+}

@@ -1,0 +1,13 @@
+//! The runtime of `reduce`: a heap graph, the collector that copies it and the reducer that
+//! rewrites it. It never sees source text or a terminal.
+//!
+//! This crate serves `reduce-scheme` alone and makes no promise of stability.
+
+pub mod context;
+pub mod fault;
+pub mod heap;
+pub mod primitives;
+
+pub use context::Context;
+pub use fault::{Fault, FaultKind, Outcome};
+pub use heap::{Heap, Kind, Site, Symbol, Value};

@@ -1,0 +1,6 @@
+//! The lazy Scheme of SICP 4.2, on a graph reducer.
+
+mod core;
+mod error;
+mod read;
+mod source;

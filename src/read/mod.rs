@@ -1,0 +1,4 @@
+//! Bytes to syntax with spans.
+
+#[derive(Clone, Debug)]
+pub struct Syntax;

@@ -1,0 +1,63 @@
+//! The texts that an engine has read, and places in them.
+
+use std::path::PathBuf;
+use std::rc::Rc;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, PartialOrd, Ord)]
+pub struct SourceId(u32);
+
+impl SourceId {
+    /// The built-in library and data handed to `eval`: nothing that a user could look at.
+    pub const HIDDEN: SourceId = SourceId(0);
+}
+
+/// A range of bytes in the decoded text of a source.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, PartialOrd, Ord)]
+pub struct Span {
+    pub source: SourceId,
+    pub start: u32,
+    pub end: u32,
+}
+
+impl Span {
+    pub const HIDDEN: Span = Span { source: SourceId::HIDDEN, start: 0, end: 0 };
+
+    pub fn is_visible(self) -> bool {
+        self.source != SourceId::HIDDEN
+    }
+}
+
+pub struct Source {
+    /// What messages call it.
+    pub name: String,
+    /// What `load` and `include` are relative to.
+    pub path: Option<PathBuf>,
+    pub text: Rc<str>,
+}
+
+#[derive(Default)]
+pub struct Sources(Vec<Source>);
+
+impl Sources {
+    pub fn add(&mut self, source: Source) -> SourceId {
+        self.0.push(source);
+        SourceId(self.0.len() as u32)
+    }
+
+    pub fn get(&self, id: SourceId) -> Option<&Source> {
+        self.0.get((id.0 as usize).checked_sub(1)?)
+    }
+
+    pub fn text(&self, span: Span) -> Option<&str> {
+        self.get(span.source)?.text.get(span.start as usize..span.end as usize)
+    }
+
+    /// `file:line:column`, counting from one, in characters.
+    pub fn position(&self, span: Span) -> Option<String> {
+        let source = self.get(span.source)?;
+        let before = source.text.get(..span.start as usize)?;
+        let line = before.bytes().filter(|&byte| byte == b'\n').count() + 1;
+        let column = before.chars().rev().take_while(|&character| character != '\n').count() + 1;
+        Some(format!("{}:{line}:{column}", source.name))
+    }
+}
