@@ -6,8 +6,10 @@
 pub mod context;
 pub mod fault;
 pub mod heap;
+pub mod number;
 pub mod primitives;
 
 pub use context::Context;
 pub use fault::{Fault, FaultKind, Outcome};
 pub use heap::{Heap, Kind, Site, Symbol, Value};
+pub use number::Number;

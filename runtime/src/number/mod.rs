@@ -1,0 +1,123 @@
+//! The numeric tower: integers of any size, ratios and floats.
+//!
+//! A `Number` is owned and lives outside the heap. It is the general, slow form: the usual steps
+//! are done on values directly, and only this module knows the crate that does the rest.
+
+mod limbs;
+mod text;
+
+use dashu_base::{Sign, UnsignedAbs};
+use dashu_int::IBig;
+use dashu_ratio::RBig;
+
+use crate::fault::{Fault, FaultKind, Outcome};
+use crate::heap::{Heap, Kind, Value};
+
+/// The most bits in one integer: about ten million digits.
+pub const MAX_INTEGER_BITS: usize = 1 << 25;
+
+/// `==` is `eqv?`.
+#[derive(Clone, Debug)]
+pub enum Number {
+    Integer(IBig),
+    /// In lowest terms, and never whole.
+    Ratio(RBig),
+    Float(f64),
+}
+
+impl PartialEq for Number {
+    fn eq(&self, other: &Number) -> bool {
+        match (self, other) {
+            (Number::Integer(a), Number::Integer(b)) => a == b,
+            (Number::Ratio(a), Number::Ratio(b)) => a == b,
+            (Number::Float(a), Number::Float(b)) => float_identity(*a) == float_identity(*b),
+            _ => false,
+        }
+    }
+}
+
+/// The bits that `eqv?` compares. Every NaN is the same one.
+pub(crate) fn float_identity(float: f64) -> u64 {
+    if float.is_nan() { f64::NAN } else { float }.to_bits()
+}
+
+impl From<i64> for Number {
+    fn from(integer: i64) -> Number {
+        Number::Integer(integer.into())
+    }
+}
+
+impl From<f64> for Number {
+    fn from(float: f64) -> Number {
+        Number::Float(float)
+    }
+}
+
+impl From<RBig> for Number {
+    fn from(ratio: RBig) -> Number {
+        if ratio.is_int() { Number::Integer(ratio.into_parts().0) } else { Number::Ratio(ratio) }
+    }
+}
+
+impl Number {
+    /// `None` unless this is an exact integer that fits.
+    pub fn to_i64(&self) -> Option<i64> {
+        match self {
+            Number::Integer(integer) => integer.try_into().ok(),
+            _ => None,
+        }
+    }
+
+    /// The nearest float.
+    pub fn to_f64(&self) -> f64 {
+        match self {
+            Number::Integer(integer) => integer.to_f64().value(),
+            Number::Ratio(ratio) => ratio.to_f64().value(),
+            Number::Float(float) => *float,
+        }
+    }
+}
+
+#[cold]
+pub(crate) fn too_large() -> Box<Fault> {
+    let message = format!("number too large: the limit is {MAX_INTEGER_BITS} bits");
+    Fault::new(FaultKind::SizeLimit, message, &[])
+}
+
+impl Heap {
+    pub fn make_number(&mut self, number: &Number) -> Outcome {
+        match number {
+            Number::Integer(integer) => self.store_integer(integer),
+            Number::Ratio(ratio) => {
+                let numerator = self.store_integer(ratio.numerator())?;
+                let denominator = self.store_integer(ratio.denominator().as_ibig())?;
+                Ok(self.make(Kind::Ratio, &[numerator, denominator]))
+            }
+            Number::Float(float) => Ok(self.make_float(*float)),
+        }
+    }
+
+    /// A copy of `value`, if it is a number.
+    pub fn number(&self, value: Value) -> Option<Number> {
+        if let Some(&[numerator, denominator]) = self.fields(value, Kind::Ratio) {
+            let denominator = self.load_integer(denominator)?.unsigned_abs();
+            let ratio = RBig::from_parts(self.load_integer(numerator)?, denominator);
+            return Some(Number::Ratio(ratio));
+        }
+        self.load_integer(value)
+            .map(Number::Integer)
+            .or_else(|| self.float(value).map(Number::Float))
+    }
+
+    fn store_integer(&mut self, integer: &IBig) -> Outcome {
+        let (sign, limbs) = integer.as_sign_words();
+        self.make_integer(sign == Sign::Negative, limbs)
+    }
+
+    fn load_integer(&self, value: Value) -> Option<IBig> {
+        value.as_fixnum().map(IBig::from).or_else(|| {
+            let big = self.bignum(value)?;
+            Some(IBig::from_sign_words(Sign::from(big.negative), big.limbs))
+        })
+    }
+}
