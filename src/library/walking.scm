@@ -1,0 +1,128 @@
+;;; What every list procedure shares: how to take a cell apart, and how to refuse a non-list.
+;;;
+;;; Note: one text for both kinds of pair
+;;;
+;;; A procedure that builds a list is written as a plain recursion through `cons`. With lazy pairs
+;;; that makes one cell at a time, on demand; with strict pairs it runs left to right on the
+;;; reducer's stack. An internal `define` evaluates without forcing, which is how a procedure
+;;; reads a half of a pair, or fixes the order of two calls, and still leaves the result pending.
+
+;; Forces one cell. Both halves are read at once and left unforced, so a thunk made in the body
+;; keeps only the half that it uses, and a later `set-car!` cannot reach it.
+(define-syntax %list-case
+  (syntax-rules ()
+    ((_ who items (() empty ...) ((head . tail) body ...))
+     (let ()
+       (define cell (%force items))
+       (cond ((pair? cell)
+              (let ()
+                (define head (car cell))
+                (define tail (cdr cell))
+                body ...))
+             ((null? cell) empty ...)
+             (else (%not-a-list who cell)))))))
+
+(define (%not-a-list who (found strict))
+  (if (%program-pair? found)
+      (%error who "expected a built-in list, got a pair made by this program's own cons")
+      (%error who "expected a pair or the empty list, got" found)))
+
+(define (%too-short who (count strict))
+  (%error who "the list is too short for" count))
+
+(define (%checked-count who (count strict))
+  (if (and (exact-integer? count) (>= count 0))
+      count
+      (%error who "expected an exact integer that is not negative, got" count)))
+
+(define (%checked-procedure who (candidate strict))
+  (if (procedure? candidate)
+      candidate
+      (%error who "expected a procedure, got" candidate)))
+
+;; A pair whose spine is evaluated, even where `cons` would delay it.
+(define (%spine-cons head (tail strict))
+  (cons head tail))
+
+;; A fresh list with an evaluated spine and the same elements, unforced.
+(define (%copy-spine who (items strict))
+  (%list-case who items
+    (() '())
+    ((head . tail) (%spine-cons head (%copy-spine who tail)))))
+
+;; A proper list whose spine is evaluated, as `%apply` needs.
+(define (%forced-spine who (items strict))
+  (cond ((%lazy-pairs?) (%copy-spine who items))
+        (else (%length who items) items)))
+
+;; A proper list whose spine and elements are evaluated, as primitives need.
+(define (%forced-list who (items strict))
+  (define (copy (items strict))
+    (%list-case who items
+      (() '())
+      ((head . tail) (%strict-cons head (copy tail)))))
+  (unless (%lazy-pairs?) (%length who items))
+  (if (%thunks?) (copy items) items))
+
+;; The length of a proper list; otherwise #f for a circle, or a list of the dotted end.
+;; Circles are found by Brent's method. The marked cell keeps every later one alive, so a caller
+;; whose list may be lazy bounds the distance between marks by `widest`.
+(define (%measure (items strict) (widest strict))
+  (define (walk (cell strict) (count strict) (mark strict) (next-mark strict))
+    (cond ((not (pair? cell)) (if (null? cell) count (%strict-cons cell '())))
+          ((eq? cell mark) #f)
+          ((< count next-mark) (walk (cdr cell) (+ count 1) mark next-mark))
+          ((and widest (> count widest)) (walk (cdr cell) (+ count 1) cell (+ count widest)))
+          (else (walk (cdr cell) (+ count 1) cell (+ count count)))))
+  (walk items 0 #f 8))
+
+(define (%length who (items strict))
+  (define size (%measure items (and (%lazy-pairs?) 1024)))
+  (cond ((pair? size) (%not-a-list who (car size)))
+        (size size)
+        (else (%error who "the list is circular"))))
+
+;; The rows of several lists, as far as the shortest goes. Each row has an evaluated spine, and
+;; no list is forced once an earlier one has ended.
+(define (%rows who (lists strict))
+  (define cells (%first-cells who lists))
+  (if cells
+      (let ()
+        (define row (%heads cells))
+        (define tails (%tails cells))
+        (cons row (%rows who tails)))
+      '()))
+
+(define (%first-cells who (lists strict))
+  (if (null? lists)
+      '()
+      (let ()
+        (define cell (%force (car lists)))
+        (cond ((pair? cell)
+               (let ()
+                 (define others (%first-cells who (cdr lists)))
+                 (and others (%strict-cons cell others))))
+              ((null? cell) #f)
+              (else (%not-a-list who cell))))))
+
+(define (%heads (cells strict))
+  (%list-case 'map cells
+    (() '())
+    ((cell . others)
+     (define head (car cell))
+     (%spine-cons head (%heads others)))))
+
+(define (%tails (cells strict))
+  (%list-case 'map cells
+    (() '())
+    ((cell . others)
+     (define tail (cdr cell))
+     (%spine-cons tail (%tails others)))))
+
+;; A procedure of one row, from a procedure of its elements.
+(define (%spreading procedure)
+  (lambda ((row strict)) (%apply procedure row)))
+
+;; Does for several lists what `walk` does for one.
+(define (%over-lists who (walk strict) procedure first (others strict))
+  (walk (%spreading procedure) (%rows who (%spine-cons first others))))
