@@ -1,0 +1,134 @@
+;;; Calling and returning: `apply`, multiple values, continuations, `dynamic-wind` and parameters.
+;;;
+;;; The reducer keeps three dynamic lists, innermost entry first: 0 is the exception handlers,
+;;; 1 the bindings of parameters, 2 the open `dynamic-wind` extents. A raw continuation restores
+;;; all three and runs nothing; the winding is done here.
+
+(define apply
+  (case-lambda
+    (((procedure strict) (operands strict)) (%apply procedure (%forced-spine 'apply operands)))
+    (((procedure strict) first second . others)
+     (define operands (%apply cons* (%spine-cons first (%spine-cons second others))))
+     (%apply procedure (%forced-spine 'apply operands)))))
+
+;;; Multiple values. Any number but one is a record that holds their list.
+
+(define %values-type (%make-record-type 'values '(items)))
+
+(define (%pack-values (items strict)) (%make-record %values-type items))
+(define (%values? (candidate strict)) (%record? candidate %values-type))
+(define (%values-items (packed strict)) (%force (%record-ref packed %values-type 0 'values)))
+
+(define values
+  (case-lambda
+    ((only) only)
+    ((a b) (%pack-values (list a b)))
+    (items (%pack-values items))))
+
+(define (call-with-values (producer strict) (consumer strict))
+  (define result (%force (producer)))
+  (if (%values? result)
+      (%apply consumer (%values-items result))
+      (consumer result)))
+
+;;; Continuations
+
+(define (call-with-current-continuation (receiver strict))
+  (%capture
+   (lambda ((raw strict))
+     (define continuation (%continuation raw (%dynamic 2)))
+     ;; With no thunks there is nothing to force, and the call is a tail call as R7RS asks.
+     (if (%thunks?) (%force (receiver continuation)) (receiver continuation)))))
+
+(define call/cc call-with-current-continuation)
+(define call-with-escape-continuation call-with-current-continuation)
+(define call/ec call-with-current-continuation)
+
+(define (%continuation (raw strict) (extents strict))
+  (define (return (result strict))
+    (%restartable (lambda () (%jump raw extents (lambda () result)))))
+  (define continuation
+    (case-lambda
+      (((result strict)) (return result))
+      (results (return (%pack-values results)))))
+  continuation)
+
+;; Calls `action` with `raw` as its continuation, after winding to the extents open there.
+(define (%jump (raw strict) (extents strict) (action strict))
+  (%wind (%dynamic 2) extents)
+  (%throw raw action))
+
+;;; Winding. An extent is a vector: its depth, its two thunks, and the handlers and parameters
+;;; that they run with.
+
+(define (dynamic-wind (before strict) (body strict) (after strict))
+  (define extent (vector (+ (%depth (%dynamic 2)) 1) before after (%dynamic 0) (%dynamic 1)))
+  (%checked-procedure 'dynamic-wind body)
+  (%checked-procedure 'dynamic-wind after)
+  ((%checked-procedure 'dynamic-wind before))
+  (define result (%extend-dynamic 2 extent body))
+  (after)
+  result)
+
+(define (%depth (extents strict))
+  (if (null? extents) 0 (vector-ref (car extents) 0)))
+
+;; Leaves the extents that only `from` has, innermost first, then enters those of `to`.
+(define (%wind (from strict) (to strict))
+  (cond ((eq? from to) #t)
+        ((> (%depth from) (%depth to))
+         (%cross from 2)
+         (%wind (cdr from) to))
+        (else
+         (%wind from (cdr to))
+         (%cross to 1))))
+
+;; Runs one thunk of the innermost extent, just outside that extent.
+(define (%cross (extents strict) (slot strict))
+  (define extent (car extents))
+  (define (with-parameters) (%replace-dynamic 1 (vector-ref extent 4) (vector-ref extent slot)))
+  (define (with-handlers) (%replace-dynamic 0 (vector-ref extent 3) with-parameters))
+  (%replace-dynamic 2 (cdr extents) with-handlers))
+
+(define (%unwind-all) (%wind (%dynamic 2) '()))
+
+;;; Parameters. A parameter is a procedure of no operands. Given `%parameter-request`, which no
+;;; program can name, it answers with its key and its converter.
+
+(define %parameter-type (%make-record-type 'parameter '(key converter)))
+(define %parameter-request (%make-record (%make-record-type 'parameterize '())))
+
+(define (%make-parameter (key strict) (converter strict) (default strict))
+  (define parameter
+    (case-lambda
+      (()
+       (define binding (assq key (%dynamic 1)))
+       (if binding (cdr binding) (default)))
+      (((request strict))
+       (if (eq? request %parameter-request)
+           (%make-record %parameter-type key converter)
+           (%error 'parameter "takes no operands (use parameterize to change it), got" request)))))
+  parameter)
+
+(define make-parameter
+  (case-lambda
+    (((value strict)) (make-parameter value identity))
+    (((value strict) (converter strict))
+     (define initial (%force ((%checked-procedure 'make-parameter converter) value)))
+     (%make-parameter (vector initial) converter (lambda () initial)))))
+
+(define (%parameter-binding (parameter strict) (value strict))
+  (define answer (and (procedure? parameter) (%force (parameter %parameter-request))))
+  (unless (%record? answer %parameter-type)
+    (%error 'parameterize "expected a parameter, got" parameter))
+  (%strict-cons (%record-ref answer %parameter-type 0 'parameterize)
+                ((%record-ref answer %parameter-type 1 'parameterize) value)))
+
+(define (%parameterize (parameters strict) (settings strict) (body strict))
+  (define (bind (parameters strict) (settings strict) (bindings strict))
+    (if (null? parameters)
+        bindings
+        (bind (cdr parameters)
+              (cdr settings)
+              (%strict-cons (%parameter-binding (car parameters) (car settings)) bindings))))
+  (%replace-dynamic 1 (bind parameters settings (%dynamic 1)) body))

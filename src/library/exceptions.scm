@@ -1,0 +1,115 @@
+;;; Raising and handling exceptions (R7RS 6.11). Dynamic list 0 holds the handlers. Each raise is
+;;; restartable, so a thunk that it cut short raises again when it is next forced.
+
+(define (with-exception-handler (handler strict) (body strict))
+  (%extend-dynamic 0
+                   (%checked-procedure 'with-exception-handler handler)
+                   (%checked-procedure 'with-exception-handler body)))
+
+;; Gives the innermost handler to `use`, with only the outer handlers installed.
+(define (%with-next-handler (condition strict) (use strict))
+  (%restartable
+   (lambda ()
+     (define handlers (%dynamic 0))
+     (if (null? handlers)
+         (%fail (%uncaught-message condition))
+         (%replace-dynamic 0 (cdr handlers) (lambda () (use (car handlers))))))))
+
+(define (raise-continuable (condition strict))
+  (%with-next-handler condition (lambda ((handler strict)) (handler condition))))
+
+(define (raise (condition strict))
+  (%with-next-handler
+   condition
+   (lambda ((handler strict))
+     (handler condition)
+     (%raise-fault 'error
+                   "a handler returned from an exception that cannot be continued:"
+                   (list condition)))))
+
+(define (%guard (body strict) (clauses strict))
+  (%capture
+   (lambda ((outside strict))
+     (define outer-extents (%dynamic 2))
+     (define (handler (condition strict))
+       (%capture
+        (lambda ((inside strict))
+          (define inner-extents (%dynamic 2))
+          (define (reraise)
+            (%jump inside inner-extents (lambda () (raise-continuable condition))))
+          (%jump outside outer-extents (lambda () (clauses condition reraise))))))
+     (%extend-dynamic 0 handler body))))
+
+;;; Error objects
+
+(define %error-type (%make-record-type 'error '(kind message irritants)))
+
+(define (%raise-fault (kind strict) (message strict) (irritants strict))
+  (raise (%make-record %error-type kind message irritants)))
+
+;; Like a primitive, it forces its operands. R6RS's (error 'who "message") is understood too.
+(define (error (message strict) . operands)
+  (define irritants (%forced-list 'error operands))
+  (cond ((string? message) (%raise-fault 'error message irritants))
+        ((and (symbol? message) (pair? irritants) (string? (car irritants)))
+         (%raise-fault 'error
+                       (string-append (symbol->string message) ": " (car irritants))
+                       (cdr irritants)))
+        (else (%raise-fault 'error "" (%strict-cons message irritants)))))
+
+(define (assert (holds? strict) . details)
+  (cond (holds? (if #f #f))
+        ((and (pair? details) (string? (car details)))
+         (%apply error (%strict-cons (string-append "assertion failed: " (car details))
+                                     (cdr details))))
+        (else (%apply error (%strict-cons "assertion failed" details)))))
+
+(define (error-object? (candidate strict)) (%record? candidate %error-type))
+(define error? error-object?)
+(define condition? error-object?)
+
+(define (%error-field who (condition strict) (index strict))
+  (if (error-object? condition)
+      (%record-ref condition %error-type index who)
+      (%error who "expected an error object, got" condition)))
+
+(define (error-object-message (condition strict)) (%error-field 'error-object-message condition 1))
+(define (error-object-irritants (condition strict))
+  (%error-field 'error-object-irritants condition 2))
+(define error-message error-object-message)
+(define error-irritants error-object-irritants)
+
+(define (%error-of-kind? (candidate strict) (kind strict))
+  (and (error-object? candidate) (eq? (%error-field 'error? candidate 0) kind)))
+
+(define (file-error? (candidate strict)) (%error-of-kind? candidate 'file))
+(define (read-error? (candidate strict)) (%error-of-kind? candidate 'read))
+
+(define (access-condition (condition strict) (field strict))
+  (cond ((eq? field 'message) (%error-field 'access-condition condition 1))
+        ((eq? field 'irritants) (%error-field 'access-condition condition 2))
+        (else (%error 'access-condition "expected message or irritants, got" field))))
+
+;;; Reports
+
+(define (condition/report-string (condition strict))
+  (%report (%error-field 'condition/report-string condition 1)
+           (error-object-irritants condition)))
+
+(define (%uncaught-message (condition strict))
+  (if (error-object? condition)
+      (condition/report-string condition)
+      (%report "uncaught exception:" (list condition))))
+
+;; An error in a pending part of an irritant must not hide the error being reported.
+(define (%report (message strict) (irritants strict))
+  (define port (open-output-string))
+  (define (show (irritants strict) (separator strict))
+    (when (pair? irritants)
+      (%write-text separator port)
+      (%guard (lambda () (%write-bounded (car irritants) port 20))
+              (lambda (condition reraise) (%write-text "..." port)))
+      (show (cdr irritants) " ")))
+  (%write-text message port)
+  (show irritants (if (= (string-length message) 0) "" " "))
+  (get-output-string port))

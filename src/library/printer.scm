@@ -1,0 +1,179 @@
+;;; The printer. It forces each part just before printing it and keeps nothing that it has
+;;; printed, so an infinite list goes by in constant space.
+;;;
+;;; Invariant: the text never depends on what happened to be evaluated already. So a promise is
+;;; not looked into, and the knot of (define ones (cons 1 ones)) gets no datum label.
+
+;; Prints at most `longest` elements of each list or vector, `deepest` levels, and `budget` parts
+;; in all. Each limit counts down to zero, so -1 is no limit. `labels` is #f, or a table of the
+;; nodes that need a label. Each inner procedure returns what is left of the budget.
+(define (%print (datum strict) (port strict) (write? strict) (labels strict)
+                (longest strict) (deepest strict) (budget strict))
+  (define (finish (text strict) (budget strict))
+    (%write-text text port)
+    budget)
+
+  (define (part (datum strict) (depth strict) (budget strict))
+    (cond ((not (%compound? datum)) (%write-atom datum port write?) (- budget 1))
+          ((= depth 0) (finish "..." (- budget 1)))
+          ((and labels (%write-label datum labels port)) (- budget 1))
+          (else (compound datum (- depth 1) (- budget 1)))))
+
+  (define (compound (datum strict) (depth strict) (budget strict))
+    (cond ((%built-stream? datum) (enclosed "{" (%built-stream->list datum) "}" depth budget))
+          ((vector? datum) (enclosed "#(" (vector->list datum) ")" depth budget))
+          ((%values? datum) (enclosed "" (%values-items datum) "" depth budget))
+          ((%record-type-of datum) (record datum depth budget))
+          (else (enclosed "(" datum ")" depth budget))))
+
+  (define (enclosed (open strict) (cell strict) (close strict) (depth strict) (budget strict))
+    (%write-text open port)
+    (finish close (if (null? cell) budget (elements cell longest depth budget))))
+
+  (define (elements (cell strict) (room strict) (depth strict) (budget strict))
+    (cond ((or (= room 0) (= budget 0)) (finish "..." budget))
+          ((pair? cell)
+           (let ()
+             (define tail (cdr cell))
+             (define left (part (car cell) depth budget))
+             (ending tail (- room 1) depth left)))
+          (else
+           (let ()
+             (define left (part (%program-car cell) depth budget))
+             (ending (%program-cdr cell) (- room 1) depth left)))))
+
+  (define (ending (tail strict) (room strict) (depth strict) (budget strict))
+    (cond ((null? tail) budget)
+          ((and (or (pair? tail) (%program-pair? tail))
+                (not (and labels (hash-table-ref/default labels tail #f))))
+           (%write-text " " port)
+           (elements tail room depth budget))
+          ((= budget 0) (finish " ..." budget))
+          (else (%write-text " . " port) (part tail depth budget))))
+
+  (define (record (datum strict) (depth strict) (budget strict))
+    (define type (%record-type-of datum))
+    (%write-text "#<" port)
+    (%write-text (%record-type-title type) port)
+    (finish ">" (fields (%record-type-fields type) (%record-contents datum) depth budget)))
+
+  (define (fields (names strict) (contents strict) (depth strict) (budget strict))
+    (cond ((null? names) budget)
+          ((%hidden-field? (car names)) (fields (cdr names) (cdr contents) depth budget))
+          ((= budget 0) (finish " ..." budget))
+          (else (%write-text (string-append " " (symbol->string (car names)) ": ") port)
+                (fields (cdr names) (cdr contents) depth (part (car contents) depth budget)))))
+
+  (part datum deepest budget)
+  (if #f #f))
+
+(define (%compound? (datum strict))
+  (or (pair? datum) (vector? datum) (%record-type-of datum) (%program-pair? datum)))
+
+;; The type <point> is shown as point.
+(define (%record-type-title (type strict))
+  (define name (symbol->string (%record-type-name type)))
+  (define last (- (string-length name) 1))
+  (if (and (> last 1) (eqv? (string-ref name 0) #\<) (eqv? (string-ref name last) #\>))
+      (substring name 1 last)
+      name))
+
+(define (%hidden-field? (name strict))
+  (define text (symbol->string name))
+  (and (> (string-length text) 0) (eqv? (string-ref text 0) #\%)))
+
+;;; Datum labels. A node's entry is #t until it is first printed, and then its number. The entry
+;;; under the key `next` is the number to give out.
+
+(define (%labels (datum strict) (shared? strict))
+  (define nodes (%cycles datum shared?))
+  (and (pair? nodes)
+       (let ()
+         (define labels (make-strong-eqv-hash-table))
+         (%for-each (lambda ((node strict)) (hash-table-set! labels node #t)) nodes)
+         labels)))
+
+;; Writes the node's label if it has one, and says whether that stands for the whole node.
+(define (%write-label (node strict) (labels strict) (port strict))
+  (define (emit (number strict) (suffix strict))
+    (%write-text (string-append "#" (number->string number) suffix) port))
+  (define entry (hash-table-ref/default labels node #f))
+  (cond ((not entry) #f)
+        ((number? entry) (emit entry "#") #t)
+        (else
+         (let ()
+           (define number (hash-table-ref/default labels 'next 0))
+           (hash-table-set! labels 'next (+ number 1))
+           (hash-table-set! labels node number)
+           (emit number "=")
+           #f))))
+
+;;; Whole data
+
+(define (%print-all (datum strict) (port strict) (write? strict))
+  (if (%compound? datum)
+      (%print datum port write? (%labels datum #f) -1 -1 -1)
+      (%write-atom datum port write?)))
+
+(define (%checked-output who (port strict))
+  (if (and (output-port? port) (textual-port? port))
+      port
+      (%error who "expected a textual output port, got" port)))
+
+(define display
+  (case-lambda
+    (((datum strict)) (%print-all datum (%current-port 1) #f))
+    (((datum strict) (port strict)) (%print-all datum (%checked-output 'display port) #f))))
+
+(define write
+  (case-lambda
+    (((datum strict)) (%print-all datum (%current-port 1) #t))
+    (((datum strict) (port strict)) (%print-all datum (%checked-output 'write port) #t))))
+
+(define write-simple
+  (case-lambda
+    (((datum strict)) (write-simple datum (%current-port 1)))
+    (((datum strict) (port strict))
+     (%checked-output 'write-simple port)
+     (%print datum port #t #f -1 -1 -1))))
+
+;; Sharing shows only once everything is evaluated, so this one needs a finite or cyclic datum.
+(define write-shared
+  (case-lambda
+    (((datum strict)) (write-shared datum (%current-port 1)))
+    (((datum strict) (port strict))
+     (%checked-output 'write-shared port)
+     (%print datum port #t (%labels (%deep-force datum) #t) -1 -1 -1))))
+
+(define write-line
+  (case-lambda
+    (((datum strict)) (write-line datum (%current-port 1)))
+    (((datum strict) (port strict))
+     (%checked-output 'write-line port)
+     (%print-all datum port #t)
+     (%write-text "\n" port))))
+
+(define displayln
+  (case-lambda
+    (((datum strict)) (displayln datum (%current-port 1)))
+    (((datum strict) (port strict))
+     (%checked-output 'displayln port)
+     (%print-all datum port #f)
+     (%write-text "\n" port))))
+
+(define pp write-line)
+
+;;; Bounded data
+
+(define (%write-bounded (datum strict) (port strict) (longest strict))
+  (define size (max longest 20))
+  (%print datum port #t (%labels datum #f) longest size (* size 50)))
+
+(define (%print-result (result strict) (longest strict))
+  (define port (%current-port 1))
+  (cond ((%values? result)
+         (%for-each (lambda ((item strict)) (%print-result item longest)) (%values-items result)))
+        ((not (void? result))
+         (%fresh-line port)
+         (%write-bounded result port longest)
+         (%write-text "\n" port))))
