@@ -1,7 +1,12 @@
 //! What a primitive may touch.
 
+use std::time::Instant;
+
+use rustc_hash::FxHashMap;
+
 use crate::fault::{Fault, FaultKind, Outcome};
-use crate::heap::{Heap, Value};
+use crate::heap::{Heap, Site, Value};
+use crate::port::Ports;
 
 /// The three lists that make up the dynamic environment, innermost entry first.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -16,6 +21,13 @@ pub enum Dynamic {
 
 pub struct Context {
     pub heap: Heap,
+    pub ports: Ports,
+    /// What `(command-line)` returns.
+    pub command_line: Vec<String>,
+    /// For printing a closure, by its site.
+    pub procedure_names: FxHashMap<Site, Box<str>>,
+    pub(crate) started: Instant,
+    pub(crate) random: fastrand::Rng,
     /// Indexed by `Dynamic`. The lists are fully evaluated.
     pub(crate) dynamic: [Value; 3],
     /// Procedure entries left until the reducer next polls.
@@ -25,8 +37,18 @@ pub struct Context {
 }
 
 impl Context {
-    pub fn new(heap: Heap) -> Context {
-        Context { heap, dynamic: [Value::NIL; 3], fuel: 0, work_limit: u64::MAX }
+    pub fn new(mut heap: Heap) -> Context {
+        Context {
+            ports: Ports::new(&mut heap),
+            heap,
+            command_line: Vec::new(),
+            procedure_names: FxHashMap::default(),
+            started: Instant::now(),
+            random: fastrand::Rng::new(),
+            dynamic: [Value::NIL; 3],
+            fuel: 0,
+            work_limit: u64::MAX,
+        }
     }
 
     pub fn dynamic(&self, list: Dynamic) -> Value {

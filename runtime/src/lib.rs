@@ -7,9 +7,13 @@ pub mod context;
 pub mod fault;
 pub mod heap;
 pub mod number;
+pub mod port;
 pub mod primitives;
+pub mod print;
 
 pub use context::Context;
 pub use fault::{Fault, FaultKind, Outcome};
 pub use heap::{Heap, Kind, Site, Symbol, Value};
 pub use number::Number;
+pub use port::Ports;
+pub use print::describe;

@@ -1,12 +1,17 @@
 //! Big integers as they lie in the heap: a sign word, then limbs, the least significant first.
 //!
-//! The top limb is never zero, and an integer that fits in a value is never a node.
+//! The top limb is never zero, and an integer that fits in a value is never a node. Comparing,
+//! adding and multiplying by a word read their operands in place and write the result straight
+//! into the nursery: for numbers of a few limbs, copying in and out would cost more than the sum.
 
+use std::cmp::Ordering;
 use std::slice;
 
 use super::{MAX_INTEGER_BITS, too_large};
 use crate::fault::Outcome;
-use crate::heap::{Heap, Kind, Value};
+use crate::heap::{Header, Heap, Kind, Value};
+
+const MAX_LIMBS: usize = MAX_INTEGER_BITS / 64;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Big<'a> {
@@ -14,29 +19,148 @@ pub(crate) struct Big<'a> {
     pub(crate) limbs: &'a [u64],
 }
 
+impl Big<'_> {
+    #[inline]
+    pub(super) fn compare(self, other: Big) -> Ordering {
+        match (self.negative, other.negative) {
+            (false, false) => compare_sizes(self.limbs, other.limbs),
+            (true, true) => compare_sizes(other.limbs, self.limbs),
+            (mine, theirs) => theirs.cmp(&mine),
+        }
+    }
+}
+
+#[inline]
+fn compare_sizes(a: &[u64], b: &[u64]) -> Ordering {
+    a.len().cmp(&b.len()).then_with(|| a.iter().rev().cmp(b.iter().rev()))
+}
+
+/// Runs `step` along both numbers with its carry, and returns the last carry.
+#[inline(always)]
+fn ripple(
+    result: &mut [u64],
+    long: &[u64],
+    short: &[u64],
+    step: impl Fn(u64, u64, bool) -> (u64, bool),
+) -> u64 {
+    let mut carry = false;
+    let (low, high) = result.split_at_mut(short.len());
+    for ((slot, &a), &b) in low.iter_mut().zip(long).zip(short) {
+        (*slot, carry) = step(a, b, carry);
+    }
+    for (slot, &a) in high.iter_mut().zip(&long[short.len()..]) {
+        (*slot, carry) = step(a, 0, carry);
+    }
+    carry.into()
+}
+
+#[inline]
+fn small_integer(negative: bool, size: u64) -> Option<Value> {
+    let size = i64::try_from(size).ok()?;
+    Value::try_fixnum(if negative { -size } else { size })
+}
+
 impl Heap {
     #[inline]
     pub(crate) fn bignum(&self, value: Value) -> Option<Big<'_>> {
+        // SAFETY: the result borrows the heap, so no collection can happen while it lives.
+        unsafe { self.unbound_bignum(value) }
+    }
+
+    /// # Safety
+    /// The result must not be used after a collection. Allocation does not disturb it.
+    #[inline]
+    unsafe fn unbound_bignum<'a>(&self, value: Value) -> Option<Big<'a>> {
         let (sign, limbs) = self.body(value, Kind::Bignum)?.split_first()?;
-        // SAFETY: a value is a transparent word.
+        // SAFETY: a value is a transparent word, and limbs never change.
         let limbs = unsafe { slice::from_raw_parts(limbs.as_ptr().cast(), limbs.len()) };
         Some(Big { negative: sign.0 != 0, limbs })
     }
 
+    /// Calls `work` with the limbs of two exact integers of any size.
+    #[inline(always)]
+    fn with_limbs(
+        &mut self,
+        [a, b]: [Value; 2],
+        work: impl FnOnce(&mut Heap, Big, Big) -> Option<Outcome>,
+    ) -> Option<Outcome> {
+        let sizes = [a, b].map(|value| value.as_fixnum().unwrap_or(0).unsigned_abs());
+        let view = |value: Value, size| match value.as_fixnum() {
+            Some(small) => Some(Big { negative: small < 0, limbs: slice::from_ref(size) }),
+            // SAFETY: `work` is one of this file's functions, which only allocate.
+            None => unsafe { self.unbound_bignum(value) },
+        };
+        let (a, b) = (view(a, &sizes[0])?, view(b, &sizes[1])?);
+        work(self, a, b)
+    }
+
+    /// `a + b`, or `a - b` if `subtract`. `None` unless both are exact integers.
+    #[inline]
+    pub(super) fn add_integers(&mut self, a: Value, b: Value, subtract: bool) -> Option<Outcome> {
+        self.with_limbs([a, b], |heap, a, mut b| {
+            b.negative ^= subtract;
+            let (large, small) =
+                if compare_sizes(a.limbs, b.limbs).is_lt() { (b, a) } else { (a, b) };
+            Some(heap.build_integer(large.negative, large.limbs.len(), |result| {
+                if a.negative == b.negative {
+                    ripple(result, large.limbs, small.limbs, u64::carrying_add)
+                } else {
+                    ripple(result, large.limbs, small.limbs, u64::borrowing_sub)
+                }
+            }))
+        })
+    }
+
+    /// `None` unless both are exact integers and one has a single limb.
+    #[inline]
+    pub(super) fn multiply_by_word(&mut self, a: Value, b: Value) -> Option<Outcome> {
+        self.with_limbs([a, b], |heap, a, b| {
+            let ((&[word], limbs) | (limbs, &[word])) = (a.limbs, b.limbs) else { return None };
+            Some(heap.build_integer(a.negative != b.negative, limbs.len(), |result| {
+                let mut carry = 0;
+                for (slot, limb) in result.iter_mut().zip(limbs) {
+                    (*slot, carry) = limb.carrying_mul(word, carry);
+                }
+                carry
+            }))
+        })
+    }
+
     pub(super) fn make_integer(&mut self, negative: bool, limbs: &[u64]) -> Outcome {
-        if limbs.len() <= 1 {
-            let size = i128::from(limbs.first().copied().unwrap_or(0));
-            let small = i64::try_from(if negative { -size } else { size }).ok();
-            if let Some(value) = small.and_then(Value::try_fixnum) {
-                return Ok(value);
-            }
+        self.build_integer(negative, limbs.len(), |result| {
+            result.copy_from_slice(limbs);
+            0
+        })
+    }
+
+    /// `fill` writes `count` limbs and returns one more. Whatever turns out to be unneeded goes
+    /// back to the nursery.
+    #[inline(always)]
+    fn build_integer(
+        &mut self,
+        negative: bool,
+        count: usize,
+        fill: impl FnOnce(&mut [u64]) -> u64,
+    ) -> Outcome {
+        self.reserve(count * size_of::<u64>())?;
+        let node = self.nursery.bump(count + 3);
+        self.nursery.top = node;
+        // SAFETY: `bump` found room for a header, a sign and `count + 1` limbs.
+        let words = unsafe { slice::from_raw_parts_mut(node.cast::<u64>(), count + 3) };
+        let limbs = &mut words[2..];
+        limbs[count] = fill(&mut limbs[..count]);
+        let length = limbs.iter().rposition(|&limb| limb != 0).map_or(1, |top| top + 1);
+        if length == 1
+            && let Some(small) = small_integer(negative, limbs[0])
+        {
+            return Ok(small);
         }
-        if limbs.len() > MAX_INTEGER_BITS / 64 {
+        if length > MAX_LIMBS {
             return Err(too_large());
         }
-        self.reserve(size_of_val(limbs))?;
-        let words = limbs.iter().copied();
-        let body: Vec<Value> = [u64::from(negative)].into_iter().chain(words).map(Value).collect();
-        Ok(self.make_at(self.site, Kind::Bignum, &body))
+        words[0] = Header::new(Kind::Bignum, length + 2, self.site).0;
+        words[1] = negative.into();
+        self.nursery.top = node.wrapping_add(length + 2);
+        Ok(Value::pointer(node, Kind::Bignum.tag()))
     }
 }

@@ -3,13 +3,18 @@
 //! A `Number` is owned and lives outside the heap. It is the general, slow form: the usual steps
 //! are done on values directly, and only this module knows the crate that does the rest.
 
+pub(crate) mod arithmetic;
+mod fraction;
+pub(crate) mod integer;
 mod limbs;
+pub(crate) mod real;
 mod text;
 
 use dashu_base::{Sign, UnsignedAbs};
 use dashu_int::IBig;
 use dashu_ratio::RBig;
 
+use crate::context::Context;
 use crate::fault::{Fault, FaultKind, Outcome};
 use crate::heap::{Heap, Kind, Value};
 
@@ -84,7 +89,60 @@ pub(crate) fn too_large() -> Box<Fault> {
     Fault::new(FaultKind::SizeLimit, message, &[])
 }
 
+#[cold]
+fn division_by_zero() -> Box<Fault> {
+    Fault::error("division by zero", &[])
+}
+
+#[cold]
+fn not_a_number(value: Value) -> Box<Fault> {
+    Fault::expected("a number", value)
+}
+
+impl Context {
+    /// Charges for a step whose time may be the square of the size of its operands.
+    pub(crate) fn charge_quadratic(&mut self, numbers: &[Value]) -> Outcome<()> {
+        let words: u64 = numbers.iter().map(|&number| self.heap.number_words(number)).sum();
+        self.charge(words.saturating_mul(words))
+    }
+
+    /// A copy of an operand, charged as for a quadratic step.
+    pub(crate) fn number(&mut self, value: Value) -> Outcome<Number> {
+        self.charge_quadratic(&[value])?;
+        self.heap.number(value).ok_or_else(|| not_a_number(value))
+    }
+}
+
 impl Heap {
+    #[inline]
+    pub fn is_exact_integer(&self, value: Value) -> bool {
+        value.as_fixnum().is_some() || self.is(value, Kind::Bignum)
+    }
+
+    #[inline]
+    pub fn is_exact(&self, value: Value) -> bool {
+        self.is_exact_integer(value) || self.is(value, Kind::Ratio)
+    }
+
+    #[inline]
+    pub fn is_number(&self, value: Value) -> bool {
+        self.float(value).is_some() || self.is_exact(value)
+    }
+
+    /// The numerator and denominator of an exact number.
+    pub(crate) fn exact_parts(&self, value: Value) -> Option<[Value; 2]> {
+        match self.fields(value, Kind::Ratio) {
+            Some(&[numerator, denominator]) => Some([numerator, denominator]),
+            _ => self.is_exact_integer(value).then_some([value, Value::fixnum(1)]),
+        }
+    }
+
+    /// About how many words a number takes; one for anything else.
+    pub(crate) fn number_words(&self, value: Value) -> u64 {
+        let limbs = |part| self.bignum(part).map_or(0, |big| big.limbs.len() as u64);
+        1 + self.exact_parts(value).map_or(0, |[above, below]| limbs(above) + limbs(below))
+    }
+
     pub fn make_number(&mut self, number: &Number) -> Outcome {
         match number {
             Number::Integer(integer) => self.store_integer(integer),

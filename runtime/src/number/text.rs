@@ -30,7 +30,7 @@ impl Number {
         Some(if text.starts_with('-') { size.negate() } else { size })
     }
 
-    pub(crate) fn negate(self) -> Number {
+    fn negate(self) -> Number {
         match self {
             Number::Integer(integer) => Number::Integer(-integer),
             Number::Ratio(ratio) => Number::Ratio(-ratio),

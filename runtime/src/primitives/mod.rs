@@ -3,12 +3,61 @@
 //! A primitive receives its operands forced, though what they hold may still be thunks. It never
 //! forces, never calls back into Scheme and never sees a collection.
 
+/// A pure primitive of one operand.
+macro_rules! unary {
+    ($name:literal, |$context:pat_param, $value:ident| $body:expr) => {
+        Primitive::new($name, 1, |$context, operands| {
+            let $value = operands[0];
+            $body
+        })
+        .pure()
+    };
+}
+
+/// A pure test of one operand.
+macro_rules! predicate {
+    ($name:literal, |$context:pat_param, $value:ident| $body:expr) => {
+        unary!($name, |$context, $value| Ok(Value::boolean($body)))
+    };
+}
+
+mod characters;
+mod equivalence;
+mod errors;
+mod numbers;
+mod operands;
+mod pairs;
+mod ports;
+mod printing;
+mod records;
+mod sequences;
+mod strings;
+mod symbols;
+mod system;
+mod tables;
+
+pub use operands::MAX_LENGTH;
+
 use crate::context::Context;
 use crate::fault::Outcome;
 use crate::heap::Value;
 
 /// Every family. A name that starts with `%` is visible to the library alone.
-const FAMILIES: &[&[Primitive]] = &[];
+const FAMILIES: &[&[Primitive]] = &[
+    characters::PRIMITIVES,
+    equivalence::PRIMITIVES,
+    errors::PRIMITIVES,
+    numbers::PRIMITIVES,
+    pairs::PRIMITIVES,
+    ports::PRIMITIVES,
+    printing::PRIMITIVES,
+    records::PRIMITIVES,
+    sequences::PRIMITIVES,
+    strings::PRIMITIVES,
+    symbols::PRIMITIVES,
+    system::PRIMITIVES,
+    tables::PRIMITIVES,
+];
 
 pub type Function = fn(&mut Context, &[Value]) -> Outcome;
 

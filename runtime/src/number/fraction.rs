@@ -1,0 +1,87 @@
+//! Exact arithmetic on a numerator and a denominator.
+//!
+//! A ratio in the heap is already in lowest terms, but `RBig` cannot be told so and would look for
+//! a common divisor at every load. Here divisors are sought only where they can arise, as in
+//! Knuth's Seminumerical Algorithms, 4.5.1, so adding a small ratio to a large one is linear.
+
+use std::cmp::Ordering;
+
+use dashu_base::{BitTest, Gcd, Sign};
+use dashu_int::IBig;
+
+use super::{MAX_INTEGER_BITS, division_by_zero, not_a_number, too_large};
+use crate::fault::Outcome;
+use crate::heap::{Heap, Kind, Value};
+
+/// In lowest terms, with `below` positive.
+pub(super) struct Fraction {
+    pub(super) above: IBig,
+    pub(super) below: IBig,
+}
+
+pub(super) fn common_divisor(a: &IBig, b: &IBig) -> IBig {
+    if a.is_zero() && b.is_zero() { IBig::ZERO } else { a.gcd(b).into() }
+}
+
+/// Refuses a product that is certain to be too large before working it out.
+pub(super) fn product(a: &IBig, b: &IBig) -> Outcome<IBig> {
+    if a.bit_len() + b.bit_len() > MAX_INTEGER_BITS + 1 { Err(too_large()) } else { Ok(a * b) }
+}
+
+impl Fraction {
+    pub(super) fn load(heap: &Heap, value: Value) -> Outcome<Fraction> {
+        match heap.exact_parts(value).map(|parts| parts.map(|part| heap.load_integer(part))) {
+            Some([Some(above), Some(below)]) => Ok(Fraction { above, below }),
+            _ => Err(not_a_number(value)),
+        }
+    }
+
+    pub(super) fn store(&self, heap: &mut Heap) -> Outcome {
+        let above = heap.store_integer(&self.above)?;
+        if self.below.is_one() || self.above.is_zero() {
+            return Ok(above);
+        }
+        let below = heap.store_integer(&self.below)?;
+        Ok(heap.make(Kind::Ratio, &[above, below]))
+    }
+
+    pub(super) fn add(self, other: Fraction) -> Outcome<Fraction> {
+        let shared = common_divisor(&self.below, &other.below);
+        let mine = self.below / &shared;
+        let above = self.above * (&other.below / &shared) + other.above * &mine;
+        let surplus = common_divisor(&above, &shared);
+        Ok(Fraction { above: above / &surplus, below: product(&mine, &(other.below / surplus))? })
+    }
+
+    pub(super) fn subtract(self, other: Fraction) -> Outcome<Fraction> {
+        self.add(Fraction { above: -other.above, below: other.below })
+    }
+
+    pub(super) fn multiply(self, other: Fraction) -> Outcome<Fraction> {
+        if self.below.is_one() && other.below.is_one() {
+            return Ok(Fraction { above: product(&self.above, &other.above)?, below: IBig::ONE });
+        }
+        let falling = common_divisor(&self.above, &other.below);
+        let rising = common_divisor(&other.above, &self.below);
+        Ok(Fraction {
+            above: product(&(self.above / &falling), &(other.above / &rising))?,
+            below: product(&(self.below / rising), &(other.below / falling))?,
+        })
+    }
+
+    pub(super) fn divide(self, other: Fraction) -> Outcome<Fraction> {
+        self.multiply(other.reciprocal()?)
+    }
+
+    pub(super) fn reciprocal(self) -> Outcome<Fraction> {
+        match self.above.sign() {
+            _ if self.above.is_zero() => Err(division_by_zero()),
+            Sign::Positive => Ok(Fraction { above: self.below, below: self.above }),
+            Sign::Negative => Ok(Fraction { above: -self.below, below: -self.above }),
+        }
+    }
+
+    pub(super) fn compare(self, other: Fraction) -> Ordering {
+        (self.above * other.below).cmp(&(other.above * self.below))
+    }
+}

@@ -1,0 +1,208 @@
+//! Exactness, rounding, powers and roots. A result is exact whenever it can be.
+
+use std::cmp::Ordering;
+use std::f64::consts::LN_2;
+
+use dashu_base::{Abs, BitTest, DivRemEuclid, EstimatedLog2, Sign, UnsignedAbs};
+use dashu_int::{IBig, UBig};
+use dashu_ratio::RBig;
+
+use super::arithmetic::{sign, to_float};
+use super::fraction::Fraction;
+use super::{MAX_INTEGER_BITS, Number, too_large};
+use crate::context::Context;
+use crate::fault::{Fault, Outcome};
+use crate::heap::{Kind, Value};
+
+#[derive(Clone, Copy)]
+pub(crate) enum Rounding {
+    Floor,
+    Ceiling,
+    Truncate,
+    /// To the even neighbour, from half way.
+    Nearest,
+}
+
+#[cold]
+pub(crate) fn not_real(operand: Value) -> Box<Fault> {
+    Fault::error("complex numbers are not supported, and there is no real result for", &[operand])
+}
+
+pub(crate) fn to_exact(context: &mut Context, value: Value) -> Outcome {
+    if context.heap.is_exact(value) {
+        return Ok(value);
+    }
+    let float = to_float(context, value)?;
+    if float.fract() == 0.0 && float.abs() < 1e18 {
+        return Ok(Value::fixnum(float as i64));
+    }
+    let exact = RBig::try_from(float).map_err(|_| Fault::expected("a finite number", value))?;
+    context.heap.make_number(&exact.into())
+}
+
+pub(crate) fn to_inexact(context: &mut Context, value: Value) -> Outcome {
+    let float = to_float(context, value)?;
+    Ok(context.heap.make_float(float))
+}
+
+/// `result`, made inexact if any of `sources` is.
+pub(crate) fn as_exact_as(context: &mut Context, result: Value, sources: &[Value]) -> Outcome {
+    let is_exact = sources.iter().all(|&source| context.heap.is_exact(source));
+    if is_exact { Ok(result) } else { to_inexact(context, result) }
+}
+
+pub(crate) fn round(context: &mut Context, value: Value, rounding: Rounding) -> Outcome {
+    if context.heap.is_exact_integer(value) {
+        return Ok(value);
+    }
+    if let Some(float) = context.heap.float(value) {
+        return Ok(context.heap.make_float(match rounding {
+            Rounding::Floor => float.floor(),
+            Rounding::Ceiling => float.ceil(),
+            Rounding::Truncate => float.trunc(),
+            Rounding::Nearest => float.round_ties_even(),
+        }));
+    }
+    context.charge_quadratic(&[value])?;
+    let Fraction { above, below } = Fraction::load(&context.heap, value)?;
+    let (floor, excess) = above.div_rem_euclid(&below);
+    let goes_up = match rounding {
+        Rounding::Floor => false,
+        Rounding::Ceiling => true,
+        Rounding::Truncate => floor.sign() == Sign::Negative,
+        Rounding::Nearest => (IBig::from(excess << 1), floor.bit(0)) > (below, false),
+    };
+    context.heap.store_integer(&(floor + u8::from(goes_up)))
+}
+
+/// The simplest rational that is within `tolerance` of `value`.
+pub(crate) fn rationalize(context: &mut Context, value: Value, tolerance: Value) -> Outcome {
+    let (float, float_tolerance) = (to_float(context, value)?, to_float(context, tolerance)?);
+    let is_finite = |number| context.heap.float(number).is_none_or(f64::is_finite);
+    match (is_finite(value), is_finite(tolerance)) {
+        (true, true) => {}
+        (false, true) => return Ok(value),
+        _ => return Ok(context.heap.make_float((float / float_tolerance).abs())),
+    }
+    let (middle, reach) = (load_ratio(context, value)?, load_ratio(context, tolerance)?.abs());
+    let (low, high) = (&middle - &reach, middle + reach);
+    // `simplest_in` leaves out the two ends.
+    let candidates = [RBig::simplest_in(low.clone(), high.clone()), low, high];
+    let complexity = |ratio: &RBig| (ratio.denominator().clone(), ratio.numerator().unsigned_abs());
+    let simplest = candidates.into_iter().min_by_key(complexity).unwrap_or_default();
+    let result = context.heap.make_number(&simplest.into())?;
+    as_exact_as(context, result, &[value, tolerance])
+}
+
+fn load_ratio(context: &mut Context, value: Value) -> Outcome<RBig> {
+    let exact = to_exact(context, value)?;
+    Ok(match context.number(exact)? {
+        Number::Ratio(ratio) => ratio,
+        _ => Fraction::load(&context.heap, exact)?.above.into(),
+    })
+}
+
+/// A number that is not negative, as a float and a power of two to multiply it by. The power is
+/// even, and is zero unless the number is exact and beyond the range of floats.
+fn scaled(context: &mut Context, value: Value) -> Outcome<(f64, i32)> {
+    if sign(context, value)? == Some(Ordering::Less) {
+        return Err(not_real(value));
+    }
+    let float = to_float(context, value)?;
+    if float.is_normal() || !context.heap.is_exact(value) || value == Value::fixnum(0) {
+        return Ok((float, 0));
+    }
+    let (above, below) = load_ratio(context, value)?.into_parts();
+    let power = (above.bit_len() as i32 - below.bit_len() as i32) & !1;
+    let (up, down) = ((-power).max(0) as usize, power.max(0) as usize);
+    Ok((RBig::from_parts(above << up, below << down).to_f64().value(), power))
+}
+
+pub(crate) fn logarithm(context: &mut Context, value: Value) -> Outcome<f64> {
+    let (float, power) = scaled(context, value)?;
+    Ok(float.ln() + f64::from(power) * LN_2)
+}
+
+pub(crate) fn square_root(context: &mut Context, value: Value) -> Outcome {
+    let (float, power) = scaled(context, value)?;
+    let root = float.sqrt() * 2f64.powi(power / 2);
+    let may_be_square = value.is_pointer() || root.fract() == 0.0 || root > 1e7;
+    if may_be_square && let Some(exact) = exact_root(context, value, 2)? {
+        return Ok(exact);
+    }
+    Ok(context.heap.make_float(root))
+}
+
+/// The root of that `degree`, if `value` is exact and has an exact one. It is not negative.
+fn exact_root(context: &mut Context, value: Value, degree: usize) -> Outcome<Option<Value>> {
+    if !context.heap.is_exact(value) {
+        return Ok(None);
+    }
+    context.charge_quadratic(&[value])?;
+    let root_of = |whole: IBig| {
+        if whole <= IBig::ONE {
+            return Some(whole);
+        }
+        let root = (degree < whole.bit_len()).then(|| whole.nth_root(degree))?;
+        (root.pow(degree) == whole).then_some(root)
+    };
+    let Fraction { above, below } = Fraction::load(&context.heap, value)?;
+    let roots = root_of(above).zip(root_of(below));
+    roots.map(|(above, below)| Fraction { above, below }.store(&mut context.heap)).transpose()
+}
+
+pub(crate) fn power(context: &mut Context, base: Value, exponent: Value) -> Outcome {
+    if context.heap.is_exact(base) && context.heap.is_exact_integer(exponent) {
+        return exact_power(context, base, exponent);
+    }
+    let (float_base, float_exponent) = (to_float(context, base)?, to_float(context, exponent)?);
+    let is_fractional =
+        context.heap.is(exponent, Kind::Ratio) || float_exponent.fract().abs() > 0.0;
+    if is_fractional && sign(context, base)? == Some(Ordering::Less) {
+        return Err(not_real(base));
+    }
+    if let Some(&[above, below]) = context.heap.fields(exponent, Kind::Ratio)
+        && let Some(degree @ ..=64) = below.as_fixnum()
+        && let Some(root) = exact_root(context, base, degree as usize)?
+    {
+        return exact_power(context, root, above);
+    }
+    let result = if float_base == f64::INFINITY && context.heap.is_exact(base) {
+        let (float, power) = scaled(context, base)?;
+        float.powf(float_exponent) * (f64::from(power) * float_exponent).exp2()
+    } else {
+        float_base.powf(float_exponent)
+    };
+    Ok(context.heap.make_float(result))
+}
+
+fn exact_power(context: &mut Context, base: Value, exponent: Value) -> Outcome {
+    if let (Some(base), Some(exponent @ 0..64)) = (base.as_fixnum(), exponent.as_fixnum())
+        && let Some(small) = base.checked_pow(exponent as u32).and_then(Value::try_fixnum)
+    {
+        return Ok(small);
+    }
+    context.charge(context.heap.number_words(base) + context.heap.number_words(exponent))?;
+    let (direction, times) = Fraction::load(&context.heap, exponent)?.above.into_parts();
+    let base = Fraction::load(&context.heap, base)?;
+    let base = if direction == Sign::Negative { base.reciprocal()? } else { base };
+    let above = whole_power(context, base.above, &times)?;
+    let below = whole_power(context, base.below, &times)?;
+    Fraction { above, below }.store(&mut context.heap)
+}
+
+fn whole_power(context: &mut Context, base: IBig, times: &UBig) -> Outcome<IBig> {
+    if times.is_zero() {
+        return Ok(IBig::ONE);
+    }
+    if (IBig::NEG_ONE..=IBig::ONE).contains(&base) {
+        return Ok(if times.bit(0) { base } else { base.abs() });
+    }
+    let times = usize::try_from(times).map_err(|_| too_large())?;
+    let bits = f64::from(base.log2_bounds().0) * times as f64;
+    if bits > MAX_INTEGER_BITS as f64 {
+        return Err(too_large());
+    }
+    context.charge((bits as u64 / 64 + 1).pow(2))?;
+    Ok(base.pow(times))
+}

@@ -1,0 +1,195 @@
+//! Ports. A port is a node in the heap, and moves bytes; a textual one holds them as UTF-8.
+//!
+//! The collector has no finalisers. So a string port, a bytevector port and a small input file
+//! keep their bytes in the heap, and need no closing. Any other port names a device in `Ports`.
+
+mod device;
+mod transfer;
+
+use std::fmt;
+use std::fs::{File, OpenOptions};
+use std::io::{BufReader, Read};
+
+pub(crate) use device::file_fault;
+use device::{Device, Sink, Source};
+pub use device::{Ports, Standard};
+
+use crate::context::{Context, Dynamic};
+use crate::fault::{Fault, Outcome};
+use crate::heap::{Heap, Kind, Value};
+
+/// An input file up to this size is read whole when it is opened.
+const SMALL_FILE_BYTES: u64 = 64 << 10;
+const BYTE_ORDER_MARK: char = '\u{feff}';
+
+// The fields of a port's node that change. They follow its direction and content.
+const IS_OPEN: usize = 2;
+const STORE: usize = 3;
+const POSITION: usize = 4;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Direction {
+    Input,
+    Output,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Content {
+    Text,
+    Binary,
+}
+
+impl fmt::Display for Direction {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str(if *self == Direction::Input { "input" } else { "output" })
+    }
+}
+
+impl fmt::Display for Content {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str(if *self == Content::Text { "textual" } else { "binary" })
+    }
+}
+
+/// What a port's node says at one moment.
+#[derive(Clone, Copy)]
+pub(crate) struct Port {
+    node: Value,
+    pub(crate) direction: Direction,
+    pub(crate) content: Content,
+    pub(crate) is_open: bool,
+    /// A bytevector, or the number of a device.
+    store: Value,
+    /// How much of the bytevector has been read or written.
+    position: usize,
+}
+
+impl Port {
+    fn make(heap: &mut Heap, direction: Direction, content: Content, store: Value) -> Value {
+        let is_input = Value::boolean(direction == Direction::Input);
+        let is_text = Value::boolean(content == Content::Text);
+        heap.make(Kind::Port, &[is_input, is_text, Value::TRUE, store, Value::fixnum(0)])
+    }
+
+    pub(crate) fn read(heap: &Heap, node: Value) -> Option<Port> {
+        let &[is_input, is_text, is_open, store, position] = heap.fields(node, Kind::Port)? else {
+            return None;
+        };
+        Some(Port {
+            node,
+            direction: if is_input.is_true() { Direction::Input } else { Direction::Output },
+            content: if is_text.is_true() { Content::Text } else { Content::Binary },
+            is_open: is_open.is_true(),
+            store,
+            position: position.as_fixnum()? as usize,
+        })
+    }
+
+    /// An open port of this sort, or a fault that says how `value` falls short.
+    pub(crate) fn usable(
+        heap: &Heap,
+        value: Value,
+        direction: Direction,
+        content: Content,
+    ) -> Outcome<Port> {
+        let is_right = |port: &Port| port.direction == direction && port.content == content;
+        match Port::read(heap, value).filter(is_right) {
+            Some(port) if port.is_open => Ok(port),
+            Some(_) => Err(Fault::error("the port is closed:", &[value])),
+            None => Err(Fault::expected(&format!("a {content} {direction} port"), value)),
+        }
+    }
+
+    fn device(self) -> Option<usize> {
+        self.store.as_fixnum().map(|number| number as usize)
+    }
+
+    fn bytes(self, heap: &Heap) -> &[u8] {
+        heap.bytevector(self.store).unwrap_or_default()
+    }
+
+    fn advance(self, heap: &mut Heap, count: usize) {
+        heap.set_field(self.node, POSITION, Value::fixnum((self.position + count) as i64));
+    }
+}
+
+impl Context {
+    /// The innermost parameter whose key is the number of this port, or else the standard one.
+    pub fn current_port(&self, which: Standard) -> Value {
+        let mut parameters = self.dynamic(Dynamic::Parameters);
+        while let Some((entry, outer)) = self.heap.pair(parameters) {
+            match self.heap.pair(entry) {
+                Some((key, port)) if key == Value::fixnum(which as i64) => return port,
+                _ => parameters = outer,
+            }
+        }
+        self.heap.root(self.ports.standard(which))
+    }
+
+    pub(crate) fn open_memory(
+        &mut self,
+        direction: Direction,
+        content: Content,
+        bytes: &[u8],
+    ) -> Outcome {
+        let store = self.make_store(bytes, bytes.len())?;
+        Ok(Port::make(&mut self.heap, direction, content, store))
+    }
+
+    fn make_store(&mut self, bytes: &[u8], capacity: usize) -> Outcome {
+        let store = self.heap.make_bytevector(capacity)?;
+        self.heap.bytevector_mut(store).unwrap_or_default()[..bytes.len()].copy_from_slice(bytes);
+        Ok(store)
+    }
+
+    fn open_device(&mut self, direction: Direction, content: Content, device: Device) -> Value {
+        let number = Value::fixnum(self.ports.add(device) as i64);
+        Port::make(&mut self.heap, direction, content, number)
+    }
+
+    pub(crate) fn open_input_file(&mut self, name: Value, content: Content) -> Outcome {
+        let failed = |error| file_fault(&error, &[name]);
+        // The program may be about to read what it has written.
+        self.ports.flush()?;
+        let mut file = File::open(self.text(name)?).map_err(failed)?;
+        let facts = file.metadata().map_err(failed)?;
+        // Reading a folder fails, and so reports it here.
+        let port = if facts.is_dir() || facts.is_file() && facts.len() <= SMALL_FILE_BYTES {
+            let mut bytes = Vec::new();
+            file.read_to_end(&mut bytes).map_err(failed)?;
+            self.open_memory(Direction::Input, content, &bytes)?
+        } else {
+            let source = Source::new(Box::new(BufReader::new(file)));
+            self.open_device(Direction::Input, content, Device::Source(source))
+        };
+        if content == Content::Text
+            && facts.is_file()
+            && self.peek_char(port)? == Some(BYTE_ORDER_MARK)
+        {
+            self.read_char(port)?;
+        }
+        Ok(port)
+    }
+
+    pub(crate) fn open_output_file(
+        &mut self,
+        name: Value,
+        content: Content,
+        append: bool,
+    ) -> Outcome {
+        let mut options = OpenOptions::new();
+        options.write(true).create(true).append(append).truncate(!append);
+        let file = options.open(self.text(name)?).map_err(|error| file_fault(&error, &[name]))?;
+        Ok(self.open_device(Direction::Output, content, Device::Sink(Sink::new(Box::new(file)))))
+    }
+
+    /// The standard ports stay open, since the prompt and the error report need them.
+    pub(crate) fn close_port(&mut self, port: Port) -> Outcome<()> {
+        let device = port.device().filter(|_| port.is_open);
+        if device.is_some_and(|number| number < Standard::ALL.len()) {
+            return self.ports.flush();
+        }
+        self.heap.set_field(port.node, IS_OPEN, Value::FALSE);
+        device.map_or(Ok(()), |number| self.ports.close(number))
+    }
+}

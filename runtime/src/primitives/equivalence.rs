@@ -1,0 +1,216 @@
+//! Equivalence (R7RS 6.1) and the hashes that agree with it, as far as they go without forcing.
+
+use std::hash::{BuildHasher, Hash};
+
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::{Primitive, Store};
+use crate::context::Context;
+use crate::fault::Outcome;
+use crate::heap::{Heap, Kind, Value};
+use crate::number::float_identity;
+
+const EVERYTHING: &[Store] =
+    &[Store::Cars, Store::Cdrs, Store::Vectors, Store::Strings, Store::Bytevectors];
+
+/// How many nodes of a key decide its hash. The bound makes cyclic and endless keys safe.
+const HASHED_NODES: usize = 1024;
+
+pub const PRIMITIVES: &[Primitive] = &[
+    Primitive::new("eq?", 2, |_, operands| Ok(Value::boolean(operands[0] == operands[1]))).pure(),
+    Primitive::new("eqv?", 2, are_eqv).pure(),
+    Primitive::new("%equal-evaluated?", 2, equal_if_evaluated).reading(EVERYTHING),
+    Primitive::new("%identity", 1, identity),
+    Primitive::new("%eqv-hash", 1, |context, operands| {
+        Ok(eqv_hash(&mut context.heap, operands[0]))
+    }),
+    Primitive::new("%mix-hash", 2, mix_hash),
+    Primitive::new("%hashed-nodes", 0, |_, _| Ok(Value::fixnum(HASHED_NODES as i64))).pure(),
+];
+
+impl Heap {
+    /// `eqv?` on two evaluated values.
+    #[inline]
+    pub fn eqv(&self, a: Value, b: Value) -> bool {
+        a == b
+            || self.float(a).zip(self.float(b)).map_or_else(
+                || self.are_same_exact(a, b),
+                |(a, b)| float_identity(a) == float_identity(b),
+            )
+    }
+
+    fn are_same_exact(&self, a: Value, b: Value) -> bool {
+        let limbs = |value| self.body(value, Kind::Bignum);
+        let are_same = |a, b| a == b || limbs(a).is_some_and(|a| Some(a) == limbs(b));
+        match (self.fields(a, Kind::Ratio), self.fields(b, Kind::Ratio)) {
+            (Some(a), Some(b)) => are_same(a[0], b[0]) && are_same(a[1], b[1]),
+            _ => are_same(a, b),
+        }
+    }
+
+    /// The halves of a pair or the elements of a vector, as they stand.
+    #[inline]
+    pub(crate) fn children(&self, value: Value) -> Option<&[Value]> {
+        self.fields(value, if value.is_pair() { Kind::Pair } else { Kind::Vector })
+    }
+}
+
+fn are_eqv(context: &mut Context, operands: &[Value]) -> Outcome {
+    if operands[0].is_pointer() {
+        context.charge(context.heap.number_words(operands[0]))?;
+    }
+    Ok(Value::boolean(context.heap.eqv(operands[0], operands[1])))
+}
+
+fn identity(context: &mut Context, operands: &[Value]) -> Outcome {
+    Ok(Value::fixnum(context.heap.identity(operands[0]) as i64 & Value::FIXNUM_MAX))
+}
+
+fn equal_if_evaluated(context: &mut Context, operands: &[Value]) -> Outcome {
+    Ok(match equal(context, operands[0], operands[1])? {
+        Some(answer) => Value::boolean(answer),
+        None => Value::symbol(context.heap.symbols.intern("pending")),
+    })
+}
+
+/// `equal?`, or `None` if a thunk comes before the first difference.
+pub(super) fn equal(context: &mut Context, a: Value, b: Value) -> Outcome<Option<bool>> {
+    let mut work = 0;
+    let answer = compare_graphs(&context.heap, a, b, &mut work, context.work_limit);
+    context.charge(work)?;
+    Ok(answer)
+}
+
+/// Gives up once `work` passes `limit`.
+fn compare_graphs(heap: &Heap, a: Value, b: Value, work: &mut u64, limit: u64) -> Option<bool> {
+    let mut assumed = Assumptions::default();
+    let mut waiting = Vec::new();
+    let (mut left, mut right): (&[Value], &[Value]) = (&[a], &[b]);
+    loop {
+        let (Some(&a), Some(&b)) = (left.split_off_first(), right.split_off_first()) else {
+            let Some(next) = waiting.pop() else { return Some(true) };
+            (left, right) = next;
+            continue;
+        };
+        let (a, b) = (heap.resolve(a), heap.resolve(b));
+        *work += 1 + content_words(heap, a);
+        if a.is_thunk() || b.is_thunk() || *work > limit {
+            return None;
+        }
+        match (heap.children(a), heap.children(b)) {
+            _ if a == b => {}
+            (Some(mine), Some(theirs)) if a.tag() == b.tag() && mine.len() == theirs.len() => {
+                if !assumed.already_equal(a, b) {
+                    waiting.extend((!left.is_empty()).then_some((left, right)));
+                    (left, right) = (mine, theirs);
+                }
+            }
+            _ if are_equal_atoms(heap, a, b) => {}
+            _ => return Some(false),
+        }
+    }
+}
+
+fn content_words(heap: &Heap, value: Value) -> u64 {
+    heap.header(value).filter(|header| header.kind().is_raw()).map_or(0, |raw| raw.words() as u64)
+}
+
+fn are_equal_atoms(heap: &Heap, a: Value, b: Value) -> bool {
+    match heap.kind(a) {
+        Some(Kind::String) => heap.string(a) == heap.string(b),
+        Some(Kind::Bytevector) => heap.bytevector(a) == heap.bytevector(b),
+        _ => heap.eqv(a, b),
+    }
+}
+
+/// Classes of nodes that are being taken as equal, which is what ends the walk of a cycle. After
+/// Adams and Dybvig (2008), most steps go unrecorded for as long as no node is met twice.
+#[derive(Default)]
+struct Assumptions {
+    parents: FxHashMap<Value, Value>,
+    /// Steps into the current round, which is unrecorded and then recorded.
+    steps: u32,
+}
+
+impl Assumptions {
+    const UNRECORDED: u32 = 1000;
+    const RECORDED: u32 = 40;
+
+    fn already_equal(&mut self, a: Value, b: Value) -> bool {
+        if self.steps >= Assumptions::UNRECORDED {
+            let (a, b) = (self.class(a), self.class(b));
+            if a == b {
+                self.steps = Assumptions::UNRECORDED;
+                return true;
+            }
+            self.parents.insert(a, b);
+        }
+        self.steps = (self.steps + 1) % (Assumptions::UNRECORDED + Assumptions::RECORDED);
+        false
+    }
+
+    fn class(&mut self, mut node: Value) -> Value {
+        while let Some(&parent) = self.parents.get(&node) {
+            if let Some(&grandparent) = self.parents.get(&parent) {
+                self.parents.insert(node, grandparent);
+            }
+            node = parent;
+        }
+        node
+    }
+}
+
+/// A hash is a small integer that is not negative.
+fn hash(content: impl Hash) -> Value {
+    Value::fixnum(FxBuildHasher.hash_one(content) as i64 & Value::FIXNUM_MAX)
+}
+
+pub(super) fn eqv_hash(heap: &mut Heap, value: Value) -> Value {
+    if let Some(float) = heap.float(value) {
+        return hash(float_identity(float).swap_bytes());
+    }
+    match heap.exact_parts(value).filter(|_| value.is_pointer()) {
+        Some(parts) => hash(parts.map(|part| (part.as_fixnum(), heap.body(part, Kind::Bignum)))),
+        None => hash(heap.identity(value)),
+    }
+}
+
+/// Adds one node to a hash, without its children.
+fn mix(heap: &mut Heap, so_far: Value, node: Value) -> Value {
+    match heap.kind(node) {
+        Some(Kind::Pair | Kind::Vector) => hash((so_far, heap.children(node).map(<[_]>::len))),
+        Some(kind @ (Kind::String | Kind::Bytevector)) => hash((so_far, heap.body(node, kind))),
+        _ => hash((so_far, eqv_hash(heap, node))),
+    }
+}
+
+fn mix_hash(context: &mut Context, operands: &[Value]) -> Outcome {
+    Ok(mix(&mut context.heap, operands[0], operands[1]))
+}
+
+/// Mixes the first nodes of `key`, depth first; `None` if one of them is pending. The library's
+/// `%equal-hash` takes the same walk, forcing as it goes.
+pub(super) fn equal_hash(heap: &mut Heap, key: Value) -> Option<Value> {
+    let mut so_far = mix(heap, Value::fixnum(0), key);
+    let (mut parent, mut place, mut waiting) = (key, 0, Vec::new());
+    let mut budget = HASHED_NODES - 1;
+    while budget > 0 {
+        let siblings = heap.children(parent).unwrap_or_default();
+        let Some(node) = siblings.get(place).map(|&child| heap.resolve(child)) else {
+            let Some(next) = waiting.pop() else { break };
+            (parent, place) = next;
+            continue;
+        };
+        if node.is_thunk() {
+            return None;
+        }
+        place += 1;
+        if heap.children(node).is_some() {
+            waiting.extend((place < siblings.len()).then_some((parent, place)));
+            (parent, place) = (node, 0);
+        }
+        so_far = mix(heap, so_far, node);
+        budget -= 1;
+    }
+    Some(so_far)
+}

@@ -1,0 +1,46 @@
+//! Pairs and booleans (R7RS 6.3, 6.4). Whatever walks a list is in the library, where it can force.
+
+use std::cmp::Ordering;
+
+use super::operands::ordered;
+use super::{Primitive, Store};
+use crate::context::Context;
+use crate::fault::{Fault, Outcome};
+use crate::heap::Value;
+
+pub const PRIMITIVES: &[Primitive] = &[
+    unary!("car", |context, pair| Ok(halves(context, pair)?.0)).reading(&[Store::Cars]),
+    unary!("cdr", |context, pair| Ok(halves(context, pair)?.1)).reading(&[Store::Cdrs]),
+    Primitive::new("set-car!", 2, set_half::<0>),
+    Primitive::new("set-cdr!", 2, set_half::<1>),
+    Primitive::new("%strict-cons", 2, cons).pure(),
+    predicate!("pair?", |_, value| value.is_pair()),
+    predicate!("null?", |_, value| value == Value::NIL),
+    predicate!("procedure?", |_, value| value.is_procedure()),
+    predicate!("not", |_, value| !value.is_true()),
+    predicate!("boolean?", |_, value| matches!(value, Value::TRUE | Value::FALSE)),
+    Primitive::new("boolean=?", 2, |_, operands| ordered(operands, Ordering::is_eq, truth))
+        .or_more()
+        .pure(),
+];
+
+fn halves(context: &Context, pair: Value) -> Outcome<(Value, Value)> {
+    context.heap.pair(pair).ok_or_else(|| Fault::expected("a pair", pair))
+}
+
+fn cons(context: &mut Context, operands: &[Value]) -> Outcome {
+    Ok(context.heap.cons(operands[0], operands[1]))
+}
+
+fn set_half<const HALF: usize>(context: &mut Context, operands: &[Value]) -> Outcome {
+    halves(context, operands[0])?;
+    context.heap.set_field(operands[0], HALF, operands[1]);
+    Ok(Value::UNSPECIFIED)
+}
+
+fn truth(value: Value) -> Outcome<bool> {
+    match value {
+        Value::TRUE | Value::FALSE => Ok(value.is_true()),
+        _ => Err(Fault::expected("a boolean", value)),
+    }
+}

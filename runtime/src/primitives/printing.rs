@@ -1,0 +1,85 @@
+//! The steps of printing that need no forcing. The library's printer walks lists and calls these.
+
+use std::collections::hash_map::Entry;
+
+use rustc_hash::FxHashMap;
+
+use super::Primitive;
+use crate::context::Context;
+use crate::fault::Outcome;
+use crate::heap::{Heap, Value};
+use crate::port::Content;
+use crate::print::{Style, atom_text};
+
+pub const PRIMITIVES: &[Primitive] = &[
+    Primitive::new("%write-atom", 3, write_atom),
+    Primitive::new("%write-text", 2, write_text),
+    Primitive::new("%fresh-line", 1, fresh_line),
+    Primitive::new("%cycles", 2, cycles),
+];
+
+fn put(context: &mut Context, port: Value, text: &str) -> Outcome {
+    context.write_bytes(port, Content::Text, text.as_bytes())?;
+    Ok(Value::UNSPECIFIED)
+}
+
+/// `(%write-atom value port write?)`
+fn write_atom(context: &mut Context, operands: &[Value]) -> Outcome {
+    let style = if operands[2].is_true() { Style::Write } else { Style::Display };
+    let text = atom_text(context, operands[0], style);
+    put(context, operands[1], &text)
+}
+
+fn write_text(context: &mut Context, operands: &[Value]) -> Outcome {
+    let text = context.text(operands[0])?;
+    put(context, operands[1], &text)
+}
+
+fn fresh_line(context: &mut Context, operands: &[Value]) -> Outcome {
+    let ending = if context.is_at_line_start(operands[0])? { "" } else { "\n" };
+    put(context, operands[0], ending)
+}
+
+/// `(%cycles value shared?)`: the evaluated pairs and vectors that need a datum label. Those are
+/// the ones met again inside themselves, or with `shared?` met again at all.
+fn cycles(context: &mut Context, operands: &[Value]) -> Outcome {
+    let nodes = labelled_nodes(&context.heap, operands[0], operands[1].is_true());
+    context.make_room::<[Value; 3]>(nodes.len())?;
+    Ok(context.heap.make_list(&nodes))
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Visit {
+    Open,
+    Closed,
+    Labelled,
+}
+
+fn labelled_nodes(heap: &Heap, root: Value, shared: bool) -> Vec<Value> {
+    let (mut labelled, mut visits) = (Vec::new(), FxHashMap::default());
+    let start = [root];
+    let mut path = vec![(Value::NIL, start.iter())];
+    while let Some((parent, children)) = path.last_mut() {
+        let Some(node) = children.next().map(|&child| heap.resolve(child)) else {
+            if let Some(visit @ Visit::Open) = visits.get_mut(parent) {
+                *visit = Visit::Closed;
+            }
+            path.pop();
+            continue;
+        };
+        let Some(children @ [_, ..]) = heap.children(node) else { continue };
+        match visits.entry(node) {
+            Entry::Vacant(first) => {
+                first.insert(Visit::Open);
+                path.push((node, children.iter()));
+            }
+            Entry::Occupied(mut again) => {
+                if *again.get() == Visit::Open || (shared && *again.get() == Visit::Closed) {
+                    again.insert(Visit::Labelled);
+                    labelled.push(node);
+                }
+            }
+        }
+    }
+    labelled
+}

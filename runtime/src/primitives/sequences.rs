@@ -1,0 +1,278 @@
+//! What strings, vectors and bytevectors have in common (R7RS 6.7 to 6.9), written once over the
+//! type of their elements.
+
+use super::operands::{boundary, byte, character, count, from_count, index, range};
+use super::{Primitive, Store};
+use crate::context::Context;
+use crate::fault::{Fault, Outcome};
+use crate::heap::{Heap, Kind, Value};
+
+const STRINGS: &[Store] = &[Store::Strings];
+const VECTORS: &[Store] = &[Store::Vectors];
+const BYTEVECTORS: &[Store] = &[Store::Bytevectors];
+const LISTS: &[Store] = &[Store::Cars, Store::Cdrs];
+
+pub const PRIMITIVES: &[Primitive] = &[
+    predicate!("vector?", |context, value| context.heap.is(value, Kind::Vector)),
+    Primitive::new("vector", 0, from_values::<Value>).or_more().pure(),
+    Primitive::new("make-vector", 1, make::<Value>).up_to(2).pure(),
+    Primitive::new("vector-length", 1, length::<Value>).pure(),
+    Primitive::new("vector-ref", 2, get::<Value>).reading(VECTORS),
+    Primitive::new("vector-set!", 3, set::<Value>),
+    Primitive::new("vector-copy", 1, copy::<Value>).up_to(3).reading(VECTORS),
+    Primitive::new("subvector", 3, copy::<Value>).reading(VECTORS),
+    Primitive::new("vector-copy!", 3, copy_into::<Value>).up_to(5),
+    Primitive::new("vector-fill!", 2, fill::<Value>).up_to(4),
+    Primitive::new("vector-append", 0, append::<Value>).or_more().reading(VECTORS),
+    Primitive::new("vector->list", 1, to_list::<Value>).up_to(3).reading(VECTORS),
+    Primitive::new("vector->string", 1, convert::<Value, char>).up_to(3).reading(VECTORS),
+    Primitive::new("%list->vector", 2, from_list::<Value>).reading(LISTS),
+    predicate!("string?", |context, value| context.heap.is(value, Kind::String)),
+    Primitive::new("make-string", 1, make::<char>).up_to(2).pure(),
+    Primitive::new("string-length", 1, length::<char>).pure(),
+    Primitive::new("string-ref", 2, get::<char>).reading(STRINGS),
+    Primitive::new("string-set!", 3, set::<char>),
+    Primitive::new("string-copy", 1, copy::<char>).up_to(3).reading(STRINGS),
+    Primitive::new("substring", 2, copy::<char>).up_to(3).reading(STRINGS),
+    Primitive::new("string-copy!", 3, copy_into::<char>).up_to(5),
+    Primitive::new("string-fill!", 2, fill::<char>).up_to(4),
+    Primitive::new("string-append", 0, append::<char>).or_more().reading(STRINGS),
+    Primitive::new("string->list", 1, to_list::<char>).up_to(3).reading(STRINGS),
+    Primitive::new("string->vector", 1, convert::<char, Value>).up_to(3).reading(STRINGS),
+    Primitive::new("string->utf8", 1, encode).up_to(3).reading(STRINGS),
+    Primitive::new("%list->string", 2, from_list::<char>).reading(LISTS),
+    predicate!("bytevector?", |context, value| context.heap.is(value, Kind::Bytevector)),
+    Primitive::new("bytevector", 0, from_values::<u8>).or_more().pure(),
+    Primitive::new("make-bytevector", 1, make::<u8>).up_to(2).pure(),
+    Primitive::new("bytevector-length", 1, length::<u8>).pure(),
+    Primitive::new("bytevector-u8-ref", 2, get::<u8>).reading(BYTEVECTORS),
+    Primitive::new("bytevector-u8-set!", 3, set::<u8>),
+    Primitive::new("bytevector-copy", 1, copy::<u8>).up_to(3).reading(BYTEVECTORS),
+    Primitive::new("bytevector-copy!", 3, copy_into::<u8>).up_to(5),
+    Primitive::new("bytevector-fill!", 2, fill::<u8>).up_to(4),
+    Primitive::new("bytevector-append", 0, append::<u8>).or_more().reading(BYTEVECTORS),
+    Primitive::new("bytevector->list", 1, to_list::<u8>).up_to(3).reading(BYTEVECTORS),
+    Primitive::new("utf8->string", 1, decode).up_to(3).reading(BYTEVECTORS),
+    Primitive::new("%list->bytevector", 2, from_list::<u8>).reading(LISTS),
+];
+
+pub(super) trait Element: Copy {
+    /// What a new sequence holds when the program does not say.
+    const BLANK: Self;
+
+    fn from_value(value: Value) -> Outcome<Self>;
+    fn to_value(self, heap: &Heap) -> Value;
+    /// The elements of `sequence`, or a fault if it is not a sequence of this type.
+    fn all(heap: &Heap, sequence: Value) -> Outcome<&[Self]>;
+    fn allocate(heap: &mut Heap, length: usize) -> Outcome;
+    /// Overwrites elements from `start` on. The caller has checked that they fit.
+    fn store(heap: &mut Heap, sequence: Value, start: usize, new: impl Iterator<Item = Self>);
+}
+
+fn overwrite<T>(slots: Option<&mut [T]>, start: usize, new: impl Iterator<Item = T>) {
+    slots.unwrap_or_default()[start..].iter_mut().zip(new).for_each(|(slot, new)| *slot = new);
+}
+
+impl Element for char {
+    const BLANK: char = ' ';
+
+    fn from_value(value: Value) -> Outcome<char> {
+        character(value)
+    }
+
+    fn to_value(self, _: &Heap) -> Value {
+        Value::character(self)
+    }
+
+    fn all(heap: &Heap, sequence: Value) -> Outcome<&[char]> {
+        heap.characters(sequence)
+    }
+
+    fn allocate(heap: &mut Heap, length: usize) -> Outcome {
+        heap.make_blank_string(length)
+    }
+
+    fn store(heap: &mut Heap, sequence: Value, start: usize, new: impl Iterator<Item = char>) {
+        overwrite(heap.string_mut(sequence), start, new);
+    }
+}
+
+impl Element for u8 {
+    const BLANK: u8 = 0;
+
+    fn from_value(value: Value) -> Outcome<u8> {
+        byte(value)
+    }
+
+    fn to_value(self, _: &Heap) -> Value {
+        Value::fixnum(self.into())
+    }
+
+    fn all(heap: &Heap, sequence: Value) -> Outcome<&[u8]> {
+        heap.bytevector(sequence).ok_or_else(|| Fault::expected("a bytevector", sequence))
+    }
+
+    fn allocate(heap: &mut Heap, length: usize) -> Outcome {
+        heap.make_bytevector(length)
+    }
+
+    fn store(heap: &mut Heap, sequence: Value, start: usize, new: impl Iterator<Item = u8>) {
+        overwrite(heap.bytevector_mut(sequence), start, new);
+    }
+}
+
+impl Element for Value {
+    const BLANK: Value = Value::fixnum(0);
+
+    fn from_value(value: Value) -> Outcome {
+        Ok(value)
+    }
+
+    fn to_value(self, heap: &Heap) -> Value {
+        heap.resolve(self)
+    }
+
+    fn all(heap: &Heap, sequence: Value) -> Outcome<&[Value]> {
+        heap.fields(sequence, Kind::Vector).ok_or_else(|| Fault::expected("a vector", sequence))
+    }
+
+    fn allocate(heap: &mut Heap, length: usize) -> Outcome {
+        heap.make_vector(length, Value::BLANK)
+    }
+
+    fn store(heap: &mut Heap, sequence: Value, start: usize, new: impl Iterator<Item = Value>) {
+        new.enumerate().for_each(|(offset, value)| heap.set_field(sequence, start + offset, value));
+    }
+}
+
+fn build_from<T: Element>(
+    context: &mut Context,
+    length: usize,
+    elements: impl Iterator<Item = T>,
+) -> Outcome {
+    context.make_room::<T>(length)?;
+    let sequence = T::allocate(&mut context.heap, length)?;
+    T::store(&mut context.heap, sequence, 0, elements);
+    Ok(sequence)
+}
+
+pub(super) fn build<T: Element>(context: &mut Context, elements: &[T]) -> Outcome {
+    build_from(context, elements.len(), elements.iter().copied())
+}
+
+/// A copy of the part of `sequence` that the optional start and end in `bounds` select.
+pub(super) fn part<T: Element>(
+    context: &mut Context,
+    sequence: Value,
+    bounds: &[Value],
+) -> Outcome<Vec<T>> {
+    let range = range(bounds, T::all(&context.heap, sequence)?.len())?;
+    context.charge(range.len() as u64)?;
+    Ok(T::all(&context.heap, sequence)?[range].to_vec())
+}
+
+fn make<T: Element>(context: &mut Context, operands: &[Value]) -> Outcome {
+    let length = count(&context.heap, operands[0])?;
+    let element = operands.get(1).map_or(Ok(T::BLANK), |&value| T::from_value(value))?;
+    build_from(context, length, std::iter::repeat_n(element, length))
+}
+
+fn from_values<T: Element>(context: &mut Context, values: &[Value]) -> Outcome {
+    values.iter().try_for_each(|&value| T::from_value(value).map(drop))?;
+    build_from(context, values.len(), values.iter().flat_map(|&value| T::from_value(value)))
+}
+
+/// `(%list->vector who list)` and its like. The library has forced the list and found it proper.
+fn from_list<T: Element>(context: &mut Context, operands: &[Value]) -> Outcome {
+    let (mut values, mut rest) = (Vec::new(), operands[1]);
+    while let Some((first, next)) = context.heap.pair(rest) {
+        values.push(first);
+        rest = next;
+        if values.len().is_power_of_two() {
+            context.make_room::<T>(values.len())?;
+        }
+    }
+    from_values::<T>(context, &values).map_err(|fault| context.blame(operands[0], fault))
+}
+
+fn length<T: Element>(context: &mut Context, operands: &[Value]) -> Outcome {
+    Ok(from_count(T::all(&context.heap, operands[0])?.len()))
+}
+
+fn get<T: Element>(context: &mut Context, operands: &[Value]) -> Outcome {
+    let elements = T::all(&context.heap, operands[0])?;
+    Ok(elements[index(operands[1], elements.len())?].to_value(&context.heap))
+}
+
+fn set<T: Element>(context: &mut Context, operands: &[Value]) -> Outcome {
+    let place = index(operands[1], T::all(&context.heap, operands[0])?.len())?;
+    T::store(&mut context.heap, operands[0], place, std::iter::once(T::from_value(operands[2])?));
+    Ok(Value::UNSPECIFIED)
+}
+
+fn copy<T: Element>(context: &mut Context, operands: &[Value]) -> Outcome {
+    let elements = part::<T>(context, operands[0], &operands[1..])?;
+    build(context, &elements)
+}
+
+/// `(vector-copy! target at source start end)`. The two may overlap.
+fn copy_into<T: Element>(context: &mut Context, operands: &[Value]) -> Outcome {
+    let room = T::all(&context.heap, operands[0])?.len();
+    let at = boundary(operands[1], 0, room)?;
+    let elements = part::<T>(context, operands[2], &operands[3..])?;
+    if elements.len() > room - at {
+        let message = format!("{} elements do not fit in the {} left", elements.len(), room - at);
+        return Err(Fault::error(message, &[]));
+    }
+    T::store(&mut context.heap, operands[0], at, elements.into_iter());
+    Ok(Value::UNSPECIFIED)
+}
+
+fn fill<T: Element>(context: &mut Context, operands: &[Value]) -> Outcome {
+    let range = range(&operands[2..], T::all(&context.heap, operands[0])?.len())?;
+    let elements = std::iter::repeat_n(T::from_value(operands[1])?, range.len());
+    context.charge(range.len() as u64)?;
+    T::store(&mut context.heap, operands[0], range.start, elements);
+    Ok(Value::UNSPECIFIED)
+}
+
+fn append<T: Element>(context: &mut Context, operands: &[Value]) -> Outcome {
+    let lengths = operands.iter().map(|&operand| Ok(T::all(&context.heap, operand)?.len()));
+    let length = lengths.sum::<Outcome<usize>>()?;
+    context.make_room::<T>(length)?;
+    let mut elements = Vec::with_capacity(length);
+    for &operand in operands {
+        elements.extend_from_slice(T::all(&context.heap, operand)?);
+    }
+    build(context, &elements)
+}
+
+fn values<T: Element>(context: &mut Context, operands: &[Value]) -> Outcome<Vec<Value>> {
+    let elements = part::<T>(context, operands[0], &operands[1..])?;
+    // Room for a pair each, which is the most that a caller makes.
+    context.make_room::<[Value; 3]>(elements.len())?;
+    Ok(elements.into_iter().map(|element| element.to_value(&context.heap)).collect())
+}
+
+fn to_list<T: Element>(context: &mut Context, operands: &[Value]) -> Outcome {
+    let values = values::<T>(context, operands)?;
+    Ok(context.heap.make_list(&values))
+}
+
+fn convert<From: Element, To: Element>(context: &mut Context, operands: &[Value]) -> Outcome {
+    let values = values::<From>(context, operands)?;
+    from_values::<To>(context, &values)
+}
+
+fn encode(context: &mut Context, operands: &[Value]) -> Outcome {
+    let text = String::from_iter(part::<char>(context, operands[0], &operands[1..])?);
+    build(context, text.as_bytes())
+}
+
+fn decode(context: &mut Context, operands: &[Value]) -> Outcome {
+    let bytes = part::<u8>(context, operands[0], &operands[1..])?;
+    let text = str::from_utf8(&bytes).map_err(|error| {
+        Fault::error(format!("not UTF-8 after {} bytes:", error.valid_up_to()), &operands[..1])
+    })?;
+    context.make_text(text)
+}

@@ -1,0 +1,50 @@
+//! Symbols (R7RS 6.5).
+
+use std::cmp::Ordering;
+
+use super::operands::{ordered, symbol};
+use super::{Primitive, Store};
+use crate::context::Context;
+use crate::fault::Outcome;
+use crate::heap::Value;
+
+pub const PRIMITIVES: &[Primitive] = &[
+    predicate!("symbol?", |_, value| value.as_symbol().is_some()),
+    Primitive::new("symbol=?", 2, are_same).or_more().pure(),
+    Primitive::new("symbol<?", 2, are_rising).or_more(),
+    unary!("symbol->string", |context, value| to_string(context, value)),
+    Primitive::new("string->symbol", 1, from_string).reading(&[Store::Strings]),
+    Primitive::new("string->uninterned-symbol", 1, uninterned),
+];
+
+fn are_same(_: &mut Context, operands: &[Value]) -> Outcome {
+    ordered(operands, Ordering::is_eq, |value| Ok(symbol(value)?.0))
+}
+
+fn are_rising(context: &mut Context, operands: &[Value]) -> Outcome {
+    ordered(operands, Ordering::is_lt, |value| Ok(context.heap.symbols.name(symbol(value)?)))
+}
+
+fn to_string(context: &mut Context, value: Value) -> Outcome {
+    let symbol = symbol(value)?;
+    context.charge(context.heap.symbols.name(symbol).len() as u64)?;
+    let name = context.heap.symbols.name(symbol).to_owned();
+    context.heap.make_string(&name)
+}
+
+fn from_string(context: &mut Context, operands: &[Value]) -> Outcome {
+    let name = new_name(context, operands[0])?;
+    Ok(Value::symbol(context.heap.symbols.intern(&name)))
+}
+
+fn uninterned(context: &mut Context, operands: &[Value]) -> Outcome {
+    let name = new_name(context, operands[0])?;
+    Ok(Value::symbol(context.heap.symbols.uninterned(&name)))
+}
+
+/// Symbols are never collected, so their table counts against the heap limit.
+fn new_name(context: &mut Context, string: Value) -> Outcome<String> {
+    let name = context.text(string)?;
+    context.heap.reserve(context.heap.symbols.bytes() + name.len())?;
+    Ok(name)
+}

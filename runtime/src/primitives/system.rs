@@ -1,0 +1,72 @@
+//! The system interface (R7RS 6.14): files, the process and clocks.
+
+use std::time::{SystemTime, UNIX_EPOCH};
+use std::{env, fs};
+
+use super::Primitive;
+use crate::context::Context;
+use crate::fault::{Fault, FaultKind, Outcome};
+use crate::heap::Value;
+use crate::port::file_fault;
+
+pub const PRIMITIVES: &[Primitive] = &[
+    Primitive::new("file-exists?", 1, file_exists),
+    Primitive::new("delete-file", 1, delete_file),
+    Primitive::new("command-line", 0, command_line),
+    Primitive::new("emergency-exit", 0, exit).up_to(1),
+    Primitive::new("get-environment-variable", 1, environment_variable),
+    Primitive::new("get-environment-variables", 0, environment_variables),
+    Primitive::new("current-second", 0, current_second),
+    Primitive::new("current-jiffy", 0, microseconds),
+    Primitive::new("jiffies-per-second", 0, |_, _| Ok(Value::fixnum(1_000_000))).pure(),
+    Primitive::new("runtime", 0, microseconds),
+];
+
+fn file_exists(context: &mut Context, operands: &[Value]) -> Outcome {
+    Ok(Value::boolean(fs::metadata(context.text(operands[0])?).is_ok()))
+}
+
+fn delete_file(context: &mut Context, operands: &[Value]) -> Outcome {
+    fs::remove_file(context.text(operands[0])?).map_err(|error| file_fault(&error, operands))?;
+    Ok(Value::UNSPECIFIED)
+}
+
+fn command_line(context: &mut Context, _: &[Value]) -> Outcome {
+    let Context { heap, command_line, .. } = context;
+    let words: Outcome<Vec<_>> = command_line.iter().map(|word| heap.make_string(word)).collect();
+    Ok(heap.make_list(&words?))
+}
+
+/// An integer is cut to a byte, as the system would cut it. Only `#f` of other values means failure.
+fn exit(_: &mut Context, operands: &[Value]) -> Outcome {
+    let reason = operands.first().copied().unwrap_or(Value::TRUE);
+    let status = reason.as_fixnum().map_or(u8::from(!reason.is_true()), |status| status as u8);
+    Err(Fault::new(FaultKind::Exit(status), "", &[]))
+}
+
+fn environment_variable(context: &mut Context, operands: &[Value]) -> Outcome {
+    match env::var_os(context.text(operands[0])?) {
+        Some(setting) => context.heap.make_string(&setting.to_string_lossy()),
+        None => Ok(Value::FALSE),
+    }
+}
+
+fn environment_variables(context: &mut Context, _: &[Value]) -> Outcome {
+    let mut associations = Vec::new();
+    for (name, setting) in env::vars_os() {
+        let name = context.heap.make_string(&name.to_string_lossy())?;
+        let setting = context.heap.make_string(&setting.to_string_lossy())?;
+        associations.push(context.heap.cons(name, setting));
+    }
+    Ok(context.heap.make_list(&associations))
+}
+
+fn current_second(context: &mut Context, _: &[Value]) -> Outcome {
+    let since_epoch = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
+    Ok(context.heap.make_float(since_epoch.as_secs_f64()))
+}
+
+/// Since the start, as SICP 1.2.6 describes `runtime`.
+fn microseconds(context: &mut Context, _: &[Value]) -> Outcome {
+    Ok(Value::fixnum(context.started.elapsed().as_micros() as i64))
+}
