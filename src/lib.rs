@@ -3,5 +3,6 @@
 mod core;
 mod datum;
 mod error;
+mod expand;
 mod read;
 mod source;

@@ -1,0 +1,178 @@
+//! Expressions: variables, constants, calls, and the dispatch on keywords and macros.
+
+use super::keyword::{Keyword, Role, Use};
+use super::scope::Meaning;
+use super::{Expanded, Expansion};
+use crate::core::{Expression, Form, Global, Namespace};
+use crate::error::Problem;
+use crate::read::{Datum, Identifier, Syntax};
+use crate::source::Span;
+
+/// A node of the core language takes several times the memory of an element of syntax.
+const EXPRESSION_WORK: usize = 4;
+
+impl Expansion<'_> {
+    pub fn expression(&mut self, written: &Syntax) -> Expanded {
+        self.charge(EXPRESSION_WORK, written.span)?;
+        self.deeper(1, written.span, |this| {
+            let (form, keyword) = this.expand_head(written)?;
+            match keyword {
+                Some(keyword) => this.special_form(keyword, &form),
+                None => this.plain_form(&form),
+            }
+        })
+        .map_err(|problem| with_macro_use(problem, written))
+    }
+
+    pub fn expressions(&mut self, forms: &[Syntax]) -> Expanded<Vec<Expression>> {
+        forms.iter().map(|form| self.expression(form)).collect()
+    }
+
+    /// Rewrites `form` until it is no use of a macro, and says which keyword it then starts with.
+    pub fn expand_head(&mut self, form: &Syntax) -> Expanded<(Syntax, Option<&'static Keyword>)> {
+        let mut form = form.clone();
+        loop {
+            while let Datum::Labelled(_, inner) = form.datum() {
+                form = inner.clone();
+            }
+            let Some(head) = form.head().and_then(Syntax::identifier) else {
+                return Ok((form, None));
+            };
+            match self.resolve(head)? {
+                Meaning::Macro(rules) => form = self.transcribe(&rules, &form)?,
+                Meaning::Keyword(keyword) => return Ok((form, Some(keyword))),
+                Meaning::Local(_) | Meaning::Global(_) => return Ok((form, None)),
+            }
+        }
+    }
+
+    fn special_form(&mut self, keyword: &'static Keyword, form: &Syntax) -> Expanded {
+        let form = Use::new(keyword, form)?;
+        match keyword.role {
+            Role::Expression(expand) => expand(self, form),
+            Role::Splice(splice) => {
+                let forms = splice(self, form)?;
+                self.body(&forms, form.span())
+            }
+            Role::Definition(_) => {
+                let message = format!("expected an expression, found a `{}`", keyword.name);
+                Err(Problem::at(form.span(), message).help(
+                    "a definition goes at top level or in a body; a `)` may be missing before it",
+                ))
+            }
+            Role::Auxiliary(place) => Err(misplaced(keyword, place, form.span())),
+        }
+    }
+
+    fn plain_form(&mut self, form: &Syntax) -> Expanded {
+        match form.datum() {
+            Datum::Symbol(identifier) => self.variable(identifier, form.span),
+            Datum::List(_, Some(tail)) => Err(Problem::at(form.span, "a call cannot have a dot")
+                .label(tail.span, "after the dot")
+                .help("use `apply` to pass a list of operands, or `'` to quote a pair")),
+            Datum::List(elements, None) if !elements.is_empty() => {
+                let operator = self.expression(&elements[0])?;
+                Ok(Form::Call(operator, self.expressions(&elements[1..])?).at(form.span))
+            }
+            Datum::Reference(_) => Err(Problem::at(form.span, "only quoted data may be circular")),
+            Datum::Unspecified => Ok(Form::Unspecified.at(form.span)),
+            _ => self.constant(form, form.span),
+        }
+    }
+
+    fn variable(&mut self, identifier: &Identifier, span: Span) -> Expanded {
+        match self.resolve(identifier)? {
+            Meaning::Local(variable) => Ok(Form::Local(variable).at(span)),
+            Meaning::Global(global) => Ok(Form::Global(global).at(span)),
+            Meaning::Keyword(keyword @ Keyword { role: Role::Auxiliary(place), .. }) => {
+                Err(misplaced(keyword, place, span))
+            }
+            Meaning::Keyword(_) | Meaning::Macro(_) => Err(not_a_variable(identifier, span).help(
+                "it can only start a form; to pass it as a procedure, wrap it in a `lambda`",
+            )),
+        }
+    }
+
+    /// Macros can share one part so often that a small datum has an enormous copy. Walking it here,
+    /// on the budget, spares every later pass.
+    pub fn constant(&mut self, datum: &Syntax, span: Span) -> Expanded {
+        let mut labelled = rustc_hash::FxHashSet::default();
+        let mut pending: Vec<_> = datum.datum().children().collect();
+        while let Some(part) = pending.pop() {
+            self.charge(1, span)?;
+            if !matches!(part.datum(), Datum::Labelled(..)) || labelled.insert(part.address()) {
+                pending.extend(part.datum().children());
+            }
+        }
+        Ok(Form::Constant(datum.clone()).at(span))
+    }
+}
+
+/// Adds the use of a macro to a problem that lies in its template.
+pub fn with_macro_use(problem: Problem, form: &Syntax) -> Problem {
+    let outer = form.span;
+    let is_inside = |span: Span| {
+        span.source == outer.source && outer.start <= span.start && span.end <= outer.end
+    };
+    match (problem.labels.as_slice(), form.head().and_then(Syntax::name)) {
+        (&[(span, _)], Some(name)) if outer.is_visible() && !is_inside(span) => {
+            problem.label(outer, format!("in this use of `{name}`"))
+        }
+        _ => problem,
+    }
+}
+
+fn misplaced(keyword: &Keyword, place: &str, span: Span) -> Problem {
+    Problem::at(span, format!("misplaced `{}`: it belongs {place}", keyword.name))
+}
+
+fn not_a_variable(identifier: &Identifier, span: Span) -> Problem {
+    Problem::at(span, format!("`{}` is a keyword, not a variable", identifier.name))
+}
+
+pub fn call_built_in(name: &str, operands: Vec<Expression>, span: Span) -> Expression {
+    let global = Global { namespace: Namespace::BuiltIn, name: name.into() };
+    Form::Call(Form::Global(global).at(span), operands).at(span)
+}
+
+pub fn quote(this: &mut Expansion, form: Use) -> Expanded {
+    let [datum] = form.exactly()?;
+    this.constant(datum, form.span())
+}
+
+pub fn set(this: &mut Expansion, form: Use) -> Expanded {
+    let [target, value] = form.exactly()?;
+    let identifier = form.identifier(target)?;
+    let assignment = match this.resolve(identifier)? {
+        Meaning::Local(variable) => {
+            variable.mark_assigned();
+            Form::SetLocal(variable, this.expression(value)?)
+        }
+        Meaning::Global(global) if global.namespace == Namespace::BuiltIn => {
+            let message = format!("`{}` is imported, and cannot be assigned", identifier.name);
+            return Err(Problem::at(target.span, message).help("`define` it first"));
+        }
+        Meaning::Global(global) => Form::SetGlobal(global, this.expression(value)?),
+        Meaning::Keyword(_) | Meaning::Macro(_) => {
+            return Err(not_a_variable(identifier, target.span).help("`define` it first"));
+        }
+    };
+    Ok(assignment.at(form.span()))
+}
+
+pub fn delay(this: &mut Expansion, form: Use) -> Expanded {
+    let [expression] = form.exactly()?;
+    Ok(Form::Delay(this.expression(expression)?).at(form.span()))
+}
+
+pub fn delay_force(this: &mut Expansion, form: Use) -> Expanded {
+    let [expression] = form.exactly()?;
+    Ok(Form::DelayForce(this.expression(expression)?).at(form.span()))
+}
+
+pub fn cons_stream(this: &mut Expansion, form: Use) -> Expanded {
+    let [head, tail] = form.exactly()?;
+    let head = this.expression(head)?;
+    let promise = Form::Delay(this.expression(tail)?).at(form.span());
+    Ok(call_built_in("%strict-cons", vec![head, promise], form.span()))
+}
