@@ -1,0 +1,1 @@
+; café(define legacy "€")
