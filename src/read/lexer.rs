@@ -186,7 +186,7 @@ impl<Source: Input> Lexer<Source> {
     fn unclosed(&mut self, what: &str, opener_bytes: usize) -> Problem {
         self.cut_short = true;
         let opener = Span { end: (self.start + opener_bytes) as u32, ..self.span() };
-        Problem::at(opener, format!("this {what} is never closed"))
+        Problem::at(opener, format!("unclosed {what}"))
     }
 
     /// The punctuation that `character` counts as.

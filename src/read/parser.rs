@@ -14,6 +14,8 @@ use super::{Language, NESTING_LIMIT};
 use crate::error::{ErrorKind, Problem};
 use crate::source::{SourceId, Span};
 
+const NO_DATUM: &str = "expected a datum after a quote mark, a label or `#;`";
+
 type Parsed<T> = Result<T, Problem>;
 
 /// Something that waits for a datum, and the token that opened it.
@@ -149,7 +151,8 @@ impl<Source: Input> Parser<Source> {
 
     fn reference(&self, number: u64, span: Span) -> Parsed<Syntax> {
         let labelled = self.labels.get(&number).map(|datum| datum.moved_to(span));
-        labelled.ok_or_else(|| Problem::at(span, format!("no `#{number}=` comes before this")))
+        labelled
+            .ok_or_else(|| Problem::at(span, format!("no `#{number}=` comes before `#{number}#`")))
     }
 
     fn dot(&mut self, span: Span) -> Parsed<()> {
@@ -176,7 +179,7 @@ impl<Source: Input> Parser<Source> {
             });
         };
         let Construct::Brackets(brackets) = open.construct else {
-            return Err(Problem::at(open.span, "expected a datum after this"));
+            return Err(Problem::at(open.span, NO_DATUM));
         };
         if brackets.closer != closer {
             let message = format!("expected `{}`, found `{closer}`", brackets.closer);
@@ -200,7 +203,7 @@ impl<Source: Input> Parser<Source> {
                 }
                 Construct::Label(number, label) => {
                     if matches!(datum.datum(), Datum::Reference(inner) if *inner == label) {
-                        return Err(Problem::at(span, "this label stands for nothing but itself"));
+                        return Err(Problem::at(span, "a label stands for nothing but itself"));
                     }
                     datum = Datum::Labelled(label, datum).at(span);
                     self.labels.insert(number, datum.clone());
@@ -229,7 +232,7 @@ impl<Source: Input> Parser<Source> {
         self.lexer.cut_short = true;
         let is_bracket = |open: &&Open| matches!(open.construct, Construct::Brackets(_));
         let Some(unclosed) = self.open.iter().rfind(is_bracket) else {
-            return Some(Problem::at(innermost.span, "expected a datum after this"));
+            return Some(Problem::at(innermost.span, NO_DATUM));
         };
         let problem = Problem::new(ErrorKind::Program, "unclosed parenthesis");
         let Some((opener, outsider)) = self.suspect else {
@@ -274,7 +277,7 @@ impl Brackets {
 
     fn finish(self, span: Span) -> Parsed<Syntax> {
         if let (Some(dot), None) = (self.dot, &self.tail) {
-            return Err(Problem::at(dot, "expected a datum after this dot"));
+            return Err(Problem::at(dot, "expected a datum after the dot"));
         }
         Ok(match self.collection {
             Collection::List => Syntax::dotted(self.elements, self.tail, span),

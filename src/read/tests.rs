@@ -52,7 +52,7 @@ fn problems_name_their_cause_and_place() {
         ("(a))", "unexpected `)`", ")"),
         ("(a]", "expected `)`", "]"),
         ("(a . b c)", "only one datum", "c)"),
-        ("(a .)", "after this dot", ".)"),
+        ("(a .)", "after the dot", ".)"),
         ("#(a . b)", "unexpected `.`", ". b)"),
         ("(a ')", "expected a datum", "')"),
         (r#"x "a\qb""#, "unknown escape", r#"\qb""#),

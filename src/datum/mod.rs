@@ -2,6 +2,9 @@
 //!
 //! Both directions keep their own stack, and both preserve sharing and cycles.
 
+mod port;
+
+pub use port::READ;
 use reduce_runtime::{Fault, Heap, Kind, Outcome, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 

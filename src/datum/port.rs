@@ -1,0 +1,58 @@
+//! The primitive behind `read`: the reader, run on a port.
+
+use reduce_runtime::primitives::Primitive;
+use reduce_runtime::{Context, Fault, FaultKind, Outcome, Value};
+
+use super::to_value;
+use crate::error::ErrorKind;
+use crate::read::{Dialect, Input, Parser};
+use crate::source::SourceId;
+
+/// The most characters in one datum, so that an endless source cannot fill the memory.
+const CHARACTER_LIMIT: usize = 1 << 25;
+
+pub static READ: Primitive = Primitive::new("%read", 1, read);
+
+/// A port that seems to end at its first fault.
+struct PortInput<'a> {
+    context: &'a mut Context,
+    port: Value,
+    taken: usize,
+    fault: Option<Box<Fault>>,
+}
+
+impl Input for &mut PortInput<'_> {
+    fn peek(&mut self) -> Option<char> {
+        if self.fault.is_some() {
+            return None;
+        }
+        self.context.peek_char(self.port).map_err(|fault| self.fault = Some(fault)).ok().flatten()
+    }
+
+    fn advance(&mut self) {
+        self.fault = self.context.read_char(self.port).err();
+        self.taken += 1;
+        if self.taken > CHARACTER_LIMIT {
+            let message = format!("datum too large: the limit is {CHARACTER_LIMIT} characters");
+            self.fault = Some(Fault::new(FaultKind::SizeLimit, message, &[]));
+        }
+    }
+}
+
+fn read(context: &mut Context, operands: &[Value]) -> Outcome {
+    let port = operands[0];
+    let mut input = PortInput { context, port, taken: 0, fault: None };
+    let mut parser = Parser::new(&mut input, SourceId::HIDDEN, Dialect::Data);
+    let datum = parser.read();
+    if let Some(fault) = input.fault {
+        return Err(fault);
+    }
+    match datum {
+        Ok(Some(datum)) => to_value(&datum, &mut context.heap),
+        Ok(None) => Ok(Value::EOF),
+        Err(problem) if problem.kind == ErrorKind::Limit => {
+            Err(Fault::new(FaultKind::SizeLimit, problem.message, &[]))
+        }
+        Err(problem) => Err(Fault::new(FaultKind::Read, problem.message, &[])),
+    }
+}
