@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::Primitive;
 use crate::context::Context;
 use crate::fault::Outcome;
-use crate::heap::{Heap, Value};
+use crate::heap::{Heap, Kind, Value};
 use crate::port::Content;
 use crate::print::{Style, atom_text};
 
@@ -40,8 +40,8 @@ fn fresh_line(context: &mut Context, operands: &[Value]) -> Outcome {
     put(context, operands[0], ending)
 }
 
-/// `(%cycles value shared?)`: the evaluated pairs and vectors that need a datum label. Those are
-/// the ones met again inside themselves, or with `shared?` met again at all.
+/// `(%cycles value shared?)`: the evaluated pairs, vectors and records that need a datum label.
+/// Those are the ones met again inside themselves, or with `shared?` met again at all.
 fn cycles(context: &mut Context, operands: &[Value]) -> Outcome {
     let nodes = labelled_nodes(&context.heap, operands[0], operands[1].is_true());
     context.make_room::<[Value; 3]>(nodes.len())?;
@@ -53,6 +53,10 @@ enum Visit {
     Open,
     Closed,
     Labelled,
+}
+
+fn printed_parts(heap: &Heap, node: Value) -> Option<&[Value]> {
+    heap.children(node).or_else(|| heap.fields(node, Kind::Record)?.get(1..))
 }
 
 fn labelled_nodes(heap: &Heap, root: Value, shared: bool) -> Vec<Value> {
@@ -67,7 +71,7 @@ fn labelled_nodes(heap: &Heap, root: Value, shared: bool) -> Vec<Value> {
             path.pop();
             continue;
         };
-        let Some(children @ [_, ..]) = heap.children(node) else { continue };
+        let Some(children @ [_, ..]) = printed_parts(heap, node) else { continue };
         match visits.entry(node) {
             Entry::Vacant(first) => {
                 first.insert(Visit::Open);

@@ -1,0 +1,36 @@
+;;; The numeric procedures that return two values, or that are one step from a primitive.
+
+(define (inc (number strict)) (+ number 1))
+(define (dec (number strict)) (- number 1))
+(define 1+ inc)
+(define -1+ dec)
+(define add1 inc)
+(define sub1 dec)
+(define (square (number strict)) (* number number))
+(define (cube (number strict)) (* number number number))
+
+;; Both are worked out at once, so that an error belongs to this call.
+(define (%both (one strict) (other strict)) (values one other))
+
+(define (floor/ (dividend strict) (divisor strict))
+  (%both (floor-quotient dividend divisor) (floor-remainder dividend divisor)))
+
+(define (truncate/ (dividend strict) (divisor strict))
+  (%both (truncate-quotient dividend divisor) (truncate-remainder dividend divisor)))
+
+(define (exact-integer-sqrt (number strict))
+  (define root (integer-sqrt (%checked-count 'exact-integer-sqrt number)))
+  (%both root (- number (* root root))))
+
+(define (exact-nonnegative-integer? (candidate strict))
+  (and (exact-integer? candidate) (>= candidate 0)))
+
+(define (exact-positive-integer? (candidate strict))
+  (and (exact-integer? candidate) (> candidate 0)))
+
+(define (floor->exact (number strict)) (exact (floor number)))
+(define (ceiling->exact (number strict)) (exact (ceiling number)))
+(define (truncate->exact (number strict)) (exact (truncate number)))
+(define (round->exact (number strict)) (exact (round number)))
+
+(define bitwise-or bitwise-ior)

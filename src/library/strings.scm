@@ -1,0 +1,115 @@
+;;; The procedures on strings and symbols that take lists or call back, and MIT Scheme's additions.
+
+(define (list->string (characters strict))
+  (%list->string 'list->string (%forced-list 'list->string characters)))
+
+(define (%checked-string who (candidate strict))
+  (if (string? candidate) candidate (%error who "expected a string, got" candidate)))
+
+(define (%string-vectors who (strings strict))
+  (%forced-list who
+                (%map (lambda ((text strict)) (string->vector (%checked-string who text))) strings)))
+
+(define (string-map (procedure strict) (text strict) . texts)
+  (define vectors (%string-vectors 'string-map (%spine-cons text texts)))
+  (%list->string 'string-map (vector->list (%map-vectors 'string-map procedure vectors))))
+
+(define (string-for-each (procedure strict) (text strict) . texts)
+  (%walk-vectors 'string-for-each
+                 procedure
+                 (%string-vectors 'string-for-each (%spine-cons text texts))))
+
+(define (string-null? (text strict)) (= (string-length text) 0))
+(define (string-head (text strict) (end strict)) (substring text 0 end))
+(define (string-tail (text strict) (start strict)) (substring text start))
+
+(define (string-prefix? (prefix strict) (text strict))
+  (define width (string-length prefix))
+  (and (<= width (string-length text)) (string=? prefix (string-head text width))))
+
+(define (string-suffix? (suffix strict) (text strict))
+  (define start (- (string-length text) (string-length suffix)))
+  (and (>= start 0) (string=? suffix (string-tail text start))))
+
+(define (substring? (pattern strict) (text strict))
+  (and (string-search-forward pattern text) #t))
+
+(define (string-search-all (pattern strict) (text strict))
+  (define (from (start strict))
+    (define found (and (<= start (string-length text)) (string-search-forward pattern text start)))
+    (if found (%strict-cons found (from (+ found 1))) '()))
+  (from 0))
+
+;; `wanted` is a character or a test of one.
+(define (%character-test who (wanted strict))
+  (if (char? wanted)
+      (lambda ((character strict)) (char=? character wanted))
+      (%checked-procedure who wanted)))
+
+;; The first index from `start` on, by `step`, whose character is not `answer` to the test.
+(define (%skip-while (answer strict) (test strict) (text strict) (start strict) (step strict))
+  (and (< -1 start (string-length text))
+       (let ()
+         (define character (string-ref text start))
+         (if (eq? (not answer) (not (test character)))
+             (%skip-while answer test text (+ start step) step)
+             start))))
+
+(define (string-index (text strict) (wanted strict))
+  (%skip-while #f (%character-test 'string-index wanted) text 0 1))
+
+(define (string-trim-left (text strict))
+  (string-tail text (or (%skip-while #t char-whitespace? text 0 1) (string-length text))))
+
+(define (string-trim-right (text strict))
+  (define last (%skip-while #t char-whitespace? text (- (string-length text) 1) -1))
+  (string-head text (if last (+ last 1) 0)))
+
+(define (string-trim (text strict)) (string-trim-left (string-trim-right text)))
+
+;; Text that is too long loses characters from the side that would have been padded.
+(define string-pad-left
+  (case-lambda
+    (((text strict) (width strict)) (string-pad-left text width #\space))
+    (((text strict) (width strict) (padding strict))
+     (define lack (- (%checked-count 'string-pad-left width) (string-length text)))
+     (if (> lack 0) (string-append (make-string lack padding) text) (string-tail text (- lack))))))
+
+(define string-pad-right
+  (case-lambda
+    (((text strict) (width strict)) (string-pad-right text width #\space))
+    (((text strict) (width strict) (padding strict))
+     (define lack (- (%checked-count 'string-pad-right width) (string-length text)))
+     (if (> lack 0) (string-append text (make-string lack padding)) (string-head text width)))))
+
+(define string-join
+  (case-lambda
+    (((texts strict)) (string-join texts " "))
+    (((texts strict) (separator strict))
+     (define port (open-output-string))
+     (define (join (texts strict) (before strict))
+       (%list-case 'string-join texts
+         (() (get-output-string port))
+         ((head . tail)
+          (write-string before port)
+          (write-string (%checked-string 'string-join head) port)
+          (join tail separator))))
+     (%checked-string 'string-join separator)
+     (join texts ""))))
+
+;;; Symbols
+
+(define (symbol-append . symbols)
+  (string->symbol (%apply string-append (%forced-list 'symbol-append (%map symbol->string symbols)))))
+
+(define %symbols-generated (make-strong-eqv-hash-table))
+
+(define generate-uninterned-symbol
+  (case-lambda
+    (() (generate-uninterned-symbol 'g))
+    (((prefix strict))
+     (define number (+ (hash-table-ref/default %symbols-generated 'count 0) 1))
+     (hash-table-set! %symbols-generated 'count number)
+     (string->uninterned-symbol (string prefix number)))))
+
+(define gensym generate-uninterned-symbol)

@@ -1,0 +1,21 @@
+;;; The parts of the system interface that are not primitives.
+
+(define exit
+  (case-lambda
+    (() (exit #t))
+    (((reason strict))
+     (%unwind-all)
+     (emergency-exit reason))))
+
+;; `cond-expand` reads this list too.
+(define (features)
+  '(r7rs exact-closed ratios ieee-float full-unicode reduce
+    srfi-0 srfi-6 srfi-9 srfi-23 srfi-30 srfi-39 srfi-41 srfi-45 srfi-62 srfi-69))
+
+;; Milliseconds since the start, and whole seconds since 1970, as in MIT Scheme.
+(define (real-time) (/ (runtime) 1000.))
+(define (current-time) (exact (floor (current-second))))
+
+;; Milliseconds since 1970, as in Racket.
+(define (current-inexact-milliseconds) (* (current-second) 1000))
+(define (current-milliseconds) (exact (floor (current-inexact-milliseconds))))
