@@ -1,0 +1,15 @@
+;; Records, streams and multiple values.
+;; flags: --strategy need
+;; flags: --strategy name
+;; flags: --strategy value
+(define-record-type <point> (point x y) point? (x point-x) (y point-y))
+(point (+ 1 2) (list "a")) ; => #<point x: 3 y: ("a")>
+(define numbers (cons-stream 1 (cons-stream 2 '())))
+numbers ; => (1 . #<promise>)
+(stream-head numbers 2) ; => {1 2}
+numbers ; => (1 . #<promise>)
+(values 1 "two")
+; => 1
+; => "two"
+(values)
+(void)

@@ -1,0 +1,35 @@
+;; The procedures of SRFI 41.
+;; flags: --strategy need
+;; flags: --strategy name
+;; flags: --strategy value
+(import (scheme base) (scheme write) (srfi 41))
+(define (show s) (write (stream->list 5 s)) (newline))
+(define naturals (stream-from 0))
+(show (stream-range 3 0)) ; => (3 2 1)
+(show (stream-range 0 5 2)) ; => (0 2 4)
+(show (stream-constant 'a 'b)) ; => (a b a b a)
+(show (stream-iterate (lambda (n) (* n 2)) 1)) ; => (1 2 4 8 16)
+(show (stream-unfold - (lambda (n) (< n 3)) (lambda (n) (+ n 1)) 1)) ; => (-1 -2)
+(show (port->stream (open-input-string "hi"))) ; => (#\h #\i)
+(show (stream-append (stream 'a) stream-null (list->stream '(b)) naturals)) ; => (a b 0 1 2)
+(show (stream-concat (stream-map (lambda (n) (stream-range 0 n)) naturals))) ; => (0 0 1 0 1)
+(show (stream-drop 2 (stream-take 4 naturals))) ; => (2 3)
+(show (stream-drop-while even? (stream-take-while (lambda (n) (< n 3)) naturals))) ; => (1 2)
+(show (stream-filter odd? (stream-map + naturals (stream-constant 1)))) ; => (1 3 5 7 9)
+(show (stream-zip (stream 'a 'b) naturals)) ; => ((a 0) (b 1))
+(show (stream-scan + 0 (stream 1 2 3))) ; => (0 1 3 6)
+(show (stream-reverse (stream 1 2 3))) ; => (3 2 1)
+(show (stream (stream-fold - 0 (stream 1 2)) (stream-ref naturals 3))) ; => (-3 3)
+(show (stream (stream? naturals) (stream-pair? stream-null) (stream-null? '()))) ; => (#t #f #f)
+(stream-for-each (lambda (a b) (display (+ a b))) (stream 1 2) naturals) ; => 13
+(newline)
+(call-with-values
+    (lambda ()
+      (stream-unfolds (lambda (n)
+                        (cond ((= n 4) (values n '() '()))
+                              ((odd? n) (values (+ n 1) (list n) #f))
+                              (else (values (+ n 1) #f (list n)))))
+                      0))
+  (lambda (odd even) (show odd) (show even)))
+; => (1 3)
+; => (0 2)
