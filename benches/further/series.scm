@@ -1,0 +1,12 @@
+;; A Catalan number modulo a prime, from the power series that solves T = 1 + x T^2.
+(define (add fs gs) (cons (remainder (+ (car fs) (car gs)) 1000003) (add (cdr fs) (cdr gs))))
+(define (scale k fs) (cons (remainder (* k (car fs)) 1000003) (scale k (cdr fs))))
+(define (multiply fs gs)
+  (cons (remainder (* (car fs) (car gs)) 1000003)
+        (add (scale (car fs) (cdr gs)) (multiply (cdr fs) gs))))
+(define (trees)
+  (define all (cons 1 (multiply all all)))
+  all)
+(define (coefficient fs n) (if (or (< (car fs) 0) (= n 0)) (car fs) (coefficient (cdr fs) (- n 1))))
+(display (coefficient (trees) 2000))
+(newline)

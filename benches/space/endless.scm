@@ -1,0 +1,7 @@
+;; Against evaluation ahead: a long list, all of it kept, whose elements never finish.
+(define (spin n) (if (< n 0) n (spin (+ n 1))))
+(define (spinners n) (if (= n 0) '() (cons (spin n) (spinners (- n 1)))))
+(define (size xs n) (if (or (< n 0) (null? xs)) n (size (cdr xs) (+ n 1))))
+(define (twice xs) (+ (size xs 0) (size xs 0)))
+(display (twice (spinners 3000000)))
+(newline)

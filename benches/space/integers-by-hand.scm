@@ -1,0 +1,12 @@
+;; integers.scm with its leaks closed by hand: no global holds the head, and each element is forced.
+(define (element xs n) (if (or (< (car xs) 0) (= n 0)) (car xs) (element (cdr xs) (- n 1))))
+(define (sums xs ys)
+  (cond ((null? xs) ys)
+        ((null? ys) xs)
+        (else (cons (+ (car xs) (car ys)) (sums (cdr xs) (cdr ys))))))
+(define (counting)
+  (define units (cons 1 units))
+  (define all (cons 1 (sums units all)))
+  all)
+(display (element (counting) 10000000))
+(newline)

@@ -1,0 +1,10 @@
+;; The shape of `integers` in SICP 4.2.3: named at top level, and indexed with nothing forced.
+(define (element xs n) (if (= n 0) (car xs) (element (cdr xs) (- n 1))))
+(define (sums xs ys)
+  (cond ((null? xs) ys)
+        ((null? ys) xs)
+        (else (cons (+ (car xs) (car ys)) (sums (cdr xs) (cdr ys))))))
+(define units (cons 1 units))
+(define counting (cons 1 (sums units counting)))
+(display (element counting 10000000))
+(newline)

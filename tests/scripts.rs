@@ -1,0 +1,155 @@
+//! Runs every script under `tests/scripts` in every mode of the engine.
+//!
+//! A script carries its expectations in comments:
+//!
+//! | comment | meaning |
+//! | --- | --- |
+//! | `; => TEXT` | The next line of standard output. Together they are all of it. |
+//! | `;; flags: ...` | Arguments put before the file. Several lines mean several runs. |
+//! | `;; exit: N` | The exit status, 0 if absent. |
+//! | `;; stderr: TEXT` | Standard error contains the text, in any letter case. |
+//! | `;; live: N` | At most N MiB are ever live. Implies `;; stress: no`. |
+//! | `;; stress: no` | Too large for `--gc-stress`. |
+//! | `;; seconds: N` | The run is stopped after N seconds, 60 if absent. |
+//!
+//! Files in a folder named `lib` are for scripts to load. A test is named `AREA/SCRIPT::MODE`, so
+//! `cargo test --test scripts space/` runs one area and `... ::native` one engine.
+
+#[path = "support/statistics.rs"]
+mod statistics;
+mod support;
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Duration;
+
+use libtest_mimic::{Arguments, Failed, Trial};
+use support::Finished;
+
+struct Mode {
+    name: &'static str,
+    flags: &'static [&'static str],
+}
+
+const MODES: &[Mode] = &[
+    Mode { name: "interpreter", flags: &["--engine", "interpreter"] },
+    Mode { name: "interpreter-stress", flags: &["--engine", "interpreter", "--gc-stress"] },
+    #[cfg(feature = "native")]
+    Mode { name: "native", flags: &["--engine", "native"] },
+    #[cfg(feature = "native")]
+    Mode { name: "native-stress", flags: &["--engine", "native", "--gc-stress"] },
+    Mode { name: "ahead", flags: &["--ahead", "always"] },
+];
+
+struct Script {
+    path: PathBuf,
+    source: String,
+}
+
+fn main() -> std::process::ExitCode {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/scripts");
+    let mut trials = Vec::new();
+    for path in scripts_under(&root) {
+        let name = path.strip_prefix(&root).expect("found under the root").with_extension("");
+        let source = String::from_utf8_lossy(&fs::read(&path).expect("a readable script")).into();
+        let script = Arc::new(Script { path, source });
+        for mode in MODES.iter().filter(|mode| script.suits(mode)) {
+            let script = Arc::clone(&script);
+            let name = format!("{}::{}", name.display(), mode.name);
+            trials.push(Trial::test(name, move || script.check(mode)));
+        }
+    }
+    libtest_mimic::run(&Arguments::from_args(), trials).exit_code()
+}
+
+fn scripts_under(folder: &Path) -> Vec<PathBuf> {
+    let mut scripts = Vec::new();
+    for entry in fs::read_dir(folder).expect("a readable folder") {
+        let path = entry.expect("a readable entry").path();
+        if path.is_dir() && !path.ends_with("lib") {
+            scripts.extend(scripts_under(&path));
+        } else if path.extension().is_some_and(|extension| extension == "scm") {
+            scripts.push(path);
+        }
+    }
+    scripts.sort();
+    scripts
+}
+
+impl Script {
+    fn directives(&self, name: &str) -> Vec<&str> {
+        let prefix = format!(";; {name}:");
+        self.source.lines().filter_map(|line| line.strip_prefix(&prefix)).map(str::trim).collect()
+    }
+
+    fn number(&self, name: &str) -> Option<u64> {
+        let text = self.directives(name).into_iter().next()?;
+        Some(text.parse().unwrap_or_else(|_| panic!("{:?}: `{name}` takes a number", self.path)))
+    }
+
+    fn expected_output(&self) -> Vec<&str> {
+        let after_arrows = self.source.lines().filter_map(|line| line.split_once("; =>"));
+        after_arrows.map(|(_, text)| text.strip_prefix(' ').unwrap_or(text)).collect()
+    }
+
+    fn suits(&self, mode: &Mode) -> bool {
+        let is_large = self.directives("stress") == ["no"] || self.number("live").is_some();
+        !(is_large && mode.flags.contains(&"--gc-stress"))
+    }
+
+    fn check(&self, mode: &Mode) -> Result<(), Failed> {
+        let runs = self.directives("flags");
+        let runs = if runs.is_empty() { vec![""] } else { runs };
+        runs.into_iter().try_for_each(|flags| self.check_run(mode, flags))
+    }
+
+    fn check_run(&self, mode: &Mode, flags: &str) -> Result<(), Failed> {
+        let mut arguments = shlex::split(flags).ok_or("the flags have an unclosed quote")?;
+        // A script that sets a switch itself is about that setting, so the mode gives way.
+        let switches = mode.flags.chunks(2).filter(|switch| !flags.contains(switch[0]));
+        arguments.splice(0..0, switches.flatten().map(ToString::to_string));
+        arguments.extend(self.number("live").map(|_| "--gc-stats=json".to_string()));
+        arguments.extend(self.path.file_name().map(|name| name.to_string_lossy().into_owned()));
+
+        let folder = self.path.parent().ok_or("a script is in a folder")?;
+        let child = support::reduce().current_dir(folder).args(&arguments).spawn()?;
+        let run = support::finish(child, Duration::from_secs(self.number("seconds").unwrap_or(60)));
+        self.judge(&run).map_err(|fault| {
+            let command = format!("cd {} && reduce {}", folder.display(), arguments.join(" "));
+            format!("{command}\n{fault}\n{:.2000}", run.errors).into()
+        })
+    }
+
+    fn judge(&self, run: &Finished) -> Result<(), String> {
+        compare_lines(&self.expected_output(), &run.output.lines().collect::<Vec<_>>())?;
+        let status = self.number("exit").unwrap_or(0) as i32;
+        if run.status != Some(status) {
+            return Err(format!("wanted exit status {status}, got {:?}", run.status));
+        }
+        let errors = run.errors.to_lowercase();
+        let wanted = self.directives("stderr");
+        if let Some(text) = wanted.iter().find(|text| !errors.contains(&text.to_lowercase())) {
+            return Err(format!("standard error lacks {text:?}"));
+        }
+        self.number("live").map_or(Ok(()), |mebibytes| check_live(run, mebibytes))
+    }
+}
+
+fn compare_lines(wanted: &[&str], printed: &[&str]) -> Result<(), String> {
+    let lines = wanted.len().max(printed.len());
+    let Some(line) = (0..lines).find(|&line| wanted.get(line) != printed.get(line)) else {
+        return Ok(());
+    };
+    let [wanted, printed] = [wanted, printed].map(|text| *text.get(line).unwrap_or(&"(nothing)"));
+    Err(format!("output line {}\n  wanted: {wanted:.400}\n     got: {printed:.400}", line + 1))
+}
+
+fn check_live(run: &Finished, mebibytes: u64) -> Result<(), String> {
+    let report = statistics::statistics(&run.errors).ok_or("no statistics were printed")?;
+    let peak = report["peak_live_bytes"].as_u64().ok_or("the statistics lack peak_live_bytes")?;
+    if peak > mebibytes << 20 {
+        return Err(format!("{peak} bytes were live, and the bound is {mebibytes} MiB"));
+    }
+    Ok(())
+}

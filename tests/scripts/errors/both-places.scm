@@ -1,0 +1,12 @@
+;; An error in a delayed operand names where it was written and where it was forced.
+;; exit: 1
+;; stderr: both-places.scm:6:
+;; stderr: (vector-ref (vector) 0)
+;; stderr: (if flag 'on 'off)
+(define pending (list (vector-ref (vector) 0)))
+(define (describe flag)
+  (if flag 'on 'off))
+
+
+
+(describe (car pending))

@@ -1,0 +1,4 @@
+;; exit: 1
+;; stderr: nowhere
+;; stderr: unbound-assignment.scm:4:
+(set! nowhere 1)

@@ -1,0 +1,14 @@
+;; An operand is evaluated at each use. A built-in pair still remembers its halves.
+;; flags: --strategy name
+(define (loud n) (display "*") n)
+(define (cube x) (display "[") (* x x x))
+(cube (loud 2))
+; => [***
+; => 8
+(define cell (cons (loud 3) '()))
+(+ (car cell) (car cell))
+; => *
+; => 6
+(or (loud 4) 5)
+; => *
+; => 4

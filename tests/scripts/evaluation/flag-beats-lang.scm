@@ -1,0 +1,3 @@
+;; flags: --strategy need
+#lang sicp
+((lambda (x) 'spared) (car 0)) ; => spared

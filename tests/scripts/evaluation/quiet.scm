@@ -1,0 +1,3 @@
+;; flags: -q
+'silent
+(display "only this") ; => only this

@@ -1,0 +1,7 @@
+;; A global holds the head, the index piles up tails, and each element is a pending sum.
+;; flags: lib/lists.scm
+;; flags: lib/pairs.scm lib/lists.scm
+;; live: 16
+(define twos (cons 2 twos))
+(define evens (cons 0 (sums twos evens)))
+(element evens 1000000) ; => 2000000
