@@ -14,4 +14,4 @@ descend xs ys row
   | final row < 0 || null xs = final row
   | otherwise = descend (tail xs) ys (cells (head xs) ys row (head row + 1))
 distance n = descend (letters 1 n) (letters 2026 n) (range 0 n)
-main = print (distance 2200)
+main = print (distance 2800)

@@ -18,5 +18,5 @@
       (final row)
       (descend (cdr xs) ys (cells (car xs) ys row (+ (car row) 1)))))
 (define (distance n) (descend (letters 1 n) (letters 2026 n) (range 0 n)))
-(display (distance 2200))
+(display (distance 2800))
 (newline)

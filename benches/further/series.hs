@@ -7,4 +7,4 @@ trees :: () -> [Integer]
 trees _ = let all = 1 : multiply all all in all
 coefficient :: [Integer] -> Integer -> Integer
 coefficient (f:fs) n = if f < 0 || n == 0 then f else coefficient fs (n - 1)
-main = print (coefficient (trees ()) 2000)
+main = print (coefficient (trees ()) 3200)

@@ -8,5 +8,5 @@
   (define all (cons 1 (multiply all all)))
   all)
 (define (coefficient fs n) (if (or (< (car fs) 0) (= n 0)) (car fs) (coefficient (cdr fs) (- n 1))))
-(display (coefficient (trees) 2000))
+(display (coefficient (trees) 3200))
 (newline)

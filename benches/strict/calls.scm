@@ -4,5 +4,5 @@
 (define (compose f g) (lambda (x) (f (g x))))
 (define (repeat f n x) (if (= n 0) x (repeat f (- n 1) (f x))))
 (define step (compose (lambda (x) (remainder x 1009)) (lambda (x) (+ (* x x) 1))))
-(display (repeat step 1000000 (tak 24 16 8)))
+(display (repeat step 1000000 (tak 27 18 9)))
 (newline)

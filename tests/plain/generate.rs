@@ -93,7 +93,7 @@ impl Generator {
         let mut forms = Vec::new();
         for _ in 0..self.random.usize(2..6) {
             forms.extend(self.definitions(Role::Global, 3));
-            for _ in 0..self.random.usize(2..6) {
+            for _ in 0..self.random.usize(3..9) {
                 forms.push(self.top_level_form());
             }
         }
@@ -111,7 +111,19 @@ impl Generator {
             return format!("(let () {} (quote done))", self.expression(&Type::Effect, 2));
         }
         let depth = self.random.u8(1..4);
-        self.fill(templates::OBSERVATIONS, &Type::Effect, depth)
+        match self.binding(|_| true) {
+            Some(global) if self.random.u8(..3) > 0 => self.observation(global, depth - 1),
+            _ => self.fill(templates::OBSERVATIONS, &Type::Effect, depth),
+        }
+    }
+
+    /// A form that prints the value, or what it returns if it is a procedure.
+    fn observation(&mut self, value: Binding, depth: u8) -> String {
+        let Type::Procedure(_, result) = &value.kind else {
+            return templates::observer(&value.kind).replace('_', &value.text);
+        };
+        let call = Binding { text: self.call(&value, depth), kind: *result.clone(), ..value };
+        self.observation(call, depth)
     }
 
     fn data_type(&mut self) -> Type {
@@ -320,9 +332,6 @@ impl Generator {
         let value = match target.kind {
             Type::Integer if self.random.bool() => format!("(+ {} 1)", target.text),
             Type::List if self.random.bool() => format!("(cons 1 {})", target.text),
-            Type::Procedure(..) => {
-                self.binding(|other| other.role == Role::Global && other.kind == target.kind)?.text
-            }
             _ => self.expression(&target.kind, depth.saturating_sub(1)),
         };
         Some(format!("(set! {} {value})", target.text))

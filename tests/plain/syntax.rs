@@ -44,7 +44,7 @@ pub struct Lambda {
 }
 
 const KEYWORDS: &str = "quote if set! define lambda begin let let* letrec do cond else when and \
-                        or delay delay-force cons-stream guard lazy lazy-memo strict";
+                        or delay delay-force cons-stream guard condition lazy lazy-memo strict";
 
 pub fn top_level(form: &Datum) -> Option<Code> {
     // A `begin` here would make top-level forms of its parts.
@@ -122,7 +122,7 @@ fn combination(head: &Datum, operands: &[Datum]) -> Option<Code> {
         }
         ("cons-stream", [head, tail]) => ConsStream(expression(head)?, expression(tail)?),
         ("guard", [Datum::List(handler), form]) => match handler.as_slice() {
-            [variable, clause] if variable.is("condition") && !clause.mentions("condition") => {
+            [variable, clause] if variable.is("condition") => {
                 Guard(expression(form)?, begin(operands_of(clause, "else")?)?)
             }
             _ => return None,

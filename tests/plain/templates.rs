@@ -134,6 +134,20 @@ pub const OBSERVATIONS: Templates = &[
     (Guards, "(guard (condition (else (quote failed))) I)"),
 ];
 
+/// A top-level form that prints `_`, which has this type.
+pub fn observer(kind: &Type) -> &'static str {
+    match kind {
+        Type::Float => "(readable _)",
+        Type::List => "(show-list _)",
+        Type::Endless => "(show-list (front 5 _))",
+        Type::Stream => "(stream-nth _ 4)",
+        Type::Promise => "(force _)",
+        Type::Record => "(car _)",
+        Type::Vector => "(vector-ref _ 1)",
+        _ => "_",
+    }
+}
+
 pub const NEW_MEANINGS: Templates = &[
     (Always, "(define max G)"),
     (Always, "(define * +)"),
