@@ -1,0 +1,12 @@
+;; Integer division, divisors and rounding.
+(define (both divide a b) (call-with-values (lambda () (divide a b)) list))
+(list (both floor/ 7 2) (both floor/ -7 2) (both floor/ 7 -2)) ; => ((3 1) (-4 1) (-4 -1))
+(list (both truncate/ -7 2) (both truncate/ 7.0 -2)) ; => ((-3 -1) (-3.0 1.0))
+(list (quotient (- (expt 2 61)) -1) (modulo (- (expt 10 30)) 7)) ; => (2305843009213693952 6)
+(list (gcd) (gcd 0 0) (gcd -12 18) (gcd 12.0 8)) ; => (0 0 6 4.0)
+(list (lcm) (lcm -4 6) (lcm 0 5)) ; => (1 12 0)
+(list (numerator -6/4) (denominator 0) (denominator 0.75)) ; => (-3 1 4.0)
+(map round '(1/2 3/2 -5/2 7/3 2.5 -3.5 4)) ; => (0 2 -2 2 2.0 -4.0 4)
+(map (lambda (whole) (whole -7/2)) (list floor ceiling truncate)) ; => (-4 -3 -3)
+(list (rationalize 22/7 1/100) (rationalize 5/2 1/2) (rationalize -1/3 1)) ; => (22/7 2 0)
+(list (rationalize -5/2 1) (rationalize 1/3 0) (rationalize 0.26 1/50)) ; => (-2 1/3 0.25)

@@ -1,0 +1,11 @@
+;; The tower's predicates, and exactness.
+(map number? (list 1 1/2 1.5 'one)) ; => (#t #t #t #f)
+(map integer? (list 2 2.0 2.5 4/2 +inf.0 "2")) ; => (#t #t #f #t #f #f)
+(map rational? (list 1/3 0.1 +inf.0 +nan.0)) ; => (#t #t #f #f)
+(map exact-integer? (list 7 7.0 (expt 7 77))) ; => (#t #f #t)
+(list (exact? 1/2) (inexact? 0.5) (finite? 1e308) (infinite? -inf.0) (nan? +nan.0)) ; => (#t #t #t #t #t)
+(list (zero? -0.0) (positive? 1/9) (negative? (- (expt 9 99))) (positive? +nan.0)) ; => (#t #t #t #f)
+(list (odd? -3) (even? 4.0) (odd? (+ (expt 2 70) 1))) ; => (#t #t #t)
+(list (exact 0.125) (exact -3.0) (exact 1e20)) ; => (1/8 -3 100000000000000000000)
+(list (inexact 2/3) (inexact (/ (expt 10 400) (+ (expt 10 399) 1)))) ; => (0.6666666666666666 10.0)
+(list (eqv? 2 2.0) (eqv? 0.0 -0.0) (eqv? 1e100 1e100) (eqv? (/ 6 4) 3/2)) ; => (#f #f #t #t)

@@ -1,0 +1,11 @@
+;; A table may compare keys in the program's own way.
+(define (found same-table one other)
+  (hash-table-set! same-table one 'first)
+  (hash-table-set! same-table other 'second)
+  (hash-table->alist same-table))
+(define (same-parity? a b) (even? (- a b)))
+(found (make-hash-table string-ci=?) "Key" "KEY") ; => (("Key" . second))
+(found (make-hash-table =) 2 2.0) ; => ((2 . second))
+(found (make-hash-table same-parity?) 1 3) ; => ((1 . second))
+(found (make-hash-table same-parity? (lambda (n) (- (modulo n 2)))) 1 2) ; => ((1 . first) (2 . second))
+(found (make-hash-table eq?) (string #\a) (string #\a)) ; => (("a" . first) ("a" . second))
