@@ -120,14 +120,15 @@ proptest! {
         let converted = calculator.call("inexact", &[stored]);
         prop_assert_eq!(calculator.0.heap.float(converted), Some(nearest));
         for float in [nearest, other].into_iter().filter(|float| float.is_finite()) {
-            let (operands, value) = ([stored, calculator.store(float)], RBig::try_from(float).unwrap());
+            let operands = [stored, calculator.store(float)];
+            let value = RBig::try_from(float).unwrap();
             calculator.expect_order(&operands, &exact, &value);
             calculator.expect("exact", &operands[1..], value);
         }
     }
 
     #[test]
-    fn text_reads_back(exact in rational(), float in float(), radix in prop::sample::select(&[2u8, 8, 10, 16])) {
+    fn text_reads_back(exact in rational(), float in float(), radix in 2..=16u8) {
         for number in [Number::from(exact), Number::from(float)] {
             prop_assert_eq!(Number::parse(&number.to_text(radix), radix.into()), Some(number));
         }

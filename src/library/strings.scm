@@ -7,8 +7,8 @@
   (if (string? candidate) candidate (%error who "expected a string, got" candidate)))
 
 (define (%string-vectors who (strings strict))
-  (%forced-list who
-                (%map (lambda ((text strict)) (string->vector (%checked-string who text))) strings)))
+  (define (characters (text strict)) (string->vector (%checked-string who text)))
+  (%forced-list who (%map characters strings)))
 
 (define (string-map (procedure strict) (text strict) . texts)
   (define vectors (%string-vectors 'string-map (%spine-cons text texts)))
@@ -100,7 +100,8 @@
 ;;; Symbols
 
 (define (symbol-append . symbols)
-  (string->symbol (%apply string-append (%forced-list 'symbol-append (%map symbol->string symbols)))))
+  (define names (%forced-list 'symbol-append (%map symbol->string symbols)))
+  (string->symbol (%apply string-append names)))
 
 (define %symbols-generated (make-strong-eqv-hash-table))
 

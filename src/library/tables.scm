@@ -18,7 +18,8 @@
   (case-lambda
     (() (make-equal-hash-table))
     (((same? strict)) (if (number? same?) (make-equal-hash-table) (%table-by same? #f)))
-    (((same? strict) (hasher strict) . options) (%table-by same? (and (procedure? hasher) hasher)))))
+    (((same? strict) (hasher strict) . options)
+     (%table-by same? (and (procedure? hasher) hasher)))))
 
 ;; An unknown equivalence with no hash gets a constant one, which is slow but cannot be wrong.
 (define (%table-by (same? strict) (hasher strict))
@@ -27,7 +28,7 @@
         ((or (eq? same? equal?) (eq? same? string=?)) (%make-table 1 same? equal-hash))
         (hasher (%make-table #f same? hasher))
         ((eq? same? string-ci=?) (%make-table #f same? string-ci-hash))
-        ((eq? same? =) (%make-table #f same? (lambda ((key strict)) (%eqv-hash (+ (inexact key) 0.)))))
+        ((eq? same? =) (%make-table #f same? %number-hash))
         (else (%make-table #f same? (lambda (key) 0)))))
 
 ;; The first association of a key is the one that counts.
@@ -71,6 +72,10 @@
 (define (equal-hash (key strict) . bound) (%bounded (%equal-hash key) bound))
 (define (hash-by-identity (key strict) . bound) (%bounded (%eqv-hash key) bound))
 (define (string-ci-hash (key strict) . bound) (%bounded (%equal-hash (string-foldcase key)) bound))
+
+;; Adding a float zero makes one key of 2 and 2.0, and of 0.0 and -0.0.
+(define (%number-hash (key strict)) (%eqv-hash (+ key 0.)))
+
 (define hash equal-hash)
 (define string-hash equal-hash)
 (define eq-hash hash-by-identity)
@@ -146,7 +151,8 @@
 
 (define (hash-table-update!/default (table strict) (key strict) (change strict) default)
   (define slot (%slot 'hash-table-update!/default table key))
-  (%update table key change (if slot (%table-value 'hash-table-update!/default table slot) default)))
+  (define old (if slot (%table-value 'hash-table-update!/default table slot) default))
+  (%update table key change old))
 
 (define (hash-table-clear! (table strict)) (%table-clear! 'hash-table-clear! table))
 

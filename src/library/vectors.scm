@@ -9,7 +9,7 @@
       (vector-length candidate)
       (%error who "expected a vector, got" candidate)))
 
-;; The vector is made last, so that a continuation that re-enters `element` changes no earlier result.
+;; The vector is made last, so that a second return from `element` changes no earlier result.
 (define (%tabulate-vector (size strict) (element strict))
   (define (gather (index strict) (results strict))
     (if (< index size)

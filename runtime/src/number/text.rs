@@ -160,7 +160,8 @@ mod tests {
 
     #[test]
     fn numbers_are_written_in_one_way() {
-        let cases = "+5=5 -6/4=-3/2 8/4=2 .001=0.001 1e2=100.0 1E21=1e21 1e20=100000000000000000000.0 \
+        let cases = "+5=5 -6/4=-3/2 8/4=2 .001=0.001 1e2=100.0 1E21=1e21 \
+            1e20=100000000000000000000.0 \
             .0000001=1e-7 -0.=-0.0 #xFF=255 #e#x-10=-16 #b#i1/10=0.5 #e1.25e1=25/2 #i-0=-0.0 \
             +INF.0=+inf.0 -nan.0=+nan.0 1e999=+inf.0 #x1e2=482";
         for (text, written) in cases.split(' ').filter_map(|case| case.split_once('=')) {
@@ -170,8 +171,8 @@ mod tests {
 
     #[test]
     fn other_text_is_no_number() {
-        let cases = " + - . ... 1+ -1+ 1/0 1/-2 1/2.0 1e e1 1_0 +inf inf.0 +-1 #x#x1 #e+inf.0 #x1.5 \
-            #é # 1+2i #e1e99999999999 #e1e-99999999999999999999";
+        let cases = " + - . ... 1+ -1+ 1/0 1/-2 1/2.0 1e e1 1_0 +inf inf.0 +-1 #x#x1 #e+inf.0 \
+            #x1.5 #é # 1+2i #e1e99999999999 #e1e-99999999999999999999";
         for text in cases.split(' ') {
             assert_eq!(Number::parse(text, 10), None, "{text}");
         }

@@ -93,7 +93,7 @@ fn search(context: &mut Context, operands: &[Value]) -> Outcome {
     let pattern = context.text(operands[0])?;
     let string = context.heap.characters(operands[1])?;
     let start = operands.get(2).map_or(Ok(0), |&start| boundary(start, 0, string.len()))?;
-    // The window doubles, so that a loop over all the matches copies each character only a few times.
+    // The window doubles, so that a loop over all the matches stays linear.
     let mut width = 2 * pattern.len() + 16;
     loop {
         let end = string.len().min(start + width);

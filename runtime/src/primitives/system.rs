@@ -37,7 +37,7 @@ fn command_line(context: &mut Context, _: &[Value]) -> Outcome {
     Ok(heap.make_list(&words?))
 }
 
-/// An integer is cut to a byte, as the system would cut it. Only `#f` of other values means failure.
+/// An integer is cut to a byte, as the system would cut it. Of other values, only `#f` fails.
 fn exit(_: &mut Context, operands: &[Value]) -> Outcome {
     let reason = operands.first().copied().unwrap_or(Value::TRUE);
     let status = reason.as_fixnum().map_or(u8::from(!reason.is_true()), |status| status as u8);

@@ -29,7 +29,7 @@ pub const PRIMITIVES: &[Primitive] = &[
     Primitive::new("%table->alist", 2, to_alist),
 ];
 
-// The fields of a table. After these come its equivalence and its hash, which only the library reads.
+// The fields of a table. After these come its equivalence and its hash, for the library.
 const COUNT: usize = 0;
 /// Slots handed out, counting those since emptied.
 const USED: usize = 1;
@@ -239,7 +239,7 @@ fn store(context: &mut Context, operands: &[Value]) -> Outcome {
     Ok(Value::TRUE)
 }
 
-/// `(%table-next who table slot hash)`: the next slot with that hash after `slot`, which may be `#f`.
+/// `(%table-next who table slot hash)`: the slot with that hash after `slot`, which may be `#f`.
 fn next_candidate(context: &mut Context, operands: &[Value]) -> Outcome {
     let table = Table::checked(context, operands)?;
     let previous =
