@@ -151,4 +151,65 @@ impl Form {
     pub fn at(self, span: Span) -> Expression {
         Rc::new(Node { form: self, span })
     }
+
+    /// The expressions directly inside, except the bodies of a lambda.
+    pub fn children(&self) -> Vec<&Expression> {
+        match self {
+            Form::Constant(_)
+            | Form::Unspecified
+            | Form::Local(_)
+            | Form::Global(_)
+            | Form::Lambda(_) => Vec::new(),
+            Form::SetLocal(_, inner)
+            | Form::SetGlobal(_, inner)
+            | Form::Define(_, inner)
+            | Form::Delay(inner)
+            | Form::DelayForce(inner) => vec![inner],
+            Form::If(test, yes, no) => vec![test, yes, no],
+            Form::Sequence(expressions) => expressions.iter().collect(),
+            Form::Call(operator, operands) => std::iter::once(operator).chain(operands).collect(),
+            Form::Let(bindings, body) => {
+                bindings.iter().map(|(_, operand)| operand).chain([body]).collect()
+            }
+            Form::Recursive(statements, body) => {
+                statements.iter().map(Statement::expression).chain([body]).collect()
+            }
+        }
+    }
+}
+
+impl Node {
+    /// The name and the procedure, if this is `(define name (lambda ...))`. Running it calls nothing.
+    pub fn defined_lambda(&self) -> Option<(&Global, &Rc<Lambda>)> {
+        let Form::Define(global, initialiser) = &self.form else { return None };
+        let Form::Lambda(lambda) = &initialiser.form else { return None };
+        Some((global, lambda))
+    }
+
+    /// Whether a variable called `name` is read here or in a lambda inside.
+    pub fn mentions(&self, name: &Name) -> bool {
+        match &self.form {
+            Form::Local(variable) => variable.name() == name,
+            Form::Global(global) => global.name == *name,
+            Form::Lambda(lambda) => lambda.clauses.iter().any(|clause| clause.body.mentions(name)),
+            form => form.children().iter().any(|child| child.mentions(name)),
+        }
+    }
+}
+
+impl Statement {
+    pub fn variable(&self) -> Option<&Variable> {
+        match self {
+            Statement::Define(variable, _) => Some(variable),
+            Statement::Bind(parameter, _) => Some(&parameter.variable),
+            Statement::Run(_) => None,
+        }
+    }
+
+    pub fn expression(&self) -> &Expression {
+        let (Statement::Define(_, expression)
+        | Statement::Bind(_, expression)
+        | Statement::Run(expression)) = self;
+        expression
+    }
 }

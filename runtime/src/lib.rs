@@ -5,11 +5,15 @@
 
 pub mod context;
 pub mod fault;
+pub mod gc;
 pub mod heap;
+#[cfg_attr(not(feature = "native"), path = "native/absent.rs")]
+mod native;
 pub mod number;
 pub mod port;
 pub mod primitives;
 pub mod print;
+pub mod reducer;
 
 pub use context::Context;
 pub use fault::{Fault, FaultKind, Outcome};

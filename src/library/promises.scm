@@ -12,9 +12,13 @@
 (define (force (promise strict))
   (if (and (promise? promise) (eq? (%promise-state promise) 0))
       (%force (%promise-content promise))
-      (%force-slowly promise)))
+      (%force-anew promise)))
 
 (define %force-tail force)
+
+;; A thunk that is cut short in here must look at the promise again, not carry on in its procedure.
+(define (%force-anew (promise strict))
+  (%restartable (lambda () (%force-slowly promise))))
 
 (define (%force-slowly (promise strict))
   (if (promise? promise)

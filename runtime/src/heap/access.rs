@@ -85,6 +85,18 @@ impl Heap {
         value
     }
 
+    /// A node whose fields are the `parts`, one after another.
+    pub(crate) fn make_joined(&mut self, site: Site, kind: Kind, parts: &[&[Value]]) -> Value {
+        let value = self.allocate(kind, parts.iter().map(|part| part.len()).sum(), site);
+        let mut field = value.node().wrapping_add(1);
+        for part in parts {
+            // SAFETY: the node was just allocated with room for every part.
+            unsafe { field.copy_from_nonoverlapping(part.as_ptr(), part.len()) };
+            field = field.wrapping_add(part.len());
+        }
+        value
+    }
+
     pub fn make_vector(&mut self, length: usize, fill: Value) -> Outcome {
         self.reserve(length.saturating_mul(WORD))?;
         let value = self.allocate(Kind::Vector, length, self.site);

@@ -105,6 +105,28 @@ impl Heap {
         }
     }
 
+    /// Overwrites a thunk with an indirection to `target`; see "Note: indirections".
+    #[inline]
+    pub(crate) fn redirect(&mut self, thunk: Value, target: Value) {
+        assert!(thunk.is_thunk());
+        // SAFETY: a thunk has a first word.
+        unsafe { self.write(thunk.node(), target) };
+    }
+
+    /// Marks a thunk, which has `header`, as under evaluation.
+    #[inline]
+    pub(crate) fn blackhole(&mut self, thunk: Value, header: Header) {
+        assert!(thunk.is_thunk());
+        // SAFETY: a thunk has a first word.
+        unsafe { thunk.node().write(header.blackhole().word()) };
+    }
+
+    /// Whether the nursery has passed its soft limit.
+    #[inline]
+    pub(crate) fn is_full(&self) -> bool {
+        self.nursery.top > self.limit
+    }
+
     /// Refuses an allocation of `bytes` that the heap limit could never hold. Call it before
     /// building anything whose size the program chose.
     pub fn reserve(&self, bytes: usize) -> Outcome<()> {

@@ -149,6 +149,11 @@ impl Header {
         Site((self.0 >> Header::SITE_SHIFT) as u32 & (Site::LIMIT as u32 - 1))
     }
 
+    #[inline]
+    pub(crate) fn is_selector(self) -> bool {
+        matches!(self.kind(), Kind::CarSelector | Kind::CdrSelector)
+    }
+
     /// The header of this thunk while it is under evaluation: the same site, and no fields.
     #[inline]
     pub(crate) fn blackhole(self) -> Header {

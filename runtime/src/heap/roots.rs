@@ -25,11 +25,9 @@ impl Heap {
         root
     }
 
-    /// An unbound root that lives only while reachable code reads it.
-    pub fn add_global(&mut self) -> Root {
-        let root = self.add_root(Value::UNBOUND);
-        self.releasable[root.index()] = true;
-        root
+    /// A releasable root lives only while reachable code mentions it; then it becomes unbound.
+    pub fn set_releasable(&mut self, root: Root, is_releasable: bool) {
+        self.releasable[root.index()] = is_releasable;
     }
 
     pub fn free_root(&mut self, root: Root) {

@@ -97,6 +97,15 @@ impl Space {
         unsafe { std::slice::from_raw_parts(self.start, self.bytes() / WORD) }
     }
 
+    /// Removes the first `count` words, and moves the rest down.
+    pub(crate) fn drop_front(&mut self, count: usize) {
+        let rest = self.words()[count..].len();
+        // SAFETY: both runs lie below `top`.
+        unsafe { self.start.copy_from(self.start.add(count), rest) };
+        self.clear();
+        self.bump(rest);
+    }
+
     pub(crate) fn clear(&mut self) {
         self.touched = self.touched.max(self.top);
         self.top = self.start;

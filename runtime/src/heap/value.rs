@@ -127,6 +127,33 @@ impl Value {
     }
 
     #[inline]
+    pub(crate) fn is_object(self) -> bool {
+        self.tag() == OBJECT_TAG
+    }
+
+    /// A small integer that the runtime itself stored, and knows not to be negative.
+    #[inline]
+    pub(crate) fn as_index(self) -> usize {
+        (self.0 >> FIXNUM_SHIFT) as usize
+    }
+
+    /// A header or an indirection. The caller knows that this is a pointer.
+    #[inline]
+    pub(crate) fn first_word(self) -> Value {
+        debug_assert!(self.is_pointer());
+        // SAFETY: a pointer names a node, and a node has a first word.
+        unsafe { *self.node() }
+    }
+
+    /// The caller knows that this is a node with such a field.
+    #[inline]
+    pub(crate) fn field(self, index: u32) -> Value {
+        debug_assert!(self.is_pointer());
+        // SAFETY: the caller has checked the node's kind, or the compiler made the node.
+        unsafe { *self.node().add(index as usize + 1) }
+    }
+
+    #[inline]
     pub fn is_pointer(self) -> bool {
         self.0 & 1 == 1
     }

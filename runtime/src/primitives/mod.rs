@@ -29,6 +29,7 @@ mod operands;
 mod pairs;
 mod ports;
 mod printing;
+mod promises;
 mod records;
 mod sequences;
 mod strings;
@@ -51,6 +52,7 @@ const FAMILIES: &[&[Primitive]] = &[
     pairs::PRIMITIVES,
     ports::PRIMITIVES,
     printing::PRIMITIVES,
+    promises::PRIMITIVES,
     records::PRIMITIVES,
     sequences::PRIMITIVES,
     strings::PRIMITIVES,

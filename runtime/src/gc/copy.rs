@@ -1,0 +1,334 @@
+//! One collection: Cheney's algorithm, into a survivor space and an old space at once.
+//!
+//! A copied node is left as an indirection to its copy, so stepping over an evaluated thunk and
+//! following a forwarding pointer are the same step.
+//!
+//! Invariant: afterwards, every slot outside the young spaces and the unclean part of the stack
+//! that points at a young node is in the remembered set.
+
+use std::mem;
+
+use super::globals::Reach;
+use super::{Counts, Roots};
+use crate::heap::space::{Space, WORD};
+use crate::heap::{Header, Heap, Kind, Value};
+use crate::reducer::frame::Descriptor;
+
+#[derive(Clone, Copy)]
+struct Range {
+    start: usize,
+    bytes: usize,
+}
+
+impl Range {
+    /// From the start of the lower space to the top of the higher.
+    fn over(one: &Space, other: &Space) -> Range {
+        let start = one.start.min(other.start) as usize;
+        Range { start, bytes: one.top.max(other.top) as usize - start }
+    }
+
+    #[inline(always)]
+    fn holds(self, node: *mut Value) -> bool {
+        (node as usize).wrapping_sub(self.start) < self.bytes
+    }
+}
+
+/// A space that is being filled, and how far its nodes have had their fields copied.
+struct Target {
+    space: Space,
+    scanned: *mut Value,
+}
+
+struct Copier<'a, const FULL: bool> {
+    nursery: Range,
+    condemned_young: Range,
+    condemned_old: Range,
+    statics: Range,
+    young_start: *mut Value,
+    survivors: Target,
+    old: Target,
+    remembered: Space,
+    reach: Reach<'a>,
+    selectors_removed: u64,
+}
+
+/// Collects the young spaces, and the old one too if `FULL`. Returns the bytes copied.
+pub(super) fn collect<const FULL: bool>(roots: &mut Roots, counts: &mut Counts) -> usize {
+    let heap = &mut *roots.heap;
+    let target = |space: Space| Target { space, scanned: space.top };
+    let old = if FULL { heap.spare_old } else { heap.old };
+    let mut copier = Copier::<FULL> {
+        nursery: Range::over(&heap.nursery, &heap.nursery),
+        condemned_young: Range::over(&heap.nursery, &heap.survivors),
+        condemned_old: Range::over(&heap.old, &heap.old),
+        statics: Range::over(&heap.statics, &heap.statics),
+        young_start: heap.young_start,
+        survivors: target(heap.spare_survivors),
+        old: target(old),
+        remembered: heap.remembered,
+        reach: Reach::new(roots.program, counts.major_collections as u32 + 1),
+        selectors_removed: 0,
+    };
+    let stack = &mut *roots.stack;
+    let bottom = if FULL { stack.space.start } else { stack.clean };
+    // SAFETY: the machine is at rest, so the stack is whole frames, and `clean` lies between two.
+    stack.clean = unsafe { copier.scan_stack(bottom, stack.space.top) };
+    roots.dynamic.iter_mut().for_each(|list| *list = copier.evacuate(*list, false));
+    // What the program is working on goes first, so that it ages and is not promoted at once.
+    copier.drain();
+    if FULL {
+        counts.globals_released += copier.scan_roots(heap);
+    } else {
+        copier.scan_remembered(heap.remembered.words().len());
+    }
+    copier.move_identities(heap);
+    counts.selectors_removed += copier.selectors_removed;
+    let copied = copier.survivors.space.bytes() + copier.old.space.bytes() - old.bytes();
+    copier.flip(heap);
+    copied
+}
+
+impl<const FULL: bool> Copier<'_, FULL> {
+    #[inline(always)]
+    fn is_condemned(&self, node: *mut Value) -> bool {
+        self.condemned_young.holds(node) || (FULL && self.condemned_old.holds(node))
+    }
+
+    #[inline(always)]
+    fn is_young(&self, value: Value) -> bool {
+        value.is_pointer() && value.node() >= self.young_start
+    }
+
+    /// Where `value` is after this collection. `promote` sends it to the old space at any age.
+    #[inline(always)]
+    fn evacuate(&mut self, mut value: Value, promote: bool) -> Value {
+        while value.is_pointer() {
+            let node = value.node();
+            if !self.is_condemned(node) {
+                if FULL && self.statics.holds(node) {
+                    self.reach.code(Header(value.first_word().0).site());
+                }
+                break;
+            }
+            let word = value.first_word();
+            value = match Header::of(word) {
+                None => word,
+                Some(header) if header.is_selector() && self.select(value, header) => value,
+                Some(header) => return self.copy(value, header, promote),
+            };
+        }
+        value
+    }
+
+    #[inline(always)]
+    fn copy(&mut self, value: Value, header: Header, promote: bool) -> Value {
+        let (node, words) = (value.node(), header.words());
+        let stays_young = !promote && self.nursery.holds(node);
+        let space = if stays_young { &mut self.survivors.space } else { &mut self.old.space };
+        let copy = space.top;
+        space.top = copy.wrapping_add(words);
+        let moved = Value::pointer(copy, value.tag());
+        // SAFETY: a target has room for everything condemned, and every space has slack after its
+        // top, so small nodes can all be copied as four words.
+        unsafe {
+            if words <= 4 {
+                copy.cast::<[Value; 4]>().write(node.cast::<[Value; 4]>().read());
+            } else {
+                copy.copy_from_nonoverlapping(node, words);
+            }
+            node.write(moved);
+        }
+        moved
+    }
+
+    /// Turns a pending `car` or `cdr` of an evaluated pair into an indirection to the field itself
+    /// (Wadler 1987), so that it no longer holds the other half.
+    #[inline(never)]
+    fn select(&mut self, selector: Value, header: Header) -> bool {
+        let pair = follow(selector.field(0));
+        if !pair.is_pair() {
+            return false;
+        }
+        let field = pair.field(u32::from(header.kind() == Kind::CdrSelector));
+        // A selector that selects itself must stay, to fail when it is forced.
+        if follow(field) == selector {
+            return false;
+        }
+        // SAFETY: the selector is a condemned node, so this store needs no barrier.
+        unsafe { selector.node().write(field) };
+        self.selectors_removed += 1;
+        true
+    }
+
+    /// # Safety
+    /// `slot` holds a value. `OLD` says that it lies outside the young spaces.
+    #[inline(always)]
+    unsafe fn scan_slot<const OLD: bool>(&mut self, slot: *mut Value) {
+        // SAFETY: the caller's promise.
+        let value = self.evacuate(unsafe { *slot }, OLD && !FULL);
+        // SAFETY: the caller's promise.
+        unsafe { slot.write(value) };
+        if OLD && self.is_young(value) {
+            self.remembered.push(Value(slot as u64));
+        }
+    }
+
+    /// Scans the frame that ends at `top`, and returns its start and whether it points at anything young.
+    ///
+    /// # Safety
+    /// A frame at rest ends at `top`.
+    #[inline]
+    unsafe fn scan_frame<const OLD: bool>(&mut self, top: *mut Value) -> (*mut Value, bool) {
+        // SAFETY: the caller's promise.
+        let descriptor = Descriptor::of(unsafe { *top.sub(1) });
+        let start = top.wrapping_sub(descriptor.slots() + 1);
+        let mut holds_young = false;
+        // SAFETY: the descriptor names the slots that hold values.
+        descriptor.for_each_live(|slot| unsafe {
+            self.scan_slot::<OLD>(start.add(slot));
+            holds_young |= self.is_young(*start.add(slot));
+        });
+        if FULL {
+            self.reach.frame(descriptor);
+        }
+        (start, holds_young)
+    }
+
+    /// Returns the new watermark.
+    ///
+    /// # Safety
+    /// The words from `bottom` to `top` are whole frames.
+    unsafe fn scan_stack(&mut self, bottom: *mut Value, mut top: *mut Value) -> *mut Value {
+        let mut clean = top;
+        while top > bottom {
+            // SAFETY: the caller's promise.
+            let (start, holds_young) = unsafe { self.scan_frame::<false>(top) };
+            top = start;
+            if holds_young {
+                clean = start;
+            }
+        }
+        clean
+    }
+
+    /// Scans the copies in one target until it has caught up.
+    #[inline(never)]
+    fn scan_target<const OLD: bool>(&mut self) {
+        let mut node = if OLD { self.old.scanned } else { self.survivors.scanned };
+        while node < if OLD { self.old.space.top } else { self.survivors.space.top } {
+            // SAFETY: a target is a run of whole nodes, none of them an indirection.
+            unsafe {
+                let header = Header((*node).0);
+                let (kind, end) = (header.kind(), node.add(header.words()));
+                if FULL && (kind <= Kind::NameThunk || kind == Kind::Closure) {
+                    self.reach.code(header.site());
+                }
+                if kind.holds_frames() {
+                    self.scan_saved_frames::<OLD>(node.add(1), end);
+                } else if !kind.is_raw() {
+                    (1..header.words()).for_each(|field| self.scan_slot::<OLD>(node.add(field)));
+                }
+                node = end;
+            }
+        }
+        *(if OLD { &mut self.old.scanned } else { &mut self.survivors.scanned }) = node;
+    }
+
+    /// # Safety
+    /// The words from `bottom` to `top` are whole frames.
+    #[inline(never)]
+    unsafe fn scan_saved_frames<const OLD: bool>(
+        &mut self,
+        bottom: *mut Value,
+        mut top: *mut Value,
+    ) {
+        while top > bottom {
+            // SAFETY: the caller's promise.
+            top = unsafe { self.scan_frame::<OLD>(top) }.0;
+        }
+    }
+
+    fn drain(&mut self) {
+        while self.survivors.scanned < self.survivors.space.top
+            || self.old.scanned < self.old.space.top
+        {
+            self.scan_target::<false>();
+            self.scan_target::<true>();
+        }
+    }
+
+    /// Scans the first `count` entries of the remembered set, and drops them from it.
+    fn scan_remembered(&mut self, count: usize) {
+        for index in 0..count {
+            let slot = self.remembered.words()[index].0 as *mut Value;
+            // SAFETY: the barrier recorded this slot, and old nodes move only in a full collection.
+            unsafe { self.scan_slot::<true>(slot) };
+        }
+        self.drain();
+        self.remembered.drop_front(count);
+    }
+
+    /// Scans the roots that are still needed, and returns how many globals were released.
+    fn scan_roots(&mut self, heap: &mut Heap) -> u64 {
+        self.remembered.drop_front(heap.remembered.words().len());
+        let slot = |index: usize| heap.roots.start.wrapping_add(index);
+        let mut is_live: Vec<bool> = heap.releasable.iter().map(|releasable| !releasable).collect();
+        for index in (0..is_live.len()).filter(|&index| is_live[index]) {
+            // SAFETY: each root holds a value.
+            unsafe { self.scan_slot::<true>(slot(index)) };
+        }
+        self.drain();
+        while let Some(root) = self.reach.globals.pop() {
+            if !mem::replace(&mut is_live[root.index()], true) {
+                // SAFETY: each root holds a value.
+                unsafe { self.scan_slot::<true>(slot(root.index())) };
+                self.drain();
+            }
+        }
+        let mut released = 0;
+        for index in (0..is_live.len()).filter(|&index| !is_live[index]) {
+            let value = heap.roots.words()[index];
+            if value.is_pointer() && self.is_condemned(value.node()) {
+                // SAFETY: the index is that of a root.
+                unsafe { slot(index).write(Value::UNBOUND) };
+                released += 1;
+            }
+        }
+        released
+    }
+
+    fn move_identities(&self, heap: &mut Heap) {
+        let tables = &mut heap.identities;
+        let old = if FULL { mem::take(&mut tables.old) } else { Default::default() };
+        for (value, number) in mem::take(&mut tables.young).into_iter().chain(old) {
+            let moved = follow(value);
+            if moved.is_pointer() && !self.is_condemned(moved.node()) && moved.tag() == value.tag()
+            {
+                let table = if self.is_young(moved) { &mut tables.young } else { &mut tables.old };
+                table.insert(moved, number);
+            }
+        }
+    }
+
+    fn flip(self, heap: &mut Heap) {
+        heap.nursery.clear();
+        heap.spare_survivors = mem::replace(&mut heap.survivors, self.survivors.space);
+        heap.spare_survivors.clear();
+        let former = mem::replace(&mut heap.old, self.old.space);
+        if FULL {
+            heap.spare_old = former;
+            heap.spare_old.clear();
+        }
+        heap.remembered = self.remembered;
+        debug_assert!(heap.old.bytes().is_multiple_of(WORD) && heap.old.top <= heap.old.end);
+    }
+}
+
+/// Steps over indirections and forwarding pointers.
+#[inline]
+fn follow(mut value: Value) -> Value {
+    while value.is_pointer() && Header::of(value.first_word()).is_none() {
+        value = value.first_word();
+    }
+    value
+}

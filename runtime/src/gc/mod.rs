@@ -1,0 +1,197 @@
+//! The collector: generational and copying. This file decides when to collect, and how much.
+//!
+//! A node is born in the nursery, moves to a survivor space if it lives through one collection,
+//! and to the old space if it lives through two.
+//!
+//! # Note: the dead cell that drags its stream
+//!
+//! A stream's last cell is always live. If it were promoted, its update would tie every later cell
+//! to the old space, although it is itself dead by then. Ageing keeps that cell young, in full
+//! collections too; and where it is promoted anyway, a full collection ends the drag, so one is
+//! made whenever it is cheap beside the allocation since the last.
+
+mod copy;
+mod globals;
+pub(crate) mod piles;
+mod statistics;
+mod survey;
+mod verify;
+mod walk;
+
+use std::time::Instant;
+
+pub use statistics::{Counts, Sample, Statistics};
+pub use survey::{Holder, Share, Survey};
+
+use crate::heap::{Heap, Value};
+use crate::reducer::code::Program;
+use crate::reducer::stack::Stack;
+
+/// The smallest nursery fits the second-level cache; it grows while much of it survives.
+const LEAST_NURSERY: usize = 512 << 10;
+const MOST_NURSERY: usize = 16 << 20;
+/// The growth of the old space that is allowed on top of a share of what was live.
+const OLD_ALLOWANCE: usize = 512 << 10;
+/// What an emptied space keeps from the system, to be used again without page faults.
+const KEPT_BYTES: usize = 4 << 20;
+
+/// What the host wants to see. Each costs something, so the default is none.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Watch {
+    /// Count thunks in native code too, sample more often, and survey the heap at its peak.
+    pub statistics: bool,
+    /// Record the live bytes of each site with each sample.
+    pub sites: bool,
+    /// Stop with `Event::Sampled` after a full collection.
+    pub samples: bool,
+}
+
+/// Everything that points into the heap, with the machine at rest.
+pub(crate) struct Roots<'a> {
+    pub(crate) heap: &'a mut Heap,
+    pub(crate) stack: &'a mut Stack,
+    pub(crate) program: &'a Program,
+    pub(crate) dynamic: &'a mut [Value; 3],
+}
+
+pub struct Collector {
+    pub(crate) stress: bool,
+    pub(crate) watch: Watch,
+    pub(crate) counts: Counts,
+    record: statistics::Record,
+    nursery_bytes: usize,
+    /// What the last full collection left in the heap.
+    live: usize,
+    /// The size of the old space that calls for a full collection.
+    old_limit: usize,
+    allocated_at_full: u64,
+}
+
+impl Collector {
+    pub(crate) fn new(heap: &mut Heap, stress: bool, watch: Watch) -> Collector {
+        let mut collector = Collector {
+            stress,
+            watch,
+            counts: Counts::default(),
+            record: statistics::Record::default(),
+            nursery_bytes: 0,
+            live: 0,
+            old_limit: OLD_ALLOWANCE,
+            allocated_at_full: 0,
+        };
+        collector.resize_nursery(heap, LEAST_NURSERY);
+        collector
+    }
+
+    /// Puts the next collection off for as long as the limit allows, so that nodes keep their
+    /// addresses and indirections stay to be seen.
+    pub fn postpone(&mut self, heap: &mut Heap) {
+        heap.limit = heap.nursery.start.wrapping_byte_add((heap.max_bytes / 8).min(128 << 20));
+    }
+
+    fn resize_nursery(&mut self, heap: &mut Heap, bytes: usize) {
+        let most = MOST_NURSERY.min(heap.max_bytes / 16);
+        self.nursery_bytes = bytes.max(LEAST_NURSERY).min(most).next_multiple_of(4096);
+        heap.limit = heap.nursery.start.wrapping_byte_add(self.nursery_bytes);
+    }
+
+    pub(crate) fn live_bytes(&self) -> usize {
+        self.live
+    }
+
+    pub(crate) fn is_due(&self, heap: &Heap) -> bool {
+        self.stress || heap.is_full() || heap.remembered.bytes() > 2 * self.nursery_bytes
+    }
+
+    /// Brings the next full collection forward to when the old space reaches `bytes`.
+    pub(crate) fn collect_in_full_by(&mut self, bytes: usize) {
+        self.old_limit = self.old_limit.min(bytes);
+    }
+
+    /// Returns the live bytes if the collection was a full one.
+    pub(crate) fn collect(&mut self, roots: &mut Roots) -> Option<usize> {
+        if self.is_full_due(roots) {
+            self.collect_in_full(roots);
+            return Some(self.live);
+        }
+        let copied = self.copy::<false>(roots);
+        self.counts.minor_collections += 1;
+        self.adapt_nursery(roots.heap, copied);
+        None
+    }
+
+    fn is_full_due(&self, roots: &Roots) -> bool {
+        if self.stress {
+            return (self.counts.minor_collections + self.counts.major_collections) % 4 == 3;
+        }
+        let heap = &*roots.heap;
+        let cost = self.live + roots.stack.space.bytes() + heap.roots.bytes();
+        let since =
+            self.counts.bytes_allocated - self.allocated_at_full + heap.nursery.bytes() as u64;
+        let cheap_after = if self.watch.statistics { 16 } else { 256 };
+        let occupied = heap.old.bytes() + heap.survivors.bytes();
+        occupied >= self.old_limit
+            || since >= cheap_after * cost as u64
+            || self.footprint(roots, occupied + heap.nursery.bytes()) > heap.max_bytes
+    }
+
+    /// The memory that a full collection of `bytes` could take.
+    fn footprint(&self, roots: &Roots, bytes: usize) -> usize {
+        2 * bytes + roots.stack.space.bytes() + roots.heap.symbols.bytes()
+    }
+
+    /// After a full collection: whether too little room is left to go on without thrashing.
+    pub(crate) fn is_over_limit(&mut self, roots: &mut Roots) -> bool {
+        let wanted = self.live + self.live / 8 + self.nursery_bytes;
+        let is_over = self.footprint(roots, wanted) > roots.heap.max_bytes;
+        if is_over {
+            self.record.peak = Some(survey::take(roots));
+        }
+        is_over
+    }
+
+    pub(crate) fn collect_in_full(&mut self, roots: &mut Roots) {
+        self.copy::<true>(roots);
+        self.counts.major_collections += 1;
+        let heap = &mut *roots.heap;
+        self.live = heap.old.bytes() + heap.survivors.bytes();
+        let growth = if self.watch.statistics { self.live / 2 } else { 3 * self.live / 2 };
+        self.old_limit = self.live + growth + roots.stack.space.bytes() + OLD_ALLOWANCE;
+        self.allocated_at_full = self.counts.bytes_allocated;
+        // Keeping the emptied space saves faulting it in again, if the limit has room for that.
+        let has_room = self.old_limit < heap.max_bytes / 16;
+        let keep = if has_room { KEPT_BYTES.max(self.old_limit.min(64 << 20)) } else { 0 };
+        heap.reservation.release(&mut heap.spare_old, keep);
+        for space in [&mut heap.nursery, &mut heap.spare_survivors, &mut heap.remembered] {
+            heap.reservation.release(space, 2 * self.nursery_bytes);
+        }
+        roots.stack.shrink();
+        self.record.sample(roots, self.counts.bytes_allocated, self.watch);
+    }
+
+    /// Returns the bytes copied.
+    fn copy<const FULL: bool>(&mut self, roots: &mut Roots) -> usize {
+        let began = Instant::now();
+        let before = statistics::bytes_in_use(roots.heap, roots.stack);
+        roots.stack.space.touched = roots.stack.space.touched.max(roots.stack.space.top);
+        self.counts.bytes_allocated += roots.heap.nursery.bytes() as u64;
+        let copied = copy::collect::<FULL>(roots, &mut self.counts);
+        self.counts.bytes_copied += copied as u64;
+        self.record.note_collection(began.elapsed(), before + copied);
+        self.resize_nursery(roots.heap, self.nursery_bytes);
+        if self.stress {
+            verify::verify(roots);
+        }
+        copied
+    }
+
+    fn adapt_nursery(&mut self, heap: &mut Heap, copied: usize) {
+        if copied > self.nursery_bytes / 16 {
+            // A heap with little in it stays small, however much of the nursery was dragged along.
+            let most = (4 << 20).max(4 * self.live);
+            self.resize_nursery(heap, (2 * self.nursery_bytes).min(most));
+        } else if copied < self.nursery_bytes / 128 {
+            self.resize_nursery(heap, self.nursery_bytes - self.nursery_bytes / 8);
+        }
+    }
+}

@@ -1,0 +1,132 @@
+//! Finding piles: pending thunks that hold memory which nothing else does.
+//!
+//! The graph is walked in layers. Layer 0 is what the roots reach without passing through a
+//! thunk; each later layer is what the thunks of the one before add. Thunks in a deep layer are
+//! links of a chain, and the deeper the older. The frontier of an unexplored tree is wide but
+//! shallow, and holds little, so it is no pile.
+
+use rustc_hash::FxHashMap;
+
+use super::Roots;
+use super::walk::Visited;
+use crate::heap::space::WORD;
+use crate::heap::{Heap, Kind, Site, Value};
+
+/// The layer from which thunks count as links of a chain.
+const DEEP: usize = 48;
+/// What a shallow thunk must hold, on average over its site, to count as part of a pile.
+const HEAVY_BYTES: usize = 256;
+/// Beyond this many, only a sample is run; each forces the older ones that it needs.
+const MOST_THUNKS: usize = 1 << 17;
+
+#[derive(Default)]
+pub(crate) struct Piles {
+    /// The one that holds most comes first.
+    pub(crate) sites: Vec<Site>,
+    pub(crate) oldest_first: Vec<Value>,
+    /// What the piles hold.
+    pub(crate) bytes: usize,
+}
+
+#[derive(Default, Clone, Copy)]
+struct Tally {
+    thunks: usize,
+    bytes: usize,
+    deep_bytes: usize,
+}
+
+impl Tally {
+    fn piled_bytes(self) -> usize {
+        if self.bytes >= HEAVY_BYTES * self.thunks { self.bytes } else { self.deep_bytes }
+    }
+}
+
+struct Walk<'a> {
+    heap: &'a Heap,
+    visited: Visited,
+    pending: Vec<Value>,
+    next_layer: Vec<Value>,
+}
+
+impl Walk<'_> {
+    #[inline]
+    fn reach(&mut self, value: Value) {
+        if self.visited.insert(value) {
+            let kind = self.heap.kind(value);
+            let can_run = kind.is_some_and(|kind| kind.is_application() || kind == Kind::Suspended);
+            if can_run { self.next_layer.push(value) } else { self.pending.push(value) }
+        }
+    }
+
+    /// Walks the pending nodes as far as the next thunks, and returns their bytes.
+    #[inline]
+    fn drain(&mut self) -> usize {
+        let (heap, mut words) = (self.heap, 0);
+        while let Some(node) = self.pending.pop() {
+            words += heap.header(node).map_or(1, |header| header.words());
+            heap.for_each_child(node, |child| self.reach(child));
+        }
+        words * WORD
+    }
+}
+
+/// An even sample of a sequence whose length is not known beforehand.
+struct Thinned {
+    kept: Vec<Value>,
+    stride: usize,
+    offered: usize,
+}
+
+impl Thinned {
+    #[inline]
+    fn offer(&mut self, thunk: Value) {
+        if self.offered & (self.stride - 1) == 0 {
+            self.kept.push(thunk);
+            if self.kept.len() > MOST_THUNKS {
+                self.kept = self.kept.iter().copied().step_by(2).collect();
+                self.stride *= 2;
+            }
+        }
+        self.offered += 1;
+    }
+}
+
+/// There must have been a full collection since the last allocation.
+pub(crate) fn find(roots: &Roots) -> Piles {
+    let heap = &*roots.heap;
+    let mut walk = Walk { heap, visited: Visited::new(heap), pending: vec![], next_layer: vec![] };
+    roots.for_each(|value| walk.reach(value));
+    walk.drain();
+    let mut tallies = FxHashMap::<Site, Tally>::default();
+    let mut sample = Thinned { kept: Vec::new(), stride: 1, offered: 0 };
+    let (mut layer, mut depth) = (Vec::new(), 0);
+    while !walk.next_layer.is_empty() {
+        std::mem::swap(&mut layer, &mut walk.next_layer);
+        for thunk in layer.drain(..) {
+            walk.pending.push(thunk);
+            let bytes = walk.drain();
+            let tally = tallies.entry(heap.site_of(thunk).unwrap_or_default()).or_default();
+            tally.thunks += 1;
+            tally.bytes += bytes;
+            tally.deep_bytes += if depth >= DEEP { bytes } else { 0 };
+            sample.offer(thunk);
+        }
+        depth += 1;
+    }
+    choose(heap, tallies, sample.kept)
+}
+
+fn choose(heap: &Heap, tallies: FxHashMap<Site, Tally>, mut thunks: Vec<Value>) -> Piles {
+    let live = heap.old.bytes() + heap.survivors.bytes();
+    let piled = tallies.into_iter().map(|(site, tally)| (tally.piled_bytes(), site));
+    let mut piled: Vec<(usize, Site)> = piled.filter(|&(bytes, _)| bytes > live / 256).collect();
+    piled.sort_unstable_by(|one, other| other.cmp(one));
+    let bytes = piled.iter().map(|&(bytes, _)| bytes).sum();
+    if bytes < live / 6 {
+        return Piles::default();
+    }
+    let sites: Vec<Site> = piled.into_iter().map(|(_, site)| site).collect();
+    thunks.retain(|&thunk| heap.site_of(thunk).is_some_and(|site| sites.contains(&site)));
+    thunks.reverse();
+    Piles { sites, oldest_first: thunks, bytes }
+}

@@ -1,0 +1,31 @@
+//! The parts of a promise, and the dynamic lists. `library/promises.scm` gives them their meaning.
+//!
+//! Forcing a promise whose procedure is pure is itself invisible, so all of this may run ahead.
+
+use super::Primitive;
+use crate::context::Context;
+use crate::fault::{Fault, Outcome};
+use crate::heap::{Kind, Value};
+
+pub const PRIMITIVES: &[Primitive] = &[
+    predicate!("promise?", |context, value| context.heap.is(value, Kind::Promise)),
+    Primitive::new("%make-promise", 2, |context, parts| {
+        Ok(context.heap.make(Kind::Promise, parts))
+    })
+    .pure(),
+    unary!("%promise-state", |context, promise| Ok(parts(context, promise)?[0])),
+    unary!("%promise-content", |context, promise| Ok(parts(context, promise)?[1])),
+    Primitive::new("%set-promise!", 3, set_parts).pure(),
+    Primitive::new("%dynamic", 1, |context, list| Ok(context.dynamic[list[0].as_index()])),
+];
+
+fn parts(context: &Context, promise: Value) -> Outcome<&[Value]> {
+    context.heap.fields(promise, Kind::Promise).ok_or_else(|| Fault::expected("a promise", promise))
+}
+
+fn set_parts(context: &mut Context, operands: &[Value]) -> Outcome {
+    parts(context, operands[0])?;
+    context.heap.set_field(operands[0], 0, operands[1]);
+    context.heap.set_field(operands[0], 1, operands[2]);
+    Ok(Value::UNSPECIFIED)
+}

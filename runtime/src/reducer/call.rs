@@ -1,0 +1,159 @@
+//! Applying procedures: choosing a clause, building a rest list and entering a body.
+
+use super::code::{Body, Clause, Step};
+use super::frame::{Marker, Window};
+use super::primitive::Seen;
+use super::{Event, Machine, Next, Passing, Signature};
+use crate::fault::{Fault, Outcome};
+use crate::heap::Value;
+
+impl Machine {
+    /// The frame at the top of the stack holds the closure and the operands.
+    #[inline(always)]
+    pub(super) fn enter(&mut self, body: &'static Body) -> Next {
+        if body.clause.native.get() == 0 {
+            self.warm(body);
+        }
+        match body.clause.native.get() {
+            0 => Next::Run(&body.steps[0]),
+            address => self.run_native(address),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn interpret_call(&mut self, step: &'static Step, window: Window) -> Next {
+        self.gather(step, window);
+        let clause = match step.callee.map_or_else(|| self.choose_clause(), Ok) {
+            Ok(clause) => clause,
+            Err(fault) => return self.fail_at(step, window, fault),
+        };
+        let Some(body) = clause.body.get() else {
+            self.stack.rest(window, step);
+            return self.stop(Event::Compile(clause.site, clause.index));
+        };
+        if step.callee.is_none() && !self.is_plain_call(step, window, clause) {
+            self.note(step, Seen::OTHER);
+        }
+        self.stack.leave(window, step);
+        self.spread_operands();
+        self.enter(body)
+    }
+
+    /// Whether native code can make this call through the callee's `Entry`.
+    fn is_plain_call(&self, step: &Step, window: Window, clause: &Clause) -> bool {
+        clause.signature.rest.is_none() && window.get(step.instruction.operands[0]).is_procedure()
+    }
+
+    pub(super) fn apply_top_frame(&mut self, slots: usize) -> Next {
+        self.operands.clear();
+        self.operands.extend((1..=slots).rev().map(|depth| self.stack.peek(depth)));
+        let clause = match self.choose_clause() {
+            Ok(clause) => clause,
+            Err(fault) => return self.fail(fault),
+        };
+        let Some(body) = clause.body.get() else {
+            return self.stop(Event::Compile(clause.site, clause.index));
+        };
+        self.stack.pop(slots);
+        self.spread_operands();
+        self.enter(body)
+    }
+
+    #[inline]
+    pub(crate) fn gather(&mut self, step: &Step, window: Window) {
+        self.operands.clear();
+        self.operands.extend(step.instruction.operands.iter().map(|&each| window.get(each)));
+    }
+
+    /// Writes `operands` as a new frame at the top of the stack.
+    #[inline]
+    pub(crate) fn spread_operands(&mut self) {
+        let window = Window(self.stack.space.top);
+        self.operands.iter().zip(0..).for_each(|(&value, register)| window.set(register, value));
+    }
+
+    /// The clause for the procedure and operands in `operands`, which become its parameters.
+    #[inline]
+    pub(crate) fn choose_clause(&mut self) -> Outcome<&'static Clause> {
+        if !self.operands[0].is_procedure() {
+            self.apply_other()?;
+        }
+        let count = self.operands.len() - 1;
+        let clauses = self.clauses_of(self.operands[0]);
+        let Some(clause) = clauses.iter().find(|clause| clause.signature.accepts(count)) else {
+            return Err(self.wrong_count(clauses, count));
+        };
+        if clause.signature.rest.is_some() {
+            let first = 1 + clause.signature.required.len();
+            self.context.heap.site = clause.site;
+            self.context.fuel -= count as i64 / 16;
+            let rest = self.context.heap.make_list(&self.operands[first..]);
+            self.operands.truncate(first);
+            self.operands.push(rest);
+        }
+        Ok(clause)
+    }
+
+    #[cold]
+    fn apply_other(&mut self) -> Outcome<()> {
+        match (self.apply_pair, &self.operands[..]) {
+            (Some(procedure), [pair, _]) if pair.is_pair() => self.operands.insert(0, procedure),
+            _ => return Err(Fault::error("not a procedure:", &self.operands[..1])),
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn clauses_of(&self, procedure: Value) -> &'static [Clause] {
+        let site = self.context.heap.site_of(procedure).filter(|_| procedure.is_procedure());
+        site.map_or(&[], |site| self.program.clauses(site))
+    }
+
+    /// An application that is going to fail has no parameter, and gets false.
+    pub(crate) fn passing(&self, procedure: Value, index: usize, count: usize) -> Value {
+        let mut signatures = self.clauses_of(procedure).iter().map(|clause| &clause.signature);
+        let signature = signatures.find(|signature| signature.accepts(count));
+        signature.and_then(|each| each.passing(index)).map_or(Value::FALSE, Passing::value)
+    }
+
+    #[cold]
+    fn wrong_count(&self, clauses: &[Clause], count: usize) -> Box<Fault> {
+        let site = self.context.heap.site_of(self.operands[0]);
+        let name = site.and_then(|site| self.context.procedure_names.get(&site));
+        let name = name.map_or("this procedure".to_string(), |name| format!("`{name}`"));
+        let expected = accepted_counts(clauses.iter().map(|clause| &clause.signature));
+        Fault::error(
+            format!("wrong number of arguments: {name} takes {expected}, got {count}"),
+            &[],
+        )
+    }
+
+    /// Calls `procedure` above whatever frames have just been pushed.
+    pub(super) fn apply(&mut self, procedure: Value, operands: &[Value]) -> Next {
+        self.call(procedure, operands);
+        Next::RESUME
+    }
+
+    pub(super) fn apply_restartable(&mut self, procedure: Value) -> Next {
+        self.stack.push(Marker::Restart, &[procedure]);
+        self.apply(procedure, &[])
+    }
+}
+
+/// Reads as "2", "1 or 3" or "at least 1".
+fn accepted_counts<'a>(signatures: impl Iterator<Item = &'a Signature> + Clone) -> String {
+    let open = signatures.clone().filter(|signature| signature.rest.is_some());
+    let mut least = open.map(|signature| signature.required.len()).min();
+    let mut counts: Vec<usize> = signatures.map(|signature| signature.required.len()).collect();
+    counts.sort_unstable();
+    counts.dedup();
+    while let (Some(from), Some(&last)) = (least, counts.last())
+        && last + 1 >= from
+    {
+        least = Some(from.min(last));
+        counts.pop();
+    }
+    let mut parts: Vec<String> = counts.iter().map(usize::to_string).collect();
+    parts.extend(least.map(|least| format!("at least {least}")));
+    if parts.is_empty() { "none at all".to_string() } else { parts.join(" or ") }
+}

@@ -1,0 +1,187 @@
+//! The `Control` operations: continuations, the dynamic environment and `apply`.
+//!
+//! Capturing moves the stack into a chain of small segments in the heap and leaves an `Underflow`
+//! frame, which copies them back one at a time. So each frame is moved once however often it is
+//! captured, and a continuation can be entered many times.
+
+use rustc_hash::FxHashSet;
+
+use super::code::Step;
+use super::frame::{Descriptor, Marker, Window, frames};
+use super::suspend::Cause;
+use super::{Control, Event, Machine, Next};
+use crate::context::Dynamic;
+use crate::heap::{Kind, Site, Value};
+
+/// A segment is closed at the first frame that takes it past this many words.
+const SEGMENT_WORDS: usize = 24;
+const UNDERFLOW: Value = Marker::Underflow.word(2);
+const UNDERFLOW_WORDS: usize = 3;
+
+/// A segment, and how many there are from it to the bottom.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Link {
+    pub(super) segment: Value,
+    depth: i64,
+}
+
+impl Link {
+    /// Splits a run of frames into the link at its bottom, if there is one, and the rest.
+    pub(super) fn split(words: &[Value]) -> (Option<Link>, &[Value]) {
+        match words {
+            [first, ..] if *first == Marker::Halt.word(0) => (None, words),
+            [segment, depth, UNDERFLOW, rest @ ..] => {
+                (Some(Link { segment: *segment, depth: depth.as_index() as i64 }), rest)
+            }
+            _ => (None, words),
+        }
+    }
+
+    fn frame(self) -> [Value; UNDERFLOW_WORDS] {
+        [self.segment, Value::fixnum(self.depth), UNDERFLOW]
+    }
+}
+
+impl Machine {
+    #[inline(never)]
+    pub(super) fn control(
+        &mut self,
+        control: Control,
+        step: &'static Step,
+        window: Window,
+    ) -> Next {
+        let operands = &step.instruction.operands;
+        let operand = |index| operands.get(index).map_or(Value::NIL, |&each| window.get(each));
+        let (first, second) = (operand(0), operand(1));
+        match control {
+            Control::Request(request) => {
+                let operands = operands.iter().map(|&each| window.get(each)).collect();
+                self.stack.rest(window, step);
+                self.stop(Event::Request(request, operands))
+            }
+            Control::ApplyPrimitive(primitive) => {
+                match self.call_primitive(primitive, Site::NONE, &self.elements(first)) {
+                    Ok(value) => {
+                        self.stack.leave(window, step);
+                        Next::Return(value)
+                    }
+                    Err(fault) => self.fail_at(step, window, fault),
+                }
+            }
+            Control::Throw => {
+                self.stack.rest(window, step);
+                self.throw(first);
+                self.apply(second, &[])
+            }
+            Control::Apply => {
+                self.stack.leave(window, step);
+                self.apply(first, &self.elements(second))
+            }
+            Control::Capture => {
+                self.stack.leave(window, step);
+                let continuation = self.capture();
+                self.apply(first, &[continuation])
+            }
+            Control::Extend(list) | Control::Replace(list) => {
+                self.stack.leave(window, step);
+                self.push_dynamic(list, matches!(control, Control::Replace(_)), first);
+                self.apply(second, &[])
+            }
+            Control::Restartable => {
+                self.stack.leave(window, step);
+                self.apply_restartable(first)
+            }
+        }
+    }
+
+    fn elements(&self, list: Value) -> Vec<Value> {
+        let heap = &self.context.heap;
+        let pairs = std::iter::successors(heap.pair(list), |&(_, rest)| heap.pair(rest));
+        pairs.map(|(element, _)| element).collect()
+    }
+
+    fn push_dynamic(&mut self, list: Dynamic, replaces: bool, entry: Value) {
+        self.push_dynamic_frame([Value::fixnum(list as i64), Value::boolean(replaces), entry]);
+    }
+
+    /// Enters the extent that the first three slots of a `Dynamic` frame describe.
+    pub(super) fn push_dynamic_frame(&mut self, [list, replaces, entry]: [Value; 3]) {
+        let former = self.context.dynamic[list.as_index()];
+        self.stack.push(Marker::Dynamic, &[list, replaces, entry, former]);
+        self.context.dynamic[list.as_index()] =
+            if replaces.is_true() { entry } else { self.context.heap.cons(entry, former) };
+    }
+
+    /// A continuation is a vector: a segment, its depth, and the dynamic lists.
+    fn capture(&mut self) -> Value {
+        self.captures += 1;
+        let heap = &mut self.context.heap;
+        let (mut link, words) = Link::split(self.stack.words());
+        let mut ends = vec![words.len()];
+        for frame in frames(words) {
+            if frame.start == 0 || ends[ends.len() - 1] - frame.start > SEGMENT_WORDS {
+                ends.push(frame.start);
+            }
+        }
+        for bounds in ends.windows(2).rev() {
+            let below = link.map(Link::frame);
+            let parts =
+                [below.as_ref().map_or(&[][..], |frame| frame), &words[bounds[1]..bounds[0]]];
+            let segment = heap.make_joined(Site::NONE, Kind::Segment, &parts);
+            link = Some(Link { segment, depth: link.map_or(1, |link| link.depth + 1) });
+        }
+        let frame = link.expect("the stack is never empty while a step runs").frame();
+        self.stack.truncate(0);
+        self.stack.push_words(&frame);
+        heap.make_joined(Site::NONE, Kind::Vector, &[&frame[..2], &self.context.dynamic])
+    }
+
+    pub(super) fn segment(&self, segment: Value) -> &[Value] {
+        self.context.heap.body(segment, Kind::Segment).expect("a link names a segment")
+    }
+
+    pub(super) fn underflow(&mut self, segment: Value) {
+        let words = self.context.heap.body(segment, Kind::Segment);
+        self.stack.push_words(words.expect("a link names a segment"));
+    }
+
+    fn throw(&mut self, continuation: Value) {
+        let depth = continuation.field(1).as_index() as i64;
+        let target = Link { segment: continuation.field(0), depth };
+        self.suspend_all_but(Some(target), Cause::Escape);
+        self.stack.truncate(0);
+        self.stack.push_words(&target.frame());
+        self.context.dynamic = [2, 3, 4].map(|index| continuation.field(index));
+    }
+
+    /// Suspends the thunks under evaluation in this continuation that are not in `target`.
+    pub(super) fn suspend_all_but(&mut self, mut target: Option<Link>, cause: Cause) {
+        let (mut current, top) = Link::split(self.stack.words());
+        let mut runs = vec![top];
+        let mut kept = FxHashSet::default();
+        while current != target {
+            let depth = |link: Option<Link>| link.map_or(0, |link| link.depth);
+            let is_left = depth(current) >= depth(target);
+            let side = if is_left { &mut current } else { &mut target };
+            let Some(link) = *side else { break };
+            let words;
+            (*side, words) = Link::split(self.segment(link.segment));
+            if is_left {
+                runs.push(words);
+            } else {
+                kept.extend(updates(words));
+            }
+        }
+        if runs.iter().flat_map(|run| updates(run)).any(|thunk| !kept.contains(&thunk)) {
+            runs.reverse();
+            let words = runs.concat();
+            self.suspend(&words, &kept, cause);
+        }
+    }
+}
+
+/// The thunks that `words` will update.
+fn updates(words: &[Value]) -> impl Iterator<Item = Value> {
+    let is_update = |descriptor: Descriptor| descriptor.marker() == Some(Marker::Update);
+    frames(words).filter(move |frame| is_update(frame.descriptor)).map(|frame| words[frame.start])
+}

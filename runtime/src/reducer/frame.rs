@@ -1,0 +1,175 @@
+//! Frames: the one format that the interpreter, native code and the collector share.
+//!
+//! A frame at rest is its slots and then one word that describes them, so a run of frames is read
+//! from the top and can be copied anywhere. The descriptor's low bits say what it is:
+//!
+//! ```text
+//! 000  the address of a step that waits for its result
+//! 100  the address of a step that has yet to run
+//! 010  one of the reducer's own frames: its size and its `Marker`
+//! ```
+//!
+//! # Note: at rest
+//!
+//! When the reducer stops, collects or leaves native code, its whole state is in frames, and the
+//! top one is *resumable*: returning any value to it carries on.
+
+use super::code::Step;
+use super::instruction::{Operand, Register};
+use crate::heap::Value;
+
+const BEFORE_TAG: u64 = 0b100;
+const MARKER_TAG: u64 = 0b010;
+
+/// The reducer's own frames. Each comment starts with the slots.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[repr(u8)]
+pub(crate) enum Marker {
+    /// The bottom of the stack.
+    Halt,
+    /// Thunk: force the result, and overwrite the thunk with it.
+    Update,
+    /// Force the result.
+    ForceResult,
+    /// List, whether it was replaced, entry, former list: force the result and restore the list.
+    Dynamic,
+    /// Segment, depth: the rest of the stack is in the heap.
+    Underflow,
+    /// Procedure: pass the result on. See `Control::Restartable`.
+    Restart,
+    /// Site, clock, thunk: the thunk is being tried ahead as it is made.
+    Attempt,
+    /// Vector, index: a pile of thunks is being run ahead.
+    Pile,
+    /// Value: return it. This marker and those after it are resumable.
+    Deliver,
+    /// Thunk: force it.
+    Force,
+    /// Procedure, operands: apply it.
+    Apply,
+    /// The frames beneath may be in the middle of an effect, so they must not run ahead.
+    Demanded,
+    /// The frames that belong here overflowed the stack and were thrown away.
+    Overflowed,
+}
+
+impl Marker {
+    #[inline]
+    pub(crate) const fn word(self, slots: usize) -> Value {
+        Value((slots as u64) << 8 | (self as u64) << 3 | MARKER_TAG)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Descriptor {
+    Waiting(&'static Step),
+    Before(&'static Step),
+    Marker(Marker, usize),
+}
+
+impl Step {
+    #[inline]
+    pub(crate) fn waiting_word(&self) -> Value {
+        Value(std::ptr::from_ref(self) as u64)
+    }
+
+    #[inline]
+    pub(crate) fn before_word(&self) -> Value {
+        Value(self.waiting_word().0 | BEFORE_TAG)
+    }
+}
+
+impl Descriptor {
+    /// `word` is the top word of a frame.
+    #[inline]
+    pub(crate) fn of(word: Value) -> Descriptor {
+        // SAFETY: descriptors are made only above, from a step or a `Marker`.
+        unsafe {
+            match word.tag() {
+                0 => Descriptor::Waiting(&*(word.0 as *const Step)),
+                BEFORE_TAG => Descriptor::Before(&*((word.0 ^ BEFORE_TAG) as *const Step)),
+                _ => Descriptor::Marker(
+                    std::mem::transmute::<u8, Marker>(word.0 as u8 >> 3),
+                    (word.0 >> 8) as usize,
+                ),
+            }
+        }
+    }
+
+    #[inline]
+    pub(crate) fn slots(self) -> usize {
+        match self {
+            Descriptor::Waiting(step) => step.size_across as usize,
+            Descriptor::Before(step) => step.size_before as usize,
+            Descriptor::Marker(_, slots) => slots,
+        }
+    }
+
+    /// Visits the slots that hold values; the others hold stale words.
+    #[inline]
+    pub(crate) fn for_each_live(self, mut visit: impl FnMut(usize)) {
+        match self {
+            Descriptor::Waiting(step) => step.live.across.for_each(|slot| visit(slot as usize)),
+            Descriptor::Before(step) => step.live.before.for_each(|slot| visit(slot as usize)),
+            Descriptor::Marker(_, slots) => (0..slots).for_each(visit),
+        }
+    }
+
+    pub(crate) fn marker(self) -> Option<Marker> {
+        match self {
+            Descriptor::Marker(marker, _) => Some(marker),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn is_resumable(self) -> bool {
+        match self {
+            Descriptor::Waiting(_) => false,
+            Descriptor::Before(_) => true,
+            Descriptor::Marker(marker, _) => marker as u8 >= Marker::Deliver as u8,
+        }
+    }
+}
+
+/// A frame's position in a run of words.
+#[derive(Clone, Copy)]
+pub(crate) struct Frame {
+    pub(crate) descriptor: Descriptor,
+    pub(crate) start: usize,
+    /// Just past the descriptor.
+    pub(crate) end: usize,
+}
+
+/// The frames of `words`, from the top.
+#[inline]
+pub(crate) fn frames(words: &[Value]) -> impl Iterator<Item = Frame> {
+    let mut top = words.len();
+    std::iter::from_fn(move || {
+        let descriptor = Descriptor::of(words[top.checked_sub(1)?]);
+        let frame = Frame { descriptor, start: top - 1 - descriptor.slots(), end: top };
+        top = frame.start;
+        Some(frame)
+    })
+}
+
+/// The registers of the body that is running.
+#[derive(Clone, Copy)]
+pub(crate) struct Window(pub(crate) *mut Value);
+
+impl Window {
+    #[inline]
+    pub(crate) fn get(self, operand: Operand) -> Value {
+        match operand {
+            // SAFETY: the stack's reservation goes far beyond its limit, and the compiler writes
+            // a register before it reads it.
+            Operand::Register(register) => unsafe { *self.0.add(register as usize) },
+            Operand::Constant(value) => value,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn set(self, register: Register, value: Value) {
+        // SAFETY: the stack's reservation goes far beyond its limit.
+        unsafe { self.0.add(register as usize).write(value) };
+    }
+}

@@ -1,0 +1,171 @@
+//! The instruction set, which the interpreter and native code share.
+//!
+//! A body runs in a frame of registers. Register 0 holds the closure or thunk, and the operands
+//! follow. Every jump goes forward: a loop is a tail call. Only `Force` forces; every other
+//! instruction that needs a value is given one that is already evaluated.
+
+use super::Shortcut;
+use crate::context::Dynamic;
+use crate::heap::{Kind, Root, Site, Symbol, Value};
+use crate::primitives::Primitive;
+
+pub type Register = u32;
+
+/// The index of an instruction in its body.
+pub type Label = u32;
+
+/// Where an instruction came from. Only the compiler knows what it means.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Default)]
+pub struct Place(pub u32);
+
+/// Why an instruction must not run ahead. Only the compiler knows what it means.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub struct Obstacle(pub u32);
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Operand {
+    Register(Register),
+    /// A value that never moves: an immediate, or a closure that captures nothing.
+    Constant(Value),
+}
+
+#[derive(Debug)]
+pub struct Instruction {
+    pub operation: Operation,
+    /// Where the result goes, for an operation that has one.
+    pub destination: Option<Register>,
+    pub operands: Box<[Operand]>,
+    pub place: Place,
+}
+
+/// In the comments, `a`, `b`, ... are the operands.
+#[derive(Clone, Copy, Debug)]
+pub enum Operation {
+    /// The safepoint at the head of each body, where the reducer may poll and collect.
+    Tick,
+    /// An `Effect` for a whole body that relies on a global which will be defined again. If that
+    /// has happened since, go on in the new body; the operands keep its registers alive.
+    Unsettled(Obstacle),
+    /// Give up, if this is running ahead.
+    Effect(Obstacle),
+    /// `a`.
+    Move,
+    /// This field of the node `a`, unchecked.
+    Field(u32),
+    /// Store `b` in this field of the node `a`, unchecked.
+    SetField(u32),
+    /// The content of the root, which may be `UNBOUND`.
+    Load(Root),
+    /// Store `a` in the root.
+    Store(Root),
+    /// The content of the root; fail if it is `UNBOUND`.
+    LoadBound(Root),
+    /// The content of the box `a`, which is the variable with this name; fail if it is `UNBOUND`.
+    UnboxBound(Symbol),
+    /// What the placeholder `a` was filled with; fail if it is still empty.
+    Filled,
+    /// Turn the placeholder `a` into an indirection to `b`.
+    Fill,
+    /// A node with the operands as fields.
+    Allocate(Kind, Site),
+    /// SICP's `delay-it`: an application node over the operands.
+    Delay(Kind, Site),
+    /// SICP's `force-it`: the value of `a`. With no destination it is a tail call.
+    Force,
+    /// The value of `a` if it has one already; otherwise jump.
+    Peek(Label),
+    Primitive(PrimitiveCall),
+    Jump(Label),
+    /// Jump if `a` and `b` are the same word.
+    JumpIfSame(Label),
+    /// How the procedure `a`, called with `count` operands, takes the one at `index`: a `Passing`.
+    Passing {
+        index: u32,
+        count: u32,
+    },
+    /// Apply `a` to the rest. With no destination it is a tail call. If the clause is known, the
+    /// operands are exactly its parameters, a rest list included.
+    Call(Option<(Site, u32)>),
+    /// With no destination it is a tail call.
+    Control(Control),
+    /// Return `a`, which may be a thunk.
+    Return,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct PrimitiveCall {
+    pub primitive: &'static Primitive,
+    pub shortcut: Option<Shortcut>,
+    /// The site of whatever it allocates.
+    pub site: Site,
+    /// Where to jump if the result is false.
+    pub if_false: Option<Label>,
+    /// Where to jump, instead of calling the primitive, if the shortcut does not apply.
+    pub fallback: Option<Label>,
+}
+
+/// Operations on the stack itself. Native code leaves them to the interpreter.
+#[derive(Clone, Copy, Debug)]
+pub enum Control {
+    /// Apply `a` to the elements of the list `b`.
+    Apply,
+    /// Apply the primitive to the elements of the list `a`.
+    ApplyPrimitive(&'static Primitive),
+    /// Apply `a` to the current continuation.
+    Capture,
+    /// Call `b` in the continuation `a`.
+    Throw,
+    /// Call `b` with `a` added to the dynamic list, and force its value.
+    Extend(Dynamic),
+    /// Call `b` with `a` as the dynamic list, and force its value.
+    Replace(Dynamic),
+    /// Call `a`. A thunk that is cut short inside the call resumes by making it again.
+    Restartable,
+    /// Stop, and let the host answer.
+    Request(u32),
+}
+
+/// How a parameter takes its operand.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub enum Passing {
+    Value,
+    Name,
+    Need,
+    /// By need, except that a bare variable is shared as it stands.
+    Shared,
+}
+
+impl Passing {
+    /// The result of `Operation::Passing`.
+    pub fn value(self) -> Value {
+        Value::fixnum(self as i64)
+    }
+}
+
+impl Instruction {
+    /// The labels that this may jump to, for a pass that renumbers them.
+    pub fn labels_mut(&mut self) -> impl Iterator<Item = &mut Label> {
+        let labels = match &mut self.operation {
+            Operation::Peek(label) | Operation::Jump(label) | Operation::JumpIfSame(label) => {
+                [Some(label), None]
+            }
+            Operation::Primitive(call) => [call.if_false.as_mut(), call.fallback.as_mut()],
+            _ => [None, None],
+        };
+        labels.into_iter().flatten()
+    }
+
+    /// The instructions that may run next, given that this one is at `index`.
+    pub fn successors(&self, index: Label) -> impl Iterator<Item = Label> + use<> {
+        let (next, is_tail) = (Some(index + 1), self.destination.is_none());
+        let labels = match self.operation {
+            Operation::Return => [None; 3],
+            Operation::Call(_) | Operation::Control(_) | Operation::Force if is_tail => [None; 3],
+            Operation::Jump(label) => [Some(label), None, None],
+            Operation::Peek(label) | Operation::JumpIfSame(label) => [next, Some(label), None],
+            Operation::Primitive(call) => [next, call.if_false, call.fallback],
+            _ => [next, None, None],
+        };
+        labels.into_iter().flatten()
+    }
+}

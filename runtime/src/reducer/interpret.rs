@@ -1,0 +1,166 @@
+//! The interpreter: it runs one body's instructions, until control leaves the body.
+
+use super::code::Step;
+use super::frame::Window;
+use super::{Event, Machine, Next, Operation, Setback};
+use crate::fault::{Fault, FaultKind};
+use crate::heap::{Kind, Site, Symbol, Value};
+
+impl Machine {
+    #[inline(always)]
+    pub(super) fn interpret(&mut self, mut step: &'static Step, window: Window) -> Next {
+        loop {
+            let instruction = &step.instruction;
+            let operand = |index: usize| window.get(instruction.operands[index]);
+            let heap = &mut self.context.heap;
+            let mut result = Value::UNSPECIFIED;
+            match instruction.operation {
+                Operation::Tick => {
+                    self.context.fuel -= i64::from(step.cost);
+                    if self.context.fuel < 0 {
+                        self.stack.rest(window, step.next());
+                        return self.poll_and_resume();
+                    }
+                }
+                Operation::Unsettled(_) if !step.body().is_current() => {
+                    return self.move_to_current_body(step, window);
+                }
+                Operation::Unsettled(obstacle) | Operation::Effect(obstacle) => {
+                    if self.ahead.depth > 0 {
+                        self.stack.rest(window, step);
+                        return self.give_up(Setback::Effect(obstacle));
+                    }
+                }
+                Operation::Move => result = operand(0),
+                Operation::Field(index) => result = operand(0).field(index),
+                Operation::SetField(index) => {
+                    heap.set_field(operand(0), index as usize, operand(1))
+                }
+                Operation::Load(root) => result = heap.root(root),
+                Operation::Store(root) => heap.set_root(root, operand(0)),
+                Operation::LoadBound(root) => {
+                    result = heap.root(root);
+                    if result == Value::UNBOUND {
+                        let fault = Fault::new(FaultKind::Unbound(root), "unbound variable", &[]);
+                        return self.fail_at(step, window, fault);
+                    }
+                }
+                Operation::UnboxBound(name) => {
+                    result = operand(0).field(0);
+                    if result == Value::UNBOUND {
+                        return self.fail_at(step, window, self.used_too_early(name));
+                    }
+                }
+                Operation::Filled => {
+                    result = heap.indirection(operand(0)).unwrap_or(operand(0));
+                    if heap.is(operand(0), Kind::Placeholder) {
+                        return self.fail_at(step, window, self.unfilled(result));
+                    }
+                }
+                Operation::Fill => self.fill(operand(0), operand(1)),
+                Operation::Allocate(kind, site) => result = self.build(kind, site, step, window),
+                Operation::Delay(kind, site) => {
+                    result = self.build(kind, site, step, window);
+                    self.collector.counts.thunks_created += 1;
+                    if self.program.entry(site).open.get() && kind.is_application() {
+                        self.stack.wait(window, step);
+                        return self.attempt(site, result);
+                    }
+                }
+                Operation::Force => {
+                    result = heap.resolve(operand(0));
+                    if result.is_thunk() || instruction.destination.is_none() {
+                        self.stack.leave(window, step);
+                        return Next::Force(result);
+                    }
+                }
+                Operation::Peek(label) => {
+                    result = heap.resolve(operand(0));
+                    if result.is_thunk() {
+                        step = step.at(label);
+                        continue;
+                    }
+                }
+                Operation::Primitive(ref call) => {
+                    result = match (self.take_shortcut(call, step, operand), call.fallback) {
+                        (Some(value), _) => value,
+                        (None, Some(label)) => {
+                            step = step.at(label);
+                            continue;
+                        }
+                        (None, None) => match self.interpret_primitive(call, step, window) {
+                            Ok(value) => value,
+                            Err(next) => return next,
+                        },
+                    };
+                    if let (Some(label), Value::FALSE) = (call.if_false, result) {
+                        step = step.at(label);
+                        continue;
+                    }
+                }
+                Operation::Jump(label) => {
+                    step = step.at(label);
+                    continue;
+                }
+                Operation::JumpIfSame(label) => {
+                    if operand(0) == operand(1) {
+                        step = step.at(label);
+                        continue;
+                    }
+                }
+                Operation::Passing { index, count } => {
+                    result = self.passing(operand(0), index as usize, count as usize);
+                }
+                Operation::Call(_) => return self.interpret_call(step, window),
+                Operation::Control(control) => return self.control(control, step, window),
+                Operation::Return => {
+                    self.stack.space.top = window.0;
+                    return Next::Return(operand(0));
+                }
+            }
+            if let Some(destination) = instruction.destination {
+                window.set(destination, result);
+            }
+            step = step.next();
+        }
+    }
+
+    /// A node whose fields are the operands of `step`.
+    #[inline]
+    fn build(&mut self, kind: Kind, site: Site, step: &Step, window: Window) -> Value {
+        let operands = &step.instruction.operands;
+        let node = self.context.heap.allocate(kind, operands.len(), site);
+        for (index, &operand) in operands.iter().enumerate() {
+            // SAFETY: the node was just allocated with this many fields.
+            unsafe { node.node().add(index + 1).write(window.get(operand)) };
+        }
+        node
+    }
+
+    /// Every body of one clause begins alike, up to its `Tick`.
+    #[cold]
+    fn move_to_current_body(&mut self, step: &'static Step, window: Window) -> Next {
+        let clause = step.body().clause;
+        let Some(body) = clause.body.get() else {
+            self.stack.rest(window, step);
+            return self.stop(Event::Compile(clause.site, clause.index));
+        };
+        self.stack.space.top = window.0;
+        Next::Run(&body.steps[step.index as usize])
+    }
+
+    #[cold]
+    pub(super) fn fail_at(&mut self, step: &Step, window: Window, fault: Box<Fault>) -> Next {
+        self.stack.rest(window, step);
+        self.fail(fault)
+    }
+
+    pub(super) fn unfilled(&self, placeholder: Value) -> Box<Fault> {
+        self.used_too_early(placeholder.field(0).as_symbol().expect("a placeholder holds a name"))
+    }
+
+    fn used_too_early(&self, name: Symbol) -> Box<Fault> {
+        let name = self.context.heap.symbols.name(name);
+        Fault::error(format!("unassigned variable `{name}`: it is used before its definition"), &[])
+    }
+}

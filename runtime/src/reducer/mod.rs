@@ -1,0 +1,223 @@
+//! The reducer: a machine that rewrites the heap graph in place.
+//!
+//! The host gives it code and a procedure to call, and runs it until it has an `Event` to report.
+//! `force.rs` holds SICP's `force-it`, and `interpret.rs` the instructions, `delay-it` among them.
+
+mod ahead;
+mod attempt;
+mod backtrace;
+mod call;
+pub(crate) mod code;
+mod continuation;
+mod force;
+pub(crate) mod frame;
+mod instruction;
+mod interpret;
+mod liveness;
+mod poll;
+pub(crate) mod primitive;
+pub(crate) mod shortcut;
+pub(crate) mod stack;
+mod suspend;
+
+use std::io;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+pub use ahead::{AheadMode, Setback};
+pub use backtrace::Waiter;
+pub use code::Signature;
+use code::{Program, Step};
+use frame::{Descriptor, Marker, Window};
+pub use instruction::{
+    Control, Instruction, Label, Obstacle, Operand, Operation, Passing, Place, PrimitiveCall,
+    Register,
+};
+pub(crate) use poll::Interruption;
+pub use shortcut::Shortcut;
+use stack::Stack;
+
+use crate::context::Context;
+use crate::fault::Fault;
+use crate::gc::{Collector, Statistics, Watch};
+use crate::heap::{Header, Heap, Kind, Root, Site, Value};
+use crate::native::Native;
+
+/// Which bodies become native code.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Compiling {
+    Hot,
+    None,
+    All,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Settings {
+    pub max_bytes: usize,
+    pub compiling: Compiling,
+    pub stress: bool,
+    pub watch: Watch,
+}
+
+/// Why the machine stopped. After any of these but `Done`, `run` carries on.
+#[derive(Debug)]
+pub enum Event {
+    Done(Value),
+    /// This clause needs a body; see `install`.
+    Compile(Site, u32),
+    /// A `Control::Request` with its operands; see `answer`.
+    Request(u32, Vec<Value>),
+    /// Carrying on tries the failed instruction again, unless a `call` escapes first.
+    Fault(Box<Fault>),
+    /// The statistics have a new sample. Only reported under `Watch::samples`.
+    Sampled,
+}
+
+/// What the machine does next.
+#[derive(Clone, Copy)]
+pub(crate) enum Next {
+    /// Run this step, in the frame that starts at the top of the stack.
+    Run(&'static Step),
+    /// Give this value to the top frame.
+    Return(Value),
+    /// Give the value of this thunk to the top frame.
+    Force(Value),
+    Stop,
+}
+
+impl Next {
+    /// See "Note: at rest".
+    pub(crate) const RESUME: Next = Next::Return(Value::UNSPECIFIED);
+}
+
+pub struct Machine {
+    /// First, so that its thread has ended before the code that it reads is dropped.
+    pub(crate) native: Native,
+    pub context: Context,
+    /// What to call, with a pair and a procedure, when the pair is applied to it (exercise 4.33).
+    pub apply_pair: Option<Value>,
+    /// Set it from anywhere to stop the program.
+    pub interrupt: Arc<AtomicBool>,
+    pub(crate) program: Program,
+    pub(crate) stack: Stack,
+    pub(crate) collector: Collector,
+    pub(crate) ahead: ahead::Ahead,
+    pub(crate) clock: poll::Clock,
+    /// Left by native code for the interpreter to deal with.
+    pub(crate) interruption: Option<Interruption>,
+    pub(crate) operands: Vec<Value>,
+    event: Option<Event>,
+    captures: u64,
+}
+
+impl Machine {
+    /// Boxed, because native code embeds the addresses of its fields.
+    pub fn new(settings: Settings) -> io::Result<Box<Machine>> {
+        let mut heap = Heap::new(settings.max_bytes)?;
+        let collector = Collector::new(&mut heap, settings.stress, settings.watch);
+        Ok(Box::new(Machine {
+            native: Native::new(settings.compiling),
+            context: Context::new(heap),
+            apply_pair: None,
+            interrupt: Arc::default(),
+            program: Program::new()?,
+            stack: Stack::new(settings.max_bytes / 4)?,
+            collector,
+            ahead: ahead::Ahead::default(),
+            clock: poll::Clock::default(),
+            interruption: None,
+            operands: Vec::new(),
+            event: None,
+            captures: 0,
+        }))
+    }
+
+    /// A new site, with code if it has `signatures`. `None` if there are too many.
+    pub fn add_site(&mut self, signatures: Vec<Signature>, globals: &[Root]) -> Option<Site> {
+        let site = self.program.add_site(signatures, globals)?;
+        if self.ahead.mode == AheadMode::Always {
+            self.arm(site);
+        }
+        Some(site)
+    }
+
+    pub fn install(&mut self, site: Site, clause: u32, instructions: Vec<Instruction>) {
+        let clause = &self.program.clauses(site)[clause as usize];
+        self.program.install(clause, instructions);
+    }
+
+    /// Forgets the bodies of `site`, so that they are compiled again when next entered.
+    pub fn invalidate(&mut self, site: Site) {
+        for clause in self.program.clauses(site) {
+            clause.body.set(None);
+            self.program.set_native(clause, 0);
+        }
+    }
+
+    /// A closure that captures nothing. It never moves, so it can be an `Operand::Constant`.
+    pub fn static_closure(&mut self, site: Site) -> Value {
+        let node = self.context.heap.statics.push(Header::new(Kind::Closure, 1, site).word());
+        Value::pointer(node, Kind::Closure.tag())
+    }
+
+    /// A thunk that captures nothing.
+    pub fn thunk(&mut self, site: Site) -> Value {
+        self.context.heap.make_at(site, Kind::Thunk, &[])
+    }
+
+    /// Begins an evaluation of `procedure` on `operands`, after abandoning any that is unfinished.
+    pub fn start(&mut self, procedure: Value, operands: &[Value]) {
+        self.abandon();
+        self.stack.push(Marker::Halt, &[]);
+        self.call(procedure, operands);
+    }
+
+    /// Makes the machine call `procedure` before it carries on.
+    pub fn call(&mut self, procedure: Value, operands: &[Value]) {
+        self.stack.push_words(&[procedure]);
+        self.stack.push_words(operands);
+        self.stack.push_words(&[Marker::Apply.word(operands.len() + 1)]);
+    }
+
+    /// Gives a `Request` its result.
+    pub fn answer(&mut self, value: Value) {
+        let Descriptor::Before(step) = self.stack.top_descriptor() else {
+            unreachable!("a request rests before its step");
+        };
+        let window = self.stack.pop(step.size_before as usize);
+        self.stack.leave(window, step);
+        self.stack.push(Marker::Deliver, &[value]);
+    }
+
+    /// Values from before the call are stale after it, unless a root holds them.
+    pub fn run(&mut self) -> Event {
+        let mut next = Next::RESUME;
+        loop {
+            next = match next {
+                Next::Run(step) => self.interpret(step, Window(self.stack.space.top)),
+                Next::Return(value) => self.give(value),
+                Next::Force(thunk) => self.force(thunk),
+                Next::Stop => return self.event.take().expect("`stop` leaves an event"),
+            }
+        }
+    }
+
+    pub(crate) fn stop(&mut self, event: Event) -> Next {
+        self.event = Some(event);
+        Next::Stop
+    }
+
+    /// How many continuations have been captured so far.
+    pub fn captures(&self) -> u64 {
+        self.captures
+    }
+
+    pub fn statistics(&self) -> Statistics {
+        self.collector.statistics(&self.context.heap, &self.stack)
+    }
+
+    /// The collector's switches.
+    pub fn collector(&mut self) -> (&mut Collector, &mut Heap) {
+        (&mut self.collector, &mut self.context.heap)
+    }
+}

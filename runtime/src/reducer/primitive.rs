@@ -1,0 +1,97 @@
+//! Calling primitives, and noting for native code what their operands have been.
+
+use super::code::Step;
+use super::frame::Window;
+use super::{Machine, Next, PrimitiveCall};
+use crate::fault::Outcome;
+use crate::heap::{Site, Value};
+use crate::primitives::Primitive;
+
+/// The bits of `Step::seen`. Native code is compiled for these cases and leaves on any other.
+pub(crate) struct Seen;
+
+impl Seen {
+    /// The shortcut applied, with no float.
+    pub(crate) const PLAIN: u8 = 1;
+    /// The shortcut applied to floats alone.
+    pub(crate) const FLOAT: u8 = 2;
+    /// The shortcut applied to a float and an integer.
+    pub(crate) const MIXED: u8 = 4;
+    /// The general case, more than a few times.
+    pub(crate) const OTHER: u8 = 8;
+}
+
+/// How often the general case may arise before native code has to provide for it.
+const TOLERATED_MISSES: u8 = 8;
+
+impl Machine {
+    #[inline(always)]
+    pub(super) fn take_shortcut(
+        &mut self,
+        call: &PrimitiveCall,
+        step: &'static Step,
+        operand: impl Fn(usize) -> Value + Copy,
+    ) -> Option<Value> {
+        let shortcut = call.shortcut?;
+        let result = shortcut.apply(&mut self.context.heap, operand)?;
+        if shortcut.is_numeric() {
+            let is_float = |index| operand(index).as_immediate_float().is_some();
+            let seen = match (is_float(0), is_float(step.instruction.operands.len() - 1)) {
+                (false, false) => Seen::PLAIN,
+                (true, true) => Seen::FLOAT,
+                _ => Seen::MIXED,
+            };
+            self.note(step, seen);
+        }
+        Some(result)
+    }
+
+    #[inline]
+    pub(super) fn note(&self, step: &'static Step, seen: u8) {
+        if step.seen.get() & seen == 0 {
+            step.seen.set(step.seen.get() | seen);
+            self.reconsider(step.body());
+        }
+    }
+
+    /// `Err` says how to go on when there is no result.
+    #[inline(never)]
+    pub(super) fn interpret_primitive(
+        &mut self,
+        call: &PrimitiveCall,
+        step: &'static Step,
+        window: Window,
+    ) -> Result<Value, Next> {
+        if self.context.heap.is_full() {
+            self.stack.rest(window, step);
+            return Err(self.poll_and_resume());
+        }
+        match step.misses.get() {
+            _ if call.shortcut.is_none() => {}
+            TOLERATED_MISSES => self.note(step, Seen::OTHER),
+            misses => step.misses.set(misses + 1),
+        }
+        self.gather(step, window);
+        let operands = std::mem::take(&mut self.operands);
+        let outcome = self.call_primitive(call.primitive, call.site, &operands);
+        self.operands = operands;
+        outcome.map_err(|fault| self.fail_at(step, window, fault))
+    }
+
+    #[inline]
+    pub(crate) fn call_primitive(
+        &mut self,
+        primitive: &Primitive,
+        site: Site,
+        operands: &[Value],
+    ) -> Outcome {
+        self.context.heap.site = site;
+        self.context.work_limit = self.ahead.work_limit();
+        (primitive.function)(&mut self.context, operands).map_err(|mut fault| {
+            if !primitive.name.starts_with('%') && !fault.message.is_empty() {
+                fault.message = format!("{}: {}", primitive.name, fault.message);
+            }
+            fault
+        })
+    }
+}

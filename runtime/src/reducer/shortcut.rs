@@ -1,0 +1,269 @@
+//! The common cases of the common primitives, which both engines do in line.
+//!
+//! A shortcut never fails and never allocates: where it does not apply, the primitive is called.
+//! So it can also be tried on an operand that would otherwise be delayed.
+
+use crate::heap::{Heap, Kind, Value};
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Arithmetic {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Quotient,
+    Remainder,
+    Modulo,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Comparison {
+    Less,
+    AtMost,
+    Equal,
+    AtLeast,
+    Greater,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Shortcut {
+    Arithmetic(Arithmetic),
+    Compare(Comparison),
+    /// Compares with zero.
+    Sign(Comparison),
+    Negate,
+    Absolute,
+    SquareRoot,
+    ToFloat,
+    /// Whether the lowest bit is this one.
+    Parity(bool),
+    /// Whether the operand is this constant.
+    Is(Value),
+    Same,
+    /// `eqv?`, where the words alone can tell.
+    Equivalent,
+    IsPair,
+    IsSymbol,
+    IsNumber,
+    IsKind(Kind),
+    Half(u32),
+    SetHalf(u32),
+    /// This field of a promise.
+    Promise(u32),
+    VectorLength,
+    VectorRef,
+    VectorSet,
+    StringLength,
+    StringRef,
+    CharacterCode,
+    SameCharacter,
+    IsRecord,
+    RecordRef,
+}
+
+/// The largest magnitude up to which every integer is a float.
+pub(crate) const EXACT_FLOAT_LIMIT: i64 = 1 << 53;
+
+impl Shortcut {
+    /// The shortcut for the primitive `name` on `count` operands.
+    pub fn of(name: &str, count: usize) -> Option<Shortcut> {
+        Some(match (name, count) {
+            ("+", 2) => Shortcut::Arithmetic(Arithmetic::Add),
+            ("-", 2) => Shortcut::Arithmetic(Arithmetic::Subtract),
+            ("*", 2) => Shortcut::Arithmetic(Arithmetic::Multiply),
+            ("/", 2) => Shortcut::Arithmetic(Arithmetic::Divide),
+            ("quotient", 2) => Shortcut::Arithmetic(Arithmetic::Quotient),
+            ("remainder", 2) => Shortcut::Arithmetic(Arithmetic::Remainder),
+            ("modulo", 2) => Shortcut::Arithmetic(Arithmetic::Modulo),
+            ("<", 2) => Shortcut::Compare(Comparison::Less),
+            ("<=", 2) => Shortcut::Compare(Comparison::AtMost),
+            ("=", 2) => Shortcut::Compare(Comparison::Equal),
+            (">=", 2) => Shortcut::Compare(Comparison::AtLeast),
+            (">", 2) => Shortcut::Compare(Comparison::Greater),
+            ("negative?", 1) => Shortcut::Sign(Comparison::Less),
+            ("zero?", 1) => Shortcut::Sign(Comparison::Equal),
+            ("positive?", 1) => Shortcut::Sign(Comparison::Greater),
+            ("-", 1) => Shortcut::Negate,
+            ("abs", 1) => Shortcut::Absolute,
+            ("sqrt", 1) => Shortcut::SquareRoot,
+            ("inexact" | "exact->inexact", 1) => Shortcut::ToFloat,
+            ("odd?", 1) => Shortcut::Parity(true),
+            ("even?", 1) => Shortcut::Parity(false),
+            ("null?", 1) => Shortcut::Is(Value::NIL),
+            ("not", 1) => Shortcut::Is(Value::FALSE),
+            ("eq?", 2) => Shortcut::Same,
+            ("eqv?", 2) => Shortcut::Equivalent,
+            ("pair?", 1) => Shortcut::IsPair,
+            ("symbol?", 1) => Shortcut::IsSymbol,
+            ("number?", 1) => Shortcut::IsNumber,
+            ("string?", 1) => Shortcut::IsKind(Kind::String),
+            ("vector?", 1) => Shortcut::IsKind(Kind::Vector),
+            ("promise?", 1) => Shortcut::IsKind(Kind::Promise),
+            ("car", 1) => Shortcut::Half(0),
+            ("cdr", 1) => Shortcut::Half(1),
+            ("set-car!", 2) => Shortcut::SetHalf(0),
+            ("set-cdr!", 2) => Shortcut::SetHalf(1),
+            ("%promise-state", 1) => Shortcut::Promise(0),
+            ("%promise-content", 1) => Shortcut::Promise(1),
+            ("vector-length", 1) => Shortcut::VectorLength,
+            ("vector-ref", 2) => Shortcut::VectorRef,
+            ("vector-set!", 3) => Shortcut::VectorSet,
+            ("string-length", 1) => Shortcut::StringLength,
+            ("string-ref", 2) => Shortcut::StringRef,
+            ("char->integer", 1) => Shortcut::CharacterCode,
+            ("char=?", 2) => Shortcut::SameCharacter,
+            ("%record?", 2) => Shortcut::IsRecord,
+            ("%record-ref" | "%record-ref-mutable", 4) => Shortcut::RecordRef,
+            _ => return None,
+        })
+    }
+
+    /// Whether the primitive accepts any value, and so cannot fail.
+    pub fn is_total(self) -> bool {
+        use Shortcut::{Equivalent, Is, IsKind, IsNumber, IsPair, IsRecord, IsSymbol, Same};
+        matches!(
+            self,
+            Is(_) | Same | Equivalent | IsPair | IsSymbol | IsNumber | IsKind(_) | IsRecord
+        )
+    }
+
+    /// Whether it has one case for integers and another for floats.
+    pub(crate) fn is_numeric(self) -> bool {
+        use Shortcut::{Absolute, Arithmetic, Compare, Negate, Sign, ToFloat};
+        matches!(self, Arithmetic(_) | Compare(_) | Sign(_) | Negate | Absolute | ToFloat)
+    }
+
+    /// Whether the result is a field of a node, and so may be a thunk.
+    pub fn selects(self) -> bool {
+        use Shortcut::{Half, Promise, RecordRef, VectorRef};
+        matches!(self, Half(_) | Promise(1) | VectorRef | RecordRef)
+    }
+
+    #[inline(always)]
+    pub(crate) fn apply(self, heap: &mut Heap, operand: impl Fn(usize) -> Value) -> Option<Value> {
+        let first = operand(0);
+        let index = |position| usize::try_from(operand(position).as_fixnum()?).ok();
+        let truth = |truth| Some(Value::boolean(truth));
+        let length = |length| Some(Value::fixnum(length as i64));
+        match self {
+            Shortcut::Arithmetic(operation) => operation.apply(first, operand(1)),
+            Shortcut::Compare(comparison) => comparison.apply(first, operand(1)),
+            Shortcut::Sign(comparison) => comparison.apply(first, Value::fixnum(0)),
+            Shortcut::Negate => unary(first, |number| -number, |number| -number),
+            Shortcut::Absolute => unary(first, i64::abs, f64::abs),
+            Shortcut::SquareRoot => {
+                Value::try_float(first.as_immediate_float().filter(|&root| root >= 0.0)?.sqrt())
+            }
+            Shortcut::ToFloat => Value::try_float(as_float(first)?),
+            Shortcut::Parity(odd) => truth((first.as_fixnum()? & 1 == 1) == odd),
+            Shortcut::Is(constant) => truth(first == constant),
+            Shortcut::Same => truth(first == operand(1)),
+            Shortcut::Equivalent => {
+                let is_plain = !first.is_object() && first.as_immediate_float().is_none();
+                is_plain.then(|| Value::boolean(first == operand(1)))
+            }
+            Shortcut::IsPair => truth(first.is_pair()),
+            Shortcut::IsSymbol => truth(first.as_symbol().is_some()),
+            Shortcut::IsNumber => (!first.is_object()).then(|| {
+                Value::boolean(first.as_fixnum().is_some() || first.as_immediate_float().is_some())
+            }),
+            Shortcut::IsKind(kind) => truth(heap.is(first, kind)),
+            Shortcut::Half(half) => first.is_pair().then(|| first.field(half)),
+            Shortcut::SetHalf(half) => first.is_pair().then(|| {
+                heap.set_field(first, half as usize, operand(1));
+                Value::UNSPECIFIED
+            }),
+            Shortcut::Promise(field) => heap.is(first, Kind::Promise).then(|| first.field(field)),
+            Shortcut::VectorLength => length(heap.body(first, Kind::Vector)?.len()),
+            Shortcut::VectorRef => heap.body(first, Kind::Vector)?.get(index(1)?).copied(),
+            Shortcut::VectorSet => {
+                heap.body(first, Kind::Vector)?.get(index(1)?)?;
+                heap.set_field(first, index(1)?, operand(2));
+                Some(Value::UNSPECIFIED)
+            }
+            Shortcut::StringLength => length(heap.string(first)?.len()),
+            Shortcut::StringRef => Some(Value::character(*heap.string(first)?.get(index(1)?)?)),
+            Shortcut::CharacterCode => length(first.as_character()? as usize),
+            Shortcut::SameCharacter => truth(first.as_character()? == operand(1).as_character()?),
+            Shortcut::IsRecord => {
+                truth(heap.body(first, Kind::Record).is_some_and(|fields| fields[0] == operand(1)))
+            }
+            Shortcut::RecordRef => {
+                let fields = heap.body(first, Kind::Record)?;
+                fields.get(index(2)? + 1).copied().filter(|_| fields[0] == operand(1))
+            }
+        }
+    }
+}
+
+#[inline]
+fn unary(value: Value, exact: fn(i64) -> i64, inexact: fn(f64) -> f64) -> Option<Value> {
+    match value.as_fixnum() {
+        Some(number) => Value::try_fixnum(exact(number)),
+        None => Value::try_float(inexact(value.as_immediate_float()?)),
+    }
+}
+
+/// A float, or an integer that converts without rounding.
+#[inline]
+fn as_float(value: Value) -> Option<f64> {
+    let exact = || value.as_fixnum().filter(|number| number.abs() < EXACT_FLOAT_LIMIT);
+    value.as_immediate_float().or_else(|| exact().map(|number| number as f64))
+}
+
+impl Arithmetic {
+    #[inline(always)]
+    fn apply(self, left: Value, right: Value) -> Option<Value> {
+        if let (Some(left), Some(right)) = (left.as_fixnum(), right.as_fixnum()) {
+            return Value::try_fixnum(self.on_integers(left, right)?);
+        }
+        // An exact zero has rules of its own beside a float.
+        if left == Value::fixnum(0) || right == Value::fixnum(0) {
+            return None;
+        }
+        let (left, right) = (as_float(left)?, as_float(right)?);
+        let result = match self {
+            Arithmetic::Add => left + right,
+            Arithmetic::Subtract => left - right,
+            Arithmetic::Multiply => left * right,
+            Arithmetic::Divide if right != 0.0 => left / right,
+            _ => return None,
+        };
+        Value::try_float(result)
+    }
+
+    #[inline(always)]
+    fn on_integers(self, left: i64, right: i64) -> Option<i64> {
+        match self {
+            Arithmetic::Add => Some(left + right),
+            Arithmetic::Subtract => Some(left - right),
+            Arithmetic::Multiply => left.checked_mul(right),
+            _ if right <= 0 => None,
+            Arithmetic::Divide => (left % right == 0).then(|| left / right),
+            Arithmetic::Quotient => Some(left / right),
+            Arithmetic::Remainder => Some(left % right),
+            Arithmetic::Modulo => Some(left.rem_euclid(right)),
+        }
+    }
+}
+
+impl Comparison {
+    #[inline(always)]
+    fn apply(self, left: Value, right: Value) -> Option<Value> {
+        Some(Value::boolean(match (left.as_fixnum(), right.as_fixnum()) {
+            (Some(left), Some(right)) => self.holds(left, right),
+            _ => self.holds(as_float(left)?, as_float(right)?),
+        }))
+    }
+
+    #[inline(always)]
+    fn holds<Number: PartialOrd>(self, left: Number, right: Number) -> bool {
+        match self {
+            Comparison::Less => left < right,
+            Comparison::AtMost => left <= right,
+            Comparison::Equal => left == right,
+            Comparison::AtLeast => left >= right,
+            Comparison::Greater => left > right,
+        }
+    }
+}

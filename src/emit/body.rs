@@ -1,0 +1,114 @@
+//! The start of a body: its parameters, what it captured, and its safepoint.
+
+use reduce_runtime::Value;
+use reduce_runtime::primitives::Primitive;
+use reduce_runtime::reducer::{Control, Instruction, Operand, Operation, Passing, Place};
+use reduce_runtime::{Kind, Site};
+
+use super::{Emitter, Goal};
+use crate::core::{Clause, Expression, Form};
+use crate::world::{BuiltIn, Code, Request, SiteInfo};
+
+impl Emitter<'_> {
+    pub(super) fn body(&mut self, info: &SiteInfo, clause: usize) {
+        let itself = Operand::Register(self.code.fresh());
+        let mut parameters = Vec::new();
+        if let Code::Procedure(lambda) = &info.code {
+            let clause = &lambda.clauses[clause];
+            let count = clause.parameters.len() + usize::from(clause.rest.is_some());
+            parameters.extend((0..count).map(|_| Operand::Register(self.code.fresh())));
+            let own_name = self.lookup.world.analysis.own_name(lambda).cloned();
+            self.variables.extend(own_name.map(|variable| (variable, itself)));
+            self.code.assume_evaluated(itself);
+        }
+        // A thunk's fields are gone at the first safepoint, and a closure should not be held.
+        for (variable, index) in info.captures.iter().zip(0..) {
+            let captured = self.compute(Operation::Field(index), &[itself]);
+            self.variables.insert(variable.clone(), captured);
+        }
+        let (head, registers) = (self.code.len() + 1, self.code.next);
+        self.run(Operation::Tick, &[]);
+        match &info.code {
+            Code::Procedure(lambda) => self.clause(&lambda.clauses[clause], parameters),
+            Code::Delayed(expression) => self.delayed_body(expression),
+            Code::TopLevel(form) => self.top_level(form),
+            Code::None => unreachable!("only a site with clauses is compiled"),
+        }
+        if let Some(global) =
+            self.lookup.unsettled.take().filter(|_| self.lookup.world.runs_ahead())
+        {
+            let obstacle = self.obstacle("uses a name that is defined again later,", &global.name);
+            let first = u32::from(!matches!(info.code, Code::Procedure(_)));
+            let operands = (first..registers).map(Operand::Register).collect();
+            let operation = Operation::Unsettled(obstacle);
+            self.code.insert(
+                head,
+                Instruction { operation, destination: None, operands, place: Place::default() },
+            );
+        }
+    }
+
+    fn clause(&mut self, clause: &Clause, mut operands: Vec<Operand>) {
+        // A caller that did not know this procedure may have delayed a strict operand.
+        let dialect = self.origin.dialect;
+        for (parameter, operand) in clause.parameters.iter().zip(&mut operands) {
+            if self.lookup.world.rules.passing(parameter.declaration, dialect) == Passing::Value {
+                *operand = self.force(*operand);
+            }
+        }
+        if let (Some(_), Some(rest)) = (&clause.rest, operands.last_mut()) {
+            let primitive = self.wrapped_primitive();
+            let world = &self.lookup.world;
+            let is_strict =
+                primitive.is_some() || world.rules.passing(None, dialect) == Passing::Value;
+            if is_strict && world.has_thunks() {
+                let procedure = Operand::Constant(self.world().built_in("%forced-elements"));
+                *rest = self.compute(Operation::Call(None), &[procedure, *rest]);
+            }
+            self.code.assume_evaluated(*rest);
+            if let Some(primitive) = primitive {
+                return self.spread(primitive, &operands);
+            }
+        }
+        let variables = clause.parameters.iter().map(|parameter| &parameter.variable);
+        for (variable, operand) in variables.chain(&clause.rest).zip(operands) {
+            self.bind(variable, operand, &clause.body);
+        }
+        self.expression(&clause.body, Goal::Tail);
+    }
+
+    fn wrapped_primitive(&self) -> Option<&'static Primitive> {
+        match self.lookup.world.built_in_at(self.site) {
+            Some(BuiltIn::Primitive(primitive)) => Some(primitive),
+            _ => None,
+        }
+    }
+
+    /// Applies `primitive` to `operands`, of which the last is a list of more.
+    fn spread(&mut self, primitive: &'static Primitive, operands: &[Operand]) {
+        let list = operands.iter().rev().copied().reduce(|rest, first| {
+            self.compute(Operation::Allocate(Kind::Pair, Site::NONE), &[first, rest])
+        });
+        self.note_effects_of(primitive);
+        self.run(Operation::Control(Control::ApplyPrimitive(primitive)), list.as_slice());
+    }
+
+    fn delayed_body(&mut self, expression: &Expression) {
+        self.is_tail_forced = true;
+        // A trace shows each thunk's own update, so there none hands its update to the next.
+        let goal = if self.lookup.world.rules.traced { Goal::Force } else { Goal::Tail };
+        let result = self.expression(expression, goal);
+        self.run(Operation::Return, &[result]);
+    }
+
+    fn top_level(&mut self, form: &Expression) {
+        if let Form::Define(_, initialiser) = &form.form {
+            let value = self.expression(initialiser, Goal::Evaluate);
+            let site = Operand::Constant(Value::fixnum(self.site.index() as i64));
+            self.run(Operation::Control(Request::Define.control()), &[site, value]);
+        } else {
+            let value = self.expression(form, Goal::Force);
+            self.run(Operation::Return, &[value]);
+        }
+    }
+}

@@ -1,0 +1,196 @@
+//! Calls of primitives and intrinsics, which are always emitted in line.
+
+use reduce_runtime::context::Dynamic;
+use reduce_runtime::primitives::{Ahead, Primitive, Store};
+use reduce_runtime::reducer::{
+    Control, Label, Operand, Operation, Passing, PrimitiveCall, Shortcut,
+};
+use reduce_runtime::{Kind, Value};
+
+use super::expression::UNSPECIFIED;
+use super::{Emitter, Goal};
+use crate::core::{Expression, Form};
+use crate::world::{BuiltIn, Dialect};
+
+impl Emitter<'_> {
+    pub(super) fn built_in(
+        &mut self,
+        built_in: BuiltIn,
+        call: &Expression,
+        operands: &[Expression],
+        goal: Goal,
+    ) -> Operand {
+        let mark = self.code.next;
+        let truth = |truth| Operand::Constant(Value::boolean(truth));
+        let result = match built_in {
+            BuiltIn::Primitive(primitive) => {
+                return self.primitive(primitive, call, operands, goal);
+            }
+            BuiltIn::Cons | BuiltIn::List | BuiltIn::MakeRecord => {
+                self.construct(built_in, call, operands)
+            }
+            BuiltIn::Force => {
+                let value = self.expression(&operands[0], Goal::Evaluate);
+                if goal == Goal::Tail && !self.lookup.world.rules.traced {
+                    return self.transfer(Operation::Force, &[value], mark, goal);
+                }
+                self.force_any(value)
+            }
+            BuiltIn::HasThunks => truth(self.lookup.world.has_thunks()),
+            BuiltIn::HasLazyPairs => truth(self.lookup.world.rules.lazy_pairs),
+            BuiltIn::Mutates => truth(self.lookup.world.facts.mutates(named_store(&operands[0]))),
+            BuiltIn::Dynamic(control) => {
+                let list = match self.world().constant(&operands[0]).0.as_fixnum() {
+                    Some(0) => Dynamic::Handlers,
+                    Some(1) => Dynamic::Parameters,
+                    _ => Dynamic::Winders,
+                };
+                return self.control(control(list), &operands[1..], goal);
+            }
+            BuiltIn::Control(control, _) => return self.control(control, operands, goal),
+        };
+        self.deliver(result, goal)
+    }
+
+    fn forced(&mut self, operands: &[Expression]) -> Vec<Operand> {
+        operands.iter().map(|operand| self.expression(operand, Goal::Force)).collect()
+    }
+
+    fn control(&mut self, control: Control, operands: &[Expression], goal: Goal) -> Operand {
+        let mark = self.code.next;
+        let values = self.forced(operands);
+        if !matches!(control, Control::Apply | Control::Restartable) {
+            let name = self.origin.owner.clone().unwrap_or_else(|| "call/cc".into());
+            self.effect("calls", &name);
+        }
+        self.transfer(Operation::Control(control), &values, mark, goal)
+    }
+
+    fn construct(
+        &mut self,
+        built_in: BuiltIn,
+        call: &Expression,
+        operands: &[Expression],
+    ) -> Operand {
+        let mark = self.code.next;
+        let is_record = matches!(built_in, BuiltIn::MakeRecord);
+        let mut fields = self.forced(&operands[..usize::from(is_record)]);
+        for operand in &operands[fields.len()..] {
+            let passing = self.passing_to_constructor(operand);
+            fields.push(self.operand(operand, passing));
+        }
+        if matches!(built_in, BuiltIn::List) {
+            return self.list(call, &fields);
+        }
+        self.code.next = mark;
+        self.allocate(if is_record { Kind::Record } else { Kind::Pair }, call, &fields)
+    }
+
+    /// By name, a program's own lists remember nothing either (SICP exercise 4.29).
+    fn passing_to_constructor(&self, operand: &Expression) -> Passing {
+        let rules = self.lookup.world.rules;
+        let is_bare = matches!(operand.form, Form::Local(_) | Form::Global(_));
+        let is_by_name =
+            rules.lazy_pairs && rules.strategy == Passing::Name && self.is_in_program();
+        if is_by_name && !is_bare { Passing::Name } else { rules.passing(None, Dialect::Library) }
+    }
+
+    fn primitive(
+        &mut self,
+        primitive: &'static Primitive,
+        call: &Expression,
+        operands: &[Expression],
+        goal: Goal,
+    ) -> Operand {
+        if let (Goal::Test(if_false), "not") = (goal, primitive.name) {
+            return self.negation(&operands[0], if_false);
+        }
+        let mark = self.code.next;
+        let mut values = self.forced(operands);
+        self.note_effects_of(primitive);
+        if let Some(kind) = allocated_kind(primitive) {
+            self.code.next = mark;
+            let node = self.allocate(kind, call, &values);
+            return self.deliver(node, goal);
+        }
+        let site = self.lookup.world.data_site(call, &self.origin);
+        let fallback = self.trial.as_ref().map(|trial| trial.fallback);
+        let describe = |count| {
+            let shortcut = Shortcut::of(primitive.name, count);
+            PrimitiveCall {
+                primitive,
+                shortcut,
+                site,
+                if_false: None,
+                fallback: shortcut.and(fallback),
+            }
+        };
+        if values.len() > 2 && matches!(primitive.name, "+" | "-" | "*" | "/") {
+            let (last, top) = (values.split_off(values.len() - 1), self.code.next);
+            let most = values.into_iter().reduce(|left, right| {
+                self.code.next = top;
+                self.compute(Operation::Primitive(describe(2)), &[left, right])
+            });
+            values = most.into_iter().chain(last).collect();
+        }
+        self.code.next = mark;
+        let call = describe(values.len());
+        if let (Goal::Test(label), Some(false)) = (goal, call.shortcut.map(Shortcut::selects)) {
+            self.run(
+                Operation::Primitive(PrimitiveCall { if_false: Some(label), ..call }),
+                &values,
+            );
+            return UNSPECIFIED;
+        }
+        let result = self.compute(Operation::Primitive(call), &values);
+        self.deliver(result, goal)
+    }
+
+    fn negation(&mut self, operand: &Expression, if_false: Label) -> Operand {
+        let holds = self.code.label();
+        self.expression(operand, Goal::Test(holds));
+        self.run(Operation::Jump(if_false), &[]);
+        self.code.bind(holds);
+        UNSPECIFIED
+    }
+
+    pub(super) fn note_effects_of(&mut self, primitive: &Primitive) {
+        let is_hidden = primitive.name.starts_with('%');
+        let name = self
+            .origin
+            .owner
+            .clone()
+            .filter(|_| is_hidden)
+            .unwrap_or_else(|| primitive.name.into());
+        match primitive.ahead {
+            Ahead::Never => self.effect("calls", &name),
+            Ahead::Reading(stores)
+                if stores.iter().any(|&store| self.lookup.world.facts.mutates(store)) =>
+            {
+                self.effect("reads data that the program can change, with", &name);
+            }
+            Ahead::Reading(_) | Ahead::Always => {}
+        }
+    }
+}
+
+/// The node that `primitive` makes, if its fields are just the operands.
+fn allocated_kind(primitive: &Primitive) -> Option<Kind> {
+    match primitive.name {
+        "%strict-cons" => Some(Kind::Pair),
+        "%make-promise" => Some(Kind::Promise),
+        "vector" => Some(Kind::Vector),
+        _ => None,
+    }
+}
+
+fn named_store(quoted: &Expression) -> Store {
+    let Form::Constant(datum) = &quoted.form else { unreachable!("the library names a store") };
+    match datum.name() {
+        Some("cars") => Store::Cars,
+        Some("cdrs") => Store::Cdrs,
+        Some("vectors") => Store::Vectors,
+        Some("strings") => Store::Strings,
+        _ => Store::Bytevectors,
+    }
+}

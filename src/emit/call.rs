@@ -1,0 +1,232 @@
+//! Calls: of a procedure that is known, of one that is small enough to emit in place, and of one
+//! that is only found at run time.
+
+use std::rc::Rc;
+
+use reduce_runtime::reducer::{Operand, Operation, Passing, Register};
+use reduce_runtime::{Kind, Site, Value};
+
+use super::expression::UNSPECIFIED;
+use super::{Emitter, Goal};
+use crate::core::{Expression, Form, Lambda, Parameter};
+use crate::world::{Callee, Code, Dialect};
+
+/// The most nodes in a procedure that is emitted in place of any call.
+const SMALL: usize = 28;
+/// The same for a procedure that calls itself, where one level pays: see `should_inline`.
+const SMALL_RECURSIVE: usize = 64;
+const INLINE_DEPTH: usize = 4;
+/// A body this long takes no more procedures in line.
+const LONG_BODY: usize = 200;
+
+/// The library procedures that must be called in tail position, as R7RS asks.
+const TAIL_CALLERS: &[&str] =
+    &["apply", "call-with-current-continuation", "call-with-values", "eval", "force"];
+
+impl Emitter<'_> {
+    pub(super) fn call(
+        &mut self,
+        call: &Expression,
+        operator: &Expression,
+        operands: &[Expression],
+        goal: Goal,
+    ) -> Operand {
+        let mark = self.code.next;
+        let (lambda, index, site) = match self.lookup.callee(operator, operands.len()) {
+            Callee::BuiltIn(built_in) => return self.built_in(built_in, call, operands, goal),
+            Callee::Unknown => return self.unknown_call(operator, operands, goal),
+            Callee::Procedure { lambda, clause, site } => (lambda, clause, site),
+        };
+        let (clause, dialect) = (&lambda.clauses[index], Dialect::of(&lambda));
+        let is_literal = matches!(operator.form, Form::Lambda(_));
+        let procedure =
+            if is_literal { UNSPECIFIED } else { self.expression(operator, Goal::Force) };
+        let is_inlined = is_literal || self.should_inline(&lambda, index, procedure, goal);
+        if !is_inlined && self.trial.is_some() {
+            self.spoil();
+            return UNSPECIFIED;
+        }
+        let parameters: Vec<&Parameter> = clause.parameters.iter().collect();
+        let operands: Vec<&Expression> = operands.iter().collect();
+        let mut values = self.operands_for(
+            (&parameters, dialect),
+            &operands,
+            (&clause.body, self.is_forced(goal)),
+        );
+        if clause.rest.is_some() {
+            let rest = values.split_off(parameters.len());
+            values.push(self.list(call, &rest));
+        }
+        let site = self.lookup.site_of(&lambda, site, &self.origin);
+        if is_inlined {
+            return self.inline((&lambda, index, site), values, is_literal, goal);
+        }
+        values.insert(0, procedure);
+        let operation = Operation::Call(Some((site, index as u32)));
+        // The frame is kept so that an error in the library can be shown at the program's call.
+        let name = lambda.name.as_deref().unwrap_or("%");
+        let keeps_frame = lambda.built_in && self.place.span.is_visible() && self.is_in_program();
+        if keeps_frame && !name.starts_with('%') && !TAIL_CALLERS.contains(&name) {
+            self.code.next = mark;
+            let result = self.compute(operation, &values);
+            return self.deliver(result, goal);
+        }
+        self.transfer(operation, &values, mark, goal)
+    }
+
+    pub(super) fn list(&mut self, source: &Expression, elements: &[Operand]) -> Operand {
+        let mark = self.code.next;
+        elements.iter().rev().fold(Operand::Constant(Value::NIL), |rest, &element| {
+            self.code.next = mark;
+            self.allocate(Kind::Pair, source, &[element, rest])
+        })
+    }
+
+    /// Emits an operation that can be a tail call. The registers from `mark` up are its operands.
+    pub(super) fn transfer(
+        &mut self,
+        operation: Operation,
+        operands: &[Operand],
+        mark: Register,
+        goal: Goal,
+    ) -> Operand {
+        if goal == Goal::Tail {
+            self.run(operation, operands);
+            return UNSPECIFIED;
+        }
+        self.code.next = mark;
+        let result = self.compute(operation, operands);
+        self.deliver(result, goal)
+    }
+
+    fn should_inline(
+        &mut self,
+        lambda: &Rc<Lambda>,
+        index: usize,
+        procedure: Operand,
+        goal: Goal,
+    ) -> bool {
+        let world = &mut self.lookup.world;
+        let has_room = self.inlining.len() < INLINE_DEPTH && self.code.len() < LONG_BODY;
+        let is_static = matches!(procedure, Operand::Constant(_));
+        if !has_room
+            || !is_static
+            || world.rules.traced
+            || self.inlining.contains(&Rc::as_ptr(lambda))
+        {
+            return false;
+        }
+        let code = &world.sites[self.site.index()].code;
+        let is_first = self.inlining.is_empty() && self.trial.is_none();
+        let pays_once = match code {
+            // Each cell of a stream is then made by one body.
+            Code::Delayed(_) => goal == Goal::Tail,
+            Code::Procedure(own) => Rc::ptr_eq(own, lambda) && goal != Goal::Tail,
+            // It runs once.
+            Code::TopLevel(_) | Code::None => return false,
+        };
+        let body = &lambda.clauses[index].body;
+        let size = world.analysis.uses(body).size;
+        if size > SMALL_RECURSIVE || (lambda.built_in && lambda.clauses[index].rest.is_some()) {
+            return false;
+        }
+        let is_recursive = lambda.name.as_ref().is_some_and(|name| body.mentions(name));
+        let would_hide_caller =
+            lambda.built_in && goal == Goal::Tail && self.is_in_program() && is_recursive;
+        (size <= SMALL && !is_recursive) || (is_first && pays_once && !would_hide_caller)
+    }
+
+    fn inline(
+        &mut self,
+        (lambda, index, site): (&Rc<Lambda>, usize, Site),
+        values: Vec<Operand>,
+        is_literal: bool,
+        goal: Goal,
+    ) -> Operand {
+        let clause = &lambda.clauses[index];
+        let origin = self.lookup.world.sites[site.index()].origin.clone();
+        let outer_origin = std::mem::replace(&mut self.origin, origin);
+        // A procedure may be emitted inside itself, where its variables are bound already.
+        let outer_variables = (!is_literal).then(|| std::mem::take(&mut self.variables));
+        let variables = clause.parameters.iter().map(|parameter| &parameter.variable);
+        for (variable, value) in variables.chain(&clause.rest).zip(values) {
+            self.bind(variable, value, &clause.body);
+        }
+        self.inlining.push(Rc::as_ptr(lambda));
+        let result = self.expression(&clause.body, goal);
+        self.inlining.pop();
+        self.origin = outer_origin;
+        if let Some(variables) = outer_variables {
+            self.variables = variables;
+        }
+        result
+    }
+
+    fn unknown_call(
+        &mut self,
+        operator: &Expression,
+        operands: &[Expression],
+        goal: Goal,
+    ) -> Operand {
+        let mark = self.code.next;
+        self.spoil();
+        let mut values = vec![self.expression(operator, Goal::Force)];
+        for (operand, index) in operands.iter().zip(0..) {
+            let question = Operation::Passing { index, count: operands.len() as u32 };
+            values.push(self.operand_for_unknown(operand, question, values[0]));
+        }
+        self.transfer(Operation::Call(None), &values, mark, goal)
+    }
+
+    /// Passes by the strategy, after asking the procedure if some procedure could want otherwise.
+    fn operand_for_unknown(
+        &mut self,
+        operand: &Expression,
+        question: Operation,
+        procedure: Operand,
+    ) -> Operand {
+        let strategy = self.lookup.world.rules.strategy;
+        let exceptions = self.exceptions(operand);
+        if exceptions.is_empty() {
+            return self.operand(operand, strategy);
+        }
+        let (mark, end) = (self.code.next, self.code.label());
+        let answer = self.compute(question, &[procedure]);
+        let mut cases = vec![(strategy, self.code.label())];
+        for passing in exceptions {
+            let label = self.code.label();
+            self.run(Operation::JumpIfSame(label), &[answer, Operand::Constant(passing.value())]);
+            cases.push((passing, label));
+        }
+        for (passing, label) in cases {
+            self.code.bind(label);
+            self.code.next = mark;
+            let value = self.operand(operand, passing);
+            self.code.next = mark;
+            self.compute(Operation::Move, &[value]);
+            self.run(Operation::Jump(end), &[]);
+        }
+        self.code.bind(end);
+        Operand::Register(mark)
+    }
+
+    /// The other ways in which `operand` may have to be passed. A strict parameter is no exception,
+    /// because its procedure forces it on entry.
+    fn exceptions(&mut self, operand: &Expression) -> Vec<Passing> {
+        let (rules, facts) = (self.lookup.world.rules, self.lookup.world.facts);
+        if matches!(operand.form, Form::Constant(_) | Form::Unspecified | Form::Lambda(_)) {
+            return Vec::new();
+        }
+        let is_bare = matches!(operand.form, Form::Local(_) | Form::Global(_));
+        let shares_otherwise = rules.strategy != Passing::Need
+            || (is_bare && (facts.declares_name || self.lookup.can_change(operand)));
+        let candidates = [
+            (Passing::Name, facts.declares_name),
+            (Passing::Need, facts.declares_need),
+            (Passing::Shared, rules.lazy_pairs && shares_otherwise),
+        ];
+        let is_exception =
+            |&(passing, is_possible): &(Passing, bool)| is_possible && passing != rules.strategy;
+        candidates.into_iter().filter(is_exception).map(|(passing, _)| passing).collect()
+    }
+}

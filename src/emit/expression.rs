@@ -1,0 +1,267 @@
+//! Expressions: variables, conditionals, sequences, and forcing.
+
+use std::rc::Rc;
+
+use reduce_runtime::reducer::{Label, Operand, Operation};
+use reduce_runtime::{Kind, Site, Value};
+
+use super::{Emitter, Goal};
+use crate::analyse::Storage;
+use crate::core::{Expression, Form, Global, Lambda, Variable};
+use crate::world::{Dialect, Request};
+
+pub(super) const UNSPECIFIED: Operand = Operand::Constant(Value::UNSPECIFIED);
+
+impl Emitter<'_> {
+    /// The result means nothing if the goal is a test or a tail.
+    pub(super) fn expression(&mut self, expression: &Expression, goal: Goal) -> Operand {
+        if !self.code.is_reachable() || self.trial.as_ref().is_some_and(|trial| trial.is_spoiled) {
+            return UNSPECIFIED;
+        }
+        let mark = self.code.next;
+        let result = self.at(expression.span, |this| this.form(expression, goal));
+        self.code.release(mark, result);
+        result
+    }
+
+    fn form(&mut self, expression: &Expression, goal: Goal) -> Operand {
+        let result = match &expression.form {
+            Form::If(test, yes, no) => return self.conditional(test, [yes, no], goal),
+            Form::Sequence(expressions) => return self.sequence(expressions, goal),
+            Form::Call(operator, operands) => {
+                return self.call(expression, operator, operands, goal);
+            }
+            Form::Let(bindings, body) => return self.let_form(bindings, body, goal),
+            Form::Recursive(statements, body) => {
+                return self.recursive(expression, statements, body, goal);
+            }
+            Form::Constant(_) => self.constant(expression),
+            Form::Unspecified => UNSPECIFIED,
+            Form::Local(variable) => self.local(variable, self.is_forced(goal)),
+            Form::Global(global) => self.global(global),
+            Form::SetLocal(variable, value) => self.set_local(variable, value),
+            Form::SetGlobal(global, value) => self.set_global(global, value),
+            Form::Lambda(lambda) => self.closure(lambda),
+            Form::Delay(body) => self.promise(expression, body, false),
+            Form::DelayForce(body) => self.promise(expression, body, true),
+            Form::Define(..) => unreachable!("a definition is a whole top-level form"),
+        };
+        self.deliver(result, goal)
+    }
+
+    /// Does with a result what `goal` asks.
+    pub(super) fn deliver(&mut self, result: Operand, goal: Goal) -> Operand {
+        match goal {
+            Goal::Evaluate => return result,
+            Goal::Force => return self.force(result),
+            Goal::Tail => self.run(Operation::Return, &[result]),
+            Goal::Test(if_false) => match self.force(result) {
+                Operand::Constant(Value::FALSE) => self.run(Operation::Jump(if_false), &[]),
+                Operand::Constant(_) => {}
+                value => self.run(
+                    Operation::JumpIfSame(if_false),
+                    &[value, Operand::Constant(Value::FALSE)],
+                ),
+            },
+        }
+        UNSPECIFIED
+    }
+
+    pub(super) fn force(&mut self, operand: Operand) -> Operand {
+        if self.lookup.world.has_thunks() { self.force_any(operand) } else { operand }
+    }
+
+    /// Forces even in a program with no implicit thunks: a promise or a library name may hold one.
+    pub(super) fn force_any(&mut self, operand: Operand) -> Operand {
+        let register = match operand {
+            Operand::Register(register) if !self.code.is_evaluated(operand) => register,
+            _ => return operand,
+        };
+        let is_traced = self.lookup.world.rules.traced;
+        let operation =
+            self.trial.as_ref().map_or(Operation::Force, |trial| Operation::Peek(trial.fallback));
+        // The value replaces the thunk, unless the thunk has to be seen or run again.
+        if !is_traced && !self.lookup.world.has_name_thunks() {
+            self.emit(operation, Some(register), &[operand]);
+            return operand;
+        }
+        self.observe(Request::Forcing, &[operand]);
+        let value = self.compute(operation, &[operand]);
+        self.observe(Request::Forced, &[operand, value]);
+        value
+    }
+
+    pub(super) fn observe(&mut self, request: Request, operands: &[Operand]) {
+        if self.lookup.world.rules.traced {
+            self.compute(Operation::Control(request.control()), operands);
+            self.code.next -= 1;
+        }
+    }
+
+    fn constant(&mut self, expression: &Expression) -> Operand {
+        match self.world().constant(expression) {
+            (value, None) => Operand::Constant(value),
+            (_, Some(root)) => {
+                let loaded = self.compute(Operation::Load(root), &[]);
+                self.code.assume_evaluated(loaded);
+                loaded
+            }
+        }
+    }
+
+    /// What stands for `variable` here, be it its value, its box or its placeholder.
+    pub(super) fn location(&mut self, variable: &Variable) -> Operand {
+        let analysis = &self.lookup.world.analysis;
+        match analysis.procedure(variable).filter(|_| analysis.storage(variable) == Storage::Static)
+        {
+            Some(lambda) => self.closure(&lambda),
+            None => self.variables[variable],
+        }
+    }
+
+    fn local(&mut self, variable: &Variable, is_forced: bool) -> Operand {
+        let location = self.location(variable);
+        let world = &self.lookup.world;
+        match world.analysis.storage(variable) {
+            Storage::Box => {
+                self.effect("reads the assigned variable", variable.name());
+                self.unbox(variable, location)
+            }
+            // Forcing an empty placeholder fails in the same way.
+            Storage::Placeholder
+                if !(self.code.is_evaluated(location) || (is_forced && world.has_thunks())) =>
+            {
+                self.compute(Operation::Filled, &[location])
+            }
+            _ => location,
+        }
+    }
+
+    fn unbox(&mut self, variable: &Variable, location: Operand) -> Operand {
+        if !self.lookup.world.analysis.is_recursive(variable) {
+            return self.compute(Operation::Field(0), &[location]);
+        }
+        let name = self.world().heap().symbols.intern(variable.name());
+        self.compute(Operation::UnboxBound(name), &[location])
+    }
+
+    fn global(&mut self, global: &Global) -> Operand {
+        let known = self.lookup.known(global);
+        if self.trial.is_some() && !self.lookup.is_final(global) {
+            self.spoil();
+        }
+        if let Some(value) = known.filter(|&value| self.lookup.world.never_moves(value)) {
+            return Operand::Constant(value);
+        }
+        if known.is_none() {
+            self.effect("reads the changing global", &global.name);
+        }
+        let loaded = self.load_checked(global);
+        if known.is_some_and(|value| !value.is_thunk()) {
+            self.code.assume_evaluated(loaded);
+        }
+        let is_stray_thunk =
+            self.world().entry(global).starts_delayed && !self.lookup.world.has_thunks();
+        if is_stray_thunk { self.force_any(loaded) } else { loaded }
+    }
+
+    /// A global that is bound now stays so, for as long as code can read it.
+    fn load_checked(&mut self, global: &Global) -> Operand {
+        let root = self.world().entry(global).root;
+        let is_bound = self.world().value_of(global) != Value::UNBOUND;
+        self.compute(if is_bound { Operation::Load(root) } else { Operation::LoadBound(root) }, &[])
+    }
+
+    fn set_local(&mut self, variable: &Variable, value: &Expression) -> Operand {
+        self.effect("assigns", variable.name());
+        let value = self.expression(value, Goal::Evaluate);
+        let location = self.location(variable);
+        self.run(Operation::SetField(0), &[location, value]);
+        UNSPECIFIED
+    }
+
+    fn set_global(&mut self, global: &Global, value: &Expression) -> Operand {
+        self.effect("assigns", &global.name);
+        let value = self.expression(value, Goal::Evaluate);
+        if self.world().value_of(global) == Value::UNBOUND {
+            self.load_checked(global);
+        }
+        let root = self.world().entry(global).root;
+        self.run(Operation::Store(root), &[value]);
+        UNSPECIFIED
+    }
+
+    pub(super) fn closure(&mut self, lambda: &Rc<Lambda>) -> Operand {
+        let site = self.lookup.world.procedure_site(lambda, &self.origin);
+        self.closure_of(site)
+    }
+
+    pub(super) fn closure_of(&mut self, site: Site) -> Operand {
+        match &self.captured(site)[..] {
+            [] => Operand::Constant(self.world().static_closure(site)),
+            captured => self.compute(Operation::Allocate(Kind::Closure, site), captured),
+        }
+    }
+
+    pub(super) fn captured(&self, site: Site) -> Vec<Operand> {
+        self.lookup.world.sites[site.index()]
+            .captures
+            .iter()
+            .map(|each| self.variables[each])
+            .collect()
+    }
+
+    fn conditional(
+        &mut self,
+        test: &Expression,
+        [yes, no]: [&Expression; 2],
+        goal: Goal,
+    ) -> Operand {
+        let (otherwise, end) = (self.code.label(), self.code.label());
+        self.expression(test, Goal::Test(otherwise));
+        if !self.code.is_used(otherwise) {
+            return self.expression(yes, goal);
+        }
+        if !self.code.is_reachable() {
+            self.code.bind(otherwise);
+            return self.expression(no, goal);
+        }
+        let mark = self.code.next;
+        let result = self.branch(yes, goal, end);
+        self.code.next = mark;
+        self.code.bind(otherwise);
+        self.branch(no, goal, end);
+        self.code.bind(end);
+        result
+    }
+
+    /// Leaves any result in the first free register.
+    fn branch(&mut self, expression: &Expression, goal: Goal, end: Label) -> Operand {
+        let mark = self.code.next;
+        let mut result = self.expression(expression, goal);
+        if matches!(goal, Goal::Evaluate | Goal::Force) && result != Operand::Register(mark) {
+            self.code.next = mark;
+            result = self.compute(Operation::Move, &[result]);
+        }
+        self.run(Operation::Jump(end), &[]);
+        result
+    }
+
+    fn sequence(&mut self, expressions: &[Expression], goal: Goal) -> Operand {
+        let Some((last, others)) = expressions.split_last() else { return UNSPECIFIED };
+        others.iter().for_each(|expression| self.statement(expression));
+        self.expression(last, goal)
+    }
+
+    /// A non-final expression of a body.
+    pub(super) fn statement(&mut self, expression: &Expression) {
+        let mark = self.code.next;
+        let is_forced = self.lookup.world.rules.forces_sequence(self.origin.dialect);
+        self.expression(expression, if is_forced { Goal::Force } else { Goal::Evaluate });
+        self.code.next = mark;
+    }
+
+    pub(super) fn is_in_program(&self) -> bool {
+        self.origin.dialect == Dialect::Program
+    }
+}

@@ -1,0 +1,162 @@
+//! The core language to the reducer's instructions, one clause at a time, when it first runs.
+
+mod binding;
+mod body;
+mod builder;
+mod built_in;
+mod call;
+mod expression;
+mod operand;
+
+use reduce_runtime::Site;
+use reduce_runtime::reducer::{Label, Obstacle, Operand, Operation, Place, Register};
+use rustc_hash::FxHashMap;
+
+use crate::core::{Lambda, Name, Variable};
+use crate::error::{ErrorKind, Problem};
+use crate::source::Span;
+use crate::world::{Lookup, ObstacleInfo, Origin, PlaceInfo, World};
+use builder::Builder;
+
+/// The most values that one body may have in hand at once.
+const REGISTER_LIMIT: Register = 20_000;
+
+/// Compiles a clause of `site` and gives it to the machine.
+pub fn compile(world: &mut World, site: Site, clause: u32) -> Result<(), Problem> {
+    let info = world.sites[site.index()].clone();
+    let mut emitter = Emitter {
+        lookup: Lookup::new(world, site),
+        code: Builder::default(),
+        site,
+        origin: info.origin.clone(),
+        variables: FxHashMap::default(),
+        place: PlaceInfo { span: info.span, operand: None },
+        is_tail_forced: false,
+        inlining: Vec::new(),
+        trial: None,
+    };
+    emitter.body(&info, clause as usize);
+    let (instructions, registers) = emitter.code.finish();
+    if registers > REGISTER_LIMIT {
+        let message = format!(
+            "this needs more than the limit of {REGISTER_LIMIT} operands and variables at once"
+        );
+        world.report(Problem::new(ErrorKind::Limit, message).label(info.span, ""));
+    }
+    world.problem.take().map_or(Ok(()), Err)?;
+    world.machine.install(site, clause, instructions);
+    Ok(())
+}
+
+/// What is wanted of an expression.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Goal {
+    /// Its result, which may be a thunk.
+    Evaluate,
+    Force,
+    /// Jump if its value is false.
+    Test(Label),
+    /// Return its result.
+    Tail,
+}
+
+/// An operand that is being evaluated in line instead of delayed; see `operand.rs`.
+struct Trial {
+    /// Where to go, to make the thunk after all.
+    fallback: Label,
+    /// It needs something that is not cheap, or could be seen.
+    is_spoiled: bool,
+}
+
+/// The other files of this module add its methods.
+struct Emitter<'a> {
+    lookup: Lookup<'a>,
+    code: Builder,
+    site: Site,
+    origin: Origin,
+    variables: FxHashMap<Variable, Operand>,
+    place: PlaceInfo,
+    /// Whether whoever gets this body's result forces it at once.
+    is_tail_forced: bool,
+    /// The procedures whose bodies are being emitted in place of a call.
+    inlining: Vec<*const Lambda>,
+    trial: Option<Trial>,
+}
+
+impl<'a> Emitter<'a> {
+    fn world(&mut self) -> &mut World {
+        self.lookup.world
+    }
+
+    fn is_forced(&self, goal: Goal) -> bool {
+        if goal == Goal::Tail { self.is_tail_forced } else { goal != Goal::Evaluate }
+    }
+
+    /// Emits for the source at `span`. The library has none, and takes the place of its caller.
+    fn at<T>(&mut self, span: Span, emit: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = self.place.span;
+        if span.is_visible() {
+            self.place.span = span;
+        }
+        let result = emit(self);
+        self.place.span = outer;
+        result
+    }
+
+    fn emit(&mut self, operation: Operation, destination: Option<Register>, operands: &[Operand]) {
+        use Operation::{Allocate, Jump, JumpIfSame, Load, Move, Peek, Primitive};
+        let is_cheap = match operation {
+            Primitive(call) => call.fallback.is_some(),
+            _ => matches!(
+                operation,
+                Move | Load(_) | Allocate(..) | Peek(_) | Jump(_) | JumpIfSame(_)
+            ),
+        };
+        if !is_cheap {
+            self.spoil();
+        }
+        let places = &mut self.lookup.world.places;
+        let place = if self.place == PlaceInfo::HIDDEN {
+            Place::default()
+        } else {
+            places.extend((places.last() != Some(&self.place)).then_some(self.place));
+            Place(places.len() as u32 - 1)
+        };
+        self.code.push(operation, destination, operands, place);
+    }
+
+    /// Emits an operation with no result.
+    fn run(&mut self, operation: Operation, operands: &[Operand]) {
+        self.emit(operation, None, operands);
+    }
+
+    /// Emits an operation into a new register.
+    fn compute(&mut self, operation: Operation, operands: &[Operand]) -> Operand {
+        let register = self.code.fresh();
+        self.emit(operation, Some(register), operands);
+        Operand::Register(register)
+    }
+
+    fn spoil(&mut self) {
+        if let Some(trial) = &mut self.trial
+            && self.code.is_reachable()
+        {
+            trial.is_spoiled = true;
+        }
+    }
+
+    /// Says that what follows could be seen, or could see a change, if it ran early.
+    fn effect(&mut self, verb: &'static str, name: &Name) {
+        self.spoil();
+        if self.lookup.world.runs_ahead() && !self.code.is_past_effect() {
+            let obstacle = self.obstacle(verb, name);
+            self.run(Operation::Effect(obstacle), &[]);
+        }
+    }
+
+    fn obstacle(&mut self, verb: &'static str, name: &Name) -> Obstacle {
+        let obstacles = &mut self.lookup.world.obstacles;
+        obstacles.push(ObstacleInfo { verb, name: name.clone() });
+        Obstacle(obstacles.len() as u32 - 1)
+    }
+}

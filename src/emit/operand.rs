@@ -1,0 +1,270 @@
+//! Passing operands. This is where SICP's `delay-it` is decided, and avoided where that cannot be
+//! seen: for a variable that never changes, for an operand that the callee forces first, and for
+//! arithmetic and selection on values that are already there.
+
+use reduce_runtime::primitives::Store;
+use reduce_runtime::reducer::{Operand, Operation, Passing, Shortcut};
+use reduce_runtime::{Kind, Value};
+
+use super::expression::UNSPECIFIED;
+use super::{Emitter, Goal, Trial};
+use crate::analyse::{FirstForced, forced_first};
+use crate::core::{Expression, Form, Parameter, Variable};
+use crate::world::{BuiltIn, Callee, Dialect, Request, built_in_name};
+
+/// The most nodes in an operand that is tried in line, and the most instructions that it may take.
+const CHEAP_SIZE: usize = 24;
+const CHEAP_INSTRUCTIONS: usize = 20;
+
+impl Emitter<'_> {
+    /// The operands for `parameters`, whose scope is `body`. Any more are for a rest parameter.
+    pub(super) fn operands_for(
+        &mut self,
+        (parameters, dialect): (&[&Parameter], Dialect),
+        operands: &[&Expression],
+        body: (&Expression, bool),
+    ) -> Vec<Operand> {
+        let rules = self.lookup.world.rules;
+        let declaration = |index: usize| parameters.get(index).and_then(|each| each.declaration);
+        let passing = |index: usize| rules.passing(declaration(index), dialect);
+        let mut values = vec![None; operands.len()];
+        for (index, operand) in operands.iter().enumerate() {
+            let is_read_now = passing(index) == Passing::Shared && self.lookup.can_change(operand);
+            if is_read_now || passing(index) == Passing::Value {
+                values[index] = Some(self.operand(operand, passing(index)));
+            }
+        }
+        if rules.allows_ahead() && values.contains(&None) {
+            self.force_first((parameters, dialect), operands, body, &mut values);
+        }
+        // Delaying does nothing that can be seen, so it can come last and use what was forced.
+        let values = values.into_iter().enumerate();
+        values
+            .map(|(index, value)| {
+                value.unwrap_or_else(|| self.operand(operands[index], passing(index)))
+            })
+            .collect()
+    }
+
+    fn force_first(
+        &mut self,
+        (parameters, dialect): (&[&Parameter], Dialect),
+        operands: &[&Expression],
+        body: (&Expression, bool),
+        values: &mut [Option<Operand>],
+    ) {
+        let (variables, code) = (&self.variables, &self.code);
+        let is_evaluated = |variable: &Variable| {
+            variables.get(variable).is_some_and(|&each| code.is_evaluated(each))
+        };
+        let first = forced_first(&mut self.lookup, (parameters, dialect), body, &is_evaluated);
+        let may_be_shared = dialect == Dialect::Library && self.lookup.world.has_name_thunks();
+        for FirstForced { index, span } in first {
+            // A shared variable is forced by the callee, as often as the callee uses it.
+            let is_bare = matches!(operands[index].form, Form::Local(_) | Form::Global(_));
+            if values[index].is_some() || (is_bare && may_be_shared) {
+                return;
+            }
+            let outer = self.place.operand;
+            if operands[index].span.is_visible() && span.is_visible() {
+                self.place.operand = Some((operands[index].span, span));
+            }
+            values[index] = Some(self.expression(operands[index], Goal::Force));
+            self.place.operand = outer;
+        }
+    }
+
+    pub(super) fn operand(&mut self, operand: &Expression, passing: Passing) -> Operand {
+        let can_change = passing != Passing::Value && self.lookup.can_change(operand);
+        let mark = self.code.next;
+        let result = match (&operand.form, passing) {
+            (_, Passing::Value) => self.expression(operand, Goal::Force),
+            (Form::Constant(_) | Form::Unspecified | Form::Lambda(_), _) => {
+                self.expression(operand, Goal::Evaluate)
+            }
+            (_, Passing::Shared) if can_change => self.share(operand),
+            (Form::Local(variable), _) if !can_change => {
+                let location = self.location(variable);
+                self.pass_unchanging(operand, location, passing)
+            }
+            (Form::Global(_), _) if !can_change => {
+                let value = self.expression(operand, Goal::Evaluate);
+                self.pass_unchanging(operand, value, passing)
+            }
+            (_, Passing::Name) => self.delay(operand, Kind::NameThunk),
+            _ if self.trial.is_some() => self.expression(operand, Goal::Evaluate),
+            _ => self.delay_unless_cheap(operand),
+        };
+        self.code.release(mark, result);
+        result
+    }
+
+    /// A variable is passed as it is, unless it may hold a thunk that does not remember its value.
+    fn pass_unchanging(
+        &mut self,
+        variable: &Expression,
+        value: Operand,
+        passing: Passing,
+    ) -> Operand {
+        if passing != Passing::Need
+            || !self.lookup.world.has_name_thunks()
+            || self.code.is_evaluated(value)
+        {
+            return value;
+        }
+        let pending = self.code.label();
+        let result = self.compute(Operation::Peek(pending), &[value]);
+        self.or_else_delay(result, pending, variable)
+    }
+
+    /// The present value of a variable that can change, or a thunk if it has none yet.
+    fn share(&mut self, variable: &Expression) -> Operand {
+        let content = match &variable.form {
+            Form::Local(local) => {
+                self.effect("reads the assigned variable", local.name());
+                let location = self.location(local);
+                self.compute(Operation::Field(0), &[location])
+            }
+            Form::Global(global) if self.world().value_of(global) == Value::UNBOUND => {
+                // Once it is defined, this is compiled again and may have no effect.
+                self.lookup.known(global);
+                self.effect("reads the changing global", &global.name);
+                let root = self.world().entry(global).root;
+                self.compute(Operation::Load(root), &[])
+            }
+            _ => return self.expression(variable, Goal::Evaluate),
+        };
+        let unbound = self.code.label();
+        self.run(Operation::JumpIfSame(unbound), &[content, Operand::Constant(Value::UNBOUND)]);
+        self.or_else_delay(content, unbound, variable)
+    }
+
+    /// Makes `otherwise` lead to a thunk for `operand` in `result`, the topmost register.
+    fn or_else_delay(&mut self, result: Operand, otherwise: u32, operand: &Expression) -> Operand {
+        let end = self.code.label();
+        self.run(Operation::Jump(end), &[]);
+        self.code.bind(otherwise);
+        self.code.next -= 1;
+        let kind = self.thunk_kind(operand);
+        let thunk = self.delay(operand, kind);
+        debug_assert_eq!(thunk, result);
+        self.code.bind(end);
+        result
+    }
+
+    pub(super) fn delay(&mut self, operand: &Expression, kind: Kind) -> Operand {
+        let site = self.lookup.world.delayed_site(operand, &self.origin, || operand.clone());
+        let captured = self.captured(site);
+        let thunk =
+            self.at(operand.span, |this| this.compute(Operation::Delay(kind, site), &captured));
+        self.observe(Request::Delayed, &[thunk]);
+        thunk
+    }
+
+    /// The built-in that `operand` calls, if the name will never mean anything else.
+    fn final_built_in<'e>(
+        &mut self,
+        operand: &'e Expression,
+    ) -> Option<(BuiltIn, &'e [Expression])> {
+        let Form::Call(operator, operands) = &operand.form else { return None };
+        let Form::Global(global) = &operator.form else { return None };
+        let is_final = self.lookup.world.is_closed() && self.lookup.is_final(global);
+        match is_final.then(|| self.lookup.callee(operator, operands.len())) {
+            Some(Callee::BuiltIn(built_in)) => Some((built_in, operands)),
+            _ => None,
+        }
+    }
+
+    /// A selector if `operand` is `car` or `cdr` of a variable, and the answer cannot change.
+    fn thunk_kind(&mut self, operand: &Expression) -> Kind {
+        let Some((BuiltIn::Primitive(primitive), [pair])) = self.final_built_in(operand) else {
+            return Kind::Thunk;
+        };
+        let (kind, store) = match Shortcut::of(primitive.name, 1) {
+            Some(Shortcut::Half(0)) => (Kind::CarSelector, Store::Cars),
+            Some(Shortcut::Half(_)) => (Kind::CdrSelector, Store::Cdrs),
+            _ => return Kind::Thunk,
+        };
+        let world = &self.lookup.world;
+        let is_captured = matches!(&pair.form, Form::Local(variable)
+            if !variable.is_assigned() && world.analysis.procedure(variable).is_none());
+        let is_stable =
+            !world.facts.mutates(store) && !world.has_name_thunks() && !world.rules.traced;
+        if is_captured && is_stable { kind } else { Kind::Thunk }
+    }
+
+    fn delay_unless_cheap(&mut self, operand: &Expression) -> Operand {
+        let world = &mut self.lookup.world;
+        let may_try = world.rules.allows_ahead() && world.is_closed() && !world.has_name_thunks();
+        if may_try && world.analysis.uses(operand).size <= CHEAP_SIZE {
+            if self.is_lazy_construction(operand) {
+                return self.expression(operand, Goal::Evaluate);
+            }
+            if let Some(result) = self.try_in_line(operand) {
+                return result;
+            }
+        }
+        let kind = self.thunk_kind(operand);
+        self.delay(operand, kind)
+    }
+
+    /// Whether evaluating `operand` only allocates.
+    fn is_lazy_construction(&mut self, operand: &Expression) -> bool {
+        let Some((BuiltIn::Cons | BuiltIn::List, operands)) = self.final_built_in(operand) else {
+            return false;
+        };
+        self.lookup.world.rules.lazy_pairs
+            && !operands.iter().any(|each| self.lookup.can_change(each))
+    }
+
+    /// Emits `operand` so that it makes a thunk only if it meets one, or a case with no shortcut.
+    fn try_in_line(&mut self, operand: &Expression) -> Option<Operand> {
+        let (checkpoint, start, mark) = (self.code.checkpoint(), self.code.len(), self.code.next);
+        let (unsettled, fallback) = (self.lookup.unsettled.take(), self.code.label());
+        self.trial = Some(Trial { fallback, is_spoiled: false });
+        let mut result = self.expression(operand, Goal::Evaluate);
+        let is_spoiled = self.trial.take().is_none_or(|trial| trial.is_spoiled);
+        let is_unsettled = std::mem::replace(&mut self.lookup.unsettled, unsettled).is_some();
+        if is_spoiled || is_unsettled || self.code.len() - start > CHEAP_INSTRUCTIONS {
+            self.code.roll_back(checkpoint);
+            return None;
+        }
+        if !self.code.is_used(fallback) {
+            return Some(result);
+        }
+        if result != Operand::Register(mark) {
+            self.code.next = mark;
+            result = self.compute(Operation::Move, &[result]);
+        }
+        Some(self.or_else_delay(result, fallback, operand))
+    }
+
+    /// `delay` or `delay-force`. The states are those of `library/promises.scm`.
+    pub(super) fn promise(
+        &mut self,
+        form: &Expression,
+        body: &Expression,
+        is_chained: bool,
+    ) -> Operand {
+        let world = &mut self.lookup.world;
+        // A thunk forgets its environment as it starts; a promise that can be re-entered cannot.
+        let is_thunk = self.origin.dialect == Dialect::Library
+            || (world.is_closed() && !world.facts.has_state);
+        let (state, mut content) =
+            (if is_thunk { 0 } else { 1 + i64::from(is_chained) }, UNSPECIFIED);
+        let chained = || Form::Call(built_in_name("%force-tail"), vec![body.clone()]).at(body.span);
+        let site = match is_thunk && is_chained {
+            true => world.delayed_site(form, &self.origin, chained),
+            false => world.delayed_site(body, &self.origin, || body.clone()),
+        };
+        world.sites[site.index()].is_promise.set(is_thunk);
+        if self.code.is_reachable() {
+            content = match (is_thunk, is_chained) {
+                (true, false) => self.operand(body, Passing::Need),
+                (true, true) => self.delay(form, Kind::Thunk),
+                (false, _) => self.closure_of(site),
+            };
+        }
+        self.allocate(Kind::Promise, form, &[Operand::Constant(Value::fixnum(state)), content])
+    }
+}

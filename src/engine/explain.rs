@@ -1,0 +1,164 @@
+//! Turning a fault into a problem that names its cause and its place.
+
+use reduce_runtime::reducer::{Passing, Waiter};
+use reduce_runtime::{Fault, FaultKind, describe};
+
+use super::program::program_global;
+use crate::core::Name;
+use crate::error::{ErrorKind, Problem};
+use crate::library;
+use crate::source::Span;
+use crate::world::{PlaceInfo, World};
+
+/// How far down the stack to look for the program's own code.
+const SEARCH_DEPTH: usize = 1_000_000;
+
+impl World {
+    pub fn explain(&self, fault: &Fault) -> Problem {
+        let irritants = fault.irritants.iter().map(|&each| describe(&self.machine.context, each));
+        let message =
+            irritants.fold(fault.message.clone(), |message, irritant| message + " " + &irritant);
+        match fault.kind {
+            FaultKind::Unbound(root) => match self.globals.at(root) {
+                Some(entry) => self.unbound(&entry.global.name),
+                None => Problem::new(ErrorKind::Program, message),
+            },
+            FaultKind::Error | FaultKind::File | FaultKind::Read | FaultKind::Uncaught => {
+                self.promise_cycle().unwrap_or_else(|| Problem::new(ErrorKind::Program, message))
+            }
+            FaultKind::SizeLimit | FaultKind::OverBudget => Problem::new(ErrorKind::Limit, message),
+            FaultKind::HeapLimit => Problem::new(
+                ErrorKind::Limit,
+                "out of memory: the heap has reached its limit",
+            )
+            .help("`--max-heap` sets the limit, which has to hold two copies of the live data"),
+            FaultKind::RecursionLimit => self.runaway(message),
+            FaultKind::Interrupted => Problem::new(ErrorKind::Interrupted, message),
+            FaultKind::Exit(status) => Problem::new(ErrorKind::Exit(status), message),
+            FaultKind::PipeClosed => Problem::new(ErrorKind::PipeClosed, message),
+        }
+    }
+
+    /// In a program with no state, a promise that forces itself would do so without end.
+    fn promise_cycle(&self) -> Option<Problem> {
+        let Some(Waiter::Cycle(site)) = self.machine.backtrace().next() else { return None };
+        let message = "endless recursion: this promise depends on itself";
+        self.sites[site.index()].is_promise.get().then(|| Problem::new(ErrorKind::Limit, message))
+    }
+
+    fn runaway(&self, message: String) -> Problem {
+        let problem = Problem::new(ErrorKind::Limit, message).help(
+            "look for a recursion that never ends; the stack may use a quarter of `--max-heap`",
+        );
+        let is_defined =
+            |name| self.globals.get(&program_global(name)).is_some_and(|entry| entry.is_defined);
+        match ["cons-stream", "delay"].into_iter().find(|name| is_defined(name)) {
+            Some(name) if self.rules.strategy == Passing::Value => problem.help(format!(
+                "`{name}` is defined here as a procedure, so by value it delays nothing: \
+                 remove that definition to get the built-in special form, or run with `--strategy need`"
+            )),
+            _ => problem,
+        }
+    }
+
+    fn unbound(&self, name: &Name) -> Problem {
+        let problem = Problem::new(ErrorKind::Program, format!("unbound variable `{name}`"));
+        if self.globals.is_or_will_be_defined(&program_global(name)) {
+            return problem.help("it is used before its definition has run");
+        }
+        match self.near_name(name) {
+            Some(near) => problem.help(format!("did you mean `{near}`?")),
+            None => problem,
+        }
+    }
+
+    /// The program's own names are preferred to the library's.
+    fn near_name(&self, name: &str) -> Option<String> {
+        let keywords = self.expander.keywords();
+        let locals = self.locals_near_fault();
+        let defined = self.globals.defined().map(|entry| &*entry.global.name);
+        let own = locals.iter().map(|each| &**each).chain(defined);
+        let candidates = own
+            .chain(library::names().map(|each| -> &str { each }))
+            .chain(keywords.iter().map(|each| &**each));
+        let most = name.chars().count().div_ceil(4).min(3);
+        let distance = |candidate: &str| {
+            strsim::damerau_levenshtein(&name.to_lowercase(), &candidate.to_lowercase())
+        };
+        let is_plausible = |each: &&str| *each != name && each.len().abs_diff(name.len()) <= most;
+        let near = candidates
+            .filter(is_plausible)
+            .map(|each| (distance(each), each))
+            .min_by_key(|&(distance, _)| distance);
+        near.filter(|&(distance, _)| distance <= most && distance < name.chars().count())
+            .map(|(_, near)| near.to_string())
+    }
+
+    /// The parameters of the procedures that are written around the innermost place.
+    fn locals_near_fault(&self) -> Vec<Name> {
+        let Some(place) = self.innermost_place() else { return Vec::new() };
+        let around = self.sites.iter().filter(|info| {
+            info.span.source == place.source
+                && info.span.start <= place.start
+                && place.end <= info.span.end
+        });
+        let lambdas = around.filter_map(|info| match &info.code {
+            crate::world::Code::Procedure(lambda) => Some(lambda),
+            _ => None,
+        });
+        let parameters =
+            lambdas.flat_map(|lambda| &lambda.clauses).flat_map(|clause| &clause.parameters);
+        parameters.map(|parameter| parameter.variable.name().clone()).collect()
+    }
+
+    fn visible_place(&self, waiter: Waiter) -> Option<PlaceInfo> {
+        let place = match waiter {
+            Waiter::Step(place) => self.places[place.0 as usize],
+            Waiter::Thunk(site) | Waiter::Cycle(site) => {
+                PlaceInfo { span: self.sites[site.index()].span, operand: None }
+            }
+        };
+        place.span.is_visible().then_some(place)
+    }
+
+    /// Where the program's own code is.
+    pub fn innermost_place(&self) -> Option<Span> {
+        self.machine
+            .backtrace()
+            .take(SEARCH_DEPTH)
+            .find_map(|waiter| Some(self.visible_place(waiter)?.span))
+    }
+
+    /// Adds where the machine stopped; and if that is in a delayed operand, where it was forced.
+    pub fn locate(&self, mut problem: Problem, form: Span) -> Problem {
+        problem.labels.retain(|(span, _)| span.is_visible());
+        if !problem.labels.is_empty() {
+            return problem;
+        }
+        let waiters = self.machine.backtrace().take(SEARCH_DEPTH);
+        let mut waiters =
+            waiters.filter_map(|waiter| Some((waiter, self.visible_place(waiter)?))).peekable();
+        let Some(&(first, innermost)) = waiters.peek() else { return problem.label(form, "") };
+        if let Waiter::Cycle(_) = first {
+            let again = waiters.nth(1).map_or(form, |(_, place)| place.span);
+            let problem = problem.label(innermost.span, "this delayed operand was being evaluated");
+            return if again == innermost.span {
+                problem
+            } else {
+                problem.label(again, "when it was needed here")
+            };
+        }
+        let delayed = waiters.by_ref().find_map(|(waiter, place)| match waiter {
+            Waiter::Thunk(_) => Some((place.span, None)),
+            _ => place.operand.map(|(written, forced)| (written, Some(forced))),
+        });
+        let Some((written, forced)) = delayed.filter(|_| problem.kind == ErrorKind::Program) else {
+            return problem.label(innermost.span, "");
+        };
+        let forced = forced.or_else(|| waiters.next().map(|(_, place)| place.span)).unwrap_or(form);
+        if written != innermost.span {
+            problem = problem.label(innermost.span, "");
+        }
+        problem.label(written, "in this delayed operand").label(forced, "which was forced here")
+    }
+}

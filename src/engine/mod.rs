@@ -1,0 +1,150 @@
+//! The engine: it reads a program, runs its forms on the machine, and answers the machine's
+//! requests.
+
+mod explain;
+mod options;
+mod program;
+mod requests;
+
+use reduce_runtime::reducer::{Event, Machine};
+use reduce_runtime::{Fault, FaultKind, Value};
+
+pub use options::{Ahead, Backend, Options, Strategy, Strictness};
+pub use program::{Echo, Input};
+
+use crate::emit;
+use crate::error::{ErrorKind, Problem};
+use crate::read::Syntax;
+use crate::source::Span;
+use crate::world::{Request, World};
+
+/// The Rust stack that the compiler needs for the deepest nesting, and native code for its window.
+const RUST_STACK: usize = 256 << 20;
+
+/// Something that a view wants to know. Values in it are valid only during the call.
+#[derive(Clone, Copy, Debug)]
+pub enum Observation {
+    /// This top-level form is about to run.
+    Form(Span),
+    /// A top-level expression has this value, which is about to be printed.
+    Result(Value),
+    /// A full collection has added a sample; see `Watch::samples`.
+    Sampled,
+    /// The rest need `Rules::traced`. This thunk was just made.
+    Delayed(Value),
+    /// This is about to be forced. It may be a value or an indirection already.
+    Forcing(Value),
+    Forced {
+        thunk: Value,
+        value: Value,
+    },
+}
+
+pub trait Observer {
+    /// An error ends the evaluation.
+    fn observe(&mut self, world: &mut World, observation: Observation) -> Result<(), Problem>;
+}
+
+/// A procedure that the host wrote. Its operands are fully forced.
+pub type HostProcedure = Box<dyn FnMut(&mut World, &[Value]) -> reduce_runtime::Outcome>;
+
+pub struct Engine {
+    pub(crate) world: World,
+    pub(crate) observer: Option<Box<dyn Observer>>,
+    pub(crate) host_procedures: Vec<HostProcedure>,
+    /// Whether to keep every global, for a view that shows them.
+    pub(crate) keeps_globals: bool,
+    options: Options,
+    /// The first program fixes the rules.
+    has_started: bool,
+    /// The forms of files that `load` is running.
+    loaded: Vec<Result<Syntax, Problem>>,
+    /// The top-level form that is running, and the continuations captured before it.
+    current: (Span, u64),
+}
+
+impl Engine {
+    pub fn new(options: Options) -> Result<Engine, Problem> {
+        let machine = Machine::new(options.settings()).map_err(|error| {
+            Problem::new(
+                ErrorKind::Limit,
+                format!("cannot reserve addresses for the heap: {error}"),
+            )
+            .help("try a smaller `--max-heap`")
+        })?;
+        Ok(Engine {
+            world: World::new(machine, options.rules(None)),
+            observer: None,
+            host_procedures: Vec::new(),
+            keeps_globals: false,
+            options,
+            has_started: false,
+            loaded: Vec::new(),
+            current: (Span::HIDDEN, 0),
+        })
+    }
+
+    /// Runs `job` with room on the Rust stack, and flushes the program's output after it.
+    pub(crate) fn with_room<T>(
+        &mut self,
+        job: impl FnOnce(&mut Engine) -> Result<T, Problem>,
+    ) -> Result<T, Problem> {
+        let result = stacker::maybe_grow(RUST_STACK / 2, RUST_STACK, || job(self));
+        let flushed = self.world.machine.context.ports.flush();
+        result.and_then(|value| flushed.map(|()| value).map_err(|fault| self.world.explain(&fault)))
+    }
+
+    /// Calls `procedure`. The result may be a thunk, and is valid until the machine next runs.
+    pub(crate) fn apply(&mut self, procedure: Value, operands: &[Value]) -> Result<Value, Problem> {
+        self.world.problem.take().map_or(Ok(()), Err)?;
+        self.world.machine.start(procedure, operands);
+        loop {
+            match self.world.machine.run() {
+                Event::Done(value) => return Ok(value),
+                Event::Compile(site, clause) => emit::compile(&mut self.world, site, clause)?,
+                Event::Request(number, operands) => {
+                    self.answer(Request::numbered(number), &operands)?
+                }
+                Event::Fault(fault) => self.raise(&fault)?,
+                Event::Sampled => self.observe(Observation::Sampled)?,
+            }
+        }
+    }
+
+    fn observe(&mut self, observation: Observation) -> Result<(), Problem> {
+        self.observer
+            .as_mut()
+            .map_or(Ok(()), |observer| observer.observe(&mut self.world, observation))
+    }
+
+    fn has_handler(&self) -> bool {
+        self.world.machine.context.dynamic(reduce_runtime::context::Dynamic::Handlers) != Value::NIL
+    }
+
+    /// Gives `fault` to the program's handler, or else ends the evaluation with it.
+    fn raise(&mut self, fault: &Fault) -> Result<(), Problem> {
+        if !(fault.can_be_handled() && self.has_handler()) {
+            return Err(self.world.locate(self.world.explain(fault), self.current.0));
+        }
+        let mut irritants = fault.irritants.clone();
+        let unbound = match fault.kind {
+            FaultKind::Unbound(root) => {
+                self.world.globals.at(root).map(|entry| entry.global.name.clone())
+            }
+            _ => None,
+        };
+        let kind = match fault.kind {
+            FaultKind::File => "file",
+            FaultKind::Read => "read",
+            _ => "error",
+        };
+        let procedure = self.world.built_in("%raise-fault");
+        let heap = self.world.heap();
+        irritants.extend(unbound.map(|name| Value::symbol(heap.symbols.intern(&name))));
+        let kind = Value::symbol(heap.symbols.intern(kind));
+        let message = heap.make_string(&fault.message).unwrap_or(Value::FALSE);
+        let irritants = heap.make_list(&irritants);
+        self.world.machine.call(procedure, &[kind, message, irritants]);
+        Ok(())
+    }
+}

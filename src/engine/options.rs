@@ -1,0 +1,116 @@
+//! What an engine can be asked to do differently.
+
+use reduce_runtime::gc::Watch;
+use reduce_runtime::reducer::{AheadMode, Compiling, Passing, Settings};
+
+use crate::read::Language;
+use crate::world::Rules;
+
+/// How the operands of compound procedures are passed.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Strategy {
+    /// Delayed, and remembered once forced.
+    Need,
+    /// Delayed, and evaluated again at each use.
+    Name,
+    /// Ordinary Scheme.
+    Value,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Strictness {
+    Lazy,
+    Strict,
+}
+
+/// When pure thunks are evaluated ahead of need.
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+pub enum Ahead {
+    /// When the heap calls for it.
+    #[default]
+    Auto,
+    Off,
+    /// On every thunk.
+    Always,
+}
+
+/// What runs the program.
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+pub enum Backend {
+    /// Native code for what is hot, and the interpreter for the rest.
+    #[default]
+    Auto,
+    Interpreter,
+    /// Native code wherever it is possible.
+    Native,
+}
+
+/// A rule that is `None` follows the program's `#lang` line, or else the strategy.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    pub strategy: Option<Strategy>,
+    /// Whether the built-in list procedures delay.
+    pub pairs: Option<Strictness>,
+    /// Whether the non-final expressions of a body are forced.
+    pub sequence: Option<Strictness>,
+    pub ahead: Ahead,
+    pub backend: Backend,
+    /// In bytes. The default is 4 GiB or half the machine's memory, whichever is less.
+    pub max_heap: Option<usize>,
+    /// Collect at every opportunity, and verify the heap each time.
+    pub stress: bool,
+    /// Count thunks and sample the heap often. This costs some time.
+    pub statistics: bool,
+}
+
+impl Options {
+    pub(crate) fn rules(&self, language: Option<Language>) -> Rules {
+        let usual =
+            if language == Some(Language::Strict) { Strategy::Value } else { Strategy::Need };
+        let strategy = self.strategy.unwrap_or(usual);
+        Rules {
+            strategy: match strategy {
+                Strategy::Need => Passing::Need,
+                Strategy::Name => Passing::Name,
+                Strategy::Value => Passing::Value,
+            },
+            lazy_pairs: self
+                .pairs
+                .map_or(strategy != Strategy::Value, |pairs| pairs == Strictness::Lazy),
+            strict_sequence: self
+                .sequence
+                .map_or(language == Some(Language::Lazy), |each| each == Strictness::Strict),
+            ahead: match self.ahead {
+                Ahead::Auto => AheadMode::Auto,
+                Ahead::Off => AheadMode::Off,
+                Ahead::Always => AheadMode::Always,
+            },
+            traced: false,
+        }
+    }
+
+    pub(crate) fn settings(&self) -> Settings {
+        const MOST_BY_DEFAULT: usize = 4 << 30;
+        let usual =
+            || machine_memory().map_or(MOST_BY_DEFAULT, |bytes| MOST_BY_DEFAULT.min(bytes / 2));
+        Settings {
+            max_bytes: self.max_heap.unwrap_or_else(usual),
+            compiling: match self.backend {
+                Backend::Auto => Compiling::Hot,
+                Backend::Interpreter => Compiling::None,
+                Backend::Native => Compiling::All,
+            },
+            stress: self.stress,
+            watch: Watch { statistics: self.statistics, ..Watch::default() },
+        }
+    }
+}
+
+/// In bytes, where the system says. A container's limit counts as the machine's memory.
+fn machine_memory() -> Option<usize> {
+    let read = |path| std::fs::read_to_string(path).ok();
+    let kibibytes: usize = read("/proc/meminfo")?.split_whitespace().nth(1)?.parse().ok()?;
+    let container = read("/sys/fs/cgroup/memory.max").and_then(|text| text.trim().parse().ok());
+    Some(container.unwrap_or(usize::MAX).min(kibibytes * 1024))
+}

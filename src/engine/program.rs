@@ -1,0 +1,269 @@
+//! Running a program: it is expanded whole first, so that the compiler knows what is to come.
+
+use std::path::PathBuf;
+
+use reduce_runtime::Value;
+use reduce_runtime::heap::Root;
+use rustc_hash::FxHashMap;
+
+use super::{Engine, Observation};
+use crate::analyse::{Mention, for_each_mention};
+use crate::core::{Expression, Form, Global, Namespace};
+use crate::error::{ErrorKind, Problem};
+use crate::expand::is_import;
+use crate::read::{Language, Reading, Syntax};
+use crate::world::Openness;
+
+/// How many files may be loading at once.
+pub(super) const LOAD_LIMIT: usize = 100;
+
+pub enum Input {
+    File(PathBuf),
+    /// A name for messages, and the bytes of a text.
+    Text(String, Vec<u8>),
+}
+
+/// Whether the values of top-level expressions are written.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Echo {
+    Off,
+    /// With at most this many elements of a lazy list, unless the program starts with `import`.
+    On(usize),
+}
+
+/// Something to do at top level, and how many `load`s deep it lies.
+enum Item {
+    Unexpanded(Syntax, usize),
+    Expanded(Expression, usize),
+    /// The program stops here, once everything before has run.
+    Failed(Problem),
+}
+
+fn items(reading: Reading, depth: usize) -> impl DoubleEndedIterator<Item = Item> {
+    let forms = reading.forms.into_iter().map(move |form| Item::Unexpanded(form, depth));
+    forms.chain(reading.problem.map(Item::Failed))
+}
+
+pub(super) fn too_many_loads() -> Problem {
+    Problem::new(
+        ErrorKind::Limit,
+        format!("`load` is nested deeper than the limit of {LOAD_LIMIT}"),
+    )
+    .help("look for a file that loads itself, perhaps through others")
+}
+
+impl Engine {
+    /// Runs `inputs` in order. `Openness::Closed` promises that nothing will run after them.
+    /// The result is the last value if that was not printed; see `apply`.
+    pub(crate) fn run_program(
+        &mut self,
+        inputs: Vec<Input>,
+        openness: Openness,
+        echo: Echo,
+    ) -> Result<Value, Problem> {
+        self.with_room(|engine| {
+            let readings = engine.read_inputs(inputs)?;
+            let is_library_program = !engine.has_started && readings.iter().any(starts_with_import);
+            engine.fix_rules(&readings);
+            engine.world.open_to(openness);
+            let mut pending: Vec<Item> =
+                readings.into_iter().flat_map(|each| items(each, 0)).collect();
+            pending.reverse();
+            let mut last = Value::UNSPECIFIED;
+            while !pending.is_empty() {
+                let batch = engine.expand_ahead(&mut pending);
+                engine.pass_on_warnings();
+                last =
+                    engine.run_batch(batch, if is_library_program { Echo::Off } else { echo })?;
+            }
+            Ok(last)
+        })
+    }
+
+    fn read_inputs(&mut self, inputs: Vec<Input>) -> Result<Vec<Reading>, Problem> {
+        let files = &mut self.world.files;
+        let read = |input| match input {
+            Input::File(path) => files.read_path(&path),
+            Input::Text(name, bytes) => Ok(files.read_bytes(&name, None, &bytes)),
+        };
+        inputs.into_iter().map(read).collect()
+    }
+
+    fn fix_rules(&mut self, readings: &[Reading]) {
+        if !std::mem::replace(&mut self.has_started, true) {
+            let language = |reading: &Reading| {
+                reading.language.or(starts_with_import(reading).then_some(Language::Strict))
+            };
+            let traced = self.world.rules.traced;
+            self.world.rules = crate::world::Rules {
+                traced,
+                ..self.options.rules(readings.iter().find_map(language))
+            };
+        }
+    }
+
+    pub(super) fn pass_on_warnings(&mut self) {
+        self.world.files.warnings.drain(..).for_each(|warning| eprintln!("warning: {warning}"));
+    }
+
+    /// Expands as much as can be known before any of it runs. Where code can arrive at run time,
+    /// and define macros, that is one form.
+    fn expand_ahead(&mut self, pending: &mut Vec<Item>) -> Vec<Item> {
+        let mut batch = Vec::new();
+        while let Some(item) = pending.pop() {
+            match item {
+                Item::Unexpanded(form, depth) => {
+                    match self.world.expander.top_level(&form, &mut self.world.files) {
+                        Ok(forms) => pending.extend(
+                            forms.into_iter().rev().map(|form| Item::Expanded(form, depth)),
+                        ),
+                        Err(problem) => pending.push(Item::Failed(problem)),
+                    }
+                }
+                Item::Expanded(form, depth) => match self.literal_load(&form) {
+                    Some(_) if depth == LOAD_LIMIT => {
+                        pending.push(Item::Failed(too_many_loads().label(form.span, "")))
+                    }
+                    Some(reading) => pending.extend(items(reading, depth + 1).rev()),
+                    None => {
+                        self.world.learn(&form);
+                        if form.defined_lambda().is_none() {
+                            self.world.stop_awaiting();
+                        }
+                        batch.push(Item::Expanded(form, depth));
+                        if self.world.facts.openness == Openness::Open {
+                            break;
+                        }
+                    }
+                },
+                Item::Failed(_) => {
+                    batch.push(item);
+                    pending.clear();
+                }
+            }
+        }
+        if self.world.facts.openness == Openness::Open {
+            forms(&batch).for_each(|form| self.world.learn_quotations(form));
+        }
+        batch
+    }
+
+    /// The file, if `form` is `(load "name")` and that can be read now.
+    fn literal_load(&mut self, form: &Expression) -> Option<Reading> {
+        let Form::Call(operator, operands) = &form.form else { return None };
+        let (Form::Global(global), [path]) = (&operator.form, &operands[..]) else { return None };
+        let Form::Constant(path) = &path.form else { return None };
+        let is_load = &*global.name == "load" && !self.world.globals.is_or_will_be_defined(global);
+        // A program that writes files may be about to write this one.
+        if !is_load || self.world.facts.writes_files {
+            return None;
+        }
+        self.world.files.read_beside(path.string()?, form.span).ok()
+    }
+
+    fn run_batch(&mut self, batch: Vec<Item>, echo: Echo) -> Result<Value, Problem> {
+        let mut releases = self.plan_releases(&batch);
+        let mut last = Value::UNSPECIFIED;
+        for (position, item) in batch.iter().enumerate() {
+            for (root, is_releasable) in releases.pop().unwrap_or_default() {
+                self.world.heap().set_releasable(root, is_releasable);
+            }
+            let result = match item {
+                Item::Expanded(form, depth) => {
+                    self.run_form(form, if *depth == 0 { echo } else { Echo::Off })
+                }
+                Item::Failed(problem) => Err(problem.clone()),
+                Item::Unexpanded(..) => unreachable!("a batch is expanded"),
+            };
+            last = result.inspect_err(|_| self.cancel(&batch[position..]))?;
+        }
+        Ok(last)
+    }
+
+    fn cancel(&mut self, items: &[Item]) {
+        for form in forms(items) {
+            if let Form::Define(global, _) = &form.form {
+                self.world.cancel_definition(global);
+            }
+        }
+    }
+
+    /// For each form, last first: the globals that it mentions, and whether the forms after it can
+    /// do without their present values. The code of the form itself keeps what it still needs.
+    fn plan_releases(&mut self, batch: &[Item]) -> Vec<Vec<(Root, bool)>> {
+        if !self.world.is_closed() || self.keeps_globals {
+            return Vec::new();
+        }
+        let has_own_pairs = self.world.globals.is_or_will_be_defined(&program_global("cons"));
+        let mut is_read_later = FxHashMap::<&Global, bool>::default();
+        let mut plan = Vec::new();
+        for form in forms(batch).rev() {
+            let mut mentioned = Vec::new();
+            for_each_mention(form, |mention| match mention {
+                Mention::Read(global, span) | Mention::Assignment(global, span) => {
+                    mentioned.push((global, Some(span)))
+                }
+                Mention::Definition(global) => mentioned.push((global, None)),
+                _ => {}
+            });
+            // The printer may call these at any time.
+            let is_kept =
+                |global: &Global| has_own_pairs && matches!(&*global.name, "cons" | "car" | "cdr");
+            mentioned
+                .retain(|(global, _)| global.namespace != Namespace::BuiltIn && !is_kept(global));
+            let release = |&(global, span): &(&Global, _)| {
+                let entry = self.world.entry(global);
+                entry.last_use = entry.last_use.or(span);
+                (entry.root, is_read_later.get(global) != Some(&true))
+            };
+            plan.push(mentioned.iter().map(release).collect());
+            is_read_later.extend(mentioned.iter().map(|&(global, span)| (global, span.is_some())));
+        }
+        plan
+    }
+
+    fn run_form(&mut self, form: &Expression, echo: Echo) -> Result<Value, Problem> {
+        self.current = (form.span, self.world.machine.captures());
+        self.observe(Observation::Form(form.span))?;
+        if let Some((global, value)) = self.immediate_definition(form) {
+            self.world.problem.take().map_or(Ok(()), Err)?;
+            self.world.define(global, value);
+            return Ok(Value::UNSPECIFIED);
+        }
+        let procedure = self.world.top_level_procedure(form);
+        let value = self.apply(procedure, &[])?;
+        if value != Value::UNSPECIFIED {
+            self.observe(Observation::Result(value))?;
+        }
+        match echo {
+            Echo::On(length) if value != Value::UNSPECIFIED => {
+                let print = self.world.built_in("%print-result");
+                let length = Value::fixnum(length.min(Value::FIXNUM_MAX as usize) as i64);
+                self.apply(print, &[value, length]).map(|_| Value::UNSPECIFIED)
+            }
+            _ => Ok(value),
+        }
+    }
+
+    /// A definition of a procedure needs no code.
+    fn immediate_definition<'a>(&mut self, form: &'a Expression) -> Option<(&'a Global, Value)> {
+        let (global, lambda) = form.defined_lambda()?;
+        let site = self.world.procedure_site(lambda, &crate::world::Origin::default());
+        Some((global, self.world.static_closure(site)))
+    }
+}
+
+pub(super) fn program_global(name: &str) -> Global {
+    Global { namespace: Namespace::Program, name: name.into() }
+}
+
+fn starts_with_import(reading: &Reading) -> bool {
+    reading.forms.first().is_some_and(is_import)
+}
+
+fn forms(items: &[Item]) -> impl DoubleEndedIterator<Item = &Expression> {
+    items.iter().filter_map(|item| match item {
+        Item::Expanded(form, _) => Some(form),
+        _ => None,
+    })
+}

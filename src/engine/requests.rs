@@ -1,0 +1,127 @@
+//! What running code asks of the engine: definitions, `eval`, `load` and the host's procedures.
+
+use reduce_runtime::{Fault, FaultKind, Value};
+
+use super::program::{LOAD_LIMIT, program_global, too_many_loads};
+use super::{Engine, Observation};
+use crate::core::Form;
+use crate::datum;
+use crate::error::{ErrorKind, Problem};
+use crate::read::Syntax;
+use crate::world::{Code, Request};
+
+impl Engine {
+    pub(super) fn answer(&mut self, request: Request, operands: &[Value]) -> Result<(), Problem> {
+        let first = operands[0];
+        let number = |value: Value| value.as_fixnum().unwrap_or_default() as usize;
+        let nothing = |()| Value::UNSPECIFIED;
+        let answer = match request {
+            Request::Define => Ok(self.define(number(first), operands[1])),
+            Request::Expand => {
+                datum::to_syntax(first, self.world.heap()).and_then(|form| self.expand(&form))
+            }
+            Request::ReadSource => self.read_source(first, number(operands[1])),
+            Request::ExpandForm => {
+                self.loaded[number(first)].clone().and_then(|form| self.expand(&form))
+            }
+            Request::IsProgramPair => Ok(Value::boolean(self.is_program_pair(first))),
+            Request::ProgramGlobal => {
+                let name = first
+                    .as_symbol()
+                    .map_or("", |symbol| self.world.machine.context.heap.symbols.name(symbol));
+                let global = program_global(name);
+                Ok(self.world.value_of(&global))
+            }
+            Request::Host => return self.call_host(number(first), operands[1]),
+            Request::Delayed => self.observe(Observation::Delayed(first)).map(nothing),
+            Request::Forcing => self.observe(Observation::Forcing(first)).map(nothing),
+            Request::Forced => {
+                self.observe(Observation::Forced { thunk: first, value: operands[1] }).map(nothing)
+            }
+        };
+        match answer {
+            Ok(value) => self.world.machine.answer(value),
+            Err(problem) if problem.kind == ErrorKind::Program && self.has_handler() => {
+                let kind =
+                    if request == Request::ReadSource { FaultKind::File } else { FaultKind::Error };
+                self.raise(&Fault::new(kind, problem.message, &[]))?;
+            }
+            Err(problem) => return Err(self.world.locate(problem, self.current.0)),
+        }
+        Ok(())
+    }
+
+    fn define(&mut self, site: usize, value: Value) -> Value {
+        let info = self.world.sites[site].clone();
+        if let Code::TopLevel(form) = &info.code
+            && let Form::Define(global, _) = &form.form
+        {
+            // A continuation that was captured on the way here can define the name again.
+            if self.world.machine.captures() != self.current.1 {
+                self.world.make_variable(global);
+            }
+            self.world.define(global, value);
+        }
+        Value::UNSPECIFIED
+    }
+
+    /// A list of procedures that run `form`.
+    fn expand(&mut self, form: &Syntax) -> Result<Value, Problem> {
+        let forms = self.world.expander.top_level(form, &mut self.world.files)?;
+        forms.iter().for_each(|form| self.world.learn(form));
+        let procedures: Vec<Value> =
+            forms.iter().map(|form| self.world.top_level_procedure(form)).collect();
+        self.world.problem.take().map_or(Ok(()), Err)?;
+        Ok(self.world.heap().make_list(&procedures))
+    }
+
+    fn read_source(&mut self, path: Value, depth: usize) -> Result<Value, Problem> {
+        if depth > LOAD_LIMIT {
+            return Err(too_many_loads());
+        }
+        let Some(path) = self.world.heap().string(path).map(String::from_iter) else {
+            let found = reduce_runtime::describe(&self.world.machine.context, path);
+            return Err(Problem::new(
+                ErrorKind::Program,
+                format!("load: expected a file name, got {found}"),
+            ));
+        };
+        let from = self.world.innermost_place().unwrap_or(self.current.0);
+        let reading = self.world.files.read_beside(&path, from)?;
+        self.pass_on_warnings();
+        let first = self.loaded.len();
+        self.loaded.extend(reading.forms.into_iter().map(Ok).chain(reading.problem.map(Err)));
+        let numbers: Vec<Value> =
+            (first..self.loaded.len()).map(|each| Value::fixnum(each as i64)).collect();
+        Ok(self.world.heap().make_list(&numbers))
+    }
+
+    /// Whether `procedure` is written inside the program's own `cons`.
+    fn is_program_pair(&mut self, procedure: Value) -> bool {
+        let cons = program_global("cons");
+        if self.world.machine.apply_pair.is_none() {
+            return false;
+        }
+        let cons = self.world.value_of(&cons);
+        let span = |value| {
+            Some(self.world.sites[self.world.machine.context.heap.site_of(value)?.index()].span)
+        };
+        span(cons).zip(span(procedure)).is_some_and(|(outer, inner)| {
+            outer.is_visible()
+                && outer.source == inner.source
+                && outer.start < inner.start
+                && inner.end <= outer.end
+        })
+    }
+
+    fn call_host(&mut self, number: usize, list: Value) -> Result<(), Problem> {
+        let heap = self.world.heap();
+        let pairs = std::iter::successors(heap.pair(list), |&(_, rest)| heap.pair(rest));
+        let operands: Vec<Value> = pairs.map(|(operand, _)| operand).collect();
+        match self.host_procedures[number](&mut self.world, &operands) {
+            Ok(value) => self.world.machine.answer(value),
+            Err(fault) => self.raise(&fault)?,
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,5 @@
+//! The `reduce` command.
+
+fn main() -> std::process::ExitCode {
+    reduce::cli::main().into()
+}

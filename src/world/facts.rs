@@ -1,0 +1,196 @@
+//! What the program as a whole can do. All code relies on these facts, so when a new form changes
+//! one, all code is compiled again.
+
+use reduce_runtime::primitives::Store;
+use reduce_runtime::reducer::{AheadMode, Passing};
+
+use super::World;
+use crate::analyse::{Mention, for_each_mention};
+use crate::core::{Declaration, Expression, Global, Namespace};
+use crate::datum;
+use crate::read::Syntax;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug, Default)]
+pub enum Openness {
+    /// Every form that will run has been seen.
+    #[default]
+    Closed,
+    /// More forms may come, each after the last has ended.
+    Prompt,
+    /// New code may come in the middle of a form, through `eval` or a computed `load`.
+    Open,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+pub struct Facts {
+    pub openness: Openness,
+    /// Some parameter is declared `lazy`.
+    pub declares_name: bool,
+    /// Some parameter is declared `lazy-memo`.
+    pub declares_need: bool,
+    /// Indexed by `Store`.
+    mutated: [bool; 5],
+    /// A promise's procedure could be run twice, and do something else the second time.
+    pub has_state: bool,
+    pub writes_files: bool,
+}
+
+/// Besides the mutators, the built-in names that give a program state or a second try.
+const STATEFUL_PREFIXES: &[&str] = &[
+    "call/",
+    "call-with-current",
+    "call-with-escape",
+    "%guard",
+    "with-exception",
+    "put",
+    "random",
+    "read",
+    "peek",
+    "char-ready",
+    "runtime",
+    "real-time",
+    "current-",
+    "get-output",
+    "make-parameter",
+    "file-exists",
+    "generate-uninterned",
+    "gensym",
+];
+
+impl Facts {
+    pub fn mutates(&self, store: Store) -> bool {
+        self.mutated[store as usize] || self.openness == Openness::Open
+    }
+
+    /// Learns from a mention of the built-in `name`.
+    fn note_name(&mut self, name: &str) {
+        self.has_state |= STATEFUL_PREFIXES.iter().any(|prefix| name.starts_with(prefix));
+        self.writes_files |= name.contains("output") && name.ends_with("file");
+        if !name.ends_with('!') || name.trim_end_matches('!').is_empty() {
+            return;
+        }
+        self.has_state = true;
+        let stores: &[Store] = match name {
+            "set-car!" => &[Store::Cars],
+            "set-cdr!" => &[Store::Cdrs],
+            _ if name.starts_with("vector-") => &[Store::Vectors],
+            _ if name.starts_with("string-") => &[Store::Strings],
+            _ if name.contains("bytevector") => &[Store::Bytevectors],
+            _ if name.starts_with("hash-table") || name == "%record-set!" => &[],
+            _ => &[Store::Cars, Store::Cdrs, Store::Vectors, Store::Strings, Store::Bytevectors],
+        };
+        stores.iter().for_each(|&store| self.mutated[store as usize] = true);
+    }
+}
+
+impl World {
+    /// Whether any variable or field can hold an implicit thunk.
+    pub fn has_thunks(&self) -> bool {
+        let declares = self.facts.declares_name || self.facts.declares_need;
+        self.rules.strategy != Passing::Value || self.rules.lazy_pairs || declares
+    }
+
+    pub fn has_name_thunks(&self) -> bool {
+        self.rules.strategy == Passing::Name || self.facts.declares_name
+    }
+
+    pub fn is_closed(&self) -> bool {
+        self.facts.openness == Openness::Closed
+    }
+
+    /// Whether the reducer may run thunks ahead, so that code has to mark its effects.
+    pub fn runs_ahead(&self) -> bool {
+        self.rules.allows_ahead() && self.has_thunks() && self.facts.openness != Openness::Open
+    }
+
+    pub fn open_to(&mut self, openness: Openness) {
+        let before = self.facts;
+        self.facts.openness = before.openness.max(openness);
+        self.adopt_facts(before);
+    }
+
+    /// Takes account of a top-level form, before it or anything after it runs.
+    pub fn learn(&mut self, form: &Expression) {
+        self.analysis.keep(form);
+        let before = self.facts;
+        let mut defined = None;
+        let is_procedure = form.defined_lambda().is_some();
+        for_each_mention(form, |mention| match mention {
+            Mention::Definition(global) => defined = Some(global),
+            // A procedure that mentions its own name means itself, not a built-in namesake.
+            Mention::Read(global, _) if is_procedure && defined == Some(global) => {}
+            Mention::Read(global, _) => self.learn_read(global, is_procedure),
+            Mention::Assignment(global, _) => {
+                self.facts.has_state = true;
+                self.make_variable(global);
+            }
+            Mention::LocalAssignment => self.facts.has_state = true,
+            Mention::Declaration(Declaration::Lazy) => self.facts.declares_name = true,
+            Mention::Declaration(Declaration::LazyMemo) => self.facts.declares_need = true,
+            // The library asks `%mutates?` to learn whether there can be circles.
+            Mention::Constant(datum) if datum::is_cyclic(datum) => self.facts.mutated = [true; 5],
+            Mention::Declaration(Declaration::Strict) | Mention::Constant(_) => {}
+        });
+        defined.into_iter().for_each(|global| self.expect_definition(global));
+        self.adopt_facts(before);
+    }
+
+    fn learn_read(&mut self, global: &Global, is_in_procedure: bool) {
+        let is_built_in = match global.namespace {
+            Namespace::BuiltIn => true,
+            Namespace::Program => !self.globals.is_or_will_be_defined(global),
+            Namespace::Private(_) => false,
+        };
+        if !is_built_in || !self.files.has_built_in(&global.name) {
+            return;
+        }
+        self.facts.note_name(&global.name);
+        if matches!(&*global.name, "eval" | "load") {
+            // The evaluators of chapter 4 mention their own `eval` before they define it.
+            if is_in_procedure && global.namespace == Namespace::Program {
+                self.globals.awaited.push(global.clone());
+            } else {
+                self.facts.openness = Openness::Open;
+            }
+        }
+    }
+
+    /// Call before a form that could run procedures: any `eval` not yet defined is the built-in.
+    pub fn stop_awaiting(&mut self) {
+        let awaited = std::mem::take(&mut self.globals.awaited);
+        if awaited.iter().any(|global| !self.globals.is_or_will_be_defined(global)) {
+            self.open_to(Openness::Open);
+        }
+    }
+
+    /// Quoted data may be given to `eval` while code that relies on the facts is waiting for it.
+    pub fn learn_quotations(&mut self, form: &Expression) {
+        let before = self.facts;
+        let mut pending: Vec<&Syntax> = Vec::new();
+        for_each_mention(form, |mention| {
+            if let Mention::Constant(datum) = mention {
+                pending.push(datum);
+            }
+        });
+        while let Some(datum) = pending.pop() {
+            pending.extend(datum.datum().children());
+            self.facts.declares_name |= datum.name() == Some("lazy");
+            self.facts.declares_need |= datum.name() == Some("lazy-memo");
+            if let [keyword, target, ..] = datum.spine().0
+                && matches!(keyword.name(), Some("define" | "set!"))
+                && let Some(name) = target.head().unwrap_or(target).name()
+            {
+                self.make_variable(&Global { namespace: Namespace::Program, name: name.into() });
+            }
+        }
+        self.adopt_facts(before);
+    }
+
+    fn adopt_facts(&mut self, before: Facts) {
+        if self.facts != before {
+            self.invalidate_all();
+        }
+        let mode = if self.runs_ahead() { self.rules.ahead } else { AheadMode::Off };
+        self.machine.set_ahead(mode);
+    }
+}

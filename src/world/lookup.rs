@@ -1,0 +1,109 @@
+//! Asking what a name means, on behalf of code that will then rely on the answer.
+
+use std::rc::Rc;
+
+use reduce_runtime::{Site, Value};
+
+use super::{BuiltIn, Code, Origin, World};
+use crate::core::{Clause, Expression, Form, Global, Lambda, Namespace};
+
+pub enum Callee {
+    BuiltIn(BuiltIn),
+    /// A procedure, and the clause that takes this many operands.
+    Procedure {
+        lambda: Rc<Lambda>,
+        clause: usize,
+        site: Option<Site>,
+    },
+    Unknown,
+}
+
+pub struct Lookup<'a> {
+    pub world: &'a mut World,
+    /// The code that is being compiled.
+    site: Site,
+    /// A global whose present value the code relies on, and which will be defined again.
+    pub unsettled: Option<Global>,
+}
+
+impl Lookup<'_> {
+    pub fn new(world: &mut World, site: Site) -> Lookup<'_> {
+        Lookup { world, site, unsettled: None }
+    }
+
+    /// The value of `global` if it has one that stays while this code is valid, and whether it
+    /// stays for good, as far as is known. Either answer holds until the code is invalidated.
+    fn constant(&mut self, global: &Global) -> Option<(Value, bool)> {
+        let openness = self.world.facts.openness;
+        let entry = self.world.initialised_entry(global);
+        if entry.is_variable(openness) {
+            return None;
+        }
+        if global.namespace != Namespace::BuiltIn && entry.dependents.last() != Some(&self.site) {
+            entry.dependents.push(self.site);
+        }
+        let (root, is_settled) = (entry.root, entry.is_settled());
+        let heap = self.world.heap();
+        let value = heap.resolve(heap.root(root));
+        heap.set_root(root, value);
+        (value != Value::UNBOUND).then_some((value, is_settled))
+    }
+
+    /// The value of `global` whenever this code runs. It may be a thunk.
+    pub fn known(&mut self, global: &Global) -> Option<Value> {
+        let (value, is_settled) = self.constant(global)?;
+        if !is_settled {
+            self.unsettled = Some(global.clone());
+        }
+        Some(value)
+    }
+
+    /// Whether `global` has the value that it will always have.
+    pub fn is_final(&mut self, global: &Global) -> bool {
+        let can_be_final = global.namespace == Namespace::BuiltIn || self.world.is_closed();
+        can_be_final && self.constant(global).is_some_and(|(_, is_settled)| is_settled)
+    }
+
+    /// Whether `operand` is a bare variable that may have another value later.
+    pub fn can_change(&mut self, operand: &Expression) -> bool {
+        match &operand.form {
+            Form::Local(variable) => variable.is_assigned(),
+            Form::Global(global) => !self.is_final(global),
+            _ => false,
+        }
+    }
+
+    pub fn callee(&mut self, operator: &Expression, count: usize) -> Callee {
+        let (lambda, site) = match &operator.form {
+            Form::Lambda(lambda) => (Some(lambda.clone()), None),
+            Form::Local(variable) => (self.world.analysis.procedure(variable), None),
+            Form::Global(global) => {
+                let procedure = self.known(global).filter(|value| value.is_procedure());
+                let site = procedure.and_then(|procedure| self.world.heap().site_of(procedure));
+                let built_in = site.and_then(|site| self.world.built_ins.get(&site));
+                if let Some(&built_in) = built_in.filter(|built_in| built_in.accepts(count)) {
+                    return Callee::BuiltIn(built_in);
+                }
+                match site.map(|site| &self.world.sites[site.index()].code) {
+                    Some(Code::Procedure(lambda)) => (Some(lambda.clone()), site),
+                    _ => (None, None),
+                }
+            }
+            _ => (None, None),
+        };
+        let accepts = |clause: &Clause| {
+            let required = clause.parameters.len();
+            count == required || (count > required && clause.rest.is_some())
+        };
+        let clause = lambda.as_ref().and_then(|lambda| lambda.clauses.iter().position(accepts));
+        match lambda.zip(clause) {
+            Some((lambda, clause)) => Callee::Procedure { lambda, clause, site },
+            None => Callee::Unknown,
+        }
+    }
+
+    /// The site of a `Callee::Procedure`.
+    pub fn site_of(&mut self, lambda: &Rc<Lambda>, site: Option<Site>, origin: &Origin) -> Site {
+        site.unwrap_or_else(|| self.world.procedure_site(lambda, origin))
+    }
+}

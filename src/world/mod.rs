@@ -1,0 +1,80 @@
+//! Everything that is known about the running program: its globals, the meaning of its sites and
+//! places, and the facts that its code was compiled to rely on.
+
+mod built_in;
+mod facts;
+mod files;
+mod globals;
+mod lookup;
+mod rules;
+mod sites;
+
+use std::rc::Rc;
+
+pub use built_in::{BuiltIn, Request, built_in_name};
+pub use facts::{Facts, Openness};
+pub use files::Files;
+pub use globals::Globals;
+pub use lookup::{Callee, Lookup};
+use reduce_runtime::heap::Root;
+use reduce_runtime::reducer::Machine;
+use reduce_runtime::{Heap, Site};
+pub use rules::{Dialect, Rules};
+use rustc_hash::FxHashMap;
+pub use sites::{Code, ObstacleInfo, Origin, PlaceInfo, SiteInfo};
+
+use crate::analyse::Analysis;
+use crate::core::Node;
+use crate::error::Problem;
+use crate::expand::Expander;
+
+pub struct World {
+    pub machine: Box<Machine>,
+    pub rules: Rules,
+    pub facts: Facts,
+    pub globals: Globals,
+    pub analysis: Analysis,
+    pub expander: Expander,
+    pub files: Files,
+    /// Indexed by `Site`, `Place` and `Obstacle`.
+    pub sites: Vec<Rc<SiteInfo>>,
+    pub places: Vec<PlaceInfo>,
+    pub obstacles: Vec<ObstacleInfo>,
+    site_keys: FxHashMap<sites::Key, Site>,
+    static_closures: FxHashMap<Site, reduce_runtime::Value>,
+    built_ins: FxHashMap<Site, BuiltIn>,
+    /// Quoted data that live in the heap.
+    pub constants: FxHashMap<*const Node, Root>,
+    /// The first thing that went wrong while compiling. The emitter carries on, and is then refused.
+    pub problem: Option<Problem>,
+}
+
+impl World {
+    pub fn new(machine: Box<Machine>, rules: Rules) -> World {
+        World {
+            machine,
+            rules,
+            facts: Facts::default(),
+            globals: Globals::default(),
+            analysis: Analysis::default(),
+            expander: Expander::default(),
+            files: Files::default(),
+            sites: vec![Rc::default()],
+            places: vec![PlaceInfo::HIDDEN],
+            obstacles: Vec::new(),
+            site_keys: FxHashMap::default(),
+            static_closures: FxHashMap::default(),
+            built_ins: FxHashMap::default(),
+            constants: FxHashMap::default(),
+            problem: None,
+        }
+    }
+
+    pub fn heap(&mut self) -> &mut Heap {
+        &mut self.machine.context.heap
+    }
+
+    pub fn report(&mut self, problem: Problem) {
+        self.problem.get_or_insert(problem);
+    }
+}

@@ -1,0 +1,215 @@
+//! What the runtime's sites, places and obstacles stand for in the program.
+
+use std::cell::Cell;
+use std::rc::Rc;
+
+use reduce_runtime::heap::Root;
+use reduce_runtime::reducer::{Passing, Signature};
+use reduce_runtime::{Site, Value};
+use rustc_hash::FxHashSet;
+
+use super::{Dialect, World};
+use crate::analyse::{Storage, Uses};
+use crate::core::{Expression, Lambda, Name, Node, Variable};
+use crate::error::{ErrorKind, Problem};
+use crate::source::Span;
+
+#[derive(Default)]
+pub enum Code {
+    /// The site only allocates data.
+    #[default]
+    None,
+    Procedure(Rc<Lambda>),
+    /// The combinator of a thunk, or the procedure of a promise.
+    Delayed(Expression),
+    TopLevel(Expression),
+}
+
+/// The code that an expression is part of.
+#[derive(Clone, Default)]
+pub struct Origin {
+    pub dialect: Dialect,
+    /// The innermost named procedure; for the library, the outermost.
+    pub owner: Option<Name>,
+}
+
+pub struct SiteInfo {
+    pub code: Code,
+    pub span: Span,
+    pub origin: Origin,
+    /// The fields of its closures or thunks.
+    pub captures: Vec<Variable>,
+    /// Whether its thunks stand for explicit promises.
+    pub is_promise: Cell<bool>,
+    /// The site itself; `Site::NONE` only for that.
+    pub site: Site,
+}
+
+impl Default for SiteInfo {
+    fn default() -> SiteInfo {
+        SiteInfo::new(Code::None, Span::HIDDEN, Origin::default())
+    }
+}
+
+impl SiteInfo {
+    fn new(code: Code, span: Span, origin: Origin) -> SiteInfo {
+        SiteInfo {
+            code,
+            span,
+            origin,
+            captures: vec![],
+            is_promise: Cell::new(false),
+            site: Site::NONE,
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct PlaceInfo {
+    pub span: Span,
+    /// If this is part of an operand that the plain rules would delay: where that is written, and
+    /// where they would force it.
+    pub operand: Option<(Span, Span)>,
+}
+
+impl PlaceInfo {
+    pub const HIDDEN: PlaceInfo = PlaceInfo { span: Span::HIDDEN, operand: None };
+}
+
+/// Why something cannot run ahead. It reads as "it assigns `x`".
+pub struct ObstacleInfo {
+    pub verb: &'static str,
+    pub name: Name,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Key {
+    Procedure(*const Lambda),
+    Delayed(*const Node),
+    Data(*const Node),
+}
+
+impl World {
+    pub fn procedure_site(&mut self, lambda: &Rc<Lambda>, outer: &Origin) -> Site {
+        self.keyed_site(Key::Procedure(Rc::as_ptr(lambda)), |world| {
+            let dialect = Dialect::of(lambda);
+            let is_inside_library = outer.dialect == Dialect::Library && outer.owner.is_some();
+            let owner = lambda.name.clone().filter(|_| !is_inside_library).or(outer.owner.clone());
+            let signatures = lambda.clauses.iter().map(|clause| {
+                let passing = |declaration| world.rules.passing(declaration, dialect);
+                let required = clause.parameters.iter().map(|each| passing(each.declaration));
+                let rest: Option<Passing> = clause.rest.as_ref().map(|_| passing(None));
+                Signature { required: required.collect(), rest }
+            });
+            let signatures = signatures.collect();
+            let uses = world.analysis.lambda_uses(lambda);
+            let own_name = world.analysis.own_name(lambda).cloned();
+            let mut info = SiteInfo::new(
+                Code::Procedure(lambda.clone()),
+                lambda.span,
+                Origin { dialect, owner },
+            );
+            info.captures = world.captures(&uses, own_name.as_ref());
+            let site = world.add_site(info, signatures, &uses);
+            if let Some(name) = &lambda.name {
+                world.machine.context.procedure_names.insert(site, (**name).into());
+            }
+            site
+        })
+    }
+
+    /// The site that delays `expression`. `code` is what it then runs, if that is something more.
+    pub fn delayed_site(
+        &mut self,
+        expression: &Expression,
+        origin: &Origin,
+        code: impl FnOnce() -> Expression,
+    ) -> Site {
+        self.keyed_site(Key::Delayed(Rc::as_ptr(expression)), |world| {
+            let uses = world.analysis.uses(expression);
+            let mut info = SiteInfo::new(Code::Delayed(code()), expression.span, origin.clone());
+            info.captures = world.captures(&uses, None);
+            world.add_site(info, vec![Signature::default()], &uses)
+        })
+    }
+
+    pub fn data_site(&mut self, expression: &Expression, origin: &Origin) -> Site {
+        self.keyed_site(Key::Data(Rc::as_ptr(expression)), |world| {
+            let info = SiteInfo::new(Code::None, expression.span, origin.clone());
+            world.add_site(info, Vec::new(), &Uses::default())
+        })
+    }
+
+    /// A procedure of no operands that runs a top-level form.
+    pub fn top_level_procedure(&mut self, form: &Expression) -> Value {
+        let uses = self.analysis.uses(form);
+        let info = SiteInfo::new(Code::TopLevel(form.clone()), form.span, Origin::default());
+        let site = self.add_site(info, vec![Signature::default()], &uses);
+        self.machine.static_closure(site)
+    }
+
+    /// The one closure of a site that captures nothing.
+    pub fn static_closure(&mut self, site: Site) -> Value {
+        *self.static_closures.entry(site).or_insert_with(|| self.machine.static_closure(site))
+    }
+
+    /// Whether code may embed `value`.
+    pub fn never_moves(&self, value: Value) -> bool {
+        let site = self.machine.context.heap.site_of(value);
+        !value.is_pointer() || site.and_then(|site| self.static_closures.get(&site)) == Some(&value)
+    }
+
+    pub fn invalidate_all(&mut self) {
+        self.sites.iter().for_each(|info| self.machine.invalidate(info.site));
+    }
+
+    fn keyed_site(&mut self, key: Key, make: impl FnOnce(&mut World) -> Site) -> Site {
+        self.site_keys.get(&key).copied().unwrap_or_else(|| {
+            let site = make(self);
+            self.site_keys.insert(key, site);
+            site
+        })
+    }
+
+    fn add_site(&mut self, info: SiteInfo, signatures: Vec<Signature>, uses: &Uses) -> Site {
+        let globals = self.reached_globals(uses);
+        let Some(site) = self.machine.add_site(signatures, &globals) else {
+            self.report(
+                Problem::new(ErrorKind::Limit, "the program has too much code")
+                    .label(info.span, ""),
+            );
+            return Site::NONE;
+        };
+        self.sites.push(Rc::new(SiteInfo { site, ..info }));
+        site
+    }
+
+    fn captures(&self, uses: &Uses, own_name: Option<&Variable>) -> Vec<Variable> {
+        let is_captured = |each: &&Variable| {
+            self.analysis.storage(each) != Storage::Static && Some(*each) != own_name
+        };
+        let mut captures: Vec<Variable> =
+            uses.variables.iter().filter(is_captured).cloned().collect();
+        captures.sort_by(|one, other| one.name().cmp(other.name()));
+        captures
+    }
+
+    /// No node points at a static procedure that its code can call, so it answers for those too.
+    fn reached_globals(&mut self, uses: &Uses) -> Vec<Root> {
+        let mut roots: Vec<Root> =
+            uses.globals.iter().map(|global| self.entry(global).root).collect();
+        let mut pending: Vec<Variable> = uses.variables.iter().cloned().collect();
+        let mut seen = FxHashSet::default();
+        while let Some(variable) = pending.pop() {
+            if self.analysis.storage(&variable) == Storage::Static
+                && let Some(lambda) = self.analysis.procedure(&variable)
+                && seen.insert(variable)
+            {
+                let uses = self.analysis.lambda_uses(&lambda);
+                roots.extend(uses.globals.iter().map(|global| self.entry(global).root));
+                pending.extend(uses.variables.iter().cloned());
+            }
+        }
+        roots
+    }
+}
