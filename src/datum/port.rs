@@ -41,12 +41,15 @@ impl Input for &mut PortInput<'_> {
 
 fn read(context: &mut Context, operands: &[Value]) -> Outcome {
     let port = operands[0];
+    let folded = context.folds_case(port);
     let mut input = PortInput { context, port, taken: 0, fault: None };
     let mut parser = Parser::new(&mut input, SourceId::HIDDEN, Dialect::Data);
-    let datum = parser.read();
+    *parser.folds_case() = folded;
+    let (datum, folds) = (parser.read(), *parser.folds_case());
     if let Some(fault) = input.fault {
         return Err(fault);
     }
+    context.set_folds_case(port, folds);
     match datum {
         Ok(Some(datum)) => to_value(&datum, &mut context.heap),
         Ok(None) => Ok(Value::EOF),

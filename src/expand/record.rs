@@ -41,6 +41,9 @@ pub fn define_record_type(this: &mut Expansion, form: Use) -> Expanded<Vec<Synta
     if !is_false(constructor) {
         definitions.push(writer.constructor(form, constructor, &fields)?);
     }
+    // The rest have no place, so that an error in one is shown at the program's call.
+    let writer =
+        Writer { descriptor: writer.descriptor.moved_to(Span::HIDDEN), span: Span::HIDDEN };
     if !is_false(predicate) {
         form.identifier(predicate)?;
         definitions.push(writer.predicate(predicate));
@@ -84,13 +87,12 @@ impl Writer {
     }
 
     fn define(&self, name: &Syntax, value: Syntax) -> Syntax {
-        self.form("define", [name.clone(), value])
+        self.form("define", [name.clone(), value]).moved_to(name.span)
     }
 
-    /// The body has no place, so that an error in it is shown at the program's call.
     fn procedure(&self, name: &Syntax, parameters: Vec<Syntax>, body: Syntax) -> Syntax {
         let parameters = Syntax::list(parameters, self.span);
-        self.define(name, self.form("%built-in-lambda", [parameters, body.moved_to(Span::HIDDEN)]))
+        self.define(name, self.form("%built-in-lambda", [parameters, body]))
     }
 
     fn strict(&self, name: &str) -> Syntax {

@@ -26,6 +26,7 @@ const BYTE_ORDER_MARK: char = '\u{feff}';
 const IS_OPEN: usize = 2;
 const STORE: usize = 3;
 const POSITION: usize = 4;
+const FOLDS_CASE: usize = 5;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Direction {
@@ -68,11 +69,13 @@ impl Port {
     fn make(heap: &mut Heap, direction: Direction, content: Content, store: Value) -> Value {
         let is_input = Value::boolean(direction == Direction::Input);
         let is_text = Value::boolean(content == Content::Text);
-        heap.make(Kind::Port, &[is_input, is_text, Value::TRUE, store, Value::fixnum(0)])
+        let start = Value::fixnum(0);
+        heap.make(Kind::Port, &[is_input, is_text, Value::TRUE, store, start, Value::FALSE])
     }
 
     pub(crate) fn read(heap: &Heap, node: Value) -> Option<Port> {
-        let &[is_input, is_text, is_open, store, position] = heap.fields(node, Kind::Port)? else {
+        let &[is_input, is_text, is_open, store, position, _] = heap.fields(node, Kind::Port)?
+        else {
             return None;
         };
         Some(Port {
@@ -124,6 +127,18 @@ impl Context {
             }
         }
         self.heap.root(self.ports.standard(which))
+    }
+
+    /// Whether `read` has passed a `#!fold-case` on this port that is still in force.
+    pub fn folds_case(&self, port: Value) -> bool {
+        self.heap.fields(port, Kind::Port).is_some_and(|fields| fields[FOLDS_CASE].is_true())
+    }
+
+    /// # Panics
+    /// If `port` is not one.
+    pub fn set_folds_case(&mut self, port: Value, folds: bool) {
+        assert!(self.heap.is(port, Kind::Port));
+        self.heap.set_field(port, FOLDS_CASE, Value::boolean(folds));
     }
 
     pub(crate) fn open_memory(
