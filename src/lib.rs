@@ -4,6 +4,7 @@ mod analyse;
 pub mod cli;
 mod core;
 mod datum;
+mod diagnostic;
 mod emit;
 mod engine;
 mod error;

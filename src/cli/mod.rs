@@ -1,92 +1,82 @@
-//! The command line.
+//! The `reduce` command: it turns flags into an engine and a program, and the outcome into a status.
 
-use std::io::Read;
+mod arguments;
+mod console;
+mod interrupt;
+mod manual;
+mod size;
 
-use crate::engine::{Ahead, Backend, Echo, Engine, Input, Options, Strategy, Strictness};
-use crate::error::ErrorKind;
+use std::io::{self, Read, Write};
+
+use arguments::Arguments;
+use clap::Parser;
+
+use crate::engine::{Engine, Input};
+use crate::error::{ErrorKind, Problem};
 use crate::world::Openness;
 
+/// Runs the command, and returns its exit status.
 pub fn main() -> u8 {
-    let mut options = Options::default();
-    let (mut inputs, mut echo) = (Vec::new(), Echo::On(100));
-    let mut arguments = std::env::args().skip(1);
-    while let Some(argument) = arguments.next() {
-        let mut value = || arguments.next().unwrap_or_default();
-        let strictness =
-            |word: String| Some(if word == "lazy" { Strictness::Lazy } else { Strictness::Strict });
-        match argument.as_str() {
-            "--strategy" => {
-                options.strategy = Some(match value().as_str() {
-                    "name" => Strategy::Name,
-                    "value" => Strategy::Value,
-                    _ => Strategy::Need,
-                });
-            }
-            "--pairs" => options.pairs = strictness(value()),
-            "--sequence" => options.sequence = strictness(value()),
-            "--ahead" => {
-                options.ahead = match value().as_str() {
-                    "off" => Ahead::Off,
-                    "always" => Ahead::Always,
-                    _ => Ahead::Auto,
-                };
-            }
-            "--engine" => {
-                options.backend = match value().as_str() {
-                    "interpreter" => Backend::Interpreter,
-                    "native" => Backend::Native,
-                    _ => Backend::Auto,
-                };
-            }
-            "--max-heap" => {
-                options.max_heap =
-                    value().trim_end_matches('M').parse().ok().map(|size: usize| size << 20)
-            }
-            "--print-length" => echo = Echo::On(value().parse().unwrap_or(100)),
-            "--gc-stress" => options.stress = true,
-            "--gc-stats" | "--gc-stats=json" => options.statistics = true,
-            "-q" => echo = Echo::Off,
-            "-e" => inputs.push(Input::Text("-e".into(), value().into_bytes())),
-            _ => inputs.push(Input::File(argument.into())),
-        }
-    }
-    if inputs.is_empty() {
-        let mut bytes = Vec::new();
-        let _ = std::io::stdin().read_to_end(&mut bytes);
-        inputs.push(Input::Text("standard input".into(), bytes));
-    }
-    let wants_statistics = options.statistics;
-    let Ok(mut engine) = Engine::new(options) else { return 3 };
-    engine.world.machine.context.command_line = std::env::args().collect();
-    let result = engine.run_program(inputs, Openness::Closed, echo);
-    if wants_statistics {
-        let statistics = engine.world.machine.statistics();
-        eprintln!(
-            "{:?} peak_live_bytes {} gc {:?}",
-            statistics.counts, statistics.peak_live_bytes, statistics.collecting
-        );
-    }
-    let Err(problem) = result else { return 0 };
-    let status = match problem.kind {
-        ErrorKind::Exit(status) => return status,
-        ErrorKind::PipeClosed => return 0,
+    let arguments = Arguments::parse();
+    let outcome = match arguments.completions {
+        Some(shell) => print(Ok(manual::completions(shell))),
+        None if arguments.manual => print(manual::page()),
+        None => run(&arguments),
+    };
+    outcome.unwrap_or_else(|problem| {
+        console::complain(&problem);
+        status(&problem)
+    })
+}
+
+fn status(problem: &Problem) -> u8 {
+    match problem.kind {
+        ErrorKind::Exit(status) => status,
+        ErrorKind::PipeClosed => 0,
         ErrorKind::Program => 1,
         ErrorKind::Unreadable => 2,
         ErrorKind::Limit => 3,
-        ErrorKind::Interrupted => 130,
-    };
-    eprintln!("error: {}", problem.message);
-    let sources = &engine.world.files.sources;
-    for (span, label) in &problem.labels {
-        let Some((position, source)) = sources.position(*span).zip(sources.get(span.source)) else {
-            continue;
-        };
-        let start = source.text[..span.start as usize].rfind('\n').map_or(0, |newline| newline + 1);
-        eprintln!(
-            "  --> {position} {label}\n{}",
-            source.text[start..].lines().next().unwrap_or("")
-        );
+        ErrorKind::Interrupted => interrupt::INTERRUPTED,
     }
-    problem.help.iter().for_each(|help| eprintln!("help: {help}"));
-    status
+}
+
+fn print(text: io::Result<Vec<u8>>) -> Result<u8, Problem> {
+    match text.and_then(|text| io::stdout().write_all(&text)) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Problem::new(ErrorKind::Program, format!("cannot write: {error}")))
+        }
+        _ => Ok(0),
+    }
+}
+
+/// An error is one that came before the program could start.
+fn run(arguments: &Arguments) -> Result<u8, Problem> {
+    let inputs = inputs(arguments)?;
+    let mut engine = Engine::new(arguments.options())?;
+    engine.world.machine.context.command_line = arguments.command_line();
+    engine.warn = Box::new(console::warn);
+    interrupt::listen(&engine.world.machine.interrupt);
+    let result = engine.run_program(inputs, Openness::Closed, arguments.echo());
+    let Err(problem) = result else { return Ok(0) };
+    console::report(&engine, &problem);
+    Ok(status(&problem))
+}
+
+fn inputs(arguments: &Arguments) -> Result<Vec<Input>, Problem> {
+    if arguments.files.is_empty() && arguments.expressions.is_empty() {
+        return Ok(vec![standard_input()?]);
+    }
+    let files = arguments.files.iter().map(|path| {
+        if path.as_os_str() == "-" { standard_input() } else { Ok(Input::File(path.clone())) }
+    });
+    let expressions = arguments.expressions.iter().map(|text| text.as_encoded_bytes().to_vec());
+    files.chain(expressions.map(|bytes| Ok(Input::Text("-e".into(), bytes)))).collect()
+}
+
+fn standard_input() -> Result<Input, Problem> {
+    let mut bytes = Vec::new();
+    io::stdin().read_to_end(&mut bytes).map_err(|error| {
+        Problem::new(ErrorKind::Unreadable, format!("cannot read standard input: {error}"))
+    })?;
+    Ok(Input::Text("standard input".into(), bytes))
 }

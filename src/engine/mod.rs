@@ -9,7 +9,7 @@ mod requests;
 use reduce_runtime::reducer::{Event, Machine};
 use reduce_runtime::{Fault, FaultKind, Value};
 
-pub use options::{Ahead, Backend, Options, Strategy, Strictness};
+pub use options::{Ahead, Backend, Options, Strategy, Strictness, check_max_heap};
 pub use program::{Echo, Input};
 
 use crate::emit;
@@ -52,6 +52,8 @@ pub struct Engine {
     pub(crate) world: World,
     pub(crate) observer: Option<Box<dyn Observer>>,
     pub(crate) host_procedures: Vec<HostProcedure>,
+    /// Takes each warning about a text, before that text runs.
+    pub(crate) warn: Box<dyn FnMut(&str)>,
     /// Whether to keep every global, for a view that shows them.
     pub(crate) keeps_globals: bool,
     options: Options,
@@ -76,6 +78,7 @@ impl Engine {
             world: World::new(machine, options.rules(None)),
             observer: None,
             host_procedures: Vec::new(),
+            warn: Box::new(|_| {}),
             keeps_globals: false,
             options,
             has_started: false,

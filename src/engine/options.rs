@@ -107,6 +107,17 @@ impl Options {
     }
 }
 
+/// Says what is wrong with a limit that no heap could keep to, or no machine could map.
+pub fn check_max_heap(bytes: usize) -> Result<(), String> {
+    const LEAST: usize = 1 << 20;
+    const MOST: usize = 1 << 40;
+    match bytes {
+        ..LEAST => Err(format!("the heap needs at least 1M, and this is {bytes} bytes")),
+        LEAST..=MOST => Ok(()),
+        _ => Err("the heap can have at most 1T".into()),
+    }
+}
+
 /// In bytes, where the system says. A container's limit counts as the machine's memory.
 fn machine_memory() -> Option<usize> {
     let read = |path| std::fs::read_to_string(path).ok();

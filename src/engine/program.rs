@@ -103,7 +103,7 @@ impl Engine {
     }
 
     pub(super) fn pass_on_warnings(&mut self) {
-        self.world.files.warnings.drain(..).for_each(|warning| eprintln!("warning: {warning}"));
+        self.world.files.warnings.drain(..).for_each(|warning| (self.warn)(&warning));
     }
 
     /// Expands as much as can be known before any of it runs. Where code can arrive at run time,

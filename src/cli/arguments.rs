@@ -1,0 +1,149 @@
+//! The flags. `--help`, the completions and the manual page are all made from these comments.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Parser, ValueHint};
+
+use super::size::parse_heap_size;
+use crate::engine::{Ahead, Backend, Echo, Options, Strategy, Strictness};
+
+const EVALUATION: &str = "Evaluation";
+const TESTING: &str = "Switches for testing";
+
+pub const EXAMPLES: &str = "\
+Examples:
+  reduce                                  Open the prompt
+  reduce program.scm                      Run a file, and print each result
+  reduce -i program.scm                   Run it, then open the prompt
+  reduce --strategy value program.scm     Run it as ordinary Scheme
+  reduce -e '(letrec ((ones (cons 1 ones))) (take ones 5))'
+  reduce --trace -e '((lambda (x) (+ x x)) (* 3 7))'
+  reduce --gc-stats program.scm           See whether its heap grows
+
+Exit status:
+  0    The program ended, or its reader closed the pipe
+  1    An error in the program or its text
+  2    A wrong flag or an unreadable file
+  3    A limit: the heap, recursion depth, nesting or size
+  130  Interrupted";
+
+/// Run Scheme under the lazy evaluator of SICP 4.2
+#[derive(Parser)]
+#[command(name = "reduce", version, after_help = EXAMPLES, max_term_width = 100)]
+#[command(args_override_self = true)]
+pub struct Arguments {
+    /// Programs to run in order, in one environment; `-` is standard input
+    #[arg(value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub files: Vec<PathBuf>,
+
+    /// Words for the program's `(command-line)`
+    #[arg(last = true, value_name = "WORD")]
+    pub words: Vec<OsString>,
+
+    /// Evaluate this after the files; may be repeated
+    #[arg(short, long = "eval", value_name = "EXPR", allow_hyphen_values = true)]
+    pub expressions: Vec<OsString>,
+
+    /// Open the prompt afterwards, terminal or not
+    #[arg(short, long)]
+    pub interactive: bool,
+
+    /// Do not print the values of top-level expressions
+    #[arg(short, long)]
+    pub quiet: bool,
+
+    /// Stop printing a lazy list at top level after this many elements
+    #[arg(long, value_name = "N", default_value_t = 100, allow_negative_numbers = true)]
+    pub print_length: usize,
+
+    /// Open a prompt that speaks as the book's driver loop does
+    #[arg(long)]
+    pub transcript: bool,
+
+    /// Print a completion script for this shell, and exit
+    #[arg(long, value_name = "SHELL", exclusive = true)]
+    pub completions: Option<clap_complete::Shell>,
+
+    /// Print the manual page, and exit
+    #[arg(long, exclusive = true)]
+    pub manual: bool,
+
+    /// How operands are passed: delayed and remembered, delayed, or evaluated at once
+    /// [default: need, or as the file's `#lang` or `import` says]
+    #[arg(long, help_heading = EVALUATION, value_parser = one_of(STRATEGIES))]
+    strategy: Option<Strategy>,
+
+    /// Whether the built-in list procedures delay [default: strict by value, else lazy]
+    #[arg(long, help_heading = EVALUATION, value_parser = one_of(STRICTNESSES))]
+    pairs: Option<Strictness>,
+
+    /// Whether the non-final expressions of a body are forced [default: lazy]
+    #[arg(long, help_heading = EVALUATION, value_parser = one_of(STRICTNESSES))]
+    sequence: Option<Strictness>,
+
+    /// Bound the heap and the stack together, as in 64M or 2G
+    /// [default: 4G, or half the machine's memory if that is less]
+    #[arg(long, help_heading = EVALUATION, value_name = "SIZE")]
+    #[arg(value_parser = parse_heap_size, allow_hyphen_values = true)]
+    max_heap: Option<usize>,
+
+    /// Evaluate pure thunks ahead of need when the heap calls for it, never, or always
+    #[arg(long, help_heading = TESTING, value_name = "WHEN", default_value = "auto")]
+    #[arg(value_parser = one_of(AHEAD_MODES))]
+    ahead: Ahead,
+
+    /// Compile hot code to native code, none of it, or all
+    #[arg(long, help_heading = TESTING, default_value = "auto", value_parser = one_of(BACKENDS))]
+    engine: Backend,
+
+    /// Collect at every opportunity, and verify the heap each time
+    #[arg(long, help_heading = TESTING)]
+    gc_stress: bool,
+}
+
+/// The words for the values of an option. They are kept here so that clap stays out of the API.
+type Choices<T> = &'static [(&'static str, T)];
+
+const STRATEGIES: Choices<Strategy> =
+    &[("need", Strategy::Need), ("name", Strategy::Name), ("value", Strategy::Value)];
+const STRICTNESSES: Choices<Strictness> =
+    &[("lazy", Strictness::Lazy), ("strict", Strictness::Strict)];
+const AHEAD_MODES: Choices<Ahead> =
+    &[("auto", Ahead::Auto), ("off", Ahead::Off), ("always", Ahead::Always)];
+const BACKENDS: Choices<Backend> =
+    &[("auto", Backend::Auto), ("interpreter", Backend::Interpreter), ("native", Backend::Native)];
+
+fn one_of<T: Copy + Send + Sync>(choices: Choices<T>) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(choices.iter().map(|&(word, _)| word)).try_map(move |chosen| {
+        let choice = choices.iter().find(|(word, _)| *word == chosen);
+        choice.map(|&(_, value)| value).ok_or("not one of the choices")
+    })
+}
+
+impl Arguments {
+    pub fn options(&self) -> Options {
+        Options {
+            strategy: self.strategy,
+            pairs: self.pairs,
+            sequence: self.sequence,
+            ahead: self.ahead,
+            backend: self.engine,
+            max_heap: self.max_heap,
+            stress: self.gc_stress,
+            ..Options::default()
+        }
+    }
+
+    pub fn echo(&self) -> Echo {
+        if self.quiet { Echo::Off } else { Echo::On(self.print_length) }
+    }
+
+    /// As R7RS has it: the name of the command, which is the last file, and then its arguments.
+    pub fn command_line(&self) -> Vec<String> {
+        let name = self.files.last().map_or("reduce".as_ref(), |path| path.as_os_str());
+        let words = std::iter::once(name).chain(self.words.iter().map(OsString::as_os_str));
+        words.map(|word| word.to_string_lossy().into_owned()).collect()
+    }
+}
