@@ -32,10 +32,11 @@
 
 (define (%every test (items strict))
   (define (walk (items strict) (latest strict))
-    (and latest
-         (%list-case 'every items
-           (() latest)
-           ((head . tail) (walk tail (test head))))))
+    (%list-case 'every items
+      (() latest)
+      ((head . tail)
+       (define answer (%force (test head)))
+       (and answer (walk tail answer)))))
   (walk items #t))
 
 (define ormap any)
@@ -50,7 +51,7 @@
   (define (walk (items strict) (total strict))
     (%list-case 'count items
       (() total)
-      ((head . tail) (walk tail (if (test head) (+ total 1) total)))))
+      ((head . tail) (if (test head) (walk tail (+ total 1)) (walk tail total)))))
   (walk items 0))
 
 (define list-index

@@ -231,7 +231,10 @@
        (() '())
        ((element . tail) (cons (force element) (%srfi-41:stream->list tail)))))
     (((count strict) (stream strict))
-     (%srfi-41:stream->list (if count (%even-take 'stream->list count stream) stream)))))
+     (if count
+         (%forced-list 'stream->list
+                       (%srfi-41:stream->list (%even-take 'stream->list count stream)))
+         (%srfi-41:stream->list stream)))))
 
 (define (%even-fold who (combine strict) (result strict) (stream strict))
   (%even-case who stream
