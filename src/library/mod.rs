@@ -19,3 +19,33 @@ pub fn names() -> impl Iterator<Item = &'static str> {
     let names = INDEX.iter().map(|&(name, _)| name).chain(primitives).chain(["cons"]);
     names.filter(|name| !name.starts_with('%'))
 }
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    const MANUAL: &str = include_str!("../../docs/library.md");
+
+    /// The names in the first column of the tables headed `names`, where `(f x)` stands for `f`.
+    fn listed(text: &str) -> BTreeSet<&str> {
+        let tables = text.split("\n\n").filter(|block| block.starts_with("| names |"));
+        let cells = tables.flat_map(str::lines).filter_map(|row| row.split('|').nth(1));
+        let spans = cells.flat_map(|cell| cell.split('`').skip(1).step_by(2));
+        spans.filter_map(|span| span.trim_start_matches('(').split(' ').next()).collect()
+    }
+
+    fn assert_same(listed: BTreeSet<&str>, defined: BTreeSet<&str>) {
+        let unlisted: Vec<_> = defined.difference(&listed).collect();
+        let undefined: Vec<_> = listed.difference(&defined).collect();
+        assert!(unlisted.is_empty(), "missing from docs/library.md: {unlisted:?}");
+        assert!(undefined.is_empty(), "listed in docs/library.md but not defined: {undefined:?}");
+    }
+
+    #[test]
+    fn the_manual_lists_exactly_the_visible_names() {
+        let (default, srfi_41) = MANUAL.split_once("## SRFI 41").expect("SRFI 41 has a section");
+        assert_same(listed(default), super::names().collect());
+        let variants = super::INDEX.iter().filter_map(|(name, _)| name.strip_prefix("%srfi-41:"));
+        assert_same(listed(srfi_41), variants.collect());
+    }
+}
