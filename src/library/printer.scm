@@ -5,10 +5,21 @@
 ;;; not looked into, and the knot of (define ones (cons 1 ones)) gets no datum label.
 
 ;; Prints at most `longest` elements of each list or vector, `deepest` levels, and `budget` parts
-;; in all. Each limit counts down to zero, so -1 is no limit. `labels` is #f, or a table of the
-;; nodes that need a label. Each inner procedure returns what is left of the budget.
-(define (%print (datum strict) (port strict) (write? strict) (labels strict)
+;; in all. Each limit counts down to zero, so -1 is no limit. `labelled` says which nodes get datum
+;; labels: `cycles`, `shared` or #f. Each inner procedure returns what is left of the budget.
+(define (%print (datum strict) (port strict) (write? strict) (labelled strict)
                 (longest strict) (deepest strict) (budget strict))
+  (define labels #f)
+
+  (define (find-labels (datum strict))
+    (when (and labelled (%compound? datum))
+      (set! labels (%with-labels labels (%cycles datum (eq? labelled 'shared)))))
+    datum)
+
+  ;; The search for cycles stops at a thunk, so it goes on from there when the thunk is forced.
+  (define (reach value)
+    (if (%pending? value) (find-labels value) value))
+
   (define (finish (text strict) (budget strict))
     (%write-text text port)
     budget)
@@ -34,13 +45,14 @@
     (cond ((or (= room 0) (= budget 0)) (finish "..." budget))
           ((pair? cell)
            (let ()
+             (define head (car cell))
              (define tail (cdr cell))
-             (define left (part (car cell) depth budget))
-             (ending tail (- room 1) depth left)))
+             (define left (part (reach head) depth budget))
+             (ending (reach tail) (- room 1) depth left)))
           (else
            (let ()
-             (define left (part (%program-car cell) depth budget))
-             (ending (%program-cdr cell) (- room 1) depth left)))))
+             (define left (part (find-labels (%program-car cell)) depth budget))
+             (ending (find-labels (%program-cdr cell)) (- room 1) depth left)))))
 
   (define (ending (tail strict) (room strict) (depth strict) (budget strict))
     (cond ((null? tail) budget)
@@ -61,11 +73,16 @@
     (cond ((null? names) budget)
           ((%hidden-field? (car names)) (fields (cdr names) (cdr contents) depth budget))
           ((= budget 0) (finish " ..." budget))
-          (else (%write-text (string-append " " (symbol->string (car names)) ": ") port)
-                (fields (cdr names) (cdr contents) depth (part (car contents) depth budget)))))
+          (else
+           (let ()
+             (define content (car contents))
+             (%write-text (string-append " " (symbol->string (car names)) ": ") port)
+             (fields (cdr names) (cdr contents) depth (part (reach content) depth budget))))))
 
-  (part datum deepest budget)
+  (part (find-labels datum) deepest budget)
   (if #f #f))
+
+(define (%pending? value) (%pending-car? (cons value '())))
 
 (define (%compound? (datum strict))
   (or (pair? datum) (vector? datum) (%record-type-of datum) (%program-pair? datum)))
@@ -85,13 +102,12 @@
 ;;; Datum labels. A node's entry is #t until it is first printed, and then its number. The entry
 ;;; under the key `next` is the number to give out.
 
-(define (%labels (datum strict) (shared? strict))
-  (define nodes (%cycles datum shared?))
-  (and (pair? nodes)
-       (let ()
-         (define labels (make-strong-eqv-hash-table))
-         (%for-each (lambda ((node strict)) (hash-table-set! labels node #t)) nodes)
-         labels)))
+;; `labels` is #f until some node needs one.
+(define (%with-labels (labels strict) (nodes strict))
+  (cond ((null? nodes) labels)
+        ((not labels) (%with-labels (make-strong-eqv-hash-table) nodes))
+        (else (hash-table-update!/default labels (car nodes) identity #t)
+              (%with-labels labels (cdr nodes)))))
 
 ;; Writes the node's label if it has one, and says whether that stands for the whole node.
 (define (%write-label (node strict) (labels strict) (port strict))
@@ -112,7 +128,7 @@
 
 (define (%print-all (datum strict) (port strict) (write? strict))
   (if (%compound? datum)
-      (%print datum port write? (%labels datum #f) -1 -1 -1)
+      (%print datum port write? 'cycles -1 -1 -1)
       (%write-atom datum port write?)))
 
 (define (%checked-output who (port strict))
@@ -143,7 +159,7 @@
     (((datum strict)) (write-shared datum (%current-port 1)))
     (((datum strict) (port strict))
      (%checked-output 'write-shared port)
-     (%print datum port #t (%labels (%deep-force datum) #t) -1 -1 -1))))
+     (%print (%deep-force datum) port #t 'shared -1 -1 -1))))
 
 (define write-line
   (case-lambda
@@ -167,7 +183,7 @@
 
 (define (%write-bounded (datum strict) (port strict) (longest strict))
   (define size (max longest 20))
-  (%print datum port #t (%labels datum #f) longest size (* size 50)))
+  (%print datum port #t 'cycles longest size (* size 50)))
 
 (define (%print-result (result strict) (longest strict))
   (define port (%current-port 1))

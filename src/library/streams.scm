@@ -50,9 +50,7 @@
   (and (pair? candidate)
        (let ()
          (define tail (cdr candidate))
-         (and (not (eq? (%equal-evaluated? (cons tail '()) '(#f)) 'pending))
-              (promise? tail)
-              (eq? (%promise-state tail) 4)))))
+         (and (not (%pending? tail)) (promise? tail) (eq? (%promise-state tail) 4)))))
 
 (define (%built-stream->list (stream strict))
   (if (%built-stream? stream)
@@ -129,21 +127,22 @@
     (() '())
     ((head . tail) (cons-stream head (list->stream tail)))))
 
+;; With a count the list is made at once, whatever the pairs; without, it may be infinite.
 (define stream->list
   (case-lambda
-    (((stream strict)) (%stream->list stream -1))
+    (((stream strict))
+     (%stream-case 'stream->list stream
+       (() '())
+       ((head . promise) (cons head (stream->list (force promise))))))
     (((one strict) (other strict))
-     (if (number? one)
-         (%stream->list other (%checked-count 'stream->list one))
-         (%stream->list one (%checked-count 'stream->list other))))))
+     (if (number? one) (%stream-prefix other one) (%stream-prefix one other)))))
 
-(define (%stream->list (stream strict) (most strict))
-  (if (= most 0)
-      '()
-      (%stream-case 'stream->list stream
-        (() '())
-        ((head . promise)
-         (cons head (if (= most 1) '() (%stream->list (force promise) (- most 1))))))))
+(define (%stream-prefix (stream strict) (count strict))
+  (define (walk (stream strict) (left strict))
+    (%stream-case 'stream->list stream
+      (() '())
+      ((head . promise) (%strict-cons head (if (= left 1) '() (walk (force promise) (- left 1)))))))
+  (if (= (%checked-count 'stream->list count) 0) '() (walk stream count)))
 
 ;;; Transforming
 

@@ -68,6 +68,15 @@ impl Heap {
         assert!(!header.kind().is_raw() && index + 1 < header.words());
         // SAFETY: the field was just checked.
         unsafe { self.write(node.node().add(index + 1), value) };
+        if value.is_pointer() && matches!(header.kind(), Kind::Pair | Kind::Vector | Kind::Record) {
+            // SAFETY: a node has a first word, and this one is a header.
+            unsafe { node.node().write(Value(header.0 | Header::REWIRED)) };
+        }
+    }
+
+    /// See "Note: rewired nodes".
+    pub(crate) fn is_rewired(&self, node: Value) -> bool {
+        self.header(node).is_some_and(|header| header.0 & Header::REWIRED != 0)
     }
 
     #[inline]

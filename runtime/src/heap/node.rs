@@ -3,8 +3,8 @@
 //! A node is a header word and its fields:
 //!
 //! ```text
-//!  63  61     38 37        8 7    3 2 0
-//! | 1 |  site   |   words   | kind | 001 |
+//!  63     62    61     38 37        8 7    3 2   0
+//! | 1 | rewired |  site   |   words   | kind | 001 |
 //! ```
 //!
 //! # Note: indirections
@@ -14,6 +14,12 @@
 //! environment is forgotten. A header carries the thunk tag, which no evaluated value does, so one
 //! test of the first word tells the two apart. A first word that points at another thunk is an
 //! indirection too; a header differs from it by its top bit, which no address has.
+//!
+//! # Note: rewired nodes
+//!
+//! Once (define ones (cons 1 ones)) has been walked it is a cycle in the heap, but it must print as
+//! it did before. So a pair, vector or record is marked *rewired* when a pointer is stored into it,
+//! by a mutation or by the reader, and only a cycle through such a node gets a datum label.
 
 use super::value::{OBJECT_TAG, PAIR_TAG, PROCEDURE_TAG, TAG_MASK, THUNK_TAG, Value};
 
@@ -111,6 +117,7 @@ pub(crate) struct Header(pub(crate) u64);
 
 impl Header {
     pub(crate) const MARK: u64 = 1 << 63 | THUNK_TAG;
+    pub(crate) const REWIRED: u64 = 1 << 62;
     pub(crate) const KIND_SHIFT: u32 = 3;
     pub(crate) const WORDS_SHIFT: u32 = 8;
     pub(crate) const SITE_SHIFT: u32 = 38;

@@ -16,6 +16,7 @@ pub const PRIMITIVES: &[Primitive] = &[
     Primitive::new("%write-text", 2, write_text),
     Primitive::new("%fresh-line", 1, fresh_line),
     Primitive::new("%cycles", 2, cycles),
+    Primitive::new("%pending-car?", 1, has_pending_car),
 ];
 
 fn put(context: &mut Context, port: Value, text: &str) -> Outcome {
@@ -41,16 +42,22 @@ fn fresh_line(context: &mut Context, operands: &[Value]) -> Outcome {
 }
 
 /// `(%cycles value shared?)`: the evaluated pairs, vectors and records that need a datum label.
-/// Those are the ones met again inside themselves, or with `shared?` met again at all.
+/// Those are the ones met again inside themselves by way of a rewired node (see "Note: rewired
+/// nodes"), or with `shared?` met again at all.
 fn cycles(context: &mut Context, operands: &[Value]) -> Outcome {
     let nodes = labelled_nodes(&context.heap, operands[0], operands[1].is_true());
     context.make_room::<[Value; 3]>(nodes.len())?;
     Ok(context.heap.make_list(&nodes))
 }
 
+fn has_pending_car(context: &mut Context, operands: &[Value]) -> Outcome {
+    Ok(Value::boolean(context.heap.pair(operands[0]).is_some_and(|(car, _)| car.is_thunk())))
+}
+
 #[derive(Clone, Copy, PartialEq)]
 enum Visit {
-    Open,
+    /// On the path, below this many rewired nodes.
+    Open(u32),
     Closed,
     Labelled,
 }
@@ -62,10 +69,10 @@ fn printed_parts(heap: &Heap, node: Value) -> Option<&[Value]> {
 fn labelled_nodes(heap: &Heap, root: Value, shared: bool) -> Vec<Value> {
     let (mut labelled, mut visits) = (Vec::new(), FxHashMap::default());
     let start = [root];
-    let mut path = vec![(Value::NIL, start.iter())];
-    while let Some((parent, children)) = path.last_mut() {
+    let mut path = vec![(Value::NIL, 0, start.iter())];
+    while let Some(&mut (ref parent, rewired, ref mut children)) = path.last_mut() {
         let Some(node) = children.next().map(|&child| heap.resolve(child)) else {
-            if let Some(visit @ Visit::Open) = visits.get_mut(parent) {
+            if let Some(visit @ Visit::Open(_)) = visits.get_mut(parent) {
                 *visit = Visit::Closed;
             }
             path.pop();
@@ -74,11 +81,16 @@ fn labelled_nodes(heap: &Heap, root: Value, shared: bool) -> Vec<Value> {
         let Some(children @ [_, ..]) = printed_parts(heap, node) else { continue };
         match visits.entry(node) {
             Entry::Vacant(first) => {
-                first.insert(Visit::Open);
-                path.push((node, children.iter()));
+                first.insert(Visit::Open(rewired));
+                path.push((node, rewired + u32::from(heap.is_rewired(node)), children.iter()));
             }
             Entry::Occupied(mut again) => {
-                if *again.get() == Visit::Open || (shared && *again.get() == Visit::Closed) {
+                let needs_label = match *again.get() {
+                    Visit::Open(above) => shared || rewired > above,
+                    Visit::Closed => shared,
+                    Visit::Labelled => false,
+                };
+                if needs_label {
                     again.insert(Visit::Labelled);
                     labelled.push(node);
                 }

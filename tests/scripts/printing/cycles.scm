@@ -12,6 +12,7 @@ ring ; => (1 . #0=(2 3 . #0#))
 (define loop (make-node #f))
 (set-next! loop loop)
 loop ; => #0=#<node next: #0#>
+(map identity (list ring)) ; => ((1 . #0=(2 3 . #0#)))
 (define part (list 'x))
 (list part part) ; => ((x) (x))
 (write-shared (map identity (list part part))) ; => (#0=(x) #0#)
