@@ -12,4 +12,5 @@ mod expand;
 mod library;
 mod read;
 mod source;
+mod view;
 mod world;

@@ -101,6 +101,9 @@ pub struct Arguments {
     /// Collect at every opportunity, and verify the heap each time
     #[arg(long, help_heading = TESTING)]
     gc_stress: bool,
+
+    #[command(flatten)]
+    pub views: crate::view::Request,
 }
 
 /// The words for the values of an option. They are kept here so that clap stays out of the API.

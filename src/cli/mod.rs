@@ -13,6 +13,7 @@ use clap::Parser;
 
 use crate::engine::{Engine, Input};
 use crate::error::{ErrorKind, Problem};
+use crate::view::Views;
 use crate::world::Openness;
 
 /// Runs the command, and returns its exit status.
@@ -52,11 +53,16 @@ fn print(text: io::Result<Vec<u8>>) -> Result<u8, Problem> {
 /// An error is one that came before the program could start.
 fn run(arguments: &Arguments) -> Result<u8, Problem> {
     let inputs = inputs(arguments)?;
-    let mut engine = Engine::new(arguments.options())?;
+    let mut views = Views::open(&arguments.views)?;
+    let mut options = arguments.options();
+    views.adjust(&mut options);
+    let mut engine = Engine::new(options)?;
+    views.attach(&mut engine);
     engine.world.machine.context.command_line = arguments.command_line();
     engine.warn = Box::new(console::warn);
     interrupt::listen(&engine.world.machine.interrupt);
-    let result = engine.run_program(inputs, Openness::Closed, arguments.echo());
+    let mut result = engine.run_program(inputs, Openness::Closed, arguments.echo());
+    views.finish(&mut engine, &mut result);
     let Err(problem) = result else { return Ok(0) };
     console::report(&engine, &problem);
     Ok(status(&problem))

@@ -13,6 +13,14 @@ use crate::world::{PlaceInfo, World};
 /// How far down the stack to look for the program's own code.
 const SEARCH_DEPTH: usize = 1_000_000;
 
+const HEAP_LIMIT: &str = "out of memory: the heap has reached its limit";
+
+impl Problem {
+    pub fn is_heap_limit(&self) -> bool {
+        self.kind == ErrorKind::Limit && self.message == HEAP_LIMIT
+    }
+}
+
 impl World {
     pub fn explain(&self, fault: &Fault) -> Problem {
         let irritants = fault.irritants.iter().map(|&each| describe(&self.machine.context, each));
@@ -27,11 +35,8 @@ impl World {
                 self.promise_cycle().unwrap_or_else(|| Problem::new(ErrorKind::Program, message))
             }
             FaultKind::SizeLimit | FaultKind::OverBudget => Problem::new(ErrorKind::Limit, message),
-            FaultKind::HeapLimit => Problem::new(
-                ErrorKind::Limit,
-                "out of memory: the heap has reached its limit",
-            )
-            .help("`--max-heap` sets the limit, which has to hold two copies of the live data"),
+            FaultKind::HeapLimit => Problem::new(ErrorKind::Limit, HEAP_LIMIT)
+                .help("`--max-heap` sets the limit, which has to hold two copies of the live data"),
             FaultKind::RecursionLimit => self.runaway(message),
             FaultKind::Interrupted => Problem::new(ErrorKind::Interrupted, message),
             FaultKind::Exit(status) => Problem::new(ErrorKind::Exit(status), message),

@@ -216,7 +216,7 @@ impl Engine {
                 entry.last_use = entry.last_use.or(span);
                 (entry.root, is_read_later.get(global) != Some(&true))
             };
-            plan.push(mentioned.iter().map(release).collect());
+            plan.push(mentioned.iter().rev().map(release).collect());
             is_read_later.extend(mentioned.iter().map(|&(global, span)| (global, span.is_some())));
         }
         plan

@@ -14,7 +14,7 @@ mod copy;
 mod globals;
 pub(crate) mod piles;
 mod statistics;
-mod survey;
+pub(crate) mod survey;
 mod verify;
 mod walk;
 
@@ -56,7 +56,7 @@ pub(crate) struct Roots<'a> {
 
 pub struct Collector {
     pub(crate) stress: bool,
-    pub(crate) watch: Watch,
+    pub watch: Watch,
     pub(crate) counts: Counts,
     record: statistics::Record,
     nursery_bytes: usize,

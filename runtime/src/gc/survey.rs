@@ -20,6 +20,8 @@ pub struct Share {
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub enum Holder {
     Root(Root),
+    /// A releasable root, which lives because reachable code mentions it.
+    Mentioned(Root),
     /// The frames that wait at this place.
     Frame(Place),
     /// The reducer's own frames, and the dynamic environment.
@@ -54,7 +56,7 @@ pub(super) fn shares(heap: &Heap) -> Vec<Share> {
 }
 
 /// There must have been a full collection since the last allocation.
-pub(super) fn take(roots: &Roots) -> Survey {
+pub(crate) fn take(roots: &Roots) -> Survey {
     let heap = &*roots.heap;
     let piles = piles::find(roots);
     Survey {
@@ -101,7 +103,8 @@ fn holders(roots: &Roots) -> Vec<(Holder, usize)> {
         }
     };
     for (&value, index) in heap.roots.words().iter().zip(0..) {
-        charge(Holder::Root(Root(index)), value);
+        let holder = if heap.releasable[index as usize] { Holder::Mentioned } else { Holder::Root };
+        charge(holder(Root(index)), value);
     }
     let words = roots.stack.words();
     let ends: Vec<usize> = frames(words).map(|frame| frame.end).collect();

@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering;
 
 use super::{AheadMode, Event, Machine, Next, Setback};
 use crate::fault::{Fault, FaultKind};
-use crate::gc::Roots;
+use crate::gc::{Roots, Survey, survey};
 
 /// Fuel between polls: a few microseconds, or a fraction of the nursery.
 const QUANTUM: i64 = 2048;
@@ -106,6 +106,12 @@ impl Machine {
     pub fn collect_in_full(&mut self) {
         let (collector, mut roots) = self.roots();
         collector.collect_in_full(&mut roots);
+    }
+
+    /// What fills the heap now. The machine must have stopped.
+    pub fn survey(&mut self) -> Survey {
+        self.collect_in_full();
+        survey::take(&self.roots().1)
     }
 
     pub(crate) fn deal_with(&mut self, interruption: Interruption) -> Next {

@@ -1,0 +1,131 @@
+//! Whether the heap grows, judged on live bytes against bytes allocated.
+//!
+//! A fitted line would be fooled by an early bump, and by a leak that is let go at the end. So a
+//! heap grows in one of two ways: it *climbs* late in the run to a peak far above its early ones,
+//! or it *creeps* up through every quarter.
+
+use reduce_runtime::gc::Sample;
+
+/// Less allocation than this says nothing about the long run.
+const LEAST_ALLOCATED: u64 = 8 << 20;
+/// A pile of thunks may get about this large before it is run ahead, so a climb must be higher.
+const LEAST_CLIMB: f64 = (1 << 20) as f64;
+/// A rising heap is sampled each time it grows by half, so equal peaks can look this unequal.
+const SAMPLING_ERROR: f64 = 1.5;
+const LEAST_CREEP: f64 = (64 << 10) as f64;
+
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub enum Trend {
+    TooShort,
+    Flat,
+    /// The live bytes gained for each byte allocated.
+    Growing(f64),
+}
+
+impl Trend {
+    pub fn of(samples: &[Sample], allocated: u64) -> Trend {
+        if allocated < LEAST_ALLOCATED || samples.len() < 3 {
+            return Trend::TooShort;
+        }
+        let curve = Curve::new(samples, allocated);
+        let slope = curve.climb().or_else(|| curve.creep());
+        slope.map_or(Trend::Flat, |slope| Trend::Growing(slope / allocated as f64))
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Trend::TooShort => "too short",
+            Trend::Flat => "flat",
+            Trend::Growing(_) => "growing",
+        }
+    }
+}
+
+/// Live bytes against the fraction of the run that has passed.
+pub struct Curve(Vec<(f64, f64)>);
+
+impl Curve {
+    pub fn new(samples: &[Sample], allocated: u64) -> Curve {
+        let point = |sample: &Sample| {
+            (sample.allocated as f64 / allocated.max(1) as f64, sample.live as f64)
+        };
+        Curve(std::iter::once((0.0, 0.0)).chain(samples.iter().map(point)).collect())
+    }
+
+    /// A heap rises steadily but falls all at once, so a fall is put at the sample that shows it.
+    fn at(&self, time: f64) -> f64 {
+        let after = self.0.partition_point(|point| point.0 <= time);
+        let (start, from) = self.0[after - 1];
+        let between = |&(end, to): &(f64, f64)| from + (to - from) * (time - start) / (end - start);
+        self.0.get(after).map_or(from, between).max(from)
+    }
+
+    fn between(&self, start: f64, end: f64) -> impl Iterator<Item = f64> {
+        let inside = self.0.iter().filter(move |point| (start..=end).contains(&point.0));
+        inside.map(|point| point.1).chain([self.at(start), self.at(end)])
+    }
+
+    pub fn highest(&self, start: f64, end: f64) -> f64 {
+        self.between(start, end).fold(0.0, f64::max)
+    }
+
+    fn lowest(&self, start: f64, end: f64) -> f64 {
+        self.between(start, end).fold(f64::INFINITY, f64::min)
+    }
+
+    fn climb(&self) -> Option<f64> {
+        let peak = self.highest(0.0, 1.0);
+        let &(time, live) = self.0.iter().find(|point| point.1 >= 0.9 * peak)?;
+        let early = self.highest(0.0, time / 3.0);
+        let is_high = peak > SAMPLING_ERROR * self.highest(0.0, 0.3) && peak - early > LEAST_CLIMB;
+        (time > 0.5 && is_high).then(|| (live - early) / (time * 2.0 / 3.0))
+    }
+
+    fn creep(&self) -> Option<f64> {
+        // The last sample is of the finished program, which holds nothing.
+        let quarter = self.0[self.0.len() - 2].0 / 4.0;
+        let floors =
+            [1.0, 2.0, 3.0].map(|each| self.lowest(each * quarter, (each + 1.0) * quarter));
+        let floors = [floors[0], floors[1], floors[2], self.at(4.0 * quarter)];
+        let rises = floors.windows(2).all(|pair| pair[1] - pair[0] > LEAST_CREEP);
+        (quarter > 0.125 && rises).then(|| (floors[3] - floors[0]) / (3.0 * quarter))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A run that allocates 1 GiB, with `mebibytes` live at each hundredth of it.
+    fn trend(mebibytes: impl Fn(u64) -> u64) -> Trend {
+        let sample = |time| Sample {
+            allocated: (time << 30) / 100,
+            live: (mebibytes(time) << 20) as usize,
+            stack: 0,
+            shares: Vec::new(),
+        };
+        Trend::of(&(1..=100).map(sample).collect::<Vec<_>>(), 1 << 30)
+    }
+
+    #[test]
+    fn bounded_shapes_are_flat() {
+        assert_eq!(trend(|_| 50), Trend::Flat);
+        assert_eq!(trend(|time| time % 23), Trend::Flat);
+        assert_eq!(trend(|time| if time < 30 { time } else { 1 }), Trend::Flat);
+        assert_eq!(trend(|time| time.min(45)), Trend::Flat);
+    }
+
+    #[test]
+    fn leaks_are_growing() {
+        assert_eq!(trend(|time| if time < 85 { time } else { 0 }).name(), "growing");
+        assert_eq!(trend(|time| 500 + time / 10).name(), "growing");
+        assert_eq!(trend(|time| time / 2 + time % 9).name(), "growing");
+        assert_eq!(trend(|time| time.saturating_sub(80)).name(), "growing");
+    }
+
+    #[test]
+    fn the_rate_is_live_bytes_for_each_byte_allocated() {
+        let Trend::Growing(rate) = trend(|time| time) else { panic!("a ramp grows") };
+        assert!((rate - 100.0 / 1024.0).abs() < 0.001, "{rate}");
+    }
+}

@@ -1,0 +1,125 @@
+//! Sizes, source text and allocation sites, in words.
+
+use reduce_runtime::{Kind, Site};
+
+use crate::source::Span;
+use crate::world::World;
+
+/// The most characters of source that a sentence quotes.
+const QUOTED: usize = 48;
+
+/// Three figures and a binary unit, as in `1.50 MiB`.
+pub fn size(bytes: u64) -> String {
+    let mut amount = bytes as f64;
+    let mut units = ["B", "KiB", "MiB", "GiB", "TiB", "PiB", "EiB"].into_iter();
+    while amount >= 999.5 {
+        amount /= 1024.0;
+        units.next();
+    }
+    let decimals = match amount {
+        _ if bytes < 1000 => 0,
+        ..9.995 => 2,
+        ..99.95 => 1,
+        _ => 0,
+    };
+    format!("{amount:.decimals$} {}", units.next().unwrap_or_default())
+}
+
+/// With commas between the thousands.
+pub fn grouped(number: u64) -> String {
+    let digits = number.to_string();
+    let mut text = String::new();
+    for (place, digit) in digits.chars().enumerate() {
+        text.extend((place > 0 && (digits.len() - place).is_multiple_of(3)).then_some(','));
+        text.push(digit);
+    }
+    text
+}
+
+/// `text` on one line of at most `most` characters, with nothing that a terminal would obey.
+pub fn clipped(text: &str, most: usize) -> String {
+    let words = text.split_whitespace().flat_map(|word| " ".chars().chain(word.chars())).skip(1);
+    let mut characters = words.map(|each| if each.is_control() { '\u{fffd}' } else { each });
+    let mut line: String = characters.by_ref().take(most).collect();
+    if characters.next().is_some() {
+        line.pop();
+        line.push('…');
+    }
+    line
+}
+
+pub fn excerpt(world: &World, span: Span, most: usize) -> Option<String> {
+    Some(clipped(world.files.sources.text(span)?, most))
+}
+
+/// As in "`(f x)` (a.scm:1:2)".
+pub fn cited(world: &World, span: Span) -> Option<String> {
+    Some(format!("`{}` ({})", excerpt(world, span, QUOTED)?, world.files.sources.position(span)?))
+}
+
+/// The named procedure that `site` is written in. The library's hidden names are no help.
+pub fn owner(world: &World, site: Site) -> Option<&str> {
+    let info = &world.sites[site.index()];
+    info.origin.owner.as_deref().filter(|name| info.span.is_visible() || !name.starts_with('%'))
+}
+
+pub fn is_pending(kind: Kind) -> bool {
+    kind <= Kind::Blackhole
+}
+
+pub fn plural(kind: Kind) -> &'static str {
+    match kind {
+        Kind::Pair => "pairs",
+        Kind::Closure => "procedures",
+        Kind::Vector => "vectors",
+        Kind::Record => "records",
+        Kind::Box => "assigned variables",
+        Kind::Promise => "promises",
+        Kind::Ratio | Kind::Float | Kind::Bignum => "numbers",
+        Kind::Port => "ports",
+        Kind::Table => "hash tables",
+        Kind::Segment => "continuations",
+        Kind::String => "strings",
+        Kind::Bytevector => "bytevectors",
+        _ => "thunks",
+    }
+}
+
+/// What the nodes of one kind from one site are, as in "pairs from `from` (a.scm:1:18)".
+pub fn allocation(world: &World, site: Site, kind: Kind) -> String {
+    let (span, nodes) = (world.sites[site.index()].span, plural(kind));
+    match (cited(world, span).zip(world.files.sources.position(span)), owner(world, site)) {
+        (Some((cited, _)), _) if is_pending(kind) => format!("pending {cited}"),
+        (Some((_, position)), Some(owner)) => {
+            format!("{nodes} from `{}` ({position})", clipped(owner, QUOTED))
+        }
+        (Some((cited, _)), None) => format!("{nodes} from {cited}"),
+        (None, Some(owner)) => format!("{nodes} from the built-in `{owner}`"),
+        (None, None) => format!("{nodes} from built-in code or quoted data"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sizes_have_three_figures() {
+        let sizes = [0, 999, 1000, 1536, 20 << 20, 1023 << 20, u64::MAX].map(size);
+        assert_eq!(
+            sizes,
+            ["0 B", "999 B", "0.98 KiB", "1.50 KiB", "20.0 MiB", "1.00 GiB", "16.0 EiB"]
+        );
+    }
+
+    #[test]
+    fn thousands_are_grouped() {
+        assert_eq!([7, 999, 1000, 1234567].map(grouped), ["7", "999", "1,000", "1,234,567"]);
+    }
+
+    #[test]
+    fn clipping_makes_one_harmless_line() {
+        assert_eq!(clipped("(a\n   b)", 5), "(a b)");
+        assert_eq!(clipped("(λ \x1b[2J more)", 6), "(λ \u{fffd}[…");
+    }
+}
