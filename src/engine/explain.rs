@@ -71,6 +71,9 @@ impl World {
         if self.globals.is_or_will_be_defined(&program_global(name)) {
             return problem.help("it is used before its definition has run");
         }
+        if let Some(advice) = crate::expand::advice_on_unbound(name) {
+            return problem.help(advice);
+        }
         match self.near_name(name) {
             Some(near) => problem.help(format!("did you mean `{near}`?")),
             None => problem,

@@ -58,11 +58,12 @@ impl Expansion<'_> {
                     (Some(_), _) => level - 1,
                     (None, _) => level,
                 };
-                let list = this.list_template(elements, tail.clone(), level, span)?;
+                let (elements, tail) = this.split_tail(template)?;
+                let list = this.list_template(elements, tail, level, span)?;
                 Ok(list.map_or(Piece::Constant, Piece::Element))
             }
             Datum::Vector(elements) => {
-                Ok(match this.chain_template(elements, None, level, span)? {
+                Ok(match this.list_template(elements, None, level, span)? {
                     Some(list) => Piece::Element(call_built_in("list->vector", vec![list], span)),
                     None => Piece::Constant,
                 })
@@ -83,23 +84,17 @@ impl Expansion<'_> {
     }
 
     /// `(a . ,b)` was read as `(a unquote b)`, so the last two elements may be the tail.
-    fn list_template(
-        &mut self,
-        elements: &[Syntax],
-        tail: Option<Syntax>,
-        level: usize,
-        span: Span,
-    ) -> Expanded<Option<Expression>> {
+    fn split_tail<'b>(&mut self, list: &'b Syntax) -> Expanded<(&'b [Syntax], Option<Syntax>)> {
+        let (elements, tail) = list.spine();
         let (front, last_two) = elements.split_at(elements.len().saturating_sub(2));
         if tail.is_none() && !front.is_empty() && self.marker(last_two)?.is_some() {
-            let tail = Syntax::list(last_two.to_vec(), last_two[0].span);
-            return self.chain_template(front, Some(tail), level, span);
+            return Ok((front, Some(Syntax::list(last_two.to_vec(), last_two[0].span))));
         }
-        self.chain_template(elements, tail, level, span)
+        Ok((elements, tail.cloned()))
     }
 
     /// The calls are flat, so that a long template is not a deep expression.
-    fn chain_template(
+    fn list_template(
         &mut self,
         elements: &[Syntax],
         tail: Option<Syntax>,

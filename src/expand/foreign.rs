@@ -1,7 +1,9 @@
-//! Top-level declarations that files bring from Racket and MIT Scheme.
+//! What files bring from Racket and MIT Scheme: declarations, and forms that are not here.
 //!
-//! They are not keywords, because SICP 4.3 defines `require` as a procedure and may call it before
-//! that. They count only at top level, and only while the program has not defined the name.
+//! None is a keyword, because SICP 4.3 defines `require` as a procedure and may call it before
+//! that. A declaration counts only at top level, while the program has not defined its name.
+
+use reduce_runtime::Number;
 
 use super::scope::Top;
 use super::{Expanded, Expansion};
@@ -11,6 +13,26 @@ use crate::read::Syntax;
 /// How a list starts if it names a Racket module.
 const MODULE_FORMS: &str = "only only-in planet lib file prefix prefix-in rename rename-in \
     all-except except-in for-syntax submod";
+
+/// What to do about an unbound `name` that is syntax or a number in other Schemes.
+pub fn advice_on_unbound(name: &str) -> Option<&'static str> {
+    let is_number = |text: &str| Number::parse(text, 10).is_some();
+    let is_complex = name.strip_suffix('i').is_some_and(|parts| {
+        let (real, imaginary) = parts.split_at(parts.rfind(['+', '-']).unwrap_or(0));
+        imaginary.starts_with(['+', '-'])
+            && (real.is_empty() || is_number(real))
+            && (imaginary.len() == 1 || is_number(imaginary))
+    });
+    Some(match name {
+        "struct" | "define-struct" | "define-structure" => "use `define-record-type`",
+        "define-macro" | "defmacro" | "syntax-case" => "write macros with `syntax-rules`",
+        "module" | "module+" => "Racket's modules are not supported; move the forms to top level",
+        "the-environment" => "`eval` takes `user-initial-environment`, which is the top level",
+        _ if is_complex => "complex numbers are not supported",
+        _ if name.strip_suffix("/0").is_some_and(is_number) => "a ratio cannot be over zero",
+        _ => return None,
+    })
+}
 
 impl Expansion<'_> {
     /// Whether `form` is a declaration that asks for nothing more than is here already.
