@@ -97,15 +97,21 @@ impl Evaluator {
             Expression::Letrec(bindings, body) => self.letrec(bindings, body, scope),
             Expression::Lambda(lambda) => Ok(Value::Procedure(lambda.clone(), scope.clone())),
             Expression::Call(operator, operands) => {
-                let operator = self.forced(operator, scope)?;
-                self.apply(operator, operands, scope)
+                match (&**operator, self.forced(operator, scope)?) {
+                    (Expression::Variable(written), Value::BuiltIn(name))
+                        if **written == *name && self.rules.strategy == Passing::Name =>
+                    {
+                        self.apply_built_in(name, operands, Passing::Name, scope)
+                    }
+                    (_, procedure) => self.apply(procedure, operands, scope),
+                }
             }
             Expression::Delay(value) => Ok(Value::Promise(scope.delay(value))),
             Expression::ConsStream(head, tail) => {
                 Ok(Value::pair(self.forced(head, scope)?, Value::Promise(scope.delay(tail))))
             }
             Expression::Guard(body, instead) => match self.forced(body, scope) {
-                Err(Stop::Error) => self.forced(instead, scope),
+                Err(Stop::Error) => self.evaluate(instead, scope),
                 outcome => outcome,
             },
         }
@@ -219,25 +225,30 @@ impl Evaluator {
         }
     }
 
-    fn pass_to_built_in(&mut self, name: &str, operand: &Code, scope: &Environment) -> Outcome {
-        if !(self.rules.lazy_pairs && matches!(name, "cons" | "list")) {
-            return self.forced(operand, scope);
-        }
-        if let Expression::Variable(variable) = &**operand
-            && let Some(shared) = self.look_up(variable, scope)
-        {
-            return Ok(shared);
-        }
-        self.pass(operand, Passing::Need, scope)
+    /// With lazy pairs, `cons` and `list` share a bare variable and pass the rest by `delaying`.
+    fn apply_built_in(
+        &mut self,
+        name: &str,
+        operands: &[Code],
+        delaying: Passing,
+        scope: &Environment,
+    ) -> Outcome {
+        let is_lazy = self.rules.lazy_pairs && matches!(name, "cons" | "list");
+        let passed = operands.iter().map(|operand| match &**operand {
+            _ if !is_lazy => self.forced(operand, scope),
+            Expression::Variable(variable) => match self.look_up(variable, scope) {
+                Some(shared) => Ok(shared),
+                None => self.pass(operand, Passing::Need, scope),
+            },
+            _ => self.pass(operand, delaying, scope),
+        });
+        let values = passed.collect::<Outcome<Vec<_>>>()?;
+        primitives::apply(self, name, &values)
     }
 
     fn apply(&mut self, operator: Value, operands: &[Code], scope: &Environment) -> Outcome {
         match operator {
-            Value::BuiltIn(name) => {
-                let passed = operands.iter().map(|code| self.pass_to_built_in(name, code, scope));
-                let values = passed.collect::<Outcome<Vec<_>>>()?;
-                primitives::apply(self, name, &values)
-            }
+            Value::BuiltIn(name) => self.apply_built_in(name, operands, Passing::Need, scope),
             Value::Procedure(lambda, closed) if accepts(&lambda, operands.len()) => {
                 self.call(&lambda, closed, operands, scope)
             }
