@@ -4,13 +4,13 @@
 
 use reduce_runtime::primitives::Store;
 use reduce_runtime::reducer::{Operand, Operation, Passing, Shortcut};
-use reduce_runtime::{Kind, Value};
+use reduce_runtime::{Kind, Site, Value};
 
 use super::expression::UNSPECIFIED;
 use super::{Emitter, Goal, Trial};
 use crate::analyse::{FirstForced, forced_first};
 use crate::core::{Expression, Form, Parameter, Variable};
-use crate::world::{BuiltIn, Callee, Dialect, Request, built_in_name};
+use crate::world::{BuiltIn, Callee, Dialect, Request};
 
 /// The most nodes in an operand that is tried in line, and the most instructions that it may take.
 const CHEAP_SIZE: usize = 24;
@@ -153,10 +153,13 @@ impl Emitter<'_> {
     }
 
     pub(super) fn delay(&mut self, operand: &Expression, kind: Kind) -> Operand {
-        let site = self.lookup.world.delayed_site(operand, &self.origin, || operand.clone());
+        let site = self.lookup.world.delayed_site(operand, &self.origin);
+        self.at(operand.span, |this| this.thunk_of(site, kind))
+    }
+
+    fn thunk_of(&mut self, site: Site, kind: Kind) -> Operand {
         let captured = self.captured(site);
-        let thunk =
-            self.at(operand.span, |this| this.compute(Operation::Delay(kind, site), &captured));
+        let thunk = self.compute(Operation::Delay(kind, site), &captured);
         self.observe(Request::Delayed, &[thunk]);
         thunk
     }
@@ -252,16 +255,15 @@ impl Emitter<'_> {
             || (world.is_closed() && !world.facts.has_state);
         let (state, mut content) =
             (if is_thunk { 0 } else { 1 + i64::from(is_chained) }, UNSPECIFIED);
-        let chained = || Form::Call(built_in_name("%force-tail"), vec![body.clone()]).at(body.span);
         let site = match is_thunk && is_chained {
-            true => world.delayed_site(form, &self.origin, chained),
-            false => world.delayed_site(body, &self.origin, || body.clone()),
+            true => world.chained_site(body, &self.origin),
+            false => world.delayed_site(body, &self.origin),
         };
         world.sites[site.index()].is_promise.set(is_thunk);
         if self.code.is_reachable() {
             content = match (is_thunk, is_chained) {
                 (true, false) => self.operand(body, Passing::Need),
-                (true, true) => self.delay(form, Kind::Thunk),
+                (true, true) => self.thunk_of(site, Kind::Thunk),
                 (false, _) => self.closure_of(site),
             };
         }

@@ -208,7 +208,7 @@ impl World {
                 self.static_closure(site)
             }
             _ => {
-                let site = self.delayed_site(initialiser, &origin, || initialiser.clone());
+                let site = self.delayed_site(initialiser, &origin);
                 self.machine.thunk(site)
             }
         }

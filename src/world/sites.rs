@@ -8,9 +8,10 @@ use reduce_runtime::reducer::{Passing, Signature};
 use reduce_runtime::{Site, Value};
 use rustc_hash::FxHashSet;
 
+use super::built_in::built_in_name;
 use super::{Dialect, World};
 use crate::analyse::{Storage, Uses};
-use crate::core::{Expression, Lambda, Name, Node, Variable};
+use crate::core::{Expression, Form, Lambda, Name, Node, Variable};
 use crate::error::{ErrorKind, Problem};
 use crate::source::Span;
 
@@ -86,6 +87,7 @@ pub struct ObstacleInfo {
 pub(super) enum Key {
     Procedure(*const Lambda),
     Delayed(*const Node),
+    Chained(*const Node),
     Data(*const Node),
 }
 
@@ -118,14 +120,26 @@ impl World {
         })
     }
 
-    /// The site that delays `expression`. `code` is what it then runs, if that is something more.
-    pub fn delayed_site(
+    /// The site that delays `expression`.
+    pub fn delayed_site(&mut self, expression: &Expression, origin: &Origin) -> Site {
+        self.thunk_site(Key::Delayed, expression, origin, || expression.clone())
+    }
+
+    /// The site that evaluates `promise` and forces it, for `delay-force`.
+    pub fn chained_site(&mut self, promise: &Expression, origin: &Origin) -> Site {
+        let code =
+            || Form::Call(built_in_name("%force-tail"), vec![promise.clone()]).at(promise.span);
+        self.thunk_site(Key::Chained, promise, origin, code)
+    }
+
+    fn thunk_site(
         &mut self,
+        key: fn(*const Node) -> Key,
         expression: &Expression,
         origin: &Origin,
         code: impl FnOnce() -> Expression,
     ) -> Site {
-        self.keyed_site(Key::Delayed(Rc::as_ptr(expression)), |world| {
+        self.keyed_site(key(Rc::as_ptr(expression)), |world| {
             let uses = world.analysis.uses(expression);
             let mut info = SiteInfo::new(Code::Delayed(code()), expression.span, origin.clone());
             info.captures = world.captures(&uses, None);

@@ -2,11 +2,11 @@
 ;; exit: 1
 ;; stderr: both-places.scm:6:
 ;; stderr: (vector-ref (vector) 0)
-;; stderr: (if flag 'on 'off)
+;; stderr: (if (car flags) 'on 'off)
 (define pending (list (vector-ref (vector) 0)))
-(define (describe flag)
-  (if flag 'on 'off))
+(define (describe flags)
+  (if (car flags) 'on 'off))
 
 
 
-(describe (car pending))
+(describe pending)

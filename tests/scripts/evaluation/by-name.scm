@@ -1,4 +1,4 @@
-;; An operand is evaluated at each use. A built-in pair still remembers its halves.
+;; An operand is evaluated at each use. So is an operand of `cons`.
 ;; flags: --strategy name
 (define (loud n) (display "*") n)
 (define (cube x) (display "[") (* x x x))
@@ -7,7 +7,7 @@
 ; => 8
 (define cell (cons (loud 3) '()))
 (+ (car cell) (car cell))
-; => *
+; => **
 ; => 6
 (or (loud 4) 5)
 ; => *
