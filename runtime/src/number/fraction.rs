@@ -6,11 +6,11 @@
 
 use std::cmp::Ordering;
 
-use dashu_base::{BitTest, Gcd, Sign};
+use dashu_base::{AbsOrd, BitTest, Gcd, Sign};
 use dashu_int::IBig;
 
-use super::{MAX_INTEGER_BITS, division_by_zero, not_a_number, too_large};
-use crate::fault::Outcome;
+use super::{MAX_DIVISOR_BITS, MAX_INTEGER_BITS, division_by_zero, not_a_number, too_large};
+use crate::fault::{Fault, FaultKind, Outcome};
 use crate::heap::{Heap, Kind, Value};
 
 /// In lowest terms, with `below` positive.
@@ -19,8 +19,29 @@ pub(super) struct Fraction {
     pub(super) below: IBig,
 }
 
-pub(super) fn common_divisor(a: &IBig, b: &IBig) -> IBig {
-    if a.is_zero() && b.is_zero() { IBig::ZERO } else { a.gcd(b).into() }
+pub(super) fn are_reducible(a: &IBig, b: &IBig) -> bool {
+    a.bit_len().min(b.bit_len()) <= MAX_DIVISOR_BITS
+}
+
+#[cold]
+fn too_large_to_reduce() -> Box<Fault> {
+    let message = format!(
+        "number too large: the limit for a ratio or a common divisor is {MAX_DIVISOR_BITS} bits"
+    );
+    Fault::new(FaultKind::SizeLimit, message, &[])
+}
+
+pub(super) fn common_divisor(a: &IBig, b: &IBig) -> Outcome<IBig> {
+    if a.is_zero() && b.is_zero() {
+        Ok(IBig::ZERO)
+    } else if are_reducible(a, b) {
+        Ok(a.gcd(b).into())
+    } else {
+        // One division settles the usual large case, where one is a multiple of the other.
+        let (small, large) = if a.abs_cmp(b).is_lt() { (a, b) } else { (b, a) };
+        let rest = large % small;
+        are_reducible(small, &rest).then(|| small.gcd(rest).into()).ok_or_else(too_large_to_reduce)
+    }
 }
 
 /// Refuses a product that is certain to be too large before working it out.
@@ -37,6 +58,9 @@ impl Fraction {
     }
 
     pub(super) fn store(&self, heap: &mut Heap) -> Outcome {
+        if !are_reducible(&self.above, &self.below) {
+            return Err(too_large_to_reduce());
+        }
         let above = heap.store_integer(&self.above)?;
         if self.below.is_one() || self.above.is_zero() {
             return Ok(above);
@@ -46,10 +70,10 @@ impl Fraction {
     }
 
     pub(super) fn add(self, other: Fraction) -> Outcome<Fraction> {
-        let shared = common_divisor(&self.below, &other.below);
+        let shared = common_divisor(&self.below, &other.below)?;
         let mine = self.below / &shared;
         let above = self.above * (&other.below / &shared) + other.above * &mine;
-        let surplus = common_divisor(&above, &shared);
+        let surplus = common_divisor(&above, &shared)?;
         Ok(Fraction { above: above / &surplus, below: product(&mine, &(other.below / surplus))? })
     }
 
@@ -61,8 +85,8 @@ impl Fraction {
         if self.below.is_one() && other.below.is_one() {
             return Ok(Fraction { above: product(&self.above, &other.above)?, below: IBig::ONE });
         }
-        let falling = common_divisor(&self.above, &other.below);
-        let rising = common_divisor(&other.above, &self.below);
+        let falling = common_divisor(&self.above, &other.below)?;
+        let rising = common_divisor(&other.above, &self.below)?;
         Ok(Fraction {
             above: product(&(self.above / &falling), &(other.above / &rising))?,
             below: product(&(self.below / rising), &(other.below / falling))?,

@@ -102,7 +102,7 @@ pub(crate) fn is_odd(context: &mut Context, value: Value) -> Outcome<bool> {
 }
 
 pub(crate) fn gcd(context: &mut Context, a: Value, b: Value) -> Outcome {
-    on_wholes(context, a, b, |a, b| Ok(common_divisor(&a, &b)))
+    on_wholes(context, a, b, |a, b| common_divisor(&a, &b))
 }
 
 pub(crate) fn lcm(context: &mut Context, a: Value, b: Value) -> Outcome {
@@ -110,7 +110,7 @@ pub(crate) fn lcm(context: &mut Context, a: Value, b: Value) -> Outcome {
         if a.is_zero() {
             return Ok(a);
         }
-        Ok(product(&(&a / common_divisor(&a, &b)), &b)?.unsigned_abs().into())
+        Ok(product(&(&a / common_divisor(&a, &b)?), &b)?.unsigned_abs().into())
     })
 }
 

@@ -21,6 +21,10 @@ use crate::heap::{Heap, Kind, Value};
 /// The most bits in one integer: about ten million digits.
 pub const MAX_INTEGER_BITS: usize = 1 << 25;
 
+/// The most bits in the smaller of two integers whose common divisor is sought, as it is for the
+/// parts of a ratio. The search is quadratic and cannot be interrupted, so its limit is lower.
+pub const MAX_DIVISOR_BITS: usize = 1 << 21;
+
 /// `==` is `eqv?`.
 #[derive(Clone, Debug)]
 pub enum Number {

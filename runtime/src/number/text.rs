@@ -5,6 +5,7 @@ use std::fmt;
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 
+use super::fraction::are_reducible;
 use super::{MAX_INTEGER_BITS, Number};
 
 /// The largest power of ten that an exact literal such as `#e1e400` may ask for.
@@ -114,7 +115,8 @@ fn parse_unsigned(text: &str, radix: u32, exactness: Option<Exactness>) -> Optio
         Number::Integer(integer.into())
     } else if let Some((above, below)) = text.split_once('/') {
         let below = parse_digits(below, radix).filter(|below| !below.is_zero())?;
-        RBig::from_parts(parse_digits(above, radix)?.into(), below).into()
+        let above = IBig::from(parse_digits(above, radix)?);
+        are_reducible(&above, below.as_ibig()).then(|| RBig::from_parts(above, below))?.into()
     } else if radix == 10 {
         return parse_decimal(text, exactness);
     } else {

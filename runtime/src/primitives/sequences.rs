@@ -1,6 +1,8 @@
 //! What strings, vectors and bytevectors have in common (R7RS 6.7 to 6.9), written once over the
 //! type of their elements.
 
+use std::ops::Range;
+
 use super::operands::{boundary, byte, character, count, from_count, index, range};
 use super::{Primitive, Store};
 use crate::context::Context;
@@ -160,15 +162,45 @@ pub(super) fn build<T: Element>(context: &mut Context, elements: &[T]) -> Outcom
     build_from(context, elements.len(), elements.iter().copied())
 }
 
-/// A copy of the part of `sequence` that the optional start and end in `bounds` select.
+/// The places in `sequence` that the optional start and end in `bounds` select, charged for.
+fn select<T: Element>(
+    context: &mut Context,
+    sequence: Value,
+    bounds: &[Value],
+) -> Outcome<Range<usize>> {
+    let range = range(bounds, T::all(&context.heap, sequence)?.len())?;
+    context.charge(range.len() as u64)?;
+    Ok(range)
+}
+
+/// A copy of the selected elements, outside the heap.
 pub(super) fn part<T: Element>(
     context: &mut Context,
     sequence: Value,
     bounds: &[Value],
 ) -> Outcome<Vec<T>> {
-    let range = range(bounds, T::all(&context.heap, sequence)?.len())?;
-    context.charge(range.len() as u64)?;
+    let range = select::<T>(context, sequence, bounds)?;
     Ok(T::all(&context.heap, sequence)?[range].to_vec())
+}
+
+/// Copies the `range` of `source` to `at` in `target`, a piece at a time and in an order that lets
+/// the two overlap.
+fn transfer<T: Element>(
+    heap: &mut Heap,
+    (target, at): (Value, usize),
+    source: Value,
+    range: Range<usize>,
+) -> Outcome<()> {
+    const PIECE: usize = 32;
+    let mut buffer = [T::BLANK; PIECE];
+    let pieces = range.len().div_ceil(PIECE);
+    for turn in 0..pieces {
+        let offset = PIECE * if at > range.start { pieces - 1 - turn } else { turn };
+        let piece = &mut buffer[..PIECE.min(range.len() - offset)];
+        piece.copy_from_slice(&T::all(heap, source)?[range.start + offset..][..piece.len()]);
+        T::store(heap, target, at + offset, piece.iter().copied());
+    }
+    Ok(())
 }
 
 fn make<T: Element>(context: &mut Context, operands: &[Value]) -> Outcome {
@@ -211,27 +243,28 @@ fn set<T: Element>(context: &mut Context, operands: &[Value]) -> Outcome {
 }
 
 fn copy<T: Element>(context: &mut Context, operands: &[Value]) -> Outcome {
-    let elements = part::<T>(context, operands[0], &operands[1..])?;
-    build(context, &elements)
+    let range = select::<T>(context, operands[0], &operands[1..])?;
+    let copy = T::allocate(&mut context.heap, range.len())?;
+    transfer::<T>(&mut context.heap, (copy, 0), operands[0], range)?;
+    Ok(copy)
 }
 
 /// `(vector-copy! target at source start end)`. The two may overlap.
 fn copy_into<T: Element>(context: &mut Context, operands: &[Value]) -> Outcome {
     let room = T::all(&context.heap, operands[0])?.len();
     let at = boundary(operands[1], 0, room)?;
-    let elements = part::<T>(context, operands[2], &operands[3..])?;
-    if elements.len() > room - at {
-        let message = format!("{} elements do not fit in the {} left", elements.len(), room - at);
+    let range = select::<T>(context, operands[2], &operands[3..])?;
+    if range.len() > room - at {
+        let message = format!("{} elements do not fit in the {} left", range.len(), room - at);
         return Err(Fault::error(message, &[]));
     }
-    T::store(&mut context.heap, operands[0], at, elements.into_iter());
+    transfer::<T>(&mut context.heap, (operands[0], at), operands[2], range)?;
     Ok(Value::UNSPECIFIED)
 }
 
 fn fill<T: Element>(context: &mut Context, operands: &[Value]) -> Outcome {
-    let range = range(&operands[2..], T::all(&context.heap, operands[0])?.len())?;
+    let range = select::<T>(context, operands[0], &operands[2..])?;
     let elements = std::iter::repeat_n(T::from_value(operands[1])?, range.len());
-    context.charge(range.len() as u64)?;
     T::store(&mut context.heap, operands[0], range.start, elements);
     Ok(Value::UNSPECIFIED)
 }
@@ -240,11 +273,13 @@ fn append<T: Element>(context: &mut Context, operands: &[Value]) -> Outcome {
     let lengths = operands.iter().map(|&operand| Ok(T::all(&context.heap, operand)?.len()));
     let length = lengths.sum::<Outcome<usize>>()?;
     context.make_room::<T>(length)?;
-    let mut elements = Vec::with_capacity(length);
+    let (whole, mut at) = (T::allocate(&mut context.heap, length)?, 0);
     for &operand in operands {
-        elements.extend_from_slice(T::all(&context.heap, operand)?);
+        let length = T::all(&context.heap, operand)?.len();
+        transfer::<T>(&mut context.heap, (whole, at), operand, 0..length)?;
+        at += length;
     }
-    build(context, &elements)
+    Ok(whole)
 }
 
 fn values<T: Element>(context: &mut Context, operands: &[Value]) -> Outcome<Vec<Value>> {
