@@ -108,19 +108,14 @@
               (cons head (walk tail (cons head seen)))))))
      (walk items '()))))
 
-;; Each half refers to the rest of the work only through a `car` or `cdr`, which the collector
-;; reduces, so holding one half does not hold the other (Wadler 1987).
+;; See "Note: two halves" in walking.scm.
 (define (partition keep? items)
   (define (split (items strict))
     (%list-case 'partition items
       (() (cons '() '()))
       ((head . tail)
-       (define kept? (%force (keep? head)))
-       (let ((halves (split tail)))
-         (let ((in (car halves)) (out (cdr halves)))
-           (if kept? (cons (cons head in) out) (cons in (cons head out))))))))
-  (let ((halves (split items)))
-    (values (car halves) (cdr halves))))
+       (if (keep? head) (%onto-front head (split tail)) (%onto-back head (split tail))))))
+  (%halves->values (split items)))
 
 ;;; Folds
 ;;;

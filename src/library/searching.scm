@@ -78,19 +78,14 @@
     (() '())
     ((head . tail) (if (drop? head) (drop-while drop? tail) items))))
 
-;; As in `partition`, holding the second half does not hold the first.
+;; See "Note: two halves" in walking.scm.
 (define (%span who keep? items)
   (define (split (items strict))
     (%list-case who items
       (() (cons '() '()))
       ((head . tail)
-       (if (keep? head)
-           (let ((halves (split tail)))
-             (let ((front (car halves)))
-               (cons (cons head front) (cdr halves))))
-           (cons '() items)))))
-  (let ((halves (split items)))
-    (values (car halves) (cdr halves))))
+       (if (keep? head) (%onto-front head (split tail)) (cons '() items)))))
+  (%halves->values (split items)))
 
 (define (span keep? items) (%span 'span keep? items))
 (define (break stop? items) (%span 'break (lambda (item) (not (stop? item))) items))

@@ -260,7 +260,7 @@
 
 (define (%srfi-41:stream-ref (stream strict) (index strict))
   (%even-case 'stream-ref (%even-drop 'stream-ref index stream)
-    (() (%error 'stream-ref "the stream is too short for" index))
+    (() (%error 'stream-ref "the stream has no element at index" index))
     ((element . tail) (force element))))
 
 ;;; Transforming. Each checks its operands at once, and then does nothing until it is asked.
@@ -328,6 +328,16 @@
       (%even-case who stream
         (() %srfi-41:stream-null)
         ((element . tail) (%even-pair (delay (procedure (force element))) (over-one tail))))))
+  (define (over-two (left strict) (right strict))
+    (%even-later who
+      (%even-case who left
+        (() %srfi-41:stream-null)
+        ((one . left-tail)
+         (%even-case who right
+           (() %srfi-41:stream-null)
+           ((other . right-tail)
+            (%even-pair (delay (procedure (force one) (force other)))
+                        (over-two left-tail right-tail))))))))
   (define (over-many (streams strict))
     (%even-later who
       (define cells (%first-cells who (%map (lambda (stream) (%even-cell who stream)) streams)))
@@ -336,9 +346,11 @@
           (%even-pair (delay (apply procedure (%map force elements))) (over-many (%tails cells)))
           %srfi-41:stream-null)))
   (%checked-procedure who procedure)
-  (cond ((null? streams) (%error who "expected at least one stream"))
-        ((null? (cdr streams)) (over-one (%checked-even who (car streams))))
-        (else (over-many (%checked-evens who streams)))))
+  (case (length (%checked-evens who streams))
+    ((0) (%error who "expected at least one stream"))
+    ((1) (over-one (car streams)))
+    ((2) (over-two (car streams) (cadr streams)))
+    (else (over-many streams))))
 
 (define (%srfi-41:stream-map procedure . streams) (%even-map 'stream-map procedure streams))
 (define (%srfi-41:stream-zip . streams) (%even-map 'stream-zip list streams))

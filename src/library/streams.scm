@@ -62,27 +62,30 @@
 (define (stream-head (stream strict) (count strict))
   (define (walk (stream strict) (left strict))
     (%stream-case 'stream-head stream
-      (() (%error 'stream-head "the stream is too short for" count))
+      (() (%error 'stream-head "expected a stream whose length is at least" count))
       ((head . promise) (%built-pair head (if (= left 1) '() (walk (force promise) (- left 1)))))))
   (if (= (%checked-count 'stream-head count) 0) '() (walk stream count)))
 
 ;;; Walking
 
+;; The stream after `count` elements, or #f if it has fewer.
 (define (%stream-drop who (stream strict) (count strict))
   (define (walk (stream strict) (left strict))
     (if (= left 0)
         stream
         (%stream-case who stream
-          (() (%error who "the stream is too short for" count))
+          (() #f)
           ((head . promise) (walk (force promise) (- left 1))))))
   (walk stream (%checked-count who count)))
 
-(define (stream-tail (stream strict) (count strict)) (%stream-drop 'stream-tail stream count))
+(define (stream-tail (stream strict) (count strict))
+  (or (%stream-drop 'stream-tail stream count)
+      (%error 'stream-tail "expected a stream whose length is at least" count)))
 
 (define (stream-ref (stream strict) (index strict))
-  (define rest (%stream-drop 'stream-ref stream index))
+  (define rest (or (%stream-drop 'stream-ref stream index) '()))
   (%stream-case 'stream-ref rest
-    (() (%error 'stream-ref "the stream is too short for" index))
+    (() (%error 'stream-ref "the stream has no element at index" index))
     ((head . promise) head)))
 
 (define (stream-last-pair (stream strict))

@@ -28,7 +28,7 @@
       (%error who "expected a pair or the empty list, got" found)))
 
 (define (%too-short who (count strict))
-  (%error who "the list is too short for" count))
+  (%error who "expected a list whose length is at least" count))
 
 (define (%checked-count who (count strict))
   (if (and (exact-integer? count) (>= count 0))
@@ -81,6 +81,24 @@
   (cond ((pair? size) (%not-a-list who (car size)))
         (size size)
         (else (%error who "the list is circular"))))
+
+;;; Note: two halves
+;;;
+;;; A procedure that splits a list builds a pair of lists. Each refers to the rest of the work only
+;;; through a `car` or `cdr`, which the collector reduces, so holding one half does not hold the
+;;; other (Wadler 1987).
+
+(define (%onto-front item halves)
+  (let ((front (car halves)))
+    (cons (cons item front) (cdr halves))))
+
+(define (%onto-back item halves)
+  (let ((back (cdr halves)))
+    (cons (car halves) (cons item back))))
+
+(define (%halves->values halves) (values (car halves) (cdr halves)))
+
+;;; Several lists at once
 
 ;; The rows of several lists, as far as the shortest goes. Each row has an evaluated spine, and
 ;; no list is forced once an earlier one has ended.

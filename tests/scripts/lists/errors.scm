@@ -7,8 +7,8 @@
 (refusal (length 5)) ; => "length: expected a pair or the empty list, got 5"
 (refusal (length (circular-list 1))) ; => "length: the list is circular"
 (refusal (map - '(1 . 2))) ; => "map: expected a pair or the empty list, got 2"
-(refusal (list-ref '(a) 1)) ; => "list-ref: the list is too short for 1"
-(refusal (take '(a) 2)) ; => "take: the list is too short for 2"
+(refusal (list-ref '(a) 1)) ; => "list-ref: expected a list whose length is at least 2"
+(refusal (take '(a) 2)) ; => "take: expected a list whose length is at least 2"
 (refusal (list-tail '(a) -1))
 ; => "list-tail: expected an exact integer that is not negative, got -1"
 (refusal (caddr '(1 2))) ; => "caddr: there is no such part in (1 2)"

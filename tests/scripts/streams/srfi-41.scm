@@ -17,6 +17,7 @@
 (show (stream-drop-while even? (stream-take-while (lambda (n) (< n 3)) naturals))) ; => (1 2)
 (show (stream-filter odd? (stream-map + naturals (stream-constant 1)))) ; => (1 3 5 7 9)
 (show (stream-zip (stream 'a 'b) naturals)) ; => ((a 0) (b 1))
+(show (stream-zip naturals (stream 'a) naturals)) ; => ((0 a 0))
 (show (stream-scan + 0 (stream 1 2 3))) ; => (0 1 3 6)
 (show (stream-reverse (stream 1 2 3))) ; => (3 2 1)
 (show (stream (stream-fold - 0 (stream 1 2)) (stream-ref naturals 3))) ; => (-3 3)
