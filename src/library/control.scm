@@ -3,6 +3,12 @@
 ;;; The reducer keeps three dynamic lists, innermost entry first: 0 is the exception handlers,
 ;;; 1 the bindings of parameters, 2 the open `dynamic-wind` extents. A raw continuation restores
 ;;; all three and runs nothing; the winding is done here.
+;;;
+;;; Note: restarting an extent
+;;;
+;;; A thunk that was cut short normally resumes where it stopped. Inside `call/cc` or `guard` it
+;;; would then hold the continuation of whoever forced it first, and inside `dynamic-wind` it would
+;;; be past a `before` that has been undone. So each of these is restartable as a whole.
 
 (define apply
   (case-lambda
@@ -34,41 +40,48 @@
 ;;; Continuations
 
 (define (call-with-current-continuation (receiver strict))
-  (%capture
-   (lambda ((raw strict))
-     (define continuation (%continuation raw (%dynamic 2)))
-     ;; With no thunks there is nothing to force, and the call is a tail call as R7RS asks.
-     (if (%thunks?) (%force (receiver continuation)) (receiver continuation)))))
+  (define (give (raw strict))
+    (define continuation (%continuation raw (%dynamic 2)))
+    (receiver continuation))
+  ;; With no thunks there is nothing to force or restart, and R7RS asks for a tail call.
+  (if (%thunks?)
+      (%restartable (lambda () (%capture (lambda ((raw strict)) (%force (give raw))))))
+      (%capture give)))
 
 (define call/cc call-with-current-continuation)
 (define call-with-escape-continuation call-with-current-continuation)
 (define call/ec call-with-current-continuation)
 
 (define (%continuation (raw strict) (extents strict))
-  (define (return (result strict))
-    (%restartable (lambda () (%jump raw extents (lambda () result)))))
   (define continuation
     (case-lambda
-      (((result strict)) (return result))
-      (results (return (%pack-values results)))))
+      (((result strict)) (%restartable (lambda () (%jump raw extents (lambda () result)))))
+      (results (continuation (%pack-values results)))))
   continuation)
 
 ;; Calls `action` with `raw` as its continuation, after winding to the extents open there.
 (define (%jump (raw strict) (extents strict) (action strict))
-  (%wind (%dynamic 2) extents)
+  (unless (eq? (%dynamic 2) extents) (%wind (%dynamic 2) extents))
   (%throw raw action))
 
 ;;; Winding. An extent is a vector: its depth, its two thunks, and the handlers and parameters
 ;;; that they run with.
 
 (define (dynamic-wind (before strict) (body strict) (after strict))
-  (define extent (vector (+ (%depth (%dynamic 2)) 1) before after (%dynamic 0) (%dynamic 1)))
+  ;; An uncaught error or an interrupt leaves without running `after`.
+  (define inside? #f)
+  (define (enter) (before) (set! inside? #t))
+  (define (leave) (set! inside? #f) (after))
+  (define (run)
+    (define extent (vector (+ (%depth (%dynamic 2)) 1) enter leave (%dynamic 0) (%dynamic 1)))
+    (unless inside? (enter))
+    (define result (%extend-dynamic 2 extent body))
+    (leave)
+    result)
+  (%checked-procedure 'dynamic-wind before)
   (%checked-procedure 'dynamic-wind body)
   (%checked-procedure 'dynamic-wind after)
-  ((%checked-procedure 'dynamic-wind before))
-  (define result (%extend-dynamic 2 extent body))
-  (after)
-  result)
+  (%restartable run))
 
 (define (%depth (extents strict))
   (if (null? extents) 0 (vector-ref (car extents) 0)))
@@ -118,7 +131,7 @@
      (%make-parameter (vector initial) converter (lambda () initial)))))
 
 (define (%parameter-binding (parameter strict) (value strict))
-  (define answer (and (procedure? parameter) (%force (parameter %parameter-request))))
+  (define answer (%guard (lambda () (parameter %parameter-request)) (lambda (refusal reraise) #f)))
   (unless (%record? answer %parameter-type)
     (%error 'parameterize "expected a parameter, got" parameter))
   (%strict-cons (%record-ref answer %parameter-type 0 'parameterize)

@@ -27,18 +27,21 @@
                    "a handler returned from an exception that cannot be continued:"
                    (list condition)))))
 
+;; See "Note: restarting an extent" in control.scm.
 (define (%guard (body strict) (clauses strict))
-  (%capture
-   (lambda ((outside strict))
-     (define outer-extents (%dynamic 2))
-     (define (handler (condition strict))
-       (%capture
-        (lambda ((inside strict))
-          (define inner-extents (%dynamic 2))
-          (define (reraise)
-            (%jump inside inner-extents (lambda () (raise-continuable condition))))
-          (%jump outside outer-extents (lambda () (clauses condition reraise))))))
-     (%extend-dynamic 0 handler body))))
+  (define (run (outside strict))
+    (define outer-extents (%dynamic 2))
+    (define (handler (condition strict))
+      (%capture
+       (lambda ((inside strict))
+         (define inner-extents (%dynamic 2))
+         (define (reraise)
+           (%jump inside inner-extents (lambda () (raise-continuable condition))))
+         (%jump outside outer-extents (lambda () (lambda () (clauses condition reraise)))))))
+    (define result (%extend-dynamic 0 handler body))
+    (lambda () result))
+  ;; Either way `run` gives the last step as a procedure, so that the clauses are in tail position.
+  ((%restartable (lambda () (%capture run)))))
 
 ;;; Error objects
 
@@ -78,6 +81,9 @@
   (%error-field 'error-object-irritants condition 2))
 (define error-message error-object-message)
 (define error-irritants error-object-irritants)
+
+(define (%error-parts (condition strict))
+  (%strict-cons (error-object-message condition) (error-object-irritants condition)))
 
 (define (%error-of-kind? (candidate strict) (kind strict))
   (and (error-object? candidate) (eq? (%error-field 'error? candidate 0) kind)))

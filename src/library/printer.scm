@@ -33,13 +33,18 @@
   (define (compound (datum strict) (depth strict) (budget strict))
     (cond ((%built-stream? datum) (enclosed "{" (%built-stream->list datum) "}" depth budget))
           ((vector? datum) (enclosed "#(" (vector->list datum) ")" depth budget))
-          ((%values? datum) (enclosed "" (%values-items datum) "" depth budget))
+          ((%values? datum) (tagged "#<values" (%values-items datum) depth budget))
+          ((error-object? datum) (tagged "#<error" (%error-parts datum) depth budget))
           ((%record-type-of datum) (record datum depth budget))
           (else (enclosed "(" datum ")" depth budget))))
 
   (define (enclosed (open strict) (cell strict) (close strict) (depth strict) (budget strict))
     (%write-text open port)
     (finish close (if (null? cell) budget (elements cell longest depth budget))))
+
+  (define (tagged (open strict) (items strict) (depth strict) (budget strict))
+    (%write-text open port)
+    (finish ">" (ending items longest depth budget)))
 
   (define (elements (cell strict) (room strict) (depth strict) (budget strict))
     (cond ((or (= room 0) (= budget 0)) (finish "..." budget))

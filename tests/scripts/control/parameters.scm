@@ -16,5 +16,5 @@
 (define port (open-output-string))
 (parameterize ((current-output-port port)) (display '(1 "a")))
 (get-output-string port) ; => "(1 a)"
-(guard (e (#t (condition/report-string e))) (parameterize ((5 1)) 0))
-; => "parameterize: expected a parameter, got 5"
+(guard (e (#t (condition/report-string e))) (parameterize ((car 1)) 0))
+; => "parameterize: expected a parameter, got #<procedure car>"

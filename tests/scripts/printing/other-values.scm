@@ -12,4 +12,6 @@ numbers ; => (1 . #<promise>)
 ; => 1
 ; => "two"
 (values)
+(list (values) (values 1 2)) ; => (#<values> #<values 1 2>)
+(guard (e (#t e)) (error "Bad:" 1)) ; => #<error "Bad:" 1>
 (void)
