@@ -27,30 +27,21 @@
 (define (map-in-order procedure first . others)
   (%forced-list 'map-in-order (%over-lists 'map-in-order %map procedure first others)))
 
-(define for-each
-  (case-lambda
-    ((procedure (items strict)) (%for-each procedure items))
-    ((procedure first . others) (%over-lists 'for-each %for-each procedure first others))))
+(define for-each (%for-any-number-of-lists 'for-each %for-each))
 
 (define (%for-each procedure (items strict))
   (%list-case 'for-each items
     (() (if #f #f))
     ((head . tail) (procedure head) (%for-each procedure tail))))
 
-(define append-map
-  (case-lambda
-    ((procedure (items strict)) (%append-map procedure items))
-    ((procedure first . others) (%over-lists 'append-map %append-map procedure first others))))
+(define append-map (%for-any-number-of-lists 'append-map %append-map))
 
 (define (%append-map procedure (items strict))
   (%list-case 'append-map items
     (() '())
     ((head . tail) (%append (procedure head) (%append-map procedure tail)))))
 
-(define filter-map
-  (case-lambda
-    ((procedure (items strict)) (%filter-map procedure items))
-    ((procedure first . others) (%over-lists 'filter-map %filter-map procedure first others))))
+(define filter-map (%for-any-number-of-lists 'filter-map %filter-map))
 
 (define (%filter-map procedure (items strict))
   (%list-case 'filter-map items

@@ -15,20 +15,14 @@
 (define (find wanted? (items strict)) (%find 'find wanted? items))
 (define (list-search-positive (items strict) wanted?) (%find 'list-search-positive wanted? items))
 
-(define any
-  (case-lambda
-    ((test (items strict)) (%any test items))
-    ((test first . others) (%over-lists 'any %any test first others))))
+(define any (%for-any-number-of-lists 'any %any))
 
 (define (%any test (items strict))
   (%list-case 'any items
     (() #f)
     ((head . tail) (or (test head) (%any test tail)))))
 
-(define every
-  (case-lambda
-    ((test (items strict)) (%every test items))
-    ((test first . others) (%over-lists 'every %every test first others))))
+(define every (%for-any-number-of-lists 'every %every))
 
 (define (%every test (items strict))
   (define (walk (items strict) (latest strict))
@@ -42,10 +36,7 @@
 (define ormap any)
 (define andmap every)
 
-(define count
-  (case-lambda
-    ((test (items strict)) (%count test items))
-    ((test first . others) (%over-lists 'count %count test first others))))
+(define count (%for-any-number-of-lists 'count %count))
 
 (define (%count test (items strict))
   (define (walk (items strict) (total strict))
@@ -54,10 +45,7 @@
       ((head . tail) (if (test head) (walk tail (+ total 1)) (walk tail total)))))
   (walk items 0))
 
-(define list-index
-  (case-lambda
-    ((test (items strict)) (%list-index test items))
-    ((test first . others) (%over-lists 'list-index %list-index test first others))))
+(define list-index (%for-any-number-of-lists 'list-index %list-index))
 
 (define (%list-index test (items strict))
   (define (walk (items strict) (index strict))

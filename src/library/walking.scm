@@ -144,3 +144,10 @@
 ;; Does for several lists what `walk` does for one.
 (define (%over-lists who (walk strict) procedure first (others strict))
   (walk (%spreading procedure) (%rows who (%spine-cons first others))))
+
+(define-syntax %for-any-number-of-lists
+  (syntax-rules ()
+    ((_ who walk)
+     (case-lambda
+       ((procedure (items strict)) (walk procedure items))
+       ((procedure first . others) (%over-lists who walk procedure first others))))))
