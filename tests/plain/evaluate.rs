@@ -26,6 +26,8 @@ pub enum Stop {
     Error,
     /// The program ran too long, or did something that the rules leave open.
     Unsettled,
+    /// A continuation was called with an integer.
+    Escape(usize, i128),
 }
 
 pub type Outcome<T = Value> = Result<T, Stop>;
@@ -36,6 +38,7 @@ pub struct Evaluator {
     /// Every variable made, so that the cycles through them can be broken at the end.
     places: Vec<Place>,
     steps_left: u32,
+    continuations_made: usize,
     /// How many assignments, mutations and redefinitions there have been.
     pub changes: u64,
     pub output: String,
@@ -50,7 +53,15 @@ impl Drop for Evaluator {
 impl Evaluator {
     pub fn new(rules: Rules) -> Evaluator {
         let (globals, places, output) = Default::default();
-        let mut evaluator = Evaluator { rules, globals, places, steps_left: 0, changes: 0, output };
+        let mut evaluator = Evaluator {
+            rules,
+            globals,
+            places,
+            steps_left: 0,
+            continuations_made: 0,
+            changes: 0,
+            output,
+        };
         for name in primitives::NAMES.split_whitespace() {
             evaluator.define_global(name.into(), Value::BuiltIn(name));
         }
@@ -61,7 +72,10 @@ impl Evaluator {
     /// Evaluates a top-level form, and writes its value on a fresh line.
     pub fn run(&mut self, form: &Code) -> Outcome<()> {
         self.steps_left = STEPS;
-        let value = self.forced(form, &Environment::default())?;
+        let value = self.forced(form, &Environment::default());
+        // An escape that gets this far was to a continuation that had returned already.
+        let value =
+            value.map_err(|stop| if stop == Stop::Error { stop } else { Stop::Unsettled })?;
         if !matches!(value, Value::Unspecified) {
             let text = value.written().ok_or(Stop::Unsettled)?;
             if !self.output.is_empty() && !self.output.ends_with('\n') {
@@ -252,6 +266,16 @@ impl Evaluator {
             Value::Procedure(lambda, closed) if accepts(&lambda, operands.len()) => {
                 self.call(&lambda, closed, operands, scope)
             }
+            Value::Escape(number) => {
+                match operands.iter().map(Rc::as_ref).collect::<Vec<_>>()[..] {
+                    [Expression::Constant(datum)]
+                        if let Value::Integer(n) = Value::quoted(datum) =>
+                    {
+                        Err(Stop::Escape(number, n))
+                    }
+                    _ => Err(Stop::Unsettled),
+                }
+            }
             Value::Pair(pair) => {
                 let halves = pair.borrow().clone();
                 self.hand_over(halves, operands, scope)
@@ -283,6 +307,17 @@ impl Evaluator {
             inner = self.extend(&inner, rest, Some(list));
         }
         self.evaluate(&lambda.body, &inner)
+    }
+
+    pub fn call_with_escape(&mut self, receiver: Value) -> Outcome {
+        self.continuations_made += 1;
+        let (number, name) = (self.continuations_made, Name::from("continuation"));
+        let scope = self.extend(&Environment::default(), &name, Some(Value::Escape(number)));
+        let result = self.apply(receiver, &[Rc::new(Expression::Variable(name))], &scope);
+        match result.and_then(|value| self.force(value)) {
+            Err(Stop::Escape(target, integer)) if target == number => Ok(Value::Integer(integer)),
+            outcome => outcome,
+        }
     }
 
     /// In a lazy program with its own `cons`, a built-in pair hands a procedure its two halves.

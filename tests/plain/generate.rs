@@ -77,6 +77,12 @@ fn choose_features(random: &mut Rng, rules: Rules) -> Vec<Feature> {
     let others =
         [Declarations, ForwardReferences, Failures, Guards, Floats, LargeIntegers, Promises];
     features.extend(others.into_iter().filter(|_| random.u8(..5) < 2));
+    features.extend([Escapes, Eval].into_iter().filter(|_| random.u8(..6) == 0));
+    if !changes_things && !own_pairs && random.u8(..3) == 0 {
+        features
+            .retain(|each| ![Output, ForwardReferences, Failures, Guards, Escapes].contains(each));
+        features.push(Library);
+    }
     features
 }
 
@@ -96,6 +102,9 @@ impl Generator {
             for _ in 0..self.random.usize(3..9) {
                 forms.push(self.top_level_form());
             }
+        }
+        if self.has(Feature::Eval) {
+            forms.insert(self.random.usize(..forms.len()), "(define interpret eval)".into());
         }
         forms.join("\n")
     }

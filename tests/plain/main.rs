@@ -87,6 +87,9 @@ fn check(seed: u64) -> Result<(), Failed> {
 fn run_plainly(program: &[Datum], rules: Rules) -> Option<Verdict> {
     let forms: Vec<_> = program.iter().map(syntax::top_level).collect::<Option<_>>()?;
     let mut evaluator = Evaluator::new(rules);
+    for definition in datum::read(include_str!("library.scm")) {
+        evaluator.run(&syntax::top_level(&definition)?).ok()?;
+    }
     let mut outcomes = forms.iter().map(|form| evaluator.run(form)).enumerate();
     let stopped = outcomes.find_map(|(index, outcome)| Some((index, outcome.err()?)));
     Some(Verdict { output: evaluator.output.clone(), stopped })
@@ -129,7 +132,7 @@ impl Comparison {
         let status = match verdict.stopped {
             None => 0,
             Some((_, Stop::Error)) => 1,
-            Some((_, Stop::Unsettled)) => return None,
+            Some(_) => return None,
         };
         let (flags, text) = (self.flags(), datum::text_of(program));
         fs::write(&self.file, &text).expect("the program can be saved");

@@ -12,7 +12,7 @@ use crate::value::Value::{self, Boolean, Empty, Float, Integer, Pair, Promise, V
 
 pub const NAMES: &str = "+ - * quotient remainder modulo min max abs inexact = < > <= >= zero? \
     even? odd? not null? pair? cons list car cdr length set-car! set-cdr! vector vector-ref \
-    vector-set! force stream-car stream-cdr display newline error";
+    vector-set! force stream-car stream-cdr display newline error call/cc eval";
 
 pub fn apply(evaluator: &mut Evaluator, name: &str, operands: &[Value]) -> Outcome {
     match (name, operands) {
@@ -37,6 +37,7 @@ pub fn apply(evaluator: &mut Evaluator, name: &str, operands: &[Value]) -> Outco
                 _ => Err(Stop::Unsettled),
             }
         }
+        ("call/cc", [receiver]) => evaluator.call_with_escape(receiver.clone()),
         ("error", [_, ..]) => Err(Stop::Error),
         ("display" | "newline" | "set-car!" | "set-cdr!" | "vector-set!", _) => {
             effect(evaluator, name, operands).map(|()| Value::Unspecified)

@@ -43,6 +43,11 @@ pub enum Feature {
     ForwardReferences,
     Failures,
     Guards,
+    Escapes,
+    /// The program mentions `eval`, so the engine can assume nothing about its globals.
+    Eval,
+    /// The program has no effects and no errors, so it may call the procedures of `library.scm`.
+    Library,
     Floats,
     LargeIntegers,
     Promises,
@@ -97,6 +102,7 @@ pub const ANY: Templates = &[
     (LazyPairs, "(cdr (cons ? _))"),
     (Declarations, "((lambda ((unused lazy) used) used) ? _)"),
     (Promises, "(force (delay _))"),
+    (Escapes, "(call/cc (lambda (leave) _))"),
     (Failures, "(if (< I 40) _ ?)"),
     (Guards, "(guard (condition (else _)) _)"),
     (Guards, "(guard (condition (else _)) (if B _ (car (quote ()))))"),
@@ -227,6 +233,8 @@ pub fn branches(kind: &Type) -> Templates {
             (Always, "(iterate F I)"),
             (Always, "(zip-with G E E)"),
             (Always, "(join L E)"),
+            (Library, "(map F (append (take E C) (list-tail E C)))"),
+            (Library, "(let () (define knot (cons (list-ref E C) (map G knot E))) knot)"),
             (Always, "(let () (define knot (cons I (zip-with G E knot))) knot)"),
             (Always, "(letrec ((tick (cons I tock)) (tock (cons I (each F tick)))) tick)"),
             (LazyCalls, "(let () (define a (join (list I) b)) (define b (each F a)) a)"),
@@ -292,6 +300,12 @@ const INTEGERS: Templates = &[
     (Always, "(vector-ref V (modulo I 3))"),
     (LazyPairs, "(car E)"),
     (LazyPairs, "(nth E C)"),
+    (Escapes, "(call/cc (lambda (leave) (G (if B (leave 5) I) I)))"),
+    (Escapes, "(call/cc (lambda (leave) (from-right G I (cons I (cons (leave 6) L)))))"),
+    (Library, "(fold-left G I L)"),
+    (Library, "(fold-right G I L)"),
+    (Library, "(apply G (list I I))"),
+    (Library, "(stream-ref (stream-map F S) C)"),
     (Promises, "(force P)"),
     (Promises, "(stream-nth S C)"),
 ];
@@ -307,6 +321,7 @@ const BOOLEANS: Templates = &[
     (Always, "(or B B)"),
     (Always, "(null? L)"),
     (BuiltInPairs, "(pair? L)"),
+    (Library, "(equal? L L)"),
     (Floats, "(< X X)"),
     (Floats, "(>= X C)"),
     (
@@ -330,6 +345,10 @@ const LISTS: Templates = &[
     (Always, "(from-right K L L)"),
     (Always, "(let ((parts (split C L))) (join (cdr parts) (car parts)))"),
     (Always, "((lambda (one . others) others) I I I)"),
+    (Library, "(map F L)"),
+    (Library, "(filter T L)"),
+    (Library, "(append L L)"),
+    (Library, "(reverse L)"),
     (LazyPairs, "(front C E)"),
 ];
 

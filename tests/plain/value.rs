@@ -19,6 +19,8 @@ pub enum Value {
     Vector(Rc<RefCell<Vec<Value>>>),
     BuiltIn(&'static str),
     Procedure(Rc<Lambda>, Environment),
+    /// A continuation, by its number. It can only escape.
+    Escape(usize),
     Promise(Rc<Delayed>),
     /// An operand passed by need.
     Thunk(Rc<Delayed>),
@@ -36,7 +38,7 @@ pub struct Delayed {
 pub enum State {
     Pending,
     Running,
-    /// An error cut it short. Starting again and resuming come to the same if it had no effect
+    /// An error or an escape cut it short. Starting again and resuming come to the same if it had no effect
     /// and nothing has changed since: that is, if the count of changes is still this one.
     Abandoned(Option<u64>),
     Done(Value),
