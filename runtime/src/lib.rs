@@ -3,6 +3,9 @@
 //!
 //! This crate serves `reduce-scheme` alone and makes no promise of stability.
 
+// What only native code reads goes unused in a build without it.
+#![cfg_attr(not(feature = "native"), expect(dead_code))]
+
 pub mod context;
 pub mod fault;
 pub mod gc;

@@ -213,18 +213,15 @@ impl Program {
             self.entry(clause.site).native[count].set(address);
         }
     }
-
-    /// Sends `body` back to the interpreter, until it is hot again.
-    pub(crate) fn discard_native(&self, body: &'static Body) {
-        body.heat.set(0);
-        body.version.set(body.version.get() + 1);
-        if body.is_current() && body.clause.native.get() != 0 {
-            self.set_native(body.clause, 0);
-        }
-    }
 }
 
 impl Body {
+    /// How many registers its frame has while it runs.
+    pub(crate) fn registers(&self) -> usize {
+        let written = self.steps.iter().filter_map(|step| step.instruction.destination);
+        1 + self.clause.signature.parameters().max(written.max().unwrap_or(0) as usize)
+    }
+
     /// False once a redefinition has invalidated it.
     pub(crate) fn is_current(&self) -> bool {
         self.clause.body.get().is_some_and(|current| std::ptr::eq(current, self))

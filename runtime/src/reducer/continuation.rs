@@ -100,6 +100,15 @@ impl Machine {
         pairs.map(|(element, _)| element).collect()
     }
 
+    /// Replaces the last of `operands`, a list, with its elements.
+    pub(crate) fn spread_last_operand(&mut self) {
+        let mut rest = self.operands.pop().unwrap_or(Value::NIL);
+        while let Some((element, more)) = self.context.heap.pair(rest) {
+            self.operands.push(element);
+            rest = more;
+        }
+    }
+
     fn push_dynamic(&mut self, list: Dynamic, replaces: bool, entry: Value) {
         self.push_dynamic_frame([Value::fixnum(list as i64), Value::boolean(replaces), entry]);
     }

@@ -12,6 +12,7 @@
 //! A thunk that ends in another thunk does not push a second update. The second becomes an
 //! indirection to the first (Jones 1992), so a loop through thunks takes no stack.
 
+use super::code::Step;
 use super::frame::{Descriptor, Marker, Window};
 use super::{Event, Machine, Next, Operand, Setback};
 use crate::fault::Fault;
@@ -20,7 +21,40 @@ use crate::heap::{Header, Kind, Value};
 pub(crate) const UPDATE: Value = Marker::Update.word(1);
 pub(crate) const FORCE_RESULT: Value = Marker::ForceResult.word(0);
 
+/// The bits of `Step::seen` for `Force` and `Peek`: what the operand has been.
+pub(crate) struct Met;
+
+impl Met {
+    pub(crate) const FIXNUM: u8 = 1;
+    pub(crate) const FLOAT: u8 = 2;
+    pub(crate) const PAIR: u8 = 4;
+    const OTHER: u8 = 8;
+    pub(crate) const THUNK: u8 = 16;
+    /// A thunk with no value yet.
+    pub(crate) const PENDING: u8 = 32;
+}
+
 impl Machine {
+    /// `operand` past its indirections, noting for native code what it was.
+    #[inline(always)]
+    pub(super) fn look_at(&self, operand: Value, step: &'static Step) -> Value {
+        let value = self.context.heap.resolve(operand);
+        let met = match operand {
+            _ if value.is_thunk() => Met::THUNK | Met::PENDING,
+            _ if operand.is_thunk() => Met::THUNK,
+            _ if operand.is_pair() => Met::PAIR,
+            _ if operand.as_fixnum().is_some() => Met::FIXNUM,
+            _ if operand.as_immediate_float().is_some() => Met::FLOAT,
+            _ => Met::OTHER,
+        };
+        let before = step.seen.replace(step.seen.get() | met);
+        // Once thunks have been met, native code makes no guess here.
+        if before & met != met && before & Met::THUNK == 0 {
+            self.reconsider(step.body());
+        }
+        value
+    }
+
     #[inline(always)]
     pub(super) fn force(&mut self, value: Value) -> Next {
         let thunk = self.context.heap.resolve(value);

@@ -68,14 +68,14 @@ impl Machine {
                     }
                 }
                 Operation::Force => {
-                    result = heap.resolve(operand(0));
+                    result = self.look_at(operand(0), step);
                     if result.is_thunk() || instruction.destination.is_none() {
                         self.stack.leave(window, step);
                         return Next::Force(result);
                     }
                 }
                 Operation::Peek(label) => {
-                    result = heap.resolve(operand(0));
+                    result = self.look_at(operand(0), step);
                     if result.is_thunk() {
                         step = step.at(label);
                         continue;

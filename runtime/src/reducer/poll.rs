@@ -60,6 +60,12 @@ impl Machine {
         is_too_deep.then(|| Interruption::Fault(self.too_deep()))
     }
 
+    /// Makes the next `Tick` poll, without moving the clock.
+    pub(crate) fn poll_soon(&mut self) {
+        self.clock.given -= self.context.fuel;
+        self.context.fuel = 0;
+    }
+
     fn refuel(&mut self) {
         self.clock.ticks += (self.clock.given - self.context.fuel) as u64;
         self.clock.given = match self.ahead.mode {

@@ -48,8 +48,9 @@ impl Machine {
 
     #[inline]
     pub(super) fn note(&self, step: &'static Step, seen: u8) {
-        if step.seen.get() & seen == 0 {
-            step.seen.set(step.seen.get() | seen);
+        let before = step.seen.replace(step.seen.get() | seen);
+        // Where nothing has been seen, native code expects the plain case.
+        if before & seen == 0 && before | seen != Seen::PLAIN {
             self.reconsider(step.body());
         }
     }

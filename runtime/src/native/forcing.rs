@@ -1,0 +1,192 @@
+//! Delaying, forcing and updating, in line.
+
+use std::mem::offset_of;
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::I8;
+use cranelift_codegen::ir::{Block, InstBuilder, MemFlagsData};
+
+use super::registers::Shape;
+use super::stubs::NOT_APPLICATION;
+use super::translate::Translator;
+use super::writer::{Target, WORD, Word};
+use crate::heap::value::{FIXNUM_SHIFT, THUNK_TAG};
+use crate::heap::{Header, Kind, Site, Value};
+use crate::reducer::Label;
+use crate::reducer::code::Entry;
+use crate::reducer::force::{FORCE_RESULT, Met, UPDATE};
+use crate::reducer::frame::Marker;
+
+impl Translator<'_, '_> {
+    /// Finishes with the operand if it is a value or an indirection to one. Otherwise it carries on
+    /// with the thunk's first word, which is a header or another thunk.
+    fn finish_if_evaluated(&mut self, pending: Block) -> Word {
+        let (operand, thunk, indirect) = (self.words[0], self.writer.block(), self.writer.block());
+        let is_thunk = self.writer.has_tag(operand, THUNK_TAG);
+        self.writer.refuse(is_thunk, thunk);
+        self.finish_with(operand, Shape::Unknown);
+
+        self.start_path(thunk);
+        let word = self.writer.first_word(operand);
+        let is_pending = self.writer.has_tag(word, THUNK_TAG);
+        self.writer.branch(is_pending, pending, indirect);
+        self.writer.enter(indirect);
+        self.finish_with(word, Shape::Unknown);
+        self.start_path(pending);
+        word
+    }
+
+    /// Finishes with the operand if it is known to be a value.
+    fn is_finished_by_shape(&mut self) -> bool {
+        let shape = self.shape(self.operand(0));
+        if shape != Shape::Unknown {
+            self.finish_with(self.words[0], shape);
+        }
+        shape != Shape::Unknown
+    }
+
+    /// Finishes with the operand if the interpreter has met only values of one shape here.
+    fn is_finished_by_guess(&mut self) -> bool {
+        let shape = match self.seen() {
+            Met::FIXNUM => Shape::Fixnum,
+            Met::FLOAT => Shape::Float,
+            Met::PAIR => Shape::Pair,
+            met if met != 0 && met & Met::THUNK == 0 => Shape::Unknown,
+            _ => return false,
+        };
+        let exit = self.exit();
+        if shape == Shape::Unknown {
+            let is_thunk = self.writer.has_tag(self.words[0], THUNK_TAG);
+            self.writer.refuse(is_thunk, exit);
+        } else {
+            self.require_shape(0, shape, exit);
+        }
+        self.finish_with(self.words[0], shape);
+        true
+    }
+
+    pub(super) fn peek(&mut self, label: Label) {
+        if !self.is_finished_by_shape() && !self.is_finished_by_guess() {
+            let pending = self.writer.block();
+            self.finish_if_evaluated(pending);
+            self.go_to(label);
+        }
+    }
+
+    pub(super) fn filled(&mut self) {
+        let pending = self.writer.cold_block();
+        let word = self.finish_if_evaluated(pending);
+        let (mask, exit) = (1 << 63 | 0xff, self.exit());
+        let empty = Header::new(Kind::Placeholder, 0, Site::NONE).0 & mask;
+        let is_empty = self.writer.has_bits(word, mask, empty);
+        self.writer.refuse(is_empty, exit);
+        self.finish_with(self.words[0], Shape::Unknown);
+    }
+
+    pub(super) fn force(&mut self) {
+        if self.step.instruction.destination.is_none() {
+            return self.force_in_tail();
+        }
+        if self.is_finished_by_shape() || self.is_finished_by_guess() {
+            return;
+        }
+        let is_common = self.seen() & Met::PENDING != 0;
+        let pending = if is_common { self.writer.block() } else { self.writer.cold_block() };
+        let word = self.finish_if_evaluated(pending);
+        self.wait();
+        let value = if is_common {
+            self.evaluate(self.words[0], word)
+        } else {
+            let value =
+                self.writer.call(Target::Function(self.writer.stubs.force), &[self.words[0]]);
+            self.writer.check_result(value);
+            value
+        };
+        self.reopen_frame(self.step.size_across);
+        self.finish_with(value, Shape::Unknown);
+    }
+
+    /// A frame beneath that will force the result itself is left to, so that no stack builds up.
+    fn force_in_tail(&mut self) {
+        let (frame, as_it_is) = (self.writer.stack(), self.writer.block());
+        let is_thunk = self.writer.has_tag(self.words[0], THUNK_TAG);
+        self.writer.require(is_thunk, as_it_is);
+        let beneath = self.writer.load(frame, -WORD);
+        for descriptor in [UPDATE, FORCE_RESULT] {
+            let will_force = self.writer.is(beneath, descriptor);
+            self.writer.refuse(will_force, as_it_is);
+        }
+        self.writer.tail_call(Target::Function(self.writer.stubs.force), &[self.words[0]]);
+        self.writer.enter(as_it_is);
+        self.writer.give(self.words[0]);
+    }
+
+    /// The value of `thunk`, whose first word is `word`. The frame is at rest.
+    fn evaluate(&mut self, thunk: Word, word: Word) -> Word {
+        let writer = &mut *self.writer;
+        let value = writer.builder.declare_var(cranelift_codegen::ir::types::I64);
+        let (unusual, chained, done) = (writer.cold_block(), writer.block(), writer.block());
+        let is_header = writer.compare(IntCC::SignedLessThan, word, 0);
+        writer.require(is_header, unusual);
+        let is_application = writer.has_bits(word, NOT_APPLICATION, 0);
+        writer.require(is_application, unusual);
+        let code = writer.entry(word, 0);
+        writer.require(code, unusual);
+        writer.claim(thunk, word);
+        let result = writer.reduce(code, thunk);
+        let is_thunk = writer.has_tag(result, THUNK_TAG);
+        writer.refuse(is_thunk, chained);
+        writer.update(result);
+        writer.builder.def_var(value, result);
+        writer.jump(done);
+
+        for (block, stub, operand) in
+            [(chained, writer.stubs.finish, result), (unusual, writer.stubs.force, thunk)]
+        {
+            writer.enter(block);
+            let result = writer.call(Target::Function(stub), &[operand]);
+            writer.check_result(result);
+            writer.builder.def_var(value, result);
+            writer.jump(done);
+        }
+        writer.enter(done);
+        writer.builder.use_var(value)
+    }
+
+    pub(super) fn delay(&mut self, kind: Kind, site: Site) {
+        let thunk = self.allocate(kind, site);
+        self.writer.count(|counters| counters.created);
+        if self.seen() == 0 || !kind.is_application() {
+            return self.finish_with(thunk, Shape::Unknown);
+        }
+        let address = self.writer.layout.entries + (site.index() * size_of::<Entry>()) as i64;
+        let (is_open, attempt) = (self.flag(address, offset_of!(Entry, open)), self.writer.block());
+        self.writer.refuse(is_open, attempt);
+        self.finish_with(thunk, Shape::Unknown);
+
+        // As in `reducer/attempt.rs`.
+        self.start_path(attempt);
+        self.wait();
+        let closed = self.writer.ins().iconst(I8, 0);
+        self.writer.write(address + offset_of!(Entry, open) as i64, closed);
+        self.writer.increase(self.writer.layout.attempts, 1);
+        let ticks = self.writer.read(self.writer.layout.ticks);
+        let clock = self.writer.ins().ishl_imm_u(ticks, i64::from(FIXNUM_SHIFT));
+        let number = self.writer.value(Value::fixnum(site.index() as i64));
+        self.writer.push_frame(&[number, clock, thunk], Marker::Attempt.word(3));
+        let header = self.writer.value(Header::new(kind, self.words.len() + 1, site).word());
+        let value = self.evaluate(thunk, header);
+        self.writer.move_stack(-4);
+        let is_armed = self.flag(address, offset_of!(Entry, armed));
+        self.writer.write(address + offset_of!(Entry, open) as i64, is_armed);
+        self.writer.increase(self.writer.layout.attempts, -1);
+        self.writer.count(|counters| counters.run_ahead);
+        self.reopen_frame(self.step.size_across);
+        self.finish_with(value, Shape::Unknown);
+    }
+
+    fn flag(&mut self, entry: i64, offset: usize) -> Word {
+        let entry = self.writer.number(entry);
+        self.writer.ins().load(I8, MemFlagsData::trusted(), entry, offset as i32)
+    }
+}

@@ -1,0 +1,304 @@
+//! Primitives: the shortcuts of `reducer/shortcut.rs` in line, and a call for the general case.
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::{Block, InstBuilder, MemFlagsData};
+
+use super::UNWIND;
+use super::helpers::{self, address};
+use super::registers::Shape;
+use super::translate::Translator;
+use super::writer::{WORD, Word};
+use crate::heap::value::{
+    CHARACTER_BYTE, FIXNUM_MASK, FIXNUM_SHIFT, FLOAT_TAG, OBJECT_TAG, PAIR_TAG, SYMBOL_BYTE,
+};
+use crate::heap::{Header, Kind, Site, Value};
+use crate::reducer::primitive::Seen;
+use crate::reducer::{Operand, PrimitiveCall, Shortcut};
+
+/// From an object's tagged pointer to its first field.
+const FIELDS: i64 = WORD - OBJECT_TAG as i64;
+
+#[derive(Clone, Copy)]
+pub(super) enum Answer {
+    Word(Word, Shape),
+    /// A condition, which need not become a boolean if it is only tested.
+    Truth(Word),
+}
+
+impl Translator<'_, '_> {
+    pub(super) fn primitive(&mut self, call: PrimitiveCall) {
+        let Some(shortcut) = call.shortcut else { return self.general_case(call) };
+        let has_general_case = call.fallback.is_none() && self.seen() & Seen::OTHER != 0;
+        let miss = match call.fallback {
+            Some(label) => self.edge(label),
+            None if has_general_case => self.writer.block(),
+            None => self.exit(),
+        };
+        if shortcut.is_numeric() {
+            self.numeric(shortcut, call, miss);
+        } else {
+            let answer = self.shortcut(shortcut, call, miss);
+            self.answer(answer, call);
+        }
+        if has_general_case {
+            self.start_path(miss);
+            self.general_case(call);
+        }
+    }
+
+    /// Ends a path through the instruction.
+    pub(super) fn answer(&mut self, answer: Answer, call: PrimitiveCall) {
+        match (answer, call.if_false) {
+            (Answer::Word(word, shape), None) => self.finish_with(word, shape),
+            (Answer::Truth(truth), None) => {
+                let [yes, no] = [Value::TRUE, Value::FALSE].map(|value| self.writer.value(value));
+                let word = self.writer.ins().select(truth, yes, no);
+                self.finish_with(word, Shape::Unknown);
+            }
+            (Answer::Word(word, _), Some(_)) => {
+                let truth = self.writer.compare(IntCC::NotEqual, word, Value::FALSE.0 as i64);
+                self.answer(Answer::Truth(truth), call);
+            }
+            (Answer::Truth(truth), Some(label)) => {
+                let no = self.edge(label);
+                if call.shortcut == Some(Shortcut::IsPair) {
+                    self.learn(self.operand(0), Shape::Pair);
+                }
+                let yes = self.edge(self.step.index + 1);
+                self.writer.branch(truth, yes, no);
+            }
+        }
+    }
+
+    /// The operands go above the frame's registers. A primitive never collects, so nothing is saved.
+    fn general_case(&mut self, call: PrimitiveCall) {
+        let frame = self.writer.stack();
+        let operands = self.writer.add(frame, self.variables.len() as i64 * WORD);
+        self.words
+            .iter()
+            .zip(0..)
+            .for_each(|(&word, index)| self.writer.store(operands, index * WORD, word));
+        let step = self.writer.number(address(self.step));
+        let result =
+            self.writer.call_working_helper(helpers::primitive as *const (), &[step, operands]);
+        let (has_failed, exit) = (self.writer.is(result, UNWIND), self.exit());
+        self.writer.refuse(has_failed, exit);
+        self.answer(Answer::Word(result, Shape::Unknown), call);
+    }
+
+    pub(super) fn has_shape(&mut self, word: Word, shape: Shape) -> Word {
+        match shape {
+            Shape::Fixnum => self.writer.has_bits(word, FIXNUM_MASK, 0),
+            Shape::Float => self.writer.has_tag(word, FLOAT_TAG),
+            Shape::Pair => self.writer.has_tag(word, PAIR_TAG),
+            Shape::Unknown => unreachable!("nothing is tested for an unknown shape"),
+        }
+    }
+
+    /// The operand at `index`, on a path where it has `shape`.
+    pub(super) fn require_shape(&mut self, index: usize, shape: Shape, otherwise: Block) -> Word {
+        if self.shape(self.operand(index)) != shape {
+            let has_shape = self.has_shape(self.words[index], shape);
+            self.writer.require(has_shape, otherwise);
+            self.learn(self.operand(index), shape);
+        }
+        self.words[index]
+    }
+
+    /// The header of the first operand, on a path where it is of `kind`.
+    fn require_kind(&mut self, kind: Kind, otherwise: Block) -> Word {
+        let is_object = self.writer.has_tag(self.words[0], OBJECT_TAG);
+        self.writer.require(is_object, otherwise);
+        let header = self.writer.load(self.words[0], -(OBJECT_TAG as i64));
+        let is_kind = self.writer.has_bits(header, 0xff, Header::new(kind, 0, Site::NONE).0 & 0xff);
+        self.writer.require(is_kind, otherwise);
+        header
+    }
+
+    /// As a small integer.
+    fn field_count(&mut self, header: Word) -> Word {
+        let shifted =
+            self.writer.ins().ushr_imm_u(header, i64::from(Header::WORDS_SHIFT - FIXNUM_SHIFT));
+        let words =
+            self.writer.ins().band_imm_u(shifted, (Header::MAX_WORDS as i64) << FIXNUM_SHIFT);
+        self.writer.add(words, -1 << FIXNUM_SHIFT)
+    }
+
+    fn string_length(&mut self, miss: Block) -> Word {
+        self.require_kind(Kind::String, miss);
+        let length = self.writer.load(self.words[0], FIELDS);
+        self.writer.ins().ishl_imm_u(length, i64::from(FIXNUM_SHIFT))
+    }
+
+    /// The operand at `index`, on a path where it is a small integer from zero to below `length`.
+    fn require_index(&mut self, index: usize, length: Word, miss: Block) -> Word {
+        let position = self.require_shape(index, Shape::Fixnum, miss);
+        let is_in_range = self.writer.ins().icmp(IntCC::UnsignedLessThan, position, length);
+        self.writer.require(is_in_range, miss);
+        position
+    }
+
+    /// The first operand, moved along by as many words as the small integer `position`.
+    fn element(&mut self, position: Word) -> Word {
+        let offset = self.writer.ins().ishl_imm_u(position, i64::from(3 - FIXNUM_SHIFT));
+        self.writer.ins().iadd(self.words[0], offset)
+    }
+
+    fn vector_element(&mut self, miss: Block) -> Word {
+        let header = self.require_kind(Kind::Vector, miss);
+        let length = self.field_count(header);
+        let position = self.require_index(1, length, miss);
+        self.element(position)
+    }
+
+    fn require_character(&mut self, index: usize, miss: Block) -> Word {
+        let is_character = self.writer.has_bits(self.words[index], 0xff, CHARACTER_BYTE);
+        self.writer.require(is_character, miss);
+        self.words[index]
+    }
+
+    /// Answers false on the paths that `test` sends to its block, and carries on along the other.
+    fn or_false(
+        &mut self,
+        call: PrimitiveCall,
+        test: impl FnOnce(&mut Self, Block) -> Word,
+    ) -> Answer {
+        let (fails, holds) = (self.writer.block(), self.writer.block());
+        let truth = test(self, fails);
+        self.writer.branch(truth, holds, fails);
+        for (block, value) in [(fails, Value::FALSE), (holds, Value::TRUE)] {
+            self.start_path(block);
+            let word = self.writer.value(value);
+            match call.if_false {
+                _ if value.is_true() => return Answer::Word(word, Shape::Unknown),
+                Some(label) => self.go_to(label),
+                None => self.finish_with(word, Shape::Unknown),
+            }
+        }
+        unreachable!("the second answer is true")
+    }
+
+    fn has_record_type(&mut self) -> Word {
+        let found = self.writer.load(self.words[0], FIELDS);
+        self.writer.ins().icmp(IntCC::Equal, found, self.words[1])
+    }
+
+    fn shortcut(&mut self, shortcut: Shortcut, call: PrimitiveCall, miss: Block) -> Answer {
+        let first = self.words[0];
+        Answer::Truth(match shortcut {
+            Shortcut::Parity(odd) => {
+                self.require_shape(0, Shape::Fixnum, miss);
+                self.writer.has_bits(first, 1 << FIXNUM_SHIFT, u64::from(odd) << FIXNUM_SHIFT)
+            }
+            Shortcut::Is(constant) => self.writer.is(first, constant),
+            Shortcut::Same => self.writer.ins().icmp(IntCC::Equal, first, self.words[1]),
+            Shortcut::Equivalent => self.equivalent(miss),
+            Shortcut::IsPair => self.writer.has_tag(first, PAIR_TAG),
+            Shortcut::IsSymbol => self.writer.has_bits(first, 0xff, SYMBOL_BYTE),
+            Shortcut::IsNumber => {
+                let is_object = self.writer.has_tag(first, OBJECT_TAG);
+                self.writer.refuse(is_object, miss);
+                let [exact, inexact] =
+                    [Shape::Fixnum, Shape::Float].map(|shape| self.has_shape(first, shape));
+                self.writer.ins().bor(exact, inexact)
+            }
+            Shortcut::SameCharacter => {
+                let [left, right] = [0, 1].map(|index| self.require_character(index, miss));
+                self.writer.ins().icmp(IntCC::Equal, left, right)
+            }
+            Shortcut::IsKind(kind) => {
+                return self.or_false(call, |this, fails| this.require_kind(kind, fails));
+            }
+            Shortcut::IsRecord => {
+                return self.or_false(call, |this, fails| {
+                    this.require_kind(Kind::Record, fails);
+                    this.has_record_type()
+                });
+            }
+            _ => return self.access(shortcut, miss),
+        })
+    }
+
+    fn equivalent(&mut self, miss: Block) -> Word {
+        let is_decisive = |operand| matches!(operand, Operand::Constant(value) if Shape::of(value) != Shape::Float);
+        if !is_decisive(self.operand(1)) {
+            for tag in [OBJECT_TAG, FLOAT_TAG] {
+                let has_tag = self.writer.has_tag(self.words[0], tag);
+                self.writer.refuse(has_tag, miss);
+            }
+        }
+        self.writer.ins().icmp(IntCC::Equal, self.words[0], self.words[1])
+    }
+
+    /// The shortcuts that read or write a part of their first operand.
+    fn access(&mut self, shortcut: Shortcut, miss: Block) -> Answer {
+        let first = self.words[0];
+        let half_offset = |half: u32| (i64::from(half) + 1) * WORD - PAIR_TAG as i64;
+        let word = match shortcut {
+            Shortcut::Half(half) => {
+                self.require_shape(0, Shape::Pair, miss);
+                self.writer.load(first, half_offset(half))
+            }
+            Shortcut::SetHalf(half) => {
+                self.require_shape(0, Shape::Pair, miss);
+                self.store(first, half_offset(half), 1);
+                self.writer.value(Value::UNSPECIFIED)
+            }
+            Shortcut::Promise(field) => {
+                self.require_kind(Kind::Promise, miss);
+                self.writer.load(first, FIELDS + i64::from(field) * WORD)
+            }
+            Shortcut::VectorRef => {
+                let element = self.vector_element(miss);
+                self.writer.load(element, FIELDS)
+            }
+            Shortcut::VectorSet => {
+                let element = self.vector_element(miss);
+                self.store(element, FIELDS, 2);
+                self.writer.value(Value::UNSPECIFIED)
+            }
+            Shortcut::StringRef => {
+                // A small integer is four times its value, and a character takes four bytes.
+                let length = self.string_length(miss);
+                let offset = self.require_index(1, length, miss);
+                let element = self.writer.ins().iadd(first, offset);
+                let code = self.writer.ins().uload32(
+                    MemFlagsData::trusted(),
+                    element,
+                    (FIELDS + WORD) as i32,
+                );
+                let shifted = self.writer.ins().ishl_imm_u(code, 8);
+                self.writer.add(shifted, CHARACTER_BYTE as i64)
+            }
+            Shortcut::RecordRef => {
+                let header = self.require_kind(Kind::Record, miss);
+                let is_right_type = self.has_record_type();
+                self.writer.require(is_right_type, miss);
+                let with_type = self.field_count(header);
+                let count = self.writer.add(with_type, -1 << FIXNUM_SHIFT);
+                let position = self.require_index(2, count, miss);
+                let element = self.element(position);
+                self.writer.load(element, FIELDS + WORD)
+            }
+            _ => return self.measure(shortcut, miss),
+        };
+        Answer::Word(word, Shape::Unknown)
+    }
+
+    fn measure(&mut self, shortcut: Shortcut, miss: Block) -> Answer {
+        let number = match shortcut {
+            Shortcut::VectorLength => {
+                let header = self.require_kind(Kind::Vector, miss);
+                self.field_count(header)
+            }
+            Shortcut::StringLength => self.string_length(miss),
+            Shortcut::CharacterCode => {
+                let character = self.require_character(0, miss);
+                self.writer.ins().ushr_imm_u(character, i64::from(8 - FIXNUM_SHIFT))
+            }
+            Shortcut::SquareRoot => return self.square_root(miss),
+            _ => unreachable!("{shortcut:?} is numeric"),
+        };
+        Answer::Word(number, Shape::Fixnum)
+    }
+}

@@ -1,0 +1,245 @@
+//! One body's instructions to one Cranelift function, in a single forward pass.
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::{Block, InstBuilder};
+use cranelift_frontend::Variable;
+use cranelift_module::FuncId;
+
+use super::backend::Job;
+use super::helpers;
+use super::registers::{Shape, Slot, Slots};
+use super::writer::{Target, WORD, Word, Writer};
+use crate::heap::value::TAG_MASK;
+use crate::heap::{Header, Kind, Root, Site, Value};
+use crate::reducer::code::Step;
+use crate::reducer::{Control, Operand, Operation};
+
+/// The other files of this module add its methods.
+pub(super) struct Translator<'a, 'b> {
+    pub(super) writer: &'a mut Writer<'b>,
+    pub(super) job: &'a Job,
+    pub(super) function: FuncId,
+    /// Where a call of this body in tail position jumps to.
+    pub(super) head: Block,
+    pub(super) variables: Vec<Variable>,
+    pub(super) slots: Slots,
+    /// For each instruction that something has jumped to, its block and what that expects.
+    pub(super) targets: Vec<Option<(Block, Slots)>>,
+    pub(super) exits: Vec<(Block, &'static Step, Slots)>,
+    /// The instruction being translated, its operands, and the registers once those were read.
+    pub(super) step: &'static Step,
+    pub(super) words: Vec<Word>,
+    pub(super) slots_at_start: Slots,
+}
+
+pub(super) fn body(writer: &mut Writer, job: &Job, function: FuncId) {
+    let (steps, registers) = (&job.body.steps, job.body.registers());
+    let passed = writer.begin_body();
+    let mut translator = Translator {
+        job,
+        function,
+        head: writer.block(),
+        variables: (0..registers).map(|_| writer.builder.declare_var(I64)).collect(),
+        slots: vec![Slot { in_frame: true, ..Slot::default() }; registers],
+        targets: vec![None; steps.len()],
+        exits: Vec::new(),
+        step: &steps[0],
+        words: Vec::new(),
+        slots_at_start: Vec::new(),
+        writer,
+    };
+    translator.prologue(&passed);
+    let mut falls_through = true;
+    for step in steps {
+        falls_through = translator.arrive_at(step, falls_through) && translator.instruction();
+    }
+    for (block, step, slots) in std::mem::take(&mut translator.exits) {
+        translator.writer.enter(block);
+        translator.slots = slots;
+        translator.rest_before(step);
+        translator.writer.unwind();
+    }
+}
+
+impl Translator<'_, '_> {
+    fn prologue(&mut self, passed: &[Word]) {
+        for register in 0..=self.job.body.clause.signature.parameters() as u32 {
+            let word = passed.get(register as usize).copied();
+            let word = word.unwrap_or_else(|| self.get(Operand::Register(register)));
+            self.set(register, word, Shape::Unknown);
+        }
+        self.writer.jump(self.head);
+        self.writer.enter(self.head);
+    }
+
+    /// Says whether any path reaches `step`.
+    fn arrive_at(&mut self, step: &'static Step, falls_through: bool) -> bool {
+        let index = step.index as usize;
+        if falls_through && self.targets[index].is_some() {
+            self.go_to(step.index);
+        }
+        match self.targets[index].take() {
+            Some((block, slots)) => {
+                self.writer.enter(block);
+                self.slots = slots;
+            }
+            None if !falls_through => return false,
+            None => {}
+        }
+        self.step = step;
+        self.words = step.instruction.operands.iter().map(|&operand| self.get(operand)).collect();
+        self.slots_at_start.clone_from(&self.slots);
+        true
+    }
+
+    pub(super) fn operand(&self, index: usize) -> Operand {
+        self.step.instruction.operands[index]
+    }
+
+    pub(super) fn seen(&self) -> u8 {
+        self.job.seen[self.step.index as usize]
+    }
+
+    /// Says whether the block is left open for the next instruction.
+    fn instruction(&mut self) -> bool {
+        match self.step.instruction.operation {
+            Operation::Tick => self.tick(),
+            Operation::Force => self.force(),
+            Operation::Peek(label) => self.peek(label),
+            Operation::Filled => self.filled(),
+            Operation::Delay(kind, site) => self.delay(kind, site),
+            Operation::Primitive(call) => self.primitive(call),
+            Operation::Jump(label) => self.go_to(label),
+            Operation::Call(_) => self.call(),
+            Operation::Control(Control::Apply) => self.call_through_helper(),
+            Operation::Control(Control::Restartable) => self.call_restartable(),
+            Operation::Control(_) => {
+                let exit = self.exit();
+                self.writer.jump(exit);
+            }
+            Operation::Return => self.writer.give(self.words[0]),
+            operation => {
+                let result = self.straight_line(operation);
+                if let Some((destination, (word, shape))) =
+                    self.step.instruction.destination.zip(result)
+                {
+                    self.set(destination, word, shape);
+                }
+                return true;
+            }
+        }
+        false
+    }
+
+    fn straight_line(&mut self, operation: Operation) -> Option<(Word, Shape)> {
+        let word = match operation {
+            Operation::Move => return Some((self.words[0], self.shape(self.operand(0)))),
+            Operation::Allocate(Kind::Pair, site) => {
+                return Some((self.allocate(Kind::Pair, site), Shape::Pair));
+            }
+            Operation::Allocate(kind, site) => self.allocate(kind, site),
+            Operation::Field(index) => self.field(index),
+            Operation::Load(root) => self.writer.read(self.root(root)),
+            Operation::LoadBound(root) => {
+                let content = self.writer.read(self.root(root));
+                self.bound(content)
+            }
+            Operation::UnboxBound(_) => {
+                let content = self.field(0);
+                self.bound(content)
+            }
+            Operation::Fill => self.writer.call_helper(helpers::fill as *const (), &self.words),
+            Operation::Passing { index, count } => {
+                let [index, count] = [index, count].map(|number| self.writer.number(number.into()));
+                self.writer
+                    .call_helper(helpers::passing as *const (), &[self.words[0], index, count])
+            }
+            _ => {
+                self.without_result(operation);
+                return None;
+            }
+        };
+        Some((word, Shape::Unknown))
+    }
+
+    fn without_result(&mut self, operation: Operation) {
+        match operation {
+            Operation::Effect(_) | Operation::Unsettled(_) => {
+                let (attempts, exit) = (self.writer.read(self.writer.layout.attempts), self.exit());
+                self.writer.refuse(attempts, exit);
+            }
+            Operation::SetField(index) => {
+                let node = self.untagged(self.words[0]);
+                self.store(node, (i64::from(index) + 1) * WORD, 1);
+            }
+            Operation::Store(root) => {
+                let slot = self.writer.number(self.root(root));
+                self.store(slot, 0, 0);
+            }
+            Operation::JumpIfSame(label) => {
+                let are_same = self.writer.ins().icmp(IntCC::Equal, self.words[0], self.words[1]);
+                let target = self.edge(label);
+                self.writer.refuse(are_same, target);
+            }
+            _ => unreachable!("`instruction` takes {operation:?}"),
+        }
+    }
+
+    /// Stores the operand at `index` in a node or a root.
+    pub(super) fn store(&mut self, node: Word, offset: i64, index: usize) {
+        let operand = self.operand(index);
+        let is_number = matches!(self.shape(operand), Shape::Fixnum | Shape::Float);
+        if is_number || matches!(operand, Operand::Constant(_)) {
+            self.writer.store(node, offset, self.words[index]);
+        } else {
+            self.writer.store_with_barrier(node, offset, self.words[index]);
+        }
+    }
+
+    fn root(&self, root: Root) -> i64 {
+        self.writer.layout.roots + root.index() as i64 * WORD
+    }
+
+    fn untagged(&mut self, node: Word) -> Word {
+        self.writer.ins().band_imm_s(node, !TAG_MASK as i64)
+    }
+
+    fn field(&mut self, index: u32) -> Word {
+        let node = self.untagged(self.words[0]);
+        self.writer.load(node, (i64::from(index) + 1) * WORD)
+    }
+
+    fn bound(&mut self, content: Word) -> Word {
+        let (is_unbound, exit) = (self.writer.is(content, Value::UNBOUND), self.exit());
+        self.writer.refuse(is_unbound, exit);
+        content
+    }
+
+    pub(super) fn allocate(&mut self, kind: Kind, site: Site) -> Word {
+        self.writer.allocate(Header::new(kind, self.words.len() + 1, site), &self.words)
+    }
+
+    fn tick(&mut self) {
+        let before = self.writer.ins().get_pinned_reg(I64);
+        let fuel = self.writer.add(before, -i64::from(self.step.cost));
+        self.writer.ins().set_pinned_reg(fuel);
+        let is_out = self.writer.compare(IntCC::SignedLessThan, fuel, 0);
+        let (next, poll) = (self.step.next(), self.writer.cold_block());
+        let carry_on = self.edge(next.index);
+        self.writer.branch(is_out, poll, carry_on);
+
+        self.start_path(poll);
+        self.rest_before(next);
+        let status = self.writer.call(Target::Function(self.writer.stubs.poll), &[]);
+        let (is_unwind, resumed) =
+            (self.writer.is(status, super::UNWIND), self.writer.cold_block());
+        let unwinding = self.writer.cold_block();
+        self.writer.branch(is_unwind, unwinding, resumed);
+        self.writer.enter(unwinding);
+        self.writer.unwind();
+        self.writer.enter(resumed);
+        self.reopen_frame(next.size_before);
+        self.go_to(next.index);
+    }
+}
