@@ -29,6 +29,8 @@ use crate::reducer::stack::Stack;
 
 /// The smallest nursery fits the second-level cache; it grows while much of it survives.
 const LEAST_NURSERY: usize = 512 << 10;
+/// It grows beyond this only beside a heap of the same size.
+const USUAL_NURSERY: usize = 4 << 20;
 const MOST_NURSERY: usize = 16 << 20;
 /// The growth of the old space that is allowed on top of a share of what was live.
 const OLD_ALLOWANCE: usize = 512 << 10;
@@ -110,14 +112,15 @@ impl Collector {
 
     /// Returns the live bytes if the collection was a full one.
     pub(crate) fn collect(&mut self, roots: &mut Roots) -> Option<usize> {
-        if self.is_full_due(roots) {
+        let is_full = self.is_full_due(roots);
+        if is_full {
             self.collect_in_full(roots);
-            return Some(self.live);
+        } else {
+            self.copy::<false>(roots);
+            self.counts.minor_collections += 1;
         }
-        let copied = self.copy::<false>(roots);
-        self.counts.minor_collections += 1;
-        self.adapt_nursery(roots.heap, copied);
-        None
+        self.adapt_nursery(roots.heap);
+        is_full.then_some(self.live)
     }
 
     fn is_full_due(&self, roots: &Roots) -> bool {
@@ -169,8 +172,7 @@ impl Collector {
         self.record.sample(roots, self.counts.bytes_allocated, self.watch);
     }
 
-    /// Returns the bytes copied.
-    fn copy<const FULL: bool>(&mut self, roots: &mut Roots) -> usize {
+    fn copy<const FULL: bool>(&mut self, roots: &mut Roots) {
         let began = Instant::now();
         let before = statistics::bytes_in_use(roots.heap, roots.stack);
         roots.stack.space.touched = roots.stack.space.touched.max(roots.stack.space.top);
@@ -182,16 +184,15 @@ impl Collector {
         if self.stress {
             verify::verify(roots);
         }
-        copied
     }
 
-    fn adapt_nursery(&mut self, heap: &mut Heap, copied: usize) {
-        if copied > self.nursery_bytes / 16 {
-            // A heap with little in it stays small, however much of the nursery was dragged along.
-            let most = (4 << 20).max(4 * self.live);
-            self.resize_nursery(heap, (2 * self.nursery_bytes).min(most));
-        } else if copied < self.nursery_bytes / 128 {
-            self.resize_nursery(heap, self.nursery_bytes - self.nursery_bytes / 8);
+    /// A larger nursery gives nodes longer to die. That is no help if nearly all of them live on.
+    fn adapt_nursery(&mut self, heap: &mut Heap) {
+        let (survived, bytes) = (heap.survivors.bytes(), self.nursery_bytes);
+        if survived < bytes / 128 {
+            self.resize_nursery(heap, bytes - bytes / 4);
+        } else if (bytes / 24..bytes / 2).contains(&survived) {
+            self.resize_nursery(heap, (2 * bytes).min(USUAL_NURSERY.max(2 * self.live)));
         }
     }
 }
