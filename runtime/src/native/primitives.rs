@@ -242,6 +242,7 @@ impl Translator<'_, '_> {
             Shortcut::SetHalf(half) => {
                 self.require_shape(0, Shape::Pair, miss);
                 self.store(first, half_offset(half), 1);
+                self.mark_rewired(PAIR_TAG, 1);
                 self.writer.value(Value::UNSPECIFIED)
             }
             Shortcut::Promise(field) => {
@@ -255,6 +256,7 @@ impl Translator<'_, '_> {
             Shortcut::VectorSet => {
                 let element = self.vector_element(miss);
                 self.store(element, FIELDS, 2);
+                self.mark_rewired(OBJECT_TAG, 2);
                 self.writer.value(Value::UNSPECIFIED)
             }
             Shortcut::StringRef => {
@@ -283,6 +285,21 @@ impl Translator<'_, '_> {
             _ => return self.measure(shortcut, miss),
         };
         Answer::Word(word, Shape::Unknown)
+    }
+
+    /// See "Note: rewired nodes". The operand at `index` was stored in the first, which has `tag`.
+    fn mark_rewired(&mut self, tag: u64, index: usize) {
+        if matches!(self.shape(self.operand(index)), Shape::Fixnum | Shape::Float) {
+            return;
+        }
+        let (is_pointer, done) =
+            (self.writer.has_bits(self.words[index], 1, 1), self.writer.block());
+        self.writer.require(is_pointer, done);
+        let header = self.writer.load(self.words[0], -(tag as i64));
+        let marked = self.writer.ins().bor_imm_u(header, Header::REWIRED as i64);
+        self.writer.store(self.words[0], -(tag as i64), marked);
+        self.writer.jump(done);
+        self.writer.enter(done);
     }
 
     fn measure(&mut self, shortcut: Shortcut, miss: Block) -> Answer {
