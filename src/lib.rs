@@ -1,6 +1,9 @@
-//! The lazy Scheme of SICP 4.2, on a graph reducer.
+#![doc = include_str!("../docs/embedding.md")]
+#![warn(missing_docs)]
 
 mod analyse;
+mod api;
+#[doc(hidden)]
 pub mod cli;
 mod core;
 mod datum;
@@ -14,3 +17,7 @@ mod read;
 mod source;
 mod view;
 mod world;
+
+pub use api::{Capture, Elements, Engine, Error, Interrupter, Statistics, Value};
+pub use engine::{Ahead, Backend, Options, Strategy, Strictness};
+pub use error::ErrorKind;

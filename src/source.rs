@@ -9,6 +9,8 @@ pub struct SourceId(u32);
 impl SourceId {
     /// The built-in library and data handed to `eval`: nothing that a user could look at.
     pub const HIDDEN: SourceId = SourceId(0);
+    /// A text that is still being typed. Its spans are good only for whoever holds it.
+    pub const UNSAVED: SourceId = SourceId(u32::MAX);
 }
 
 /// A range of bytes in the decoded text of a source.

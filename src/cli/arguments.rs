@@ -58,7 +58,7 @@ pub struct Arguments {
     #[arg(long, value_name = "N", default_value_t = 100, allow_negative_numbers = true)]
     pub print_length: usize,
 
-    /// Open a prompt that speaks as the book's driver loop does
+    /// Show each input and its value as the book's driver loop does
     #[arg(long)]
     pub transcript: bool,
 

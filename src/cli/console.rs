@@ -22,16 +22,21 @@ pub fn complain(problem: &Problem) {
     say(&diagnostic::render(problem, &Sources::default()));
 }
 
+/// On a terminal, gets past the program's unfinished line, or the echo of Ctrl-C.
+pub fn end_line(engine: &mut Engine, problem: Option<&Problem>) {
+    let is_mid_line = !engine.world.machine.context.ports.at_line_start();
+    let is_interrupted = problem.is_some_and(|problem| problem.kind == ErrorKind::Interrupted);
+    if is_mid_line && std::io::stdout().is_terminal() {
+        let _ = engine.fresh_line();
+    } else if is_interrupted && std::io::stderr().is_terminal() {
+        say("");
+    }
+}
+
 /// Tells why an evaluation stopped, unless it was asked to.
 pub fn report(engine: &Engine, problem: &Problem) {
     if matches!(problem.kind, ErrorKind::Exit(_) | ErrorKind::PipeClosed) {
         return;
-    }
-    // A terminal has echoed `^C`, or shows the program's unfinished line.
-    let is_mid_line = problem.kind == ErrorKind::Interrupted
-        || std::io::stdout().is_terminal() && !engine.world.machine.context.ports.at_line_start();
-    if is_mid_line && std::io::stderr().is_terminal() {
-        say("");
     }
     say(&diagnostic::render(problem, &engine.world.files.sources));
 }

@@ -4,12 +4,15 @@ mod arguments;
 mod console;
 mod interrupt;
 mod manual;
+mod prompt;
 mod size;
 
-use std::io::{self, Read, Write};
+use std::io::{self, IsTerminal, Read, Write};
+use std::sync::Arc;
 
 use arguments::Arguments;
 use clap::Parser;
+use prompt::Prompt;
 
 use crate::engine::{Engine, Input};
 use crate::error::{ErrorKind, Problem};
@@ -52,7 +55,11 @@ fn print(text: io::Result<Vec<u8>>) -> Result<u8, Problem> {
 
 /// An error is one that came before the program could start.
 fn run(arguments: &Arguments) -> Result<u8, Problem> {
-    let inputs = inputs(arguments)?;
+    let names_no_program = arguments.files.is_empty() && arguments.expressions.is_empty();
+    let converses = arguments.interactive
+        || names_no_program && (arguments.transcript || io::stdin().is_terminal());
+    let inputs =
+        if names_no_program && !converses { vec![standard_input()?] } else { inputs(arguments)? };
     let mut views = Views::open(&arguments.views)?;
     let mut options = arguments.options();
     views.adjust(&mut options);
@@ -60,8 +67,15 @@ fn run(arguments: &Arguments) -> Result<u8, Problem> {
     views.attach(&mut engine);
     engine.world.machine.context.command_line = arguments.command_line();
     engine.warn = Box::new(console::warn);
-    interrupt::listen(&engine.world.machine.interrupt);
-    let mut result = engine.run_program(inputs, Openness::Closed, arguments.echo());
+    interrupt::listen(Arc::clone(&engine.world.machine.interrupt));
+    let mut result = if converses {
+        Prompt::new(&mut engine, arguments.echo(), arguments.transcript).converse_after(inputs)
+    } else if arguments.transcript {
+        Prompt::new(&mut engine, arguments.echo(), true).run_program(inputs)
+    } else {
+        engine.run_program(inputs, Openness::Closed, arguments.echo()).map(drop)
+    };
+    console::end_line(&mut engine, result.as_ref().err());
     views.finish(&mut engine, &mut result);
     let Err(problem) = result else { return Ok(0) };
     console::report(&engine, &problem);
@@ -69,9 +83,6 @@ fn run(arguments: &Arguments) -> Result<u8, Problem> {
 }
 
 fn inputs(arguments: &Arguments) -> Result<Vec<Input>, Problem> {
-    if arguments.files.is_empty() && arguments.expressions.is_empty() {
-        return Ok(vec![standard_input()?]);
-    }
     let files = arguments.files.iter().map(|path| {
         if path.as_os_str() == "-" { standard_input() } else { Ok(Input::File(path.clone())) }
     });

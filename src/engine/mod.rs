@@ -2,15 +2,17 @@
 //! requests.
 
 mod explain;
+mod host;
 mod options;
 mod program;
 mod requests;
+mod session;
 
 use reduce_runtime::reducer::{Event, Machine};
 use reduce_runtime::{Fault, FaultKind, Value};
 
 pub use options::{Ahead, Backend, Options, Strategy, Strictness, check_max_heap};
-pub use program::{Echo, Input};
+pub use program::{Echo, Input, print_length};
 
 use crate::emit;
 use crate::error::{ErrorKind, Problem};
@@ -45,7 +47,7 @@ pub trait Observer {
     fn observe(&mut self, world: &mut World, observation: Observation) -> Result<(), Problem>;
 }
 
-/// A procedure that the host wrote. Its operands are fully forced.
+/// A procedure that the host wrote. Its operands are forced, but not what they hold.
 pub type HostProcedure = Box<dyn FnMut(&mut World, &[Value]) -> reduce_runtime::Outcome>;
 
 pub struct Engine {
@@ -67,6 +69,8 @@ pub struct Engine {
 
 impl Engine {
     pub fn new(options: Options) -> Result<Engine, Problem> {
+        let checked = options.max_heap.map_or(Ok(()), check_max_heap);
+        checked.map_err(|message| Problem::new(ErrorKind::Limit, message))?;
         let machine = Machine::new(options.settings()).map_err(|error| {
             Problem::new(
                 ErrorKind::Limit,

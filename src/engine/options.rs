@@ -8,6 +8,7 @@ use crate::world::Rules;
 
 /// How the operands of compound procedures are passed.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[non_exhaustive]
 pub enum Strategy {
     /// Delayed, and remembered once forced.
     Need,
@@ -17,18 +18,24 @@ pub enum Strategy {
     Value,
 }
 
+/// Whether something is put off or done at once.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[non_exhaustive]
 pub enum Strictness {
+    /// Put off until it is needed.
     Lazy,
+    /// Done at once.
     Strict,
 }
 
 /// When pure thunks are evaluated ahead of need.
 #[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+#[non_exhaustive]
 pub enum Ahead {
     /// When the heap calls for it.
     #[default]
     Auto,
+    /// Never.
     Off,
     /// On every thunk.
     Always,
@@ -36,27 +43,42 @@ pub enum Ahead {
 
 /// What runs the program.
 #[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+#[non_exhaustive]
 pub enum Backend {
     /// Native code for what is hot, and the interpreter for the rest.
     #[default]
     Auto,
+    /// The interpreter alone.
     Interpreter,
     /// Native code wherever it is possible.
     Native,
 }
 
-/// A rule that is `None` follows the program's `#lang` line, or else the strategy.
+/// The rules and limits of an engine. Each field has a flag of the `reduce` command.
+///
+/// ```
+/// let mut options = reduce::Options::default();
+/// options.strategy = Some(reduce::Strategy::Value);
+/// options.max_heap = Some(64 << 20);
+/// let mut engine = reduce::Engine::new(options)?;
+/// assert!(engine.eval("((lambda (unused) 1) (/ 1 0))").is_err());
+/// # Ok::<(), reduce::Error>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Options {
+    /// How operands are passed. The default is by need.
     pub strategy: Option<Strategy>,
-    /// Whether the built-in list procedures delay.
+    /// Whether the built-in list procedures delay. The default is strict by value, and else lazy.
     pub pairs: Option<Strictness>,
-    /// Whether the non-final expressions of a body are forced.
+    /// Whether the non-final expressions of a body are forced. The default is lazy.
     pub sequence: Option<Strictness>,
+    /// When pure thunks are evaluated ahead of need, to keep them from piling up.
     pub ahead: Ahead,
+    /// Whether code is compiled to native code.
     pub backend: Backend,
-    /// In bytes. The default is 4 GiB or half the machine's memory, whichever is less.
+    /// A bound on the heap and the stack together, in bytes. The default is 4 GiB or half the
+    /// machine's memory, whichever is less.
     pub max_heap: Option<usize>,
     /// Collect at every opportunity, and verify the heap each time.
     pub stress: bool,

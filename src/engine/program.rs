@@ -12,7 +12,7 @@ use crate::core::{Expression, Form, Global, Namespace};
 use crate::error::{ErrorKind, Problem};
 use crate::expand::is_import;
 use crate::read::{Language, Reading, Syntax};
-use crate::world::Openness;
+use crate::world::{Openness, Rules};
 
 /// How many files may be loading at once.
 pub(super) const LOAD_LIMIT: usize = 100;
@@ -62,44 +62,61 @@ impl Engine {
         echo: Echo,
     ) -> Result<Value, Problem> {
         self.with_room(|engine| {
-            let readings = engine.read_inputs(inputs)?;
-            let is_library_program = !engine.has_started && readings.iter().any(starts_with_import);
-            engine.fix_rules(&readings);
-            engine.world.open_to(openness);
-            let mut pending: Vec<Item> =
-                readings.into_iter().flat_map(|each| items(each, 0)).collect();
-            pending.reverse();
-            let mut last = Value::UNSPECIFIED;
-            while !pending.is_empty() {
-                let batch = engine.expand_ahead(&mut pending);
-                engine.pass_on_warnings();
-                last =
-                    engine.run_batch(batch, if is_library_program { Echo::Off } else { echo })?;
-            }
-            Ok(last)
+            let is_first = !engine.has_started;
+            let readings = engine.read_program(inputs)?;
+            let is_library_program = is_first && readings.iter().any(starts_with_import);
+            engine.run_readings(
+                readings,
+                openness,
+                if is_library_program { Echo::Off } else { echo },
+            )
         })
     }
 
-    fn read_inputs(&mut self, inputs: Vec<Input>) -> Result<Vec<Reading>, Problem> {
+    /// Reads every input before any of them runs, since one may choose the rules for all.
+    pub(crate) fn read_program(&mut self, inputs: Vec<Input>) -> Result<Vec<Reading>, Problem> {
         let files = &mut self.world.files;
         let read = |input| match input {
             Input::File(path) => files.read_path(&path),
             Input::Text(name, bytes) => Ok(files.read_bytes(&name, None, &bytes)),
         };
-        inputs.into_iter().map(read).collect()
+        let readings: Vec<Reading> = inputs.into_iter().map(read).collect::<Result<_, _>>()?;
+        let language = |reading: &Reading| {
+            reading.language.or(starts_with_import(reading).then_some(Language::Strict))
+        };
+        self.fix_rules(readings.iter().find_map(language));
+        Ok(readings)
     }
 
-    fn fix_rules(&mut self, readings: &[Reading]) {
+    /// The first call chooses the rules for good, because compiled procedures carry them.
+    pub(crate) fn fix_rules(&mut self, language: Option<Language>) {
+        let present = self.world.rules;
+        let wanted = Rules { traced: present.traced, ..self.options.rules(language) };
         if !std::mem::replace(&mut self.has_started, true) {
-            let language = |reading: &Reading| {
-                reading.language.or(starts_with_import(reading).then_some(Language::Strict))
-            };
-            let traced = self.world.rules.traced;
-            self.world.rules = crate::world::Rules {
-                traced,
-                ..self.options.rules(readings.iter().find_map(language))
-            };
+            self.world.rules = wanted;
+        } else if language.is_some() && wanted != present {
+            (self.warn)(
+                "this program's `#lang` or `import` asks for other rules than those in force, which stay",
+            );
         }
+    }
+
+    pub(super) fn run_readings(
+        &mut self,
+        readings: Vec<Reading>,
+        openness: Openness,
+        echo: Echo,
+    ) -> Result<Value, Problem> {
+        self.world.open_to(openness);
+        let mut pending: Vec<Item> = readings.into_iter().flat_map(|each| items(each, 0)).collect();
+        pending.reverse();
+        let mut last = Value::UNSPECIFIED;
+        while !pending.is_empty() {
+            let batch = self.expand_ahead(&mut pending);
+            self.pass_on_warnings();
+            last = self.run_batch(batch, echo)?;
+        }
+        Ok(last)
     }
 
     pub(super) fn pass_on_warnings(&mut self) {
@@ -237,12 +254,16 @@ impl Engine {
         }
         match echo {
             Echo::On(length) if value != Value::UNSPECIFIED => {
-                let print = self.world.built_in("%print-result");
-                let length = Value::fixnum(length.min(Value::FIXNUM_MAX as usize) as i64);
-                self.apply(print, &[value, length]).map(|_| Value::UNSPECIFIED)
+                self.print(value, length).map(|()| Value::UNSPECIFIED)
             }
             _ => Ok(value),
         }
+    }
+
+    /// Writes `value` as a top-level result.
+    pub(crate) fn print(&mut self, value: Value, length: usize) -> Result<(), Problem> {
+        let print = self.world.built_in("%print-result");
+        self.apply(print, &[value, print_length(length)]).map(drop)
     }
 
     /// A definition of a procedure needs no code.
@@ -251,6 +272,10 @@ impl Engine {
         let site = self.world.procedure_site(lambda, &crate::world::Origin::default());
         Some((global, self.world.static_closure(site)))
     }
+}
+
+pub fn print_length(length: usize) -> Value {
+    Value::fixnum(length.min(Value::FIXNUM_MAX as usize) as i64)
 }
 
 pub(super) fn program_global(name: &str) -> Global {

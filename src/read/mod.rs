@@ -13,7 +13,7 @@ mod tests;
 mod typography;
 
 pub use decode::decode;
-pub use lexer::{Dialect, Input};
+pub use lexer::{Dialect, Input, Lexer, TokenKind};
 pub use parser::Parser;
 pub use syntax::{Datum, Identifier, Label, Mark, Syntax};
 

@@ -11,7 +11,7 @@ mod sites;
 
 use std::rc::Rc;
 
-pub use built_in::{BuiltIn, Request};
+pub use built_in::{BuiltIn, Request, built_in_name};
 pub use facts::{Facts, Openness};
 pub use files::Files;
 pub use globals::Globals;

@@ -18,7 +18,7 @@ impl Dialect {
     }
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub struct Rules {
     /// How a program's undeclared parameters take their operands.
     pub strategy: Passing,

@@ -1,6 +1,8 @@
 //! The devices behind ports: the three standard streams and open files, each with its buffer.
 
 use std::io::{self, BufRead, BufReader, BufWriter, ErrorKind, Write};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::{Content, Direction, Port};
 use crate::fault::{Fault, FaultKind, Outcome};
@@ -48,7 +50,10 @@ impl Source {
         self.has_ended || self.bytes.len() - self.position >= wanted
     }
 
-    fn refill(&mut self) -> io::Result<()> {
+    fn refill(&mut self, interrupt: &AtomicBool) -> io::Result<()> {
+        if self.is_process_input {
+            await_process_input(interrupt)?;
+        }
         let fresh = self.reader.fill_buf()?;
         let count = fresh.len();
         self.bytes.drain(..self.position);
@@ -85,16 +90,29 @@ fn write_fault(number: usize, error: &io::Error) -> Box<Fault> {
     fault
 }
 
-fn process_input_is_ready() -> bool {
+fn process_input_is_ready(within_milliseconds: i32) -> bool {
     let mut request = libc::pollfd { fd: libc::STDIN_FILENO, events: libc::POLLIN, revents: 0 };
     // SAFETY: the pointer is to one request, as the count says.
-    unsafe { libc::poll(&mut request, 1, 0) > 0 }
+    unsafe { libc::poll(&mut request, 1, within_milliseconds) > 0 }
+}
+
+/// A read cannot be interrupted, so none starts until it will not block.
+fn await_process_input(interrupt: &AtomicBool) -> io::Result<()> {
+    const PAUSE_MILLISECONDS: i32 = 50;
+    while !interrupt.swap(false, Ordering::Relaxed) {
+        if process_input_is_ready(PAUSE_MILLISECONDS) {
+            return Ok(());
+        }
+    }
+    Err(ErrorKind::Interrupted.into())
 }
 
 /// Every open device, by number.
 pub struct Ports {
     devices: Vec<Device>,
     standard: [Root; 3],
+    /// The same flag as `Machine::interrupt`.
+    pub(crate) interrupt: Arc<AtomicBool>,
 }
 
 impl Ports {
@@ -111,7 +129,7 @@ impl Ports {
             let port = Port::make(heap, direction, Content::Text, Value::fixnum(which as i64));
             heap.add_root(port)
         });
-        Ports { devices, standard }
+        Ports { devices, standard, interrupt: Arc::default() }
     }
 
     pub fn set_input(&mut self, reader: Box<dyn BufRead>) {
@@ -187,7 +205,7 @@ impl Ports {
 
     pub(super) fn is_ready(&self, number: usize) -> bool {
         let Device::Source(source) = &self.devices[number] else { return false };
-        source.has(1) || !source.is_process_input || process_input_is_ready()
+        source.has(1) || !source.is_process_input || process_input_is_ready(0)
     }
 
     pub(super) fn look_ahead(&mut self, number: usize, wanted: usize) -> Outcome<&[u8]> {
@@ -197,7 +215,7 @@ impl Ports {
         }
         let Device::Source(source) = &mut self.devices[number] else { return Ok(&[]) };
         while !source.has(wanted) {
-            source.refill().map_err(|error| file_fault(&error, &[]))?;
+            source.refill(&self.interrupt).map_err(|error| file_fault(&error, &[]))?;
         }
         Ok(&source.bytes[source.position..])
     }

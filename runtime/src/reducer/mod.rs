@@ -115,11 +115,13 @@ impl Machine {
     pub fn new(settings: Settings) -> io::Result<Box<Machine>> {
         let mut heap = Heap::new(settings.max_bytes)?;
         let collector = Collector::new(&mut heap, settings.stress, settings.watch);
+        let context = Context::new(heap);
+        let interrupt = Arc::clone(&context.ports.interrupt);
         Ok(Box::new(Machine {
             native: Native::new(settings.compiling),
-            context: Context::new(heap),
+            context,
             apply_pair: None,
-            interrupt: Arc::default(),
+            interrupt,
             program: Program::new()?,
             stack: Stack::new(settings.max_bytes / 4)?,
             collector,

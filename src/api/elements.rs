@@ -1,0 +1,54 @@
+//! Walking a lazy list from Rust, holding nothing that has been passed.
+
+use std::iter::FusedIterator;
+
+use reduce_runtime::Value as Word;
+
+use super::{Engine, Error, Value};
+
+/// The iterator of [`Engine::elements`]. It ends after an error.
+#[derive(Debug)]
+pub struct Elements<'a> {
+    engine: &'a mut Engine,
+    /// The library procedure that leads to the next pair, and its operand. So the rest of a list
+    /// is not forced until its first element is asked for.
+    step: Option<(&'static str, Value)>,
+}
+
+impl Elements<'_> {
+    pub(super) fn new(engine: &mut Engine, list: Value) -> Elements<'_> {
+        Elements { engine, step: Some(("%host-list", list)) }
+    }
+
+    /// The engine, for work on one element before the next is taken.
+    pub fn engine(&mut self) -> &mut Engine {
+        self.engine
+    }
+}
+
+impl Iterator for Elements<'_> {
+    type Item = Result<Value, Error>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let (advance, from) = self.step.take()?;
+        let found = self.engine.enter(|inner, loans| {
+            let operand = loans.word(&mut inner.world, &from)?;
+            drop(from);
+            loans.free_returned(inner.world.heap());
+            let pair = inner.call_library(advance, &[operand])?;
+            if pair == Word::NIL {
+                return Ok(None);
+            }
+            let held = loans.lend(inner.world.heap(), pair);
+            let first = inner.call_library("%host-first", &[pair])?;
+            self.step = Some(("%host-rest", held));
+            Ok(Some(loans.lend(inner.world.heap(), first)))
+        });
+        if found.is_err() {
+            self.step = None;
+        }
+        found.transpose()
+    }
+}
+
+impl FusedIterator for Elements<'_> {}

@@ -1,0 +1,217 @@
+//! The public face of the engine. No word of the heap gets past it: see `value.rs`.
+
+mod elements;
+mod error;
+mod handles;
+mod value;
+
+use std::fmt;
+use std::io::{BufRead, Write};
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+
+pub use elements::Elements;
+pub use error::Error;
+pub use handles::{Capture, Interrupter, Statistics};
+use reduce_runtime::{Fault, FaultKind, Value as Word};
+use value::Loans;
+pub use value::Value;
+
+use crate::engine::{self, Echo, Input, Options};
+use crate::error::{ErrorKind, Problem};
+use crate::source::Sources;
+use crate::view;
+use crate::world::{Openness, World};
+
+/// One Scheme environment, with a heap of its own. It stays on the thread that made it.
+///
+/// It behaves as the prompt does: definitions last, and outlive errors. It is not a sandbox, for
+/// a program can use the process's files and read its environment.
+pub struct Engine {
+    inner: engine::Engine,
+    loans: Loans,
+}
+
+impl Engine {
+    /// The options alone choose the rules of evaluation; a `#lang` line or an `import` does not.
+    ///
+    /// # Errors
+    /// If [`Options::max_heap`] is under 1 MiB or over 1 TiB, or its addresses cannot be reserved.
+    pub fn new(options: Options) -> Result<Engine, Error> {
+        let mut inner = engine::Engine::new(options)
+            .map_err(|problem| Error::new(&problem, &Sources::default()))?;
+        inner.fix_rules(None);
+        // The host's procedures may have state, and nothing in the program's text would show it.
+        inner.world.facts.has_state = true;
+        inner.world.open_to(Openness::Prompt);
+        Ok(Engine { inner, loans: Loans::default() })
+    }
+
+    /// Runs the forms of `text` in order, and returns the value of the last. Values are not
+    /// printed, and errors call the source `text`.
+    pub fn eval(&mut self, text: &str) -> Result<Value, Error> {
+        self.run(Input::Text("text".into(), text.into()))
+    }
+
+    /// As [`eval`](Engine::eval), for a file. `load` and `include` in it are relative to it.
+    pub fn eval_file(&mut self, path: impl AsRef<Path>) -> Result<Value, Error> {
+        self.run(Input::File(path.as_ref().into()))
+    }
+
+    /// Applies a procedure, and forces its result.
+    ///
+    /// ```
+    /// # let mut engine = reduce::Engine::new(reduce::Options::default())?;
+    /// let square = engine.eval("(lambda (x) (* x x))")?;
+    /// assert_eq!(engine.call(&square, &[12.into()])?.as_i64(), Some(144));
+    /// # Ok::<(), reduce::Error>(())
+    /// ```
+    pub fn call(&mut self, procedure: &Value, operands: &[Value]) -> Result<Value, Error> {
+        self.enter(|inner, loans| {
+            let world = &mut inner.world;
+            let words = [loans.word(world, procedure)?, loans.list(world, operands)?];
+            let result = inner.call_library("%host-call", &words)?;
+            Ok(loans.lend(inner.world.heap(), result))
+        })
+    }
+
+    /// Defines a global variable, or defines it again.
+    pub fn define(&mut self, name: &str, value: &Value) -> Result<(), Error> {
+        self.enter(|inner, loans| {
+            let word = loans.word(&mut inner.world, value)?;
+            inner.define_global(name, word)
+        })
+    }
+
+    /// Defines a primitive procedure, written in Rust.
+    ///
+    /// Its operands are forced, from the left; what they contain is not. An error that it returns
+    /// is raised in the program, which can catch it. It is never run ahead of need, so it may have
+    /// effects.
+    ///
+    /// ```
+    /// # let mut engine = reduce::Engine::new(reduce::Options::default())?;
+    /// engine.define_primitive("shout", |operands| {
+    ///     let [text] = operands else { return Err("expected one operand".into()) };
+    ///     Ok(text.as_str().ok_or("expected a string")?.to_uppercase().into())
+    /// })?;
+    /// assert_eq!(engine.eval("(shout \"hey\")")?.as_str(), Some("HEY"));
+    /// # Ok::<(), reduce::Error>(())
+    /// ```
+    pub fn define_primitive<F>(&mut self, name: &str, mut primitive: F) -> Result<(), Error>
+    where
+        F: FnMut(&[Value]) -> Result<Value, Box<dyn std::error::Error>> + 'static,
+    {
+        let (loans, who) = (self.loans.clone(), name.to_owned());
+        let procedure = move |world: &mut World, words: &[Word]| {
+            let fault = |kind, message| Fault::new(kind, format!("{who}: {message}"), &[]);
+            let operands = Vec::from_iter(words.iter().map(|&word| loans.lend(world.heap(), word)));
+            let result = primitive(&operands).map(|value| loans.word(world, &value));
+            drop(operands);
+            loans.free_returned(world.heap());
+            let word = result.map_err(|error| fault(FaultKind::Error, error.to_string()))?;
+            word.map_err(|problem| match problem.kind {
+                ErrorKind::Limit => fault(FaultKind::SizeLimit, problem.message),
+                _ => fault(FaultKind::Error, problem.message),
+            })
+        };
+        self.enter(|inner, _| inner.define_host_procedure(name, Box::new(procedure)))
+    }
+
+    /// Walks a list, a stream, or a list of the program's own pairs, forcing each element as it is
+    /// asked for. The walk takes constant space unless a clone of `list`, or the program, keeps
+    /// the head.
+    ///
+    /// ```
+    /// # let mut engine = reduce::Engine::new(reduce::Options::default())?;
+    /// let squares = engine.eval("(let from ((n 1)) (cons (* n n) (from (+ n 1))))")?;
+    /// let hundredth = engine.elements(squares).nth(99).expect("the list has no end")?;
+    /// assert_eq!(hundredth.as_i64(), Some(10_000));
+    /// # Ok::<(), reduce::Error>(())
+    /// ```
+    pub fn elements(&mut self, list: Value) -> Elements<'_> {
+        Elements::new(self, list)
+    }
+
+    /// `value` as the prompt prints it, with a lazy list cut off after `length` elements.
+    ///
+    /// ```
+    /// # let mut engine = reduce::Engine::new(reduce::Options::default())?;
+    /// let numbers = engine.eval("(let from ((n 1)) (cons n (from (+ n 1))))")?;
+    /// assert_eq!(engine.show(&numbers, 3)?, "(1 2 3 ...)");
+    /// # Ok::<(), reduce::Error>(())
+    /// ```
+    pub fn show(&mut self, value: &Value, length: usize) -> Result<String, Error> {
+        self.enter(|inner, loans| {
+            let operands = [loans.word(&mut inner.world, value)?, engine::print_length(length)];
+            let text = inner.call_library("%host-text", &operands)?;
+            Ok(inner.world.heap().string(text).unwrap_or_default().iter().collect())
+        })
+    }
+
+    /// Replaces the process's standard input as what the program reads.
+    pub fn set_input(&mut self, reader: impl BufRead + 'static) {
+        self.inner.world.machine.context.ports.set_input(Box::new(reader));
+    }
+
+    /// Replaces the process's standard output; see [`Capture`]. The writer is flushed at the end of
+    /// each evaluation.
+    pub fn set_output(&mut self, writer: impl Write + 'static) {
+        self.inner.world.machine.context.ports.set_output(Box::new(writer));
+    }
+
+    /// Replaces the process's standard error as the program's `current-error-port`.
+    pub fn set_error_output(&mut self, writer: impl Write + 'static) {
+        self.inner.world.machine.context.ports.set_error(Box::new(writer));
+    }
+
+    /// Hands over each warning about a source, such as a guess at its encoding. Without this,
+    /// warnings are dropped.
+    pub fn on_warning(&mut self, handler: impl FnMut(&str) + 'static) {
+        self.inner.warn = Box::new(handler);
+    }
+
+    /// A handle that can stop this engine.
+    pub fn interrupter(&self) -> Interrupter {
+        Interrupter(Arc::clone(&self.inner.world.machine.interrupt))
+    }
+
+    /// What the engine has allocated and collected so far.
+    pub fn statistics(&self) -> Statistics {
+        Statistics::of(&self.inner.world.machine)
+    }
+
+    fn run(&mut self, input: Input) -> Result<Value, Error> {
+        self.enter(|inner, loans| {
+            let last = inner.run_program(vec![input], Openness::Prompt, Echo::Off)?;
+            Ok(loans.lend(inner.world.heap(), last))
+        })
+    }
+
+    /// Everything that runs Scheme goes through here.
+    fn enter<T>(
+        &mut self,
+        job: impl FnOnce(&mut engine::Engine, &Loans) -> Result<T, Problem>,
+    ) -> Result<T, Error> {
+        let Engine { inner, loans } = self;
+        loans.free_returned(inner.world.heap());
+        // A short evaluation might end before the machine next looks.
+        let result = if inner.world.machine.interrupt.swap(false, Ordering::Relaxed) {
+            Err(Problem::new(ErrorKind::Interrupted, "interrupted"))
+        } else {
+            inner.with_room(|inner| job(inner, loans))
+        };
+        result.map_err(|mut problem| {
+            view::explain_limit(inner, &mut problem);
+            inner.recover();
+            Error::new(&problem, &inner.world.files.sources)
+        })
+    }
+}
+
+impl fmt::Debug for Engine {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.debug_struct("Engine").finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,224 @@
+//! Values as the host holds them. Plain data are copied out of the heap, and anything else is kept
+//! there by a root, which the collector updates.
+
+use std::cell::RefCell;
+use std::fmt;
+use std::rc::Rc;
+
+use reduce_runtime::heap::Root;
+use reduce_runtime::{Heap, Number, Value as Word};
+
+use crate::error::{ErrorKind, Problem};
+use crate::world::World;
+
+/// A Scheme value, forced.
+///
+/// Booleans, characters, strings, symbols, floats and integers that fit an `i64` are copies, and
+/// belong to no engine. Any other value from an engine stays in that engine's heap, valid across
+/// collections, until its last clone is dropped; giving it to another engine is an error.
+///
+/// ```
+/// use reduce::{Engine, Options, Value};
+///
+/// let mut engine = Engine::new(Options::default())?;
+/// engine.define("words", &Value::list(["lazy".into(), "list".into()]))?;
+/// assert_eq!(engine.eval("(car words)")?.as_str(), Some("lazy"));
+/// assert_eq!(engine.eval("(length words)")?.as_i64(), Some(2));
+/// # Ok::<(), reduce::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Value(Content);
+
+#[derive(Clone)]
+enum Content {
+    /// A word that means the same in every heap: a boolean, a character, the empty list.
+    Immediate(Word),
+    Integer(i64),
+    Float(f64),
+    String(Rc<str>),
+    Symbol(Rc<str>),
+    /// Made by the host, and built in a heap each time that it is given to one.
+    List(Rc<[Value]>),
+    Held(Rc<Held>),
+    /// A fraction or a large integer, with the nearest float.
+    Exact(Rc<Held>, f64),
+}
+
+impl Value {
+    /// The symbol with this name.
+    pub fn symbol(name: &str) -> Value {
+        Value(Content::Symbol(name.into()))
+    }
+
+    /// A list of these elements.
+    pub fn list(elements: impl IntoIterator<Item = Value>) -> Value {
+        Value(Content::List(elements.into_iter().collect()))
+    }
+
+    /// The value of `#t` or `#f`.
+    pub fn as_bool(&self) -> Option<bool> {
+        self.immediate()
+            .filter(|&word| word == Word::TRUE || word == Word::FALSE)
+            .map(Word::is_true)
+    }
+
+    /// The value of a character.
+    pub fn as_char(&self) -> Option<char> {
+        self.immediate()?.as_character()
+    }
+
+    /// The value of an exact integer, if it fits.
+    pub fn as_i64(&self) -> Option<i64> {
+        let Content::Integer(integer) = self.0 else { return None };
+        Some(integer)
+    }
+
+    /// The float that is nearest to a number of any kind.
+    pub fn as_f64(&self) -> Option<f64> {
+        match self.0 {
+            Content::Integer(integer) => Some(integer as f64),
+            Content::Float(float) | Content::Exact(_, float) => Some(float),
+            _ => None,
+        }
+    }
+
+    /// The text of a string.
+    pub fn as_str(&self) -> Option<&str> {
+        let Content::String(text) = &self.0 else { return None };
+        Some(text)
+    }
+
+    /// The name of a symbol.
+    pub fn as_symbol(&self) -> Option<&str> {
+        let Content::Symbol(name) = &self.0 else { return None };
+        Some(name)
+    }
+
+    /// Whether this is the value of a definition, or of a procedure that returns nothing.
+    pub fn is_unspecified(&self) -> bool {
+        self.immediate() == Some(Word::UNSPECIFIED)
+    }
+
+    fn immediate(&self) -> Option<Word> {
+        let Content::Immediate(word) = self.0 else { return None };
+        Some(word)
+    }
+}
+
+macro_rules! convert {
+    ($($source:ty => |$name:pat_param| $content:expr,)*) => {$(
+        impl From<$source> for Value {
+            fn from($name: $source) -> Value {
+                Value($content)
+            }
+        }
+    )*};
+}
+
+convert! {
+    () => |()| Content::Immediate(Word::UNSPECIFIED),
+    bool => |truth| Content::Immediate(Word::boolean(truth)),
+    char => |character| Content::Immediate(Word::character(character)),
+    i32 => |integer| Content::Integer(integer.into()),
+    i64 => |integer| Content::Integer(integer),
+    f64 => |float| Content::Float(float),
+    &str => |text| Content::String(text.into()),
+    String => |text| Content::String(text.into()),
+}
+
+impl fmt::Debug for Value {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        match &self.0 {
+            Content::Immediate(_) => match (self.as_bool(), self.as_char()) {
+                (Some(truth), _) => truth.fmt(formatter),
+                (_, Some(character)) => character.fmt(formatter),
+                _ => formatter.write_str(if self.is_unspecified() { "()" } else { "[]" }),
+            },
+            Content::Integer(integer) => integer.fmt(formatter),
+            Content::Float(float) => float.fmt(formatter),
+            Content::String(text) => text.fmt(formatter),
+            Content::Symbol(name) => write!(formatter, "'{name}"),
+            Content::List(elements) => elements.fmt(formatter),
+            Content::Held(_) | Content::Exact(..) => formatter.write_str("<held>"),
+        }
+    }
+}
+
+/// The roots that one engine has lent to the host. Its address is that engine's identity.
+#[derive(Clone, Default)]
+pub(super) struct Loans {
+    /// A value may be dropped while the heap is in use, or after it has gone, so it only leaves
+    /// its root here.
+    returned: Rc<RefCell<Vec<Root>>>,
+}
+
+struct Held {
+    root: Root,
+    loans: Loans,
+}
+
+impl Drop for Held {
+    fn drop(&mut self) {
+        self.loans.returned.borrow_mut().push(self.root);
+    }
+}
+
+impl Loans {
+    pub(super) fn free_returned(&self, heap: &mut Heap) {
+        self.returned.borrow_mut().drain(..).for_each(|root| heap.free_root(root));
+    }
+
+    /// `word` must have been forced.
+    pub(super) fn lend(&self, heap: &mut Heap, word: Word) -> Value {
+        let word = heap.resolve(word);
+        let hold =
+            |heap: &mut Heap| Rc::new(Held { root: heap.add_root(word), loans: self.clone() });
+        Value(if let Some(float) = heap.float(word) {
+            Content::Float(float)
+        } else if let Some(number) = heap.number(word) {
+            let exact = || Content::Exact(hold(heap), number.to_f64());
+            number.to_i64().map_or_else(exact, Content::Integer)
+        } else if let Some(text) = heap.string(word) {
+            Content::String(String::from_iter(text).into())
+        } else if let Some(symbol) = word.as_symbol() {
+            Content::Symbol(heap.symbols.name(symbol).into())
+        } else if word.is_pointer() || word == Word::EOF {
+            Content::Held(hold(heap))
+        } else {
+            Content::Immediate(word)
+        })
+    }
+
+    /// The result is valid until the machine next runs.
+    pub(super) fn word(&self, world: &mut World, value: &Value) -> Result<Word, Problem> {
+        let heap = world.heap();
+        let made = match &value.0 {
+            Content::Immediate(word) => Ok(*word),
+            Content::Integer(integer) => heap.make_number(&Number::from(*integer)),
+            Content::Float(float) => Ok(heap.make_float(*float)),
+            Content::String(text) => heap.make_string(text),
+            Content::Symbol(name) => Ok(Word::symbol(heap.symbols.intern(name))),
+            Content::List(elements) => return self.list(world, elements),
+            Content::Held(held) | Content::Exact(held, _) => {
+                if !Rc::ptr_eq(&held.loans.returned, &self.returned) {
+                    let message = "the value belongs to another engine";
+                    return Err(Problem::new(ErrorKind::Program, message));
+                }
+                Ok(heap.root(held.root))
+            }
+        };
+        made.map_err(|fault| world.explain(&fault))
+    }
+
+    /// The recursion is as deep as the host's own nesting of `Value::list`.
+    pub(super) fn list(&self, world: &mut World, elements: &[Value]) -> Result<Word, Problem> {
+        const PAIR_BYTES: usize = 3 * size_of::<Word>();
+        let mut list = Word::NIL;
+        for element in elements.iter().rev() {
+            let word = self.word(world, element)?;
+            world.heap().reserve(PAIR_BYTES).map_err(|fault| world.explain(&fault))?;
+            list = world.heap().cons(word, list);
+        }
+        Ok(list)
+    }
+}

@@ -1,0 +1,141 @@
+//! The prompt's own commands. Each starts with a comma, as no Scheme expression can.
+
+use std::path::PathBuf;
+use std::time::Instant;
+
+use super::Prompt;
+use crate::Statistics;
+use crate::cli::console;
+use crate::engine::Input;
+use crate::error::{ErrorKind, Problem};
+use crate::read::Reading;
+
+type Done = Result<(), Problem>;
+
+/// What a command does, by what it takes.
+#[derive(Clone, Copy)]
+enum Action {
+    Plain(fn(&mut Prompt) -> Done),
+    OnFile(fn(&mut Prompt, PathBuf) -> Done),
+    OnForms(fn(&mut Prompt, Reading) -> Done),
+}
+
+struct Command {
+    name: &'static str,
+    action: Action,
+    purpose: &'static str,
+}
+
+const COMMANDS: &[Command] = &[
+    Command { name: "help", action: Action::Plain(help), purpose: "Show this" },
+    Command { name: "load", action: Action::OnFile(load), purpose: "Run a file" },
+    Command {
+        name: "time",
+        action: Action::OnForms(time),
+        purpose: "Evaluate, and show the time and the allocation",
+    },
+    Command { name: "quit", action: Action::Plain(quit), purpose: "Leave, as Ctrl-D does" },
+];
+
+const KEYS: &str = "
+Enter runs a finished entry, and Alt-Enter always starts a new line. Tab completes a name.
+Up and Ctrl-R find earlier entries. Ctrl-C stops an evaluation, or drops the entry.";
+
+impl Command {
+    fn usage(&self) -> String {
+        let operand = match self.action {
+            Action::Plain(_) => "",
+            Action::OnFile(_) => " FILE",
+            Action::OnForms(_) => " EXPR",
+        };
+        format!(",{}{operand}", self.name)
+    }
+}
+
+pub fn names<'a>() -> impl Iterator<Item = &'a str> {
+    COMMANDS.iter().map(|command| command.name)
+}
+
+/// The name of the command that `entry` is, and all that follows it.
+fn split(entry: &str) -> Option<(&str, &str)> {
+    let command = entry.trim_start().strip_prefix(',')?;
+    let rest = command.trim_start_matches(|each: char| each.is_alphanumeric() || each == '-');
+    Some((command.strip_suffix(rest)?, rest.trim_start()))
+}
+
+/// A command may be cut short to any beginning that no other has.
+fn find(name: &str) -> Result<&'static Command, Problem> {
+    let fitting = Vec::from_iter(COMMANDS.iter().filter(|command| command.name.starts_with(name)));
+    let fault = match fitting[..] {
+        [command] => return Ok(command),
+        [] => "there is no command",
+        _ => "more than one command starts with",
+    };
+    Err(Problem::new(ErrorKind::Program, format!("{fault} `,{name}`")).help("`,help` lists them"))
+}
+
+/// The end of `entry` that is Scheme, and so may need more lines.
+pub fn scheme_text(entry: &str) -> Option<&str> {
+    let Some((name, rest)) = split(entry) else { return Some(entry) };
+    matches!(find(name).ok()?.action, Action::OnForms(_)).then_some(rest)
+}
+
+impl Prompt<'_> {
+    pub(super) fn obey(&mut self, entry: &str) -> Done {
+        let Some((name, rest)) = split(entry) else {
+            let reading = self.read(entry);
+            return self.run_forms(reading);
+        };
+        let command = find(name)?;
+        match (command.action, rest.trim_end()) {
+            (Action::Plain(action), "") => action(self),
+            (Action::Plain(_), _) | (_, "") => {
+                Err(Problem::new(ErrorKind::Program, format!("expected `{}`", command.usage())))
+            }
+            (Action::OnFile(action), name) => action(self, path(name)),
+            (Action::OnForms(action), text) => {
+                let reading = self.read(text);
+                action(self, reading)
+            }
+        }
+    }
+}
+
+/// A name may stand bare, in quotes, or with the backslashes that completion puts in.
+fn path(name: &str) -> PathBuf {
+    let name = name.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).unwrap_or(name);
+    let name = rustyline::completion::unescape(name, Some('\\'));
+    let from_home = name.strip_prefix("~/").and_then(|rest| Some(std::env::home_dir()?.join(rest)));
+    from_home.unwrap_or_else(|| PathBuf::from(&*name))
+}
+
+fn help(prompt: &mut Prompt) -> Done {
+    let line = |command: &Command| format!("{:<13}{}\n", command.usage(), command.purpose);
+    prompt.engine.write(&format!("{}{KEYS}\n", String::from_iter(COMMANDS.iter().map(line))))
+}
+
+fn load(prompt: &mut Prompt, path: PathBuf) -> Done {
+    // A file that cannot be read is no reason to leave.
+    prompt.run_program(vec![Input::File(path)]).map_err(|problem| match problem.kind {
+        ErrorKind::Unreadable => Problem { kind: ErrorKind::Program, ..problem },
+        _ => problem,
+    })
+}
+
+fn time(prompt: &mut Prompt, reading: Reading) -> Done {
+    let (before, started) = (Statistics::of(&prompt.engine.world.machine), Instant::now());
+    prompt.run_forms(reading)?;
+    let (elapsed, after) = (started.elapsed(), Statistics::of(&prompt.engine.world.machine));
+    prompt.engine.fresh_line()?;
+    console::say(&format!(
+        "; {:.3} s, of which {:.3} s collecting; {} bytes allocated",
+        elapsed.as_secs_f64(),
+        (after.gc_time - before.gc_time).as_secs_f64(),
+        after.bytes_allocated - before.bytes_allocated,
+    ));
+    Ok(())
+}
+
+fn quit(_: &mut Prompt) -> Done {
+    Err(Problem::new(ErrorKind::Exit(0), ""))
+}

@@ -1,0 +1,170 @@
+//! Entries from a terminal: editing, history, completion and matching brackets.
+
+use std::borrow::Cow;
+use std::cell::Cell;
+use std::path::PathBuf;
+
+use rustyline::completion::{Completer, FilenameCompleter, Pair};
+use rustyline::error::ReadlineError;
+use rustyline::highlight::{CmdKind, Highlighter};
+use rustyline::history::FileHistory;
+use rustyline::validate::{ValidationContext, ValidationResult, Validator};
+use rustyline::{
+    Behavior, Cmd, CompletionType, ConditionalEventHandler, Config, Context, Event, EventContext,
+    EventHandler, Helper, Hinter, KeyCode, KeyEvent, Modifiers, RepeatCount,
+};
+
+use super::brackets::{self, Brackets};
+use super::commands;
+use crate::cli::console;
+use crate::error::{ErrorKind, Problem};
+use crate::read::is_incomplete;
+
+const HISTORY_LENGTH: usize = 1000;
+
+pub struct Editor {
+    lines: rustyline::Editor<Assistant, FileHistory>,
+    prompt: &'static str,
+    history: Option<PathBuf>,
+}
+
+impl Editor {
+    pub fn new(prompt: &'static str) -> Result<Editor, Problem> {
+        let builder = Config::builder().max_history_size(HISTORY_LENGTH).map_err(unusable)?;
+        let builder = builder.completion_type(CompletionType::List).behavior(Behavior::PreferTerm);
+        let mut lines = rustyline::Editor::with_config(builder.build()).map_err(unusable)?;
+        let indenter = EventHandler::Conditional(Box::new(Indenter { margin: prompt.len() }));
+        lines.bind_sequence(KeyEvent(KeyCode::Enter, Modifiers::NONE), indenter);
+        lines.bind_sequence(KeyEvent(KeyCode::Enter, Modifiers::ALT), Cmd::Newline);
+        let history = history_path();
+        if let Some(path) = &history {
+            // There is none the first time, and one that cannot be written is reported later.
+            let _ = path.parent().map(std::fs::create_dir_all);
+            let _ = lines.load_history(path);
+        }
+        Ok(Editor { lines, prompt, history })
+    }
+
+    /// The next entry, with `names` offered as completions. `None` is the end of the input.
+    pub fn entry(&mut self, names: Vec<String>) -> Result<Option<String>, Problem> {
+        self.lines.set_helper(Some(Assistant { names, shows_partner: Cell::new(false) }));
+        loop {
+            match self.lines.readline(self.prompt) {
+                Ok(entry) => {
+                    self.remember(entry.trim_end());
+                    return Ok(Some(entry));
+                }
+                Err(ReadlineError::Eof) => return Ok(None),
+                Err(ReadlineError::Interrupted | ReadlineError::Signal(_)) => {}
+                Err(ReadlineError::Io(error))
+                    if error.kind() == std::io::ErrorKind::InvalidData =>
+                {
+                    console::warn("the entry was dropped, because it is not UTF-8");
+                }
+                Err(error) => return Err(unusable(error)),
+            }
+        }
+    }
+
+    /// Saved at once, so that an entry which ends the process is not lost.
+    fn remember(&mut self, entry: &str) {
+        if self.lines.add_history_entry(entry).is_ok_and(|is_new| is_new)
+            && let Some(path) = &self.history
+            && let Err(error) = self.lines.append_history(path)
+        {
+            console::warn(&format!("cannot save the history in {}: {error}", path.display()));
+            self.history = None;
+        }
+    }
+}
+
+fn unusable(error: ReadlineError) -> Problem {
+    Problem::new(ErrorKind::Unreadable, format!("cannot read from the terminal: {error}"))
+}
+
+fn history_path() -> Option<PathBuf> {
+    if let Some(chosen) = std::env::var_os("REDUCE_HISTORY") {
+        return (!chosen.is_empty()).then(|| chosen.into());
+    }
+    let state = std::env::var_os("XDG_STATE_HOME").map(PathBuf::from);
+    let state = state.filter(|folder| folder.is_absolute());
+    Some(state.or_else(|| Some(std::env::home_dir()?.join(".local/state")))?.join("reduce/history"))
+}
+
+/// Makes Enter start an indented line while the entry is unfinished.
+struct Indenter {
+    margin: usize,
+}
+
+impl ConditionalEventHandler for Indenter {
+    fn handle(&self, _: &Event, _: RepeatCount, _: bool, context: &EventContext) -> Option<Cmd> {
+        let column = || brackets::indentation(&context.line()[..context.pos()], self.margin);
+        is_unfinished(context.line()).then(|| Cmd::Insert(1, format!("\n{}", " ".repeat(column()))))
+    }
+}
+
+fn is_unfinished(entry: &str) -> bool {
+    commands::scheme_text(entry).is_some_and(is_incomplete)
+}
+
+#[derive(Helper, Hinter)]
+struct Assistant {
+    names: Vec<String>,
+    shows_partner: Cell<bool>,
+}
+
+impl Validator for Assistant {
+    fn validate(&self, context: &mut ValidationContext) -> rustyline::Result<ValidationResult> {
+        let is_unfinished = is_unfinished(context.input());
+        Ok(if is_unfinished { ValidationResult::Incomplete } else { ValidationResult::Valid(None) })
+    }
+}
+
+impl Highlighter for Assistant {
+    fn highlight<'a>(&self, entry: &'a str, cursor: usize) -> Cow<'a, str> {
+        if !self.shows_partner.get() {
+            return entry.into();
+        }
+        let Some(partner) = Brackets::of(entry).partner(cursor) else { return entry.into() };
+        let (before, rest) = entry.split_at(partner);
+        let (bracket, after) = rest.split_at(rest.ceil_char_boundary(1));
+        format!("{before}\x1b[1;7m{bracket}\x1b[0m{after}").into()
+    }
+
+    /// Whether to draw the entry again: only when a mark comes, moves or goes.
+    fn highlight_char(&self, entry: &str, cursor: usize, kind: CmdKind) -> bool {
+        let near = &entry[entry.floor_char_boundary(cursor.saturating_sub(1))..];
+        let is_at_bracket = near.chars().take(2).any(|each| "()[]{}".contains(each));
+        self.shows_partner.set(is_at_bracket && kind != CmdKind::ForcedRefresh);
+        self.shows_partner.get()
+    }
+}
+
+impl Completer for Assistant {
+    type Candidate = Pair;
+
+    fn complete(
+        &self,
+        entry: &str,
+        cursor: usize,
+        _: &Context,
+    ) -> rustyline::Result<(usize, Vec<Pair>)> {
+        let before = &entry[..cursor];
+        let is_delimiter = |each: char| each.is_whitespace() || "()[]{}'`,\";".contains(each);
+        let word = before.rsplit(is_delimiter).next().unwrap_or_default();
+        let start = cursor - word.len();
+        let offer = |name: &str| Pair { display: name.into(), replacement: name.into() };
+        let fits = |name: &&str| name.starts_with(word);
+        let offers = if before[..start].trim_start() == "," {
+            commands::names().filter(fits).map(offer).collect()
+        } else if commands::scheme_text(before).is_none() || before[..start].ends_with('"') {
+            return FilenameCompleter::new().complete_path(entry, cursor);
+        } else if word.is_empty() {
+            // With no name begun, a tab is indentation, as it is in a pasted program.
+            vec![offer("  ")]
+        } else {
+            self.names.iter().map(String::as_str).filter(fits).map(offer).collect()
+        };
+        Ok((start, offers))
+    }
+}

@@ -1,0 +1,134 @@
+//! The prompt: the driver loop of SICP 4.2.2, which outlives errors, limits and Ctrl-C.
+
+mod brackets;
+mod commands;
+mod editor;
+mod piped;
+mod transcript;
+
+use std::io::{self, IsTerminal};
+use std::sync::atomic::Ordering;
+
+use editor::Editor;
+
+use super::console;
+use crate::engine::{Echo, Engine, Input};
+use crate::error::{ErrorKind, Problem};
+use crate::read::Reading;
+use crate::world::Openness;
+use crate::{library, view};
+
+pub struct Prompt<'a> {
+    engine: &'a mut Engine,
+    echo: Echo,
+    is_transcript: bool,
+    /// Whether a terminal shows the entry that is running, so that a transcript need not.
+    is_entry_shown: bool,
+    /// Entries are numbered, so that an error can point into an earlier one.
+    entries: usize,
+}
+
+impl Prompt<'_> {
+    pub fn new(engine: &mut Engine, echo: Echo, is_transcript: bool) -> Prompt<'_> {
+        Prompt { engine, echo, is_transcript, is_entry_shown: false, entries: 0 }
+    }
+
+    /// Runs a program, and leaves the way open for more.
+    pub fn run_program(&mut self, inputs: Vec<Input>) -> Result<(), Problem> {
+        if !self.is_transcript {
+            return self.engine.run_program(inputs, Openness::Prompt, self.echo).map(drop);
+        }
+        let readings = self.engine.read_program(inputs)?;
+        let was_shown = std::mem::replace(&mut self.is_entry_shown, false);
+        let result = readings.into_iter().try_for_each(|reading| self.run_forms(reading));
+        self.is_entry_shown = was_shown;
+        result
+    }
+
+    /// Runs `inputs`, and then entries until they end. An error is a reason to leave.
+    pub fn converse_after(&mut self, inputs: Vec<Input>) -> Result<(), Problem> {
+        // With no program, the first entry may still choose the rules.
+        if !inputs.is_empty() {
+            let result = self.run_program(inputs);
+            self.recover(result)?;
+        }
+        let prompt = if self.is_transcript { "" } else { "> " };
+        let mut editor = io::stdin().is_terminal().then(|| Editor::new(prompt)).transpose()?;
+        self.is_entry_shown = editor.is_some() && io::stdout().is_terminal();
+        if editor.is_some() && !self.is_transcript {
+            let version = env!("CARGO_PKG_VERSION");
+            console::say(&format!("reduce {version}. Enter ,help for help, or Ctrl-D to leave."));
+        }
+        while let Some(entry) = self.next_entry(editor.as_mut())? {
+            // A Ctrl-C that came too late for the last entry is not meant for this one.
+            if editor.is_some() {
+                self.engine.world.machine.interrupt.store(false, Ordering::Relaxed);
+            }
+            let result = self.obey(&entry);
+            self.recover(result)?;
+        }
+        Ok(())
+    }
+
+    /// Reports a problem and carries on, unless it is a reason to leave.
+    fn recover(&mut self, result: Result<(), Problem>) -> Result<(), Problem> {
+        let Err(mut problem) = result else { return Ok(()) };
+        if matches!(
+            problem.kind,
+            ErrorKind::Exit(_) | ErrorKind::PipeClosed | ErrorKind::Unreadable
+        ) {
+            return Err(problem);
+        }
+        view::explain_limit(self.engine, &mut problem);
+        console::end_line(self.engine, Some(&problem));
+        console::report(self.engine, &problem);
+        self.engine.recover();
+        Ok(())
+    }
+
+    fn next_entry(&mut self, editor: Option<&mut Editor>) -> Result<Option<String>, Problem> {
+        let Some(editor) = editor else {
+            let world = &mut self.engine.world;
+            return piped::entry(&mut world.machine.context).map_err(|fault| world.explain(&fault));
+        };
+        self.engine.fresh_line()?;
+        if self.is_transcript && self.is_entry_shown {
+            self.engine.write(transcript::INPUT)?;
+        }
+        editor.entry(self.names())
+    }
+
+    /// Every name that means something now.
+    fn names(&self) -> Vec<String> {
+        let world = &self.engine.world;
+        let defined = world.globals.defined().map(|entry| entry.global.name.clone());
+        let own = defined.chain(world.expander.keywords()).map(|name| name.to_string());
+        let mut names: Vec<String> = own.chain(library::names().map(String::from)).collect();
+        names.sort();
+        names.dedup();
+        names
+    }
+
+    fn read(&mut self, text: &str) -> Reading {
+        let name = format!("entry {}", self.entries + 1);
+        let reading = self.engine.world.files.read_bytes(&name, None, text.as_bytes());
+        // A comment settles nothing, so a pasted `#lang` line may come after some.
+        if !reading.forms.is_empty() || reading.language.is_some() {
+            self.engine.fix_rules(reading.language);
+        }
+        self.entries += usize::from(!reading.forms.is_empty() || reading.problem.is_some());
+        reading
+    }
+
+    /// The forms before a mistake in the text still run, as they do in a file.
+    fn run_forms(&mut self, reading: Reading) -> Result<(), Problem> {
+        for form in reading.forms {
+            if self.is_transcript {
+                self.transcribe(form)?;
+            } else {
+                self.engine.evaluate(form, self.echo)?;
+            }
+        }
+        reading.problem.map_or(Ok(()), Err)
+    }
+}

@@ -1,0 +1,63 @@
+//! Calls in both directions between Rust and Scheme. `library/host.scm` is the other half.
+
+use std::rc::Rc;
+
+use reduce_runtime::{Number, Value};
+
+use super::program::program_global;
+use super::{Echo, Engine, HostProcedure};
+use crate::core::{Clause, Form, Lambda, Variable};
+use crate::error::Problem;
+use crate::read::{Datum, Syntax};
+use crate::source::Span;
+use crate::world::{Origin, built_in_name};
+
+impl Engine {
+    /// A call that belongs to no top-level form. The result is as for `apply`.
+    pub(crate) fn call_library(
+        &mut self,
+        name: &str,
+        operands: &[Value],
+    ) -> Result<Value, Problem> {
+        self.current = (Span::HIDDEN, self.world.machine.captures());
+        let procedure = self.world.built_in(name);
+        let result = self.apply(procedure, operands)?;
+        Ok(self.world.heap().resolve(result))
+    }
+
+    pub(crate) fn define_global(&mut self, name: &str, value: Value) -> Result<(), Problem> {
+        // A real definition comes first, because the expander must learn that this is no keyword.
+        // The value is not in it, because code keeps its constants for ever.
+        let [define, target] = ["define", name].map(|name| Syntax::symbol(name, Span::HIDDEN));
+        let definition = vec![define, target, Datum::Boolean(false).at(Span::HIDDEN)];
+        let root = self.world.heap().add_root(value);
+        let declared = self.evaluate(Syntax::list(definition, Span::HIDDEN), Echo::Off);
+        let value = self.world.heap().root(root);
+        self.world.heap().free_root(root);
+        declared.map(|_| self.world.define(&program_global(name), value))
+    }
+
+    /// Defines `name` as the library would: `(lambda operands (%host-primitive NUMBER operands))`.
+    pub(crate) fn define_host_procedure(
+        &mut self,
+        name: &str,
+        procedure: HostProcedure,
+    ) -> Result<(), Problem> {
+        let number = Datum::Number(Number::from(self.host_procedures.len() as i64));
+        self.host_procedures.push(procedure);
+        let rest = Variable::new("operands".into());
+        let operands = [Form::Constant(number.at(Span::HIDDEN)), Form::Local(rest.clone())];
+        let operands = operands.map(|form| form.at(Span::HIDDEN)).into();
+        let body = Form::Call(built_in_name("%host-primitive"), operands).at(Span::HIDDEN);
+        let lambda = Rc::new(Lambda {
+            name: Some(name.into()),
+            clauses: vec![Clause { parameters: Vec::new(), rest: Some(rest), body }],
+            built_in: true,
+            span: Span::HIDDEN,
+        });
+        self.world.analysis.keep(&Form::Lambda(lambda.clone()).at(Span::HIDDEN));
+        let site = self.world.procedure_site(&lambda, &Origin::default());
+        let closure = self.world.static_closure(site);
+        self.define_global(name, closure)
+    }
+}
