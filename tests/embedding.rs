@@ -69,8 +69,9 @@ fn the_result_is_forced() {
 fn held_values_survive_collections() {
     let mut engine = engine_with(|options| options.stress = true);
     let held = engine.eval("(let ((n (* 6 7))) (list (vector n) (lambda () n)))").unwrap();
+    let before = engine.statistics().major_collections;
     engine.eval("(length (map list (iota 20)))").unwrap();
-    assert!(engine.statistics().major_collections > 20);
+    assert!(engine.statistics().major_collections > before);
     engine.define("held", &held).unwrap();
     assert_eq!(shown(&mut engine, "(list (car held) ((cadr held)))"), "(#(42) 42)");
 }

@@ -204,7 +204,7 @@ impl Engine {
         };
         result.map_err(|mut problem| {
             view::explain_limit(inner, &mut problem);
-            inner.recover();
+            inner.recover(&problem);
             Error::new(&problem, &inner.world.files.sources)
         })
     }

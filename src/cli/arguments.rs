@@ -6,32 +6,20 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Parser, ValueHint};
 
+use super::manual;
 use super::size::parse_heap_size;
 use crate::engine::{Ahead, Backend, Echo, Options, Strategy, Strictness};
 
 const EVALUATION: &str = "Evaluation";
 const TESTING: &str = "Switches for testing";
 
-pub const EXAMPLES: &str = "\
-Examples:
-  reduce                                  Open the prompt
-  reduce program.scm                      Run a file, and print each result
-  reduce -i program.scm                   Run it, then open the prompt
-  reduce --strategy value program.scm     Run it as ordinary Scheme
-  reduce -e '(letrec ((ones (cons 1 ones))) (take ones 5))'
-  reduce --trace -e '((lambda (x) (+ x x)) (* 3 7))'
-  reduce --gc-stats program.scm           See whether its heap grows
-
-Exit status:
-  0    The program ended, or its reader closed the pipe
-  1    An error in the program or its text
-  2    A wrong flag or an unreadable file
-  3    A limit: the heap, recursion depth, nesting or size
-  130  Interrupted";
-
 /// Run Scheme under the lazy evaluator of SICP 4.2
+///
+/// Runs the files in order in one environment, then each expression, and prints the value of every
+/// top-level expression. With neither, it opens the prompt on a terminal, and otherwise reads the
+/// program from standard input. Errors, statistics and traces go to standard error.
 #[derive(Parser)]
-#[command(name = "reduce", version, after_help = EXAMPLES, max_term_width = 100)]
+#[command(name = "reduce", version, after_help = manual::after_help(), max_term_width = 100)]
 #[command(args_override_self = true)]
 pub struct Arguments {
     /// Programs to run in order, in one environment; `-` is standard input

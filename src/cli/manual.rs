@@ -1,9 +1,60 @@
-//! The manual page and the shell completions, made from the flags.
+//! The manual page, the shell completions and the end of `--help`.
+
+use std::io::{self, Write};
 
 use clap::CommandFactory;
+use clap::builder::StyledStr;
 use clap_complete::Shell;
 
 use super::arguments::Arguments;
+
+/// A heading, and its terms with their meanings.
+type Section = (&'static str, &'static [(&'static str, &'static str)]);
+
+const EXAMPLES: Section = (
+    "Examples",
+    &[
+        ("reduce", "Open the prompt"),
+        ("reduce program.scm", "Run a file, and print each result"),
+        ("reduce -i program.scm", "Run it, then open the prompt"),
+        ("reduce --strategy value program.scm", "Run it as ordinary Scheme"),
+        ("reduce --gc-stats program.scm", "See whether its heap grows"),
+        ("reduce -e '(define ones (cons 1 ones)) ones'", "Print the start of an endless list"),
+        ("reduce --trace -e '(let ((x (* 3 7))) (+ x x))'", "Watch an operand being forced"),
+    ],
+);
+
+const STATUSES: Section = (
+    "Exit status",
+    &[
+        ("0", "The program ended, or its reader closed the pipe"),
+        ("1", "An error in the program or its text"),
+        ("2", "A wrong flag or an unreadable file"),
+        ("3", "A limit: the heap, recursion depth, nesting or size"),
+        ("130", "Interrupted"),
+    ],
+);
+
+const ENVIRONMENT: Section = (
+    "Environment",
+    &[
+        ("NO_COLOR", "Turns colour off"),
+        ("REDUCE_HISTORY", "The prompt's history file; if empty, none is kept"),
+        ("XDG_STATE_HOME", "Otherwise it is reduce/history in here [default: ~/.local/state]"),
+    ],
+);
+
+const SECTIONS: [Section; 3] = [EXAMPLES, STATUSES, ENVIRONMENT];
+
+pub fn after_help() -> StyledStr {
+    let heading = *clap::builder::Styles::default().get_header();
+    let tables = SECTIONS.map(|(title, rows)| {
+        let width = rows.iter().map(|(term, _)| term.len()).max().unwrap_or_default();
+        let lines = rows.iter().map(|(term, meaning)| format!("  {term:width$}  {meaning}\n"));
+        format!("{heading}{title}:{heading:#}\n{}", String::from_iter(lines))
+    });
+    tables.join("\n").into()
+}
 
 pub fn completions(shell: Shell) -> Vec<u8> {
     let mut script = Vec::new();
@@ -11,8 +62,15 @@ pub fn completions(shell: Shell) -> Vec<u8> {
     script
 }
 
-pub fn page() -> std::io::Result<Vec<u8>> {
+pub fn page() -> io::Result<Vec<u8>> {
     let mut page = Vec::new();
-    clap_mangen::Man::new(Arguments::command()).render(&mut page)?;
+    clap_mangen::Man::new(Arguments::command().after_help(None)).render(&mut page)?;
+    for (title, rows) in SECTIONS {
+        writeln!(page, ".SH \"{}\"", title.to_uppercase())?;
+        for (term, meaning) in rows {
+            let literal = term.replace('-', r"\-").replace('\'', r"\(aq");
+            writeln!(page, ".TP\n\\fB{literal}\\fR\n{meaning}")?;
+        }
+    }
     Ok(page)
 }

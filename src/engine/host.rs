@@ -8,6 +8,7 @@ use super::program::program_global;
 use super::{Echo, Engine, HostProcedure};
 use crate::core::{Clause, Form, Lambda, Variable};
 use crate::error::Problem;
+use crate::expand::built_in_symbol;
 use crate::read::{Datum, Syntax};
 use crate::source::Span;
 use crate::world::{Origin, built_in_name};
@@ -28,7 +29,8 @@ impl Engine {
     pub(crate) fn define_global(&mut self, name: &str, value: Value) -> Result<(), Problem> {
         // A real definition comes first, because the expander must learn that this is no keyword.
         // The value is not in it, because code keeps its constants for ever.
-        let [define, target] = ["define", name].map(|name| Syntax::symbol(name, Span::HIDDEN));
+        let define = built_in_symbol("define", Span::HIDDEN);
+        let target = Syntax::symbol(name, Span::HIDDEN);
         let definition = vec![define, target, Datum::Boolean(false).at(Span::HIDDEN)];
         let root = self.world.heap().add_root(value);
         let declared = self.evaluate(Syntax::list(definition, Span::HIDDEN), Echo::Off);

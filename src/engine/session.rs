@@ -3,7 +3,7 @@
 use reduce_runtime::Value;
 
 use super::{Echo, Engine};
-use crate::error::Problem;
+use crate::error::{ErrorKind, Problem};
 use crate::read::{Reading, Syntax};
 use crate::world::Openness;
 
@@ -16,8 +16,11 @@ impl Engine {
 
     /// Drops an evaluation that failed, which until now could be looked into. Its thunks can be
     /// forced again.
-    pub(crate) fn recover(&mut self) {
+    pub(crate) fn recover(&mut self, problem: &Problem) {
         self.world.machine.abandon();
+        if matches!(problem.kind, ErrorKind::Limit | ErrorKind::Interrupted) {
+            self.world.machine.forget_growth();
+        }
     }
 
     /// Writes to standard output now, in order with what the program has written.

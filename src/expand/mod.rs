@@ -21,6 +21,7 @@ mod scope;
 mod tests;
 
 use rustc_hash::FxHashMap;
+pub use scope::built_in_symbol;
 
 use crate::core::{Expression, Name};
 use crate::error::{ErrorKind, Problem};

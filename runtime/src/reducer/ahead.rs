@@ -154,6 +154,14 @@ impl Machine {
         self.ahead.lose_patience();
     }
 
+    /// Clears away what a runaway left, so that the next evaluation is not judged by its heap. The
+    /// machine must have stopped.
+    pub fn forget_growth(&mut self) {
+        self.collect_in_full();
+        self.back_off();
+        self.ahead.patience = LEAST_PATIENCE;
+    }
+
     pub(super) fn record_setback(&mut self, site: Site, setback: Setback) {
         let when = self.clock.ticks;
         let record = self.ahead.records.entry(site).or_insert(Record { setback, recent: 0, when });

@@ -82,7 +82,7 @@ impl Prompt<'_> {
         view::explain_limit(self.engine, &mut problem);
         console::end_line(self.engine, Some(&problem));
         console::report(self.engine, &problem);
-        self.engine.recover();
+        self.engine.recover(&problem);
         Ok(())
     }
 
