@@ -46,6 +46,10 @@ impl Sources {
         SourceId(self.0.len() as u32)
     }
 
+    pub fn first(&self) -> Option<SourceId> {
+        (!self.0.is_empty()).then_some(SourceId(1))
+    }
+
     pub fn get(&self, id: SourceId) -> Option<&Source> {
         self.0.get((id.0 as usize).checked_sub(1)?)
     }

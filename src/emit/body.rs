@@ -29,7 +29,8 @@ impl Emitter<'_> {
         let (head, registers) = (self.code.len() + 1, self.code.next);
         self.run(Operation::Tick, &[]);
         match &info.code {
-            Code::Procedure(lambda) => self.clause(&lambda.clauses[clause], parameters),
+            Code::Procedure(lambda) => self.clause(&lambda.clauses[clause], clause, parameters),
+            Code::Delayed(expression) if self.is_traced() => self.traced_thunk(itself, expression),
             Code::Delayed(expression) => self.delayed_body(expression),
             Code::TopLevel(form) => self.top_level(form),
             Code::None => unreachable!("only a site with clauses is compiled"),
@@ -48,7 +49,7 @@ impl Emitter<'_> {
         }
     }
 
-    fn clause(&mut self, clause: &Clause, mut operands: Vec<Operand>) {
+    fn clause(&mut self, clause: &Clause, index: usize, mut operands: Vec<Operand>) {
         // A caller that did not know this procedure may have delayed a strict operand.
         let dialect = self.origin.dialect;
         for (parameter, operand) in clause.parameters.iter().zip(&mut operands) {
@@ -70,6 +71,7 @@ impl Emitter<'_> {
                 return self.spread(primitive, &operands);
             }
         }
+        self.trace_call(index, &operands);
         let variables = clause.parameters.iter().map(|parameter| &parameter.variable);
         for (variable, operand) in variables.chain(&clause.rest).zip(operands) {
             self.bind(variable, operand, &clause.body);
@@ -95,10 +97,7 @@ impl Emitter<'_> {
 
     fn delayed_body(&mut self, expression: &Expression) {
         self.is_tail_forced = true;
-        // A trace shows each thunk's own update, so there none hands its update to the next.
-        let goal = if self.lookup.world.rules.traced { Goal::Force } else { Goal::Tail };
-        let result = self.expression(expression, goal);
-        self.run(Operation::Return, &[result]);
+        self.expression(expression, Goal::Tail);
     }
 
     fn top_level(&mut self, form: &Expression) {

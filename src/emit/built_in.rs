@@ -52,7 +52,7 @@ impl Emitter<'_> {
         self.deliver(result, goal)
     }
 
-    fn forced(&mut self, operands: &[Expression]) -> Vec<Operand> {
+    pub(super) fn forced(&mut self, operands: &[Expression]) -> Vec<Operand> {
         operands.iter().map(|operand| self.expression(operand, Goal::Force)).collect()
     }
 
@@ -102,6 +102,9 @@ impl Emitter<'_> {
         operands: &[Expression],
         goal: Goal,
     ) -> Operand {
+        if self.is_traced() && !primitive.name.starts_with('%') {
+            return self.traced_primitive(primitive, call, operands, goal);
+        }
         if let (Goal::Test(if_false), "not") = (goal, primitive.name) {
             return self.negation(&operands[0], if_false);
         }

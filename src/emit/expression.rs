@@ -77,7 +77,9 @@ impl Emitter<'_> {
             Operand::Register(register) if !self.code.is_evaluated(operand) => register,
             _ => return operand,
         };
-        let is_traced = self.lookup.world.rules.traced;
+        // The library looks at a value as often as suits it, but `force` acts for the program.
+        let is_force = self.lookup.world.rules.traced && self.origin.owner.as_deref() == Some("force");
+        let is_traced = self.is_traced() || is_force;
         let operation =
             self.trial.as_ref().map_or(Operation::Force, |trial| Operation::Peek(trial.fallback));
         // The value replaces the thunk, unless the thunk has to be seen or run again.
@@ -85,17 +87,10 @@ impl Emitter<'_> {
             self.emit(operation, Some(register), &[operand]);
             return operand;
         }
-        self.observe(Request::Forcing, &[operand]);
-        let value = self.compute(operation, &[operand]);
-        self.observe(Request::Forced, &[operand, value]);
-        value
-    }
-
-    pub(super) fn observe(&mut self, request: Request, operands: &[Operand]) {
-        if self.lookup.world.rules.traced {
-            self.compute(Operation::Control(request.control()), operands);
-            self.code.next -= 1;
+        if is_traced {
+            self.observe(Request::Needed, &[operand]);
         }
+        self.compute(operation, &[operand])
     }
 
     fn constant(&mut self, expression: &Expression) -> Operand {

@@ -7,6 +7,7 @@ mod built_in;
 mod call;
 mod expression;
 mod operand;
+mod trace;
 
 use reduce_runtime::Site;
 use reduce_runtime::reducer::{Label, Obstacle, Operand, Operation, Place, Register};

@@ -10,7 +10,7 @@ use super::expression::UNSPECIFIED;
 use super::{Emitter, Goal, Trial};
 use crate::analyse::{FirstForced, forced_first};
 use crate::core::{Expression, Form, Parameter, Variable};
-use crate::world::{BuiltIn, Callee, Dialect, Request};
+use crate::world::{BuiltIn, Callee, Dialect};
 
 /// The most nodes in an operand that is tried in line, and the most instructions that it may take.
 const CHEAP_SIZE: usize = 24;
@@ -160,8 +160,7 @@ impl Emitter<'_> {
     fn thunk_of(&mut self, site: Site, kind: Kind) -> Operand {
         let captured = self.captured(site);
         let thunk = self.compute(Operation::Delay(kind, site), &captured);
-        self.observe(Request::Delayed, &[thunk]);
-        thunk
+        self.trace_delay(thunk)
     }
 
     /// The built-in that `operand` calls, if the name will never mean anything else.
@@ -264,7 +263,9 @@ impl Emitter<'_> {
             content = match (is_thunk, is_chained) {
                 (true, false) => self.operand(body, Passing::Need),
                 (true, true) => self.thunk_of(site, Kind::Thunk),
-                (false, _) => self.closure_of(site),
+                (false, _) => {
+ let procedure = self.closure_of(site);
+ self.trace_delay(procedure) }
             };
         }
         self.allocate(Kind::Promise, form, &[Operand::Constant(Value::fixnum(state)), content])

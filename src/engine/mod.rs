@@ -9,7 +9,7 @@ mod requests;
 mod session;
 
 use reduce_runtime::reducer::{Event, Machine};
-use reduce_runtime::{Fault, FaultKind, Value};
+use reduce_runtime::{Fault, FaultKind, Site, Value};
 
 pub use options::{Ahead, Backend, Options, Strategy, Strictness, check_max_heap};
 pub use program::{Echo, Input, print_length};
@@ -25,21 +25,26 @@ const RUST_STACK: usize = 256 << 20;
 
 /// Something that a view wants to know. Values in it are valid only during the call.
 #[derive(Clone, Copy, Debug)]
-pub enum Observation {
+pub enum Observation<'a> {
     /// This top-level form is about to run.
     Form(Span),
     /// A top-level expression has this value, which is about to be printed.
     Result(Value),
     /// A full collection has added a sample; see `Watch::samples`.
     Sampled,
-    /// The rest need `Rules::traced`. This thunk was just made.
+    /// The rest need `Rules::traced`, and are of the program's own code. This thunk, or the
+    /// procedure of a promise, was just made.
     Delayed(Value),
     /// This is about to be forced. It may be a value or an indirection already.
-    Forcing(Value),
-    Forced {
-        thunk: Value,
-        value: Value,
-    },
+    Needed(Value),
+    /// The body of a thunk has begun.
+    Entered { site: Site, thunk: Value, captured: &'a [Value] },
+    /// The body of a thunk has ended, and any update has been made.
+    Finished { thunk: Value, value: Value },
+    /// The body of a procedure has begun. A rest list is the last operand.
+    Called { site: Site, clause: usize, operands: &'a [Value] },
+    /// The primitive that this symbol names has returned.
+    Applied { name: Value, result: Value, operands: &'a [Value] },
 }
 
 pub trait Observer {
@@ -56,8 +61,6 @@ pub struct Engine {
     pub(crate) host_procedures: Vec<HostProcedure>,
     /// Takes each warning about a text, before that text runs.
     pub(crate) warn: Box<dyn FnMut(&str)>,
-    /// Whether to keep every global, for a view that shows them.
-    pub(crate) keeps_globals: bool,
     options: Options,
     /// The first program fixes the rules.
     has_started: bool,
@@ -83,7 +86,6 @@ impl Engine {
             observer: None,
             host_procedures: Vec::new(),
             warn: Box::new(|_| {}),
-            keeps_globals: false,
             options,
             has_started: false,
             loaded: Vec::new(),

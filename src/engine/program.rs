@@ -208,7 +208,7 @@ impl Engine {
     /// For each form, last first: the globals that it mentions, and whether the forms after it can
     /// do without their present values. The code of the form itself keeps what it still needs.
     fn plan_releases(&mut self, batch: &[Item]) -> Vec<Vec<(Root, bool)>> {
-        if !self.world.is_closed() || self.keeps_globals {
+        if !self.world.is_closed() {
             return Vec::new();
         }
         let has_own_pairs = self.world.globals.is_or_will_be_defined(&program_global("cons"));

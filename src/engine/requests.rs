@@ -34,9 +34,24 @@ impl Engine {
             }
             Request::Host => return self.call_host(number(first), operands[1]),
             Request::Delayed => self.observe(Observation::Delayed(first)).map(nothing),
-            Request::Forcing => self.observe(Observation::Forcing(first)).map(nothing),
-            Request::Forced => {
-                self.observe(Observation::Forced { thunk: first, value: operands[1] }).map(nothing)
+            Request::Needed => self.observe(Observation::Needed(first)).map(nothing),
+            Request::Entered => {
+                let (site, thunk) = (self.world.sites[number(first)].site, operands[1]);
+                let captured = &operands[2..];
+                self.observe(Observation::Entered { site, thunk, captured }).map(nothing)
+            }
+            Request::Finished => {
+                self.world.machine.update_early(first, operands[1]);
+                self.observe(Observation::Finished { thunk: first, value: operands[1] }).map(nothing)
+            }
+            Request::Called => {
+                let (site, clause) = (self.world.sites[number(first)].site, number(operands[1]));
+                let operands = &operands[2..];
+                self.observe(Observation::Called { site, clause, operands }).map(nothing)
+            }
+            Request::Applied => {
+                let (result, operands) = (operands[1], &operands[2..]);
+                self.observe(Observation::Applied { name: first, result, operands }).map(nothing)
             }
         };
         match answer {

@@ -32,7 +32,13 @@ pub struct Growth {
 }
 
 impl Growth {
-    pub fn of(world: &World, survey: &Survey) -> Option<Growth> {
+    /// If the collector has kept no survey of the peak, the present has to do.
+    pub fn at_peak(world: &mut World) -> Option<Growth> {
+        let survey = world.machine.statistics().peak.unwrap_or_else(|| world.machine.survey());
+        Growth::of(world, &survey)
+    }
+
+    fn of(world: &World, survey: &Survey) -> Option<Growth> {
         let live = survey.heap_bytes + survey.stack_bytes;
         let nodes = survey.shares.iter().take(MOST_PARTS).map(|share| Part {
             what: words::allocation(world, share.site, share.kind),

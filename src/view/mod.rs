@@ -1,83 +1,168 @@
-//! Views of the running program: statistics, traces and pictures.
+//! Views of the running program: statistics, traces and pictures. `docs/views.md` describes them.
 //!
 //! A view reads the real heap and names things in the program's own words. None changes what the
 //! program prints, and with no flag nothing here runs but the explanation of a heap limit.
 
+mod destination;
+mod graph;
 mod growth;
+mod markup;
+mod peek;
+mod plot;
+mod profile;
+mod prompt;
+mod report;
+mod request;
+mod screen;
 mod summary;
+mod trace;
 mod trend;
+mod watcher;
 mod words;
 
-use std::io::Write;
+use std::cell::RefCell;
+use std::rc::Rc;
 use std::time::Instant;
 
+pub use prompt::{peek_at, statistics_so_far};
+pub use request::Request;
+
 use crate::engine::{Engine, Options};
-use crate::error::Problem;
+use crate::error::{ErrorKind, Problem};
+use crate::world::World;
+use destination::Format;
 use growth::Growth;
+use plot::Plot;
+use profile::Profile;
+use report::Report;
+use request::StatisticsFormat;
+use screen::Screen;
 use summary::Summary;
-
-#[derive(Clone, Copy, PartialEq, Eq, Debug, clap::ValueEnum)]
-enum StatisticsFormat {
-    Text,
-    Json,
-}
-
-/// The flags that ask for views.
-#[derive(Clone, Debug, Default, clap::Args)]
-#[command(next_help_heading = "Views")]
-pub struct Request {
-    /// Print what was allocated and kept, whether the heap grows, and why
-    #[arg(long, value_name = "FORMAT", require_equals = true, num_args = 0..=1)]
-    #[arg(default_missing_value = "text")]
-    gc_stats: Option<StatisticsFormat>,
-}
+use watcher::Watcher;
 
 pub struct Views {
     request: Request,
     started: Instant,
+    /// Present once a view has had to watch the program run.
+    screen: Option<Rc<Screen>>,
+    watcher: Rc<RefCell<Watcher>>,
 }
 
 impl Views {
-    /// Fails if a file cannot be written, so that no run is wasted.
+    /// Fails if a file cannot be written.
     pub fn open(request: &Request) -> Result<Views, Problem> {
-        Ok(Views { request: request.clone(), started: Instant::now() })
+        let mut paths = Vec::new();
+        for file in [&request.graph, &request.heap_profile, &request.report].into_iter().flatten() {
+            let path = file.check()?;
+            if paths.contains(&path) {
+                let message = format!("two views cannot both be written to {}", file.path.display());
+                return Err(Problem::new(ErrorKind::Unreadable, message));
+            }
+            paths.push(path);
+        }
+        let watcher = Rc::default();
+        Ok(Views { request: request.clone(), started: Instant::now(), screen: None, watcher })
     }
 
     pub fn adjust(&self, options: &mut Options) {
         options.statistics |= self.request.gc_stats.is_some();
     }
 
-    pub fn attach(&mut self, _engine: &mut Engine) {
+    pub fn attach(&mut self, engine: &mut Engine) {
+        let request = self.request.clone();
+        let has_live_line =
+            request.gc_stats == Some(StatisticsFormat::Text) && screen::can_show_live_line();
+        let (collector, heap) = engine.world.machine.collector();
+        collector.watch.sites = self.needs_profile();
+        // A sample is also a chance to notice that a trace has been overtaken by a collection.
+        collector.watch.samples = has_live_line || self.needs_plain_rules();
+        collector.reschedule(heap);
+        if collector.watch.samples {
+            let mut watcher = self.new_watcher(&mut engine.world);
+            watcher.live_since = has_live_line.then(Instant::now);
+            watcher.prints_steps = request.trace;
+            watcher.wants_graph = request.graph.is_some();
+            watcher.report = request.report.map(|_| Report::new(request.graph_nodes.into()));
+            watcher.begin(&mut engine.world);
+            self.watcher.replace(watcher);
+            engine.observer = Some(Box::new(self.watcher.clone()));
+        }
         self.started = Instant::now();
+    }
+
+    fn needs_plain_rules(&self) -> bool {
+        self.request.trace || self.request.graph.is_some() || self.request.report.is_some()
+    }
+
+    fn needs_profile(&self) -> bool {
+        self.request.heap_profile.is_some() || self.request.report.is_some()
+    }
+
+    fn new_watcher(&mut self, world: &mut World) -> Watcher {
+        let screen = self.screen.get_or_insert_with(|| Screen::tap(&mut world.machine.context.ports));
+        Watcher::new(screen.clone(), self.request.trace_limit as usize, self.request.graph_nodes.into())
     }
 
     /// Writes every view, however the run ended.
     pub fn finish<T>(&mut self, engine: &mut Engine, result: &mut Result<T, Problem>) {
-        let is_full = result.as_mut().is_err_and(|problem| explain_limit(engine, problem));
-        let Some(format) = self.request.gc_stats else { return };
-        let summary = Summary::take(&mut engine.world, self.started.elapsed(), is_full);
-        to_standard_error(&match format {
-            StatisticsFormat::Text => summary.text(),
-            StatisticsFormat::Json => format!("\n{}\n", summary.json()),
+        let mut watcher = self.watcher.take();
+        watcher.screen.erase_live_line();
+        // Pictures of the graph come first, since a collection takes its indirections away.
+        let graph = self.request.graph.as_ref().map(|file| {
+            file.write(&watcher.take_graph(&engine.world).in_format(file.format))
         });
+        watcher.close_report(&mut engine.world, &ending(result.as_ref().err()));
+        let is_full = result.as_mut().is_err_and(|problem| explain_limit(engine, problem));
+        let world = &mut engine.world;
+        if !is_full && (self.request.gc_stats.is_some() || self.needs_profile()) {
+            world.machine.collect_in_full();
+        }
+        if let Some(format) = self.request.gc_stats {
+            let summary = Summary::take(world, Some(self.started.elapsed()), is_full);
+            watcher.screen.say(&match format {
+                StatisticsFormat::Text => summary.text(),
+                StatisticsFormat::Json => summary.json().to_string(),
+            });
+        }
+        let written = [graph, self.write_profile(world), self.write_report(world, watcher)];
+        for failure in written.into_iter().flatten().filter_map(Result::err) {
+            match result {
+                Err(problem) if !matches!(problem.kind, ErrorKind::Exit(_) | ErrorKind::PipeClosed) => {
+                    problem.help.push(failure.message);
+                }
+                _ => *result = Err(failure),
+            }
+        }
+    }
+
+    fn write_profile(&self, world: &World) -> Option<Result<(), Problem>> {
+        let file = self.request.heap_profile.as_ref()?;
+        let profile = Profile::of(world, &world.machine.statistics().samples);
+        let text = if file.format == Format::Csv { profile.csv() } else { Plot::new(profile).svg() };
+        Some(file.write(&text))
+    }
+
+    fn write_report(&self, world: &World, watcher: Watcher) -> Option<Result<(), Problem>> {
+        let (file, report) = self.request.report.as_ref().zip(watcher.report)?;
+        let samples = world.machine.statistics().samples;
+        Some(file.write(&report.html(world, &samples, &watcher.screen.recorded())))
+    }
+}
+
+/// How the run ended, for the last step of a report.
+fn ending(problem: Option<&Problem>) -> String {
+    match problem.map(|problem| (problem.kind, &problem.message)) {
+        None => "of the program".into(),
+        Some((ErrorKind::Exit(status), _)) => format!("by `exit`, with status {status}"),
+        Some((_, message)) => format!("in an error: {message}"),
     }
 }
 
 /// If `problem` is the heap's limit, adds what filled the heap and returns true.
 pub fn explain_limit(engine: &mut Engine, problem: &mut Problem) -> bool {
-    if !problem.is_heap_limit() {
-        return false;
+    let is_full = problem.is_heap_limit();
+    if is_full && let Some(growth) = Growth::at_peak(&mut engine.world) {
+        problem.help.splice(0..0, growth.sentences());
     }
-    let world = &mut engine.world;
-    let survey = world.machine.statistics().peak.unwrap_or_else(|| world.machine.survey());
-    problem.help.splice(
-        0..0,
-        Growth::of(world, &survey).map(|growth| growth.sentences()).into_iter().flatten(),
-    );
-    true
-}
-
-/// A view that nobody reads is no reason to fail.
-fn to_standard_error(text: &str) {
-    let _ = std::io::stderr().write_all(text.as_bytes());
+    is_full
 }

@@ -17,31 +17,26 @@ const LEAST_SPARKLINE_TOP: f64 = (256 << 10) as f64;
 
 pub struct Summary {
     statistics: Statistics,
-    elapsed: Duration,
+    /// Unknown at the prompt, where most of the time is spent waiting.
+    elapsed: Option<Duration>,
     trend: Trend,
     growth: Option<Growth>,
 }
 
 impl Summary {
-    /// Takes a last sample first, unless the heap `is_full` and so has just been sampled.
-    pub fn take(world: &mut World, elapsed: Duration, is_full: bool) -> Summary {
-        let before = world.machine.statistics().collecting;
-        if !is_full {
-            world.machine.collect_in_full();
-        }
+    /// There should have just been a full collection, so that the samples reach the present.
+    pub fn take(world: &mut World, elapsed: Option<Duration>, is_full: bool) -> Summary {
         let statistics = world.machine.statistics();
-        let elapsed = elapsed + (statistics.collecting - before);
         let trend = Trend::of(&statistics.samples, statistics.counts.bytes_allocated);
-        let survey =
-            statistics.peak.as_ref().filter(|_| is_full || matches!(trend, Trend::Growing(_)));
-        let growth = survey.and_then(|survey| Growth::of(world, survey));
+        let has_grown = is_full || matches!(trend, Trend::Growing(_));
+        let growth = has_grown.then(|| Growth::at_peak(world)).flatten();
         Summary { statistics, elapsed, trend, growth }
     }
 
     pub fn text(&self) -> String {
-        let growth = self.growth.as_ref().map(|growth| format!("\n{}", growth.table()));
+        let growth = self.growth.as_ref().map(|growth| format!("\n\n{}", growth.table().trim_end()));
         format!(
-            "\n{}\n{}\n  Live heap  {}  peak {}\n  Trend      {}\n{}",
+            "\n{}\n{}\n  Live heap  {}  peak {}\n  Trend      {}{}",
             self.totals(),
             self.times(),
             self.sparkline(),
@@ -72,16 +67,17 @@ impl Summary {
 
     fn times(&self) -> String {
         let (statistics, counts) = (&self.statistics, &self.statistics.counts);
-        format!(
-            "  Reducer    {:8.3} s\n  Collector  {:8.3} s  {} minor and {} major collections, \
-             longest pause {:.1} ms\n  Total      {:8.3} s\n",
-            self.elapsed.saturating_sub(statistics.collecting).as_secs_f64(),
-            statistics.collecting.as_secs_f64(),
+        let row = |name: &str, time: Duration| format!("  {name:10} {:.3} s", time.as_secs_f64());
+        let collector = format!(
+            "{}, in {} minor and {} major collections; longest pause {:.1} ms\n",
+            row("Collector", statistics.collecting),
             grouped(counts.minor_collections),
             grouped(counts.major_collections),
             statistics.longest_pause.as_secs_f64() * 1000.0,
-            self.elapsed.as_secs_f64(),
-        )
+        );
+        let Some(total) = self.elapsed else { return collector };
+        let reducer = total.saturating_sub(statistics.collecting);
+        format!("{}\n{collector}{}\n", row("Reducer", reducer), row("Total", total))
     }
 
     fn sparkline(&self) -> String {
@@ -95,8 +91,7 @@ impl Summary {
         (0..SPARKLINE_WIDTH).map(spark).collect()
     }
 
-    /// The trend in a sentence.
-    pub fn verdict(&self) -> String {
+    fn verdict(&self) -> String {
         let allocated = size(self.statistics.counts.bytes_allocated);
         match self.trend {
             Trend::TooShort => format!("too short to tell, with only {allocated} allocated"),
@@ -123,7 +118,7 @@ impl Summary {
             "major_collections": counts.major_collections,
             "gc_seconds": statistics.collecting.as_secs_f64(),
             "max_pause_seconds": statistics.longest_pause.as_secs_f64(),
-            "total_seconds": self.elapsed.as_secs_f64(),
+            "total_seconds": self.elapsed.map(|elapsed| elapsed.as_secs_f64()),
             "thunks_created": counts.thunks_created,
             "thunks_forced": counts.thunks_forced,
             "thunks_run_ahead": counts.thunks_run_ahead,

@@ -7,11 +7,12 @@ use crate::world::World;
 
 /// The most characters of source that a sentence quotes.
 const QUOTED: usize = 48;
+pub const UNITS: [&str; 7] = ["B", "KiB", "MiB", "GiB", "TiB", "PiB", "EiB"];
 
 /// Three figures and a binary unit, as in `1.50 MiB`.
 pub fn size(bytes: u64) -> String {
     let mut amount = bytes as f64;
-    let mut units = ["B", "KiB", "MiB", "GiB", "TiB", "PiB", "EiB"].into_iter();
+    let mut units = UNITS.into_iter();
     while amount >= 999.5 {
         amount /= 1024.0;
         units.next();
@@ -39,7 +40,13 @@ pub fn grouped(number: u64) -> String {
 /// `text` on one line of at most `most` characters, with nothing that a terminal would obey.
 pub fn clipped(text: &str, most: usize) -> String {
     let words = text.split_whitespace().flat_map(|word| " ".chars().chain(word.chars())).skip(1);
-    let mut characters = words.map(|each| if each.is_control() { '\u{fffd}' } else { each });
+    let harmless = words.map(|each| if each.is_control() { '\u{fffd}' } else { each });
+    cut(&String::from_iter(harmless.take(most + 1)), most)
+}
+
+/// At most `most` characters, of which the last is `…` if any are left out.
+pub fn cut(text: &str, most: usize) -> String {
+    let mut characters = text.chars();
     let mut line: String = characters.by_ref().take(most).collect();
     if characters.next().is_some() {
         line.pop();

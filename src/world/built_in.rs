@@ -36,16 +36,22 @@ pub enum Request {
     ProgramGlobal,
     /// The number of one of the host's procedures, and a list of operands.
     Host,
-    /// The thunk that was just made.
+    /// The rest are for a trace; see `Observation`. The thunk that was just made.
     Delayed,
     /// What is about to be forced.
-    Forcing,
-    /// What was forced, and its value.
-    Forced,
+    Needed,
+    /// A site, its thunk, and what that captured.
+    Entered,
+    /// A thunk and its value.
+    Finished,
+    /// A site, the number of a clause, and its operands.
+    Called,
+    /// The name of a primitive, its result, and its operands.
+    Applied,
 }
 
 impl Request {
-    const ALL: [Request; 10] = [
+    const ALL: [Request; 13] = [
         Request::Define,
         Request::Expand,
         Request::ReadSource,
@@ -54,8 +60,11 @@ impl Request {
         Request::ProgramGlobal,
         Request::Host,
         Request::Delayed,
-        Request::Forcing,
-        Request::Forced,
+        Request::Needed,
+        Request::Entered,
+        Request::Finished,
+        Request::Called,
+        Request::Applied,
     ];
 
     pub fn control(self) -> Control {

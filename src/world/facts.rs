@@ -186,6 +186,13 @@ impl World {
         self.adopt_facts(before);
     }
 
+    /// Code that is running carries on as it was compiled, and all else is compiled again.
+    pub fn set_traced(&mut self, is_traced: bool) {
+        self.rules.traced = is_traced;
+        self.invalidate_all();
+        self.adopt_facts(self.facts);
+    }
+
     fn adopt_facts(&mut self, before: Facts) {
         if self.facts != before {
             self.invalidate_all();

@@ -67,6 +67,7 @@ pub struct Collector {
     /// The size of the old space that calls for a full collection.
     old_limit: usize,
     allocated_at_full: u64,
+    is_postponed: bool,
 }
 
 impl Collector {
@@ -80,21 +81,46 @@ impl Collector {
             live: 0,
             old_limit: OLD_ALLOWANCE,
             allocated_at_full: 0,
+            is_postponed: false,
         };
         collector.resize_nursery(heap, LEAST_NURSERY);
         collector
     }
 
-    /// Puts the next collection off for as long as the limit allows, so that nodes keep their
-    /// addresses and indirections stay to be seen.
-    pub fn postpone(&mut self, heap: &mut Heap) {
-        heap.limit = heap.nursery.start.wrapping_byte_add((heap.max_bytes / 8).min(128 << 20));
+    /// Puts the next collection off until `bytes` are allocated, if the limit allows, so that
+    /// nodes keep their addresses and indirections stay to be seen.
+    pub fn postpone(&mut self, heap: &mut Heap, bytes: usize) {
+        heap.limit = heap.nursery.start.wrapping_byte_add(bytes.min(heap.max_bytes / 8));
+        self.is_postponed = true;
+    }
+
+    /// False once there has been a collection since `postpone`.
+    pub fn is_postponed(&self) -> bool {
+        self.is_postponed
+    }
+
+    /// Sets the usual time for the next collection, after `postpone` or a change of `watch`.
+    pub fn reschedule(&mut self, heap: &mut Heap) {
+        self.resize_nursery(heap, self.nursery_bytes);
     }
 
     fn resize_nursery(&mut self, heap: &mut Heap, bytes: usize) {
         let most = MOST_NURSERY.min(heap.max_bytes / 16);
         self.nursery_bytes = bytes.max(LEAST_NURSERY).min(most).next_multiple_of(4096);
-        heap.limit = heap.nursery.start.wrapping_byte_add(self.nursery_bytes);
+        let bytes = (self.nursery_bytes as u64).min(self.profile_interval()) as usize;
+        heap.limit = heap.nursery.start.wrapping_byte_add(bytes);
+        self.is_postponed = false;
+    }
+
+    /// The allocation between the samples of a profile, which has to be smooth at any scale.
+    fn profile_interval(&self) -> u64 {
+        let fine = (self.counts.bytes_allocated / 64).max(self.live as u64 / 8).max(256);
+        if self.watch.sites { fine.next_multiple_of(8) } else { u64::MAX }
+    }
+
+    /// Whether samples are wanted so often that the usual time between polls would miss them.
+    pub(crate) fn is_watching_closely(&self) -> bool {
+        self.profile_interval() < 64 << 10
     }
 
     pub(crate) fn live_bytes(&self) -> usize {
@@ -102,7 +128,7 @@ impl Collector {
     }
 
     pub(crate) fn is_due(&self, heap: &Heap) -> bool {
-        self.stress || heap.is_full() || heap.remembered.bytes() > 2 * self.nursery_bytes
+        (self.stress && !self.is_postponed) || heap.is_full() || heap.remembered.bytes() > 2 * self.nursery_bytes
     }
 
     /// Brings the next full collection forward to when the old space reaches `bytes`.
@@ -134,7 +160,7 @@ impl Collector {
         let cheap_after = if self.watch.statistics { 16 } else { 256 };
         let occupied = heap.old.bytes() + heap.survivors.bytes();
         occupied >= self.old_limit
-            || since >= cheap_after * cost as u64
+            || since >= self.profile_interval().min(cheap_after * cost as u64)
             || self.footprint(roots, occupied + heap.nursery.bytes()) > heap.max_bytes
     }
 

@@ -29,6 +29,11 @@ impl Heap {
         self.header(value).map(Header::site)
     }
 
+    /// The size of the node itself; zero for an immediate value and for an indirection.
+    pub fn bytes_of(&self, value: Value) -> usize {
+        self.header(value).map_or(0, |header| header.words() * WORD)
+    }
+
     /// Where `value` leads, if it is an indirection node.
     #[inline]
     pub fn indirection(&self, value: Value) -> Option<Value> {

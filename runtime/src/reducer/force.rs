@@ -114,6 +114,14 @@ impl Machine {
         }
     }
 
+    /// Updates a thunk that is about to return `value`, so that a trace can show the outcome.
+    pub fn update_early(&mut self, thunk: Value, value: Value) {
+        let heap = &self.context.heap;
+        if heap.is(heap.resolve(thunk), Kind::Blackhole) && !value.is_thunk() {
+            self.update(thunk, value);
+        }
+    }
+
     /// Gives a recursive binding its value.
     pub(crate) fn fill(&mut self, placeholder: Value, value: Value) {
         let heap = &mut self.context.heap;

@@ -218,6 +218,16 @@ impl Machine {
         self.collector.statistics(&self.context.heap, &self.stack)
     }
 
+    /// The values that waiting frames will still use, innermost first.
+    pub fn held(&self) -> impl Iterator<Item = Value> {
+        let words = self.stack.words();
+        frame::frames(words).flat_map(|frame| {
+            let mut live = Vec::new();
+            frame.descriptor.for_each_live(|slot| live.push(words[frame.start + slot]));
+            live.into_iter().rev()
+        })
+    }
+
     /// The collector's switches.
     pub fn collector(&mut self) -> (&mut Collector, &mut Heap) {
         (&mut self.collector, &mut self.context.heap)

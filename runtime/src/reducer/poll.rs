@@ -11,6 +11,7 @@ use crate::gc::{Roots, Survey, survey};
 /// Fuel between polls: a few microseconds, or a fraction of the nursery.
 const QUANTUM: i64 = 2048;
 const EAGER_QUANTUM: i64 = 128;
+const WATCHED_QUANTUM: i64 = 8;
 /// Ticks between flushes, so that output appears while a program computes.
 const FLUSH_INTERVAL: u64 = 1 << 23;
 
@@ -70,6 +71,7 @@ impl Machine {
         self.clock.ticks += (self.clock.given - self.context.fuel) as u64;
         self.clock.given = match self.ahead.mode {
             _ if self.collector.stress => 0,
+            _ if self.collector.is_watching_closely() => WATCHED_QUANTUM,
             AheadMode::Always => EAGER_QUANTUM,
             _ => QUANTUM,
         };

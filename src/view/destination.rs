@@ -1,0 +1,53 @@
+//! A file that a view will be written to. It is tried before the run, so that no run is wasted.
+
+use std::fs::OpenOptions;
+use std::io;
+use std::path::{Path, PathBuf};
+
+use crate::error::{ErrorKind, Problem};
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Format {
+    Svg,
+    Dot,
+    Csv,
+    Html,
+}
+
+impl Format {
+    fn extension(self) -> String {
+        format!("{self:?}").to_lowercase()
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Destination {
+    pub path: PathBuf,
+    pub format: Format,
+}
+
+impl Destination {
+    /// The extension chooses among `formats`.
+    pub fn new(path: &Path, formats: &[Format]) -> Result<Destination, String> {
+        let extension = path.extension().unwrap_or_default();
+        let format = formats.iter().find(|format| extension.eq_ignore_ascii_case(format.extension()));
+        let endings: Vec<String> = formats.iter().map(|each| format!(".{}", each.extension())).collect();
+        let format = format.ok_or_else(|| format!("the name must end in {}", endings.join(" or ")))?;
+        Ok(Destination { path: path.into(), format: *format })
+    }
+
+    /// Leaves what is in the file until there is something to replace it with. Returns a name
+    /// that any other path to the file has too.
+    pub fn check(&self) -> Result<PathBuf, Problem> {
+        let file = OpenOptions::new().append(true).create(true).open(&self.path);
+        file.and_then(|_| self.path.canonicalize()).map_err(|error| self.problem(&error))
+    }
+
+    pub fn write(&self, text: &str) -> Result<(), Problem> {
+        std::fs::write(&self.path, text).map_err(|error| self.problem(&error))
+    }
+
+    fn problem(&self, error: &io::Error) -> Problem {
+        Problem::new(ErrorKind::Unreadable, format!("cannot write {}: {error}", self.path.display()))
+    }
+}

@@ -1,0 +1,56 @@
+//! The flags that ask for views. `--help` is made from the comments on them.
+
+use clap::ValueHint;
+use clap::builder::{PathBufValueParser, TypedValueParser};
+
+use super::destination::{Destination, Format};
+
+const MOST_NODES: i64 = 5000;
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug, clap::ValueEnum)]
+pub enum StatisticsFormat {
+    Text,
+    Json,
+}
+
+#[derive(Clone, Debug, clap::Args)]
+#[command(next_help_heading = "Views")]
+pub struct Request {
+    /// Print what was allocated and kept, whether the heap grows, and why
+    #[arg(long, value_name = "FORMAT", require_equals = true, num_args = 0..=1)]
+    #[arg(default_missing_value = "text")]
+    pub(super) gc_stats: Option<StatisticsFormat>,
+
+    /// Print each delay, force, update and reuse
+    #[arg(long)]
+    pub(super) trace: bool,
+
+    /// Stop a trace or a report after this many steps, and run on at full speed
+    #[arg(long, value_name = "STEPS", default_value_t = 500, allow_negative_numbers = true)]
+    #[arg(value_parser = clap::value_parser!(u32).range(1..))]
+    pub(super) trace_limit: u32,
+
+    /// Draw the heap graph of the last result, as .svg or .dot
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    #[arg(value_parser = file_in(&[Format::Svg, Format::Dot]))]
+    pub(super) graph: Option<Destination>,
+
+    /// Draw at most this many nodes in a graph
+    #[arg(long, value_name = "N", default_value_t = 60, allow_negative_numbers = true)]
+    #[arg(value_parser = clap::value_parser!(u16).range(1..=MOST_NODES))]
+    pub(super) graph_nodes: u16,
+
+    /// Plot the live heap by the expressions that allocated it, as .svg or .csv
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    #[arg(value_parser = file_in(&[Format::Svg, Format::Csv]))]
+    pub(super) heap_profile: Option<Destination>,
+
+    /// Write one .html page that steps back and forth through the run
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    #[arg(value_parser = file_in(&[Format::Html]))]
+    pub(super) report: Option<Destination>,
+}
+
+fn file_in(formats: &'static [Format]) -> impl TypedValueParser<Value = Destination> {
+    PathBufValueParser::new().try_map(|path| Destination::new(&path, formats))
+}
