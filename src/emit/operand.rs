@@ -264,8 +264,9 @@ impl Emitter<'_> {
                 (true, false) => self.operand(body, Passing::Need),
                 (true, true) => self.thunk_of(site, Kind::Thunk),
                 (false, _) => {
- let procedure = self.closure_of(site);
- self.trace_delay(procedure) }
+                    let procedure = self.closure_of(site);
+                    self.trace_delay(procedure)
+                }
             };
         }
         self.allocate(Kind::Promise, form, &[Operand::Constant(Value::fixnum(state)), content])

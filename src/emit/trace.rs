@@ -57,7 +57,8 @@ impl Emitter<'_> {
     ) -> Operand {
         let values = self.forced(operands);
         let site = self.lookup.world.data_site(call, &self.origin);
-        let call = PrimitiveCall { primitive, shortcut: None, site, if_false: None, fallback: None };
+        let call =
+            PrimitiveCall { primitive, shortcut: None, site, if_false: None, fallback: None };
         let result = self.compute(Operation::Primitive(call), &values);
         let name = Value::symbol(self.world().heap().symbols.intern(primitive.name));
         self.observe(Request::Applied, &[&[Operand::Constant(name), result], &values[..]].concat());

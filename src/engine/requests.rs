@@ -42,7 +42,8 @@ impl Engine {
             }
             Request::Finished => {
                 self.world.machine.update_early(first, operands[1]);
-                self.observe(Observation::Finished { thunk: first, value: operands[1] }).map(nothing)
+                self.observe(Observation::Finished { thunk: first, value: operands[1] })
+                    .map(nothing)
             }
             Request::Called => {
                 let (site, clause) = (self.world.sites[number(first)].site, number(operands[1]));

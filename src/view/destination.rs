@@ -30,9 +30,12 @@ impl Destination {
     /// The extension chooses among `formats`.
     pub fn new(path: &Path, formats: &[Format]) -> Result<Destination, String> {
         let extension = path.extension().unwrap_or_default();
-        let format = formats.iter().find(|format| extension.eq_ignore_ascii_case(format.extension()));
-        let endings: Vec<String> = formats.iter().map(|each| format!(".{}", each.extension())).collect();
-        let format = format.ok_or_else(|| format!("the name must end in {}", endings.join(" or ")))?;
+        let format =
+            formats.iter().find(|format| extension.eq_ignore_ascii_case(format.extension()));
+        let endings: Vec<String> =
+            formats.iter().map(|each| format!(".{}", each.extension())).collect();
+        let format =
+            format.ok_or_else(|| format!("the name must end in {}", endings.join(" or ")))?;
         Ok(Destination { path: path.into(), format: *format })
     }
 
@@ -48,6 +51,9 @@ impl Destination {
     }
 
     fn problem(&self, error: &io::Error) -> Problem {
-        Problem::new(ErrorKind::Unreadable, format!("cannot write {}: {error}", self.path.display()))
+        Problem::new(
+            ErrorKind::Unreadable,
+            format!("cannot write {}: {error}", self.path.display()),
+        )
     }
 }

@@ -62,13 +62,9 @@ impl Growth {
 
     /// Each can stand alone, as a note on an error.
     pub fn sentences(&self) -> Vec<String> {
-        let share = |part: &Part| format!("{}% {}", self.percent(part), part.what);
+        let share = |part: &Part| format!("{}% was {}", self.percent(part), part.what);
         let shares: Vec<String> = self.filled_by.iter().map(share).collect();
-        let filled = format!(
-            "the {} live at the peak were {}",
-            words::size(self.live as u64),
-            shares.join(", ")
-        );
+        let filled = format!("of {} live, {}", words::size(self.live as u64), shares.join(", "));
         let held = |part: &Part| format!("{}% was held by {}", self.percent(part), part.what);
         let rest = self.held_by.iter().map(held).chain(self.not_ahead.iter().cloned());
         std::iter::once(filled).chain(rest).collect()
@@ -83,7 +79,10 @@ impl Growth {
                 .collect()
         };
         let live = words::size(self.live as u64);
-        let mut text = format!("  Why it grows: {live} live were\n{}", rows(&self.filled_by));
+        let mut text = format!(
+            "  Why it grows: near its peak, with {live} live, the heap was\n{}",
+            rows(&self.filled_by)
+        );
         if !self.held_by.is_empty() {
             text += &format!("  held by\n{}", rows(&self.held_by));
         }
@@ -114,12 +113,8 @@ fn largest(parts: impl Iterator<Item = Part>, live: usize) -> Vec<Part> {
     parts
 }
 
-fn cited_place(world: &World, place: Place) -> Option<String> {
-    words::cited(world, world.places[place.0 as usize].span)
-}
-
 fn stack(world: &World, deepest: Option<Place>) -> String {
-    match deepest.and_then(|place| cited_place(world, place)) {
+    match deepest.and_then(|place| words::cited(world, world.places[place.0 as usize].span)) {
         Some(place) => format!("stack, of calls waiting for {place}"),
         None => "stack, of calls waiting in built-in code".into(),
     }
@@ -129,12 +124,7 @@ fn holder(world: &World, holder: Holder) -> String {
     let root = match holder {
         Holder::Root(root) | Holder::Mentioned(root) => root,
         Holder::Reducer => return "the evaluation in progress".into(),
-        Holder::Frame(place) => {
-            return cited_place(world, place).map_or_else(
-                || "a built-in procedure that is still running".into(),
-                |place| format!("a variable that is still needed at or after {place}"),
-            );
-        }
+        Holder::Frame(place) => return frame(world, world.places[place.0 as usize].span),
     };
     let entry = match world.globals.at(root) {
         Some(entry) if entry.global.namespace != Namespace::BuiltIn => entry,
@@ -149,7 +139,23 @@ fn holder(world: &World, holder: Holder) -> String {
         Some(position) => format!(", which is used again at {position}"),
         None => String::new(),
     };
-    format!("the global `{}`{reason}", words::clipped(&entry.global.name, 48))
+    format!("the global `{}`{reason}", words::clipped(&entry.global.name, words::QUOTED))
+}
+
+/// What holds the variables of the code that is at `span`.
+fn frame(world: &World, span: Span) -> String {
+    let Some(cited) = words::cited(world, span) else {
+        return "a built-in procedure that is still running".into();
+    };
+    let around = world.sites.iter().filter(|info| {
+        info.span.source == span.source
+            && info.span.start <= span.start
+            && span.end <= info.span.end
+    });
+    let innermost = around.min_by_key(|info| info.span.end - info.span.start);
+    let owner = innermost.and_then(|info| words::owner(world, info.site));
+    let owner = owner.map(|name| format!(" of `{}`", words::clipped(name, words::QUOTED)));
+    format!("a variable{} that is needed beyond {cited}", owner.unwrap_or_default())
 }
 
 /// Where the latest procedure that reads `global` does so.
@@ -171,7 +177,7 @@ fn not_ahead(world: &World, site: Site) -> Option<String> {
     let reason = match world.machine.setback(site) {
         Some(Setback::Effect(obstacle)) => {
             let obstacle = &world.obstacles[obstacle.0 as usize];
-            format!("it {} `{}`", obstacle.verb, words::clipped(&obstacle.name, 48))
+            format!("it {} `{}`", obstacle.verb, words::clipped(&obstacle.name, words::QUOTED))
         }
         Some(Setback::Error) => "it fails, or needs a value that is still being computed".into(),
         Some(Setback::Budget) => "it takes too long".into(),

@@ -3,7 +3,8 @@
 use unicode_width::UnicodeWidthStr;
 
 /// Pictures use a fixed-width font, so that text can be measured without one at hand.
-pub const FONT: &str = "font-family=\"'DejaVu Sans Mono',Menlo,Consolas,monospace\" font-size=\"12\"";
+pub const FONT: &str =
+    "font-family=\"'DejaVu Sans Mono',Menlo,Consolas,monospace\" font-size=\"12\"";
 /// A little more than the widest of those fonts.
 const CHARACTER_WIDTH: f64 = 7.3;
 
@@ -66,6 +67,9 @@ mod tests {
 
     #[test]
     fn formulas_stay_text() {
-        assert_eq!(["=1+1", "-e:1:1", "a \"b\", c"].map(csv), [r#""'=1+1""#, r#""'-e:1:1""#, r#""a ""b"", c""#]);
+        assert_eq!(
+            ["=1+1", "-e:1:1", "a \"b\", c"].map(csv),
+            [r#""'=1+1""#, r#""'-e:1:1""#, r#""a ""b"", c""#]
+        );
     }
 }

@@ -55,7 +55,8 @@ impl Views {
         for file in [&request.graph, &request.heap_profile, &request.report].into_iter().flatten() {
             let path = file.check()?;
             if paths.contains(&path) {
-                let message = format!("two views cannot both be written to {}", file.path.display());
+                let message =
+                    format!("two views cannot both be written to {}", file.path.display());
                 return Err(Problem::new(ErrorKind::Unreadable, message));
             }
             paths.push(path);
@@ -99,8 +100,13 @@ impl Views {
     }
 
     fn new_watcher(&mut self, world: &mut World) -> Watcher {
-        let screen = self.screen.get_or_insert_with(|| Screen::tap(&mut world.machine.context.ports));
-        Watcher::new(screen.clone(), self.request.trace_limit as usize, self.request.graph_nodes.into())
+        let screen =
+            self.screen.get_or_insert_with(|| Screen::tap(&mut world.machine.context.ports));
+        Watcher::new(
+            screen.clone(),
+            self.request.trace_limit as usize,
+            self.request.graph_nodes.into(),
+        )
     }
 
     /// Writes every view, however the run ended.
@@ -108,9 +114,11 @@ impl Views {
         let mut watcher = self.watcher.take();
         watcher.screen.erase_live_line();
         // Pictures of the graph come first, since a collection takes its indirections away.
-        let graph = self.request.graph.as_ref().map(|file| {
-            file.write(&watcher.take_graph(&engine.world).in_format(file.format))
-        });
+        let graph = self
+            .request
+            .graph
+            .as_ref()
+            .map(|file| file.write(&watcher.take_graph(&engine.world).in_format(file.format)));
         watcher.close_report(&mut engine.world, &ending(result.as_ref().err()));
         let is_full = result.as_mut().is_err_and(|problem| explain_limit(engine, problem));
         let world = &mut engine.world;
@@ -127,7 +135,9 @@ impl Views {
         let written = [graph, self.write_profile(world), self.write_report(world, watcher)];
         for failure in written.into_iter().flatten().filter_map(Result::err) {
             match result {
-                Err(problem) if !matches!(problem.kind, ErrorKind::Exit(_) | ErrorKind::PipeClosed) => {
+                Err(problem)
+                    if !matches!(problem.kind, ErrorKind::Exit(_) | ErrorKind::PipeClosed) =>
+                {
                     problem.help.push(failure.message);
                 }
                 _ => *result = Err(failure),
@@ -138,7 +148,8 @@ impl Views {
     fn write_profile(&self, world: &World) -> Option<Result<(), Problem>> {
         let file = self.request.heap_profile.as_ref()?;
         let profile = Profile::of(world, &world.machine.statistics().samples);
-        let text = if file.format == Format::Csv { profile.csv() } else { Plot::new(profile).svg() };
+        let text =
+            if file.format == Format::Csv { profile.csv() } else { Plot::new(profile).svg() };
         Some(file.write(&text))
     }
 

@@ -70,9 +70,13 @@ impl Peek<'_> {
 
     fn value(&mut self, value: Value, depth: usize) {
         let heap = &self.world.machine.context.heap;
-        let value = heap.resolve(value);
+        let (thunk, value) = (value, heap.resolve(value));
         if value.is_thunk() {
             return self.pending(value);
+        }
+        // The thunk that ties a knot names it better than a label would.
+        if let Some(number) = self.numbers.get(&thunk).filter(|_| self.path.contains(&value)) {
+            return self.text += &format!("#{number}");
         }
         if !matches!(heap.kind(value), Some(Kind::Pair | Kind::Vector | Kind::Promise)) {
             return self.atom(value);
@@ -141,11 +145,11 @@ impl Peek<'_> {
         let heap = &self.world.machine.context.heap;
         let is_stream = heap.pair(rest).is_some_and(|(_, tail)| heap.is(tail, Kind::Promise));
         self.text.push(if is_stream { '{' } else { '(' });
-        while let Some((first, tail)) = heap.pair(rest) {
+        while let Some(&[first, tail]) = heap.fields(rest, Kind::Pair) {
             self.value(first, depth);
-            let promise = promised(heap, tail).filter(|_| is_stream);
+            let promise = promised(heap, heap.resolve(tail)).filter(|_| is_stream);
             let is_like_first = promise.is_some() == is_stream;
-            rest = match promise {
+            let tail = match promise {
                 Some(Promised::Value(value)) => value,
                 Some(Promised::Pending(node)) => {
                     self.text += " . ";
@@ -154,13 +158,14 @@ impl Peek<'_> {
                 }
                 None => tail,
             };
+            rest = heap.resolve(tail);
             if rest == Value::NIL {
                 break;
             }
             let is_plain = !self.path.contains(&rest) && !self.cycles.contains(&rest);
             if !(rest.is_pair() && is_plain && is_like_first) {
                 self.text += " . ";
-                self.value(rest, depth);
+                self.value(tail, depth);
                 break;
             }
             if self.is_full() {

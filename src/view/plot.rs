@@ -1,12 +1,13 @@
 //! Drawing a heap profile as stacked bands, with axes and a legend.
 
 use super::markup::{self, svg_text, text_width};
-use super::profile::Profile;
+use super::profile::{Band, Profile};
 use super::words::{self, size};
 
-/// Okabe and Ito's colours, which most colour-blind readers can tell apart, and a grey.
-const COLOURS: [&str; 8] =
-    ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442", "#b8c1ca"];
+/// Okabe and Ito's colours, which most colour-blind readers can tell apart.
+const COLOURS: [&str; 7] =
+    ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442"];
+const OTHER_COLOUR: &str = "#b8c1ca";
 const WIDTH: u32 = 880;
 /// The edges of the area that holds the bands.
 const LEFT: u32 = 84;
@@ -55,8 +56,7 @@ pub struct Plot {
 impl Plot {
     pub fn new(profile: Profile) -> Plot {
         let profile = profile.fold(COLOURS.len());
-        let total = |time: usize| profile.bands.iter().map(|band| band.bytes[time] as u64).sum();
-        let peak: u64 = (0..profile.times.len()).map(total).max().unwrap_or_default();
+        let peak = profile.peak() as u64;
         let mut live = Axis::new(peak, 6);
         live.end = live.end.next_multiple_of(live.step);
         let allocated = Axis::new(profile.times.last().copied().unwrap_or_default(), 8);
@@ -79,7 +79,9 @@ impl Plot {
             svg_text((LEFT, TOP - 16), " font-weight=\"bold\"", &heading),
             self.axes(),
             self.bands(),
-            format!("<path d=\"M{LEFT} {TOP}V{BOTTOM}H{RIGHT}\" fill=\"none\" stroke=\"#52606d\"/>\n"),
+            format!(
+                "<path d=\"M{LEFT} {TOP}V{BOTTOM}H{RIGHT}\" fill=\"none\" stroke=\"#52606d\"/>\n"
+            ),
             format!("<path id=\"now\" d=\"M0 {TOP}V{BOTTOM}\" fill=\"none\"/>\n"),
             self.legend(),
         ];
@@ -88,7 +90,8 @@ impl Plot {
     }
 
     fn axes(&self) -> String {
-        let mut svg = svg_text(((LEFT + RIGHT) / 2, BOTTOM + 40), FAINT_MIDDLE, "bytes allocated so far");
+        let mut svg =
+            svg_text(((LEFT + RIGHT) / 2, BOTTOM + 40), FAINT_MIDDLE, "bytes allocated so far");
         for (bytes, label) in self.live.marks() {
             let y = self.y(bytes).round() as u32;
             svg += &format!("<path d=\"M{LEFT} {y}H{RIGHT}\" stroke=\"#e4e7eb\"/>\n");
@@ -102,13 +105,21 @@ impl Plot {
         svg
     }
 
+    fn coloured_bands(&self) -> impl Iterator<Item = (&Band, &str)> {
+        let colour =
+            |place, band: &Band| if band.origin.is_other() { OTHER_COLOUR } else { COLOURS[place] };
+        self.profile.bands.iter().enumerate().map(move |(place, band)| (band, colour(place, band)))
+    }
+
     /// Each band is drawn down to the axis, the highest first, so that no seams show.
     fn bands(&self) -> String {
         let mut heights = vec![0; self.profile.times.len()];
         let mut shapes = Vec::new();
-        for (band, colour) in self.profile.bands.iter().zip(COLOURS) {
+        for (band, colour) in self.coloured_bands() {
             let mut outline = format!("M{LEFT} {BOTTOM}");
-            for ((height, &bytes), &time) in heights.iter_mut().zip(&band.bytes).zip(&self.profile.times) {
+            for ((height, &bytes), &time) in
+                heights.iter_mut().zip(&band.bytes).zip(&self.profile.times)
+            {
                 *height += bytes as u64;
                 outline += &format!("L{:.1} {:.1}", self.x(time), self.y(*height));
             }
@@ -119,13 +130,17 @@ impl Plot {
 
     fn legend(&self) -> String {
         let mut svg = String::new();
-        for ((band, colour), line) in self.profile.bands.iter().zip(COLOURS).zip(0..) {
+        for ((band, colour), line) in self.coloured_bands().zip(0..) {
             let y = LEGEND_TOP + LEGEND_LINE * line;
             let (what, place) = band.origin.label();
-            svg += &format!("<rect x=\"{LEFT}\" y=\"{}\" width=\"12\" height=\"12\" rx=\"2\" fill=\"{colour}\"/>\n", y - 10);
+            svg += &format!(
+                "<rect x=\"{LEFT}\" y=\"{}\" width=\"12\" height=\"12\" rx=\"2\" fill=\"{colour}\"/>\n",
+                y - 10
+            );
             svg += &svg_text((LEFT + 20, y), "", &what);
             let after = LEFT + 32 + text_width(&what);
-            svg += &svg_text((after, y), FAINT, &ending(&place, (RIGHT - 112).saturating_sub(after)));
+            svg +=
+                &svg_text((after, y), FAINT, &ending(&place, (RIGHT - 112).saturating_sub(after)));
             svg += &svg_text((RIGHT, y), FAINT_END, &format!("peak {}", size(band.peak() as u64)));
         }
         svg

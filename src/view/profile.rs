@@ -20,6 +20,10 @@ pub struct Origin {
 }
 
 impl Origin {
+    fn plain(kind: &'static str) -> Origin {
+        Origin { kind, ..Origin::default() }
+    }
+
     fn of(world: &World, site: Site, kind: Kind) -> Origin {
         let span = world.sites[site.index()].span;
         Origin {
@@ -28,6 +32,10 @@ impl Origin {
             procedure: words::clipped(words::owner(world, site).unwrap_or_default(), QUOTED),
             place: world.files.sources.position(span).unwrap_or_default(),
         }
+    }
+
+    pub fn is_other(&self) -> bool {
+        self.kind == "other"
     }
 
     /// What it is, and where.
@@ -62,32 +70,41 @@ impl Profile {
         let mut bands = FxHashMap::<Origin, Vec<usize>>::default();
         for (time, sample) in samples.iter().enumerate() {
             let mut add = |origin: &Origin, bytes| {
-                bands.entry(origin.clone()).or_insert_with(|| vec![0; samples.len()])[time] += bytes;
+                bands.entry(origin.clone()).or_insert_with(|| vec![0; samples.len()])[time] +=
+                    bytes;
             };
             for &Share { site, kind, bytes } in &sample.shares {
-                add(origins.entry((site, kind)).or_insert_with(|| Origin::of(world, site, kind)), bytes);
+                add(
+                    origins.entry((site, kind)).or_insert_with(|| Origin::of(world, site, kind)),
+                    bytes,
+                );
             }
             let shared: usize = sample.shares.iter().map(|share| share.bytes).sum();
-            add(&Origin { kind: "stack", ..Origin::default() }, sample.stack);
-            add(&Origin { kind: "other", ..Origin::default() }, sample.live - sample.stack - shared);
+            add(&Origin::plain("stack"), sample.stack);
+            add(&Origin::plain("other"), sample.live - sample.stack - shared);
         }
         let bands = bands.into_iter().map(|(origin, bytes)| Band { origin, bytes });
         let times: Vec<u64> = samples.iter().map(|sample| sample.allocated).collect();
         let mut bands: Vec<Band> = bands.filter(|band| band.peak() > 0).collect();
-        bands.sort_by_cached_key(|band| (std::cmp::Reverse(band.area(&times)), band.origin.label()));
+        bands
+            .sort_by_cached_key(|band| (std::cmp::Reverse(band.area(&times)), band.origin.label()));
         Profile { times, bands }
     }
 
-    /// Adds the smaller bands together, to leave at most `most`.
-    pub fn fold(mut self, most: usize) -> Profile {
-        if self.bands.len() > most {
-            let other = Origin { kind: "other", ..Origin::default() };
-            self.bands.sort_by_key(|band| band.origin == other);
-            let rest = self.bands.split_off(most - 1);
-            let total = |time: usize| rest.iter().map(|band: &Band| band.bytes[time]).sum();
-            self.bands.push(Band { origin: other, bytes: (0..self.times.len()).map(total).collect() });
-        }
-        self
+    /// The most that is live at once.
+    pub fn peak(&self) -> usize {
+        (0..self.times.len()).map(|time| total(&self.bands, time)).max().unwrap_or_default()
+    }
+
+    /// Keeps at most `most` of the bands that are thick enough to see, and adds the rest together.
+    pub fn fold(self, most: usize) -> Profile {
+        let (other, thinnest) = (Origin::plain("other"), self.peak() / 200);
+        let is_visible = |band: &Band| !band.origin.is_other() && band.peak() > thinnest;
+        let (mut bands, mut rest): (Vec<Band>, _) = self.bands.into_iter().partition(is_visible);
+        rest.extend(bands.drain(most.min(bands.len())..));
+        let bytes = (0..self.times.len()).map(|time| total(&rest, time)).collect();
+        bands.extend((!rest.is_empty()).then_some(Band { origin: other, bytes }));
+        Profile { bands, ..self }
     }
 
     pub fn csv(&self) -> String {
@@ -100,6 +117,10 @@ impl Profile {
         }
         text
     }
+}
+
+fn total(bands: &[Band], time: usize) -> usize {
+    bands.iter().map(|band| band.bytes[time]).sum()
 }
 
 impl Band {

@@ -65,7 +65,8 @@ impl Screen {
     pub fn tap(ports: &mut Ports) -> Rc<Screen> {
         let screen = Rc::new(Screen::default());
         let is_shared = io::stdout().is_terminal() == io::stderr().is_terminal();
-        let output = Tap { screen: screen.clone(), stream: io::stdout(), is_output: true, is_shared };
+        let output =
+            Tap { screen: screen.clone(), stream: io::stdout(), is_output: true, is_shared };
         let errors =
             Tap { screen: screen.clone(), stream: io::stderr(), is_output: false, is_shared: true };
         ports.set_output(Box::new(output));

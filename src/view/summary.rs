@@ -34,7 +34,8 @@ impl Summary {
     }
 
     pub fn text(&self) -> String {
-        let growth = self.growth.as_ref().map(|growth| format!("\n\n{}", growth.table().trim_end()));
+        let growth =
+            self.growth.as_ref().map(|growth| format!("\n\n{}", growth.table().trim_end()));
         format!(
             "\n{}\n{}\n  Live heap  {}  peak {}\n  Trend      {}{}",
             self.totals(),

@@ -127,7 +127,8 @@ impl Tracer {
         let Some((kind, site)) = heap.kind(thunk).zip(heap.site_of(thunk)) else { return };
         // Promises that capture nothing share one procedure, which takes each one's number in turn.
         self.numbers.remove(&thunk);
-        let text = self.thunk_text(world, thunk, site, heap.fields(thunk, kind).unwrap_or_default());
+        let text =
+            self.thunk_text(world, thunk, site, heap.fields(thunk, kind).unwrap_or_default());
         self.add(world, Action::Delay, text, Some(thunk));
     }
 
@@ -160,7 +161,12 @@ impl Tracer {
         }
         let is_by_name = world.machine.context.heap.is(thunk, Kind::NameThunk);
         let text = format!("#{} = {}", self.number(thunk), self.show(world, value));
-        self.add(world, if is_by_name { Action::Forget } else { Action::Update }, text, Some(thunk));
+        self.add(
+            world,
+            if is_by_name { Action::Forget } else { Action::Update },
+            text,
+            Some(thunk),
+        );
     }
 
     fn leave_abandoned(&mut self, world: &World) {
@@ -188,7 +194,13 @@ impl Tracer {
     }
 
     /// As in `#2 (+ n 1)  where n = 0`.
-    fn thunk_text(&mut self, world: &World, thunk: Value, site: Site, captured: &[Value]) -> String {
+    fn thunk_text(
+        &mut self,
+        world: &World,
+        thunk: Value,
+        site: Site,
+        captured: &[Value],
+    ) -> String {
         let (info, heap) = (&world.sites[site.index()], &world.machine.context.heap);
         let source = words::excerpt(world, info.span, SOURCE_ROOM);
         let mut text = format!("#{} {}", self.number(thunk), source.as_deref().unwrap_or("…"));
@@ -209,7 +221,9 @@ impl Tracer {
         let name = name.or_else(|| words::excerpt(world, info.span, VALUE_ROOM));
         let (required, rest) = operands.split_at(lambda.clauses[clause].parameters.len());
         let halves = |list| heap.fields(heap.resolve(list), Kind::Pair);
-        let rest = std::iter::successors(rest.first().and_then(|&list| halves(list)), |pair| halves(pair[1]));
+        let rest = std::iter::successors(rest.first().and_then(|&list| halves(list)), |pair| {
+            halves(pair[1])
+        });
         let all = required.iter().copied().chain(rest.map(|pair| pair[0]));
         let all: Vec<Value> = all.take(MOST_OPERANDS + 1).collect();
         self.combination(world, name.as_deref().unwrap_or("lambda"), &all)

@@ -58,7 +58,8 @@ impl Watcher {
         if self.tracer.is_some() || self.wants_graph {
             world.set_traced(true);
             let (collector, heap) = world.machine.collector();
-            collector.postpone(heap, if self.tracer.is_some() { TRACED_BYTES } else { PLAIN_BYTES });
+            collector
+                .postpone(heap, if self.tracer.is_some() { TRACED_BYTES } else { PLAIN_BYTES });
         }
     }
 
@@ -92,7 +93,9 @@ impl Watcher {
 
     fn observe(&mut self, world: &mut World, observation: Observation) -> Result<(), Problem> {
         match (observation, self.live_since) {
-            (Observation::Sampled, Some(since)) => self.screen.draw_live_line(world, since.elapsed()),
+            (Observation::Sampled, Some(since)) => {
+                self.screen.draw_live_line(world, since.elapsed())
+            }
             (Observation::Result(value), _) if self.wants_graph => {
                 self.graph = Some(self.graph_of(world, Some(value)));
             }
@@ -124,7 +127,10 @@ impl Watcher {
         let Some(tracer) = &self.tracer else { return };
         if self.steps == self.step_limit {
             let steps = grouped(self.steps as u64);
-            return self.stop(world, &format!("the trace stops after {steps} steps; `--trace-limit` raises that"));
+            return self.stop(
+                world,
+                &format!("the trace stops after {steps} steps; `--trace-limit` raises that"),
+            );
         }
         self.steps += usize::from(step.action != Action::Run);
         if self.prints_steps {

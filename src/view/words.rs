@@ -6,7 +6,7 @@ use crate::source::Span;
 use crate::world::World;
 
 /// The most characters of source that a sentence quotes.
-const QUOTED: usize = 48;
+pub const QUOTED: usize = 48;
 pub const UNITS: [&str; 7] = ["B", "KiB", "MiB", "GiB", "TiB", "PiB", "EiB"];
 
 /// Three figures and a binary unit, as in `1.50 MiB`.

@@ -128,7 +128,9 @@ impl Collector {
     }
 
     pub(crate) fn is_due(&self, heap: &Heap) -> bool {
-        (self.stress && !self.is_postponed) || heap.is_full() || heap.remembered.bytes() > 2 * self.nursery_bytes
+        (self.stress && !self.is_postponed)
+            || heap.is_full()
+            || heap.remembered.bytes() > 2 * self.nursery_bytes
     }
 
     /// Brings the next full collection forward to when the old space reaches `bytes`.

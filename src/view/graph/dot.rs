@@ -13,7 +13,9 @@ impl Graph {
             dot += &format!("  n{place} [class=\"{:?}\", ", node.style).to_lowercase();
             dot += &format!("label=<{}>];\n", table(node));
             for (port, slot) in node.slots.iter().enumerate() {
-                dot.extend(slot.target.map(|target| format!("  n{place}:s{port}:s -> n{target};\n")));
+                dot.extend(
+                    slot.target.map(|target| format!("  n{place}:s{port}:s -> n{target};\n")),
+                );
             }
         }
         if self.is_cut {
@@ -32,10 +34,12 @@ fn table(node: &Node) -> String {
     let (fill, stroke) = node.style.colours();
     let mut rows = String::new();
     if !node.title.is_empty() {
-        rows += &format!("<tr>{}</tr>", cell(format!("colspan=\"{}\"", node.slots.len()), &node.title));
+        rows +=
+            &format!("<tr>{}</tr>", cell(format!("colspan=\"{}\"", node.slots.len()), &node.title));
     }
     let slots = node.slots.iter().enumerate();
-    let slots: String = slots.map(|(port, slot)| cell(format!("port=\"s{port}\""), &slot.text)).collect();
+    let slots: String =
+        slots.map(|(port, slot)| cell(format!("port=\"s{port}\""), &slot.text)).collect();
     format!(
         "<table border=\"0\" cellborder=\"1\" cellspacing=\"0\" cellpadding=\"4\" \
          bgcolor=\"{fill}\" color=\"{stroke}\">{rows}<tr>{slots}</tr></table>"

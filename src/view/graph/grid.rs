@@ -19,7 +19,8 @@ pub fn cells(graph: &Graph, widths: &[u32]) -> Vec<Cell> {
     // For each column, the first row below everything in it.
     let mut floor = Vec::new();
     let nodes = (0..graph.nodes.len()).rev();
-    let (names, others) = nodes.partition::<Vec<_>, _>(|&each| graph.nodes[each].style == Style::Name);
+    let (names, others) =
+        nodes.partition::<Vec<_>, _>(|&each| graph.nodes[each].style == Style::Name);
     let others = others.into_iter().map(|node| (node, Cell { row: 0, column: 1 }));
     // Each with its column, and the highest row that it may have.
     let mut pending: Vec<(usize, Cell)> =

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashSet;
 
 use super::grid::{self, Cell};
-use super::{Graph, Node};
+use super::{Graph, Node, Slot};
 use crate::view::markup::text_width;
 
 pub const MARGIN: u32 = 16;
@@ -109,14 +109,14 @@ impl Gutters {
     }
 }
 
-/// The sides of the slots, from zero. The last slot stretches to the width of the title.
+/// The sides of the slots, from zero. The slots share any room that the title adds.
 fn sides(node: &Node) -> Vec<u32> {
+    let width = |slot: &Slot| (text_width(&slot.text) + 2 * PADDING).max(SLOT_HEIGHT);
+    let title = text_width(&node.title) + 2 * PADDING;
+    let spare = title.saturating_sub(node.slots.iter().map(width).sum());
     let mut sides = vec![0];
-    let mut right = 0;
-    for (slot, place) in node.slots.iter().zip(1..) {
-        right += (text_width(&slot.text) + 2 * PADDING).max(SLOT_HEIGHT);
-        let least = if place == node.slots.len() { text_width(&node.title) + 2 * PADDING } else { 0 };
-        sides.push(right.max(least));
+    for slot in &node.slots {
+        sides.push(sides[sides.len() - 1] + width(slot) + spare.div_ceil(node.slots.len() as u32));
     }
     sides
 }
@@ -152,8 +152,10 @@ fn edges(graph: &Graph, cells: &[Cell], sides: &[Vec<u32>], widths: &[u32]) -> V
     };
     let mut edges = Vec::new();
     for (source, node) in graph.nodes.iter().enumerate() {
-        let targets = node.slots.iter().enumerate().filter_map(|(slot, each)| Some((slot, each.target?)));
-        let edge = |(slot, target)| Edge { source, slot, target, route: route(source, slot, target) };
+        let targets =
+            node.slots.iter().enumerate().filter_map(|(slot, each)| Some((slot, each.target?)));
+        let edge =
+            |(slot, target)| Edge { source, slot, target, route: route(source, slot, target) };
         edges.extend(targets.map(edge));
     }
     edges
@@ -175,7 +177,11 @@ impl Layout {
         columns.settle(&lanes(cells.iter().map(|cell| cell.column).zip(widths)));
         let frame = |((node, cell), sides): ((&Node, &Cell), Vec<u32>)| {
             let (left, bottom) = (columns.ends[cell.column], rows.starts[cell.row + 1]);
-            Frame { sides: sides.iter().map(|side| left + side).collect(), top: bottom - height(node), bottom }
+            Frame {
+                sides: sides.iter().map(|side| left + side).collect(),
+                top: bottom - height(node),
+                bottom,
+            }
         };
         let frames: Vec<Frame> = graph.nodes.iter().zip(&cells).zip(sides).map(frame).collect();
         let arrow = |edge: &Edge| {
@@ -199,8 +205,10 @@ impl Layout {
 /// An arrow starts inside an empty slot, and at the edge of one that has text.
 fn tail(graph: &Graph, edge: &Edge, frame: &Frame) -> Point {
     let x = frame.sides[edge.slot] + SLOT_HEIGHT / 2;
+    let is_empty = graph.nodes[edge.source].slots[edge.slot].text.is_empty();
     match edge.route {
-        _ if graph.nodes[edge.source].slots[edge.slot].text.is_empty() => (x, frame.middle()),
+        Route::Across if is_empty => (frame.right() - SLOT_HEIGHT / 2, frame.middle()),
+        _ if is_empty => (x, frame.middle()),
         Route::Across => (frame.right(), frame.middle()),
         Route::Down | Route::Around => (x, frame.bottom),
     }
@@ -208,7 +216,7 @@ fn tail(graph: &Graph, edge: &Edge, frame: &Frame) -> Point {
 
 #[cfg(test)]
 mod tests {
-    use super::super::{Slot, Style};
+    use super::super::Style;
     use super::*;
 
     fn random_graph(random: &mut fastrand::Rng) -> Graph {
@@ -235,7 +243,8 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(42);
         for _ in 0..200 {
             let Layout { frames, arrows, size } = Layout::of(&random_graph(&mut random));
-            let entered = |one, other| frames.iter().filter(|each| enters(each, one, other)).count();
+            let entered =
+                |one, other| frames.iter().filter(|each| enters(each, one, other)).count();
             for frame in &frames {
                 assert_eq!(entered((frame.left(), frame.top), (frame.right(), frame.bottom)), 1);
                 assert!(frame.right() < size.0 && frame.bottom < size.1);

@@ -122,7 +122,9 @@ impl<'a> Snapshot<'a> {
             None => return,
         };
         let is_twin = |node: &&mut Node| {
-            node.style == Style::Name && slot.target.is_some() && node.slots[0].target == slot.target
+            node.style == Style::Name
+                && slot.target.is_some()
+                && node.slots[0].target == slot.target
         };
         match self.graph.nodes.iter_mut().find(is_twin).map(|twin| &mut twin.slots[0].text) {
             Some(names) if names.split(", ").any(|each| each == slot.text) => {}

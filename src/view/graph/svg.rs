@@ -27,12 +27,14 @@ impl Graph {
 
     /// The styles that occur, from `top` down, and where that ends.
     fn legend(&self, width: u32, top: u32) -> (String, u32) {
-        let occurs = |&(style, _): &(Style, &str)| self.nodes.iter().any(|node| node.style == style);
+        let occurs =
+            |&(style, _): &(Style, &str)| self.nodes.iter().any(|node| node.style == style);
         let styles = Style::EXPLAINED.into_iter().filter(occurs);
         let cut = self.is_cut.then_some((None, "… more nodes: raise --graph-nodes"));
         let empty = self.nodes.is_empty().then_some((None, "The program holds no data."));
         let (mut legend, mut x, mut y) = (String::new(), MARGIN, top + LEGEND_LINE / 2);
-        for (style, text) in styles.map(|(style, text)| (Some(style), text)).chain(cut).chain(empty) {
+        for (style, text) in styles.map(|(style, text)| (Some(style), text)).chain(cut).chain(empty)
+        {
             let swatch = if style.is_some() { 18 } else { 0 };
             if x + swatch + text_width(text) + MARGIN > width {
                 (x, y) = (MARGIN, y + LEGEND_LINE);
@@ -61,18 +63,26 @@ fn boxed(node: &Node, frame: &Frame) -> String {
     let mut svg = rectangle(node.style, (left, frame.top), (right, frame.bottom), weight);
     let centred = format!(" text-anchor=\"middle\" fill=\"{}\"", node.style.ink());
     let inner_sides = &frame.sides[1..node.slots.len()];
-    let mut rules: String = inner_sides.iter().map(|x| format!("M{x} {slots_top}v{SLOT_HEIGHT}")).collect();
+    let mut rules: String =
+        inner_sides.iter().map(|x| format!("M{x} {slots_top}v{SLOT_HEIGHT}")).collect();
     if !node.title.is_empty() {
         rules += &format!("M{left} {slots_top}H{right}");
         let point = ((left + right) / 2, frame.top + TITLE_HEIGHT / 2 + BASELINE);
         svg += &svg_text(point, &centred, &node.title);
     }
     if !rules.is_empty() {
-        svg += &format!("<path d=\"{rules}\" stroke=\"{}\" stroke-width=\".7\"/>\n", node.style.colours().1);
+        svg += &format!(
+            "<path d=\"{rules}\" stroke=\"{}\" stroke-width=\".7\"/>\n",
+            node.style.colours().1
+        );
     }
     for (slot, sides) in node.slots.iter().zip(frame.sides.windows(2)) {
         if !slot.text.is_empty() {
-            svg += &svg_text(((sides[0] + sides[1]) / 2, frame.middle() + BASELINE), &centred, &slot.text);
+            svg += &svg_text(
+                ((sides[0] + sides[1]) / 2, frame.middle() + BASELINE),
+                &centred,
+                &slot.text,
+            );
         }
     }
     svg
@@ -81,12 +91,17 @@ fn boxed(node: &Node, frame: &Frame) -> String {
 /// A dot, a line with rounded corners, and a head.
 fn arrow(corners: &[Point]) -> String {
     let corners: Vec<(i64, i64)> = corners.iter().map(|&(x, y)| (x.into(), y.into())).collect();
-    let direction = |from: (i64, i64), to: (i64, i64)| ((to.0 - from.0).signum(), (to.1 - from.1).signum());
+    let direction =
+        |from: (i64, i64), to: (i64, i64)| ((to.0 - from.0).signum(), (to.1 - from.1).signum());
     let (tail, (x, y)) = (corners[0], corners[corners.len() - 1]);
     let mut line = format!("M{} {}", tail.0, tail.1);
     for turn in corners.windows(3) {
-        let ((x, y), before, after) = (turn[1], direction(turn[1], turn[0]), direction(turn[1], turn[2]));
-        let (start, end) = ((x + CORNER * before.0, y + CORNER * before.1), (x + CORNER * after.0, y + CORNER * after.1));
+        let ((x, y), before, after) =
+            (turn[1], direction(turn[1], turn[0]), direction(turn[1], turn[2]));
+        let (start, end) = (
+            (x + CORNER * before.0, y + CORNER * before.1),
+            (x + CORNER * after.0, y + CORNER * after.1),
+        );
         line += &format!("L{} {}Q{x} {y} {} {}", start.0, start.1, end.0, end.1);
     }
     let (right, down) = direction(corners[corners.len() - 2], (x, y));

@@ -50,7 +50,15 @@ impl Report {
     pub fn add(&mut self, world: &World, numbers: &Numbers, step: &Step, output: usize) {
         let (graph, allocated) = self.look(world, numbers, step.subject);
         let (action, text) = (step.action.name(), step.text.clone());
-        self.moments.push(Moment { action, depth: step.depth, text, span: step.span, graph, output, allocated });
+        self.moments.push(Moment {
+            action,
+            depth: step.depth,
+            text,
+            span: step.span,
+            graph,
+            output,
+            allocated,
+        });
     }
 
     pub fn cut_short(&mut self, reason: &str) {
@@ -63,8 +71,17 @@ impl Report {
             self.budget = 0;
         }
         let (graph, allocated) = self.look(world, numbers.unwrap_or(&Numbers::default()), None);
-        let text = self.cut.iter().fold(ending.into(), |ending: String, cut| format!("{ending} ({cut})"));
-        self.moments.push(Moment { action: "end".into(), depth: 0, text, span: Span::HIDDEN, graph, output, allocated });
+        let text =
+            self.cut.iter().fold(ending.into(), |ending: String, cut| format!("{ending} ({cut})"));
+        self.moments.push(Moment {
+            action: "end".into(),
+            depth: 0,
+            text,
+            span: Span::HIDDEN,
+            graph,
+            output,
+            allocated,
+        });
     }
 
     /// The number of the present graph, and the bytes allocated so far.
@@ -86,7 +103,11 @@ impl Report {
         let plot = Plot::new(Profile::of(world, &self.samples));
         let sources = self.sources(world);
         let source = |&id: &SourceId| {
-            world.files.sources.get(id).map(|source| json!({ "name": source.name, "text": &*source.text }))
+            world
+                .files
+                .sources
+                .get(id)
+                .map(|source| json!({ "name": source.name, "text": &*source.text }))
         };
         let data = json!({
             "sources": sources.iter().map(source).collect::<Json>(),
@@ -102,7 +123,10 @@ impl Report {
         };
         format!(
             include_str!("page.html"),
-            title = xml(&format!("{}, by {strategy}", first.map_or("A program", |source| &source.name))),
+            title = xml(&format!(
+                "{}, by {strategy}",
+                first.map_or("A program", |source| &source.name)
+            )),
             style = include_str!("page.css"),
             plot = plot.svg(),
             data = script_json(&data),
