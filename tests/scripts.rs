@@ -8,7 +8,7 @@
 //! | `;; flags: ...` | Arguments put before the file. Several lines mean several runs. |
 //! | `;; exit: N` | The exit status, 0 if absent. |
 //! | `;; stderr: TEXT` | Standard error contains the text, in any letter case. |
-//! | `;; live: N` | At most N MiB are ever live. Implies `;; stress: no`. |
+//! | `;; live: N` | At most N MiB are ever live. It runs without `--gc-stress` and `--ahead always`. |
 //! | `;; stress: no` | Too large for `--gc-stress`. |
 //! | `;; seconds: N` | The run is stopped after N seconds, 60 if absent. |
 //!
@@ -94,8 +94,11 @@ impl Script {
     }
 
     fn suits(&self, mode: &Mode) -> bool {
-        let is_large = self.directives("stress") == ["no"] || self.number("live").is_some();
-        !(is_large && mode.flags.contains(&"--gc-stress"))
+        let is_stressed = mode.flags.contains(&"--gc-stress");
+        match self.number("live") {
+            Some(_) => !is_stressed && !mode.flags.contains(&"--ahead"),
+            None => !is_stressed || self.directives("stress") != ["no"],
+        }
     }
 
     fn check(&self, mode: &Mode) -> Result<(), Failed> {

@@ -69,7 +69,8 @@ impl Machine {
             copied = frame.end;
         }
         self.stack.push_words(&words[copied..]);
-        Next::RESUME
+        // A chain of suspended thunks enters no body, and must still keep to an attempt's budget.
+        if self.context.fuel < 0 { self.poll_and_resume() } else { Next::RESUME }
     }
 
     /// Drops the evaluation in progress, leaving its thunks so that they can be forced again.
