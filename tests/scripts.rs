@@ -1,4 +1,4 @@
-//! Runs every script under `tests/scripts` in every mode of the engine.
+//! Runs every script under `tests/scripts` and `docs/examples` in every mode of the engine.
 //!
 //! A script carries its expectations in comments:
 //!
@@ -48,10 +48,12 @@ struct Script {
 }
 
 fn main() -> std::process::ExitCode {
-    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/scripts");
+    let project = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let (root, docs) = (project.join("tests/scripts"), project.join("docs"));
     let mut trials = Vec::new();
-    for path in scripts_under(&root) {
-        let name = path.strip_prefix(&root).expect("found under the root").with_extension("");
+    for path in [scripts_under(&root), scripts_under(&docs)].concat() {
+        let name = path.strip_prefix(&root).or(path.strip_prefix(&docs));
+        let name = name.expect("found under one of them").with_extension("");
         let source = String::from_utf8_lossy(&fs::read(&path).expect("a readable script")).into();
         let script = Arc::new(Script { path, source });
         for mode in MODES.iter().filter(|mode| script.suits(mode)) {

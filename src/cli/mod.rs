@@ -69,9 +69,10 @@ fn run(arguments: &Arguments) -> Result<u8, Problem> {
     engine.warn = Box::new(console::warn);
     interrupt::listen(Arc::clone(&engine.world.machine.interrupt));
     let mut result = if converses {
-        Prompt::new(&mut engine, arguments.echo(), arguments.transcript).converse_after(inputs)
+        Prompt::new(&mut engine, &mut views, arguments.echo(), arguments.transcript)
+            .converse_after(inputs)
     } else if arguments.transcript {
-        Prompt::new(&mut engine, arguments.echo(), true).run_program(inputs)
+        Prompt::new(&mut engine, &mut views, arguments.echo(), true).run_program(inputs)
     } else {
         engine.run_program(inputs, Openness::Closed, arguments.echo()).map(drop)
     };

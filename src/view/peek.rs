@@ -30,7 +30,7 @@ pub fn peek(world: &World, value: Value, numbers: &Numbers, room: usize) -> Stri
 pub fn pending_source(world: &World, node: Value, most: usize) -> String {
     let site = world.machine.context.heap.site_of(node).unwrap_or_default();
     words::excerpt(world, world.sites[site.index()].span, most).unwrap_or_else(|| {
-        words::owner(world, site).map_or("built-in work".into(), |name| format!("work of {name}"))
+        words::owner(world, site).map_or("built-in code".into(), |name| format!("built-in {name}"))
     })
 }
 

@@ -49,6 +49,14 @@ pub struct Step {
     pub subject: Option<Value>,
 }
 
+/// A form such as `guard` makes procedures that the program never wrote.
+fn is_written(world: &World, procedure: Site) -> bool {
+    let source = words::excerpt(world, world.sites[procedure.index()].span, SOURCE_ROOM);
+    let keyword = source.as_deref().and_then(|source| source.split_whitespace().next());
+    world.machine.context.procedure_names.contains_key(&procedure)
+        || keyword.is_none_or(|keyword| keyword.contains("lambda") || keyword.contains('λ'))
+}
+
 #[derive(Default)]
 pub struct Tracer {
     pub numbers: Numbers,
@@ -87,7 +95,7 @@ impl Tracer {
                 self.add(world, Action::Force, text, Some(thunk));
                 self.forcing.push(thunk);
             }
-            Observation::Called { site, clause, operands } => {
+            Observation::Called { site, clause, operands } if is_written(world, site) => {
                 let text = self.call_text(world, site, clause, operands);
                 self.add(world, Action::Call, text, None);
             }

@@ -64,10 +64,9 @@ pub fn cited(world: &World, span: Span) -> Option<String> {
     Some(format!("`{}` ({})", excerpt(world, span, QUOTED)?, world.files.sources.position(span)?))
 }
 
-/// The named procedure that `site` is written in. The library's hidden names are no help.
+/// The named procedure that `site` is written in.
 pub fn owner(world: &World, site: Site) -> Option<&str> {
-    let info = &world.sites[site.index()];
-    info.origin.owner.as_deref().filter(|name| info.span.is_visible() || !name.starts_with('%'))
+    world.sites[site.index()].origin.owner.as_deref()
 }
 
 pub fn is_pending(kind: Kind) -> bool {

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
-use super::Prompt;
+use super::{Prompt, looking};
 use crate::Statistics;
 use crate::cli::console;
 use crate::engine::Input;
@@ -33,6 +33,26 @@ const COMMANDS: &[Command] = &[
         name: "time",
         action: Action::OnForms(time),
         purpose: "Evaluate, and show the time and the allocation",
+    },
+    Command {
+        name: "trace",
+        action: Action::OnForms(looking::trace),
+        purpose: "Evaluate, and show each delay, force, update and reuse",
+    },
+    Command {
+        name: "peek",
+        action: Action::OnForms(looking::peek),
+        purpose: "Show a value with its pending parts unforced",
+    },
+    Command {
+        name: "graph",
+        action: Action::OnForms(looking::graph),
+        purpose: "Draw the heap graph of a value in a file",
+    },
+    Command {
+        name: "stats",
+        action: Action::Plain(looking::stats),
+        purpose: "Show the statistics so far",
     },
     Command { name: "quit", action: Action::Plain(quit), purpose: "Leave, as Ctrl-D does" },
 ];

@@ -3,6 +3,7 @@
 mod brackets;
 mod commands;
 mod editor;
+mod looking;
 mod piped;
 mod transcript;
 
@@ -15,11 +16,13 @@ use super::console;
 use crate::engine::{Echo, Engine, Input};
 use crate::error::{ErrorKind, Problem};
 use crate::read::Reading;
+use crate::view::Views;
 use crate::world::Openness;
 use crate::{library, view};
 
 pub struct Prompt<'a> {
     engine: &'a mut Engine,
+    views: &'a mut Views,
     echo: Echo,
     is_transcript: bool,
     /// Whether a terminal shows the entry that is running, so that a transcript need not.
@@ -28,9 +31,14 @@ pub struct Prompt<'a> {
     entries: usize,
 }
 
-impl Prompt<'_> {
-    pub fn new(engine: &mut Engine, echo: Echo, is_transcript: bool) -> Prompt<'_> {
-        Prompt { engine, echo, is_transcript, is_entry_shown: false, entries: 0 }
+impl<'a> Prompt<'a> {
+    pub fn new(
+        engine: &'a mut Engine,
+        views: &'a mut Views,
+        echo: Echo,
+        is_transcript: bool,
+    ) -> Self {
+        Prompt { engine, views, echo, is_transcript, is_entry_shown: false, entries: 0 }
     }
 
     /// Runs a program, and leaves the way open for more.
@@ -47,6 +55,7 @@ impl Prompt<'_> {
 
     /// Runs `inputs`, and then entries until they end. An error is a reason to leave.
     pub fn converse_after(&mut self, inputs: Vec<Input>) -> Result<(), Problem> {
+        self.views.hide_live_line();
         // With no program, the first entry may still choose the rules.
         if !inputs.is_empty() {
             let result = self.run_program(inputs);

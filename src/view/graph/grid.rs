@@ -17,7 +17,7 @@ pub struct Cell {
 pub fn cells(graph: &Graph, widths: &[u32]) -> Vec<Cell> {
     let mut cells = vec![None; graph.nodes.len()];
     // For each column, the first row below everything in it.
-    let mut floor = Vec::new();
+    let mut floor = vec![0];
     let nodes = (0..graph.nodes.len()).rev();
     let (names, others) =
         nodes.partition::<Vec<_>, _>(|&each| graph.nodes[each].style == Style::Name);
@@ -26,6 +26,11 @@ pub fn cells(graph: &Graph, widths: &[u32]) -> Vec<Cell> {
     let mut pending: Vec<(usize, Cell)> =
         others.chain(names.into_iter().map(|name| (name, Cell::default()))).collect();
     while let Some((first, wish)) = pending.pop() {
+        if let Some(cell) = beside_target(graph, &cells, first) {
+            cells[first] = Some(cell);
+            floor[0] = floor[0].max(cell.row + 1);
+            continue;
+        }
         let (spine, overflow) = spine(graph, widths, &cells, first);
         let columns = wish.column..wish.column + spine.len();
         floor.resize(floor.len().max(columns.end), 0);
@@ -42,6 +47,13 @@ pub fn cells(graph: &Graph, widths: &[u32]) -> Vec<Cell> {
         }
     }
     cells.into_iter().map(Option::unwrap_or_default).collect()
+}
+
+/// For a name of something that has a cell already, the start of that row if it is free.
+fn beside_target(graph: &Graph, cells: &[Option<Cell>], name: usize) -> Option<Cell> {
+    let node = Some(&graph.nodes[name]).filter(|node| node.style == Style::Name)?;
+    let cell = Cell { column: 0, ..cells[node.slots[0].target?]? };
+    (!cells.contains(&Some(cell))).then_some(cell)
 }
 
 /// The nodes with no cell that follow from `first` by last slots, and the next if there is no room.

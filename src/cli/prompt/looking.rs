@@ -1,0 +1,57 @@
+//! The commands that look at laziness: `,trace`, `,peek`, `,graph` and `,stats`.
+
+use reduce_runtime::Value;
+
+use super::Prompt;
+use crate::cli::console;
+use crate::core::{Global, Namespace};
+use crate::engine::Echo;
+use crate::error::{ErrorKind, Problem};
+use crate::read::{Reading, Syntax};
+use crate::view;
+
+pub fn trace(prompt: &mut Prompt, reading: Reading) -> Result<(), Problem> {
+    let tracing = prompt.views.begin_trace(prompt.engine);
+    let result = prompt.run_forms(reading);
+    tracing.end(prompt.engine);
+    result
+}
+
+pub fn peek(prompt: &mut Prompt, reading: Reading) -> Result<(), Problem> {
+    let value = last_value(prompt, reading)?;
+    let text = view::peek_at(&prompt.engine.world, value);
+    prompt.engine.write(&(text + "\n"))
+}
+
+pub fn graph(prompt: &mut Prompt, reading: Reading) -> Result<(), Problem> {
+    let value = last_value(prompt, reading)?;
+    // A file that cannot be written is no reason to leave.
+    let drawn = prompt.views.draw(&prompt.engine.world, value);
+    console::say(&drawn.map_err(|problem| Problem { kind: ErrorKind::Program, ..problem })?);
+    Ok(())
+}
+
+pub fn stats(prompt: &mut Prompt) -> Result<(), Problem> {
+    console::say(&view::statistics_so_far(&mut prompt.engine.world));
+    Ok(())
+}
+
+/// Evaluates the forms without printing, since that would force what is to be looked at.
+fn last_value(prompt: &mut Prompt, reading: Reading) -> Result<Value, Problem> {
+    let mut value = Value::UNSPECIFIED;
+    for form in reading.forms {
+        value = match unforced_global(prompt, &form) {
+            Some(value) => value,
+            None => prompt.engine.evaluate(form, Echo::Off)?,
+        };
+    }
+    prompt.engine.fresh_line()?;
+    reading.problem.map_or(Ok(value), Err)
+}
+
+/// As a top-level expression, even a bare name would be forced.
+fn unforced_global(prompt: &mut Prompt, form: &Syntax) -> Option<Value> {
+    let global = Global { namespace: Namespace::Program, name: form.name()?.into() };
+    let world = &mut prompt.engine.world;
+    world.globals.get(&global)?.is_defined.then(|| world.value_of(&global))
+}
