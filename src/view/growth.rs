@@ -155,7 +155,8 @@ fn frame(world: &World, span: Span) -> String {
     let innermost = around.min_by_key(|info| info.span.end - info.span.start);
     let owner = innermost.and_then(|info| words::owner(world, info.site));
     let owner = owner.map(|name| format!(" of `{}`", words::clipped(name, words::QUOTED)));
-    format!("a variable{} that is needed beyond {cited}", owner.unwrap_or_default())
+    let relation = if cited.starts_with("`(") { "needed beyond" } else { "in use at" };
+    format!("a variable{} that is {relation} {cited}", owner.unwrap_or_default())
 }
 
 /// Where the latest procedure that reads `global` does so.

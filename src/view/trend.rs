@@ -77,18 +77,25 @@ impl Curve {
         let peak = self.highest(0.0, 1.0);
         let &(time, live) = self.0.iter().find(|point| point.1 >= 0.9 * peak)?;
         let early = self.highest(0.0, time / 3.0);
+        let lasts = self.highest(0.8, 1.0) > peak / 2.0;
         let is_high = peak > SAMPLING_ERROR * self.highest(0.0, 0.3) && peak - early > LEAST_CLIMB;
-        (time > 0.5 && is_high).then(|| (live - early) / (time * 2.0 / 3.0))
+        (time > 0.5 && lasts && is_high).then(|| (live - early) / (time * 2.0 / 3.0))
     }
 
     fn creep(&self) -> Option<f64> {
         // The last sample is of the finished program, which holds nothing.
-        let quarter = self.0[self.0.len() - 2].0 / 4.0;
+        let running = &self.0[..self.0.len() - 1];
+        let quarter = running.last()?.0 / 4.0;
         let floors =
             [1.0, 2.0, 3.0].map(|each| self.lowest(each * quarter, (each + 1.0) * quarter));
         let floors = [floors[0], floors[1], floors[2], self.at(4.0 * quarter)];
         let rises = floors.windows(2).all(|pair| pair[1] - pair[0] > LEAST_CREEP);
-        (quarter > 0.125 && rises).then(|| (floors[3] - floors[0]) / (3.0 * quarter))
+        // The samples of a sawtooth can catch its teeth a little higher each time.
+        let rise = floors[3] - floors[0];
+        let falls =
+            running.windows(2).filter(|pair| pair[0].0 > quarter).map(|pair| pair[0].1 - pair[1].1);
+        let is_clear = falls.fold(0.0, f64::max) < rise / 2.0;
+        (quarter > 0.125 && rises && is_clear).then(|| rise / (3.0 * quarter))
     }
 }
 
@@ -113,6 +120,7 @@ mod tests {
         assert_eq!(trend(|time| time % 23), Trend::Flat);
         assert_eq!(trend(|time| if time < 30 { time } else { 1 }), Trend::Flat);
         assert_eq!(trend(|time| time.min(45)), Trend::Flat);
+        assert_eq!(trend(|time| if (55..65).contains(&time) { 90 } else { 1 }), Trend::Flat);
     }
 
     #[test]

@@ -159,7 +159,11 @@ impl Collector {
         let cost = self.live + roots.stack.space.bytes() + heap.roots.bytes();
         let since =
             self.counts.bytes_allocated - self.allocated_at_full + heap.nursery.bytes() as u64;
-        let cheap_after = if self.watch.statistics { 16 } else { 256 };
+        // Statistics should show soon enough, beside the length of the run, that data were let go.
+        let cheap_after = match self.watch.statistics {
+            true => (self.counts.bytes_allocated / 16 / cost.max(1) as u64).clamp(3, 16),
+            false => 256,
+        };
         let occupied = heap.old.bytes() + heap.survivors.bytes();
         occupied >= self.old_limit
             || since >= self.profile_interval().min(cheap_after * cost as u64)
