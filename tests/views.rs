@@ -172,8 +172,12 @@ fn a_report_has_the_output_and_the_graph_of_each_step() {
     let page = folder.page();
     let steps = page["steps"].as_array().expect("steps");
     let step = |action: &str| steps.iter().find(|step| step["action"] == action).expect("a step");
-    let graph =
-        |action| page["graphs"][step(action)["graph"].as_u64().unwrap() as usize].to_string();
+    let item =
+        |list: &str, number: &Value| &page[list][number.as_u64().expect("an index") as usize];
+    let graph = |action| -> String {
+        let numbers = item("graphs", &step(action)["graph"]).as_array().expect("a graph");
+        numbers.iter().filter_map(|number| item("lines", number).as_str()).collect()
+    };
     assert_has(&graph("delay"), &["#1 (* 3 7)", "pending"]);
     assert_has(&graph("force"), &["being forced"]);
     assert_has(&graph("update"), &["indirection", ">21<"]);
@@ -196,7 +200,7 @@ fn names_and_strings_stay_text() {
     assert_has(&folder.read("h.csv"), &[r#","'=</script><i>""","'=a.scm:1:"#]);
     assert_eq!(folder.read("r.html").matches("</script>").count(), 2);
     assert_eq!(folder.page()["sources"][0]["text"], program);
-    assert!(!folder.page()["graphs"].to_string().contains("<i>"));
+    assert!(!folder.page()["lines"].to_string().contains("<i>"));
 }
 
 #[test]

@@ -105,7 +105,7 @@ mod tests {
 
     /// A run that allocates 1 GiB, with `mebibytes` live at each hundredth of it.
     fn trend(mebibytes: impl Fn(u64) -> u64) -> Trend {
-        let sample = |time| Sample {
+        let sample = |time: u64| Sample {
             allocated: (time << 30) / 100,
             live: (mebibytes(time) << 20) as usize,
             stack: 0,

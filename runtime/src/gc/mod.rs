@@ -114,7 +114,7 @@ impl Collector {
 
     /// The allocation between the samples of a profile, which has to be smooth at any scale.
     fn profile_interval(&self) -> u64 {
-        let fine = (self.counts.bytes_allocated / 64).max(self.live as u64 / 8).max(256);
+        let fine = (self.counts.bytes_allocated / 64).max(self.record.latest() as u64 / 8).max(256);
         if self.watch.sites { fine.next_multiple_of(8) } else { u64::MAX }
     }
 

@@ -91,6 +91,11 @@ impl Record {
         }
     }
 
+    /// The live bytes of the latest sample that was kept.
+    pub(super) fn latest(&self) -> usize {
+        self.samples.last().map_or(0, |sample| sample.live)
+    }
+
     fn add(&mut self, sample: Sample) {
         let slot = |sample: &Sample| sample.allocated / self.interval.max(1);
         match self.samples.last() {

@@ -4,6 +4,7 @@
 use reduce_runtime::Value;
 use reduce_runtime::gc::Sample;
 use reduce_runtime::reducer::Passing;
+use rustc_hash::FxHashMap;
 use serde_json::{Value as Json, json};
 
 use super::graph::{Graph, Snapshot};
@@ -109,10 +110,12 @@ impl Report {
                 .get(id)
                 .map(|source| json!({ "name": source.name, "text": &*source.text }))
         };
+        let (lines, graphs) = self.drawings();
         let data = json!({
             "sources": sources.iter().map(source).collect::<Json>(),
             "steps": self.moments.iter().map(|each| each.json(&sources, &plot)).collect::<Json>(),
-            "graphs": self.graphs.iter().map(Graph::svg).collect::<Json>(),
+            "lines": lines,
+            "graphs": graphs,
             "output": String::from_utf8_lossy(output),
         });
         let first = sources.first().and_then(|&id| world.files.sources.get(id));
@@ -132,6 +135,20 @@ impl Report {
             data = script_json(&data),
             script = include_str!("page.js"),
         )
+    }
+
+    /// One step changes little, so each graph's SVG is given as numbers of lines that all share.
+    fn drawings(&self) -> (Vec<String>, Vec<Vec<usize>>) {
+        let (mut lines, mut numbers) = (Vec::new(), FxHashMap::default());
+        let mut number = |line: &str| {
+            *numbers.entry(line.to_string()).or_insert_with(|| {
+                lines.push(line.to_string());
+                lines.len() - 1
+            })
+        };
+        let graphs = self.graphs.iter().map(|graph| graph.svg().lines().map(&mut number).collect());
+        let graphs = graphs.collect();
+        (lines, graphs)
     }
 
     /// The texts that steps are in, or else the first that was read.

@@ -3,7 +3,7 @@
 "use strict";
 
 const byId = (id) => document.getElementById(id);
-const { sources, steps, graphs, output } = JSON.parse(byId("data").textContent);
+const { sources, steps, lines, graphs, output } = JSON.parse(byId("data").textContent);
 const LEAST_SCALE = 0.7;
 const MEANINGS = {
   run: "A top-level form begins.",
@@ -63,7 +63,7 @@ function showSource(step) {
 
 // A wide picture shrinks while it can still be read, and beyond that it scrolls.
 function showGraph(step) {
-  byId("graph").innerHTML = graphs[step.graph];
+  byId("graph").innerHTML = graphs[step.graph].map((number) => lines[number]).join("");
   const picture = byId("graph").firstElementChild;
   const minWidth = `${LEAST_SCALE * picture.getAttribute("width")}px`;
   Object.assign(picture.style, { minWidth, maxWidth: "100%", height: "auto" });
