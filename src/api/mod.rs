@@ -21,7 +21,6 @@ pub use value::Value;
 use crate::engine::{self, Echo, Input, Options};
 use crate::error::{ErrorKind, Problem};
 use crate::source::Sources;
-use crate::view;
 use crate::world::{Openness, World};
 
 /// One Scheme environment, with a heap of its own. It stays on the thread that made it.
@@ -203,8 +202,7 @@ impl Engine {
             inner.with_room(|inner| job(inner, loans))
         };
         result.map_err(|mut problem| {
-            view::explain_limit(inner, &mut problem);
-            inner.recover(&problem);
+            inner.recover(&mut problem);
             Error::new(&problem, &inner.world.files.sources)
         })
     }

@@ -14,6 +14,7 @@ use reduce_runtime::{Fault, FaultKind, Site, Value};
 pub use options::{Ahead, Backend, Options, Strategy, Strictness, check_max_heap};
 pub use program::{Echo, Input, print_length};
 
+use crate::core::Name;
 use crate::emit;
 use crate::error::{ErrorKind, Problem};
 use crate::read::Syntax;
@@ -66,6 +67,8 @@ pub struct Engine {
     has_started: bool,
     /// The forms of files that `load` is running.
     loaded: Vec<Result<Syntax, Problem>>,
+    /// Where procedures were written whose names have since been defined again.
+    superseded: Vec<(Span, Name)>,
     /// The top-level form that is running, and the continuations captured before it.
     current: (Span, u64),
 }
@@ -89,6 +92,7 @@ impl Engine {
             options,
             has_started: false,
             loaded: Vec::new(),
+            superseded: Vec::new(),
             current: (Span::HIDDEN, 0),
         })
     }

@@ -244,6 +244,7 @@ impl Engine {
         self.observe(Observation::Form(form.span))?;
         if let Some((global, value)) = self.immediate_definition(form) {
             self.world.problem.take().map_or(Ok(()), Err)?;
+            self.note_redefinition(global);
             self.world.define(global, value);
             return Ok(Value::UNSPECIFIED);
         }

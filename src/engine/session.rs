@@ -3,8 +3,10 @@
 use reduce_runtime::Value;
 
 use super::{Echo, Engine};
+use crate::core::{Global, Name};
 use crate::error::{ErrorKind, Problem};
 use crate::read::{Reading, Syntax};
+use crate::source::Span;
 use crate::world::Openness;
 
 impl Engine {
@@ -14,13 +16,39 @@ impl Engine {
         self.with_room(|engine| engine.run_readings(vec![reading], Openness::Prompt, echo))
     }
 
-    /// Drops an evaluation that failed, which until now could be looked into. Its thunks can be
-    /// forced again.
-    pub(crate) fn recover(&mut self, problem: &Problem) {
+    /// Adds to `problem` what only the failed evaluation can tell, and then drops that evaluation.
+    /// Its thunks can be forced again.
+    pub(crate) fn recover(&mut self, problem: &mut Problem) {
+        crate::view::explain_limit(self, problem);
+        problem.help.extend(self.superseded_at(problem).map(|name| {
+            format!(
+                "this is an earlier `{name}`: an operand that was cut short resumes where it \
+                 stopped, so define what holds it again"
+            )
+        }));
         self.world.machine.abandon();
         if matches!(problem.kind, ErrorKind::Limit | ErrorKind::Interrupted) {
             self.world.machine.forget_growth();
         }
+    }
+
+    /// Call before `global` is given a new procedure.
+    pub(super) fn note_redefinition(&mut self, global: &Global) {
+        let heap = &self.world.machine.context.heap;
+        let entry = self.world.globals.get(global).filter(|entry| entry.is_defined);
+        let old = entry.map(|entry| heap.root(entry.root)).filter(|value| value.is_procedure());
+        if let Some(site) = old.and_then(|procedure| heap.site_of(procedure)) {
+            self.superseded.push((self.world.sites[site.index()].span, global.name.clone()));
+        }
+    }
+
+    /// The replaced procedure in which a delayed operand has failed, if that is what happened.
+    fn superseded_at(&self, problem: &Problem) -> Option<&Name> {
+        let [(place, _), _, ..] = problem.labels[..] else { return None };
+        let surrounds = |span: &Span| {
+            span.source == place.source && (span.start..span.end).contains(&place.start)
+        };
+        self.superseded.iter().find(|(span, _)| surrounds(span)).map(|(_, name)| name)
     }
 
     /// Writes to standard output now, in order with what the program has written.

@@ -136,6 +136,14 @@ impl Ports {
         self.devices[Standard::Input as usize] = Device::Source(Source::new(reader));
     }
 
+    /// Drops what standard input has delivered and the program has not read, such as the newline
+    /// after an answer.
+    pub fn discard_input(&mut self) {
+        if let Device::Source(source) = &mut self.devices[Standard::Input as usize] {
+            (source.position, source.has_ended) = (source.bytes.len(), false);
+        }
+    }
+
     /// What was buffered goes to the old writer.
     pub fn set_output(&mut self, writer: Box<dyn Write>) {
         self.devices[Standard::Output as usize] = Device::Sink(Sink::new(writer));

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::cell::Cell;
+use std::io::IsTerminal;
 use std::path::PathBuf;
 
 use rustyline::completion::{Completer, FilenameCompleter, Pair};
@@ -31,7 +32,10 @@ pub struct Editor {
 impl Editor {
     pub fn new(prompt: &'static str) -> Result<Editor, Problem> {
         let builder = Config::builder().max_history_size(HISTORY_LENGTH).map_err(unusable)?;
-        let builder = builder.completion_type(CompletionType::List).behavior(Behavior::PreferTerm);
+        // Editing must stay on the terminal when the output goes elsewhere.
+        let behavior =
+            if std::io::stdout().is_terminal() { Behavior::Stdio } else { Behavior::PreferTerm };
+        let builder = builder.completion_type(CompletionType::List).behavior(behavior);
         let mut lines = rustyline::Editor::with_config(builder.build()).map_err(unusable)?;
         let indenter = EventHandler::Conditional(Box::new(Indenter { margin: prompt.len() }));
         lines.bind_sequence(KeyEvent(KeyCode::Enter, Modifiers::NONE), indenter);

@@ -15,10 +15,10 @@ use editor::Editor;
 use super::console;
 use crate::engine::{Echo, Engine, Input};
 use crate::error::{ErrorKind, Problem};
+use crate::library;
 use crate::read::Reading;
 use crate::view::Views;
 use crate::world::Openness;
-use crate::{library, view};
 
 pub struct Prompt<'a> {
     engine: &'a mut Engine,
@@ -88,10 +88,9 @@ impl<'a> Prompt<'a> {
         ) {
             return Err(problem);
         }
-        view::explain_limit(self.engine, &mut problem);
+        self.engine.recover(&mut problem);
         console::end_line(self.engine, Some(&problem));
         console::report(self.engine, &problem);
-        self.engine.recover(&problem);
         Ok(())
     }
 
@@ -104,6 +103,7 @@ impl<'a> Prompt<'a> {
         if self.is_transcript && self.is_entry_shown {
             self.engine.write(transcript::INPUT)?;
         }
+        self.engine.world.machine.context.ports.discard_input();
         editor.entry(self.names())
     }
 

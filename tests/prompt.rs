@@ -1,0 +1,285 @@
+//! The prompt, fed through a pipe and through a terminal.
+
+#[path = "support/session.rs"]
+mod session;
+mod support;
+
+use session::{assert_contains, converse, scratch_file};
+
+const ID: &str = "(define (id x) x)";
+const FROM: &str = "(define (from n) (cons n (from (+ n 1))))";
+
+/// Checks what `entries` print, and returns what went to standard error.
+#[track_caller]
+fn assert_answers(flags: &[&str], entries: &[&str], answers: &str) -> String {
+    let run = converse(&[&["-i"], flags].concat(), entries.join("\n"));
+    assert_eq!((run.status, run.output.as_str()), (Some(0), answers), "{}", run.errors);
+    run.errors
+}
+
+#[test]
+fn an_entry_ends_where_its_last_form_does() {
+    let entries = ["1 (list \")", "\" #\\( ; )", "#| )", "|# 2) '", "a #;", "b", "3"];
+    assert_eq!(assert_answers(&[], &entries, "1\n(\")\\n\" #\\( 2)\na\n3\n"), "");
+}
+
+#[test]
+fn an_error_ends_its_entry_and_no_more() {
+    let errors =
+        assert_answers(&[], &["(define x 1) (car x) (define x 2)", ")", "x", "(car"], "1\n");
+    for part in ["entry 1:1:14", "entry 2:1:1", "unclosed"] {
+        assert_contains(&errors, part);
+    }
+}
+
+#[test]
+fn limits_leave_definitions_and_bounded_space_intact() {
+    let hoard = "(let ((all (from 0))) (+ (length all) (car all)))";
+    let entries = [FROM, "(let down () (+ 1 (down)))", hoard, "(list-ref (from 0) 500000)"];
+    let errors = assert_answers(&["--max-heap", "16M"], &entries, "500000\n");
+    assert_contains(&errors, "recursion");
+    assert_contains(&errors, "out of memory");
+}
+
+#[test]
+fn code_that_has_run_sees_later_definitions() {
+    let entries = [
+        "(define (f) 1) (define (g) (+ (f) 1)) (g)",
+        "(define (f) 10) (g)",
+        "(set! f (lambda () 20)) (g)",
+        "(define + -) (g)",
+        "(define-syntax m (syntax-rules () ((_) 1))) (define m 3) m",
+    ];
+    for strategy in ["need", "name", "value"] {
+        assert_answers(&["--strategy", strategy], &entries, "2\n11\n21\n19\n3\n");
+    }
+}
+
+#[test]
+fn a_delayed_operand_sees_what_later_entries_do() {
+    let entries = [
+        ID,
+        "(define a 1) (define p (list 1)) (define n (id (+ 5 2)))",
+        "(define b (id a)) (define q (id (car p)))",
+        "(define a 2) (set-car! p 9) (define + -)",
+        "(list b q n)",
+    ];
+    assert_answers(&[], &entries, "(2 9 3)\n");
+}
+
+#[test]
+fn a_thunk_that_met_an_unbound_name_resumes_once_it_is_defined() {
+    let entries =
+        [ID, "(define t (id (begin (display 'once) (+ (h) 1))))", "t", "(define (h) 4)", "t"];
+    assert_answers(&[], &entries, "once\n5\n");
+}
+
+#[test]
+fn a_thunk_that_resumes_in_a_replaced_procedure_says_so() {
+    let entries = [ID, "(define (f) (car 1))", "(define t (id (f)))", "t", "(define (f) 1)", "t"];
+    assert_eq!(assert_answers(&[], &entries, "").matches("an earlier `f`").count(), 1);
+}
+
+#[test]
+fn the_program_and_the_prompt_share_their_input() {
+    assert_answers(&[], &["(read-line)", "(not an entry", "2"], "\"(not an entry\"\n2\n");
+}
+
+#[test]
+fn the_prompt_opens_after_a_program_that_failed() {
+    assert_answers(&["-e", "(define x 5) (car x) (define y 6)"], &["x", "y"], "5\n");
+}
+
+#[test]
+fn exit_and_quit_leave() {
+    assert_eq!(converse(&["-i"], "(exit 9)\n1").status, Some(9));
+    assert_answers(&[], &["1", ",quit", "2"], "1\n");
+}
+
+#[test]
+fn only_what_comes_first_chooses_the_rules() {
+    let lazily = "((lambda (x) 'lazy) (car 0))";
+    assert_answers(&[], &["; a comment", "#lang sicp", lazily], "");
+    assert_answers(&[], &["(import (scheme base))", lazily], "lazy\n");
+    assert_contains(&assert_answers(&[], &["1", "#lang sicp", lazily], "1\nlazy\n"), "warning");
+}
+
+#[test]
+fn load_runs_a_file_as_often_as_it_is_asked() {
+    let path = scratch_file("two words.scm", "(define n (+ n 1)) n");
+    let names = [path.clone(), format!("\"{path}\""), path.replace(' ', "\\ "), "absent".into()];
+    let loads = names.map(|name| format!(",load {name}")).join("\n");
+    let errors = assert_answers(&[], &["(define n 0)", &loads, "n"], "1\n2\n3\n3\n");
+    assert_contains(&errors, "cannot read absent");
+}
+
+#[test]
+fn a_command_may_be_cut_short_and_run_over_lines() {
+    assert_contains(&assert_answers(&[], &[",ti (+ 1", "2)"], "3\n"), "bytes allocated");
+}
+
+#[test]
+fn a_wrong_command_is_explained() {
+    let errors = assert_answers(&[], &[",what (", ",time", ",quit now", ",t 1", "1"], "1\n");
+    for part in ["no command `,what`", "`,time EXPR`", "expected `,quit`", "more than one"] {
+        assert_contains(&errors, part);
+    }
+}
+
+#[test]
+fn the_manual_has_every_command_that_help_lists() {
+    let help = converse(&["-i"], ",help").output;
+    let usages = help.lines().filter(|line| line.starts_with(','));
+    let usages = Vec::from_iter(usages.filter_map(|line| line.split("  ").next()));
+    assert!(usages.contains(&",load FILE"), "{help}");
+    for usage in usages {
+        assert_contains(include_str!("../docs/prompt.md"), &format!("`{usage}`"));
+    }
+}
+
+#[test]
+fn peek_forces_nothing_inside_a_value() {
+    let run = converse(&["-i"], "(define p (cons (display 'forced) (* 6 7)))\n,peek p");
+    assert_contains(&run.output, "(* 6 7)");
+    assert!(!run.output.starts_with("forced"), "{}", run.output);
+}
+
+#[test]
+fn trace_covers_its_own_entry_only() {
+    let entries = ["(define (twice x) (+ x x))", ",trace (twice (* 3 7))", "(twice (* 5 5))"];
+    let errors = assert_answers(&[], &entries, "42\n50\n");
+    assert_contains(&errors, "(* 3 7)");
+    assert!(!errors.contains("(* 5 5)"), "{errors}");
+}
+
+#[test]
+fn graph_draws_a_value_and_stats_sums_up() {
+    let picture = scratch_file("prompt.dot", "");
+    let run = converse(&["-i", "--graph", &picture], ",graph (list 'drawn)\n,stats");
+    assert_contains(&run.errors, &picture);
+    assert_contains(&run.errors, "allocated");
+    assert_contains(&std::fs::read_to_string(picture).unwrap(), "drawn");
+}
+
+#[test]
+fn a_transcript_reads_as_the_book_does() {
+    let program = "(define (try a b)\n  (if (= a 0) 1 b))\n(try 0 (/ 1 0))";
+    let expected = "
+;;; L-Eval input:
+(define (try a b)
+  (if (= a 0) 1 b))
+
+;;; L-Eval value:
+ok
+
+;;; L-Eval input:
+(try 0 (/ 1 0))
+
+;;; L-Eval value:
+1
+";
+    assert_eq!(converse(&["--transcript"], program).output, expected);
+    assert_eq!(converse(&["--transcript", "-e", program], "'unread").output, expected);
+}
+
+#[cfg(target_os = "linux")]
+mod terminal {
+    use std::fs::File;
+    use std::io::{Read, Write};
+    use std::process::Child;
+    use std::sync::mpsc::{Receiver, channel};
+
+    use rustix::process::{Pid, Signal, kill_process};
+    use rustix::pty::{self, OpenptFlags};
+
+    use super::session::PATIENCE;
+    use super::*;
+
+    /// What the line editor sends as it starts on an entry.
+    const READY: &str = "\x1b[?2004h";
+
+    struct Terminal {
+        child: Child,
+        keyboard: File,
+        screen: Receiver<u8>,
+    }
+
+    impl Terminal {
+        fn open(history: &str) -> Terminal {
+            let flags = OpenptFlags::RDWR | OpenptFlags::NOCTTY | OpenptFlags::CLOEXEC;
+            let keyboard = File::from(pty::openpt(flags).unwrap());
+            pty::unlockpt(&keyboard).unwrap();
+            let device = || pty::ioctl_tiocgptpeer(&keyboard, flags).unwrap();
+            let mut command = support::reduce();
+            command.env("TERM", "xterm").env("REDUCE_HISTORY", history);
+            let child = command.stdin(device()).stdout(device()).stderr(device()).spawn().unwrap();
+            let (sender, screen) = channel();
+            let bytes = std::io::BufReader::new(keyboard.try_clone().unwrap()).bytes();
+            std::thread::spawn(move || {
+                bytes.map_while(Result::ok).try_for_each(|byte| sender.send(byte))
+            });
+            let terminal = Terminal { child, keyboard, screen };
+            terminal.until(READY);
+            terminal
+        }
+
+        #[track_caller]
+        fn until(&self, text: &str) -> String {
+            let mut seen = Vec::new();
+            while !seen.ends_with(text.as_bytes()) {
+                let Ok(byte) = self.screen.recv_timeout(PATIENCE) else {
+                    panic!("no {text:?} in {:?}", String::from_utf8_lossy(&seen));
+                };
+                seen.push(byte);
+            }
+            String::from_utf8_lossy(&seen).into_owned()
+        }
+
+        fn press(&mut self, keys: &str) {
+            self.keyboard.write_all(keys.as_bytes()).unwrap();
+        }
+
+        /// What appears until the next prompt.
+        #[track_caller]
+        fn enter(&mut self, keys: &str) -> String {
+            self.press(&format!("{keys}\r"));
+            self.until(READY)
+        }
+    }
+
+    impl Drop for Terminal {
+        fn drop(&mut self) {
+            let _ = self.child.kill().and_then(|()| self.child.wait());
+        }
+    }
+
+    #[test]
+    fn entries_are_indented_completed_and_remembered() {
+        let history = scratch_file("history", "");
+        let mut terminal = Terminal::open(&history);
+        terminal.enter("(define (quadruple x)\r(* 4 x))");
+        assert_contains(&terminal.enter("(quadr\t 111)"), "444");
+        assert_contains(&std::fs::read_to_string(&history).unwrap(), "x)\\n    (* 4 x))");
+        terminal.enter("(* 111 7)");
+        assert_contains(&Terminal::open(&history).enter("\x1b[A"), "777");
+    }
+
+    #[test]
+    fn a_pasted_program_runs_whole() {
+        let pasted = "\x1b[200~(define (f x)\r\t(* x 3))\r(f 111)\r(f 222)\r\x1b[201~";
+        assert_contains(&Terminal::open("").enter(pasted), "333\r\n666");
+    }
+
+    #[test]
+    fn a_list_appears_as_it_is_computed_and_control_c_comes_back() {
+        let mut terminal = Terminal::open("");
+        terminal.enter("(define xs (list (* 111 2) (let spin () (spin))))");
+        terminal.press("xs\r");
+        terminal.until("(222");
+        kill_process(Pid::from_child(&terminal.child), Signal::INT).unwrap();
+        assert_contains(&terminal.until(READY), "interrupted");
+        assert_contains(&terminal.enter("(+ (car xs) 111)"), "333");
+        terminal.press("\x04");
+        assert!(terminal.child.wait().unwrap().success());
+    }
+}
