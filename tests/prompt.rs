@@ -115,7 +115,7 @@ fn load_runs_a_file_as_often_as_it_is_asked() {
 
 #[test]
 fn a_command_may_be_cut_short_and_run_over_lines() {
-    assert_contains(&assert_answers(&[], &[",ti (+ 1", "2)"], "3\n"), "bytes allocated");
+    assert_contains(&assert_answers(&[], &[",ti (+ 1", "2)"], "3\n"), " allocated");
 }
 
 #[test]

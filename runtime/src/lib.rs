@@ -17,6 +17,7 @@ pub mod port;
 pub mod primitives;
 pub mod print;
 pub mod reducer;
+pub mod signal;
 
 pub use context::Context;
 pub use fault::{Fault, FaultKind, Outcome};

@@ -2,7 +2,6 @@
 
 mod arguments;
 mod console;
-mod interrupt;
 mod manual;
 mod prompt;
 mod size;
@@ -13,6 +12,7 @@ use std::sync::Arc;
 use arguments::Arguments;
 use clap::Parser;
 use prompt::Prompt;
+use reduce_runtime::signal;
 
 use crate::engine::{Engine, Input};
 use crate::error::{ErrorKind, Problem};
@@ -40,7 +40,7 @@ fn status(problem: &Problem) -> u8 {
         ErrorKind::Program => 1,
         ErrorKind::Unreadable => 2,
         ErrorKind::Limit => 3,
-        ErrorKind::Interrupted => interrupt::INTERRUPTED,
+        ErrorKind::Interrupted => signal::INTERRUPTED,
     }
 }
 
@@ -63,23 +63,24 @@ fn run(arguments: &Arguments) -> Result<u8, Problem> {
     let mut views = Views::open(&arguments.views)?;
     let mut options = arguments.options();
     views.adjust(&mut options);
-    let mut engine = Engine::new(options)?;
-    views.attach(&mut engine);
+    // The process is about to end, which frees the engine sooner than dropping it would.
+    let engine = Box::leak(Box::new(Engine::new(options)?));
+    views.attach(engine);
     engine.world.machine.context.command_line = arguments.command_line();
     engine.warn = Box::new(console::warn);
-    interrupt::listen(Arc::clone(&engine.world.machine.interrupt));
+    signal::interrupt_on_control_c(Arc::clone(&engine.world.machine.interrupt));
     let mut result = if converses {
-        Prompt::new(&mut engine, &mut views, arguments.echo(), arguments.transcript)
+        Prompt::new(engine, &mut views, arguments.echo(), arguments.transcript)
             .converse_after(inputs)
     } else if arguments.transcript {
-        Prompt::new(&mut engine, &mut views, arguments.echo(), true).run_program(inputs)
+        Prompt::new(engine, &mut views, arguments.echo(), true).run_program(inputs)
     } else {
         engine.run_program(inputs, Openness::Closed, arguments.echo()).map(drop)
     };
-    console::end_line(&mut engine, result.as_ref().err());
-    views.finish(&mut engine, &mut result);
+    console::end_line(engine, result.as_ref().err());
+    views.finish(engine, &mut result);
     let Err(problem) = result else { return Ok(0) };
-    console::report(&engine, &problem);
+    console::report(engine, &problem);
     Ok(status(&problem))
 }
 

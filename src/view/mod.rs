@@ -26,6 +26,7 @@ use std::time::Instant;
 
 pub use prompt::{peek_at, statistics_so_far};
 pub use request::Request;
+pub use words::size;
 
 use crate::engine::{Engine, Options};
 use crate::error::{ErrorKind, Problem};

@@ -9,6 +9,7 @@ use crate::cli::console;
 use crate::engine::Input;
 use crate::error::{ErrorKind, Problem};
 use crate::read::Reading;
+use crate::view::size;
 
 type Done = Result<(), Problem>;
 
@@ -148,10 +149,10 @@ fn time(prompt: &mut Prompt, reading: Reading) -> Done {
     let (elapsed, after) = (started.elapsed(), Statistics::of(&prompt.engine.world.machine));
     prompt.engine.fresh_line()?;
     console::say(&format!(
-        "; {:.3} s, of which {:.3} s collecting; {} bytes allocated",
+        "; {:.3} s, of which {:.3} s collecting; {} allocated",
         elapsed.as_secs_f64(),
         (after.gc_time - before.gc_time).as_secs_f64(),
-        after.bytes_allocated - before.bytes_allocated,
+        size(after.bytes_allocated - before.bytes_allocated),
     ));
     Ok(())
 }
