@@ -68,6 +68,17 @@ fn nothing_runs_if_any_file_is_unreadable() {
     assert_eq!((run.status, run.output.as_str()), (Some(2), ""));
 }
 
+#[cfg(unix)]
+#[test]
+fn unreadable_standard_input_is_named() {
+    for flag in ["-", "-i"] {
+        let folder = std::fs::File::open("tests").unwrap();
+        let run = finish(reduce().arg(flag).stdin(folder).spawn().unwrap(), PATIENCE);
+        assert_eq!(run.status, Some(2));
+        assert_contains(&run.errors, "cannot read standard input");
+    }
+}
+
 #[test]
 fn an_error_shows_where_an_operand_was_written_and_where_it_was_forced() {
     let expected = "\

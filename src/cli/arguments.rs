@@ -19,7 +19,7 @@ const TESTING: &str = "Switches for testing";
 /// top-level expression. With neither, it opens the prompt on a terminal, and otherwise reads the
 /// program from standard input. Errors, statistics and traces go to standard error.
 #[derive(Parser)]
-#[command(name = "reduce", version, after_help = manual::after_help(), max_term_width = 100)]
+#[command(name = "reduce", bin_name = "reduce", version, after_help = manual::after_help(), max_term_width = 100)]
 #[command(args_override_self = true)]
 pub struct Arguments {
     /// Programs to run in order, in one environment; `-` is standard input

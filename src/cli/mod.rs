@@ -6,7 +6,7 @@ mod manual;
 mod prompt;
 mod size;
 
-use std::io::{self, IsTerminal, Read, Write};
+use std::io::{self, IsTerminal, Write};
 use std::sync::Arc;
 
 use arguments::Arguments;
@@ -17,7 +17,7 @@ use reduce_runtime::signal;
 use crate::engine::{Engine, Input};
 use crate::error::{ErrorKind, Problem};
 use crate::view::Views;
-use crate::world::Openness;
+use crate::world::{Openness, source_bytes};
 
 /// Runs the command, and returns its exit status.
 pub fn main() -> u8 {
@@ -93,9 +93,6 @@ fn inputs(arguments: &Arguments) -> Result<Vec<Input>, Problem> {
 }
 
 fn standard_input() -> Result<Input, Problem> {
-    let mut bytes = Vec::new();
-    io::stdin().read_to_end(&mut bytes).map_err(|error| {
-        Problem::new(ErrorKind::Unreadable, format!("cannot read standard input: {error}"))
-    })?;
-    Ok(Input::Text("standard input".into(), bytes))
+    let name = "standard input";
+    Ok(Input::Text(name.into(), source_bytes(name, Ok(io::stdin()))?))
 }

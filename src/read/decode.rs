@@ -10,7 +10,7 @@ pub struct Decoded {
 }
 
 /// Spans are 32-bit offsets, and a byte may decode to three.
-const SIZE_LIMIT: usize = 1 << 30;
+pub const SIZE_LIMIT: usize = 1 << 30;
 
 /// Windows-1252 from 0x80 to 0x9f. Elsewhere it agrees with Unicode.
 const WINDOWS_1252: &str = "€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8d}Ž\u{8f}\u{90}‘’“”•–—˜™š›œ\u{9d}žŸ";

@@ -12,7 +12,7 @@ mod syntax;
 mod tests;
 mod typography;
 
-pub use decode::decode;
+pub use decode::{SIZE_LIMIT, decode};
 pub use lexer::{Dialect, Input, Lexer, TokenKind};
 pub use parser::Parser;
 pub use syntax::{Datum, Identifier, Label, Mark, Syntax};

@@ -1,5 +1,7 @@
 //! Where text comes from: the program's files, and the library.
 
+use std::fs::File;
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use super::BuiltIn;
@@ -14,6 +16,17 @@ pub struct Files {
     pub sources: Sources,
     /// Each names its file. The engine passes them on.
     pub warnings: Vec<String>,
+}
+
+/// Takes no more than is needed to refuse a source that is too large, for it may have no end.
+pub fn source_bytes(name: &str, opened: io::Result<impl Read>) -> Result<Vec<u8>, Problem> {
+    let mut bytes = Vec::new();
+    opened
+        .and_then(|source| source.take(read::SIZE_LIMIT as u64 + 1).read_to_end(&mut bytes))
+        .map_err(|error| {
+            Problem::new(ErrorKind::Unreadable, format!("cannot read {name}: {error}"))
+        })?;
+    Ok(bytes)
 }
 
 impl Files {
@@ -48,9 +61,7 @@ impl Files {
 
     pub fn read_path(&mut self, path: &Path) -> Result<Reading, Problem> {
         let name = path.display().to_string();
-        let bytes = std::fs::read(path).map_err(|error| {
-            Problem::new(ErrorKind::Unreadable, format!("cannot read {name}: {error}"))
-        })?;
+        let bytes = source_bytes(&name, File::open(path))?;
         Ok(self.read_bytes(&name, Some(path.into()), &bytes))
     }
 

@@ -13,7 +13,7 @@ use std::rc::Rc;
 
 pub use built_in::{BuiltIn, Request, built_in_name};
 pub use facts::{Facts, Openness};
-pub use files::Files;
+pub use files::{Files, source_bytes};
 pub use globals::Globals;
 pub use lookup::{Callee, Lookup};
 use reduce_runtime::heap::Root;

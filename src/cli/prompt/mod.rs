@@ -11,6 +11,7 @@ use std::io::{self, IsTerminal};
 use std::sync::atomic::Ordering;
 
 use editor::Editor;
+use reduce_runtime::FaultKind;
 
 use super::console;
 use crate::engine::{Echo, Engine, Input};
@@ -75,6 +76,8 @@ impl<'a> Prompt<'a> {
             }
             let result = self.obey(&entry);
             self.recover(result)?;
+            // This fails if the output has gone for good.
+            self.engine.write("")?;
         }
         Ok(())
     }
@@ -97,7 +100,13 @@ impl<'a> Prompt<'a> {
     fn next_entry(&mut self, editor: Option<&mut Editor>) -> Result<Option<String>, Problem> {
         let Some(editor) = editor else {
             let world = &mut self.engine.world;
-            return piped::entry(&mut world.machine.context).map_err(|fault| world.explain(&fault));
+            return piped::entry(&mut world.machine.context).map_err(|fault| match fault.kind {
+                FaultKind::File => {
+                    let message = format!("cannot read standard input: {}", fault.message);
+                    Problem::new(ErrorKind::Unreadable, message)
+                }
+                _ => world.explain(&fault),
+            });
         };
         self.engine.fresh_line()?;
         if self.is_transcript && self.is_entry_shown {
