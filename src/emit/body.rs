@@ -6,7 +6,8 @@ use reduce_runtime::reducer::{Control, Instruction, Operand, Operation, Passing,
 use reduce_runtime::{Kind, Site};
 
 use super::{Emitter, Goal};
-use crate::core::{Clause, Expression, Form};
+use crate::analyse::forced_first;
+use crate::core::{Clause, Expression, Form, Parameter};
 use crate::world::{BuiltIn, Code, Request, SiteInfo};
 
 impl Emitter<'_> {
@@ -47,6 +48,35 @@ impl Emitter<'_> {
                 Instruction { operation, destination: None, operands, place: Place::default() },
             );
         }
+    }
+
+    /// For callers that find this procedure only at run time; see `Machine::install`.
+    pub(super) fn forced_prefixes(&mut self, info: &SiteInfo, clause: usize) -> [u8; 2] {
+        let Code::Procedure(lambda) = &info.code else { return [0; 2] };
+        if !self.asks_what_is_forced() {
+            return [0; 2];
+        }
+        let (clause, dialect) = (&lambda.clauses[clause], self.origin.dialect);
+        let parameters: Vec<&Parameter> = clause.parameters.iter().collect();
+        let rules = self.lookup.world.rules;
+        let is_strict = |&index: &usize| {
+            rules.passing(parameters[index].declaration, dialect) == Passing::Value
+        };
+        let prefixes = [false, true].map(|is_forced| {
+            let first = forced_first(
+                &mut self.lookup,
+                (&parameters, dialect),
+                (&clause.body, is_forced),
+                &|_| false,
+            );
+            let order =
+                (0..parameters.len()).filter(is_strict).chain(first.iter().map(|each| each.index));
+            order
+                .zip(0..u8::MAX)
+                .take_while(|&(index, expected)| index == usize::from(expected))
+                .count() as u8
+        });
+        if self.lookup.unsettled.is_some() { [0; 2] } else { prefixes }
     }
 
     fn clause(&mut self, clause: &Clause, index: usize, mut operands: Vec<Operand>) {

@@ -128,7 +128,7 @@ impl Builder {
             target.arriving = meet(target.arriving, Some(known));
         }
         let is_evaluated = match operation {
-            Operation::Force | Operation::Peek(_) | Operation::Passing { .. } => true,
+            Operation::Force | Operation::Peek(_) | Operation::Passing(_) => true,
             Operation::Allocate(kind, _) => kind != reduce_runtime::Kind::Placeholder,
             Operation::Primitive(call) => call.shortcut.is_some_and(|shortcut| !shortcut.selects()),
             Operation::Move => self.is_evaluated(operands[0]),

@@ -1,9 +1,8 @@
-//! Calls: of a procedure that is known, of one that is small enough to emit in place, and of one
-//! that is only found at run time.
+//! Calls: of a procedure that is known, and of one that is small enough to emit in place.
 
 use std::rc::Rc;
 
-use reduce_runtime::reducer::{Operand, Operation, Passing, Register};
+use reduce_runtime::reducer::{Operand, Operation, Register};
 use reduce_runtime::{Kind, Site, Value};
 
 use super::expression::UNSPECIFIED;
@@ -160,73 +159,5 @@ impl Emitter<'_> {
             self.variables = variables;
         }
         result
-    }
-
-    fn unknown_call(
-        &mut self,
-        operator: &Expression,
-        operands: &[Expression],
-        goal: Goal,
-    ) -> Operand {
-        let mark = self.code.next;
-        self.spoil();
-        let mut values = vec![self.expression(operator, Goal::Force)];
-        for (operand, index) in operands.iter().zip(0..) {
-            let question = Operation::Passing { index, count: operands.len() as u32 };
-            values.push(self.operand_for_unknown(operand, question, values[0]));
-        }
-        self.transfer(Operation::Call(None), &values, mark, goal)
-    }
-
-    /// Passes by the strategy, after asking the procedure if some procedure could want otherwise.
-    fn operand_for_unknown(
-        &mut self,
-        operand: &Expression,
-        question: Operation,
-        procedure: Operand,
-    ) -> Operand {
-        let strategy = self.lookup.world.rules.strategy;
-        let exceptions = self.exceptions(operand);
-        if exceptions.is_empty() {
-            return self.operand(operand, strategy);
-        }
-        let (mark, end) = (self.code.next, self.code.label());
-        let answer = self.compute(question, &[procedure]);
-        let mut cases = vec![(strategy, self.code.label())];
-        for passing in exceptions {
-            let label = self.code.label();
-            self.run(Operation::JumpIfSame(label), &[answer, Operand::Constant(passing.value())]);
-            cases.push((passing, label));
-        }
-        for (passing, label) in cases {
-            self.code.bind(label);
-            self.code.next = mark;
-            let value = self.operand(operand, passing);
-            self.code.next = mark;
-            self.compute(Operation::Move, &[value]);
-            self.run(Operation::Jump(end), &[]);
-        }
-        self.code.bind(end);
-        Operand::Register(mark)
-    }
-
-    /// The other ways in which `operand` may have to be passed. A strict parameter is no exception,
-    /// because its procedure forces it on entry.
-    fn exceptions(&mut self, operand: &Expression) -> Vec<Passing> {
-        let (rules, facts) = (self.lookup.world.rules, self.lookup.world.facts);
-        if matches!(operand.form, Form::Constant(_) | Form::Unspecified | Form::Lambda(_)) {
-            return Vec::new();
-        }
-        let is_bare = matches!(operand.form, Form::Local(_) | Form::Global(_));
-        let shares_otherwise = rules.strategy != Passing::Need
-            || (is_bare && (facts.declares_name || self.lookup.can_change(operand)));
-        let candidates = [
-            (Passing::Name, facts.declares_name),
-            (Passing::Need, facts.declares_need),
-            (Passing::Shared, rules.lazy_pairs && shares_otherwise),
-        ];
-        let is_exception =
-            |&(passing, is_possible): &(Passing, bool)| is_possible && passing != rules.strategy;
-        candidates.into_iter().filter(is_exception).map(|(passing, _)| passing).collect()
     }
 }

@@ -8,6 +8,7 @@ mod call;
 mod expression;
 mod operand;
 mod trace;
+mod unknown;
 
 use reduce_runtime::Site;
 use reduce_runtime::reducer::{Label, Obstacle, Operand, Operation, Place, Register};
@@ -37,6 +38,7 @@ pub fn compile(world: &mut World, site: Site, clause: u32) -> Result<(), Problem
         trial: None,
     };
     emitter.body(&info, clause as usize);
+    let forced_first = emitter.forced_prefixes(&info, clause as usize);
     let (instructions, registers) = emitter.code.finish();
     if registers > REGISTER_LIMIT {
         let message = format!(
@@ -45,7 +47,7 @@ pub fn compile(world: &mut World, site: Site, clause: u32) -> Result<(), Problem
         world.report(Problem::new(ErrorKind::Limit, message).label(info.span, ""));
     }
     world.problem.take().map_or(Ok(()), Err)?;
-    world.machine.install(site, clause, instructions);
+    world.machine.install(site, clause, instructions, forced_first);
     Ok(())
 }
 

@@ -10,6 +10,7 @@ use super::expression::UNSPECIFIED;
 use super::{Emitter, Goal, Trial};
 use crate::analyse::{FirstForced, forced_first};
 use crate::core::{Expression, Form, Parameter, Variable};
+use crate::source::Span;
 use crate::world::{BuiltIn, Callee, Dialect};
 
 /// The most nodes in an operand that is tried in line, and the most instructions that it may take.
@@ -65,13 +66,19 @@ impl Emitter<'_> {
             if values[index].is_some() || (is_bare && may_be_shared) {
                 return;
             }
-            let outer = self.place.operand;
-            if operands[index].span.is_visible() && span.is_visible() {
-                self.place.operand = Some((operands[index].span, span));
-            }
-            values[index] = Some(self.expression(operands[index], Goal::Force));
-            self.place.operand = outer;
+            values[index] = Some(self.in_place_of_thunk(operands[index], span));
         }
+    }
+
+    /// The value of an operand that the plain rules would delay, and force at `forced`.
+    pub(super) fn in_place_of_thunk(&mut self, operand: &Expression, forced: Span) -> Operand {
+        let outer = self.place.operand;
+        if operand.span.is_visible() && forced.is_visible() {
+            self.place.operand = Some((operand.span, forced));
+        }
+        let value = self.expression(operand, Goal::Force);
+        self.place.operand = outer;
+        value
     }
 
     pub(super) fn operand(&mut self, operand: &Expression, passing: Passing) -> Operand {

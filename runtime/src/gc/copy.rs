@@ -177,7 +177,7 @@ impl<const FULL: bool> Copier<'_, FULL> {
     ///
     /// # Safety
     /// A frame at rest ends at `top`.
-    #[inline]
+    #[inline(always)]
     unsafe fn scan_frame<const OLD: bool>(&mut self, top: *mut Value) -> (*mut Value, bool) {
         // SAFETY: the caller's promise.
         let descriptor = Descriptor::of(unsafe { *top.sub(1) });

@@ -1,6 +1,6 @@
 //! What stands in for native code in a build without it: the interpreter runs everything.
 
-use crate::reducer::code::Body;
+use crate::reducer::code::{Body, Step};
 use crate::reducer::{Compiling, Machine, Next};
 
 pub(crate) struct Native;
@@ -13,6 +13,8 @@ impl Native {
 
 impl Machine {
     pub(crate) fn warm(&mut self, _: &'static Body) {}
+
+    pub(crate) fn warm_return(&mut self, _: &'static Step) {}
 
     pub(crate) fn reconsider(&self, _: &'static Body) {}
 

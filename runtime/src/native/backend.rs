@@ -11,16 +11,21 @@ use cranelift_module::{FuncId, Module, default_libcall_names};
 use super::helpers::Layout;
 use super::writer::{Stubs, Writer, body_signature, host_signature};
 use super::{Trampoline, stubs, translate};
-use crate::reducer::code::Body;
+use crate::reducer::Label;
+use crate::reducer::code::{Body, Step};
 
 /// Addresses for all code, so that any of it can call any other. Past this the interpreter runs.
 const ARENA_BYTES: usize = 256 << 20;
 
 pub(super) struct Job {
     pub(super) body: &'static Body,
+    /// The step to carry on after, with the registers in the frame. `None` is the body's own entry.
+    pub(super) after: Option<&'static Step>,
     pub(super) version: u32,
     /// `Step::seen` for each step; for a `Delay`, whether its site has ever been armed.
     pub(super) seen: Vec<u8>,
+    /// The procedures to put in line at calls through a variable.
+    pub(super) targets: Vec<(Label, Job)>,
 }
 
 // SAFETY: the compiler's thread reads only the parts of a body that never change, and it is joined
@@ -111,7 +116,8 @@ impl Backend {
     }
 
     pub(super) fn compile(&mut self, job: Job) -> Option<Compiled> {
-        let signature = body_signature(1 + job.body.clause.signature.parameters());
+        let registers = job.after.map_or(1 + job.body.clause.signature.parameters(), |_| 0);
+        let signature = body_signature(registers);
         let function = self.module.as_mut()?.declare_anonymous_function(&signature).ok()?;
         self.define(function, signature, |writer| translate::body(writer, &job, function))?;
         let module = self.module.as_mut()?;

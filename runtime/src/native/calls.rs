@@ -1,7 +1,11 @@
 //! Calls: a loop for a body's own tail call, a direct call for its other calls of itself, and
 //! otherwise a call through the callee's clause or its site's `Entry`.
 
-use cranelift_codegen::ir::Block;
+use std::mem::offset_of;
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::{Block, InstBuilder, MemFlagsData};
 
 use super::helpers::{self, address};
 use super::registers::Shape;
@@ -11,6 +15,7 @@ use crate::heap::value::PROCEDURE_TAG;
 use crate::reducer::code::Entry;
 use crate::reducer::frame::Marker;
 use crate::reducer::primitive::Seen;
+use crate::reducer::{Label, Position};
 
 impl Translator<'_, '_> {
     fn is_tail(&self) -> bool {
@@ -19,7 +24,7 @@ impl Translator<'_, '_> {
 
     pub(super) fn call(&mut self) {
         let Some(callee) = self.step.callee else { return self.call_unknown() };
-        if !std::ptr::eq(callee, self.job.body.clause) {
+        if self.job.after.is_some() || !std::ptr::eq(callee, self.job.body.clause) {
             let (code, exit) = (self.writer.read(address(&callee.native)), self.exit());
             self.writer.require(code, exit);
             self.transfer(Target::Address(code));
@@ -50,12 +55,34 @@ impl Translator<'_, '_> {
         self.finish_with(result, Shape::Unknown);
     }
 
-    /// The native code of the first operand, for the others.
-    fn code_of_procedure(&mut self, otherwise: Block) -> Word {
+    pub(super) fn header_of_procedure(&mut self, otherwise: Block) -> Word {
         let is_procedure = self.writer.has_tag(self.words[0], PROCEDURE_TAG);
         self.writer.require(is_procedure, otherwise);
-        let header = self.writer.load(self.words[0], -(PROCEDURE_TAG as i64));
-        let code = self.writer.entry(header, self.words.len() - 1);
+        self.writer.load(self.words[0], -(PROCEDURE_TAG as i64))
+    }
+
+    /// The lazy way is always right, so it is the only one until the other has been seen.
+    pub(super) fn jump_if_lazy(&mut self, position: Position, label: Label) {
+        if self.seen() == 0 || position.count as usize >= Entry::COUNTS {
+            return self.go_to(label);
+        }
+        let lazy = self.edge(label);
+        let header = self.header_of_procedure(lazy);
+        let entry = self.writer.entry(header);
+        let offset = offset_of!(Entry, forced_first) as u32
+            + 2 * position.count
+            + u32::from(position.is_forced);
+        let known = self.writer.ins().uload8(I64, MemFlagsData::trusted(), entry, offset as i32);
+        let is_first =
+            self.writer.compare(IntCC::UnsignedGreaterThan, known, position.index.into());
+        self.writer.require(is_first, lazy);
+        self.go_to(self.step.index + 1);
+    }
+
+    /// The native code of the first operand, for the others.
+    fn code_of_procedure(&mut self, otherwise: Block) -> Word {
+        let header = self.header_of_procedure(otherwise);
+        let code = self.writer.code(header, self.words.len() - 1);
         self.writer.require(code, otherwise);
         code
     }
@@ -64,6 +91,7 @@ impl Translator<'_, '_> {
         if self.words.len() > Entry::COUNTS {
             return self.call_through_helper();
         }
+        self.try_targets();
         let is_irregular = self.seen() & Seen::OTHER != 0;
         let otherwise = if is_irregular { self.writer.block() } else { self.exit() };
         let code = self.code_of_procedure(otherwise);

@@ -93,6 +93,9 @@ impl Translator<'_, '_> {
         let is_common = self.seen() & Met::PENDING != 0;
         let pending = if is_common { self.writer.block() } else { self.writer.cold_block() };
         let word = self.finish_if_evaluated(pending);
+        if let Some(in_line) = self.in_line {
+            return self.writer.jump(in_line.give_up);
+        }
         self.wait();
         let value = if is_common {
             self.evaluate(self.words[0], word)
@@ -130,7 +133,7 @@ impl Translator<'_, '_> {
         writer.require(is_header, unusual);
         let is_application = writer.has_bits(word, NOT_APPLICATION, 0);
         writer.require(is_application, unusual);
-        let code = writer.entry(word, 0);
+        let code = writer.code(word, 0);
         writer.require(code, unusual);
         writer.claim(thunk, word);
         let result = writer.reduce(code, thunk);

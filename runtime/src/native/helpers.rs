@@ -5,6 +5,7 @@ use std::ptr::from_ref;
 
 use super::UNWIND;
 use crate::heap::{Site, Value};
+use crate::number::arithmetic;
 use crate::reducer::code::Step;
 use crate::reducer::frame::Window;
 use crate::reducer::{Interruption, Machine, Operation};
@@ -14,6 +15,8 @@ use crate::reducer::{Interruption, Machine, Operation};
 const WINDOW_BYTES: usize = 1 << 20;
 /// How far primitives may take the nursery past its limit before native code reaches a poll.
 const OVERDRAFT_BYTES: usize = 1 << 20;
+
+pub(super) const UNORDERED: i64 = 2;
 
 #[derive(Clone, Copy)]
 pub(super) struct Layout {
@@ -74,6 +77,44 @@ pub(super) extern "C" fn poll(machine: &mut Machine) -> Value {
     if is_deep || machine.interruption.is_some() { UNWIND } else { Value::UNSPECIFIED }
 }
 
+#[inline]
+fn has_room(machine: &mut Machine) -> bool {
+    if machine.context.heap.is_full() {
+        machine.poll_soon();
+    }
+    let heap = &machine.context.heap;
+    heap.nursery.top <= heap.limit.wrapping_byte_add(OVERDRAFT_BYTES)
+}
+
+/// The general case of `+`, `-` or `*` on two operands. `UNWIND` leaves it to the interpreter, which
+/// can do it again, since it has no effect.
+pub(super) extern "C" fn arithmetic<const SIGN: char>(
+    machine: &mut Machine,
+    site: usize,
+    left: Value,
+    right: Value,
+) -> Value {
+    if !has_room(machine) {
+        return UNWIND;
+    }
+    machine.prepare_primitive(Site(site as u32));
+    let context = &mut machine.context;
+    match SIGN {
+        '+' => arithmetic::add(context, left, right),
+        '-' => arithmetic::subtract(context, left, right),
+        _ => arithmetic::multiply(context, left, right),
+    }
+    .unwrap_or(UNWIND)
+}
+
+/// How two big integers compare, as -1, 0 or 1; `UNORDERED` for any other operands.
+pub(super) extern "C" fn order(machine: &mut Machine, left: Value, right: Value) -> i64 {
+    let heap = &machine.context.heap;
+    heap.bignum(left)
+        .zip(heap.bignum(right))
+        .map_or(UNORDERED, |(left, right)| left.compare(right) as i64)
+}
+
 /// Calls the primitive of `step`. `UNWIND` means that it failed, or has not run.
 ///
 /// # Safety
@@ -84,12 +125,8 @@ pub(super) unsafe extern "C" fn primitive(
     operands: *const Value,
 ) -> Value {
     let Operation::Primitive(call) = &step.instruction.operation else { return UNWIND };
-    let heap = &machine.context.heap;
-    if heap.is_full() {
-        if heap.nursery.top > heap.limit.wrapping_byte_add(OVERDRAFT_BYTES) {
-            return UNWIND;
-        }
-        machine.poll_soon();
+    if !has_room(machine) {
+        return UNWIND;
     }
     // SAFETY: the caller's promise.
     let operands = unsafe { std::slice::from_raw_parts(operands, step.instruction.operands.len()) };

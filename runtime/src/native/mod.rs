@@ -8,12 +8,14 @@
 //!
 //! Native code has no slow paths. At anything unusual (an error, a case that the interpreter has
 //! not seen here, a continuation) it puts its frame to rest and returns `UNWIND`, as does each of
-//! its callers. The interpreter carries on from the frames, and re-enters at the next call.
+//! its callers. The interpreter carries on from the frames, and re-enters at the next call,
+//! or where it often returns.
 
 mod backend;
 mod calls;
 mod forcing;
 mod helpers;
+mod inlining;
 mod numbers;
 mod primitives;
 mod registers;
@@ -30,14 +32,16 @@ use backend::{Backend, Compiled, Job};
 use helpers::Layout;
 
 use crate::heap::Value;
-use crate::reducer::code::Body;
-use crate::reducer::{Compiling, Machine, Next, Operation};
+use crate::reducer::code::{Body, Step};
+use crate::reducer::{Compiling, Label, Machine, Next, Operation};
 
 /// A thunk at address zero.
 const UNWIND: Value = Value(1);
 
 /// Entries into the interpreter before a body is compiled.
 const HOT: u32 = 500;
+/// Returns have to be this many times as many, since some come while a body is being compiled.
+const HOT_RETURN: u32 = 40;
 /// After this many guesses have been wrong, a body is compiled for every case.
 const MOST_VERSIONS: u32 = 8;
 /// Larger bodies stay with the interpreter. They are slow to compile, and what native code
@@ -118,7 +122,16 @@ impl Machine {
     pub(crate) fn warm(&mut self, body: &'static Body) {
         body.heat.set(body.heat.get().saturating_add(1));
         if body.heat.get() == self.hot() {
-            self.request_native(body);
+            self.request_native(body, None);
+        }
+    }
+
+    /// Counts a return into the interpreter: out of a deep recursion, say, or into a continuation.
+    #[inline]
+    pub(crate) fn warm_return(&mut self, step: &'static Step) {
+        step.heat.set(step.heat.get().saturating_add(1));
+        if step.heat.get() == HOT_RETURN * self.hot() {
+            self.request_native(step.body(), Some(step));
         }
     }
 
@@ -130,8 +143,12 @@ impl Machine {
     /// Something has changed that native code for `body` may have taken for granted.
     #[cold]
     pub(crate) fn reconsider(&self, body: &'static Body) {
-        if body.heat.get() >= self.hot() {
+        if body.is_requested.replace(false) {
             body.heat.set(0);
+            for step in &body.steps {
+                step.heat.set(0);
+                step.resume.set(0);
+            }
             body.version.set(body.version.get() + 1);
             if body.is_current() {
                 self.program.set_native(body.clause, 0);
@@ -140,7 +157,7 @@ impl Machine {
     }
 
     #[cold]
-    fn request_native(&mut self, body: &'static Body) {
+    fn request_native(&mut self, body: &'static Body, after: Option<&'static Step>) {
         let operands: usize = body.steps.iter().map(|step| step.instruction.operands.len()).sum();
         if body.steps.len() > MOST_STEPS
             || operands > MOST_OPERANDS
@@ -156,7 +173,8 @@ impl Machine {
             };
             self.native.compiler = started.unwrap_or(Compiler::Unavailable);
         }
-        let job = self.job(body);
+        body.is_requested.set(true);
+        let job = self.job(body, after);
         match &mut self.native.compiler {
             Compiler::Here(backend) => {
                 backend.compile(job).into_iter().for_each(|code| self.adopt(code))
@@ -167,7 +185,7 @@ impl Machine {
     }
 
     /// Copies what can change, so that the compiler's thread reads nothing that this one writes.
-    fn job(&self, body: &'static Body) -> Job {
+    fn job(&mut self, body: &'static Body, after: Option<&'static Step>) -> Job {
         let is_general = body.version.get() >= MOST_VERSIONS;
         let seen = body.steps.iter().map(|step| match step.instruction.operation {
             Operation::Delay(_, site) => u8::from(self.program.entry(site).ever_armed.get()),
@@ -177,7 +195,29 @@ impl Machine {
             }
             _ => step.seen.get(),
         });
-        Job { body, version: body.version.get(), seen: seen.collect() }
+        Job {
+            body,
+            after,
+            version: body.version.get(),
+            seen: seen.collect(),
+            targets: self.targets(body),
+        }
+    }
+
+    fn targets(&mut self, caller: &'static Body) -> Vec<(Label, Job)> {
+        let mut targets = Vec::new();
+        for step in &caller.steps {
+            let bodies = step.targets.get().into_iter().filter_map(|clause| clause?.body.get());
+            for body in bodies.filter(|body| inlining::can_go_in_line(body)) {
+                self.program.sites[body.clause.site.index()].dependents.push(caller);
+                let seen = body.steps.iter().map(|step| step.seen.get()).collect();
+                targets.push((
+                    step.index,
+                    Job { body, after: None, version: 0, seen, targets: Vec::new() },
+                ));
+            }
+        }
+        targets
     }
 
     pub(crate) fn receive_native(&mut self) {
@@ -191,7 +231,10 @@ impl Machine {
     fn adopt(&mut self, Compiled { job, address, trampoline }: Compiled) {
         if job.body.is_current() && job.body.version.get() == job.version {
             self.native.trampoline = Some(trampoline);
-            self.program.set_native(job.body.clause, address);
+            match job.after {
+                Some(step) => step.resume.set(address),
+                None => self.program.set_native(job.body.clause, address),
+            }
         }
     }
 

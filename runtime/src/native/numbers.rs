@@ -4,6 +4,7 @@ use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{Block, InstBuilder, MemFlagsData};
 
+use super::helpers;
 use super::primitives::Answer;
 use super::registers::Shape;
 use super::translate::Translator;
@@ -58,6 +59,29 @@ impl Translator<'_, '_> {
         }
     }
 
+    pub(super) fn general_arithmetic(&mut self, operation: Arithmetic, call: PrimitiveCall) {
+        let helper = match operation {
+            Arithmetic::Add => helpers::arithmetic::<'+'> as *const (),
+            Arithmetic::Subtract => helpers::arithmetic::<'-'> as *const (),
+            Arithmetic::Multiply => helpers::arithmetic::<'*'> as *const (),
+            _ => return self.general_case(call),
+        };
+        let site = self.writer.number(call.site.index() as i64);
+        let result = self.writer.call_working_helper(helper, &[site, self.words[0], self.words[1]]);
+        self.answer_from_helper(result, call);
+    }
+
+    pub(super) fn general_comparison(&mut self, comparison: Comparison, call: PrimitiveCall) {
+        let order = self.writer.call_helper(helpers::order as *const (), &self.words);
+        let (is_unordered, other) =
+            (self.writer.compare(IntCC::Equal, order, helpers::UNORDERED), self.writer.block());
+        self.writer.refuse(is_unordered, other);
+        let truth = self.writer.compare(comparison.conditions().0, order, 0);
+        self.answer(Answer::Truth(truth), call);
+        self.start_path(other);
+        self.general_case(call);
+    }
+
     fn on_integers(&mut self, shortcut: Shortcut, miss: Block) -> Answer {
         let (first, zero) = (self.words[0], self.writer.number(0));
         let second = self.words.get(1).copied().unwrap_or(zero);
@@ -94,7 +118,21 @@ impl Translator<'_, '_> {
         [left, right]: [Word; 2],
         miss: Block,
     ) -> Word {
+        let step = match (operation, self.step.instruction.operands.get(1)) {
+            (Arithmetic::Add, Some(&Operand::Constant(value))) => value.as_fixnum(),
+            (Arithmetic::Subtract, Some(&Operand::Constant(value))) => {
+                value.as_fixnum().map(|number| -number)
+            }
+            _ => None,
+        };
         let (result, overflows) = match operation {
+            // Cranelift branches on a comparison directly, and on an overflow flag only through a register.
+            _ if let Some(step) = step.filter(|&step| i32::try_from(step).is_ok()) => {
+                let result = self.writer.add(left, step << SHIFT);
+                let wrapped =
+                    if step < 0 { IntCC::SignedGreaterThan } else { IntCC::SignedLessThan };
+                (result, self.writer.ins().icmp(wrapped, result, left))
+            }
             Arithmetic::Add => self.writer.ins().sadd_overflow(left, right),
             Arithmetic::Subtract => self.writer.ins().ssub_overflow(left, right),
             Arithmetic::Multiply => {

@@ -28,7 +28,8 @@ pub(super) enum Answer {
 impl Translator<'_, '_> {
     pub(super) fn primitive(&mut self, call: PrimitiveCall) {
         let Some(shortcut) = call.shortcut else { return self.general_case(call) };
-        let has_general_case = call.fallback.is_none() && self.seen() & Seen::OTHER != 0;
+        let has_general_case =
+            call.fallback.is_none() && self.in_line.is_none() && self.seen() & Seen::OTHER != 0;
         let miss = match call.fallback {
             Some(label) => self.edge(label),
             None if has_general_case => self.writer.block(),
@@ -42,7 +43,11 @@ impl Translator<'_, '_> {
         }
         if has_general_case {
             self.start_path(miss);
-            self.general_case(call);
+            match shortcut {
+                Shortcut::Arithmetic(operation) => self.general_arithmetic(operation, call),
+                Shortcut::Compare(comparison) => self.general_comparison(comparison, call),
+                _ => self.general_case(call),
+            }
         }
     }
 
@@ -71,7 +76,7 @@ impl Translator<'_, '_> {
     }
 
     /// The operands go above the frame's registers. A primitive never collects, so nothing is saved.
-    fn general_case(&mut self, call: PrimitiveCall) {
+    pub(super) fn general_case(&mut self, call: PrimitiveCall) {
         let frame = self.writer.stack();
         let operands = self.writer.add(frame, self.variables.len() as i64 * WORD);
         self.words
@@ -81,6 +86,10 @@ impl Translator<'_, '_> {
         let step = self.writer.number(address(self.step));
         let result =
             self.writer.call_working_helper(helpers::primitive as *const (), &[step, operands]);
+        self.answer_from_helper(result, call);
+    }
+
+    pub(super) fn answer_from_helper(&mut self, result: Word, call: PrimitiveCall) {
         let (has_failed, exit) = (self.writer.is(result, UNWIND), self.exit());
         self.writer.refuse(has_failed, exit);
         self.answer(Answer::Word(result, Shape::Unknown), call);

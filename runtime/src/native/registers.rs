@@ -150,6 +150,9 @@ impl Translator<'_, '_> {
 
     /// A block that leaves this instruction to the interpreter. Nothing of it may have been done.
     pub(super) fn exit(&mut self) -> Block {
+        if let Some(in_line) = self.in_line {
+            return in_line.give_up;
+        }
         match self.exits.last() {
             Some((block, step, _)) if step.index == self.step.index => *block,
             _ => {

@@ -139,7 +139,7 @@ impl Chase {
         writer.enter(block);
         let thunk = writer.builder.use_var(self.value);
         let header = writer.first_word(thunk);
-        let code = writer.entry(header, 0);
+        let code = writer.code(header, 0);
         writer.require(code, self.other);
         (thunk, header, code)
     }

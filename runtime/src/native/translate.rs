@@ -8,18 +8,22 @@ use cranelift_module::FuncId;
 
 use super::backend::Job;
 use super::helpers;
+use super::inlining::InLine;
 use super::registers::{Shape, Slot, Slots};
 use super::writer::{Target, WORD, Word, Writer};
 use crate::heap::value::TAG_MASK;
 use crate::heap::{Header, Kind, Root, Site, Value};
 use crate::reducer::code::Step;
-use crate::reducer::{Control, Operand, Operation};
+use crate::reducer::force::Met;
+use crate::reducer::{Control, Operand, Operation, Position};
 
 /// The other files of this module add its methods.
 pub(super) struct Translator<'a, 'b> {
     pub(super) writer: &'a mut Writer<'b>,
     pub(super) job: &'a Job,
     pub(super) function: FuncId,
+    /// Set if this is a callee inside the code of its caller.
+    pub(super) in_line: Option<InLine>,
     /// Where a call of this body in tail position jumps to.
     pub(super) head: Block,
     pub(super) variables: Vec<Variable>,
@@ -34,26 +38,12 @@ pub(super) struct Translator<'a, 'b> {
 }
 
 pub(super) fn body(writer: &mut Writer, job: &Job, function: FuncId) {
-    let (steps, registers) = (&job.body.steps, job.body.registers());
     let passed = writer.begin_body();
-    let mut translator = Translator {
-        job,
-        function,
-        head: writer.block(),
-        variables: (0..registers).map(|_| writer.builder.declare_var(I64)).collect(),
-        slots: vec![Slot { in_frame: true, ..Slot::default() }; registers],
-        targets: vec![None; steps.len()],
-        exits: Vec::new(),
-        step: &steps[0],
-        words: Vec::new(),
-        slots_at_start: Vec::new(),
-        writer,
-    };
-    translator.prologue(&passed);
-    let mut falls_through = true;
-    for step in steps {
-        falls_through = translator.arrive_at(step, falls_through) && translator.instruction();
+    let mut translator = Translator::new(writer, job, function, None);
+    if job.after.is_none() {
+        translator.prologue(&passed);
     }
+    translator.steps_from(job.after.map_or(0, |step| step.index as usize + 1));
     for (block, step, slots) in std::mem::take(&mut translator.exits) {
         translator.writer.enter(block);
         translator.slots = slots;
@@ -62,7 +52,37 @@ pub(super) fn body(writer: &mut Writer, job: &Job, function: FuncId) {
     }
 }
 
-impl Translator<'_, '_> {
+impl<'a, 'b> Translator<'a, 'b> {
+    pub(super) fn new(
+        writer: &'a mut Writer<'b>,
+        job: &'a Job,
+        function: FuncId,
+        in_line: Option<InLine>,
+    ) -> Self {
+        let (steps, registers) = (&job.body.steps, job.body.registers());
+        Translator {
+            job,
+            function,
+            in_line,
+            head: writer.block(),
+            variables: (0..registers).map(|_| writer.builder.declare_var(I64)).collect(),
+            slots: vec![Slot { in_frame: true, ..Slot::default() }; registers],
+            targets: vec![None; steps.len()],
+            exits: Vec::new(),
+            step: &steps[0],
+            words: Vec::new(),
+            slots_at_start: Vec::new(),
+            writer,
+        }
+    }
+
+    pub(super) fn steps_from(&mut self, first: usize) {
+        let mut falls_through = true;
+        for step in &self.job.body.steps[first..] {
+            falls_through = self.arrive_at(step, falls_through) && self.instruction();
+        }
+    }
+
     fn prologue(&mut self, passed: &[Word]) {
         for register in 0..=self.job.body.clause.signature.parameters() as u32 {
             let word = passed.get(register as usize).copied();
@@ -104,6 +124,7 @@ impl Translator<'_, '_> {
     /// Says whether the block is left open for the next instruction.
     fn instruction(&mut self) -> bool {
         match self.step.instruction.operation {
+            Operation::Tick if self.in_line.is_some() || self.is_leaf() => return true,
             Operation::Tick => self.tick(),
             Operation::Force => self.force(),
             Operation::Peek(label) => self.peek(label),
@@ -111,6 +132,7 @@ impl Translator<'_, '_> {
             Operation::Delay(kind, site) => self.delay(kind, site),
             Operation::Primitive(call) => self.primitive(call),
             Operation::Jump(label) => self.go_to(label),
+            Operation::JumpIfLazy(position, label) => self.jump_if_lazy(position, label),
             Operation::Call(_) => self.call(),
             Operation::Control(Control::Apply) => self.call_through_helper(),
             Operation::Control(Control::Restartable) => self.call_restartable(),
@@ -118,7 +140,12 @@ impl Translator<'_, '_> {
                 let exit = self.exit();
                 self.writer.jump(exit);
             }
-            Operation::Return => self.writer.give(self.words[0]),
+            Operation::Return => match self.in_line {
+                Some(InLine { done, .. }) => {
+                    _ = self.writer.ins().jump(done, &[self.words[0].into()])
+                }
+                None => self.writer.give(self.words[0]),
+            },
             operation => {
                 let result = self.straight_line(operation);
                 if let Some((destination, (word, shape))) =
@@ -150,7 +177,7 @@ impl Translator<'_, '_> {
                 self.bound(content)
             }
             Operation::Fill => self.writer.call_helper(helpers::fill as *const (), &self.words),
-            Operation::Passing { index, count } => {
+            Operation::Passing(Position { index, count, .. }) => {
                 let [index, count] = [index, count].map(|number| self.writer.number(number.into()));
                 self.writer
                     .call_helper(helpers::passing as *const (), &[self.words[0], index, count])
@@ -218,6 +245,21 @@ impl Translator<'_, '_> {
 
     pub(super) fn allocate(&mut self, kind: Kind, site: Site) -> Word {
         self.writer.allocate(Header::new(kind, self.words.len() + 1, site), &self.words)
+    }
+
+    /// A body that calls nothing cannot loop or recurse, and its caller has paid for it.
+    fn is_leaf(&self) -> bool {
+        self.job.body.steps.iter().zip(&self.job.seen).all(|(step, &seen)| {
+            match step.instruction.operation {
+                Operation::Call(_) | Operation::Control(_) => false,
+                Operation::Force => {
+                    step.instruction.destination.is_some() && seen != 0 && seen & Met::THUNK == 0
+                }
+                Operation::Delay(..) => seen == 0,
+                Operation::Tick => step.cost == 1,
+                _ => true,
+            }
+        })
     }
 
     fn tick(&mut self) {

@@ -23,6 +23,9 @@ pub(super) type Word = ir::Value;
 
 /// How many registers of a frame are passed in machine registers.
 pub(super) const PASSED: usize = 4;
+/// How many of them come before the two tops. On x86-64 the tops then arrive in the machine registers
+/// in which they are returned.
+const BEFORE_TOPS: usize = 2;
 pub(super) const WORD: i64 = 8;
 
 #[derive(Clone, Copy)]
@@ -44,7 +47,7 @@ fn signature(convention: CallConv, parameters: usize, results: usize) -> Signatu
 }
 
 pub(super) fn body_signature(registers: usize) -> Signature {
-    signature(CallConv::Tail, 2 + registers.min(PASSED), 3)
+    signature(CallConv::Tail, 2 + registers.clamp(BEFORE_TOPS, PASSED), 3)
 }
 
 pub(super) fn host_signature(convention: CallConv, parameters: usize) -> Signature {
@@ -85,9 +88,9 @@ impl<'a> Writer<'a> {
     /// Starts a function with a `body_signature`, and returns the registers that it was passed.
     pub(super) fn begin_body(&mut self) -> Vec<Word> {
         let mut parameters = self.begin();
-        self.builder.def_var(self.stack, parameters[0]);
-        self.builder.def_var(self.heap, parameters[1]);
-        parameters.split_off(2)
+        self.builder.def_var(self.heap, parameters.remove(BEFORE_TOPS));
+        self.builder.def_var(self.stack, parameters.remove(BEFORE_TOPS));
+        parameters
     }
 
     pub(super) fn finish(mut self) {
@@ -263,7 +266,12 @@ impl<'a> Writer<'a> {
         for (&register, index) in registers.iter().zip(0..).skip(PASSED) {
             self.store(stack, index * WORD, register);
         }
-        [stack, self.heap()].into_iter().chain(registers.iter().copied().take(PASSED)).collect()
+        let mut arguments = registers[..registers.len().min(PASSED)].to_vec();
+        while arguments.len() < BEFORE_TOPS {
+            arguments.push(self.number(0));
+        }
+        arguments.splice(BEFORE_TOPS..BEFORE_TOPS, [self.heap(), stack]);
+        arguments
     }
 
     /// Calls with a new frame at the top of the stack. The result may be `UNWIND`.
@@ -342,13 +350,18 @@ impl<'a> Writer<'a> {
     }
 
     /// The native code, or zero, of the site in `header` for `count` operands.
-    pub(super) fn entry(&mut self, header: Word, count: usize) -> Word {
+    pub(super) fn code(&mut self, header: Word, count: usize) -> Word {
+        let entry = self.entry(header);
+        self.load(entry, count as i64 * WORD)
+    }
+
+    /// The address of the `Entry` of the site in `header`.
+    pub(super) fn entry(&mut self, header: Word) -> Word {
         const SCALE: u32 = size_of::<Entry>().ilog2();
         let shifted = self.ins().ushr_imm_u(header, i64::from(Header::SITE_SHIFT - SCALE));
         let offset = self.ins().band_imm_u(shifted, (crate::heap::Site::LIMIT as i64 - 1) << SCALE);
         let entries = self.number(self.layout.entries);
-        let entry = self.ins().iadd(entries, offset);
-        self.load(entry, count as i64 * WORD)
+        self.ins().iadd(entries, offset)
     }
 
     /// Stores through the write barrier, at `offset` from the tagged pointer `node`.

@@ -21,7 +21,7 @@ pub(crate) struct Big<'a> {
 
 impl Big<'_> {
     #[inline]
-    pub(super) fn compare(self, other: Big) -> Ordering {
+    pub(crate) fn compare(self, other: Big) -> Ordering {
         match (self.negative, other.negative) {
             (false, false) => compare_sizes(self.limbs, other.limbs),
             (true, true) => compare_sizes(other.limbs, self.limbs),
@@ -84,7 +84,8 @@ impl Heap {
         [a, b]: [Value; 2],
         work: impl FnOnce(&mut Heap, Big, Big) -> Option<Outcome>,
     ) -> Option<Outcome> {
-        let sizes = [a, b].map(|value| value.as_fixnum().unwrap_or(0).unsigned_abs());
+        let size = |value: Value| value.as_fixnum().unwrap_or(0).unsigned_abs();
+        let sizes = [size(a), size(b)];
         let view = |value: Value, size| match value.as_fixnum() {
             Some(small) => Some(Big { negative: small < 0, limbs: slice::from_ref(size) }),
             // SAFETY: `work` is one of this file's functions, which only allocate.

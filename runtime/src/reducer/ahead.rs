@@ -133,7 +133,7 @@ impl Machine {
             self.ahead.armed.push(site);
         }
         if !entry.ever_armed.replace(true) {
-            self.program.sites[site.index()].makers.iter().for_each(|body| self.reconsider(body));
+            self.reconsider_dependents(site);
         }
     }
 

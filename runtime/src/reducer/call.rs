@@ -3,7 +3,7 @@
 use super::code::{Body, Clause, Step};
 use super::frame::{Marker, Window};
 use super::primitive::Seen;
-use super::{Event, Machine, Next, Passing, Signature};
+use super::{Event, Machine, Next, Passing, Position, Signature};
 use crate::fault::{Fault, Outcome};
 use crate::heap::Value;
 
@@ -20,6 +20,18 @@ impl Machine {
         }
     }
 
+    /// The frame at the top of the stack has just been given the result of `step`.
+    #[inline(always)]
+    pub(super) fn carry_on(&mut self, step: &'static Step) -> Next {
+        match step.resume.get() {
+            0 => {
+                self.warm_return(step);
+                Next::Run(step.next())
+            }
+            address => self.run_native(address),
+        }
+    }
+
     #[inline(always)]
     pub(super) fn interpret_call(&mut self, step: &'static Step, window: Window) -> Next {
         self.gather(step, window);
@@ -31,17 +43,29 @@ impl Machine {
             self.stack.rest(window, step);
             return self.stop(Event::Compile(clause.site, clause.index));
         };
-        if step.callee.is_none() && !self.is_plain_call(step, window, clause) {
-            self.note(step, Seen::OTHER);
+        if step.callee.is_none() {
+            self.note_target(step, window, clause);
         }
         self.stack.leave(window, step);
         self.spread_operands();
         self.enter(body)
     }
 
-    /// Whether native code can make this call through the callee's `Entry`.
-    fn is_plain_call(&self, step: &Step, window: Window, clause: &Clause) -> bool {
-        clause.signature.rest.is_none() && window.get(step.instruction.operands[0]).is_procedure()
+    #[inline]
+    fn note_target(&self, step: &'static Step, window: Window, clause: &'static Clause) {
+        if clause.signature.rest.is_some()
+            || !window.get(step.instruction.operands[0]).is_procedure()
+        {
+            // Native code cannot make this call through the callee's `Entry`.
+            return self.note(step, Seen::OTHER);
+        }
+        match step.targets.get() {
+            [None, _] => step.targets.set([Some(clause), None]),
+            [Some(first), None] if !std::ptr::eq(first, clause) => {
+                step.targets.set([Some(first), Some(clause)])
+            }
+            _ => {}
+        }
     }
 
     pub(super) fn apply_top_frame(&mut self, slots: usize) -> Next {
@@ -107,6 +131,16 @@ impl Machine {
     fn clauses_of(&self, procedure: Value) -> &'static [Clause] {
         let site = self.context.heap.site_of(procedure).filter(|_| procedure.is_procedure());
         site.map_or(&[], |site| self.program.clauses(site))
+    }
+
+    #[inline]
+    pub(super) fn is_forced_first(&self, procedure: Value, position: Position) -> bool {
+        let site = self.context.heap.site_of(procedure).filter(|_| procedure.is_procedure());
+        let known = site
+            .and_then(|site| self.program.entry(site).forced_first.get(position.count as usize));
+        known.is_some_and(|known| {
+            position.index < known.get()[usize::from(position.is_forced)].into()
+        })
     }
 
     /// An application that is going to fail has no parameter, and gets false.

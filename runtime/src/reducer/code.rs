@@ -50,6 +50,8 @@ pub(crate) struct Body {
     pub(crate) steps: Box<[Step]>,
     /// Entries into the interpreter since its native code was last discarded.
     pub(crate) heat: Cell<u32>,
+    /// Whether any of it has been given to the compiler since then.
+    pub(crate) is_requested: Cell<bool>,
     /// How often its native code has been discarded.
     pub(crate) version: Cell<u32>,
 }
@@ -70,6 +72,11 @@ pub(crate) struct Step {
     /// The kinds of operand that the interpreter has met here; see `Seen`.
     pub(crate) seen: Cell<u8>,
     pub(crate) misses: Cell<u8>,
+    /// The first clauses that a call through a variable has entered.
+    pub(crate) targets: Cell<[Option<&'static Clause>; 2]>,
+    /// Returns to it in the interpreter, and the native code, or zero, that carries on after it.
+    pub(crate) heat: Cell<u32>,
+    pub(crate) resume: Cell<usize>,
     /// The last full collection that found this step reachable.
     pub(crate) mark: Cell<u32>,
 }
@@ -96,8 +103,8 @@ pub(crate) struct Code {
     pub(crate) clauses: &'static [Clause],
     /// The program's globals that this code, or code nested in it, mentions.
     pub(crate) globals: Box<[Root]>,
-    /// The bodies that make this site's thunks.
-    pub(crate) makers: Vec<&'static Body>,
+    /// The bodies whose native code makes this site's thunks, or has its code in line.
+    pub(crate) dependents: Vec<&'static Body>,
     /// The last full collection that found this code reachable.
     pub(crate) mark: Cell<u32>,
 }
@@ -107,6 +114,9 @@ pub(crate) struct Code {
 pub(crate) struct Entry {
     /// Native code by number of operands, or zero.
     pub(crate) native: [Cell<usize>; Entry::COUNTS],
+    /// By number of operands: how many of them the body forces, from the left, before anything else
+    /// can be seen. The second figure holds if its result is forced too.
+    pub(crate) forced_first: [Cell<[u8; 2]>; Entry::COUNTS],
     /// Whether a thunk made here now would be tried ahead: armed, and not being tried already.
     pub(crate) open: Cell<bool>,
     pub(crate) armed: Cell<bool>,
@@ -114,7 +124,7 @@ pub(crate) struct Entry {
 }
 
 impl Entry {
-    pub(crate) const COUNTS: usize = 7;
+    pub(crate) const COUNTS: usize = 6;
 }
 
 pub(crate) struct Program {
@@ -163,7 +173,13 @@ impl Program {
 
     pub(crate) fn install(&mut self, clause: &'static Clause, instructions: Vec<Instruction>) {
         let steps = self.steps(instructions);
-        let body = Body { clause, steps, heat: Cell::new(0), version: Cell::new(0) };
+        let body = Body {
+            clause,
+            steps,
+            heat: Cell::new(0),
+            is_requested: Cell::new(false),
+            version: Cell::new(0),
+        };
         let owned = Box::into_raw(Box::new(body));
         self.bodies.push(owned);
         // SAFETY: see "Note: code is never freed".
@@ -171,7 +187,7 @@ impl Program {
         for step in &body.steps {
             step.body.set(Some(body));
             if let Operation::Delay(_, site) = step.instruction.operation {
-                self.sites[site.index()].makers.push(body);
+                self.sites[site.index()].dependents.push(body);
             }
         }
         clause.body.set(Some(body));
@@ -198,6 +214,9 @@ impl Program {
             live,
             seen: Cell::new(0),
             misses: Cell::new(0),
+            targets: Cell::default(),
+            heat: Cell::new(0),
+            resume: Cell::new(0),
             mark: Cell::new(0),
         };
         instructions.into_iter().zip(lives).zip(0..).map(step).collect()
@@ -206,12 +225,23 @@ impl Program {
     /// Makes `address`, or the interpreter if it is zero, the way into `clause`.
     pub(crate) fn set_native(&self, clause: &Clause, address: usize) {
         clause.native.set(address);
-        let count = clause.signature.required.len();
-        let chosen = self.clauses(clause.site).iter().find(|each| each.signature.accepts(count));
-        let is_chosen = chosen.is_some_and(|chosen| chosen.index == clause.index);
-        if is_chosen && clause.signature.rest.is_none() && count < Entry::COUNTS {
+        if let Some(count) = self.entry_count(clause) {
             self.entry(clause.site).native[count].set(address);
         }
+    }
+
+    pub(crate) fn set_forced_first(&self, clause: &Clause, forced_first: [u8; 2]) {
+        if let Some(count) = self.entry_count(clause) {
+            self.entry(clause.site).forced_first[count].set(forced_first);
+        }
+    }
+
+    /// The number of operands for which `Entry` leads to `clause`, if there is one.
+    fn entry_count(&self, clause: &Clause) -> Option<usize> {
+        let count = clause.signature.required.len();
+        let chosen = self.clauses(clause.site).iter().find(|each| each.signature.accepts(count))?;
+        let is_plain = clause.signature.rest.is_none() && count < Entry::COUNTS;
+        (is_plain && chosen.index == clause.index).then_some(count)
     }
 }
 

@@ -154,7 +154,7 @@ impl Machine {
                 if let Some(destination) = step.instruction.destination {
                     window.set(destination, value);
                 }
-                Next::Run(step.next())
+                self.carry_on(step)
             }
             Descriptor::Before(step) => {
                 self.stack.pop(step.size_before as usize);

@@ -106,7 +106,7 @@ impl Descriptor {
     }
 
     /// Visits the slots that hold values; the others hold stale words.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn for_each_live(self, mut visit: impl FnMut(usize)) {
         match self {
             Descriptor::Waiting(step) => step.live.across.for_each(|slot| visit(slot as usize)),

@@ -78,11 +78,10 @@ pub enum Operation {
     Jump(Label),
     /// Jump if `a` and `b` are the same word.
     JumpIfSame(Label),
-    /// How the procedure `a`, called with `count` operands, takes the one at `index`: a `Passing`.
-    Passing {
-        index: u32,
-        count: u32,
-    },
+    /// How the procedure `a` takes this operand: a `Passing`.
+    Passing(Position),
+    /// Jump unless the procedure `a` is known to force this operand, and those before it, first.
+    JumpIfLazy(Position, Label),
     /// Apply `a` to the rest. With no destination it is a tail call. If the clause is known, the
     /// operands are exactly its parameters, a rest list included.
     Call(Option<(Site, u32)>),
@@ -102,6 +101,15 @@ pub struct PrimitiveCall {
     pub if_false: Option<Label>,
     /// Where to jump, instead of calling the primitive, if the shortcut does not apply.
     pub fallback: Option<Label>,
+}
+
+/// One operand of a call.
+#[derive(Clone, Copy, Debug)]
+pub struct Position {
+    pub index: u32,
+    pub count: u32,
+    /// Whether the result of the call will be forced at once.
+    pub is_forced: bool,
 }
 
 /// Operations on the stack itself. Native code leaves them to the interpreter.
@@ -146,9 +154,10 @@ impl Instruction {
     /// The labels that this may jump to, for a pass that renumbers them.
     pub fn labels_mut(&mut self) -> impl Iterator<Item = &mut Label> {
         let labels = match &mut self.operation {
-            Operation::Peek(label) | Operation::Jump(label) | Operation::JumpIfSame(label) => {
-                [Some(label), None]
-            }
+            Operation::Peek(label)
+            | Operation::Jump(label)
+            | Operation::JumpIfSame(label)
+            | Operation::JumpIfLazy(_, label) => [Some(label), None],
             Operation::Primitive(call) => [call.if_false.as_mut(), call.fallback.as_mut()],
             _ => [None, None],
         };
@@ -162,7 +171,9 @@ impl Instruction {
             Operation::Return => [None; 3],
             Operation::Call(_) | Operation::Control(_) | Operation::Force if is_tail => [None; 3],
             Operation::Jump(label) => [Some(label), None, None],
-            Operation::Peek(label) | Operation::JumpIfSame(label) => [next, Some(label), None],
+            Operation::Peek(label)
+            | Operation::JumpIfSame(label)
+            | Operation::JumpIfLazy(_, label) => [next, Some(label), None],
             Operation::Primitive(call) => [next, call.if_false, call.fallback],
             _ => [next, None, None],
         };

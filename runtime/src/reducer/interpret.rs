@@ -2,7 +2,8 @@
 
 use super::code::Step;
 use super::frame::Window;
-use super::{Event, Machine, Next, Operation, Setback};
+use super::primitive::Seen;
+use super::{Event, Machine, Next, Operation, Position, Setback};
 use crate::fault::{Fault, FaultKind};
 use crate::heap::{Kind, Site, Symbol, Value};
 
@@ -108,7 +109,14 @@ impl Machine {
                         continue;
                     }
                 }
-                Operation::Passing { index, count } => {
+                Operation::JumpIfLazy(position, label) => {
+                    if !self.is_forced_first(operand(0), position) {
+                        step = step.at(label);
+                        continue;
+                    }
+                    self.note(step, Seen::OTHER);
+                }
+                Operation::Passing(Position { index, count, .. }) => {
                     result = self.passing(operand(0), index as usize, count as usize);
                 }
                 Operation::Call(_) => return self.interpret_call(step, window),

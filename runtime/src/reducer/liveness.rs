@@ -3,46 +3,50 @@
 
 use super::instruction::{Instruction, Label, Operand, Register};
 
-/// A set of registers, with no zero word at its end.
+/// A set of registers. Nearly every frame fits in `low`.
 #[derive(Clone, Default, Debug)]
-pub(crate) struct Registers(Vec<u64>);
+pub(crate) struct Registers {
+    low: u64,
+    /// The registers from 64 up, with no zero word at the end.
+    high: Vec<u64>,
+}
 
 impl Registers {
+    fn word(&mut self, index: usize) -> &mut u64 {
+        self.high.resize(self.high.len().max(index), 0);
+        index.checked_sub(1).map_or(&mut self.low, |index| &mut self.high[index])
+    }
+
     fn insert(&mut self, register: Register) {
-        let word = register as usize / 64;
-        if word >= self.0.len() {
-            self.0.resize(word + 1, 0);
-        }
-        self.0[word] |= 1 << (register % 64);
+        *self.word(register as usize / 64) |= 1 << (register % 64);
     }
 
     fn remove(&mut self, register: Register) {
-        if let Some(word) = self.0.get_mut(register as usize / 64) {
-            *word &= !(1 << (register % 64));
-        }
-        while self.0.last() == Some(&0) {
-            self.0.pop();
-        }
+        *self.word(register as usize / 64) &= !(1 << (register % 64));
+        while self.high.pop_if(|word| *word == 0).is_some() {}
     }
 
     fn add_all(&mut self, other: &Registers) {
-        self.0.resize(self.0.len().max(other.0.len()), 0);
-        self.0.iter_mut().zip(&other.0).for_each(|(word, more)| *word |= more);
+        self.low |= other.low;
+        other.high.iter().zip(1..).for_each(|(more, index)| *self.word(index) |= more);
     }
 
     /// One more than the highest register.
     pub(crate) fn extent(&self) -> usize {
-        self.0.last().map_or(0, |last| self.0.len() * 64 - last.leading_zeros() as usize)
+        let last = self.high.last().unwrap_or(&self.low);
+        (self.high.len() + 1) * 64 - last.leading_zeros() as usize
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn for_each(&self, mut visit: impl FnMut(Register)) {
-        for (index, &word) in self.0.iter().enumerate() {
-            let mut rest = word;
-            while rest != 0 {
-                visit(index as Register * 64 + rest.trailing_zeros());
-                rest &= rest - 1;
+        let (mut word, mut index) = (self.low, 0);
+        loop {
+            while word != 0 {
+                visit(index as Register * 64 + word.trailing_zeros());
+                word &= word - 1;
             }
+            let Some(&next) = self.high.get(index) else { return };
+            (word, index) = (next, index + 1);
         }
     }
 }

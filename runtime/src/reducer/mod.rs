@@ -30,8 +30,8 @@ pub use code::Signature;
 use code::{Program, Step};
 use frame::{Descriptor, Marker, Window};
 pub use instruction::{
-    Control, Instruction, Label, Obstacle, Operand, Operation, Passing, Place, PrimitiveCall,
-    Register,
+    Control, Instruction, Label, Obstacle, Operand, Operation, Passing, Place, Position,
+    PrimitiveCall, Register,
 };
 pub(crate) use poll::Interruption;
 pub use shortcut::Shortcut;
@@ -143,8 +143,17 @@ impl Machine {
         Some(site)
     }
 
-    pub fn install(&mut self, site: Site, clause: u32, instructions: Vec<Instruction>) {
+    /// `forced_first` is how many operands the body forces, from the left, before anything else can
+    /// be seen: as it is, and if its result is forced too.
+    pub fn install(
+        &mut self,
+        site: Site,
+        clause: u32,
+        instructions: Vec<Instruction>,
+        forced_first: [u8; 2],
+    ) {
         let clause = &self.program.clauses(site)[clause as usize];
+        self.program.set_forced_first(clause, forced_first);
         self.program.install(clause, instructions);
     }
 
@@ -152,8 +161,14 @@ impl Machine {
     pub fn invalidate(&mut self, site: Site) {
         for clause in self.program.clauses(site) {
             clause.body.set(None);
+            self.program.set_forced_first(clause, [0; 2]);
             self.program.set_native(clause, 0);
         }
+        self.reconsider_dependents(site);
+    }
+
+    fn reconsider_dependents(&self, site: Site) {
+        self.program.sites[site.index()].dependents.iter().for_each(|body| self.reconsider(body));
     }
 
     /// A closure that captures nothing. It never moves, so it can be an `Operand::Constant`.

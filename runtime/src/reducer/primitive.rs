@@ -80,14 +80,19 @@ impl Machine {
     }
 
     #[inline]
+    pub(crate) fn prepare_primitive(&mut self, site: Site) {
+        self.context.heap.site = site;
+        self.context.work_limit = self.ahead.work_limit();
+    }
+
+    #[inline]
     pub(crate) fn call_primitive(
         &mut self,
         primitive: &Primitive,
         site: Site,
         operands: &[Value],
     ) -> Outcome {
-        self.context.heap.site = site;
-        self.context.work_limit = self.ahead.work_limit();
+        self.prepare_primitive(site);
         (primitive.function)(&mut self.context, operands).map_err(|mut fault| {
             if !primitive.name.starts_with('%') && !fault.message.is_empty() {
                 fault.message = format!("{}: {}", primitive.name, fault.message);

@@ -10,6 +10,9 @@ use crate::heap::space::{Reservation, Space};
 /// Room for what is pushed between two polls.
 const SLACK: usize = 256 << 20;
 
+/// What is kept for the next deep recursion, which would otherwise fault it all in again.
+const KEPT_BYTES: usize = 64 << 20;
+
 pub(crate) struct Stack {
     /// Its top is just above the descriptor of the highest frame at rest.
     pub(crate) space: Space,
@@ -96,7 +99,7 @@ impl Stack {
 
     /// Gives back the pages that a deep recursion has left behind.
     pub(crate) fn shrink(&mut self) {
-        let keep = 2 * self.space.bytes() + (2 << 20);
+        let keep = 2 * self.space.bytes() + (self.max_bytes / 8).min(KEPT_BYTES);
         self.space.touched = self.space.touched.max(self.space.top);
         self.reservation.release(&mut self.space, keep);
     }

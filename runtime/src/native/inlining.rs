@@ -1,0 +1,81 @@
+//! Calls through a variable, specialised to the small procedures that were seen there.
+//!
+//! Such a procedure has no effect and calls nothing. So wherever its code in line cannot go on, the
+//! call is simply made after all, and it never needs a frame.
+
+use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::{Block, InstBuilder};
+
+use super::backend::Job;
+use super::registers::Shape;
+use super::translate::Translator;
+use crate::heap::{Header, Site};
+use crate::reducer::code::{Body, Step};
+use crate::reducer::{Operation, Shortcut};
+
+const MOST_STEPS: usize = 24;
+
+/// Where the code of a procedure in line ends.
+#[derive(Clone, Copy)]
+pub(super) struct InLine {
+    /// Takes the result.
+    pub(super) done: Block,
+    pub(super) give_up: Block,
+}
+
+pub(super) fn can_go_in_line(body: &Body) -> bool {
+    let is_simple = |step: &Step| match step.instruction.operation {
+        Operation::Primitive(call) => call
+            .shortcut
+            .is_some_and(|each| !matches!(each, Shortcut::SetHalf(_) | Shortcut::VectorSet)),
+        Operation::Force => step.instruction.destination.is_some(),
+        Operation::Tick
+        | Operation::Move
+        | Operation::Field(_)
+        | Operation::Load(_)
+        | Operation::Allocate(..)
+        | Operation::Peek(_)
+        | Operation::Jump(_)
+        | Operation::JumpIfSame(_)
+        | Operation::Return => true,
+        _ => false,
+    };
+    body.steps.len() <= MOST_STEPS && body.steps.iter().all(is_simple)
+}
+
+impl Translator<'_, '_> {
+    /// Finishes the call for the procedures that were seen, and carries on for any other.
+    pub(super) fn try_targets(&mut self) {
+        let (job, index) = (self.job, self.step.index);
+        for (_, target) in job.targets.iter().filter(|(at, _)| *at == index) {
+            let (in_line, site) = (
+                InLine { done: self.writer.block(), give_up: self.writer.block() },
+                target.body.clause.site,
+            );
+            let header = self.header_of_procedure(in_line.give_up);
+            let found = self.writer.ins().ushr_imm_u(header, i64::from(Header::SITE_SHIFT));
+            let is_target =
+                self.writer.has_bits(found, Site::LIMIT as u64 - 1, site.index() as u64);
+            self.writer.require(is_target, in_line.give_up);
+            self.translate_in_line(target, in_line);
+
+            self.start_path(in_line.done);
+            let result = self.writer.builder.append_block_param(in_line.done, I64);
+            match self.step.instruction.destination {
+                Some(_) => self.finish_with(result, Shape::Unknown),
+                None => self.writer.give(result),
+            }
+            self.start_path(in_line.give_up);
+        }
+    }
+
+    fn translate_in_line(&mut self, target: &Job, in_line: InLine) {
+        let shapes: Vec<Shape> =
+            (0..self.words.len()).map(|index| self.shape(self.operand(index))).collect();
+        let mut inner = Translator::new(self.writer, target, self.function, Some(in_line));
+        for ((&word, shape), register) in self.words.iter().zip(shapes).zip(0..) {
+            inner.set(register, word, shape);
+        }
+        inner.steps_from(0);
+    }
+}
