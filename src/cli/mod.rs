@@ -77,6 +77,7 @@ fn run(arguments: &Arguments) -> Result<u8, Problem> {
     } else {
         engine.run_program(inputs, Openness::Closed, arguments.echo()).map(drop)
     };
+    views.hide_live_line();
     console::end_line(engine, result.as_ref().err());
     views.finish(engine, &mut result);
     let Err(problem) = result else { return Ok(0) };

@@ -103,7 +103,8 @@ impl Emitter<'_> {
         goal: Goal,
     ) -> Operand {
         if self.is_traced() && !primitive.name.starts_with('%') {
-            return self.traced_primitive(primitive, call, operands, goal);
+            let result = self.traced_primitive(primitive, call, operands);
+            return self.deliver(result, goal);
         }
         if let (Goal::Test(if_false), "not") = (goal, primitive.name) {
             return self.negation(&operands[0], if_false);

@@ -53,7 +53,6 @@ impl Emitter<'_> {
         primitive: &'static Primitive,
         call: &Expression,
         operands: &[Expression],
-        goal: Goal,
     ) -> Operand {
         let values = self.forced(operands);
         let site = self.lookup.world.data_site(call, &self.origin);
@@ -62,6 +61,6 @@ impl Emitter<'_> {
         let result = self.compute(Operation::Primitive(call), &values);
         let name = Value::symbol(self.world().heap().symbols.intern(primitive.name));
         self.observe(Request::Applied, &[&[Operand::Constant(name), result], &values[..]].concat());
-        self.deliver(result, goal)
+        result
     }
 }

@@ -92,6 +92,13 @@ impl Views {
         self.started = Instant::now();
     }
 
+    /// Call before writing to the terminal other than through the program or a view.
+    pub fn hide_live_line(&mut self) {
+        let mut watcher = self.watcher.borrow_mut();
+        watcher.screen.erase_live_line();
+        watcher.live_since = None;
+    }
+
     fn needs_plain_rules(&self) -> bool {
         self.request.trace || self.request.graph.is_some() || self.request.report.is_some()
     }
@@ -113,7 +120,6 @@ impl Views {
     /// Writes every view, however the run ended.
     pub fn finish<T>(&mut self, engine: &mut Engine, result: &mut Result<T, Problem>) {
         let mut watcher = self.watcher.take();
-        watcher.screen.erase_live_line();
         // Pictures of the graph come first, since a collection takes its indirections away.
         let graph = self
             .request

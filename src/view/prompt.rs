@@ -34,13 +34,6 @@ impl Tracing {
 }
 
 impl Views {
-    /// The prompt draws its own line.
-    pub fn hide_live_line(&mut self) {
-        let mut watcher = self.watcher.borrow_mut();
-        watcher.screen.erase_live_line();
-        watcher.live_since = None;
-    }
-
     pub fn begin_trace(&mut self, engine: &mut Engine) -> Tracing {
         let mut watcher = self.new_watcher(&mut engine.world);
         watcher.prints_steps = true;

@@ -67,6 +67,7 @@ function showGraph(step) {
   const picture = byId("graph").firstElementChild;
   const minWidth = `${LEAST_SCALE * picture.getAttribute("width")}px`;
   Object.assign(picture.style, { minWidth, maxWidth: "100%", height: "auto" });
+  byId("graph").scrollLeft = 0;
   const marked = picture.querySelector(".marked")?.getBoundingClientRect();
   const pane = byId("graph").getBoundingClientRect();
   if (!marked) return;
@@ -100,6 +101,9 @@ byId("next").addEventListener("click", () => show(current + 1));
 document.addEventListener("keydown", (event) => {
   const index = { ArrowLeft: current - 1, ArrowRight: current + 1, Home: 0, End: steps.length - 1 }[event.key];
   if (index === undefined || event.altKey || event.ctrlKey || event.metaKey || event.shiftKey) return;
+  // While a wide graph has the focus, the arrows scroll it.
+  const pane = byId("graph");
+  if (event.target === pane && pane.scrollWidth > pane.clientWidth && event.key.startsWith("Arrow")) return;
   event.preventDefault();
   show(index);
 });
