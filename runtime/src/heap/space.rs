@@ -9,6 +9,9 @@ use super::Value;
 
 pub(crate) const WORD: usize = size_of::<Value>();
 const HUGE_PAGE: usize = 2 << 20;
+/// How much of each space is left to small pages.
+#[cfg(target_os = "linux")]
+const SMALL_PAGED: usize = 2 * HUGE_PAGE;
 
 /// A range of addresses, owned for as long as the heap.
 pub(crate) struct Reservation(MmapMut);
@@ -27,9 +30,9 @@ impl Reservation {
         assert!(offset + bytes <= self.0.len());
         // Small programs stay on small pages; large ones take few faults.
         #[cfg(target_os = "linux")]
-        if bytes > 2 * HUGE_PAGE {
+        if bytes > SMALL_PAGED {
             let advice = memmap2::Advice::HugePage;
-            let _ = self.0.advise_range(advice, offset + HUGE_PAGE, bytes - HUGE_PAGE);
+            let _ = self.0.advise_range(advice, offset + SMALL_PAGED, bytes - SMALL_PAGED);
         }
         let start = self.start().wrapping_byte_add(offset);
         Space { top: start, start, end: start.wrapping_byte_add(bytes), touched: start }

@@ -1,24 +1,28 @@
 //! When to evaluate ahead.
 //!
 //! Nothing happens while the heap is small. When it has grown, a census looks for piles of pending
-//! thunks. A pile is run oldest first, on a budget, and its sites are *armed*: from then on their
-//! thunks are tried as they are made. A site that keeps failing is disarmed, and if running ahead
-//! does not shrink the heap the next census waits longer. No site is switched off for good.
+//! thunks. A pile is run oldest first (`pile.rs`), and its sites are *armed*: from then on their
+//! thunks are tried as they are made (`attempt.rs`). Running one pile may uncover another, so piles
+//! come in *rounds*, and a round ends when the heap has shrunk or nothing new is found.
+//!
+//! A site that keeps failing is disarmed, and after a round that did not shrink the heap the next
+//! census waits longer. No site is switched off for good.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::frame::Marker;
+use super::pile::PileRun;
 use super::{Machine, Next, Obstacle};
-use crate::gc::piles::{self, Piles};
-use crate::heap::{Kind, Site, Value};
+use crate::gc::piles;
+use crate::heap::Site;
 
 /// Below this many live bytes there is no census.
 const SMALL_HEAP: usize = 768 << 10;
 /// The growth, in quarters, that brings on the next census: at first, and after many in vain.
 const LEAST_PATIENCE: usize = 6;
 const MOST_PATIENCE: usize = 32;
-/// The ticks that a pile may take beyond its share, so that one costly step does not stop it.
-const FULL_CREDIT: u64 = 24 << 20;
+/// What a round may add to the heap, on top of a quarter, before it has to shrink it.
+const ROUND_ALLOWANCE: usize = 8 << 20;
+const MOST_PILES_IN_ROUND: u32 = 16;
 /// A site is disarmed after this many setbacks, each within `FORGIVEN_AFTER` ticks of the last.
 const TOLERATED_SETBACKS: u32 = 8;
 const FORGIVEN_AFTER: u64 = 1 << 18;
@@ -53,11 +57,11 @@ struct Record {
     when: u64,
 }
 
-struct PileRun {
-    deadline: u64,
+#[derive(Clone, Copy)]
+struct Round {
     live_at_start: usize,
-    /// The site of the thunk that is being run.
-    current: Option<Site>,
+    live_at_last_pile: usize,
+    piles: u32,
 }
 
 #[derive(Default)]
@@ -65,16 +69,16 @@ pub(crate) struct Ahead {
     pub(crate) mode: AheadMode,
     /// The attempts in progress, a pile included.
     pub(crate) depth: u64,
-    pile: Option<PileRun>,
-    /// The live bytes before a pile whose effect has yet to be measured.
-    on_trial: Option<usize>,
-    armed: Vec<Site>,
+    pub(super) pile: Option<PileRun>,
+    /// When a pile last ran out of its budget, unless one has been run to its end since.
+    pub(super) overrun_at: Option<u64>,
+    round: Option<Round>,
+    /// Every site that is armed, and some that have been.
+    armed: FxHashSet<Site>,
     records: FxHashMap<Site, Record>,
     /// The fewest live bytes since the last census.
     baseline: usize,
     patience: usize,
-    /// When the credit was last spent.
-    spent_at: Option<u64>,
 }
 
 impl Ahead {
@@ -92,18 +96,11 @@ impl Ahead {
         }
     }
 
-    pub(super) fn abandon_pile_thunk(&mut self) -> Site {
-        self.pile.as_mut().and_then(|pile| pile.current.take()).unwrap_or_default()
-    }
-
-    fn lose_patience(&mut self) {
-        self.patience = (2 * self.patience.max(LEAST_PATIENCE)).min(MOST_PATIENCE);
-    }
-
     /// The live bytes at which to take the next census.
     fn threshold(&self) -> usize {
-        match &self.pile {
-            Some(pile) => pile.live_at_start + pile.live_at_start / 4 + SMALL_HEAP,
+        match self.round {
+            Some(round) if self.pile.is_some() => round.live_at_last_pile / 4 * 5 + SMALL_HEAP,
+            Some(round) => round.live_at_start / 4 * 3,
             None => (self.baseline / 4 * self.patience.max(LEAST_PATIENCE)).max(SMALL_HEAP),
         }
     }
@@ -130,7 +127,7 @@ impl Machine {
         let entry = self.program.entry(site);
         if !entry.armed.replace(true) {
             entry.open.set(true);
-            self.ahead.armed.push(site);
+            self.ahead.armed.insert(site);
         }
         if !entry.ever_armed.replace(true) {
             self.reconsider_dependents(site);
@@ -146,19 +143,24 @@ impl Machine {
         std::mem::take(&mut self.ahead.armed).into_iter().for_each(|site| self.disarm(site));
     }
 
+    /// Does nothing more until the heap has grown again.
+    pub(super) fn pause(&mut self) {
+        self.disarm_all();
+        self.ahead.round = None;
+        self.ahead.baseline = self.collector.live_bytes();
+    }
+
     /// Running ahead has not helped, and may be what grows the heap.
     pub(super) fn back_off(&mut self) {
-        self.disarm_all();
-        self.ahead.on_trial = None;
-        self.ahead.baseline = self.collector.live_bytes();
-        self.ahead.lose_patience();
+        self.pause();
+        self.ahead.patience = (2 * self.ahead.patience.max(LEAST_PATIENCE)).min(MOST_PATIENCE);
     }
 
     /// Clears away what a runaway left, so that the next evaluation is not judged by its heap. The
     /// machine must have stopped.
     pub fn forget_growth(&mut self) {
         self.collect_in_full();
-        self.back_off();
+        self.pause();
         self.ahead.patience = LEAST_PATIENCE;
     }
 
@@ -172,111 +174,70 @@ impl Machine {
         }
     }
 
+    /// Whether the thunks of `site` keep meeting something that no budget would get them past.
+    pub(super) fn is_blocked(&self, site: Site) -> bool {
+        let is_blocking = matches!(self.setback(site), Some(Setback::Effect(_) | Setback::Error));
+        is_blocking && !self.program.entry(site).armed.get()
+    }
+
     /// Called after each full collection.
     pub(super) fn has_grown(&mut self, live: usize) -> bool {
-        if self.ahead.mode != AheadMode::Auto {
+        let ahead = &mut self.ahead;
+        if ahead.mode != AheadMode::Auto {
             return false;
         }
-        if let Some(before) = self.ahead.on_trial.take() {
-            self.ahead.baseline = live;
-            if live < before - before / 8 {
-                self.ahead.patience = LEAST_PATIENCE;
-            } else {
-                self.ahead.lose_patience();
-            }
+        if live >= ahead.threshold() {
+            return true;
         }
-        self.ahead.baseline = self.ahead.baseline.min(live);
-        let threshold = self.ahead.threshold();
-        if !self.ahead.armed.is_empty() {
-            self.collector.collect_in_full_by(threshold + threshold / 16);
+        if ahead.pile.is_none() && ahead.round.take().is_some() {
+            (ahead.baseline, ahead.patience) = (live, LEAST_PATIENCE);
         }
-        live >= threshold
+        ahead.baseline = ahead.baseline.min(live);
+        // Otherwise the heap could more than double between two looks at it.
+        if !ahead.armed.is_empty() || live < SMALL_HEAP {
+            self.collector.collect_in_full_by(ahead.threshold().max(live / 4 * 5));
+        }
+        false
     }
 
     pub(super) fn review_growth(&mut self) -> Next {
-        let was_running_pile = self.ahead.pile.is_some();
         if self.ahead.depth > 0 {
             self.give_up_all();
             self.collect_in_full();
         }
-        let found = piles::find(&self.roots().1);
-        let has_new_site = found.sites.iter().any(|&site| !self.program.entry(site).armed.get());
-        if found.sites.is_empty() {
+        let (found, live) = (piles::find(&self.roots().1), self.collector.live_bytes());
+        if found.sites.is_empty() || !self.is_worth_running(&found.sites, live) {
             self.back_off();
-        } else if was_running_pile && !has_new_site {
-            found.sites.iter().for_each(|&site| self.record_setback(site, Setback::Growth));
-            self.back_off();
-        } else {
-            self.start_pile(&found);
+            return Next::RESUME;
         }
-        Next::RESUME
-    }
-
-    fn start_pile(&mut self, found: &Piles) {
         for &site in &found.sites {
             self.ahead.records.entry(site).and_modify(|record| record.recent = 0);
             self.arm(site);
         }
-        let now = self.clock.ticks;
-        let credit = self.ahead.spent_at.map_or(FULL_CREDIT, |then| (now - then) / 4);
-        let live_at_start = self.collector.live_bytes();
-        let deadline = now + credit.max(now / 16) + found.bytes as u64 / 2;
-        self.ahead.pile = Some(PileRun { deadline, live_at_start, current: None });
-        self.ahead.on_trial = None;
-        self.ahead.depth += 1;
+        let round = self.ahead.round.get_or_insert(Round {
+            live_at_start: live,
+            live_at_last_pile: live,
+            piles: 0,
+        });
+        (round.live_at_last_pile, round.piles) = (live, round.piles + 1);
+        self.start_pile(&found);
         self.collector.collect_in_full_by(self.ahead.threshold());
-        let thunks = self.context.heap.make_at(Site::NONE, Kind::Vector, &found.oldest_first);
-        self.stack.push(Marker::Pile, &[thunks, Value::fixnum(0)]);
-    }
-
-    /// Forces the next thunk of the `Pile` frame that is on top.
-    pub(super) fn continue_pile(&mut self) -> Next {
-        let (thunks, first) = (self.stack.peek(2), self.stack.peek(1).as_index());
-        if self.ahead.pile.as_mut().and_then(|pile| pile.current.take()).is_some() {
-            self.collector.counts.thunks_run_ahead += 1;
-        }
-        let count = self.context.heap.fields(thunks, Kind::Vector).map_or(0, <[Value]>::len);
-        for index in first..count {
-            let heap = &mut self.context.heap;
-            let thunk = heap.resolve(thunks.field(index as u32));
-            heap.set_field(thunks, index, Value::NIL);
-            let site = heap.site_of(thunk).filter(|_| thunk.is_thunk());
-            if let Some(pile) = &mut self.ahead.pile
-                && site.is_some_and(|site| self.program.entry(site).armed.get())
-            {
-                pile.current = site;
-                self.stack.pop(2);
-                self.stack.push(Marker::Pile, &[thunks, Value::fixnum(index as i64 + 1)]);
-                return Next::Force(thunk);
-            }
-        }
-        self.ahead.spent_at = self.ahead.spent_at.filter(|_| self.has_disarmed_site());
-        self.end_pile();
         Next::RESUME
     }
 
-    fn has_disarmed_site(&self) -> bool {
-        self.ahead.armed.iter().any(|&site| !self.program.entry(site).armed.get())
-    }
-
-    /// The `Pile` frame must be on top.
-    pub(super) fn end_pile(&mut self) {
-        self.stack.pop(2);
-        self.ahead.depth -= 1;
-        self.ahead.on_trial = self.ahead.pile.take().map(|pile| pile.live_at_start);
-        self.collector.collect_in_full_by(0);
-    }
-
-    pub(super) fn is_pile_overrun(&self) -> bool {
-        self.ahead.pile.as_ref().is_some_and(|pile| self.clock.ticks > pile.deadline)
-    }
-
-    pub(super) fn stop_costly_pile(&mut self) {
-        if let Some(site) = self.ahead.pile.as_ref().and_then(|pile| pile.current) {
-            self.record_setback(site, Setback::Budget);
+    /// The first pile of a round always is. A later one must have a site that can newly be armed.
+    fn is_worth_running(&mut self, sites: &[Site], live: usize) -> bool {
+        let Some(round) = self.ahead.round else { return true };
+        let is_new = |&site: &Site| !self.program.entry(site).armed.get() && !self.is_blocked(site);
+        let has_room = live < round.live_at_start / 4 * 5 + ROUND_ALLOWANCE;
+        if has_room && round.piles < MOST_PILES_IN_ROUND && sites.iter().any(is_new) {
+            return true;
         }
-        self.give_up_all();
-        self.disarm_all();
-        self.ahead.spent_at = Some(self.clock.ticks);
+        for &site in sites {
+            if self.program.entry(site).armed.get() && live > round.live_at_start {
+                self.record_setback(site, Setback::Growth);
+            }
+        }
+        false
     }
 }

@@ -12,7 +12,7 @@ use super::{AheadMode, Machine, Next, Setback};
 use crate::heap::{Site, Value};
 
 /// The ticks that a thunk may take when it is tried as it is made.
-const BUDGET: u64 = 6000;
+pub(super) const BUDGET: u64 = 6000;
 const EAGER_BUDGET: u64 = 300;
 
 impl Machine {
@@ -61,7 +61,12 @@ impl Machine {
         self.stack.truncate(frame.end);
         if frame.descriptor.marker() == Some(Marker::Pile) {
             self.stack.push(Marker::Deliver, &[Value::UNBOUND]);
-            return self.ahead.abandon_pile_thunk();
+            return self
+                .ahead
+                .pile
+                .as_mut()
+                .and_then(|pile| pile.current.take())
+                .unwrap_or_default();
         }
         let (site, thunk) = (Site(self.stack.peek(3).as_index() as u32), self.stack.peek(1));
         self.stack.truncate(frame.start);

@@ -14,6 +14,7 @@ pub(crate) mod frame;
 mod instruction;
 mod interpret;
 pub(crate) mod liveness;
+mod pile;
 mod poll;
 pub(crate) mod primitive;
 pub(crate) mod shortcut;

@@ -1,0 +1,87 @@
+//! Running a pile of thunks ahead, oldest first, so that each finds the one before it evaluated.
+//!
+//! The budget is in proportion to the memory that the pile holds, plus a credit so that one costly
+//! step does not stop it. Each thunk that finishes earns some of the credit back.
+
+use super::attempt::BUDGET;
+use super::frame::Marker;
+use super::{Machine, Next, Setback};
+use crate::gc::piles::Piles;
+use crate::heap::{Kind, Site, Value};
+
+/// In ticks: a few hundredths of a second.
+const FULL_CREDIT: u64 = 32 << 20;
+
+pub(super) struct PileRun {
+    deadline: u64,
+    /// The site of the thunk that is being run.
+    pub(super) current: Option<Site>,
+}
+
+impl Machine {
+    pub(super) fn start_pile(&mut self, found: &Piles) {
+        let now = self.clock.ticks;
+        // Credit that was spent in vain comes back as the program does its own work.
+        let credit = self.ahead.overrun_at.map_or(FULL_CREDIT, |then| (now - then) / 4);
+        let deadline = now + credit.max(now / 16) + found.bytes as u64 / 2;
+        self.ahead.pile = Some(PileRun { deadline, current: None });
+        self.ahead.depth += 1;
+        let thunks = self.context.heap.make_at(Site::NONE, Kind::Vector, &found.oldest_first);
+        self.stack.push(Marker::Pile, &[thunks, Value::fixnum(0)]);
+    }
+
+    /// Forces the next thunk of the `Pile` frame that is on top.
+    pub(super) fn continue_pile(&mut self) -> Next {
+        let next = self.take_from_pile();
+        let pile = self.ahead.pile.as_mut().expect("a `Pile` frame has its run");
+        if std::mem::replace(&mut pile.current, next.map(|(_, site)| site)).is_some() {
+            self.collector.counts.thunks_run_ahead += 1;
+            pile.deadline =
+                pile.deadline.max((pile.deadline + BUDGET).min(self.clock.ticks + FULL_CREDIT));
+        }
+        if let Some((thunk, _)) = next {
+            return Next::Force(thunk);
+        }
+        self.ahead.overrun_at = None;
+        self.end_pile();
+        Next::RESUME
+    }
+
+    /// The vector lets go of each thunk as it is taken.
+    fn take_from_pile(&mut self) -> Option<(Value, Site)> {
+        let (thunks, first) = (self.stack.peek(2), self.stack.peek(1).as_index());
+        for index in first..self.context.heap.fields(thunks, Kind::Vector)?.len() {
+            let heap = &mut self.context.heap;
+            let thunk = heap.resolve(thunks.field(index as u32));
+            heap.set_field(thunks, index, Value::NIL);
+            let site = heap.site_of(thunk).filter(|_| thunk.is_thunk());
+            if let Some(site) = site.filter(|&site| !self.is_blocked(site)) {
+                self.stack.pop(2);
+                self.stack.push(Marker::Pile, &[thunks, Value::fixnum(index as i64 + 1)]);
+                return Some((thunk, site));
+            }
+        }
+        None
+    }
+
+    /// The `Pile` frame must be on top. The next collection shows what the pile achieved.
+    pub(super) fn end_pile(&mut self) {
+        self.stack.pop(2);
+        self.ahead.depth -= 1;
+        self.ahead.pile = None;
+        self.collector.collect_in_full_by(0);
+    }
+
+    pub(super) fn is_pile_overrun(&self) -> bool {
+        self.ahead.pile.as_ref().is_some_and(|pile| self.clock.ticks > pile.deadline)
+    }
+
+    pub(super) fn stop_costly_pile(&mut self) {
+        if let Some(site) = self.ahead.pile.as_ref().and_then(|pile| pile.current) {
+            self.record_setback(site, Setback::Budget);
+        }
+        self.give_up_all();
+        self.pause();
+        self.ahead.overrun_at = Some(self.clock.ticks);
+    }
+}
