@@ -188,7 +188,10 @@
 
 (define (%write-bounded (datum strict) (port strict) (longest strict))
   (define size (max longest 20))
-  (%print datum port #t 'cycles longest size (* size 50)))
+  ;; The commonest results need none of the printer, which is costly to load for a short run.
+  (if (or (number? datum) (symbol? datum) (boolean? datum))
+      (%write-atom datum port #t)
+      (%print datum port #t 'cycles longest size (* size 50))))
 
 (define (%print-result (result strict) (longest strict))
   (define port (%current-port 1))
