@@ -17,7 +17,7 @@ const DEEP: usize = 48;
 /// What a shallow thunk must hold, on average over its site, to count as part of a pile.
 const HEAVY_BYTES: usize = 256;
 /// Beyond this many, only a sample is run; each forces the older ones that it needs.
-const MOST_THUNKS: usize = 1 << 17;
+const MOST_THUNKS: usize = 1 << 16;
 
 #[derive(Default)]
 pub(crate) struct Piles {
@@ -70,24 +70,25 @@ impl Walk<'_> {
     }
 }
 
-/// An even sample of a sequence whose length is not known beforehand.
+/// An even sample of each site's thunks, whose number is not known beforehand.
 struct Thinned {
-    kept: Vec<Value>,
+    /// Each with its position among those of its site.
+    kept: Vec<(Value, usize)>,
     stride: usize,
-    offered: usize,
+    most: usize,
 }
 
 impl Thinned {
     #[inline]
-    fn offer(&mut self, thunk: Value) {
-        if self.offered & (self.stride - 1) == 0 {
-            self.kept.push(thunk);
-            if self.kept.len() > MOST_THUNKS {
-                self.kept = self.kept.iter().copied().step_by(2).collect();
+    fn offer(&mut self, thunk: Value, position: usize) {
+        if position & (self.stride - 1) == 0 {
+            self.kept.push((thunk, position));
+            if self.kept.len() > self.most {
                 self.stride *= 2;
+                self.kept.retain(|(_, position)| position & (self.stride - 1) == 0);
+                self.most = self.most.max(self.kept.len() * 3 / 2);
             }
         }
-        self.offered += 1;
     }
 }
 
@@ -98,7 +99,7 @@ pub(crate) fn find(roots: &Roots) -> Piles {
     roots.for_each(|value| walk.reach(value));
     walk.drain();
     let mut tallies = FxHashMap::<Site, Tally>::default();
-    let mut sample = Thinned { kept: Vec::new(), stride: 1, offered: 0 };
+    let mut sample = Thinned { kept: Vec::new(), stride: 1, most: MOST_THUNKS };
     let (mut layer, mut depth) = (Vec::new(), 0);
     while !walk.next_layer.is_empty() {
         std::mem::swap(&mut layer, &mut walk.next_layer);
@@ -106,14 +107,14 @@ pub(crate) fn find(roots: &Roots) -> Piles {
             walk.pending.push(thunk);
             let bytes = walk.drain();
             let tally = tallies.entry(heap.site_of(thunk).unwrap_or_default()).or_default();
+            sample.offer(thunk, tally.thunks);
             tally.thunks += 1;
             tally.bytes += bytes;
             tally.deep_bytes += if depth >= DEEP { bytes } else { 0 };
-            sample.offer(thunk);
         }
         depth += 1;
     }
-    choose(heap, tallies, sample.kept)
+    choose(heap, tallies, sample.kept.into_iter().map(|(thunk, _)| thunk).collect())
 }
 
 fn choose(heap: &Heap, tallies: FxHashMap<Site, Tally>, mut thunks: Vec<Value>) -> Piles {

@@ -247,19 +247,23 @@ impl<'a, 'b> Translator<'a, 'b> {
         self.writer.allocate(Header::new(kind, self.words.len() + 1, site), &self.words)
     }
 
-    /// A body that calls nothing cannot loop or recurse, and its caller has paid for it.
+    /// A procedure that calls nothing cannot loop, and its caller has paid for it. A thunk can, by
+    /// returning another, and a body with no parameters may be a thunk's.
     fn is_leaf(&self) -> bool {
-        self.job.body.steps.iter().zip(&self.job.seen).all(|(step, &seen)| {
-            match step.instruction.operation {
-                Operation::Call(_) | Operation::Control(_) => false,
-                Operation::Force => {
-                    step.instruction.destination.is_some() && seen != 0 && seen & Met::THUNK == 0
+        self.job.body.clause.signature.parameters() > 0
+            && self.job.body.steps.iter().zip(&self.job.seen).all(|(step, &seen)| {
+                match step.instruction.operation {
+                    Operation::Call(_) | Operation::Control(_) => false,
+                    Operation::Force => {
+                        step.instruction.destination.is_some()
+                            && seen != 0
+                            && seen & Met::THUNK == 0
+                    }
+                    Operation::Delay(..) => seen == 0,
+                    Operation::Tick => step.cost == 1,
+                    _ => true,
                 }
-                Operation::Delay(..) => seen == 0,
-                Operation::Tick => step.cost == 1,
-                _ => true,
-            }
-        })
+            })
     }
 
     fn tick(&mut self) {
