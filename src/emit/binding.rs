@@ -42,7 +42,7 @@ impl Emitter<'_> {
         let values = self.operands_for(
             (&parameters, self.origin.dialect),
             &operands,
-            (body, self.is_forced(goal)),
+            (body, goal.is_forced()),
         );
         for (parameter, value) in parameters.iter().zip(values) {
             self.bind(&parameter.variable, value, body);

@@ -126,7 +126,6 @@ impl Emitter<'_> {
     }
 
     fn delayed_body(&mut self, expression: &Expression) {
-        self.is_tail_forced = true;
         self.expression(expression, Goal::Tail);
     }
 

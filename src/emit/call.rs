@@ -47,11 +47,8 @@ impl Emitter<'_> {
         }
         let parameters: Vec<&Parameter> = clause.parameters.iter().collect();
         let operands: Vec<&Expression> = operands.iter().collect();
-        let mut values = self.operands_for(
-            (&parameters, dialect),
-            &operands,
-            (&clause.body, self.is_forced(goal)),
-        );
+        let mut values =
+            self.operands_for((&parameters, dialect), &operands, (&clause.body, goal.is_forced()));
         if clause.rest.is_some() {
             let rest = values.split_off(parameters.len());
             values.push(self.list(call, &rest));

@@ -8,7 +8,7 @@ use reduce_runtime::{Kind, Site, Value};
 use super::{Emitter, Goal};
 use crate::analyse::Storage;
 use crate::core::{Expression, Form, Global, Lambda, Variable};
-use crate::world::{Dialect, Request};
+use crate::world::{Code, Dialect, Request};
 
 pub(super) const UNSPECIFIED: Operand = Operand::Constant(Value::UNSPECIFIED);
 
@@ -37,7 +37,9 @@ impl Emitter<'_> {
             }
             Form::Constant(_) => self.constant(expression),
             Form::Unspecified => UNSPECIFIED,
-            Form::Local(variable) => self.local(variable, self.is_forced(goal)),
+            Form::Local(variable) => {
+                self.local(variable, goal.is_forced() || self.is_thunk_result(goal))
+            }
             Form::Global(global) => self.global(global),
             Form::SetLocal(variable, value) => self.set_local(variable, value),
             Form::SetGlobal(global, value) => self.set_global(global, value),
@@ -113,6 +115,11 @@ impl Emitter<'_> {
             Some(lambda) => self.closure(&lambda),
             None => self.variables[variable],
         }
+    }
+
+    fn is_thunk_result(&self, goal: Goal) -> bool {
+        goal == Goal::Tail
+            && matches!(self.lookup.world.sites[self.site.index()].code, Code::Delayed(_))
     }
 
     fn local(&mut self, variable: &Variable, is_forced: bool) -> Operand {

@@ -33,7 +33,7 @@ pub fn compile(world: &mut World, site: Site, clause: u32) -> Result<(), Problem
         origin: info.origin.clone(),
         variables: FxHashMap::default(),
         place: PlaceInfo { span: info.span, operand: None },
-        is_tail_forced: false,
+
         inlining: Vec::new(),
         trial: None,
     };
@@ -63,6 +63,14 @@ enum Goal {
     Tail,
 }
 
+impl Goal {
+    /// The result of a thunk is forced too, but to force it early would make a chain of thunks take
+    /// stack.
+    fn is_forced(self) -> bool {
+        matches!(self, Goal::Force | Goal::Test(_))
+    }
+}
+
 /// An operand that is being evaluated in line instead of delayed; see `operand.rs`.
 struct Trial {
     /// Where to go, to make the thunk after all.
@@ -79,8 +87,7 @@ struct Emitter<'a> {
     origin: Origin,
     variables: FxHashMap<Variable, Operand>,
     place: PlaceInfo,
-    /// Whether whoever gets this body's result forces it at once.
-    is_tail_forced: bool,
+
     /// The procedures whose bodies are being emitted in place of a call.
     inlining: Vec<*const Lambda>,
     trial: Option<Trial>,
@@ -89,10 +96,6 @@ struct Emitter<'a> {
 impl<'a> Emitter<'a> {
     fn world(&mut self) -> &mut World {
         self.lookup.world
-    }
-
-    fn is_forced(&self, goal: Goal) -> bool {
-        if goal == Goal::Tail { self.is_tail_forced } else { goal != Goal::Evaluate }
     }
 
     /// Emits for the source at `span`. The library has none, and takes the place of its caller.

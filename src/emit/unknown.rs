@@ -23,7 +23,7 @@ impl Emitter<'_> {
             operands.iter().rposition(|operand| !is_trivial(operand)).filter(|_| may_ask);
         for ((operand, exceptions), index) in operands.iter().zip(exceptions).zip(0..) {
             let position =
-                Position { index, count: operands.len() as u32, is_forced: self.is_forced(goal) };
+                Position { index, count: operands.len() as u32, is_forced: goal.is_forced() };
             let is_worth_asking = last_call.is_some_and(|last| index as usize <= last);
             values.push(match operand.form {
                 Form::Constant(_) | Form::Lambda(_) => self.expression(operand, Goal::Evaluate),

@@ -221,10 +221,12 @@ impl Collector {
     /// A larger nursery gives nodes longer to die. That is no help if nearly all of them live on.
     fn adapt_nursery(&mut self, heap: &mut Heap) {
         let (survived, bytes) = (heap.survivors.bytes(), self.nursery_bytes);
-        if survived < bytes / 128 {
-            self.resize_nursery(heap, bytes - bytes / 4);
-        } else if (bytes / 24..bytes / 2).contains(&survived) {
-            self.resize_nursery(heap, (2 * bytes).min(USUAL_NURSERY.max(2 * self.live)));
-        }
+        let wanted = match survived {
+            _ if survived < bytes / 128 => bytes - bytes / 4,
+            _ if (bytes / 24..bytes / 2).contains(&survived) => 2 * bytes,
+            _ => bytes,
+        };
+        let live = self.live.max(survived);
+        self.resize_nursery(heap, wanted.min(32 * live).min(USUAL_NURSERY.max(2 * live)));
     }
 }

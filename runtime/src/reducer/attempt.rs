@@ -77,7 +77,7 @@ impl Machine {
 
     /// Returns to the program's own work, and blames no site.
     pub(super) fn give_up_all(&mut self) {
-        self.give_up_nested();
+        (0..self.ahead.nested()).for_each(|_| _ = self.unwind_attempt());
         if self.ahead.depth > 0 {
             self.unwind_attempt();
             self.stack.pop(1);
@@ -85,30 +85,25 @@ impl Machine {
         }
     }
 
-    /// Gives up the attempts that began as their thunks were made, and returns the outermost's site.
-    fn give_up_nested(&mut self) -> Option<Site> {
-        (0..self.ahead.nested()).map(|_| self.unwind_attempt()).last()
-    }
-
-    fn is_nested_overrun(&self) -> bool {
+    /// How many attempts lie inside the innermost one that has used up its budget.
+    fn inside_overrun(&self) -> Option<usize> {
         let budget = if self.ahead.mode == AheadMode::Always { EAGER_BUDGET } else { BUDGET };
-        let outermost = self.attempts().take(self.ahead.nested() as usize).last();
-        outermost.is_some_and(|frame| {
-            self.clock.ticks - self.stack.words()[frame.start + 1].as_index() as u64 > budget
-        })
+        let age =
+            |frame: Frame| self.clock.ticks - self.stack.words()[frame.start + 1].as_index() as u64;
+        self.attempts().take(self.ahead.nested() as usize).position(|frame| age(frame) > budget)
     }
 
     pub(super) fn is_overrun(&self) -> bool {
-        self.ahead.depth > 0 && (self.is_nested_overrun() || self.is_pile_overrun())
+        self.ahead.depth > 0 && (self.is_pile_overrun() || self.inside_overrun().is_some())
     }
 
+    /// An attempt around the costly one may not need its value, and so has until the next poll.
     pub(super) fn cut_overrun(&mut self) -> Next {
-        self.collector.counts.attempts_given_up += 1;
         if self.is_pile_overrun() {
             self.stop_costly_pile();
-        } else if let Some(site) = self.give_up_nested() {
-            self.record_setback(site, Setback::Budget);
+            return Next::RESUME;
         }
-        Next::RESUME
+        (0..self.inside_overrun().unwrap_or(0)).for_each(|_| _ = self.unwind_attempt());
+        self.give_up(Setback::Budget)
     }
 }

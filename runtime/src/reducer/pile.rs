@@ -80,6 +80,7 @@ impl Machine {
         if let Some(site) = self.ahead.pile.as_ref().and_then(|pile| pile.current) {
             self.record_setback(site, Setback::Budget);
         }
+        self.collector.counts.attempts_given_up += 1;
         self.give_up_all();
         self.pause();
         self.ahead.overrun_at = Some(self.clock.ticks);
