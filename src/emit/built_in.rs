@@ -76,7 +76,7 @@ impl Emitter<'_> {
         let is_record = matches!(built_in, BuiltIn::MakeRecord);
         let mut fields = self.forced(&operands[..usize::from(is_record)]);
         for operand in &operands[fields.len()..] {
-            let passing = self.passing_to_constructor(operand);
+            let passing = self.passing_to_constructor(call, operand);
             fields.push(self.operand(operand, passing));
         }
         if matches!(built_in, BuiltIn::List) {
@@ -86,13 +86,20 @@ impl Emitter<'_> {
         self.allocate(if is_record { Kind::Record } else { Kind::Pair }, call, &fields)
     }
 
-    /// By name, a program's own lists remember nothing either (SICP exercise 4.29).
-    fn passing_to_constructor(&self, operand: &Expression) -> Passing {
+    /// By name, a program's own lists remember nothing either (SICP exercise 4.29). Under another
+    /// name, the constructor must behave as it does where the compiler cannot tell what it is.
+    fn passing_to_constructor(&self, call: &Expression, operand: &Expression) -> Passing {
+        let is_named = matches!(&call.form, Form::Call(operator, _)
+            if matches!(&operator.form, Form::Global(global) if matches!(&*global.name, "cons" | "list")));
         let rules = self.lookup.world.rules;
         let is_bare = matches!(operand.form, Form::Local(_) | Form::Global(_));
         let is_by_name =
             rules.lazy_pairs && rules.strategy == Passing::Name && self.is_in_program();
-        if is_by_name && !is_bare { Passing::Name } else { rules.passing(None, Dialect::Library) }
+        if is_by_name && is_named && !is_bare {
+            Passing::Name
+        } else {
+            rules.passing(None, Dialect::Library)
+        }
     }
 
     fn primitive(

@@ -9,6 +9,11 @@
 (+ (car cell) (car cell))
 ; => **
 ; => 6
+(define pair-up cons)
+(define remembering (pair-up (loud 3) '()))
+(+ (car remembering) (car remembering))
+; => *
+; => 6
 (or (loud 4) 5)
 ; => *
 ; => 4

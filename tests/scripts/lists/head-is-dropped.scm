@@ -1,6 +1,6 @@
 ;; With lazy pairs, no walk keeps the cells behind it, nor does the second half of a split.
 ;; stress: no
-;; flags: --max-heap 16M
+;; flags: --ahead auto --max-heap 16M
 (define size 400000)
 (define (length-then-first front back) (+ (length front) (car back)))
 (define (small? n) (< n size))
