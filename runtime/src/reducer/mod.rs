@@ -109,7 +109,8 @@ pub struct Machine {
     pub(crate) operands: Vec<Value>,
     event: Option<Event>,
     captures: u64,
-}
+/// Whether a segment has ever held an `Update` frame. If not, an escape need not look in any.
+has_saved_update: bool, }
 
 impl Machine {
     /// Boxed, because native code embeds the addresses of its fields.
@@ -131,7 +132,7 @@ impl Machine {
             interruption: None,
             operands: Vec::new(),
             event: None,
-            captures: 0,
+            captures: 0, has_saved_update: false,
         }))
     }
 
