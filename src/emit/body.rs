@@ -29,6 +29,12 @@ impl Emitter<'_> {
         }
         let (head, registers) = (self.code.len() + 1, self.code.next);
         self.run(Operation::Tick, &[]);
+        if self.lookup.is_tentative() {
+            self.observe(
+                Request::CountEntry,
+                &[Operand::Constant(Value::fixnum(self.site.index() as i64))],
+            );
+        }
         match &info.code {
             Code::Procedure(lambda) => self.clause(&lambda.clauses[clause], clause, parameters),
             Code::Delayed(expression) if self.is_traced() => self.traced_thunk(itself, expression),

@@ -156,7 +156,7 @@ impl Emitter<'_> {
         if let Some(value) = known.filter(|&value| self.lookup.world.never_moves(value)) {
             return Operand::Constant(value);
         }
-        if known.is_none() {
+        if known.is_none() && !self.lookup.is_read_late(global) {
             self.effect("reads the changing global", &global.name);
         }
         let loaded = self.load_checked(global);

@@ -77,13 +77,7 @@ impl Engine {
     pub fn new(options: Options) -> Result<Engine, Problem> {
         let checked = options.max_heap.map_or(Ok(()), check_max_heap);
         checked.map_err(|message| Problem::new(ErrorKind::Limit, message))?;
-        let machine = Machine::new(options.settings()).map_err(|error| {
-            Problem::new(
-                ErrorKind::Limit,
-                format!("cannot reserve addresses for the heap: {error}"),
-            )
-            .help("try a smaller `--max-heap`")
-        })?;
+        let machine = new_machine(&options)?;
         Ok(Engine {
             world: World::new(machine, options.rules(None)),
             observer: None,
@@ -159,5 +153,24 @@ impl Engine {
         let irritants = heap.make_list(&irritants);
         self.world.machine.call(procedure, &[kind, message, irritants]);
         Ok(())
+    }
+}
+
+/// Where addresses are scarce, a limit that nobody chose is lowered until it fits.
+fn new_machine(options: &Options) -> Result<Box<Machine>, Problem> {
+    let mut settings = options.settings();
+    loop {
+        match Machine::new(settings) {
+            Ok(machine) => return Ok(machine),
+            Err(_) if options.max_heap.is_none() && settings.max_bytes > 32 << 20 => {
+                settings.max_bytes /= 2
+            }
+            Err(error) => {
+                let message = format!("cannot reserve addresses for the heap: {error}");
+                return Err(Problem::new(ErrorKind::Limit, message).help(
+                    "it takes 2.5 GiB of addresses and eight times `--max-heap`, though not that much memory; see `ulimit -v`",
+                ));
+            }
+        }
     }
 }

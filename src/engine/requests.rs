@@ -17,6 +17,10 @@ impl Engine {
         let nothing = |()| Value::UNSPECIFIED;
         let answer = match request {
             Request::Define => Ok(self.define(number(first), operands[1])),
+            Request::CountEntry => {
+                self.world.count_entry(number(first));
+                Ok(Value::UNSPECIFIED)
+            }
             Request::Expand => {
                 datum::to_syntax(first, self.world.heap()).and_then(|form| self.expand(&form))
             }

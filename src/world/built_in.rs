@@ -25,6 +25,8 @@ const DIRECT_OPERANDS: usize = 3;
 pub enum Request {
     /// The site of the form, and the value.
     Define,
+    /// The site of tentative code that is being entered.
+    CountEntry,
     /// A datum. The answer is a list of procedures that run it.
     Expand,
     /// A path, and how many loads are under way. The answer is a list of numbers for `ExpandForm`.
@@ -51,8 +53,9 @@ pub enum Request {
 }
 
 impl Request {
-    const ALL: [Request; 13] = [
+    const ALL: [Request; 14] = [
         Request::Define,
+        Request::CountEntry,
         Request::Expand,
         Request::ReadSource,
         Request::ExpandForm,

@@ -32,16 +32,16 @@ pub struct Facts {
     mutated: [bool; 5],
     /// A promise's procedure could be run twice, and do something else the second time.
     pub has_state: bool,
+    /// Frames can be left, and taken up again by a later form.
+    pub can_escape: bool,
     pub writes_files: bool,
 }
 
-/// Besides the mutators, the built-in names that give a program state or a second try.
+const ESCAPING_PREFIXES: &[&str] =
+    &["call/", "call-with-current", "call-with-escape", "%guard", "with-exception"];
+
+/// Besides the mutators and the escapes, the built-in names that give a program state.
 const STATEFUL_PREFIXES: &[&str] = &[
-    "call/",
-    "call-with-current",
-    "call-with-escape",
-    "%guard",
-    "with-exception",
     "put",
     "random",
     "read",
@@ -64,7 +64,10 @@ impl Facts {
 
     /// Learns from a mention of the built-in `name`.
     fn note_name(&mut self, name: &str) {
-        self.has_state |= STATEFUL_PREFIXES.iter().any(|prefix| name.starts_with(prefix));
+        let starts_with =
+            |prefixes: &[&str]| prefixes.iter().any(|prefix| name.starts_with(prefix));
+        self.can_escape |= starts_with(ESCAPING_PREFIXES);
+        self.has_state |= self.can_escape || starts_with(STATEFUL_PREFIXES);
         self.writes_files |= name.contains("output") && name.ends_with("file");
         if !name.ends_with('!') || name.trim_end_matches('!').is_empty() {
             return;

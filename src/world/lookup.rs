@@ -1,10 +1,18 @@
 //! Asking what a name means, on behalf of code that will then rely on the answer.
+//!
+//! # Note: frames that outlive a definition
+//!
+//! A definition invalidates the code that relied on the old value, but a thunk that was cut short,
+//! or a continuation, goes on in the code that it was running. So a program that can escape does
+//! not rely on a name that it will define again. At the prompt any name may be defined again, and
+//! code relies on the program's definitions only once it is hot.
 
 use std::rc::Rc;
 
 use reduce_runtime::{Site, Value};
 
-use super::{BuiltIn, Code, Origin, World};
+use super::globals::Entry;
+use super::{BuiltIn, Code, Dialect, Openness, Origin, World};
 use crate::core::{Clause, Expression, Form, Global, Lambda, Namespace};
 
 pub enum Callee {
@@ -31,6 +39,20 @@ impl Lookup<'_> {
         Lookup { world, site, unsettled: None }
     }
 
+    /// Whether this is code at the prompt that is not hot yet.
+    pub fn is_tentative(&self) -> bool {
+        let info = &self.world.sites[self.site.index()];
+        self.world.facts.openness == Openness::Prompt
+            && info.origin.dialect == Dialect::Program
+            && !info.is_hot()
+    }
+
+    /// Whether `global` is a constant that is looked up at run time all the same.
+    pub fn is_read_late(&self, global: &Global) -> bool {
+        let is_constant = |entry: &Entry| entry.is_defined && !entry.is_variable(Openness::Prompt);
+        self.is_tentative() && self.world.globals.get(global).is_some_and(is_constant)
+    }
+
     /// The value of `global` if it has one that stays while this code is valid, and whether it
     /// stays for good, as far as is known. Either answer holds until the code is invalidated.
     fn constant(&mut self, global: &Global) -> Option<(Value, bool)> {
@@ -43,6 +65,9 @@ impl Lookup<'_> {
             entry.dependents.push(self.site);
         }
         let (root, is_settled) = (entry.root, entry.is_settled());
+        if self.is_read_late(global) || (!is_settled && self.world.facts.can_escape) {
+            return None;
+        }
         let heap = self.world.heap();
         let value = heap.resolve(heap.root(root));
         heap.set_root(root, value);

@@ -15,6 +15,9 @@ use crate::core::{Expression, Form, Lambda, Name, Node, Variable};
 use crate::error::{ErrorKind, Problem};
 use crate::source::Span;
 
+/// The entries after which code at the prompt is compiled again, to rely on definitions.
+const HOT: u32 = 200;
+
 #[derive(Default)]
 pub enum Code {
     /// The site only allocates data.
@@ -42,6 +45,8 @@ pub struct SiteInfo {
     pub captures: Vec<Variable>,
     /// Whether its thunks stand for explicit promises.
     pub is_promise: Cell<bool>,
+    /// How often its code has been entered while it was tentative.
+    entries: Cell<u32>,
     /// The site itself; `Site::NONE` only for that.
     pub site: Site,
 }
@@ -53,6 +58,11 @@ impl Default for SiteInfo {
 }
 
 impl SiteInfo {
+    /// See "Note: frames that outlive a definition".
+    pub(super) fn is_hot(&self) -> bool {
+        self.entries.get() >= HOT
+    }
+
     fn new(code: Code, span: Span, origin: Origin) -> SiteInfo {
         SiteInfo {
             code,
@@ -60,6 +70,7 @@ impl SiteInfo {
             origin,
             captures: vec![],
             is_promise: Cell::new(false),
+            entries: Cell::new(0),
             site: Site::NONE,
         }
     }
@@ -171,6 +182,14 @@ impl World {
     pub fn never_moves(&self, value: Value) -> bool {
         let site = self.machine.context.heap.site_of(value);
         !value.is_pointer() || site.and_then(|site| self.static_closures.get(&site)) == Some(&value)
+    }
+
+    pub fn count_entry(&mut self, site: usize) {
+        let info = &self.sites[site];
+        info.entries.set(info.entries.get().saturating_add(1));
+        if info.entries.get() == HOT {
+            self.machine.invalidate(info.site);
+        }
     }
 
     pub fn invalidate_all(&mut self) {

@@ -27,8 +27,6 @@ use crate::fault::{Fault, Outcome};
 
 /// Room in each space for what is allocated between a soft limit and the next safepoint.
 const SLACK: usize = 256 << 20;
-const STATIC_BYTES: usize = Site::LIMIT * WORD;
-const ROOT_BYTES: usize = 512 << 20;
 
 /// The spaces lie in this order, so that one comparison tells a young address from any other:
 /// statics, roots, the two old spaces, a survivor space, the nursery, the other survivor space.
@@ -59,10 +57,12 @@ pub struct Heap {
 impl Heap {
     pub fn new(max_bytes: usize) -> io::Result<Heap> {
         let span = (max_bytes + SLACK).next_multiple_of(2 << 20);
-        let reservation = Reservation::new(STATIC_BYTES + ROOT_BYTES + 6 * span)?;
+        let static_bytes = Site::most(max_bytes) * WORD;
+        let root_bytes = 4 * static_bytes;
+        let reservation = Reservation::new(static_bytes + root_bytes + 6 * span)?;
         let mut offset = 0;
         let [statics, roots, remembered, old, spare_old, survivors, nursery, spare_survivors] =
-            [STATIC_BYTES, ROOT_BYTES, span, span, span, span, span, span].map(|bytes| {
+            [static_bytes, root_bytes, span, span, span, span, span, span].map(|bytes| {
                 offset += bytes;
                 reservation.space(offset - bytes, bytes)
             });

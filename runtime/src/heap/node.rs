@@ -106,6 +106,11 @@ impl Site {
     pub const NONE: Site = Site(0);
     pub(crate) const LIMIT: usize = 1 << 24;
 
+    /// How many there may be beside a heap of `max_bytes`. Their tables then fill whole huge pages.
+    pub(crate) fn most(max_bytes: usize) -> usize {
+        (max_bytes / 256).next_power_of_two().clamp(1 << 20, Site::LIMIT)
+    }
+
     pub fn index(self) -> usize {
         self.0 as usize
     }

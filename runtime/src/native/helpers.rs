@@ -11,7 +11,8 @@ use crate::reducer::frame::Window;
 use crate::reducer::{Interruption, Machine, Operation};
 
 /// How much of the reducer's stack native code may push before the machine's stack is dropped.
-/// That bounds the machine's stack, and what a minor collection has to scan again.
+/// That bounds the machine's stack, what a minor collection has to scan again, and what can be
+/// allocated on the way out of a recursion, where nothing polls.
 const WINDOW_BYTES: usize = 1 << 20;
 /// How far primitives may take the nursery past its limit before native code reaches a poll.
 const OVERDRAFT_BYTES: usize = 1 << 20;
@@ -73,7 +74,8 @@ pub(super) extern "C" fn poll(machine: &mut Machine) -> Value {
     machine.interruption = machine.poll();
     // Native code returns to its frames without lowering the watermark.
     machine.stack.clean = machine.stack.clean.min(machine.native.base);
-    let is_deep = machine.stack.space.top as usize - machine.native.base as usize > WINDOW_BYTES;
+    let is_deep = machine.stack.space.top as usize - machine.native.base as usize
+        > WINDOW_BYTES / machine.native.heaviest;
     if is_deep || machine.interruption.is_some() { UNWIND } else { Value::UNSPECIFIED }
 }
 

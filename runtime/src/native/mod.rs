@@ -73,13 +73,15 @@ pub(crate) struct Native {
     trampoline: Option<Trampoline>,
     /// The lowest frame of the native code that is running.
     base: *mut Value,
+    /// The highest `Step::cost` in native code.
+    heaviest: usize,
 }
 
 impl Native {
     pub(crate) fn new(compiling: Compiling) -> Native {
         let compiler =
             if compiling == Compiling::None { Compiler::Unavailable } else { Compiler::NotStarted };
-        Native { compiling, compiler, trampoline: None, base: std::ptr::null_mut() }
+        Native { compiling, compiler, trampoline: None, base: std::ptr::null_mut(), heaviest: 1 }
     }
 }
 
@@ -231,6 +233,7 @@ impl Machine {
     fn adopt(&mut self, Compiled { job, address, trampoline }: Compiled) {
         if job.body.is_current() && job.body.version.get() == job.version {
             self.native.trampoline = Some(trampoline);
+            self.native.heaviest = self.native.heaviest.max(job.body.steps[0].cost as usize);
             match job.after {
                 Some(step) => step.resume.set(address),
                 None => self.program.set_native(job.body.clause, address),

@@ -129,15 +129,22 @@ impl Entry {
 
 pub(crate) struct Program {
     pub(crate) sites: Vec<Code>,
+    most_sites: usize,
     entries: Reservation,
     clauses: Vec<Box<[Clause]>>,
     bodies: Vec<*mut Body>,
 }
 
 impl Program {
-    pub(crate) fn new() -> io::Result<Program> {
-        let entries = Reservation::new(Site::LIMIT * size_of::<Entry>())?;
-        Ok(Program { sites: vec![Code::default()], entries, clauses: vec![], bodies: vec![] })
+    pub(crate) fn new(most_sites: usize) -> io::Result<Program> {
+        let entries = Reservation::new(most_sites * size_of::<Entry>())?;
+        Ok(Program {
+            most_sites,
+            sites: vec![Code::default()],
+            entries,
+            clauses: vec![],
+            bodies: vec![],
+        })
     }
 
     #[inline]
@@ -156,7 +163,7 @@ impl Program {
         signatures: Vec<Signature>,
         globals: &[Root],
     ) -> Option<Site> {
-        let site = (self.sites.len() < Site::LIMIT).then_some(Site(self.sites.len() as u32))?;
+        let site = (self.sites.len() < self.most_sites).then_some(Site(self.sites.len() as u32))?;
         let clause = |(signature, index)| Clause {
             site,
             index,

@@ -127,7 +127,8 @@ impl Machine {
         let heap = &mut self.context.heap;
         let (mut link, words) = Link::split(self.stack.words());
         self.has_saved_update |= updates(words).next().is_some();
- let mut ends = Vec::with_capacity(words.len() / SEGMENT_WORDS + 2); ends.push(words.len());
+        let mut ends = Vec::with_capacity(words.len() / SEGMENT_WORDS + 2);
+        ends.push(words.len());
         for frame in frames(words) {
             if frame.start == 0 || ends[ends.len() - 1] - frame.start > SEGMENT_WORDS {
                 ends.push(frame.start);
@@ -167,8 +168,10 @@ impl Machine {
     /// Suspends the thunks under evaluation in this continuation that are not in `target`.
     pub(super) fn suspend_all_but(&mut self, mut target: Option<Link>, cause: Cause) {
         let (mut current, top) = Link::split(self.stack.words());
-        if !self.has_saved_update && updates(top).next().is_none() { return; }
-let mut runs = vec![top];
+        if !self.has_saved_update && updates(top).next().is_none() {
+            return;
+        }
+        let mut runs = vec![top];
         let mut kept = FxHashSet::default();
         while current != target {
             let depth = |link: Option<Link>| link.map_or(0, |link| link.depth);

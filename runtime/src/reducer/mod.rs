@@ -41,8 +41,12 @@ use stack::Stack;
 use crate::context::Context;
 use crate::fault::Fault;
 use crate::gc::{Collector, Statistics, Watch};
+use crate::heap::space::Reservation;
 use crate::heap::{Header, Heap, Kind, Root, Site, Value};
 use crate::native::Native;
+
+/// The addresses to leave for the host's own stack and heap, where there is a limit on them.
+const HOST_BYTES: usize = 512 << 20;
 
 /// Which bodies become native code.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -109,12 +113,15 @@ pub struct Machine {
     pub(crate) operands: Vec<Value>,
     event: Option<Event>,
     captures: u64,
-/// Whether a segment has ever held an `Update` frame. If not, an escape need not look in any.
-has_saved_update: bool, }
+    /// Whether a segment has ever held an `Update` frame. If not, an escape need not look in any.
+    has_saved_update: bool,
+}
 
 impl Machine {
     /// Boxed, because native code embeds the addresses of its fields.
     pub fn new(settings: Settings) -> io::Result<Box<Machine>> {
+        // Held only while the rest is reserved.
+        let _for_host = Reservation::new(HOST_BYTES)?;
         let mut heap = Heap::new(settings.max_bytes)?;
         let collector = Collector::new(&mut heap, settings.stress, settings.watch);
         let context = Context::new(heap);
@@ -124,7 +131,7 @@ impl Machine {
             context,
             apply_pair: None,
             interrupt,
-            program: Program::new()?,
+            program: Program::new(Site::most(settings.max_bytes))?,
             stack: Stack::new(settings.max_bytes / 4)?,
             collector,
             ahead: ahead::Ahead::default(),
@@ -132,7 +139,8 @@ impl Machine {
             interruption: None,
             operands: Vec::new(),
             event: None,
-            captures: 0, has_saved_update: false,
+            captures: 0,
+            has_saved_update: false,
         }))
     }
 
