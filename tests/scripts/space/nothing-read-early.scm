@@ -1,4 +1,5 @@
 ;; However tall the pile, what can change is read when the program asks.
+;; flags: --ahead auto
 ;; stress: no
 (define (pile step n total) (if (= n 0) (lambda () total) (pile step (- n 1) (+ total (step)))))
 (define variable 0)
