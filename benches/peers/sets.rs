@@ -110,10 +110,10 @@ pub const SETS: &[Set] = &[
     },
     Set {
         name: "tenth",
-        about: "The book's streams at a size that Lazy Racket can hold",
+        about: "The book's `solve` at a size that Lazy Racket can hold",
         folder: "space",
         flags: &[],
-        programs: &[INTEGERS.sized(10 * MILLION, MILLION), SOLVE.sized(10 * MILLION, MILLION)],
+        programs: &[SOLVE.sized(10 * MILLION, MILLION)],
         rivals: &[Ghc, Racket],
     },
     Set {
