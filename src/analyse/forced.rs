@@ -7,9 +7,9 @@
 use reduce_runtime::reducer::Passing;
 
 use super::Storage;
-use crate::core::{Expression, Form, Parameter, Statement, Variable};
+use crate::core::{Clause, Expression, Form, Lambda, Parameter, Statement, Variable};
 use crate::source::Span;
-use crate::world::{Callee, Dialect, Lookup};
+use crate::world::{Callee, Dialect, Lookup, Rules};
 
 /// The most nodes that one question may visit.
 const EFFORT: usize = 80;
@@ -21,16 +21,37 @@ pub struct FirstForced {
     pub span: Span,
 }
 
-/// `is_forced` says that the value of `body` will be, and `is_evaluated` knows of outer variables.
+/// What takes the operands of a call or a `let`.
+pub struct Receiver<'a> {
+    pub parameters: Vec<&'a Parameter>,
+    pub dialect: Dialect,
+    pub body: &'a Expression,
+    /// Whether the value of the body will be forced at once.
+    pub is_forced: bool,
+}
+
+impl<'a> Receiver<'a> {
+    pub fn of_clause(lambda: &'a Lambda, clause: usize, is_forced: bool) -> Receiver<'a> {
+        let Clause { parameters, body, .. } = &lambda.clauses[clause];
+        let dialect = Dialect::of(lambda);
+        Receiver { parameters: parameters.iter().collect(), dialect, body, is_forced }
+    }
+
+    /// How the operand at `index` is passed. Past the parameters, it is part of a rest list.
+    pub fn passing(&self, index: usize, rules: &Rules) -> Passing {
+        rules.passing(self.parameters.get(index).and_then(|each| each.declaration), self.dialect)
+    }
+}
+
+/// `is_evaluated` knows of the variables that are bound outside the receiver.
 pub fn forced_first(
     lookup: &mut Lookup,
-    (parameters, dialect): (&[&Parameter], Dialect),
-    (body, is_forced): (&Expression, bool),
+    receiver: &Receiver,
     is_evaluated: &dyn Fn(&Variable) -> bool,
 ) -> Vec<FirstForced> {
-    Walk { lookup, effort: EFFORT, dialect, forced: Vec::new() }
-        .parameters(parameters, body, is_forced, is_evaluated)
-        .0
+    let dialect = receiver.dialect;
+    let mut walk = Walk { lookup, effort: EFFORT, dialect, forced: vec![], defined: vec![] };
+    walk.parameters(receiver, is_evaluated).0
 }
 
 struct Walk<'a, 'b> {
@@ -38,36 +59,34 @@ struct Walk<'a, 'b> {
     effort: usize,
     dialect: Dialect,
     forced: Vec<(Variable, Span)>,
+    /// The internal definitions that were passed. A recursive caller knows only of its own.
+    defined: Vec<Variable>,
 }
 
 impl Walk<'_, '_> {
-    /// The parameters that `body` forces first, and whether it does nothing else.
+    /// The parameters that the receiver's body forces first, and whether it does nothing else.
     fn parameters(
         &mut self,
-        parameters: &[&Parameter],
-        body: &Expression,
-        is_forced: bool,
+        receiver: &Receiver,
         is_evaluated: &dyn Fn(&Variable) -> bool,
     ) -> (Vec<FirstForced>, bool) {
         let outer = std::mem::take(&mut self.forced);
-        let is_quiet = self.expression(body, is_forced);
+        let outer_dialect = std::mem::replace(&mut self.dialect, receiver.dialect);
+        let is_quiet = self.expression(receiver.body, receiver.is_forced);
+        self.dialect = outer_dialect;
         let mut first = Vec::new();
         for (variable, span) in std::mem::replace(&mut self.forced, outer) {
-            let index = parameters.iter().position(|parameter| parameter.variable == variable);
-            match index.map(|index| (index, self.passing(parameters[index]))) {
+            let index = receiver.parameters.iter().position(|each| each.variable == variable);
+            match index.map(|index| (index, receiver.passing(index, &self.lookup.world.rules))) {
                 Some((_, Passing::Value)) => {}
                 Some((index, Passing::Need | Passing::Shared)) => {
                     first.push(FirstForced { index, span })
                 }
-                None if is_evaluated(&variable) => {}
+                None if is_evaluated(&variable) && !self.defined.contains(&variable) => {}
                 _ => return (first, false),
             }
         }
         (first, is_quiet)
-    }
-
-    fn passing(&self, parameter: &Parameter) -> Passing {
-        self.lookup.world.rules.passing(parameter.declaration, self.dialect)
     }
 
     /// Records what `expression` forces, and says whether that is all it can be seen to do.
@@ -97,11 +116,13 @@ impl Walk<'_, '_> {
             Form::Let(bindings, body) => {
                 let (parameters, operands): (Vec<_>, Vec<_>) =
                     bindings.iter().map(|(a, b)| (a, b)).unzip();
-                self.application((&parameters, self.dialect), &operands, body, is_forced);
+                let receiver = Receiver { parameters, dialect: self.dialect, body, is_forced };
+                self.application(&receiver, &operands);
                 false
             }
             Form::Recursive(statements, body) => {
                 self.lookup.world.analysis.plan(expression, statements);
+                self.defined.extend(statements.iter().filter_map(Statement::variable).cloned());
                 let is_definition = |each: &Statement| {
                     matches!(each, Statement::Define(..)) || each.procedure().is_some()
                 };
@@ -151,13 +172,10 @@ impl Walk<'_, '_> {
                     && built_in.is_total(operands.len())
             }
             Callee::Procedure { lambda, clause, .. } => {
-                let dialect = Dialect::of(&lambda);
-                let clause = &lambda.clauses[clause];
-                let parameters: Vec<&Parameter> = clause.parameters.iter().collect();
                 let operands: Vec<&Expression> = operands.iter().collect();
-                clause.rest.is_none()
+                lambda.clauses[clause].rest.is_none()
                     && self.expression(operator, true)
-                    && self.application((&parameters, dialect), &operands, &clause.body, is_forced)
+                    && self.application(&Receiver::of_clause(&lambda, clause, is_forced), &operands)
             }
             Callee::Unknown => {
                 self.expression(operator, true);
@@ -167,16 +185,9 @@ impl Walk<'_, '_> {
     }
 
     /// Strict operands come first, from the left; then those that the body forces first.
-    fn application(
-        &mut self,
-        (parameters, dialect): (&[&Parameter], Dialect),
-        operands: &[&Expression],
-        body: &Expression,
-        is_forced: bool,
-    ) -> bool {
-        for (parameter, operand) in parameters.iter().zip(operands) {
-            let passing = self.lookup.world.rules.passing(parameter.declaration, dialect);
-            let is_quiet = match passing {
+    fn application(&mut self, receiver: &Receiver, operands: &[&Expression]) -> bool {
+        for (index, operand) in operands.iter().enumerate() {
+            let is_quiet = match receiver.passing(index, &self.lookup.world.rules) {
                 Passing::Value => self.expression(operand, true),
                 // It is read now, and what is forced later may change it.
                 Passing::Shared => !self.lookup.can_change(operand),
@@ -186,9 +197,7 @@ impl Walk<'_, '_> {
                 return false;
             }
         }
-        let outer = std::mem::replace(&mut self.dialect, dialect);
-        let (first, is_quiet) = self.parameters(parameters, body, is_forced, &|_| false);
-        self.dialect = outer;
+        let (first, is_quiet) = self.parameters(receiver, &|_| false);
         first.iter().all(|first| self.expression(operands[first.index], true)) && is_quiet
     }
 }

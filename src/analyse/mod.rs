@@ -7,7 +7,7 @@ mod uses;
 
 use std::rc::Rc;
 
-pub use forced::{FirstForced, forced_first};
+pub use forced::{FirstForced, Receiver, forced_first};
 pub use mentions::{Mention, for_each_mention};
 pub use recursive::Storage;
 use rustc_hash::{FxHashMap, FxHashSet};

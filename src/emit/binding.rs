@@ -4,8 +4,9 @@ use reduce_runtime::reducer::{Operand, Operation, Passing};
 use reduce_runtime::{Kind, Value};
 
 use super::expression::UNSPECIFIED;
+use super::operand::Scope;
 use super::{Emitter, Goal};
-use crate::analyse::Storage;
+use crate::analyse::{Receiver, Storage};
 use crate::core::{Expression, Form, Parameter, Statement, Variable};
 
 impl Emitter<'_> {
@@ -39,12 +40,10 @@ impl Emitter<'_> {
             return self.either(first, second, goal);
         }
         let (parameters, operands): (Vec<_>, Vec<_>) = bindings.iter().map(|(a, b)| (a, b)).unzip();
-        let values = self.operands_for(
-            (&parameters, self.origin.dialect),
-            &operands,
-            (body, goal.is_forced()),
-        );
-        for (parameter, value) in parameters.iter().zip(values) {
+        let (dialect, is_forced) = (self.origin.dialect, goal.is_forced());
+        let receiver = Receiver { parameters, dialect, body, is_forced };
+        let values = self.operands_for(&receiver, Scope::Shared, &operands);
+        for (parameter, value) in receiver.parameters.iter().zip(values) {
             self.bind(&parameter.variable, value, body);
         }
         self.expression(body, goal)

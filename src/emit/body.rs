@@ -6,8 +6,8 @@ use reduce_runtime::reducer::{Control, Instruction, Operand, Operation, Passing,
 use reduce_runtime::{Kind, Site};
 
 use super::{Emitter, Goal};
-use crate::analyse::forced_first;
-use crate::core::{Clause, Expression, Form, Parameter};
+use crate::analyse::{Receiver, forced_first};
+use crate::core::{Clause, Expression, Form};
 use crate::world::{BuiltIn, Code, Request, SiteInfo};
 
 impl Emitter<'_> {
@@ -62,21 +62,13 @@ impl Emitter<'_> {
         if !self.asks_what_is_forced() {
             return [0; 2];
         }
-        let (clause, dialect) = (&lambda.clauses[clause], self.origin.dialect);
-        let parameters: Vec<&Parameter> = clause.parameters.iter().collect();
         let rules = self.lookup.world.rules;
-        let is_strict = |&index: &usize| {
-            rules.passing(parameters[index].declaration, dialect) == Passing::Value
-        };
         let prefixes = [false, true].map(|is_forced| {
-            let first = forced_first(
-                &mut self.lookup,
-                (&parameters, dialect),
-                (&clause.body, is_forced),
-                &|_| false,
-            );
-            let order =
-                (0..parameters.len()).filter(is_strict).chain(first.iter().map(|each| each.index));
+            let receiver = Receiver::of_clause(lambda, clause, is_forced);
+            let first = forced_first(&mut self.lookup, &receiver, &|_| false);
+            let is_strict = |&index: &usize| receiver.passing(index, &rules) == Passing::Value;
+            let strict = (0..receiver.parameters.len()).filter(is_strict);
+            let order = strict.chain(first.iter().map(|each| each.index));
             order
                 .zip(0..u8::MAX)
                 .take_while(|&(index, expected)| index == usize::from(expected))

@@ -6,9 +6,11 @@ use reduce_runtime::reducer::{Operand, Operation, Register};
 use reduce_runtime::{Kind, Site, Value};
 
 use super::expression::UNSPECIFIED;
+use super::operand::Scope;
 use super::{Emitter, Goal};
-use crate::core::{Expression, Form, Lambda, Parameter};
-use crate::world::{Callee, Code, Dialect};
+use crate::analyse::Receiver;
+use crate::core::{Expression, Form, Lambda};
+use crate::world::{Callee, Code};
 
 /// The most nodes in a procedure that is emitted in place of any call.
 const SMALL: usize = 28;
@@ -36,7 +38,6 @@ impl Emitter<'_> {
             Callee::Unknown => return self.unknown_call(operator, operands, goal),
             Callee::Procedure { lambda, clause, site } => (lambda, clause, site),
         };
-        let (clause, dialect) = (&lambda.clauses[index], Dialect::of(&lambda));
         let is_literal = matches!(operator.form, Form::Lambda(_));
         let procedure =
             if is_literal { UNSPECIFIED } else { self.expression(operator, Goal::Force) };
@@ -45,17 +46,18 @@ impl Emitter<'_> {
             self.spoil();
             return UNSPECIFIED;
         }
-        let parameters: Vec<&Parameter> = clause.parameters.iter().collect();
-        let operands: Vec<&Expression> = operands.iter().collect();
-        let mut values =
-            self.operands_for((&parameters, dialect), &operands, (&clause.body, goal.is_forced()));
-        if clause.rest.is_some() {
-            let rest = values.split_off(parameters.len());
+        let receiver = Receiver::of_clause(&lambda, index, goal.is_forced());
+        let scope = if site.is_some() { Scope::Separate } else { Scope::Shared };
+        let mut values = self.operands_for(&receiver, scope, &Vec::from_iter(operands));
+        if lambda.clauses[index].rest.is_some() {
+            let rest = values.split_off(receiver.parameters.len());
             values.push(self.list(call, &rest));
         }
+        self.lookup.note_call(&lambda);
         let site = self.lookup.site_of(&lambda, site, &self.origin);
         if is_inlined {
-            return self.inline((&lambda, index, site), values, is_literal, goal);
+            let closure = (!is_literal).then_some(procedure);
+            return self.inline((&lambda, index, site), closure, values, goal);
         }
         values.insert(0, procedure);
         let operation = Operation::Call(Some((site, index as u32)));
@@ -135,15 +137,16 @@ impl Emitter<'_> {
     fn inline(
         &mut self,
         (lambda, index, site): (&Rc<Lambda>, usize, Site),
+        closure: Option<Operand>,
         values: Vec<Operand>,
-        is_literal: bool,
         goal: Goal,
     ) -> Operand {
         let clause = &lambda.clauses[index];
         let origin = self.lookup.world.sites[site.index()].origin.clone();
         let outer_origin = std::mem::replace(&mut self.origin, origin);
         // A procedure may be emitted inside itself, where its variables are bound already.
-        let outer_variables = (!is_literal).then(|| std::mem::take(&mut self.variables));
+        let outer_variables = closure.map(|_| std::mem::take(&mut self.variables));
+        self.variables.extend(self.lookup.world.analysis.own_name(lambda).cloned().zip(closure));
         let variables = clause.parameters.iter().map(|parameter| &parameter.variable);
         for (variable, value) in variables.chain(&clause.rest).zip(values) {
             self.bind(variable, value, &clause.body);

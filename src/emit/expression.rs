@@ -160,7 +160,7 @@ impl Emitter<'_> {
             self.effect("reads the changing global", &global.name);
         }
         let loaded = self.load_checked(global);
-        if known.is_some_and(|value| !value.is_thunk()) {
+        if known.is_some_and(|value| !value.is_thunk()) && self.lookup.loads_as_known(global) {
             self.code.assume_evaluated(loaded);
         }
         let is_stray_thunk =
@@ -242,9 +242,8 @@ impl Emitter<'_> {
     fn branch(&mut self, expression: &Expression, goal: Goal, end: Label) -> Operand {
         let mark = self.code.next;
         let mut result = self.expression(expression, goal);
-        if matches!(goal, Goal::Evaluate | Goal::Force) && result != Operand::Register(mark) {
-            self.code.next = mark;
-            result = self.compute(Operation::Move, &[result]);
+        if matches!(goal, Goal::Evaluate | Goal::Force) {
+            result = self.move_to(mark, result);
         }
         self.run(Operation::Jump(end), &[]);
         result

@@ -143,6 +143,16 @@ impl<'a> Emitter<'a> {
         Operand::Register(register)
     }
 
+    /// Leaves `value` in `register`, where paths that join expect it, and frees those above.
+    fn move_to(&mut self, register: Register, value: Operand) -> Operand {
+        self.code.next = register;
+        let target = Operand::Register(self.code.fresh());
+        if value != target {
+            self.emit(Operation::Move, Some(register), &[value]);
+        }
+        target
+    }
+
     fn spoil(&mut self) {
         if let Some(trial) = &mut self.trial
             && self.code.is_reachable()

@@ -8,8 +8,8 @@ use reduce_runtime::{Kind, Site, Value};
 
 use super::expression::UNSPECIFIED;
 use super::{Emitter, Goal, Trial};
-use crate::analyse::{FirstForced, forced_first};
-use crate::core::{Expression, Form, Parameter, Variable};
+use crate::analyse::{FirstForced, Receiver, forced_first};
+use crate::core::{Expression, Form, Variable};
 use crate::source::Span;
 use crate::world::{BuiltIn, Callee, Dialect};
 
@@ -17,17 +17,25 @@ use crate::world::{BuiltIn, Callee, Dialect};
 const CHEAP_SIZE: usize = 24;
 const CHEAP_INSTRUCTIONS: usize = 20;
 
+/// Whose the free variables of a receiver are.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Scope {
+    /// The caller's own.
+    Shared,
+    /// A closure's, which may come from another run of the very code that is calling it.
+    Separate,
+}
+
 impl Emitter<'_> {
-    /// The operands for `parameters`, whose scope is `body`. Any more are for a rest parameter.
+    /// The operands for `receiver`. Any beyond its parameters are for a rest list.
     pub(super) fn operands_for(
         &mut self,
-        (parameters, dialect): (&[&Parameter], Dialect),
+        receiver: &Receiver,
+        scope: Scope,
         operands: &[&Expression],
-        body: (&Expression, bool),
     ) -> Vec<Operand> {
         let rules = self.lookup.world.rules;
-        let declaration = |index: usize| parameters.get(index).and_then(|each| each.declaration);
-        let passing = |index: usize| rules.passing(declaration(index), dialect);
+        let passing = |index: usize| receiver.passing(index, &rules);
         let mut values = vec![None; operands.len()];
         for (index, operand) in operands.iter().enumerate() {
             let is_read_now = passing(index) == Passing::Shared && self.lookup.can_change(operand);
@@ -36,7 +44,7 @@ impl Emitter<'_> {
             }
         }
         if rules.allows_ahead() && values.contains(&None) {
-            self.force_first((parameters, dialect), operands, body, &mut values);
+            self.force_first(receiver, scope, operands, &mut values);
         }
         // Delaying does nothing that can be seen, so it can come last and use what was forced.
         let values = values.into_iter().enumerate();
@@ -49,17 +57,19 @@ impl Emitter<'_> {
 
     fn force_first(
         &mut self,
-        (parameters, dialect): (&[&Parameter], Dialect),
+        receiver: &Receiver,
+        scope: Scope,
         operands: &[&Expression],
-        body: (&Expression, bool),
         values: &mut [Option<Operand>],
     ) {
         let (variables, code) = (&self.variables, &self.code);
         let is_evaluated = |variable: &Variable| {
-            variables.get(variable).is_some_and(|&each| code.is_evaluated(each))
+            scope == Scope::Shared
+                && variables.get(variable).is_some_and(|&each| code.is_evaluated(each))
         };
-        let first = forced_first(&mut self.lookup, (parameters, dialect), body, &is_evaluated);
-        let may_be_shared = dialect == Dialect::Library && self.lookup.world.has_name_thunks();
+        let first = forced_first(&mut self.lookup, receiver, &is_evaluated);
+        let may_be_shared =
+            receiver.dialect == Dialect::Library && self.lookup.world.has_name_thunks();
         for FirstForced { index, span } in first {
             // A shared variable is forced by the callee, as often as the callee uses it.
             let is_bare = matches!(operands[index].form, Form::Local(_) | Form::Global(_));
@@ -231,7 +241,7 @@ impl Emitter<'_> {
         let (checkpoint, start, mark) = (self.code.checkpoint(), self.code.len(), self.code.next);
         let (unsettled, fallback) = (self.lookup.unsettled.take(), self.code.label());
         self.trial = Some(Trial { fallback, is_spoiled: false });
-        let mut result = self.expression(operand, Goal::Evaluate);
+        let result = self.expression(operand, Goal::Evaluate);
         let is_spoiled = self.trial.take().is_none_or(|trial| trial.is_spoiled);
         let is_unsettled = std::mem::replace(&mut self.lookup.unsettled, unsettled).is_some();
         if is_spoiled || is_unsettled || self.code.len() - start > CHEAP_INSTRUCTIONS {
@@ -241,10 +251,7 @@ impl Emitter<'_> {
         if !self.code.is_used(fallback) {
             return Some(result);
         }
-        if result != Operand::Register(mark) {
-            self.code.next = mark;
-            result = self.compute(Operation::Move, &[result]);
-        }
+        let result = self.move_to(mark, result);
         Some(self.or_else_delay(result, fallback, operand))
     }
 

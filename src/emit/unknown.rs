@@ -1,7 +1,7 @@
 //! Calls of a procedure that is only found at run time. Operands are passed by the strategy, unless
 //! the procedure turns out to want otherwise, or to force them first.
 
-use reduce_runtime::reducer::{Label, Operand, Operation, Passing, Position, Register};
+use reduce_runtime::reducer::{Operand, Operation, Passing, Position};
 
 use super::{Emitter, Goal};
 use crate::core::{Expression, Form};
@@ -19,19 +19,18 @@ impl Emitter<'_> {
         let exceptions: Vec<Vec<Passing>> =
             operands.iter().map(|operand| self.exceptions(operand)).collect();
         let may_ask = self.asks_what_is_forced() && exceptions.iter().all(Vec::is_empty);
-        let last_call =
-            operands.iter().rposition(|operand| !is_trivial(operand)).filter(|_| may_ask);
-        for ((operand, exceptions), index) in operands.iter().zip(exceptions).zip(0..) {
-            let position =
-                Position { index, count: operands.len() as u32, is_forced: goal.is_forced() };
-            let is_worth_asking = last_call.is_some_and(|last| index as usize <= last);
-            values.push(match operand.form {
-                Form::Constant(_) | Form::Lambda(_) => self.expression(operand, Goal::Evaluate),
-                _ if is_worth_asking => self.forced_or_delayed(operand, position, values[0]),
-                _ if exceptions.is_empty() => {
-                    self.operand(operand, self.lookup.world.rules.strategy)
-                }
-                _ => self.as_it_is_wanted(operand, position, values[0], exceptions),
+        let last_call = operands.iter().rposition(|operand| !is_trivial(operand));
+        let asked = last_call.filter(|_| may_ask).map_or(0, |last| last + 1);
+        let (count, is_forced) = (operands.len() as u32, goal.is_forced());
+        let position = |index: usize| Position { index: index as u32, count, is_forced };
+        values.extend(self.forced_or_delayed(&operands[..asked], position, values[0]));
+        for (index, (operand, exceptions)) in
+            operands.iter().zip(exceptions).enumerate().skip(asked)
+        {
+            values.push(if exceptions.is_empty() {
+                self.operand(operand, self.lookup.world.rules.strategy)
+            } else {
+                self.as_it_is_wanted(operand, position(index), values[0], exceptions)
             });
         }
         self.transfer(Operation::Call(None), &values, mark, goal)
@@ -44,21 +43,42 @@ impl Emitter<'_> {
             && !world.has_name_thunks()
     }
 
+    /// Forces the leading `operands` for as long as `procedure` says that it would, and delays the
+    /// rest. Its answer changes when it is compiled, which delaying an operand can bring about, so
+    /// it is not asked again once it has said no.
     fn forced_or_delayed(
         &mut self,
-        operand: &Expression,
-        position: Position,
+        operands: &[Expression],
+        position: impl Fn(usize) -> Position,
         procedure: Operand,
-    ) -> Operand {
-        let (mark, lazy, end) = (self.code.next, self.code.label(), self.code.label());
-        self.run(Operation::JumpIfLazy(position, lazy), &[procedure]);
-        let forced = self.in_place_of_thunk(operand, self.place.span);
-        self.end_alternative(forced, mark, end);
-        self.code.bind(lazy);
-        let delayed = self.operand(operand, Passing::Need);
-        self.end_alternative(delayed, mark, end);
-        self.code.bind(end);
-        Operand::Register(self.code.fresh())
+    ) -> Vec<Operand> {
+        let (mut values, mut refusals) = (Vec::new(), Vec::new());
+        for (index, operand) in operands.iter().enumerate() {
+            if let Form::Constant(_) | Form::Lambda(_) = operand.form {
+                values.push(None);
+                continue;
+            }
+            let (register, refused) = (self.code.next, self.code.label());
+            self.run(Operation::JumpIfLazy(position(index), refused), &[procedure]);
+            let forced = self.in_place_of_thunk(operand, self.place.span);
+            values.push(Some(self.move_to(register, forced)));
+            refusals.push((refused, operand, register));
+        }
+        if !refusals.is_empty() {
+            let end = self.code.label();
+            self.run(Operation::Jump(end), &[]);
+            for (refused, operand, register) in refusals {
+                self.code.bind(refused);
+                self.code.next = register;
+                let delayed = self.operand(operand, Passing::Need);
+                self.move_to(register, delayed);
+            }
+            self.code.bind(end);
+        }
+        let complete = |(value, operand): (Option<Operand>, _)| {
+            value.unwrap_or_else(|| self.expression(operand, Goal::Evaluate))
+        };
+        values.into_iter().zip(operands).map(complete).collect()
     }
 
     fn as_it_is_wanted(
@@ -76,23 +96,15 @@ impl Emitter<'_> {
             self.run(Operation::JumpIfSame(label), &[answer, Operand::Constant(passing.value())]);
             cases.push((passing, label));
         }
-        self.code.next = mark;
         for (passing, label) in cases {
             self.code.bind(label);
+            self.code.next = mark;
             let value = self.operand(operand, passing);
-            self.end_alternative(value, mark, end);
+            self.move_to(mark, value);
+            self.run(Operation::Jump(end), &[]);
         }
         self.code.bind(end);
-        Operand::Register(self.code.fresh())
-    }
-
-    /// Leaves `value` in the register `mark`, which is free again for the next alternative.
-    fn end_alternative(&mut self, value: Operand, mark: Register, end: Label) {
-        self.code.next = mark;
-        if value != Operand::Register(mark) {
-            self.emit(Operation::Move, Some(mark), &[value]);
-        }
-        self.run(Operation::Jump(end), &[]);
+        Operand::Register(mark)
     }
 
     /// The other ways in which `operand` may have to be passed. A strict parameter is no exception,

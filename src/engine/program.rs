@@ -234,6 +234,8 @@ impl Engine {
                 (entry.root, is_read_later.get(global) != Some(&true))
             };
             plan.push(mentioned.iter().rev().map(release).collect());
+            // A definition that is escaped from leaves the present value in place.
+            mentioned.retain(|(_, span)| span.is_some() || !self.world.facts.can_escape);
             is_read_later.extend(mentioned.iter().map(|&(global, span)| (global, span.is_some())));
         }
         plan

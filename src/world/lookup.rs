@@ -5,7 +5,8 @@
 //! A definition invalidates the code that relied on the old value, but a thunk that was cut short,
 //! or a continuation, goes on in the code that it was running. So a program that can escape does
 //! not rely on a name that it will define again. At the prompt any name may be defined again, and
-//! code relies on the program's definitions only once it is hot.
+//! code relies on the program's definitions only once it is hot. A frame of hot code may then go on
+//! with an old value that it embeds, but it assumes nothing of a value that it loads.
 
 use std::rc::Rc;
 
@@ -32,11 +33,19 @@ pub struct Lookup<'a> {
     site: Site,
     /// A global whose present value the code relies on, and which will be defined again.
     pub unsettled: Option<Global>,
+    /// The code has called `eval` or `load`, which may have taken over any built-in name.
+    has_run_new_code: bool,
 }
 
 impl Lookup<'_> {
     pub fn new(world: &mut World, site: Site) -> Lookup<'_> {
-        Lookup { world, site, unsettled: None }
+        Lookup { world, site, unsettled: None, has_run_new_code: false }
+    }
+
+    /// Call before emitting anything that follows a call of `lambda`.
+    pub fn note_call(&mut self, lambda: &Lambda) {
+        self.has_run_new_code |=
+            lambda.built_in && matches!(lambda.name.as_deref(), Some("eval" | "load"));
     }
 
     /// Whether this is code at the prompt that is not hot yet.
@@ -58,7 +67,9 @@ impl Lookup<'_> {
     fn constant(&mut self, global: &Global) -> Option<(Value, bool)> {
         let openness = self.world.facts.openness;
         let entry = self.world.initialised_entry(global);
-        if entry.is_variable(openness) {
+        if entry.is_variable(openness)
+            || (self.has_run_new_code && global.namespace != Namespace::BuiltIn)
+        {
             return None;
         }
         if global.namespace != Namespace::BuiltIn && entry.dependents.last() != Some(&self.site) {
@@ -83,10 +94,16 @@ impl Lookup<'_> {
         Some(value)
     }
 
+    /// Whether loading `global` is sure to give the value that is `known`. Where later forms are
+    /// unknown, a frame that outlives a definition loads the new one.
+    pub fn loads_as_known(&self, global: &Global) -> bool {
+        global.namespace == Namespace::BuiltIn || self.world.is_closed()
+    }
+
     /// Whether `global` has the value that it will always have.
     pub fn is_final(&mut self, global: &Global) -> bool {
-        let can_be_final = global.namespace == Namespace::BuiltIn || self.world.is_closed();
-        can_be_final && self.constant(global).is_some_and(|(_, is_settled)| is_settled)
+        self.loads_as_known(global)
+            && self.constant(global).is_some_and(|(_, is_settled)| is_settled)
     }
 
     /// Whether `operand` is a bare variable that may have another value later.
@@ -103,7 +120,10 @@ impl Lookup<'_> {
             Form::Lambda(lambda) => (Some(lambda.clone()), None),
             Form::Local(variable) => (self.world.analysis.procedure(variable), None),
             Form::Global(global) => {
-                let procedure = self.known(global).filter(|value| value.is_procedure());
+                let procedure = self.known(global).filter(|&value| {
+                    value.is_procedure()
+                        && (self.loads_as_known(global) || self.world.never_moves(value))
+                });
                 let site = procedure.and_then(|procedure| self.world.heap().site_of(procedure));
                 let built_in = site.and_then(|site| self.world.built_ins.get(&site));
                 if let Some(&built_in) = built_in.filter(|built_in| built_in.accepts(count)) {
