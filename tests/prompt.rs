@@ -56,6 +56,19 @@ fn code_that_has_run_sees_later_definitions() {
 }
 
 #[test]
+fn a_hot_frame_that_is_resumed_calls_the_new_closure() {
+    let entries = [
+        "(define resume #f) (define next (let ((box (list 1))) (lambda () (car box))))",
+        "(define (step) (call/cc (lambda (k) (set! resume k))) (next))",
+        "(define (repeat n) (when (> n 0) (step) (repeat (- n 1))))",
+        "(repeat 300) (step)",
+        "(define next (lambda () 2))",
+        "(resume #f)",
+    ];
+    assert_answers(&[], &entries, "1\n2\n");
+}
+
+#[test]
 fn a_delayed_operand_sees_what_later_entries_do() {
     let entries = [
         ID,
