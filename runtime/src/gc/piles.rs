@@ -5,8 +5,6 @@
 //! links of a chain, and the deeper the older. The frontier of an unexplored tree is wide but
 //! shallow, and holds little, so it is no pile.
 
-use rustc_hash::FxHashMap;
-
 use super::Roots;
 use super::walk::Visited;
 use crate::heap::space::WORD;
@@ -98,7 +96,7 @@ pub(crate) fn find(roots: &Roots) -> Piles {
     let mut walk = Walk { heap, visited: Visited::new(heap), pending: vec![], next_layer: vec![] };
     roots.for_each(|value| walk.reach(value));
     walk.drain();
-    let mut tallies = FxHashMap::<Site, Tally>::default();
+    let mut tallies = vec![Tally::default(); roots.program.sites.len()];
     let mut sample = Thinned { kept: Vec::new(), stride: 1, most: MOST_THUNKS };
     let (mut layer, mut depth) = (Vec::new(), 0);
     while !walk.next_layer.is_empty() {
@@ -106,7 +104,7 @@ pub(crate) fn find(roots: &Roots) -> Piles {
         for thunk in layer.drain(..) {
             walk.pending.push(thunk);
             let bytes = walk.drain();
-            let tally = tallies.entry(heap.site_of(thunk).unwrap_or_default()).or_default();
+            let tally = &mut tallies[heap.site_of(thunk).unwrap_or_default().index()];
             sample.offer(thunk, tally.thunks);
             tally.thunks += 1;
             tally.bytes += bytes;
@@ -117,9 +115,9 @@ pub(crate) fn find(roots: &Roots) -> Piles {
     choose(heap, tallies, sample.kept.into_iter().map(|(thunk, _)| thunk).collect())
 }
 
-fn choose(heap: &Heap, tallies: FxHashMap<Site, Tally>, mut thunks: Vec<Value>) -> Piles {
+fn choose(heap: &Heap, tallies: Vec<Tally>, mut thunks: Vec<Value>) -> Piles {
     let live = heap.old.bytes() + heap.survivors.bytes();
-    let piled = tallies.into_iter().map(|(site, tally)| (tally.piled_bytes(), site));
+    let piled = tallies.into_iter().zip(0..).map(|(tally, site)| (tally.piled_bytes(), Site(site)));
     let mut piled: Vec<(usize, Site)> = piled.filter(|&(bytes, _)| bytes > live / 256).collect();
     piled.sort_unstable_by(|one, other| other.cmp(one));
     let bytes = piled.iter().map(|&(bytes, _)| bytes).sum();

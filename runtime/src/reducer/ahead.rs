@@ -26,9 +26,9 @@ const MOST_PILES_IN_ROUND: u32 = 16;
 /// A site is disarmed after this many setbacks, each within `FORGIVEN_AFTER` ticks of the last.
 const TOLERATED_SETBACKS: u32 = 8;
 const FORGIVEN_AFTER: u64 = 1 << 18;
-/// The word operations that one primitive may take in an attempt, and in a pile.
+const MOST_ALLOWANCE: u64 = 64;
+/// The word operations that one primitive may take in an attempt.
 const WORK_LIMIT: u64 = 1 << 14;
-const PILE_WORK_LIMIT: u64 = 1 << 20;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
 pub enum AheadMode {
@@ -55,6 +55,8 @@ struct Record {
     setback: Setback,
     recent: u32,
     when: u64,
+    /// What the usual budget of an attempt is multiplied by.
+    allowance: u64,
 }
 
 #[derive(Clone, Copy)]
@@ -75,6 +77,8 @@ pub(crate) struct Ahead {
     round: Option<Round>,
     /// Every site that is armed, and some that have been.
     armed: FxHashSet<Site>,
+    /// The sites that were armed when a round last shrank the heap.
+    proven: Vec<Site>,
     records: FxHashMap<Site, Record>,
     /// The fewest live bytes since the last census.
     baseline: usize,
@@ -89,11 +93,15 @@ impl Ahead {
 
     #[inline]
     pub(super) fn work_limit(&self) -> u64 {
-        match self.depth {
-            0 => u64::MAX,
-            _ if self.nested() == 0 => PILE_WORK_LIMIT,
+        match (self.depth, &self.pile) {
+            (0, _) => u64::MAX,
+            (1, Some(pile)) => pile.work_limit.max(WORK_LIMIT),
             _ => WORK_LIMIT,
         }
+    }
+
+    pub(super) fn allowance(&self, site: Site) -> u64 {
+        self.records.get(&site).map_or(1, |record| record.allowance)
     }
 
     /// The live bytes at which to take the next census.
@@ -146,14 +154,32 @@ impl Machine {
     /// Does nothing more until the heap has grown again.
     pub(super) fn pause(&mut self) {
         self.disarm_all();
+        self.ahead.proven.clear();
         self.ahead.round = None;
         self.ahead.baseline = self.collector.live_bytes();
     }
 
     /// Running ahead has not helped, and may be what grows the heap.
+    ///
+    /// The sites that shrank it before are more likely innocent. They stay armed while the heap is
+    /// modest; beyond that they are disarmed, but their piles are expected back.
     pub(super) fn back_off(&mut self) {
+        let proven = std::mem::take(&mut self.ahead.proven);
         self.pause();
+        if self.ahead.baseline < ROUND_ALLOWANCE {
+            proven.iter().for_each(|&site| self.arm(site));
+            self.ahead.proven = proven;
+        } else if !proven.is_empty() {
+            self.ahead.patience = LEAST_PATIENCE;
+            return self.watch_heap();
+        }
         self.ahead.patience = (2 * self.ahead.patience.max(LEAST_PATIENCE)).min(MOST_PATIENCE);
+    }
+
+    /// Otherwise the heap could more than double between two looks at it.
+    fn watch_heap(&mut self) {
+        let least = self.collector.live_bytes() / 4 * 5;
+        self.collector.collect_in_full_by(self.ahead.threshold().max(least));
     }
 
     /// Clears away what a runaway left, so that the next evaluation is not judged by its heap. The
@@ -166,9 +192,14 @@ impl Machine {
 
     pub(super) fn record_setback(&mut self, site: Site, setback: Setback) {
         let when = self.clock.ticks;
-        let record = self.ahead.records.entry(site).or_insert(Record { setback, recent: 0, when });
+        let record = self.ahead.records.entry(site).or_insert(Record {
+            setback,
+            recent: 0,
+            when,
+            allowance: 1,
+        });
         let recent = if when - record.when > FORGIVEN_AFTER { 1 } else { record.recent + 1 };
-        *record = Record { setback, recent, when };
+        *record = Record { setback, recent, when, ..*record };
         if recent >= TOLERATED_SETBACKS && self.ahead.mode == AheadMode::Auto {
             self.disarm(site);
         }
@@ -191,11 +222,16 @@ impl Machine {
         }
         if ahead.pile.is_none() && ahead.round.take().is_some() {
             (ahead.baseline, ahead.patience) = (live, LEAST_PATIENCE);
+            ahead.proven = ahead
+                .armed
+                .iter()
+                .copied()
+                .filter(|&site| self.program.entry(site).armed.get())
+                .collect();
         }
         ahead.baseline = ahead.baseline.min(live);
-        // Otherwise the heap could more than double between two looks at it.
         if !ahead.armed.is_empty() || live < SMALL_HEAP {
-            self.collector.collect_in_full_by(ahead.threshold().max(live / 4 * 5));
+            self.watch_heap();
         }
         false
     }
@@ -211,8 +247,7 @@ impl Machine {
             return Next::RESUME;
         }
         for &site in &found.sites {
-            self.ahead.records.entry(site).and_modify(|record| record.recent = 0);
-            self.arm(site);
+            self.try_again(site);
         }
         let round = self.ahead.round.get_or_insert(Round {
             live_at_start: live,
@@ -223,6 +258,20 @@ impl Machine {
         self.start_pile(&found);
         self.collector.collect_in_full_by(self.ahead.threshold());
         Next::RESUME
+    }
+
+    /// Costly thunks that piles have been getting through were needed, and deserve a larger budget.
+    fn try_again(&mut self, site: Site) {
+        let was_disarmed = !self.program.entry(site).armed.get();
+        if let Some(record) = self.ahead.records.get_mut(&site) {
+            record.recent = 0;
+            record.allowance = match record.setback {
+                _ if self.ahead.overrun_at.is_some() => 1,
+                Setback::Budget if was_disarmed => (4 * record.allowance).min(MOST_ALLOWANCE),
+                _ => record.allowance,
+            };
+        }
+        self.arm(site);
     }
 
     /// The first pile of a round always is. A later one must have a site that can newly be armed.

@@ -12,7 +12,7 @@ use super::{AheadMode, Machine, Next, Setback};
 use crate::heap::{Site, Value};
 
 /// The ticks that a thunk may take when it is tried as it is made.
-pub(super) const BUDGET: u64 = 6000;
+const BUDGET: u64 = 6000;
 const EAGER_BUDGET: u64 = 300;
 
 impl Machine {
@@ -88,9 +88,11 @@ impl Machine {
     /// How many attempts lie inside the innermost one that has used up its budget.
     fn inside_overrun(&self) -> Option<usize> {
         let budget = if self.ahead.mode == AheadMode::Always { EAGER_BUDGET } else { BUDGET };
-        let age =
-            |frame: Frame| self.clock.ticks - self.stack.words()[frame.start + 1].as_index() as u64;
-        self.attempts().take(self.ahead.nested() as usize).position(|frame| age(frame) > budget)
+        self.attempts().take(self.ahead.nested() as usize).position(|frame| {
+            let [site, began] =
+                [0, 1].map(|slot| self.stack.words()[frame.start + slot].as_index());
+            self.clock.ticks - began as u64 > budget * self.ahead.allowance(Site(site as u32))
+        })
     }
 
     pub(super) fn is_overrun(&self) -> bool {

@@ -3,17 +3,25 @@
 //! The budget is in proportion to the memory that the pile holds, plus a credit so that one costly
 //! step does not stop it. Each thunk that finishes earns some of the credit back.
 
-use super::attempt::BUDGET;
+use std::time::{Duration, Instant};
+
 use super::frame::Marker;
 use super::{Machine, Next, Setback};
 use crate::gc::piles::Piles;
 use crate::heap::{Kind, Site, Value};
 
 /// In ticks: a few hundredths of a second.
-const FULL_CREDIT: u64 = 32 << 20;
+const FULL_CREDIT: u64 = 24 << 20;
+/// What each thunk that finishes earns back.
+const EARNED: u64 = 1500;
+/// A tick may take a nanosecond or twenty, so a pile with full credit may also take this long.
+const GRACE: Duration = Duration::from_millis(60);
 
 pub(super) struct PileRun {
     deadline: u64,
+    grace: Option<Instant>,
+    /// The word operations that one primitive may take: about what is left of the budget.
+    pub(super) work_limit: u64,
     /// The site of the thunk that is being run.
     pub(super) current: Option<Site>,
 }
@@ -23,8 +31,9 @@ impl Machine {
         let now = self.clock.ticks;
         // Credit that was spent in vain comes back as the program does its own work.
         let credit = self.ahead.overrun_at.map_or(FULL_CREDIT, |then| (now - then) / 4);
-        let deadline = now + credit.max(now / 16) + found.bytes as u64 / 2;
-        self.ahead.pile = Some(PileRun { deadline, current: None });
+        let deadline = now + credit.max(now / 16) + found.bytes as u64 / 4;
+        let grace = self.ahead.overrun_at.is_none().then(|| Instant::now() + GRACE);
+        self.ahead.pile = Some(PileRun { deadline, grace, work_limit: 0, current: None });
         self.ahead.depth += 1;
         let thunks = self.context.heap.make_at(Site::NONE, Kind::Vector, &found.oldest_first);
         self.stack.push(Marker::Pile, &[thunks, Value::fixnum(0)]);
@@ -37,8 +46,9 @@ impl Machine {
         if std::mem::replace(&mut pile.current, next.map(|(_, site)| site)).is_some() {
             self.collector.counts.thunks_run_ahead += 1;
             pile.deadline =
-                pile.deadline.max((pile.deadline + BUDGET).min(self.clock.ticks + FULL_CREDIT));
+                pile.deadline.max((pile.deadline + EARNED).min(self.clock.ticks + FULL_CREDIT));
         }
+        pile.work_limit = pile.deadline.saturating_sub(self.clock.ticks);
         if let Some((thunk, _)) = next {
             return Next::Force(thunk);
         }
@@ -73,7 +83,9 @@ impl Machine {
     }
 
     pub(super) fn is_pile_overrun(&self) -> bool {
-        self.ahead.pile.as_ref().is_some_and(|pile| self.clock.ticks > pile.deadline)
+        self.ahead.pile.as_ref().is_some_and(|pile| {
+            self.clock.ticks > pile.deadline && pile.grace.is_none_or(|end| Instant::now() > end)
+        })
     }
 
     pub(super) fn stop_costly_pile(&mut self) {
@@ -82,7 +94,7 @@ impl Machine {
         }
         self.collector.counts.attempts_given_up += 1;
         self.give_up_all();
-        self.pause();
+        self.back_off();
         self.ahead.overrun_at = Some(self.clock.ticks);
     }
 }

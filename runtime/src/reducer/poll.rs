@@ -137,9 +137,14 @@ impl Machine {
         match fault.kind {
             _ if self.ahead.depth == 0 => {}
             FaultKind::Interrupted | FaultKind::PipeClosed => self.give_up_all(),
+            FaultKind::OverBudget if self.ahead.nested() == 0 => {
+                self.stop_costly_pile();
+                return Next::RESUME;
+            }
             FaultKind::OverBudget => return self.give_up(Setback::Budget),
             FaultKind::HeapLimit | FaultKind::RecursionLimit => {
                 self.give_up_all();
+                self.pause();
                 self.back_off();
                 return Next::RESUME;
             }
