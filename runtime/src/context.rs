@@ -62,7 +62,7 @@ impl Context {
         if work > self.work_limit {
             return Err(Fault::new(FaultKind::OverBudget, "", &[]));
         }
-        self.fuel -= (work / 4).min(1 << 40) as i64;
+        self.fuel -= (work / 2).min(1 << 40) as i64;
         Ok(())
     }
 }

@@ -38,6 +38,8 @@ const MODES: &[&str] = &[
     "--engine native --ahead always",
     #[cfg(feature = "native")]
     "--engine native --ahead always --gc-stress",
+    // Under stress a census takes any thunk for a pile.
+    "--engine native --ahead auto --gc-stress",
 ];
 
 /// The plain evaluator recurses on the Rust stack, and has no tail calls.

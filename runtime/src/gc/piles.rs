@@ -92,6 +92,15 @@ impl Thinned {
 
 /// There must have been a full collection since the last allocation.
 pub(crate) fn find(roots: &Roots) -> Piles {
+    find_below(roots, DEEP)
+}
+
+/// Takes every thunk for part of a pile, so that small programs can test what is done with one.
+pub(crate) fn find_under_stress(roots: &Roots) -> Piles {
+    find_below(roots, 0)
+}
+
+fn find_below(roots: &Roots, deep: usize) -> Piles {
     let heap = &*roots.heap;
     let mut walk = Walk { heap, visited: Visited::new(heap), pending: vec![], next_layer: vec![] };
     roots.for_each(|value| walk.reach(value));
@@ -108,15 +117,16 @@ pub(crate) fn find(roots: &Roots) -> Piles {
             sample.offer(thunk, tally.thunks);
             tally.thunks += 1;
             tally.bytes += bytes;
-            tally.deep_bytes += if depth >= DEEP { bytes } else { 0 };
+            tally.deep_bytes += if depth >= deep { bytes } else { 0 };
         }
         depth += 1;
     }
-    choose(heap, tallies, sample.kept.into_iter().map(|(thunk, _)| thunk).collect())
+    let live = if deep == 0 { 0 } else { heap.old.bytes() + heap.survivors.bytes() };
+    choose(heap, live, tallies, sample.kept.into_iter().map(|(thunk, _)| thunk).collect())
 }
 
-fn choose(heap: &Heap, tallies: Vec<Tally>, mut thunks: Vec<Value>) -> Piles {
-    let live = heap.old.bytes() + heap.survivors.bytes();
+/// Keeps the sites whose piles matter beside `live` bytes.
+fn choose(heap: &Heap, live: usize, tallies: Vec<Tally>, mut thunks: Vec<Value>) -> Piles {
     let piled = tallies.into_iter().zip(0..).map(|(tally, site)| (tally.piled_bytes(), Site(site)));
     let mut piled: Vec<(usize, Site)> = piled.filter(|&(bytes, _)| bytes > live / 256).collect();
     piled.sort_unstable_by(|one, other| other.cmp(one));

@@ -211,13 +211,18 @@ impl Machine {
         is_blocking && !self.program.entry(site).armed.get()
     }
 
-    /// Called after each full collection.
+    /// Called after each full collection. `--gc-stress` also takes a census now and then.
     pub(super) fn has_grown(&mut self, live: usize) -> bool {
         let ahead = &mut self.ahead;
         if ahead.mode != AheadMode::Auto {
             return false;
         }
-        if live >= ahead.threshold() {
+        let collections = self.collector.counts.major_collections;
+        let is_tested = self.collector.stress
+            && ahead.depth == 0
+            && ahead.round.is_none()
+            && collections.is_power_of_two();
+        if is_tested || live >= ahead.threshold() {
             return true;
         }
         if ahead.pile.is_none() && ahead.round.take().is_some() {
@@ -241,7 +246,8 @@ impl Machine {
             self.give_up_all();
             self.collect_in_full();
         }
-        let (found, live) = (piles::find(&self.roots().1), self.collector.live_bytes());
+        let find = if self.collector.stress { piles::find_under_stress } else { piles::find };
+        let (found, live) = (find(&self.roots().1), self.collector.live_bytes());
         if found.sites.is_empty() || !self.is_worth_running(&found.sites, live) {
             self.back_off();
             return Next::RESUME;
