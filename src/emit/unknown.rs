@@ -6,6 +6,10 @@ use reduce_runtime::reducer::{Operand, Operation, Passing, Position};
 use super::{Emitter, Goal};
 use crate::core::{Expression, Form};
 
+/// The most nodes in an operand that is emitted both in line and as a thunk. Each level of a nest
+/// of such calls would otherwise hold a copy of all the levels inside it.
+const DOUBLED_SIZE: usize = 200;
+
 impl Emitter<'_> {
     pub(super) fn unknown_call(
         &mut self,
@@ -19,8 +23,7 @@ impl Emitter<'_> {
         let exceptions: Vec<Vec<Passing>> =
             operands.iter().map(|operand| self.exceptions(operand)).collect();
         let may_ask = self.asks_what_is_forced() && exceptions.iter().all(Vec::is_empty);
-        let last_call = operands.iter().rposition(|operand| !is_trivial(operand));
-        let asked = last_call.filter(|_| may_ask).map_or(0, |last| last + 1);
+        let asked = if may_ask { self.count_worth_asking(operands) } else { 0 };
         let (count, is_forced) = (operands.len() as u32, goal.is_forced());
         let position = |index: usize| Position { index: index as u32, count, is_forced };
         values.extend(self.forced_or_delayed(&operands[..asked], position, values[0]));
@@ -41,6 +44,15 @@ impl Emitter<'_> {
         world.rules.strategy == Passing::Need
             && world.rules.allows_ahead()
             && !world.has_name_thunks()
+    }
+
+    /// How many operands, from the left, could save a thunk by being forced first.
+    fn count_worth_asking(&mut self, operands: &[Expression]) -> usize {
+        let analysis = &mut self.lookup.world.analysis;
+        let is_small =
+            |each: &&Expression| is_trivial(each) || analysis.uses(each).size <= DOUBLED_SIZE;
+        let small = operands.iter().take_while(is_small).count();
+        operands[..small].iter().rposition(|each| !is_trivial(each)).map_or(0, |last| last + 1)
     }
 
     /// Forces the leading `operands` for as long as `procedure` says that it would, and delays the
