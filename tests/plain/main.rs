@@ -39,6 +39,7 @@ const MODES: &[&str] = &[
     #[cfg(feature = "native")]
     "--engine native --ahead always --gc-stress",
     // Under stress a census takes any thunk for a pile.
+    #[cfg(feature = "native")]
     "--engine native --ahead auto --gc-stress",
 ];
 
