@@ -134,7 +134,8 @@ impl Emitter<'_> {
             Storage::Placeholder
                 if !(self.code.is_evaluated(location) || (is_forced && world.has_thunks())) =>
             {
-                self.compute(Operation::Filled, &[location])
+                let name = self.world().heap().symbols.intern(variable.name());
+                self.compute(Operation::Filled(name), &[location])
             }
             _ => location,
         }

@@ -74,8 +74,8 @@ pub(super) extern "C" fn poll(machine: &mut Machine) -> Value {
     machine.interruption = machine.poll();
     // Native code returns to its frames without lowering the watermark.
     machine.stack.clean = machine.stack.clean.min(machine.native.base);
-    let is_deep = machine.stack.space.top as usize - machine.native.base as usize
-        > WINDOW_BYTES / machine.native.heaviest;
+    let window = WINDOW_BYTES.min(machine.stack.max_bytes / 64) / machine.native.heaviest;
+    let is_deep = machine.stack.space.top as usize - machine.native.base as usize > window;
     if is_deep || machine.interruption.is_some() { UNWIND } else { Value::UNSPECIFIED }
 }
 

@@ -128,7 +128,7 @@ impl<'a, 'b> Translator<'a, 'b> {
             Operation::Tick => self.tick(),
             Operation::Force => self.force(),
             Operation::Peek(label) => self.peek(label),
-            Operation::Filled => self.filled(),
+            Operation::Filled(_) => self.filled(),
             Operation::Delay(kind, site) => self.delay(kind, site),
             Operation::Primitive(call) => self.primitive(call),
             Operation::Jump(label) => self.go_to(label),

@@ -62,6 +62,11 @@ impl Machine {
             return Next::Return(thunk);
         };
         match header.kind() {
+            // It may be in the middle of an effect, so it must not be taken up at all.
+            Kind::Suspended if self.ahead.depth > 0 && was_demanded(thunk, header) => {
+                self.stack.push(Marker::Force, &[thunk]);
+                self.give_up(Setback::Error)
+            }
             Kind::Suspended => {
                 self.claim(thunk, header);
                 self.resume_suspended(thunk, header)
@@ -180,7 +185,7 @@ impl Machine {
         match marker {
             Marker::Apply => return self.apply_top_frame(slots),
             Marker::Pile => return self.continue_pile(),
-            Marker::Demanded if self.ahead.depth > 0 => return self.give_up(Setback::Error),
+
             Marker::Overflowed => return self.fail(self.too_deep()),
             _ => {}
         }
@@ -197,4 +202,8 @@ impl Machine {
         }
         Next::Return(value)
     }
+}
+
+fn was_demanded(suspended: Value, header: Header) -> bool {
+    suspended.field(header.words() as u32 - 2) == Marker::Demanded.word(0)
 }

@@ -62,8 +62,8 @@ pub enum Operation {
     LoadBound(Root),
     /// The content of the box `a`, which is the variable with this name; fail if it is `UNBOUND`.
     UnboxBound(Symbol),
-    /// What the placeholder `a` was filled with; fail if it is still empty.
-    Filled,
+    /// What the placeholder `a` was filled with; fail if it is still the empty one of this name.
+    Filled(Symbol),
     /// Turn the placeholder `a` into an indirection to `b`.
     Fill,
     /// A node with the operands as fields.

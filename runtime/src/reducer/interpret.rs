@@ -52,10 +52,10 @@ impl Machine {
                         return self.fail_at(step, window, self.used_too_early(name));
                     }
                 }
-                Operation::Filled => {
+                Operation::Filled(name) => {
                     result = heap.indirection(operand(0)).unwrap_or(operand(0));
-                    if heap.is(operand(0), Kind::Placeholder) {
-                        return self.fail_at(step, window, self.unfilled(result));
+                    if heap.fields(operand(0), Kind::Placeholder) == Some(&[Value::symbol(name)]) {
+                        return self.fail_at(step, window, self.used_too_early(name));
                     }
                 }
                 Operation::Fill => self.fill(operand(0), operand(1)),
