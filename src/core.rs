@@ -197,6 +197,13 @@ impl Node {
     }
 }
 
+impl Clause {
+    /// What it binds, in the order of the operands.
+    pub fn variables(&self) -> impl Iterator<Item = &Variable> {
+        self.parameters.iter().map(|parameter| &parameter.variable).chain(&self.rest)
+    }
+}
+
 impl Statement {
     pub fn variable(&self) -> Option<&Variable> {
         match self {

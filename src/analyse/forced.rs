@@ -82,6 +82,7 @@ impl Walk<'_, '_> {
                 Some((index, Passing::Need | Passing::Shared)) => {
                     first.push(FirstForced { index, span })
                 }
+                // Any other variable might do anything when it is forced.
                 None if is_evaluated(&variable) && !self.defined.contains(&variable) => {}
                 _ => return (first, false),
             }
@@ -140,6 +141,7 @@ impl Walk<'_, '_> {
         if !matches!(analysis.storage(variable), Storage::Plain | Storage::Static) {
             return false;
         }
+        // A thunk that is passed by name runs again each time that it is forced.
         let is_new = self.forced.iter().all(|(forced, _)| forced != variable);
         if !is_new && self.lookup.world.has_name_thunks() {
             return false;
@@ -171,11 +173,12 @@ impl Walk<'_, '_> {
                     && operands.iter().all(|operand| self.expression(operand, true))
                     && built_in.is_total(operands.len())
             }
-            Callee::Procedure { lambda, clause, .. } => {
+            Callee::Procedure(callee) => {
                 let operands: Vec<&Expression> = operands.iter().collect();
-                lambda.clauses[clause].rest.is_none()
+                let receiver = Receiver::of_clause(&callee.lambda, callee.clause, is_forced);
+                callee.source().rest.is_none()
                     && self.expression(operator, true)
-                    && self.application(&Receiver::of_clause(&lambda, clause, is_forced), &operands)
+                    && self.application(&receiver, &operands)
             }
             Callee::Unknown => {
                 self.expression(operator, true);

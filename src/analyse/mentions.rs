@@ -13,6 +13,7 @@ pub enum Mention<'a> {
     Constant(&'a Syntax),
 }
 
+/// Visits a definition before anything inside it, and the rest in no useful order.
 pub fn for_each_mention<'a>(form: &'a Expression, mut visit: impl FnMut(Mention<'a>)) {
     let mut pending = vec![form];
     while let Some(expression) = pending.pop() {

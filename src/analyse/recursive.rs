@@ -71,6 +71,7 @@ impl Analysis {
         }
         let mut mentioned = FxHashSet::default();
         for group in Statement::groups(statements) {
+            // Procedures that are made together can mention one another with no placeholder.
             let are_procedures = group[0].procedure().is_some();
             if are_procedures {
                 self.plan_group(group, &mentioned);

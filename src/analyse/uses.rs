@@ -7,7 +7,9 @@ use rustc_hash::FxHashSet;
 use super::Analysis;
 use crate::core::{Expression, Form, Global, Lambda, Namespace, Variable};
 
-/// Smaller results are remembered on the way, so that nested operands are not walked once each.
+/// What a large call uses is remembered on the way, so that nested operands are not walked once
+/// each; but only if it is few names, since it has to be copied.
+const REMEMBERED_SIZE: usize = 32;
 const REMEMBERED_NAMES: usize = 12;
 
 #[derive(Clone, Default, Debug)]
@@ -57,8 +59,7 @@ impl Analysis {
             return uses.clone();
         }
         let uses = lambda.clauses.iter().fold(Uses::default(), |uses, clause| {
-            let parameters = clause.parameters.iter().map(|parameter| &parameter.variable);
-            uses.join(self.gather(&clause.body).without(parameters.chain(&clause.rest)))
+            uses.join(self.gather(&clause.body).without(clause.variables()))
         });
         self.lambda_uses.entry(Rc::as_ptr(lambda)).or_insert(Rc::new(uses)).clone()
     }
@@ -87,7 +88,7 @@ impl Analysis {
             Form::Recursive(statements, _) => {
                 uses = uses.without(statements.iter().filter_map(|each| each.variable()));
             }
-            Form::Call(..) if uses.size > 32 && uses.names() <= REMEMBERED_NAMES => {
+            Form::Call(..) if uses.size > REMEMBERED_SIZE && uses.names() <= REMEMBERED_NAMES => {
                 self.uses.insert(Rc::as_ptr(expression), Rc::new(uses.clone()));
             }
             _ => {}

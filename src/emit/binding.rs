@@ -56,7 +56,10 @@ impl Emitter<'_> {
         body: &'e Expression,
     ) -> Option<&'e Expression> {
         let Form::If(test, yes, second) = &body.form else { return None };
-        let is_variable = |each: &Expression| matches!(&each.form, Form::Local(variable) if *variable == parameter.variable);
+        let is_variable = |each: &Expression| match &each.form {
+            Form::Local(variable) => *variable == parameter.variable,
+            _ => false,
+        };
         let world = &mut self.lookup.world;
         let is_or = is_variable(test)
             && is_variable(yes)
@@ -65,6 +68,7 @@ impl Emitter<'_> {
         is_or.then_some(second)
     }
 
+    /// Tests `(or first second)` with jumps alone.
     fn either(&mut self, first: &Expression, second: &Expression, goal: Goal) -> Operand {
         let (otherwise, end) = (self.code.label(), self.code.label());
         self.expression(first, Goal::Test(otherwise));

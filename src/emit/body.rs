@@ -1,58 +1,67 @@
 //! The start of a body: its parameters, what it captured, and its safepoint.
 
-use reduce_runtime::Value;
+use std::ops::Range;
+use std::rc::Rc;
+
 use reduce_runtime::primitives::Primitive;
-use reduce_runtime::reducer::{Control, Instruction, Operand, Operation, Passing, Place};
+use reduce_runtime::reducer::{Control, Instruction, Operand, Operation, Passing, Place, Register};
 use reduce_runtime::{Kind, Site};
 
-use super::{Emitter, Goal};
+use super::{Emitter, Goal, number};
 use crate::analyse::{Receiver, forced_first};
-use crate::core::{Clause, Expression, Form};
+use crate::core::{Clause, Expression, Form, Lambda};
 use crate::world::{BuiltIn, Code, Request, SiteInfo};
 
 impl Emitter<'_> {
     pub(super) fn body(&mut self, info: &SiteInfo, clause: usize) {
         let itself = Operand::Register(self.code.fresh());
-        let mut parameters = Vec::new();
-        if let Code::Procedure(lambda) = &info.code {
-            let clause = &lambda.clauses[clause];
-            let count = clause.parameters.len() + usize::from(clause.rest.is_some());
-            parameters.extend((0..count).map(|_| Operand::Register(self.code.fresh())));
-            let own_name = self.lookup.world.analysis.own_name(lambda).cloned();
-            self.variables.extend(own_name.map(|variable| (variable, itself)));
-            self.code.assume_evaluated(itself);
-        }
+        let parameters = match &info.code {
+            Code::Procedure(lambda) => self.parameters(lambda, clause, itself),
+            _ => Vec::new(),
+        };
         // A thunk's fields are gone at the first safepoint, and a closure should not be held.
         for (variable, index) in info.captures.iter().zip(0..) {
             let captured = self.compute(Operation::Field(index), &[itself]);
             self.variables.insert(variable.clone(), captured);
         }
-        let (head, registers) = (self.code.len() + 1, self.code.next);
         self.run(Operation::Tick, &[]);
+        // Only a procedure can name itself.
+        let first_needed = Register::from(!matches!(info.code, Code::Procedure(_)));
+        let (after_tick, needed) = (self.code.len(), first_needed..self.code.next);
         if self.lookup.is_tentative() {
-            self.observe(
-                Request::CountEntry,
-                &[Operand::Constant(Value::fixnum(self.site.index() as i64))],
-            );
+            self.notify(Request::CountEntry, &[number(self.site.index())]);
         }
         match &info.code {
             Code::Procedure(lambda) => self.clause(&lambda.clauses[clause], clause, parameters),
             Code::Delayed(expression) if self.is_traced() => self.traced_thunk(itself, expression),
-            Code::Delayed(expression) => self.delayed_body(expression),
+            Code::Delayed(expression) => _ = self.expression(expression, Goal::Tail),
             Code::TopLevel(form) => self.top_level(form),
             Code::None => unreachable!("only a site with clauses is compiled"),
         }
-        if let Some(global) =
-            self.lookup.unsettled.take().filter(|_| self.lookup.world.runs_ahead())
-        {
+        self.mark_if_unsettled(after_tick, needed);
+    }
+
+    /// The registers in which a clause finds its operands, after the closure `itself`.
+    fn parameters(&mut self, lambda: &Rc<Lambda>, clause: usize, itself: Operand) -> Vec<Operand> {
+        let own_name = self.lookup.world.analysis.own_name(lambda).cloned();
+        self.variables.extend(own_name.map(|variable| (variable, itself)));
+        self.code.assume_evaluated(itself);
+        lambda.clauses[clause].variables().map(|_| Operand::Register(self.code.fresh())).collect()
+    }
+
+    /// A body that relies on a name which will be defined again must not run ahead. It is stopped at
+    /// `position`, holding all that the body compiled after the definition may need.
+    fn mark_if_unsettled(&mut self, position: usize, needed: Range<Register>) {
+        let Some(global) = self.lookup.unsettled.take() else { return };
+        if self.lookup.world.runs_ahead() {
             let obstacle = self.obstacle("uses a name that is defined again later,", &global.name);
-            let first = u32::from(!matches!(info.code, Code::Procedure(_)));
-            let operands = (first..registers).map(Operand::Register).collect();
-            let operation = Operation::Unsettled(obstacle);
-            self.code.insert(
-                head,
-                Instruction { operation, destination: None, operands, place: Place::default() },
-            );
+            let instruction = Instruction {
+                operation: Operation::Unsettled(obstacle),
+                destination: None,
+                operands: needed.map(Operand::Register).collect(),
+                place: Place::default(),
+            };
+            self.code.insert(position, instruction);
         }
     }
 
@@ -100,8 +109,7 @@ impl Emitter<'_> {
             }
         }
         self.trace_call(index, &operands);
-        let variables = clause.parameters.iter().map(|parameter| &parameter.variable);
-        for (variable, operand) in variables.chain(&clause.rest).zip(operands) {
+        for (variable, operand) in clause.variables().zip(operands) {
             self.bind(variable, operand, &clause.body);
         }
         self.expression(&clause.body, Goal::Tail);
@@ -123,14 +131,10 @@ impl Emitter<'_> {
         self.run(Operation::Control(Control::ApplyPrimitive(primitive)), list.as_slice());
     }
 
-    fn delayed_body(&mut self, expression: &Expression) {
-        self.expression(expression, Goal::Tail);
-    }
-
     fn top_level(&mut self, form: &Expression) {
         if let Form::Define(_, initialiser) = &form.form {
             let value = self.expression(initialiser, Goal::Evaluate);
-            let site = Operand::Constant(Value::fixnum(self.site.index() as i64));
+            let site = number(self.site.index());
             self.run(Operation::Control(Request::Define.control()), &[site, value]);
         } else {
             let value = self.expression(form, Goal::Force);

@@ -137,12 +137,7 @@ impl Emitter<'_> {
             }
         };
         if values.len() > 2 && matches!(primitive.name, "+" | "-" | "*" | "/") {
-            let (last, top) = (values.split_off(values.len() - 1), self.code.next);
-            let most = values.into_iter().reduce(|left, right| {
-                self.code.next = top;
-                self.compute(Operation::Primitive(describe(2)), &[left, right])
-            });
-            values = most.into_iter().chain(last).collect();
+            values = self.fold_to_two(describe(2), values);
         }
         self.code.next = mark;
         let call = describe(values.len());
@@ -157,6 +152,16 @@ impl Emitter<'_> {
         self.deliver(result, goal)
     }
 
+    /// Combines all but the last of `values` from the left, since only two operands have a shortcut.
+    fn fold_to_two(&mut self, binary: PrimitiveCall, mut values: Vec<Operand>) -> Vec<Operand> {
+        let (last, mark) = (values.pop(), self.code.next);
+        let others = values.into_iter().reduce(|left, right| {
+            self.code.next = mark;
+            self.compute(Operation::Primitive(binary), &[left, right])
+        });
+        others.into_iter().chain(last).collect()
+    }
+
     fn negation(&mut self, operand: &Expression, if_false: Label) -> Operand {
         let holds = self.code.label();
         self.expression(operand, Goal::Test(holds));
@@ -165,6 +170,7 @@ impl Emitter<'_> {
         UNSPECIFIED
     }
 
+    /// A hidden primitive is blamed under the name of the library procedure that calls it.
     pub(super) fn note_effects_of(&mut self, primitive: &Primitive) {
         let is_hidden = primitive.name.starts_with('%');
         let name = self

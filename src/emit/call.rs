@@ -3,14 +3,14 @@
 use std::rc::Rc;
 
 use reduce_runtime::reducer::{Operand, Operation, Register};
-use reduce_runtime::{Kind, Site, Value};
+use reduce_runtime::{Kind, Value};
 
 use super::expression::UNSPECIFIED;
 use super::operand::Scope;
 use super::{Emitter, Goal};
 use crate::analyse::Receiver;
 use crate::core::{Expression, Form, Lambda};
-use crate::world::{Callee, Code};
+use crate::world::{Callee, Code, KnownClause};
 
 /// The most nodes in a procedure that is emitted in place of any call.
 const SMALL: usize = 28;
@@ -33,43 +33,58 @@ impl Emitter<'_> {
         goal: Goal,
     ) -> Operand {
         let mark = self.code.next;
-        let (lambda, index, site) = match self.lookup.callee(operator, operands.len()) {
+        let callee = match self.lookup.callee(operator, operands.len()) {
             Callee::BuiltIn(built_in) => return self.built_in(built_in, call, operands, goal),
             Callee::Unknown => return self.unknown_call(operator, operands, goal),
-            Callee::Procedure { lambda, clause, site } => (lambda, clause, site),
+            Callee::Procedure(callee) => callee,
         };
+        // A lambda that is applied where it is written needs no closure.
         let is_literal = matches!(operator.form, Form::Lambda(_));
-        let procedure =
-            if is_literal { UNSPECIFIED } else { self.expression(operator, Goal::Force) };
-        let is_inlined = is_literal || self.should_inline(&lambda, index, procedure, goal);
-        if !is_inlined && self.trial.is_some() {
+        let closure = (!is_literal).then(|| self.expression(operator, Goal::Force));
+        let called = closure.filter(|&closure| !self.should_inline(&callee, closure, goal));
+        if called.is_some() && self.trial.is_some() {
             self.spoil();
             return UNSPECIFIED;
         }
-        let receiver = Receiver::of_clause(&lambda, index, goal.is_forced());
-        let scope = if site.is_some() { Scope::Separate } else { Scope::Shared };
-        let mut values = self.operands_for(&receiver, scope, &Vec::from_iter(operands));
-        if lambda.clauses[index].rest.is_some() {
-            let rest = values.split_off(receiver.parameters.len());
-            values.push(self.list(call, &rest));
-        }
-        self.lookup.note_call(&lambda);
-        let site = self.lookup.site_of(&lambda, site, &self.origin);
-        if is_inlined {
-            let closure = (!is_literal).then_some(procedure);
-            return self.inline((&lambda, index, site), closure, values, goal);
-        }
-        values.insert(0, procedure);
-        let operation = Operation::Call(Some((site, index as u32)));
-        // The frame is kept so that an error in the library can be shown at the program's call.
-        let name = lambda.name.as_deref().unwrap_or("%");
-        let keeps_frame = lambda.built_in && self.place.span.is_visible() && self.is_in_program();
-        if keeps_frame && !name.starts_with('%') && !TAIL_CALLERS.contains(&name) {
-            self.code.next = mark;
-            let result = self.compute(operation, &values);
+        let mut values = self.parameters_for(&callee, call, operands, goal);
+        self.lookup.note_call(&callee.lambda);
+        let Some(closure) = called else { return self.inline(&callee, closure, values, goal) };
+        values.insert(0, closure);
+        let site = self.lookup.site_of(&callee, &self.origin);
+        let operation = Operation::Call(Some((site, callee.clause as u32)));
+        if self.keeps_frame(&callee.lambda) {
+            let result = self.transfer(operation, &values, mark, Goal::Evaluate);
             return self.deliver(result, goal);
         }
         self.transfer(operation, &values, mark, goal)
+    }
+
+    /// A value for each parameter of `callee`, its rest list included.
+    fn parameters_for(
+        &mut self,
+        callee: &KnownClause,
+        call: &Expression,
+        operands: &[Expression],
+        goal: Goal,
+    ) -> Vec<Operand> {
+        let receiver = Receiver::of_clause(&callee.lambda, callee.clause, goal.is_forced());
+        let scope = if callee.global_site.is_some() { Scope::Separate } else { Scope::Shared };
+        let mut values = self.operands_for(&receiver, scope, &Vec::from_iter(operands));
+        if callee.source().rest.is_some() {
+            let rest = values.split_off(receiver.parameters.len());
+            values.push(self.list(call, &rest));
+        }
+        values
+    }
+
+    /// Whether a call of `lambda` is no tail call, so that an error in the library can be shown at
+    /// the program's call.
+    fn keeps_frame(&self, lambda: &Lambda) -> bool {
+        let is_ordinary = |name: &str| !name.starts_with('%') && !TAIL_CALLERS.contains(&name);
+        lambda.built_in
+            && self.place.span.is_visible()
+            && self.is_in_program()
+            && lambda.name.as_deref().is_some_and(is_ordinary)
     }
 
     pub(super) fn list(&mut self, source: &Expression, elements: &[Operand]) -> Operand {
@@ -97,16 +112,12 @@ impl Emitter<'_> {
         self.deliver(result, goal)
     }
 
-    fn should_inline(
-        &mut self,
-        lambda: &Rc<Lambda>,
-        index: usize,
-        procedure: Operand,
-        goal: Goal,
-    ) -> bool {
+    /// Only a closure that captures nothing can go in line, and that is a constant.
+    fn should_inline(&mut self, callee: &KnownClause, closure: Operand, goal: Goal) -> bool {
+        let lambda = &callee.lambda;
         let world = &mut self.lookup.world;
         let has_room = self.inlining.len() < INLINE_DEPTH && self.code.len() < LONG_BODY;
-        let is_static = matches!(procedure, Operand::Constant(_));
+        let is_static = matches!(closure, Operand::Constant(_));
         if !has_room
             || !is_static
             || world.rules.traced
@@ -119,13 +130,14 @@ impl Emitter<'_> {
         let pays_once = match code {
             // Each cell of a stream is then made by one body.
             Code::Delayed(_) => goal == Goal::Tail,
+            // One level of a recursion is unrolled.
             Code::Procedure(own) => Rc::ptr_eq(own, lambda) && goal != Goal::Tail,
             // It runs once.
             Code::TopLevel(_) | Code::None => return false,
         };
-        let body = &lambda.clauses[index].body;
+        let body = &callee.source().body;
         let size = world.analysis.uses(body).size;
-        if size > SMALL_RECURSIVE || (lambda.built_in && lambda.clauses[index].rest.is_some()) {
+        if size > SMALL_RECURSIVE || (lambda.built_in && callee.source().rest.is_some()) {
             return false;
         }
         let is_recursive = lambda.name.as_ref().is_some_and(|name| body.mentions(name));
@@ -134,21 +146,22 @@ impl Emitter<'_> {
         (size <= SMALL && !is_recursive) || (is_first && pays_once && !would_hide_caller)
     }
 
+    /// With no `closure`, the callee is written at the call and sees the caller's variables.
     fn inline(
         &mut self,
-        (lambda, index, site): (&Rc<Lambda>, usize, Site),
+        callee: &KnownClause,
         closure: Option<Operand>,
         values: Vec<Operand>,
         goal: Goal,
     ) -> Operand {
-        let clause = &lambda.clauses[index];
+        let (lambda, clause) = (&callee.lambda, callee.source());
+        let site = self.lookup.site_of(callee, &self.origin);
         let origin = self.lookup.world.sites[site.index()].origin.clone();
         let outer_origin = std::mem::replace(&mut self.origin, origin);
         // A procedure may be emitted inside itself, where its variables are bound already.
         let outer_variables = closure.map(|_| std::mem::take(&mut self.variables));
         self.variables.extend(self.lookup.world.analysis.own_name(lambda).cloned().zip(closure));
-        let variables = clause.parameters.iter().map(|parameter| &parameter.variable);
-        for (variable, value) in variables.chain(&clause.rest).zip(values) {
+        for (variable, value) in clause.variables().zip(values) {
             self.bind(variable, value, &clause.body);
         }
         self.inlining.push(Rc::as_ptr(lambda));

@@ -44,8 +44,7 @@ impl Emitter<'_> {
             Form::SetLocal(variable, value) => self.set_local(variable, value),
             Form::SetGlobal(global, value) => self.set_global(global, value),
             Form::Lambda(lambda) => self.closure(lambda),
-            Form::Delay(body) => self.promise(expression, body, false),
-            Form::DelayForce(body) => self.promise(expression, body, true),
+            Form::Delay(body) | Form::DelayForce(body) => self.promise(expression, body),
             Form::Define(..) => unreachable!("a definition is a whole top-level form"),
         };
         self.deliver(result, goal)
@@ -91,7 +90,7 @@ impl Emitter<'_> {
             return operand;
         }
         if is_traced {
-            self.observe(Request::Needed, &[operand]);
+            self.notify(Request::Needed, &[operand]);
         }
         self.compute(operation, &[operand])
     }
@@ -151,6 +150,7 @@ impl Emitter<'_> {
 
     fn global(&mut self, global: &Global) -> Operand {
         let known = self.lookup.known(global);
+        // The thunk that a trial stands for would read the name later.
         if self.trial.is_some() && !self.lookup.is_final(global) {
             self.spoil();
         }
@@ -187,6 +187,7 @@ impl Emitter<'_> {
     fn set_global(&mut self, global: &Global, value: &Expression) -> Operand {
         self.effect("assigns", &global.name);
         let value = self.expression(value, Goal::Evaluate);
+        // Assigning a name that has no definition is an error.
         if self.world().value_of(global) == Value::UNBOUND {
             self.load_checked(global);
         }

@@ -7,11 +7,12 @@ mod built_in;
 mod call;
 mod expression;
 mod operand;
+mod promise;
 mod trace;
 mod unknown;
 
-use reduce_runtime::Site;
 use reduce_runtime::reducer::{Label, Obstacle, Operand, Operation, Place, Register};
+use reduce_runtime::{Site, Value};
 use rustc_hash::FxHashMap;
 
 use crate::core::{Lambda, Name, Variable};
@@ -33,7 +34,6 @@ pub fn compile(world: &mut World, site: Site, clause: u32) -> Result<(), Problem
         origin: info.origin.clone(),
         variables: FxHashMap::default(),
         place: PlaceInfo { span: info.span, operand: None },
-
         inlining: Vec::new(),
         trial: None,
     };
@@ -64,8 +64,8 @@ enum Goal {
 }
 
 impl Goal {
-    /// The result of a thunk is forced too, but to force it early would make a chain of thunks take
-    /// stack.
+    /// A thunk's `Tail` does not count, although its update forces it: forcing it in the body would
+    /// make a chain of thunks take stack.
     fn is_forced(self) -> bool {
         matches!(self, Goal::Force | Goal::Test(_))
     }
@@ -84,16 +84,23 @@ struct Emitter<'a> {
     lookup: Lookup<'a>,
     code: Builder,
     site: Site,
+    /// Whose source is being emitted: that of `site`, or of a procedure in line.
     origin: Origin,
+    /// Each variable's value, box or placeholder. Entries outlive their scope, and are not read then.
     variables: FxHashMap<Variable, Operand>,
+    /// Where an error in the next instruction would be shown.
     place: PlaceInfo,
-
     /// The procedures whose bodies are being emitted in place of a call.
     inlining: Vec<*const Lambda>,
     trial: Option<Trial>,
 }
 
-impl<'a> Emitter<'a> {
+/// An index or a count, as an operand.
+fn number(number: usize) -> Operand {
+    Operand::Constant(Value::fixnum(number as i64))
+}
+
+impl Emitter<'_> {
     fn world(&mut self) -> &mut World {
         self.lookup.world
     }
@@ -109,6 +116,7 @@ impl<'a> Emitter<'a> {
         result
     }
 
+    /// Every instruction passes through here, so that a trial sees each one that is not cheap.
     fn emit(&mut self, operation: Operation, destination: Option<Register>, operands: &[Operand]) {
         use Operation::{Allocate, Jump, JumpIfSame, Load, Move, Peek, Primitive};
         let is_cheap = match operation {
@@ -121,14 +129,20 @@ impl<'a> Emitter<'a> {
         if !is_cheap {
             self.spoil();
         }
-        let places = &mut self.lookup.world.places;
-        let place = if self.place == PlaceInfo::HIDDEN {
-            Place::default()
-        } else {
-            places.extend((places.last() != Some(&self.place)).then_some(self.place));
-            Place(places.len() as u32 - 1)
-        };
+        let place = self.numbered_place();
         self.code.push(operation, destination, operands, place);
+    }
+
+    /// Neighbouring instructions mostly have one place, and share its number.
+    fn numbered_place(&mut self) -> Place {
+        if self.place == PlaceInfo::HIDDEN {
+            return Place::default();
+        }
+        let places = &mut self.lookup.world.places;
+        if places.last() != Some(&self.place) {
+            places.push(self.place);
+        }
+        Place(places.len() as u32 - 1)
     }
 
     /// Emits an operation with no result.
@@ -153,6 +167,7 @@ impl<'a> Emitter<'a> {
         target
     }
 
+    /// Rules out the trial, if one is under way.
     fn spoil(&mut self) {
         if let Some(trial) = &mut self.trial
             && self.code.is_reachable()

@@ -3,15 +3,14 @@
 //! arithmetic and selection on values that are already there.
 
 use reduce_runtime::primitives::Store;
-use reduce_runtime::reducer::{Operand, Operation, Passing, Shortcut};
+use reduce_runtime::reducer::{Label, Operand, Operation, Passing, Shortcut};
 use reduce_runtime::{Kind, Site, Value};
 
-use super::expression::UNSPECIFIED;
 use super::{Emitter, Goal, Trial};
 use crate::analyse::{FirstForced, Receiver, forced_first};
 use crate::core::{Expression, Form, Variable};
 use crate::source::Span;
-use crate::world::{BuiltIn, Callee, Dialect};
+use crate::world::{BuiltIn, Callee, Dialect, EarlyOperand};
 
 /// The most nodes in an operand that is tried in line, and the most instructions that it may take.
 const CHEAP_SIZE: usize = 24;
@@ -84,13 +83,14 @@ impl Emitter<'_> {
     pub(super) fn in_place_of_thunk(&mut self, operand: &Expression, forced: Span) -> Operand {
         let outer = self.place.operand;
         if operand.span.is_visible() && forced.is_visible() {
-            self.place.operand = Some((operand.span, forced));
+            self.place.operand = Some(EarlyOperand { written: operand.span, forced });
         }
         let value = self.expression(operand, Goal::Force);
         self.place.operand = outer;
         value
     }
 
+    /// What the parameter gets: a value, a thunk, or whichever of them a variable holds.
     pub(super) fn operand(&mut self, operand: &Expression, passing: Passing) -> Operand {
         let can_change = passing != Passing::Value && self.lookup.can_change(operand);
         let mark = self.code.next;
@@ -109,6 +109,7 @@ impl Emitter<'_> {
                 self.pass_unchanging(operand, value, passing)
             }
             (_, Passing::Name) => self.delay(operand, Kind::NameThunk),
+            // If this part is not cheap, the whole of the trial becomes one thunk.
             _ if self.trial.is_some() => self.expression(operand, Goal::Evaluate),
             _ => self.delay_unless_cheap(operand),
         };
@@ -157,7 +158,12 @@ impl Emitter<'_> {
     }
 
     /// Makes `otherwise` lead to a thunk for `operand` in `result`, the topmost register.
-    fn or_else_delay(&mut self, result: Operand, otherwise: u32, operand: &Expression) -> Operand {
+    fn or_else_delay(
+        &mut self,
+        result: Operand,
+        otherwise: Label,
+        operand: &Expression,
+    ) -> Operand {
         let end = self.code.label();
         self.run(Operation::Jump(end), &[]);
         self.code.bind(otherwise);
@@ -174,7 +180,7 @@ impl Emitter<'_> {
         self.at(operand.span, |this| this.thunk_of(site, kind))
     }
 
-    fn thunk_of(&mut self, site: Site, kind: Kind) -> Operand {
+    pub(super) fn thunk_of(&mut self, site: Site, kind: Kind) -> Operand {
         let captured = self.captured(site);
         let thunk = self.compute(Operation::Delay(kind, site), &captured);
         self.trace_delay(thunk)
@@ -253,36 +259,5 @@ impl Emitter<'_> {
         }
         let result = self.move_to(mark, result);
         Some(self.or_else_delay(result, fallback, operand))
-    }
-
-    /// `delay` or `delay-force`. The states are those of `library/promises.scm`.
-    pub(super) fn promise(
-        &mut self,
-        form: &Expression,
-        body: &Expression,
-        is_chained: bool,
-    ) -> Operand {
-        let world = &mut self.lookup.world;
-        // A thunk forgets its environment as it starts; a promise that can be re-entered cannot.
-        let is_thunk = self.origin.dialect == Dialect::Library
-            || (world.is_closed() && !world.facts.has_state);
-        let (state, mut content) =
-            (if is_thunk { 0 } else { 1 + i64::from(is_chained) }, UNSPECIFIED);
-        let site = match is_thunk && is_chained {
-            true => world.chained_site(body, &self.origin),
-            false => world.delayed_site(body, &self.origin),
-        };
-        world.sites[site.index()].is_promise.set(is_thunk);
-        if self.code.is_reachable() {
-            content = match (is_thunk, is_chained) {
-                (true, false) => self.operand(body, Passing::Need),
-                (true, true) => self.thunk_of(site, Kind::Thunk),
-                (false, _) => {
-                    let procedure = self.closure_of(site);
-                    self.trace_delay(procedure)
-                }
-            };
-        }
-        self.allocate(Kind::Promise, form, &[Operand::Constant(Value::fixnum(state)), content])
     }
 }

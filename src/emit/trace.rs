@@ -5,27 +5,24 @@ use reduce_runtime::Value;
 use reduce_runtime::primitives::Primitive;
 use reduce_runtime::reducer::{Operand, Operation, PrimitiveCall};
 
-use super::{Emitter, Goal};
+use super::{Emitter, Goal, number};
 use crate::core::Expression;
 use crate::world::Request;
-
-fn number(number: usize) -> Operand {
-    Operand::Constant(Value::fixnum(number as i64))
-}
 
 impl Emitter<'_> {
     pub(super) fn is_traced(&self) -> bool {
         self.lookup.world.rules.traced && self.is_in_program()
     }
 
-    pub(super) fn observe(&mut self, request: Request, operands: &[Operand]) {
+    /// Makes a request of the engine, and drops the answer.
+    pub(super) fn notify(&mut self, request: Request, operands: &[Operand]) {
         self.compute(Operation::Control(request.control()), operands);
         self.code.next -= 1;
     }
 
     pub(super) fn trace_delay(&mut self, thunk: Operand) -> Operand {
         if self.is_traced() {
-            self.observe(Request::Delayed, &[thunk]);
+            self.notify(Request::Delayed, &[thunk]);
         }
         thunk
     }
@@ -33,7 +30,7 @@ impl Emitter<'_> {
     pub(super) fn trace_call(&mut self, clause: usize, operands: &[Operand]) {
         if self.is_traced() {
             let procedure = [number(self.site.index()), number(clause)];
-            self.observe(Request::Called, &[&procedure, operands].concat());
+            self.notify(Request::Called, &[&procedure, operands].concat());
         }
     }
 
@@ -41,9 +38,9 @@ impl Emitter<'_> {
     pub(super) fn traced_thunk(&mut self, itself: Operand, expression: &Expression) {
         let mut operands = vec![number(self.site.index()), itself];
         operands.extend(self.captured(self.site));
-        self.observe(Request::Entered, &operands);
+        self.notify(Request::Entered, &operands);
         let value = self.expression(expression, Goal::Force);
-        self.observe(Request::Finished, &[itself, value]);
+        self.notify(Request::Finished, &[itself, value]);
         self.run(Operation::Return, &[value]);
     }
 
@@ -60,7 +57,7 @@ impl Emitter<'_> {
             PrimitiveCall { primitive, shortcut: None, site, if_false: None, fallback: None };
         let result = self.compute(Operation::Primitive(call), &values);
         let name = Value::symbol(self.world().heap().symbols.intern(primitive.name));
-        self.observe(Request::Applied, &[&[Operand::Constant(name), result], &values[..]].concat());
+        self.notify(Request::Applied, &[&[Operand::Constant(name), result], &values[..]].concat());
         result
     }
 }

@@ -158,7 +158,7 @@ impl World {
         }
         let delayed = waiters.by_ref().find_map(|(waiter, place)| match waiter {
             Waiter::Thunk(_) => Some((place.span, None)),
-            _ => place.operand.map(|(written, forced)| (written, Some(forced))),
+            _ => place.operand.map(|early| (early.written, Some(early.forced))),
         });
         let Some((written, forced)) = delayed.filter(|_| problem.kind == ErrorKind::Program) else {
             return problem.label(innermost.span, "");

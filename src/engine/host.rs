@@ -20,7 +20,7 @@ impl Engine {
         name: &str,
         operands: &[Value],
     ) -> Result<Value, Problem> {
-        self.current = (Span::HIDDEN, self.world.machine.captures());
+        self.begin_form(Span::HIDDEN);
         let procedure = self.world.built_in(name);
         let result = self.apply(procedure, operands)?;
         Ok(self.world.heap().resolve(result))

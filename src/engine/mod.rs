@@ -5,6 +5,7 @@ mod explain;
 mod host;
 mod options;
 mod program;
+mod releases;
 mod requests;
 mod session;
 
@@ -69,8 +70,14 @@ pub struct Engine {
     loaded: Vec<Result<Syntax, Problem>>,
     /// Where procedures were written whose names have since been defined again.
     superseded: Vec<(Span, Name)>,
-    /// The top-level form that is running, and the continuations captured before it.
-    current: (Span, u64),
+    current: CurrentForm,
+}
+
+/// The top-level form that is running.
+struct CurrentForm {
+    span: Span,
+    /// How many continuations had been captured when it began.
+    captures: u64,
 }
 
 impl Engine {
@@ -87,7 +94,7 @@ impl Engine {
             has_started: false,
             loaded: Vec::new(),
             superseded: Vec::new(),
-            current: (Span::HIDDEN, 0),
+            current: CurrentForm { span: Span::HIDDEN, captures: 0 },
         })
     }
 
@@ -118,6 +125,10 @@ impl Engine {
         }
     }
 
+    fn begin_form(&mut self, span: Span) {
+        self.current = CurrentForm { span, captures: self.world.machine.captures() };
+    }
+
     fn observe(&mut self, observation: Observation) -> Result<(), Problem> {
         self.observer
             .as_mut()
@@ -131,7 +142,7 @@ impl Engine {
     /// Gives `fault` to the program's handler, or else ends the evaluation with it.
     fn raise(&mut self, fault: &Fault) -> Result<(), Problem> {
         if !(fault.can_be_handled() && self.has_handler()) {
-            return Err(self.world.locate(self.world.explain(fault), self.current.0));
+            return Err(self.world.locate(self.world.explain(fault), self.current.span));
         }
         let mut irritants = fault.irritants.clone();
         let unbound = match fault.kind {

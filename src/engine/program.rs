@@ -3,11 +3,9 @@
 use std::path::PathBuf;
 
 use reduce_runtime::Value;
-use reduce_runtime::heap::Root;
-use rustc_hash::FxHashMap;
 
+use super::releases::Release;
 use super::{Engine, Observation};
-use crate::analyse::{Mention, for_each_mention};
 use crate::core::{Expression, Form, Global, Namespace};
 use crate::error::{ErrorKind, Problem};
 use crate::expand::is_import;
@@ -179,10 +177,10 @@ impl Engine {
     }
 
     fn run_batch(&mut self, batch: Vec<Item>, echo: Echo) -> Result<Value, Problem> {
-        let mut releases = self.plan_releases(&batch);
+        let mut releases = self.world.plan_releases(forms(&batch));
         let mut last = Value::UNSPECIFIED;
         for (position, item) in batch.iter().enumerate() {
-            for (root, is_releasable) in releases.pop().unwrap_or_default() {
+            for Release { root, is_releasable } in releases.pop().unwrap_or_default() {
                 self.world.heap().set_releasable(root, is_releasable);
             }
             let result = match item {
@@ -205,44 +203,8 @@ impl Engine {
         }
     }
 
-    /// For each form, last first: the globals that it mentions, and whether the forms after it can
-    /// do without their present values. The code of the form itself keeps what it still needs.
-    fn plan_releases(&mut self, batch: &[Item]) -> Vec<Vec<(Root, bool)>> {
-        if !self.world.is_closed() {
-            return Vec::new();
-        }
-        let has_own_pairs = self.world.globals.is_or_will_be_defined(&program_global("cons"));
-        let mut is_read_later = FxHashMap::<&Global, bool>::default();
-        let mut plan = Vec::new();
-        for form in forms(batch).rev() {
-            let mut mentioned = Vec::new();
-            for_each_mention(form, |mention| match mention {
-                Mention::Read(global, span) | Mention::Assignment(global, span) => {
-                    mentioned.push((global, Some(span)))
-                }
-                Mention::Definition(global) => mentioned.push((global, None)),
-                _ => {}
-            });
-            // The printer may call these at any time.
-            let is_kept =
-                |global: &Global| has_own_pairs && matches!(&*global.name, "cons" | "car" | "cdr");
-            mentioned
-                .retain(|(global, _)| global.namespace != Namespace::BuiltIn && !is_kept(global));
-            let release = |&(global, span): &(&Global, _)| {
-                let entry = self.world.entry(global);
-                entry.last_use = entry.last_use.or(span);
-                (entry.root, is_read_later.get(global) != Some(&true))
-            };
-            plan.push(mentioned.iter().rev().map(release).collect());
-            // A definition that is escaped from leaves the present value in place.
-            mentioned.retain(|(_, span)| span.is_some() || !self.world.facts.can_escape);
-            is_read_later.extend(mentioned.iter().map(|&(global, span)| (global, span.is_some())));
-        }
-        plan
-    }
-
     fn run_form(&mut self, form: &Expression, echo: Echo) -> Result<Value, Problem> {
-        self.current = (form.span, self.world.machine.captures());
+        self.begin_form(form.span);
         self.observe(Observation::Form(form.span))?;
         if let Some((global, value)) = self.immediate_definition(form) {
             self.world.problem.take().map_or(Ok(()), Err)?;

@@ -10,11 +10,14 @@ use crate::error::{ErrorKind, Problem};
 use crate::read::Syntax;
 use crate::world::{Code, Request};
 
+/// An index or a count that the emitter or the library gave as an operand.
+fn number(operand: Value) -> usize {
+    operand.as_fixnum().unwrap_or_default() as usize
+}
+
 impl Engine {
     pub(super) fn answer(&mut self, request: Request, operands: &[Value]) -> Result<(), Problem> {
         let first = operands[0];
-        let number = |value: Value| value.as_fixnum().unwrap_or_default() as usize;
-        let nothing = |()| Value::UNSPECIFIED;
         let answer = match request {
             Request::Define => Ok(self.define(number(first), operands[1])),
             Request::CountEntry => {
@@ -29,35 +32,14 @@ impl Engine {
                 self.loaded[number(first)].clone().and_then(|form| self.expand(&form))
             }
             Request::IsProgramPair => Ok(Value::boolean(self.is_program_pair(first))),
-            Request::ProgramGlobal => {
-                let name = first
-                    .as_symbol()
-                    .map_or("", |symbol| self.world.machine.context.heap.symbols.name(symbol));
-                let global = program_global(name);
-                Ok(self.world.value_of(&global))
-            }
+            Request::ProgramGlobal => Ok(self.value_named(first)),
             Request::Host => return self.call_host(number(first), operands[1]),
-            Request::Delayed => self.observe(Observation::Delayed(first)).map(nothing),
-            Request::Needed => self.observe(Observation::Needed(first)).map(nothing),
-            Request::Entered => {
-                let (site, thunk) = (self.world.sites[number(first)].site, operands[1]);
-                let captured = &operands[2..];
-                self.observe(Observation::Entered { site, thunk, captured }).map(nothing)
-            }
-            Request::Finished => {
-                self.world.machine.update_early(first, operands[1]);
-                self.observe(Observation::Finished { thunk: first, value: operands[1] })
-                    .map(nothing)
-            }
-            Request::Called => {
-                let (site, clause) = (self.world.sites[number(first)].site, number(operands[1]));
-                let operands = &operands[2..];
-                self.observe(Observation::Called { site, clause, operands }).map(nothing)
-            }
-            Request::Applied => {
-                let (result, operands) = (operands[1], &operands[2..]);
-                self.observe(Observation::Applied { name: first, result, operands }).map(nothing)
-            }
+            Request::Delayed
+            | Request::Needed
+            | Request::Entered
+            | Request::Finished
+            | Request::Called
+            | Request::Applied => self.trace(request, operands).map(|()| Value::UNSPECIFIED),
         };
         match answer {
             Ok(value) => self.world.machine.answer(value),
@@ -66,9 +48,39 @@ impl Engine {
                     if request == Request::ReadSource { FaultKind::File } else { FaultKind::Error };
                 self.raise(&Fault::new(kind, problem.message, &[]))?;
             }
-            Err(problem) => return Err(self.world.locate(problem, self.current.0)),
+            Err(problem) => return Err(self.world.locate(problem, self.current.span)),
         }
         Ok(())
+    }
+
+    /// Passes a step of a trace on to the observer.
+    fn trace(&mut self, request: Request, operands: &[Value]) -> Result<(), Problem> {
+        let site = |operand: Value| self.world.sites[number(operand)].site;
+        let observation = match (request, operands) {
+            (Request::Delayed, &[thunk]) => Observation::Delayed(thunk),
+            (Request::Needed, &[value]) => Observation::Needed(value),
+            (Request::Entered, &[code, thunk, ref captured @ ..]) => {
+                Observation::Entered { site: site(code), thunk, captured }
+            }
+            (Request::Finished, &[thunk, value]) => {
+                self.world.machine.update_early(thunk, value);
+                Observation::Finished { thunk, value }
+            }
+            (Request::Called, &[code, clause, ref operands @ ..]) => {
+                Observation::Called { site: site(code), clause: number(clause), operands }
+            }
+            (Request::Applied, &[name, result, ref operands @ ..]) => {
+                Observation::Applied { name, result, operands }
+            }
+            _ => unreachable!("`emit::trace` makes no such request"),
+        };
+        self.observe(observation)
+    }
+
+    fn value_named(&mut self, symbol: Value) -> Value {
+        let symbols = &self.world.heap().symbols;
+        let global = program_global(symbol.as_symbol().map_or("", |symbol| symbols.name(symbol)));
+        self.world.value_of(&global)
     }
 
     fn define(&mut self, site: usize, value: Value) -> Value {
@@ -77,7 +89,7 @@ impl Engine {
             && let Form::Define(global, _) = &form.form
         {
             // A continuation that was captured on the way here can define the name again.
-            if self.world.machine.captures() != self.current.1 {
+            if self.world.machine.captures() != self.current.captures {
                 self.world.make_variable(global);
             }
             self.world.define(global, value);
@@ -106,7 +118,7 @@ impl Engine {
                 format!("load: expected a file name, got {found}"),
             ));
         };
-        let from = self.world.innermost_place().unwrap_or(self.current.0);
+        let from = self.world.innermost_place().unwrap_or(self.current.span);
         let reading = self.world.files.read_beside(&path, from)?;
         self.pass_on_warnings();
         let first = self.loaded.len();
@@ -134,11 +146,11 @@ impl Engine {
         })
     }
 
-    fn call_host(&mut self, number: usize, list: Value) -> Result<(), Problem> {
+    fn call_host(&mut self, index: usize, list: Value) -> Result<(), Problem> {
         let heap = self.world.heap();
         let pairs = std::iter::successors(heap.pair(list), |&(_, rest)| heap.pair(rest));
         let operands: Vec<Value> = pairs.map(|(operand, _)| operand).collect();
-        match self.host_procedures[number](&mut self.world, &operands) {
+        match self.host_procedures[index](&mut self.world, &operands) {
             Ok(value) => self.world.machine.answer(value),
             Err(fault) => self.raise(&fault)?,
         }

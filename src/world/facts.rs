@@ -34,6 +34,7 @@ pub struct Facts {
     pub has_state: bool,
     /// Frames can be left, and taken up again by a later form.
     pub can_escape: bool,
+    /// A file that it loads may not be as it is now.
     pub writes_files: bool,
 }
 

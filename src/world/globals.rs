@@ -23,6 +23,7 @@ pub struct Entry {
     is_assigned: bool,
     /// The definitions that have been seen and have not yet run.
     definitions_left: u32,
+    /// The code that was compiled to rely on its value, or on its having none.
     pub(super) dependents: Vec<Site>,
     /// Where a program that is known whole last mentions it.
     pub last_use: Option<Span>,

@@ -18,13 +18,22 @@ use crate::core::{Clause, Expression, Form, Global, Lambda, Namespace};
 
 pub enum Callee {
     BuiltIn(BuiltIn),
-    /// A procedure, and the clause that takes this many operands.
-    Procedure {
-        lambda: Rc<Lambda>,
-        clause: usize,
-        site: Option<Site>,
-    },
+    Procedure(KnownClause),
     Unknown,
+}
+
+/// The clause of a procedure that a call will enter.
+pub struct KnownClause {
+    pub lambda: Rc<Lambda>,
+    pub clause: usize,
+    /// The site of the closure, if that is the value of a global and so was made elsewhere.
+    pub global_site: Option<Site>,
+}
+
+impl KnownClause {
+    pub fn source(&self) -> &Clause {
+        &self.lambda.clauses[self.clause]
+    }
 }
 
 pub struct Lookup<'a> {
@@ -115,26 +124,21 @@ impl Lookup<'_> {
         }
     }
 
+    /// What a call of `operator` on `count` operands enters. A call that will fail is `Unknown`.
     pub fn callee(&mut self, operator: &Expression, count: usize) -> Callee {
-        let (lambda, site) = match &operator.form {
-            Form::Lambda(lambda) => (Some(lambda.clone()), None),
-            Form::Local(variable) => (self.world.analysis.procedure(variable), None),
-            Form::Global(global) => {
-                let procedure = self.known(global).filter(|&value| {
-                    value.is_procedure()
-                        && (self.loads_as_known(global) || self.world.never_moves(value))
-                });
-                let site = procedure.and_then(|procedure| self.world.heap().site_of(procedure));
-                let built_in = site.and_then(|site| self.world.built_ins.get(&site));
-                if let Some(&built_in) = built_in.filter(|built_in| built_in.accepts(count)) {
-                    return Callee::BuiltIn(built_in);
-                }
-                match site.map(|site| &self.world.sites[site.index()].code) {
-                    Some(Code::Procedure(lambda)) => (Some(lambda.clone()), site),
-                    _ => (None, None),
-                }
-            }
-            _ => (None, None),
+        let global_site = match &operator.form {
+            Form::Global(global) => self.site_of_global(global),
+            _ => None,
+        };
+        let built_in = global_site.and_then(|site| self.world.built_in_at(site));
+        if let Some(built_in) = built_in.filter(|built_in| built_in.accepts(count)) {
+            return Callee::BuiltIn(built_in);
+        }
+        let code = global_site.map(|site| &self.world.sites[site.index()].code);
+        let lambda = match (&operator.form, code) {
+            (Form::Lambda(lambda), _) | (_, Some(Code::Procedure(lambda))) => Some(lambda.clone()),
+            (Form::Local(variable), _) => self.world.analysis.procedure(variable),
+            _ => None,
         };
         let accepts = |clause: &Clause| {
             let required = clause.parameters.len();
@@ -142,13 +146,21 @@ impl Lookup<'_> {
         };
         let clause = lambda.as_ref().and_then(|lambda| lambda.clauses.iter().position(accepts));
         match lambda.zip(clause) {
-            Some((lambda, clause)) => Callee::Procedure { lambda, clause, site },
+            Some((lambda, clause)) => {
+                Callee::Procedure(KnownClause { lambda, clause, global_site })
+            }
             None => Callee::Unknown,
         }
     }
 
-    /// The site of a `Callee::Procedure`.
-    pub fn site_of(&mut self, lambda: &Rc<Lambda>, site: Option<Site>, origin: &Origin) -> Site {
-        site.unwrap_or_else(|| self.world.procedure_site(lambda, origin))
+    /// The site of the procedure in `global`, if code that reads it is sure to get that procedure.
+    fn site_of_global(&mut self, global: &Global) -> Option<Site> {
+        let value = self.known(global).filter(|value| value.is_procedure())?;
+        let is_sure = self.loads_as_known(global) || self.world.never_moves(value);
+        self.world.heap().site_of(value).filter(|_| is_sure)
+    }
+
+    pub fn site_of(&mut self, callee: &KnownClause, origin: &Origin) -> Site {
+        callee.global_site.unwrap_or_else(|| self.world.procedure_site(&callee.lambda, origin))
     }
 }

@@ -15,13 +15,13 @@ pub use built_in::{BuiltIn, Request, built_in_name};
 pub use facts::{Facts, Openness};
 pub use files::{Files, source_bytes};
 pub use globals::Globals;
-pub use lookup::{Callee, Lookup};
+pub use lookup::{Callee, KnownClause, Lookup};
 use reduce_runtime::heap::Root;
 use reduce_runtime::reducer::Machine;
 use reduce_runtime::{Heap, Site};
 pub use rules::{Dialect, Rules};
 use rustc_hash::FxHashMap;
-pub use sites::{Code, ObstacleInfo, Origin, PlaceInfo, SiteInfo};
+pub use sites::{Code, EarlyOperand, ObstacleInfo, Origin, PlaceInfo, SiteInfo};
 
 use crate::analyse::Analysis;
 use crate::core::Node;

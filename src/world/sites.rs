@@ -79,9 +79,15 @@ impl SiteInfo {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct PlaceInfo {
     pub span: Span,
-    /// If this is part of an operand that the plain rules would delay: where that is written, and
-    /// where they would force it.
-    pub operand: Option<(Span, Span)>,
+    /// The operand that this is part of, if that is evaluated in place of a thunk.
+    pub operand: Option<EarlyOperand>,
+}
+
+/// An operand that the plain rules would delay. An error in it is shown as if they had.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct EarlyOperand {
+    pub written: Span,
+    pub forced: Span,
 }
 
 impl PlaceInfo {

@@ -1,0 +1,43 @@
+//! `delay` and `delay-force`.
+//!
+//! A thunk forgets its environment as it starts, which a promise that can be re-entered must not.
+//! So a promise holds a thunk only where re-entry cannot be seen, and otherwise a procedure.
+
+use reduce_runtime::Kind;
+use reduce_runtime::reducer::{Operand, Passing};
+
+use super::{Emitter, number};
+use crate::core::{Expression, Form};
+
+/// What a new promise holds, as `library/promises.scm` numbers it.
+#[derive(Clone, Copy)]
+enum State {
+    ValueOrThunk = 0,
+    Delayed = 1,
+    Chained = 2,
+}
+
+impl Emitter<'_> {
+    pub(super) fn promise(&mut self, form: &Expression, body: &Expression) -> Operand {
+        let is_chained = matches!(form.form, Form::DelayForce(_));
+        let is_thunk = !self.is_in_program()
+            || (self.lookup.world.is_closed() && !self.lookup.world.facts.has_state);
+        let world = &mut self.lookup.world;
+        let site = if is_thunk && is_chained {
+            world.chained_site(body, &self.origin)
+        } else {
+            world.delayed_site(body, &self.origin)
+        };
+        world.sites[site.index()].is_promise.set(is_thunk);
+        let (state, content) = match (is_thunk, is_chained) {
+            (true, false) => (State::ValueOrThunk, self.operand(body, Passing::Need)),
+            (true, true) => (State::ValueOrThunk, self.thunk_of(site, Kind::Thunk)),
+            (false, _) => {
+                let procedure = self.closure_of(site);
+                let state = if is_chained { State::Chained } else { State::Delayed };
+                (state, self.trace_delay(procedure))
+            }
+        };
+        self.allocate(Kind::Promise, form, &[number(state as usize), content])
+    }
+}
