@@ -81,8 +81,11 @@ impl Context {
         let end = port.position + bytes.len();
         if end > port.bytes(&self.heap).len() {
             self.make_room::<u8>(end)?;
+            let capacity = end.next_power_of_two().max(32);
+            // The old store and the new one both count, until a collection.
+            self.heap.reserve(capacity + port.bytes(&self.heap).len())?;
             let written = port.bytes(&self.heap)[..port.position].to_vec();
-            port.store = self.make_store(&written, end.next_power_of_two().max(32))?;
+            port.store = self.make_store(&written, capacity)?;
             self.heap.set_field(port.node, STORE, port.store);
         }
         let store = self.heap.bytevector_mut(port.store).unwrap_or_default();
