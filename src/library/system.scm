@@ -10,7 +10,8 @@
 ;; `cond-expand` reads this list too.
 (define (features)
   '(r7rs exact-closed ratios ieee-float full-unicode reduce
-    srfi-0 srfi-6 srfi-9 srfi-23 srfi-30 srfi-39 srfi-41 srfi-45 srfi-62 srfi-69))
+    srfi-0 srfi-1 srfi-6 srfi-8 srfi-9 srfi-11 srfi-16 srfi-23 srfi-30 srfi-34 srfi-39 srfi-41
+    srfi-45 srfi-62 srfi-69 srfi-87))
 
 ;; Milliseconds since the start, and whole seconds since 1970, as in MIT Scheme.
 (define (real-time) (/ (runtime) 1000.))
