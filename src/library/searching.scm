@@ -106,8 +106,9 @@
        ((entry . tail) (if (same? key (%entry-key who entry)) entry (again key tail)))))))
 
 (define (%entry-key who (entry strict))
-  (if (pair? entry)
-      (car entry)
+  (define cell (%force-cell entry))
+  (if (pair? cell)
+      (car cell)
       (%error who "expected a pair in the association list, got" entry)))
 
 (define (assq key (entries strict)) (%entry-by 'assq eq? key entries assq))
@@ -192,5 +193,6 @@
     (%list-case 'list= one
       (() (null? other))
       ((head . tail)
-       (and (pair? other) (same? head (car other)) (equal-lists? tail (cdr other))))))
+       (define cell (%force-cell other))
+       (and (pair? cell) (same? head (car cell)) (equal-lists? tail (cdr cell))))))
   (%chained? 'list= equal-lists? lists))

@@ -6,7 +6,7 @@
     ((_ who whole part) part)
     ((_ who whole part step later ...)
      (let ()
-       (define cell (%force part))
+       (define cell (%force-cell part))
        (if (pair? cell)
            (%follow who whole (step cell) later ...)
            (%no-such-part who whole))))))

@@ -51,7 +51,7 @@
              (if (vector? sequence) (vector->list sequence) sequence)))
 
 (define (%in-either-order who (action strict) (one strict) (other strict))
-  (if (procedure? one)
+  (if (procedure? (%force-cell one))
       (action who one other)
       (action who (%checked-procedure who other) one)))
 

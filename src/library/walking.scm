@@ -7,13 +7,21 @@
 ;;; reducer's stack. An internal `define` evaluates without forcing, which is how a procedure
 ;;; reads a half of a pair, or fixes the order of two calls, and still leaves the result pending.
 
+;; Forces `items`. A pair from the program's own `cons` comes back as a built-in one.
+(define-syntax %force-cell
+  (syntax-rules ()
+    ((_ items) (if (%own-pairs?) (%built-in-cell items) (%force items)))))
+
+(define (%built-in-cell (cell strict))
+  (if (%program-pair? cell) (cons (%program-car cell) (%program-cdr cell)) cell))
+
 ;; Forces one cell. Both halves are read at once and left unforced, so a thunk made in the body
 ;; keeps only the half that it uses, and a later `set-car!` cannot reach it.
 (define-syntax %list-case
   (syntax-rules ()
     ((_ who items (() empty ...) ((head . tail) body ...))
      (let ()
-       (define cell (%force items))
+       (define cell (%force-cell items))
        (cond ((pair? cell)
               (let ()
                 (define head (car cell))
@@ -71,10 +79,11 @@
   (define (walk (cell strict) (count strict) (mark strict) (next-mark strict))
     (cond ((not (pair? cell)) (if (null? cell) count (%strict-cons cell '())))
           ((eq? cell mark) #f)
-          ((< count next-mark) (walk (cdr cell) (+ count 1) mark next-mark))
-          ((and widest (> count widest)) (walk (cdr cell) (+ count 1) cell (+ count widest)))
-          (else (walk (cdr cell) (+ count 1) cell (+ count count)))))
-  (walk items 0 #f 8))
+          ((< count next-mark) (walk (%force-cell (cdr cell)) (+ count 1) mark next-mark))
+          ((and widest (> count widest))
+           (walk (%force-cell (cdr cell)) (+ count 1) cell (+ count widest)))
+          (else (walk (%force-cell (cdr cell)) (+ count 1) cell (+ count count)))))
+  (walk (%force-cell items) 0 #f 8))
 
 (define (%length who (items strict))
   (define size (%measure items (and (%lazy-pairs?) 1024)))
@@ -115,7 +124,7 @@
   (if (null? lists)
       '()
       (let ()
-        (define cell (%force (car lists)))
+        (define cell (%force-cell (car lists)))
         (cond ((pair? cell)
                (let ()
                  (define others (%first-cells who (cdr lists)))

@@ -27,7 +27,7 @@ pub enum Request {
     Define,
     /// The site of tentative code that is being entered.
     CountEntry,
-    /// A datum. The answer is a list of procedures that run it.
+    /// A datum, and the number of an environment or `#f`. The answer is a list of calls that run it.
     Expand,
     /// A path, and how many loads are under way. The answer is a list of numbers for `ExpandForm`.
     ReadSource,
@@ -88,6 +88,7 @@ pub enum BuiltIn {
     Force,
     HasThunks,
     HasLazyPairs,
+    HasOwnPairs,
     Mutates,
     /// The first operand is the number of a dynamic list.
     Dynamic(fn(Dynamic) -> Control),
@@ -103,6 +104,7 @@ impl BuiltIn {
             "%force" => BuiltIn::Force,
             "%thunks?" => BuiltIn::HasThunks,
             "%lazy-pairs?" => BuiltIn::HasLazyPairs,
+            "%own-pairs?" => BuiltIn::HasOwnPairs,
             "%mutates?" => BuiltIn::Mutates,
             "%extend-dynamic" => BuiltIn::Dynamic(Control::Extend),
             "%replace-dynamic" => BuiltIn::Dynamic(Control::Replace),
@@ -128,7 +130,7 @@ impl BuiltIn {
             BuiltIn::List => true,
             BuiltIn::MakeRecord => count > 0,
             BuiltIn::Force | BuiltIn::Mutates => count == 1,
-            BuiltIn::HasThunks | BuiltIn::HasLazyPairs => count == 0,
+            BuiltIn::HasThunks | BuiltIn::HasLazyPairs | BuiltIn::HasOwnPairs => count == 0,
             BuiltIn::Dynamic(_) => count == 3,
             BuiltIn::Control(_, wanted) => count == wanted,
         }

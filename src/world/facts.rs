@@ -36,6 +36,7 @@ pub struct Facts {
     pub can_escape: bool,
     /// A file that it loads may not be as it is now.
     pub writes_files: bool,
+    defines_cons: bool,
 }
 
 const ESCAPING_PREFIXES: &[&str] =
@@ -98,6 +99,12 @@ impl World {
         self.rules.strategy == Passing::Name || self.facts.declares_name
     }
 
+    /// Whether the list procedures may meet pairs from the program's `cons`, and can take them
+    /// apart without forcing their halves.
+    pub fn has_own_pairs(&self) -> bool {
+        self.rules.lazy_pairs && self.facts.defines_cons
+    }
+
     pub fn is_closed(&self) -> bool {
         self.facts.openness == Openness::Closed
     }
@@ -135,7 +142,10 @@ impl World {
             Mention::Constant(datum) if datum::is_cyclic(datum) => self.facts.mutated = [true; 5],
             Mention::Declaration(Declaration::Strict) | Mention::Constant(_) => {}
         });
-        defined.into_iter().for_each(|global| self.expect_definition(global));
+        if let Some(global) = defined {
+            self.facts.defines_cons |= &*global.name == "cons";
+            self.expect_definition(global);
+        }
         self.adopt_facts(before);
     }
 
