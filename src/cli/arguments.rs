@@ -42,9 +42,9 @@ pub struct Arguments {
     #[arg(short, long)]
     pub quiet: bool,
 
-    /// Stop printing a lazy list at top level after this many elements
-    #[arg(long, value_name = "N", default_value_t = 100, allow_negative_numbers = true)]
-    pub print_length: usize,
+    /// Stop printing a lazy list at top level after this many elements [default: 100; by value, all]
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    pub print_length: Option<usize>,
 
     /// Show each input and its value as the book's driver loop does
     #[arg(long)]

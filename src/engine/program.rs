@@ -15,6 +15,8 @@ use crate::world::{Openness, Rules};
 /// How many files may be loading at once.
 pub(super) const LOAD_LIMIT: usize = 100;
 
+const LAZY_PRINT_LENGTH: usize = 100;
+
 pub enum Input {
     File(PathBuf),
     /// A name for messages, and the bytes of a text.
@@ -25,8 +27,9 @@ pub enum Input {
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Echo {
     Off,
-    /// With at most this many elements of a lazy list, unless the program starts with `import`.
-    On(usize),
+    /// With at most this many elements of a list, unless the program starts with `import`. With no
+    /// number, only a program that can have infinite lists is cut short.
+    On(Option<usize>),
 }
 
 /// Something to do at top level, and how many `load`s deep it lies.
@@ -226,9 +229,10 @@ impl Engine {
     }
 
     /// Writes `value` as a top-level result.
-    pub(crate) fn print(&mut self, value: Value, length: usize) -> Result<(), Problem> {
+    pub(crate) fn print(&mut self, value: Value, length: Option<usize>) -> Result<(), Problem> {
         let print = self.world.built_in("%print-result");
-        self.apply(print, &[value, print_length(length)]).map(drop)
+        let length = length.or(self.world.has_thunks().then_some(LAZY_PRINT_LENGTH));
+        self.apply(print, &[value, length.map_or(Value::FALSE, print_length)]).map(drop)
     }
 
     /// A definition of a procedure needs no code.

@@ -187,12 +187,12 @@
 ;;; Bounded data
 
 (define (%write-bounded (datum strict) (port strict) (longest strict))
-  (define size (max longest 20))
   ;; The commonest results need none of the printer, which is costly to load for a short run.
-  (if (or (number? datum) (symbol? datum) (boolean? datum))
-      (%write-atom datum port #t)
-      (%print datum port #t 'cycles longest size (* size 50))))
+  (cond ((or (number? datum) (symbol? datum) (boolean? datum)) (%write-atom datum port #t))
+        (longest (%print datum port #t 'cycles longest (max longest 20) (* (max longest 20) 50)))
+        (else (%print-all datum port #t))))
 
+;; `longest` is #f for no bounds.
 (define (%print-result (result strict) (longest strict))
   (define port (%current-port 1))
   (cond ((%values? result)
