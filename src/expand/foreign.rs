@@ -28,6 +28,16 @@ pub fn advice_on_unbound(name: &str) -> Option<&'static str> {
         "define-macro" | "defmacro" | "syntax-case" => "write macros with `syntax-rules`",
         "module" | "module+" => "Racket's modules are not supported; move the forms to top level",
         "the-environment" => "`eval` takes `user-initial-environment`, which is the top level",
+        "time" | "with-timings" => {
+            "subtract two readings of `(runtime)`, or use `,time` at the prompt"
+        }
+        "trace" | "untrace" => "run with `--trace`, or use `,trace` at the prompt",
+        "check-equal?" | "check-eq?" | "check-true" | "check-false" | "check-=" => {
+            "RackUnit is not here; write (assert (equal? actual expected))"
+        }
+        "make-rectangular" | "make-polar" | "real-part" | "imag-part" | "magnitude" | "angle" => {
+            "complex numbers are not built in; load your definitions from SICP 2.4 first"
+        }
         _ if is_complex => "complex numbers are not supported",
         _ if name.strip_suffix("/0").is_some_and(is_number) => "a ratio cannot be over zero",
         _ => return None,

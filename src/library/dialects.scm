@@ -25,3 +25,25 @@
 (define (!! (value strict)) (%deep-force value))
 (define (!list (items strict)) (%shape items) items)
 (define (!!list (items strict)) (%forced-list '!!list items))
+
+;;; Racket's everyday names. Its mutable pairs are the ordinary ones.
+
+(define pi 3.141592653589793)
+(define sqr square)
+(define mcons cons)
+(define mcar car)
+(define mcdr cdr)
+(define mpair? pair?)
+(define mlist list)
+(define set-mcar! set-car!)
+(define set-mcdr! set-cdr!)
+
+(define range
+  (case-lambda
+    (((end strict)) (range 0 end 1))
+    (((start strict) (end strict)) (range start end 1))
+    (((start strict) (end strict) (step strict))
+     (cond ((zero? step) (%error 'range "the step is zero"))
+           ((if (positive? step) (< start end) (> start end))
+            (cons start (range (+ start step) end step)))
+           (else '())))))

@@ -1,0 +1,38 @@
+;;; Text from a template, as Racket, MIT Scheme and SRFI 28 have it.
+
+(define (%format who (port strict) (template strict) (items strict))
+  (define (from (index strict) (items strict))
+    (cond ((= index (string-length template))
+           (unless (null? items) (%error who "too many values for the template" template)))
+          ((not (eqv? (string-ref template index) #\~))
+           (write-char (string-ref template index) port)
+           (from (+ index 1) items))
+          ((= (+ index 1) (string-length template))
+           (%error who "a tilde ends the template" template))
+          (else (from (+ index 2) (obey (string-ref template (+ index 1)) items)))))
+  ;; Returns the items that are left.
+  (define (obey (directive strict) (items strict))
+    (case (char-downcase directive)
+      ((#\a) (insert display items))
+      ((#\s #\v) (insert write items))
+      ((#\n #\%) (newline port) items)
+      ((#\~) (write-char #\~ port) items)
+      (else (%error who "expected a, s, v, n, % or ~ after a tilde, got" directive))))
+  (define (insert (print strict) (items strict))
+    (when (null? items) (%error who "too few values for the template" template))
+    (print (car items) port)
+    (cdr items))
+  (unless (string? template) (%error who "expected a string, got" template))
+  (from 0 items))
+
+(define (printf (template strict) . items) (%format 'printf (%current-port 1) template items))
+
+;; A destination may come before the template: #f for a string, #t for the current port, or a port.
+(define (format (first strict) . others)
+  (define (to-string (template strict) (items strict))
+    (call-with-output-string (lambda ((port strict)) (%format 'format port template items))))
+  (cond ((string? first) (to-string first others))
+        ((null? others) (%error 'format "expected a string, got" first))
+        ((not first) (to-string (car others) (cdr others)))
+        ((eq? first #t) (%format 'format (%current-port 1) (car others) (cdr others)))
+        (else (%format 'format (%checked-output 'format first) (car others) (cdr others)))))
