@@ -4,7 +4,7 @@ use reduce_runtime::reducer::{Passing, Waiter};
 use reduce_runtime::{Fault, FaultKind, describe};
 
 use super::program::program_global;
-use crate::core::Name;
+use crate::core::{Global, Name};
 use crate::error::{ErrorKind, Problem};
 use crate::library;
 use crate::source::Span;
@@ -28,7 +28,7 @@ impl World {
             irritants.fold(fault.message.clone(), |message, irritant| message + " " + &irritant);
         match fault.kind {
             FaultKind::Unbound(root) => match self.globals.at(root) {
-                Some(entry) => self.unbound(&entry.global.name),
+                Some(entry) => self.unbound(&entry.global),
                 None => Problem::new(ErrorKind::Program, message),
             },
             FaultKind::Error | FaultKind::File | FaultKind::Read | FaultKind::Uncaught => {
@@ -66,10 +66,17 @@ impl World {
         }
     }
 
-    fn unbound(&self, name: &Name) -> Problem {
+    fn unbound(&self, global: &Global) -> Problem {
+        let name = &global.name;
         let problem = Problem::new(ErrorKind::Program, format!("unbound variable `{name}`"));
-        if self.globals.is_or_will_be_defined(&program_global(name)) {
+        if self.globals.is_or_will_be_defined(global) {
             return problem.help("it is used before its definition has run");
+        }
+        if self.globals.is_or_will_be_defined(&program_global(name)) {
+            return problem.help(
+                "the program's names are not seen in a library, nor by `eval` in a standard \
+                 environment; `(interaction-environment)` has them",
+            );
         }
         if let Some(advice) = crate::expand::advice_on_unbound(name) {
             return problem.help(advice);

@@ -8,6 +8,7 @@ mod program;
 mod releases;
 mod requests;
 mod session;
+mod shapes;
 
 use reduce_runtime::reducer::{Event, Machine};
 use reduce_runtime::{Fault, FaultKind, Site, Value};
@@ -68,6 +69,7 @@ pub struct Engine {
     has_started: bool,
     /// The forms of files that `load` is running.
     loaded: Vec<Result<Syntax, Problem>>,
+    shapes: shapes::Shapes,
     /// Where procedures were written whose names have since been defined again.
     superseded: Vec<(Span, Name)>,
     current: CurrentForm,
@@ -93,6 +95,7 @@ impl Engine {
             options,
             has_started: false,
             loaded: Vec::new(),
+            shapes: shapes::Shapes::default(),
             superseded: Vec::new(),
             current: CurrentForm { span: Span::HIDDEN, captures: 0 },
         })

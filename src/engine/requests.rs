@@ -8,7 +8,7 @@ use crate::core::Form;
 use crate::datum;
 use crate::error::{ErrorKind, Problem};
 use crate::read::Syntax;
-use crate::world::{Code, Request};
+use crate::world::{Code, Request, World};
 
 /// An index or a count that the emitter or the library gave as an operand.
 fn number(operand: Value) -> usize {
@@ -24,12 +24,11 @@ impl Engine {
                 self.world.count_entry(number(first));
                 Ok(Value::UNSPECIFIED)
             }
-            Request::Expand => {
-                datum::to_syntax(first, self.world.heap()).and_then(|form| self.expand(&form))
-            }
+            Request::Expand => datum::to_syntax(first, self.world.heap())
+                .and_then(|form| self.expand(&form, operands[1].as_fixnum())),
             Request::ReadSource => self.read_source(first, number(operands[1])),
             Request::ExpandForm => {
-                self.loaded[number(first)].clone().and_then(|form| self.expand(&form))
+                self.loaded[number(first)].clone().and_then(|form| self.expand(&form, None))
             }
             Request::IsProgramPair => Ok(Value::boolean(self.is_program_pair(first))),
             Request::ProgramGlobal => Ok(self.value_named(first)),
@@ -97,14 +96,24 @@ impl Engine {
         Value::UNSPECIFIED
     }
 
-    /// A list of procedures that run `form`.
-    fn expand(&mut self, form: &Syntax) -> Result<Value, Problem> {
-        let forms = self.world.expander.top_level(form, &mut self.world.files)?;
-        forms.iter().for_each(|form| self.world.learn(form));
-        let procedures: Vec<Value> =
-            forms.iter().map(|form| self.world.top_level_procedure(form)).collect();
+    /// A list of calls that run `form`, each a list of a procedure and its operands.
+    fn expand(&mut self, form: &Syntax, environment: Option<i64>) -> Result<Value, Problem> {
+        let World { expander, files, .. } = &mut self.world;
+        let forms = match environment {
+            Some(number) => expander.in_environment(number, form, files)?,
+            None => expander.top_level(form, files)?,
+        };
+        let calls = match self.shared_call(&forms)? {
+            Some(call) => vec![call],
+            None => {
+                forms.iter().for_each(|form| self.world.learn(form));
+                forms.iter().map(|form| vec![self.world.top_level_procedure(form)]).collect()
+            }
+        };
         self.world.problem.take().map_or(Ok(()), Err)?;
-        Ok(self.world.heap().make_list(&procedures))
+        let heap = self.world.heap();
+        let calls: Vec<Value> = calls.iter().map(|call| heap.make_list(call)).collect();
+        Ok(heap.make_list(&calls))
     }
 
     fn read_source(&mut self, path: Value, depth: usize) -> Result<Value, Problem> {

@@ -52,12 +52,26 @@ pub struct Expander {
     scopes: Scopes,
     /// By the parts of their names.
     libraries: FxHashMap<Vec<String>, Exports>,
+    /// The namespaces of `environment`'s top levels, by the numbers that the caller chose.
+    environments: FxHashMap<i64, u32>,
 }
 
 impl Expander {
     /// The core forms of one top-level form, to be run in order.
     pub fn top_level(&mut self, form: &Syntax, host: &mut dyn Host) -> Expanded<Vec<Expression>> {
         self.expand(Top::Program, host, |this| this.top_level_forms(std::slice::from_ref(form)))
+    }
+
+    /// The same in a top level apart from the program's, which starts with only the built-ins.
+    pub fn in_environment(
+        &mut self,
+        number: i64,
+        form: &Syntax,
+        host: &mut dyn Host,
+    ) -> Expanded<Vec<Expression>> {
+        let namespace = self.environments.entry(number);
+        let top = Top::Library(*namespace.or_insert_with(|| self.scopes.fresh_namespace()));
+        self.expand(top, host, |this| this.top_level_forms(std::slice::from_ref(form)))
     }
 
     /// The initialiser of the library's `define` that is written in `text`.
@@ -78,7 +92,7 @@ impl Expander {
         host: &mut dyn Host,
         job: impl FnOnce(&mut Expansion) -> Expanded<T>,
     ) -> Expanded<T> {
-        let Expander { scopes, libraries } = self;
+        let Expander { scopes, libraries, .. } = self;
         let (nesting, work, files_read, importing) = (0, 0, 0, Vec::new());
         let result = job(&mut Expansion {
             scopes,

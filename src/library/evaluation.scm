@@ -1,26 +1,44 @@
 ;;; Running code that was made or found at run time, and what the compiler itself calls.
 
-;; There is one top level, and every environment names it.
+;; The program's own top level.
 (define system-global-environment 'global-environment)
 (define user-initial-environment system-global-environment)
 (define (interaction-environment) system-global-environment)
 (define nearest-repl/environment interaction-environment)
-(define (scheme-report-environment . version) system-global-environment)
+
+;; Any other environment is a top level like a library's, which the engine knows by the record's
+;; identity. Top levels are never freed, so the same imports give the same one.
+(define %environment-type (%make-record-type 'environment '()))
+(define %environments (make-equal-hash-table))
+
+(define (environment . imports)
+  (define (make)
+    (define made (%force (%make-record %environment-type)))
+    (%for-each (lambda ((set strict)) (eval (list 'import set) made)) imports)
+    (hash-table-set! %environments (tree-copy imports) made)
+    made)
+  (hash-table-ref %environments imports make))
+
+(define (scheme-report-environment . version) (environment '(scheme r5rs)))
 (define null-environment scheme-report-environment)
-(define (environment . libraries) system-global-environment)
 
 (define eval
   (case-lambda
-    (((expression strict)) (%run-in-order (%expand (%deep-force expression))))
+    (((expression strict)) (eval expression system-global-environment))
     (((expression strict) (environment strict))
-     (unless (eq? environment system-global-environment)
-       (%error 'eval "expected an environment, got" environment))
-     (eval expression))))
+     (%run-in-order (%expand (%deep-force expression) (%top-level environment))))))
 
+(define (%top-level (environment strict))
+  (cond ((eq? environment system-global-environment) #f)
+        ((%record? environment %environment-type) (%identity environment))
+        (else (%error 'eval "expected an environment, got" environment))))
+
+;; Each step is a list of a procedure and its operands.
 (define (%run-in-order (steps strict))
+  (define (run (step strict)) (%apply (car step) (cdr step)))
   (cond ((null? steps) (if #f #f))
-        ((null? (cdr steps)) ((car steps)))
-        (else ((car steps)) (%run-in-order (cdr steps)))))
+        ((null? (cdr steps)) (run (car steps)))
+        (else (run (car steps)) (%run-in-order (cdr steps)))))
 
 ;; Each form is expanded only when those before it have run, since they may define its macros.
 (define (load (path strict) . environment)

@@ -112,7 +112,7 @@ impl BuiltIn {
             "%capture" => BuiltIn::Control(Control::Capture, 1),
             "%throw" => BuiltIn::Control(Control::Throw, 2),
             "%restartable" => BuiltIn::Control(Control::Restartable, 1),
-            "%expand" => request(Request::Expand, 1),
+            "%expand" => request(Request::Expand, 2),
             "%read-source" => request(Request::ReadSource, 2),
             "%expand-form" => request(Request::ExpandForm, 1),
             "%is-program-pair" => request(Request::IsProgramPair, 1),
