@@ -40,6 +40,7 @@ impl Emitter<'_> {
             BuiltIn::HasLazyPairs => truth(self.lookup.world.rules.lazy_pairs),
             BuiltIn::HasOwnPairs => truth(self.lookup.world.has_own_pairs()),
             BuiltIn::Mutates => truth(self.lookup.world.facts.mutates(named_store(&operands[0]))),
+            BuiltIn::CanMakeCycles => truth(self.lookup.world.facts.can_make_cycles()),
             BuiltIn::Dynamic(control) => {
                 let list = match self.world().constant(&operands[0]).0.as_fixnum() {
                     Some(0) => Dynamic::Handlers,

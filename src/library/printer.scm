@@ -10,15 +10,35 @@
 (define (%print (datum strict) (port strict) (write? strict) (labelled strict)
                 (longest strict) (deepest strict) (budget strict))
   (define labels #f)
+  (define stops #f)
 
   (define (find-labels (datum strict))
-    (when (and labelled (%compound? datum))
-      (set! labels (%with-labels labels (%cycles datum (eq? labelled 'shared)))))
+    (when (and labelled (%compound? datum) (not (has-label? datum)))
+      (let (((found strict) (%cycles datum (eq? labelled 'shared))))
+        (set! labels (%with-labels labels (car found)))
+        (set! stops (%with-stops stops (cdr found)))))
     datum)
 
-  ;; The search for cycles stops at a thunk, so it goes on from there when the thunk is forced.
-  (define (reach value)
-    (if (%pending? value) (find-labels value) value))
+  (define (has-label? (node strict))
+    (and labels (hash-table-ref/default labels node #f)))
+
+  (define (take-stops (node strict))
+    (if stops (%take-stops stops node) '()))
+
+  ;; The search goes on from where it stopped, whoever has forced that part since. A thunk passed
+  ;; by name stays pending, and has a new value to search each time.
+  (define (reach value (index strict) (stopped strict))
+    (if (and labelled (or (memv index stopped) (%pending? value))) (find-labels value) value))
+
+  ;; For a node that is printed by way of a list of its items.
+  (define (reach-items (node strict) (items strict))
+    (if (null? (take-stops node)) items (find-labels items)))
+
+  ;; The search does not enter a promise, so it has seen only the first item.
+  (define (stream-items (stream strict))
+    (define items (reach-items stream (%built-stream->list stream)))
+    (find-labels (cdr items))
+    items)
 
   (define (finish (text strict) (budget strict))
     (%write-text text port)
@@ -31,10 +51,12 @@
           (else (compound datum (- depth 1) (- budget 1)))))
 
   (define (compound (datum strict) (depth strict) (budget strict))
-    (cond ((%built-stream? datum) (enclosed "{" (%built-stream->list datum) "}" depth budget))
+    (cond ((%built-stream? datum) (enclosed "{" (stream-items datum) "}" depth budget))
           ((vector? datum) (enclosed "#(" (vector->list datum) ")" depth budget))
-          ((%values? datum) (tagged "#<values" (%values-items datum) depth budget))
-          ((error-object? datum) (tagged "#<error" (%error-parts datum) depth budget))
+          ((%values? datum)
+           (tagged "#<values" (reach-items datum (%values-items datum)) depth budget))
+          ((error-object? datum)
+           (tagged "#<error" (reach-items datum (%error-parts datum)) depth budget))
           ((%record-type-of datum) (record datum depth budget))
           (else (enclosed "(" datum ")" depth budget))))
 
@@ -52,8 +74,9 @@
            (let ()
              (define head (car cell))
              (define tail (cdr cell))
-             (define left (part (reach head) depth budget))
-             (ending (reach tail) (- room 1) depth left)))
+             (define stopped (take-stops cell))
+             (define left (part (reach head 0 stopped) depth budget))
+             (ending (reach tail 1 stopped) (- room 1) depth left)))
           (else
            (let ()
              (define left (part (find-labels (%program-car cell)) depth budget))
@@ -61,8 +84,7 @@
 
   (define (ending (tail strict) (room strict) (depth strict) (budget strict))
     (cond ((null? tail) budget)
-          ((and (or (pair? tail) (%program-pair? tail))
-                (not (and labels (hash-table-ref/default labels tail #f))))
+          ((and (or (pair? tail) (%program-pair? tail)) (not (has-label? tail)))
            (%write-text " " port)
            (elements tail room depth budget))
           ((= budget 0) (finish " ..." budget))
@@ -72,17 +94,21 @@
     (define type (%record-type-of datum))
     (%write-text "#<" port)
     (%write-text (%record-type-title type) port)
-    (finish ">" (fields (%record-type-fields type) (%record-contents datum) depth budget)))
+    (finish ">" (fields (%record-type-fields type) (%record-contents datum) 0 (take-stops datum)
+                        depth budget)))
 
-  (define (fields (names strict) (contents strict) (depth strict) (budget strict))
+  (define (fields (names strict) (contents strict) (index strict) (stopped strict)
+                  (depth strict) (budget strict))
     (cond ((null? names) budget)
-          ((%hidden-field? (car names)) (fields (cdr names) (cdr contents) depth budget))
+          ((%hidden-field? (car names))
+           (fields (cdr names) (cdr contents) (+ index 1) stopped depth budget))
           ((= budget 0) (finish " ..." budget))
           (else
            (let ()
              (define content (car contents))
              (%write-text (string-append " " (symbol->string (car names)) ": ") port)
-             (fields (cdr names) (cdr contents) depth (part (reach content) depth budget))))))
+             (fields (cdr names) (cdr contents) (+ index 1) stopped
+                     depth (part (reach content index stopped) depth budget))))))
 
   (part (find-labels datum) deepest budget)
   (if #f #f))
@@ -129,11 +155,29 @@
            (emit number "=")
            #f))))
 
+;;; Stops. The search for cycles forces nothing, so it stops at a thunk. A node's entry lists the
+;;; indices of such parts, and goes when the node is printed, so that nothing printed is kept.
+
+;; `stops` is #f until the search first stops.
+(define (%with-stops (stops strict) (entries strict))
+  (cond ((null? entries) stops)
+        ((not stops) (%with-stops (make-strong-eqv-hash-table) entries))
+        (else (hash-table-set! stops (car (car entries)) (cdr (car entries)))
+              (%with-stops stops (cdr entries)))))
+
+(define (%take-stops (stops strict) (node strict))
+  (define indices (hash-table-ref/default stops node '()))
+  (unless (null? indices) (hash-table-delete! stops node))
+  indices)
+
 ;;; Whole data
+
+;; A program that cannot make a cycle is spared the search.
+(define (%usual-labels) (and (%can-make-cycles?) 'cycles))
 
 (define (%print-all (datum strict) (port strict) (write? strict))
   (if (%compound? datum)
-      (%print datum port write? 'cycles -1 -1 -1)
+      (%print datum port write? (%usual-labels) -1 -1 -1)
       (%write-atom datum port write?)))
 
 (define (%checked-output who (port strict))
@@ -189,7 +233,8 @@
 (define (%write-bounded (datum strict) (port strict) (longest strict))
   ;; The commonest results need none of the printer, which is costly to load for a short run.
   (cond ((or (number? datum) (symbol? datum) (boolean? datum)) (%write-atom datum port #t))
-        (longest (%print datum port #t 'cycles longest (max longest 20) (* (max longest 20) 50)))
+        (longest (%print datum port #t (%usual-labels)
+                         longest (max longest 20) (* (max longest 20) 50)))
         (else (%print-all datum port #t))))
 
 ;; `longest` is #f for no bounds.

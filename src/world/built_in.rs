@@ -90,6 +90,7 @@ pub enum BuiltIn {
     HasLazyPairs,
     HasOwnPairs,
     Mutates,
+    CanMakeCycles,
     /// The first operand is the number of a dynamic list.
     Dynamic(fn(Dynamic) -> Control),
     Control(Control, usize),
@@ -106,6 +107,7 @@ impl BuiltIn {
             "%lazy-pairs?" => BuiltIn::HasLazyPairs,
             "%own-pairs?" => BuiltIn::HasOwnPairs,
             "%mutates?" => BuiltIn::Mutates,
+            "%can-make-cycles?" => BuiltIn::CanMakeCycles,
             "%extend-dynamic" => BuiltIn::Dynamic(Control::Extend),
             "%replace-dynamic" => BuiltIn::Dynamic(Control::Replace),
             "%apply" => BuiltIn::Control(Control::Apply, 2),
@@ -130,7 +132,10 @@ impl BuiltIn {
             BuiltIn::List => true,
             BuiltIn::MakeRecord => count > 0,
             BuiltIn::Force | BuiltIn::Mutates => count == 1,
-            BuiltIn::HasThunks | BuiltIn::HasLazyPairs | BuiltIn::HasOwnPairs => count == 0,
+            BuiltIn::HasThunks
+            | BuiltIn::HasLazyPairs
+            | BuiltIn::HasOwnPairs
+            | BuiltIn::CanMakeCycles => count == 0,
             BuiltIn::Dynamic(_) => count == 3,
             BuiltIn::Control(_, wanted) => count == wanted,
         }

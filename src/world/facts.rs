@@ -30,6 +30,8 @@ pub struct Facts {
     pub declares_need: bool,
     /// Indexed by `Store`.
     mutated: [bool; 5],
+    /// A pair, vector or record can be made to lead back to itself, other than by laziness.
+    rewires: bool,
     /// A promise's procedure could be run twice, and do something else the second time.
     pub has_state: bool,
     /// Frames can be left, and taken up again by a later form.
@@ -64,6 +66,11 @@ impl Facts {
         self.mutated[store as usize] || self.openness == Openness::Open
     }
 
+    pub fn can_make_cycles(&self) -> bool {
+        let mutates = |store| self.mutates(store);
+        self.rewires || [Store::Cars, Store::Cdrs, Store::Vectors].into_iter().any(mutates)
+    }
+
     /// Learns from a mention of the built-in `name`.
     fn note_name(&mut self, name: &str) {
         let starts_with =
@@ -71,6 +78,7 @@ impl Facts {
         self.can_escape |= starts_with(ESCAPING_PREFIXES);
         self.has_state |= self.can_escape || starts_with(STATEFUL_PREFIXES);
         self.writes_files |= name.contains("output") && name.ends_with("file");
+        self.rewires |= matches!(name, "%record-set!" | "read" | "circular-list" | "cycle");
         if !name.ends_with('!') || name.trim_end_matches('!').is_empty() {
             return;
         }

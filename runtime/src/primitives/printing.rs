@@ -41,13 +41,22 @@ fn fresh_line(context: &mut Context, operands: &[Value]) -> Outcome {
     put(context, operands[0], ending)
 }
 
-/// `(%cycles value shared?)`: the evaluated pairs, vectors and records that need a datum label.
-/// Those are the ones met again inside themselves by way of a rewired node (see "Note: rewired
-/// nodes"), or with `shared?` met again at all.
+/// `(%cycles value shared?)`: a pair of lists. The first has the evaluated pairs, vectors and
+/// records that need a datum label. Those are the ones met again inside themselves by way of a
+/// rewired node (see "Note: rewired nodes"), or with `shared?` met again at all. The second has a
+/// `(node index ...)` for each node with pending parts, beyond which nothing was searched.
 fn cycles(context: &mut Context, operands: &[Value]) -> Outcome {
-    let nodes = labelled_nodes(&context.heap, operands[0], operands[1].is_true());
-    context.make_room::<[Value; 3]>(nodes.len())?;
-    Ok(context.heap.make_list(&nodes))
+    let Findings { labelled, stops } = search(&context.heap, operands[0], operands[1].is_true());
+    context.make_room::<[Value; 3]>(1 + labelled.len() + 3 * stops.len())?;
+    let heap = &mut context.heap;
+    let mut entries = Value::NIL;
+    for group in stops.chunk_by(|a, b| a.0 == b.0) {
+        let indices = group.iter().fold(Value::NIL, |rest, &(_, index)| heap.cons(index, rest));
+        let entry = heap.cons(group[0].0, indices);
+        entries = heap.cons(entry, entries);
+    }
+    let labelled = heap.make_list(&labelled);
+    Ok(heap.cons(labelled, entries))
 }
 
 fn has_pending_car(context: &mut Context, operands: &[Value]) -> Outcome {
@@ -66,8 +75,14 @@ fn printed_parts(heap: &Heap, node: Value) -> Option<&[Value]> {
     heap.children(node).or_else(|| heap.fields(node, Kind::Record)?.get(1..))
 }
 
-fn labelled_nodes(heap: &Heap, root: Value, shared: bool) -> Vec<Value> {
-    let (mut labelled, mut visits) = (Vec::new(), FxHashMap::default());
+struct Findings {
+    labelled: Vec<Value>,
+    /// A node and the index of a pending part. Those of one node are adjacent.
+    stops: Vec<(Value, Value)>,
+}
+
+fn search(heap: &Heap, root: Value, shared: bool) -> Findings {
+    let (mut labelled, mut stops, mut visits) = (Vec::new(), Vec::new(), FxHashMap::default());
     let start = [root];
     let mut path = vec![(Value::NIL, 0, start.iter())];
     while let Some(&mut (ref parent, rewired, ref mut children)) = path.last_mut() {
@@ -82,6 +97,9 @@ fn labelled_nodes(heap: &Heap, root: Value, shared: bool) -> Vec<Value> {
         match visits.entry(node) {
             Entry::Vacant(first) => {
                 first.insert(Visit::Open(rewired));
+                let pending =
+                    (0..).zip(children).filter(|&(_, &part)| heap.resolve(part).is_thunk());
+                stops.extend(pending.map(|(index, _)| (node, Value::fixnum(index))));
                 path.push((node, rewired + u32::from(heap.is_rewired(node)), children.iter()));
             }
             Entry::Occupied(mut again) => {
@@ -97,5 +115,5 @@ fn labelled_nodes(heap: &Heap, root: Value, shared: bool) -> Vec<Value> {
             }
         }
     }
-    labelled
+    Findings { labelled, stops }
 }
