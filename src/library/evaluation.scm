@@ -26,7 +26,27 @@
   (case-lambda
     (((expression strict)) (eval expression system-global-environment))
     (((expression strict) (environment strict))
-     (%run-in-order (%expand (%deep-force expression) (%top-level environment))))))
+     (%run-in-order (%expand (%evaluated-copy expression) (%top-level environment))))))
+
+;; The expander reads only evaluated pairs and vectors. Forcing in place would not do: a thunk that
+;; is passed by name stays a thunk, and the program's own pairs stay procedures.
+(define (%evaluated-copy (datum strict))
+  (define (copy (part strict) (copies strict))
+    (define cell (%force-cell part))
+    (cond ((not (or (pair? cell) (vector? cell))) cell)
+          ((hash-table-ref/default copies part #f))
+          ((pair? cell)
+           (let (((made strict) (%strict-cons #f #f)))
+             (hash-table-set! copies part made)
+             (set-car! made (copy (car cell) copies))
+             (set-cdr! made (copy (cdr cell) copies))
+             made))
+          (else
+           (let (((made strict) (vector-copy cell)))
+             (hash-table-set! copies part made)
+             (do (((index strict) 0 (+ index 1))) ((= index (vector-length made)) made)
+               (vector-set! made index (copy (vector-ref made index) copies)))))))
+  (if (%thunks?) (copy datum (make-strong-eqv-hash-table)) datum))
 
 (define (%top-level (environment strict))
   (cond ((eq? environment system-global-environment) #f)

@@ -37,9 +37,10 @@
 
 (define (%sort-in-place! who (less? strict) (sequence strict))
   (define (overwrite (cell strict) (sorted strict))
-    (when (pair? cell)
-      (set-car! cell (car sorted))
-      (overwrite (cdr cell) (cdr sorted))))
+    (cond ((pair? cell)
+           (set-car! cell (car sorted))
+           (overwrite (cdr cell) (cdr sorted)))
+          ((not (null? cell)) (%not-a-list who cell))))
   (if (vector? sequence)
       (vector-copy! sequence 0 (%sort who less? sequence))
       (overwrite sequence (%sort who less? sequence)))

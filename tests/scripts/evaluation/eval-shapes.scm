@@ -1,5 +1,6 @@
 ;; Expressions that differ only in their constants share code, and nothing shows it.
 ;; flags: --strategy need
+;; flags: --strategy name
 ;; flags: --strategy value
 (define (each template) (map-in-order (lambda (n) (eval (template n))) '(1 2 3)))
 (define (scale n) (* 10 n))

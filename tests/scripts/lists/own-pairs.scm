@@ -11,3 +11,5 @@
 (list (take-right three 1) (drop-right three 1) (list->vector three)) ; => ((2) (3 1) #(3 1 2))
 (cdr (assq 'b (list (cons 'a 1) (cons 'b 2)))) ; => 2
 (guard (e (#t 'refused)) (list-set! three 1 0)) ; => refused
+(guard (e (#t 'refused)) (sort! three <)) ; => refused
+(eval (cons '+ three)) ; => 6
