@@ -9,6 +9,10 @@
 ;;; A thunk that was cut short normally resumes where it stopped. Inside `call/cc` or `guard` it
 ;;; would then hold the continuation of whoever forced it first, and inside `dynamic-wind` it would
 ;;; be past a `before` that has been undone. So each of these is restartable as a whole.
+;;; That holds whatever its body refers to, so it is done only where there is a thunk to cut short.
+
+(define (%as-extent (run strict))
+  (if (%may-be-in-thunk? run) (%restartable run) (run)))
 
 (define apply
   (case-lambda
@@ -45,7 +49,7 @@
     (receiver continuation))
   ;; With no thunks there is nothing to force or restart, and R7RS asks for a tail call.
   (if (%thunks?)
-      (%restartable (lambda () (%capture (lambda ((raw strict)) (%force (give raw))))))
+      (%as-extent (lambda () (%capture (lambda ((raw strict)) (%force (give raw))))))
       (%capture give)))
 
 (define call/cc call-with-current-continuation)
@@ -81,7 +85,7 @@
   (%checked-procedure 'dynamic-wind before)
   (%checked-procedure 'dynamic-wind body)
   (%checked-procedure 'dynamic-wind after)
-  (%restartable run))
+  (%as-extent run))
 
 (define (%depth (extents strict))
   (if (null? extents) 0 (vector-ref (car extents) 0)))

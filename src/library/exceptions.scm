@@ -41,7 +41,7 @@
     (define result (%extend-dynamic 0 handler body))
     (lambda () result))
   ;; Either way `run` gives the last step as a procedure, so that the clauses are in tail position.
-  ((%restartable (lambda () (%capture run)))))
+  ((%as-extent (lambda () (%capture run)))))
 
 ;;; Error objects
 

@@ -34,6 +34,8 @@ pub enum Request {
     ExpandForm,
     /// A value.
     IsProgramPair,
+    /// Anything. The answer is false only if no thunk is under evaluation.
+    MayBeInThunk,
     /// A name.
     ProgramGlobal,
     /// The number of one of the host's procedures, and a list of operands.
@@ -53,13 +55,14 @@ pub enum Request {
 }
 
 impl Request {
-    const ALL: [Request; 14] = [
+    const ALL: [Request; 15] = [
         Request::Define,
         Request::CountEntry,
         Request::Expand,
         Request::ReadSource,
         Request::ExpandForm,
         Request::IsProgramPair,
+        Request::MayBeInThunk,
         Request::ProgramGlobal,
         Request::Host,
         Request::Delayed,
@@ -118,6 +121,7 @@ impl BuiltIn {
             "%read-source" => request(Request::ReadSource, 2),
             "%expand-form" => request(Request::ExpandForm, 1),
             "%is-program-pair" => request(Request::IsProgramPair, 1),
+            "%may-be-in-thunk?" => request(Request::MayBeInThunk, 1),
             "%program-global" => request(Request::ProgramGlobal, 1),
             "%call-host" => request(Request::Host, 2),
             "%read" => BuiltIn::Primitive(&datum::READ),
