@@ -170,9 +170,10 @@ impl Collector {
             || self.footprint(roots, occupied + heap.nursery.bytes()) > heap.max_bytes
     }
 
-    /// The memory that a full collection of `bytes` could take.
+    /// The memory that a full collection of `bytes` could take, with a little for the tables of a census.
     fn footprint(&self, roots: &Roots, bytes: usize) -> usize {
-        2 * bytes + roots.stack.space.bytes() + roots.heap.symbols.bytes()
+        let tables = roots.heap.symbols.bytes() + roots.heap.identities.bytes() + bytes / 16;
+        2 * bytes + roots.stack.space.bytes() + tables
     }
 
     /// After a full collection: whether too little room is left to go on without thrashing.

@@ -12,6 +12,13 @@ pub(crate) struct Identities {
     issued: u64,
 }
 
+impl Identities {
+    /// Roughly what the tables take while a collection rebuilds them, for the heap limit.
+    pub(crate) fn bytes(&self) -> usize {
+        64 * (self.young.len() + self.old.len())
+    }
+}
+
 impl Heap {
     /// A number that is the same for values that are `eq?`, across collections.
     pub fn identity(&mut self, value: Value) -> u64 {
