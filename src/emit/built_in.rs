@@ -138,7 +138,7 @@ impl Emitter<'_> {
                 fallback: shortcut.and(fallback),
             }
         };
-        if values.len() > 2 && matches!(primitive.name, "+" | "-" | "*" | "/") {
+        if values.len() > 2 && matches!(primitive.name, "+" | "-" | "*" | "/" | "min" | "max") {
             values = self.fold_to_two(describe(2), values);
         }
         self.code.next = mark;

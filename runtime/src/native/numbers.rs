@@ -192,6 +192,12 @@ impl Translator<'_, '_> {
         self.encode(result, miss)
     }
 
+    pub(super) fn choose(&mut self, comparison: Comparison, miss: Block) -> Answer {
+        let [first, second] = [0, 1].map(|index| self.require_shape(index, Shape::Fixnum, miss));
+        let holds = self.writer.ins().icmp(comparison.conditions().0, first, second);
+        Answer::Word(self.writer.ins().select(holds, first, second), Shape::Fixnum)
+    }
+
     pub(super) fn square_root(&mut self, miss: Block) -> Answer {
         let (square, zero) =
             (self.float_operand(0, false, false, miss), self.writer.ins().f64const(0.0));

@@ -202,6 +202,12 @@ impl Translator<'_, '_> {
             Shortcut::Is(constant) => self.writer.is(first, constant),
             Shortcut::Same => self.writer.ins().icmp(IntCC::Equal, first, self.words[1]),
             Shortcut::Equivalent => self.equivalent(miss),
+            Shortcut::Equal => {
+                let is_pointer = self.writer.has_bits(first, 1, 1);
+                self.writer.refuse(is_pointer, miss);
+                self.equivalent(miss)
+            }
+            Shortcut::Choose(comparison) => return self.choose(comparison, miss),
             Shortcut::IsPair => self.writer.has_tag(first, PAIR_TAG),
             Shortcut::IsSymbol => self.writer.has_bits(first, 0xff, SYMBOL_BYTE),
             Shortcut::IsNumber => {

@@ -102,6 +102,14 @@ pub(crate) fn is_odd(context: &mut Context, value: Value) -> Outcome<bool> {
 }
 
 pub(crate) fn gcd(context: &mut Context, a: Value, b: Value) -> Outcome {
+    if let (Some(mut a), Some(mut b)) = (a.as_fixnum(), b.as_fixnum()) {
+        while b != 0 {
+            (a, b) = (b, a % b);
+        }
+        if let Some(divisor) = Value::try_fixnum(a.abs()) {
+            return Ok(divisor);
+        }
+    }
     on_wholes(context, a, b, |a, b| common_divisor(&a, &b))
 }
 

@@ -52,7 +52,7 @@ macro_rules! transcendental {
 }
 
 pub const PRIMITIVES: &[Primitive] = &[
-    folding!("+", ZERO, add),
+    Primitive::new("+", 0, plus).or_more().pure(),
     folding!("*", ONE, multiply),
     Primitive::new("-", 1, minus).or_more().pure(),
     Primitive::new("/", 1, |context, operands| fold(context, operands, ONE, divide))
@@ -151,6 +151,14 @@ fn fold(
         result = step(context, result, operand)?;
     }
     Ok(result)
+}
+
+/// Adding an exact zero would lose the sign of `-0.0`.
+fn plus(context: &mut Context, operands: &[Value]) -> Outcome {
+    match operands {
+        [only] if context.heap.is_number(*only) => Ok(*only),
+        _ => fold(context, operands, ZERO, add),
+    }
 }
 
 fn minus(context: &mut Context, operands: &[Value]) -> Outcome {

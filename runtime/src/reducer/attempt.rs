@@ -87,7 +87,11 @@ impl Machine {
 
     /// How many attempts lie inside the innermost one that has used up its budget.
     fn inside_overrun(&self) -> Option<usize> {
-        let budget = if self.ahead.mode == AheadMode::Always { EAGER_BUDGET } else { BUDGET };
+        let budget = if self.ahead.mode == AheadMode::Always || self.collector.stress {
+            EAGER_BUDGET
+        } else {
+            BUDGET
+        };
         self.attempts().take(self.ahead.nested() as usize).position(|frame| {
             let [site, began] =
                 [0, 1].map(|slot| self.stack.words()[frame.start + slot].as_index());

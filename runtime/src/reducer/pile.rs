@@ -17,6 +17,9 @@ const EARNED: u64 = 1500;
 /// A tick may take a nanosecond or twenty, so a pile with full credit may also take this long.
 const GRACE: Duration = Duration::from_millis(60);
 
+/// Under `--gc-stress` every tick takes a collection.
+const STRESS_BUDGET: u64 = 300;
+
 pub(super) struct PileRun {
     deadline: u64,
     grace: Option<Instant>,
@@ -33,6 +36,8 @@ impl Machine {
         let credit = self.ahead.overrun_at.map_or(FULL_CREDIT, |then| (now - then) / 4);
         let deadline = now + credit.max(now / 16) + found.bytes as u64 / 4;
         let grace = self.ahead.overrun_at.is_none().then(|| Instant::now() + GRACE);
+        let (deadline, grace) =
+            if self.collector.stress { (now + STRESS_BUDGET, None) } else { (deadline, grace) };
         self.ahead.pile = Some(PileRun { deadline, grace, work_limit: 0, current: None });
         self.ahead.depth += 1;
         let thunks = self.context.heap.make_at(Site::NONE, Kind::Vector, &found.oldest_first);
@@ -45,8 +50,9 @@ impl Machine {
         let pile = self.ahead.pile.as_mut().expect("a `Pile` frame has its run");
         if std::mem::replace(&mut pile.current, next.map(|(_, site)| site)).is_some() {
             self.collector.counts.thunks_run_ahead += 1;
+            let earned = if self.collector.stress { 0 } else { EARNED };
             pile.deadline =
-                pile.deadline.max((pile.deadline + EARNED).min(self.clock.ticks + FULL_CREDIT));
+                pile.deadline.max((pile.deadline + earned).min(self.clock.ticks + FULL_CREDIT));
         }
         pile.work_limit = pile.deadline.saturating_sub(self.clock.ticks);
         if let Some((thunk, _)) = next {

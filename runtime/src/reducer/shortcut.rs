@@ -42,6 +42,10 @@ pub enum Shortcut {
     Same,
     /// `eqv?`, where the words alone can tell.
     Equivalent,
+    /// `equal?`, where the first operand is no node and no float.
+    Equal,
+    /// Of two small integers, the first if it compares so with the second, and else the second.
+    Choose(Comparison),
     IsPair,
     IsSymbol,
     IsNumber,
@@ -93,6 +97,9 @@ impl Shortcut {
             ("not", 1) => Shortcut::Is(Value::FALSE),
             ("eq?", 2) => Shortcut::Same,
             ("eqv?", 2) => Shortcut::Equivalent,
+            ("%equal-evaluated?", 2) => Shortcut::Equal,
+            ("min", 2) => Shortcut::Choose(Comparison::Less),
+            ("max", 2) => Shortcut::Choose(Comparison::Greater),
             ("pair?", 1) => Shortcut::IsPair,
             ("symbol?", 1) => Shortcut::IsSymbol,
             ("number?", 1) => Shortcut::IsNumber,
@@ -161,6 +168,14 @@ impl Shortcut {
             Shortcut::Equivalent => {
                 let is_plain = !first.is_object() && first.as_immediate_float().is_none();
                 is_plain.then(|| Value::boolean(first == operand(1)))
+            }
+            Shortcut::Equal => {
+                let is_plain = !first.is_pointer() && first.as_immediate_float().is_none();
+                is_plain.then(|| Value::boolean(first == operand(1)))
+            }
+            Shortcut::Choose(comparison) => {
+                let holds = comparison.holds(first.as_fixnum()?, operand(1).as_fixnum()?);
+                Some(operand(usize::from(!holds)))
             }
             Shortcut::IsPair => truth(first.is_pair()),
             Shortcut::IsSymbol => truth(first.as_symbol().is_some()),
