@@ -55,6 +55,8 @@ struct Record {
     setback: Setback,
     recent: u32,
     when: u64,
+    /// The thunks of its latest pile that were given up.
+    failed_in_pile: u32,
     /// What the usual budget of an attempt is multiplied by.
     allowance: u64,
 }
@@ -196,6 +198,7 @@ impl Machine {
             setback,
             recent: 0,
             when,
+            failed_in_pile: 0,
             allowance: 1,
         });
         let recent = if when - record.when > FORGIVEN_AFTER { 1 } else { record.recent + 1 };
@@ -205,10 +208,17 @@ impl Machine {
         }
     }
 
-    /// Whether the thunks of `site` keep meeting something that no budget would get them past.
+    pub(super) fn record_failure_in_pile(&mut self, site: Site) {
+        self.ahead.records.entry(site).and_modify(|record| record.failed_in_pile += 1);
+    }
+
+    /// Whether the piled thunks of `site` keep failing. Its other thunks say nothing about those:
+    /// one `map` may serve both a pure stream that piles up and a noisy one that does not.
     pub(super) fn is_blocked(&self, site: Site) -> bool {
-        let is_blocking = matches!(self.setback(site), Some(Setback::Effect(_) | Setback::Error));
-        is_blocking && !self.program.entry(site).armed.get()
+        self.ahead
+            .records
+            .get(&site)
+            .is_some_and(|record| record.failed_in_pile >= TOLERATED_SETBACKS)
     }
 
     /// Called after each full collection. `--gc-stress` also takes a census now and then.
@@ -270,7 +280,7 @@ impl Machine {
     fn try_again(&mut self, site: Site) {
         let was_disarmed = !self.program.entry(site).armed.get();
         if let Some(record) = self.ahead.records.get_mut(&site) {
-            record.recent = 0;
+            (record.recent, record.failed_in_pile) = (0, 0);
             record.allowance = match record.setback {
                 _ if self.ahead.overrun_at.is_some() => 1,
                 Setback::Budget if was_disarmed => (4 * record.allowance).min(MOST_ALLOWANCE),

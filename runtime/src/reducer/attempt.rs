@@ -48,8 +48,12 @@ impl Machine {
     #[cold]
     pub(super) fn give_up(&mut self, setback: Setback) -> Next {
         self.collector.counts.attempts_given_up += 1;
+        let is_in_pile = self.ahead.nested() == 0;
         let site = self.unwind_attempt();
         self.record_setback(site, setback);
+        if is_in_pile {
+            self.record_failure_in_pile(site);
+        }
         Next::RESUME
     }
 
