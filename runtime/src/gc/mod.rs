@@ -138,6 +138,12 @@ impl Collector {
         self.old_limit = self.old_limit.min(bytes);
     }
 
+    /// Brings the next full collection forward to the first poll after any allocation.
+    pub(crate) fn collect_in_full_soon(&mut self, heap: &mut Heap) {
+        self.old_limit = 0;
+        heap.limit = heap.nursery.start;
+    }
+
     /// Returns the live bytes if the collection was a full one.
     pub(crate) fn collect(&mut self, roots: &mut Roots) -> Option<usize> {
         let is_full = self.is_full_due(roots);

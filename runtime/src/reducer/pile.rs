@@ -80,12 +80,14 @@ impl Machine {
         None
     }
 
-    /// The `Pile` frame must be on top. The next collection shows what the pile achieved.
+    /// The `Pile` frame must be on top. A collection at once shows what the pile achieved, before
+    /// another can build up.
     pub(super) fn end_pile(&mut self) {
         self.stack.pop(2);
         self.ahead.depth -= 1;
         self.ahead.pile = None;
-        self.collector.collect_in_full_by(0);
+        self.collector.collect_in_full_soon(&mut self.context.heap);
+        self.poll_soon();
     }
 
     pub(super) fn is_pile_overrun(&self) -> bool {
