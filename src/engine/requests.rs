@@ -165,9 +165,7 @@ impl Engine {
     }
 
     fn call_host(&mut self, index: usize, list: Value) -> Result<(), Problem> {
-        let heap = self.world.heap();
-        let pairs = std::iter::successors(heap.pair(list), |&(_, rest)| heap.pair(rest));
-        let operands: Vec<Value> = pairs.map(|(operand, _)| operand).collect();
+        let operands: Vec<Value> = self.world.heap().elements(list).collect();
         match self.host_procedures[index](&mut self.world, &operands) {
             Ok(value) => self.world.machine.answer(value),
             Err(fault) => self.raise(&fault)?,

@@ -135,6 +135,12 @@ impl Heap {
         Some((self.resolve(halves[0]), self.resolve(halves[1])))
     }
 
+    /// The elements of `list`, as far as its spine is evaluated pairs. It must not be circular.
+    pub fn elements(&self, list: Value) -> impl Iterator<Item = Value> {
+        let pairs = std::iter::successors(self.pair(list), |&(_, rest)| self.pair(rest));
+        pairs.map(|(element, _)| element)
+    }
+
     #[inline]
     pub fn make_float(&mut self, number: f64) -> Value {
         Value::try_float(number)

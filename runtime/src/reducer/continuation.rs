@@ -29,6 +29,7 @@ impl Link {
     /// Splits a run of frames into the link at its bottom, if there is one, and the rest.
     pub(super) fn split(words: &[Value]) -> (Option<Link>, &[Value]) {
         match words {
+            // Above `Halt`, the third word is a slot, and a float there could look like a marker.
             [first, ..] if *first == Marker::Halt.word(0) => (None, words),
             [segment, depth, UNDERFLOW, rest @ ..] => {
                 (Some(Link { segment: *segment, depth: depth.as_index() as i64 }), rest)
@@ -95,18 +96,13 @@ impl Machine {
     }
 
     fn elements(&self, list: Value) -> Vec<Value> {
-        let heap = &self.context.heap;
-        let pairs = std::iter::successors(heap.pair(list), |&(_, rest)| heap.pair(rest));
-        pairs.map(|(element, _)| element).collect()
+        self.context.heap.elements(list).collect()
     }
 
     /// Replaces the last of `operands`, a list, with its elements.
     pub(crate) fn spread_last_operand(&mut self) {
-        let mut rest = self.operands.pop().unwrap_or(Value::NIL);
-        while let Some((element, more)) = self.context.heap.pair(rest) {
-            self.operands.push(element);
-            rest = more;
-        }
+        let list = self.operands.pop().unwrap_or(Value::NIL);
+        self.operands.extend(self.context.heap.elements(list));
     }
 
     fn push_dynamic(&mut self, list: Dynamic, replaces: bool, entry: Value) {
