@@ -15,6 +15,7 @@ mod expand;
 mod library;
 mod read;
 mod source;
+mod usage;
 mod view;
 mod world;
 

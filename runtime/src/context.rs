@@ -34,6 +34,8 @@ pub struct Context {
     pub(crate) fuel: i64,
     /// The most work that one primitive may do; unlimited unless it runs ahead.
     pub(crate) work_limit: u64,
+    /// Whether the primitive that is running will be called again if it finds the heap full.
+    pub(crate) can_try_again: bool,
 }
 
 impl Context {
@@ -48,11 +50,20 @@ impl Context {
             dynamic: [Value::NIL; 3],
             fuel: 0,
             work_limit: u64::MAX,
+            can_try_again: false,
         }
     }
 
     pub fn dynamic(&self, list: Dynamic) -> Value {
         self.dynamic[list as usize]
+    }
+
+    /// Refuses to allocate `bytes` of nodes that are copied, if the heap limit has no room for them.
+    pub(crate) fn reserve(&mut self, bytes: usize) -> Outcome<()> {
+        if self.can_try_again {
+            self.heap.afford(bytes.saturating_mul(2))?;
+        }
+        self.heap.reserve(bytes)
     }
 
     /// Announces about `work` word operations, before doing them. A primitive that may run ahead

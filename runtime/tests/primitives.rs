@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::io::{self, BufReader, ErrorKind, Write};
 
 use reduce_runtime::port::Standard;
-use reduce_runtime::primitives::{self, Ahead};
+use reduce_runtime::primitives;
 use reduce_runtime::{Context, FaultKind, Heap, Kind, Number, Value, describe};
 
 fn context() -> Context {
@@ -36,7 +36,7 @@ fn awkward_operands(heap: &mut Heap) -> Vec<Value> {
 fn wrong_operands_give_a_message_and_never_a_panic() {
     let mut context = context();
     let choices = awkward_operands(&mut context.heap);
-    for primitive in primitives::all().filter(|primitive| primitive.ahead != Ahead::Never) {
+    for primitive in primitives::all().filter(|primitive| !primitive.effects().is_visible()) {
         for count in (0..=3).filter(|&count| primitive.accepts(count as usize)) {
             for code in 0..choices.len().pow(count) {
                 let choose = |place| choices[code / choices.len().pow(place) % choices.len()];

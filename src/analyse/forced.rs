@@ -4,11 +4,11 @@
 //! walk follows the order of evaluation, and stops at the first thing that could print, fail,
 //! loop or force something else.
 
-use reduce_runtime::reducer::Passing;
+use reduce_runtime::code::Passing;
 
-use super::Storage;
 use crate::core::{Clause, Expression, Form, Lambda, Parameter, Statement, Variable};
 use crate::source::Span;
+use crate::usage::Storage;
 use crate::world::{Callee, Dialect, Lookup, Rules};
 
 /// The most nodes that one question may visit.
@@ -122,7 +122,7 @@ impl Walk<'_, '_> {
                 false
             }
             Form::Recursive(statements, body) => {
-                self.lookup.world.analysis.plan(expression, statements);
+                self.lookup.world.usage.plan(expression, statements);
                 self.defined.extend(statements.iter().filter_map(Statement::variable).cloned());
                 let is_definition = |each: &Statement| {
                     matches!(each, Statement::Define(..)) || each.procedure().is_some()
@@ -137,8 +137,8 @@ impl Walk<'_, '_> {
     }
 
     fn local(&mut self, variable: &Variable, span: Span, is_forced: bool) -> bool {
-        let analysis = &self.lookup.world.analysis;
-        if !matches!(analysis.storage(variable), Storage::Plain | Storage::Static) {
+        let usage = &self.lookup.world.usage;
+        if !matches!(usage.storage(variable), Storage::Plain | Storage::Static) {
             return false;
         }
         // A thunk that is passed by name runs again each time that it is forced.
@@ -146,7 +146,7 @@ impl Walk<'_, '_> {
         if !is_new && self.lookup.world.has_name_thunks() {
             return false;
         }
-        if is_forced && is_new && analysis.procedure(variable).is_none() {
+        if is_forced && is_new && usage.procedure(variable).is_none() {
             self.forced.push((variable.clone(), span));
         }
         true

@@ -31,18 +31,17 @@ impl Iterator for Elements<'_> {
 
     fn next(&mut self) -> Option<Self::Item> {
         let (advance, from) = self.step.take()?;
-        let found = self.engine.enter(|inner, loans| {
-            let operand = loans.word(&mut inner.world, &from)?;
+        let found = self.engine.enter(|inner| {
+            let operand = from.word(&mut inner.world)?;
             drop(from);
-            loans.free_returned(inner.world.heap());
             let pair = inner.call_library(advance, &[operand])?;
             if pair == Word::NIL {
                 return Ok(None);
             }
-            let held = loans.lend(inner.world.heap(), pair);
+            let held = Value::lend(inner.world.heap(), pair);
             let first = inner.call_library("%host-first", &[pair])?;
             self.step = Some(("%host-rest", held));
-            Ok(Some(loans.lend(inner.world.heap(), first)))
+            Ok(Some(Value::lend(inner.world.heap(), first)))
         });
         if found.is_err() {
             self.step = None;

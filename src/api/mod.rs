@@ -15,7 +15,6 @@ pub use elements::Elements;
 pub use error::Error;
 pub use handles::{Capture, Interrupter, Statistics};
 use reduce_runtime::{Fault, FaultKind, Value as Word};
-use value::Loans;
 pub use value::Value;
 
 use crate::engine::{self, Echo, Input, Options};
@@ -29,7 +28,6 @@ use crate::world::{Openness, World};
 /// a program can use the process's files and read its environment.
 pub struct Engine {
     inner: engine::Engine,
-    loans: Loans,
 }
 
 impl Engine {
@@ -44,7 +42,7 @@ impl Engine {
         // The host's procedures may have state, and nothing in the program's text would show it.
         inner.world.facts.has_state = true;
         inner.world.open_to(Openness::Prompt);
-        Ok(Engine { inner, loans: Loans::default() })
+        Ok(Engine { inner })
     }
 
     /// Runs the forms of `text` in order, and returns the value of the last. Values are not
@@ -67,18 +65,18 @@ impl Engine {
     /// # Ok::<(), reduce::Error>(())
     /// ```
     pub fn call(&mut self, procedure: &Value, operands: &[Value]) -> Result<Value, Error> {
-        self.enter(|inner, loans| {
+        self.enter(|inner| {
             let world = &mut inner.world;
-            let words = [loans.word(world, procedure)?, loans.list(world, operands)?];
+            let words = [procedure.word(world)?, Value::word_of_list(world, operands)?];
             let result = inner.call_library("%host-call", &words)?;
-            Ok(loans.lend(inner.world.heap(), result))
+            Ok(Value::lend(inner.world.heap(), result))
         })
     }
 
     /// Defines a global variable, or defines it again.
     pub fn define(&mut self, name: &str, value: &Value) -> Result<(), Error> {
-        self.enter(|inner, loans| {
-            let word = loans.word(&mut inner.world, value)?;
+        self.enter(|inner| {
+            let word = value.word(&mut inner.world)?;
             inner.define_global(name, word)
         })
     }
@@ -102,20 +100,20 @@ impl Engine {
     where
         F: FnMut(&[Value]) -> Result<Value, Box<dyn std::error::Error>> + 'static,
     {
-        let (loans, who) = (self.loans.clone(), name.to_owned());
+        let who = name.to_owned();
         let procedure = move |world: &mut World, words: &[Word]| {
             let fault = |kind, message| Fault::new(kind, format!("{who}: {message}"), &[]);
-            let operands = Vec::from_iter(words.iter().map(|&word| loans.lend(world.heap(), word)));
-            let result = primitive(&operands).map(|value| loans.word(world, &value));
+            let operands =
+                Vec::from_iter(words.iter().map(|&word| Value::lend(world.heap(), word)));
+            let result = primitive(&operands).map(|value| value.word(world));
             drop(operands);
-            loans.free_returned(world.heap());
             let word = result.map_err(|error| fault(FaultKind::Error, error.to_string()))?;
             word.map_err(|problem| match problem.kind {
                 ErrorKind::Limit => fault(FaultKind::SizeLimit, problem.message),
                 _ => fault(FaultKind::Error, problem.message),
             })
         };
-        self.enter(|inner, _| inner.define_host_procedure(name, Box::new(procedure)))
+        self.enter(|inner| inner.define_host_procedure(name, Box::new(procedure)))
     }
 
     /// Walks a list, a stream, or a list of the program's own pairs, forcing each element as it is
@@ -142,8 +140,8 @@ impl Engine {
     /// # Ok::<(), reduce::Error>(())
     /// ```
     pub fn show(&mut self, value: &Value, length: usize) -> Result<String, Error> {
-        self.enter(|inner, loans| {
-            let operands = [loans.word(&mut inner.world, value)?, engine::print_length(length)];
+        self.enter(|inner| {
+            let operands = [value.word(&mut inner.world)?, engine::print_length(length)];
             let text = inner.call_library("%host-text", &operands)?;
             Ok(inner.world.heap().string(text).unwrap_or_default().iter().collect())
         })
@@ -182,27 +180,26 @@ impl Engine {
     }
 
     fn run(&mut self, input: Input) -> Result<Value, Error> {
-        self.enter(|inner, loans| {
+        self.enter(|inner| {
             let last = inner.run_program(vec![input], Openness::Prompt, Echo::Off)?;
-            Ok(loans.lend(inner.world.heap(), last))
+            Ok(Value::lend(inner.world.heap(), last))
         })
     }
 
     /// Everything that runs Scheme goes through here.
     fn enter<T>(
         &mut self,
-        job: impl FnOnce(&mut engine::Engine, &Loans) -> Result<T, Problem>,
+        job: impl FnOnce(&mut engine::Engine) -> Result<T, Problem>,
     ) -> Result<T, Error> {
-        let Engine { inner, loans } = self;
-        loans.free_returned(inner.world.heap());
+        let inner = &mut self.inner;
         // A short evaluation might end before the machine next looks.
         let result = if inner.world.machine.interrupt.swap(false, Ordering::Relaxed) {
             Err(Problem::new(ErrorKind::Interrupted, "interrupted"))
         } else {
-            inner.with_room(|inner| job(inner, loans))
+            inner.with_room(job)
         };
         result.map_err(|mut problem| {
-            inner.recover(&mut problem);
+            crate::view::recover(inner, &mut problem);
             Error::new(&problem, &inner.world.files.sources)
         })
     }

@@ -1,11 +1,10 @@
 //! Values as the host holds them. Plain data are copied out of the heap, and anything else is kept
 //! there by a root, which the collector updates.
 
-use std::cell::RefCell;
 use std::fmt;
 use std::rc::Rc;
 
-use reduce_runtime::heap::Root;
+use reduce_runtime::heap::Loan;
 use reduce_runtime::{Heap, Number, Value as Word};
 
 use crate::error::{ErrorKind, Problem};
@@ -39,9 +38,9 @@ enum Content {
     Symbol(Rc<str>),
     /// Made by the host, and built in a heap each time that it is given to one.
     List(Rc<[Value]>),
-    Held(Rc<Held>),
+    Held(Loan),
     /// A fraction or a large integer, with the nearest float.
-    Exact(Rc<Held>, f64),
+    Exact(Loan, f64),
 }
 
 impl Value {
@@ -144,78 +143,51 @@ impl fmt::Debug for Value {
     }
 }
 
-/// The roots that one engine has lent to the host. Its address is that engine's identity.
-#[derive(Clone, Default)]
-pub(super) struct Loans {
-    /// A value may be dropped while the heap is in use, or after it has gone, so it only leaves
-    /// its root here.
-    returned: Rc<RefCell<Vec<Root>>>,
-}
-
-struct Held {
-    root: Root,
-    loans: Loans,
-}
-
-impl Drop for Held {
-    fn drop(&mut self) {
-        self.loans.returned.borrow_mut().push(self.root);
-    }
-}
-
-impl Loans {
-    pub(super) fn free_returned(&self, heap: &mut Heap) {
-        self.returned.borrow_mut().drain(..).for_each(|root| heap.free_root(root));
-    }
-
+impl Value {
     /// `word` must have been forced.
-    pub(super) fn lend(&self, heap: &mut Heap, word: Word) -> Value {
+    pub(super) fn lend(heap: &mut Heap, word: Word) -> Value {
         let word = heap.resolve(word);
-        let hold =
-            |heap: &mut Heap| Rc::new(Held { root: heap.add_root(word), loans: self.clone() });
         Value(if let Some(float) = heap.float(word) {
             Content::Float(float)
         } else if let Some(number) = heap.number(word) {
-            let exact = || Content::Exact(hold(heap), number.to_f64());
+            let exact = || Content::Exact(heap.lend(word), number.to_f64());
             number.to_i64().map_or_else(exact, Content::Integer)
         } else if let Some(text) = heap.string(word) {
             Content::String(String::from_iter(text).into())
         } else if let Some(symbol) = word.as_symbol() {
             Content::Symbol(heap.symbols.name(symbol).into())
         } else if word.is_pointer() || word == Word::EOF {
-            Content::Held(hold(heap))
+            Content::Held(heap.lend(word))
         } else {
             Content::Immediate(word)
         })
     }
 
     /// The result is valid until the machine next runs.
-    pub(super) fn word(&self, world: &mut World, value: &Value) -> Result<Word, Problem> {
+    pub(super) fn word(&self, world: &mut World) -> Result<Word, Problem> {
         let heap = world.heap();
-        let made = match &value.0 {
+        let made = match &self.0 {
             Content::Immediate(word) => Ok(*word),
             Content::Integer(integer) => heap.make_number(&Number::from(*integer)),
             Content::Float(float) => Ok(heap.make_float(*float)),
             Content::String(text) => heap.make_string(text),
             Content::Symbol(name) => Ok(Word::symbol(heap.symbols.intern(name))),
-            Content::List(elements) => return self.list(world, elements),
+            Content::List(elements) => return Value::word_of_list(world, elements),
             Content::Held(held) | Content::Exact(held, _) => {
-                if !Rc::ptr_eq(&held.loans.returned, &self.returned) {
-                    let message = "the value belongs to another engine";
-                    return Err(Problem::new(ErrorKind::Program, message));
-                }
-                Ok(heap.root(held.root))
+                let foreign =
+                    || Problem::new(ErrorKind::Program, "the value belongs to another engine");
+                return heap.lent(held).ok_or_else(foreign);
             }
         };
         made.map_err(|fault| world.explain(&fault))
     }
 
     /// The recursion is as deep as the host's own nesting of `Value::list`.
-    pub(super) fn list(&self, world: &mut World, elements: &[Value]) -> Result<Word, Problem> {
+    pub(super) fn word_of_list(world: &mut World, elements: &[Value]) -> Result<Word, Problem> {
         const PAIR_BYTES: usize = 3 * size_of::<Word>();
         let mut list = Word::NIL;
         for element in elements.iter().rev() {
-            let word = self.word(world, element)?;
+            let word = element.word(world)?;
             world.heap().reserve(PAIR_BYTES).map_err(|fault| world.explain(&fault))?;
             list = world.heap().cons(word, list);
         }

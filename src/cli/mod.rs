@@ -12,7 +12,7 @@ use std::sync::Arc;
 use arguments::Arguments;
 use clap::Parser;
 use prompt::Prompt;
-use reduce_runtime::signal;
+use reduce_runtime::platform::signal;
 
 use crate::engine::{Engine, Input};
 use crate::error::{ErrorKind, Problem};

@@ -52,7 +52,7 @@ impl<'a> Builder<'a> {
             Datum::Symbol(identifier) => Value::symbol(heap.symbols.intern(&identifier.name)),
             Datum::Unspecified => Value::UNSPECIFIED,
             Datum::EndOfFile => Value::EOF,
-            Datum::Opaque(root) => heap.root(*root),
+            Datum::Opaque(loan) => heap.lent(loan).unwrap_or(Value::UNSPECIFIED),
             Datum::Bytevector(bytes) => {
                 let bytevector = heap.make_bytevector(bytes.len())?;
                 heap.bytevector_mut(bytevector).expect("just made").copy_from_slice(bytes);
@@ -103,6 +103,25 @@ impl<'a> Builder<'a> {
     }
 }
 
+/// Roughly what `syntax` takes beyond one node of the core language, in such nodes.
+pub fn weight(syntax: &Syntax) -> usize {
+    const ELEMENT_BYTES: usize = 96;
+    const NODE_BYTES: usize = 256;
+    let (mut bytes, mut seen, mut pending) = (0, FxHashSet::default(), vec![syntax]);
+    while let Some(syntax) = pending.pop() {
+        bytes += match syntax.datum() {
+            Datum::String(text) => text.len(),
+            Datum::Bytevector(content) => content.len(),
+            _ => 0,
+        } + ELEMENT_BYTES;
+        let mut children = syntax.datum().children().peekable();
+        if children.peek().is_some() && seen.insert(syntax.address()) {
+            pending.extend(children);
+        }
+    }
+    bytes / NODE_BYTES
+}
+
 pub fn is_cyclic(syntax: &Syntax) -> bool {
     let mut seen = FxHashSet::default();
     let mut pending = vec![syntax];
@@ -117,7 +136,7 @@ pub fn is_cyclic(syntax: &Syntax) -> bool {
 }
 
 /// The syntax of a value that is fully forced. A part with no written form, such as a procedure,
-/// gets a root that is never freed, since the code that holds it lives as long as the engine.
+/// stays alive for as long as the syntax does.
 pub fn to_syntax(value: Value, heap: &mut Heap) -> Result<Syntax, Problem> {
     let steps = vec![Step::Visit(value)];
     let mut walk = Walk { heap, steps, built: Vec::new(), nodes: FxHashMap::default(), size: 0 };
@@ -251,7 +270,7 @@ fn atom(value: Value, heap: &mut Heap) -> Datum {
     .or_else(|| heap.number(value).map(Datum::Number))
     .or_else(|| heap.string(value).map(|text| Datum::String(text.iter().collect())))
     .or_else(|| heap.bytevector(value).map(|bytes| Datum::Bytevector(bytes.to_vec())))
-    .unwrap_or_else(|| Datum::Opaque(heap.add_root(value)))
+    .unwrap_or_else(|| Datum::Opaque(heap.lend(value)))
 }
 
 #[cfg(test)]

@@ -1,6 +1,6 @@
 //! The primitive behind `read`: the reader, run on a port.
 
-use reduce_runtime::primitives::Primitive;
+use reduce_runtime::code::{Acts, Primitive, Stores};
 use reduce_runtime::{Context, Fault, FaultKind, Outcome, Value};
 
 use super::to_value;
@@ -11,7 +11,10 @@ use crate::source::SourceId;
 /// The most characters in one datum, so that an endless source cannot fill the memory.
 const CHARACTER_LIMIT: usize = 1 << 25;
 
-pub static READ: Primitive = Primitive::new("%read", 1, read);
+pub static READ: Primitive = Primitive::new("%read", 1, read)
+    .reads(Stores::PORTS)
+    .writes(Stores::PORTS)
+    .acting(Acts::REWIRES);
 
 /// A port that seems to end at its first fault.
 struct PortInput<'a> {

@@ -1,13 +1,14 @@
 //! Binding variables: `let`, internal definitions and `letrec`.
 
-use reduce_runtime::reducer::{Operand, Operation, Passing};
+use reduce_runtime::code::{Operand, Operation, Passing};
 use reduce_runtime::{Kind, Value};
 
 use super::expression::UNSPECIFIED;
 use super::operand::Scope;
 use super::{Emitter, Goal};
-use crate::analyse::{Receiver, Storage};
+use crate::analyse::Receiver;
 use crate::core::{Expression, Form, Parameter, Statement, Variable};
+use crate::usage::Storage;
 
 impl Emitter<'_> {
     /// Gives `variable` its first value. A box for it is counted as allocated by `scope`.
@@ -64,7 +65,7 @@ impl Emitter<'_> {
         let is_or = is_variable(test)
             && is_variable(yes)
             && world.rules.passing(parameter.declaration, self.origin.dialect) == Passing::Value
-            && !world.analysis.uses(second).variables.contains(&parameter.variable);
+            && !world.usage.uses(second).variables.contains(&parameter.variable);
         is_or.then_some(second)
     }
 
@@ -86,9 +87,9 @@ impl Emitter<'_> {
         body: &Expression,
         goal: Goal,
     ) -> Operand {
-        self.world().analysis.plan(form, statements);
+        self.world().usage.plan(form, statements);
         for variable in statements.iter().filter_map(Statement::variable) {
-            match self.lookup.world.analysis.storage(variable) {
+            match self.lookup.world.usage.storage(variable) {
                 Storage::Box => self.bind(variable, Operand::Constant(Value::UNBOUND), form),
                 Storage::Placeholder => {
                     let name = Value::symbol(self.world().heap().symbols.intern(variable.name()));
@@ -119,7 +120,7 @@ impl Emitter<'_> {
     }
 
     fn initialise(&mut self, variable: &Variable, value: Operand) {
-        match self.lookup.world.analysis.storage(variable) {
+        match self.lookup.world.usage.storage(variable) {
             Storage::Box => {
                 return self.run(Operation::SetField(0), &[self.variables[variable], value]);
             }
@@ -131,11 +132,11 @@ impl Emitter<'_> {
 
     /// Makes procedures that may capture one another: each with gaps, which are then filled.
     fn procedures(&mut self, group: &[Statement]) {
-        let analysis = &self.lookup.world.analysis;
+        let usage = &self.lookup.world.usage;
         let mut members: Vec<_> = group.iter().filter_map(Statement::procedure).collect();
-        members.retain(|(variable, _)| analysis.storage(variable) != Storage::Static);
+        members.retain(|(variable, _)| usage.storage(variable) != Storage::Static);
         for (variable, _) in
-            members.iter().filter(|(each, _)| analysis.storage(each) == Storage::Plain)
+            members.iter().filter(|(each, _)| usage.storage(each) == Storage::Plain)
         {
             self.variables.insert((*variable).clone(), UNSPECIFIED);
         }

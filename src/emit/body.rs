@@ -3,8 +3,8 @@
 use std::ops::Range;
 use std::rc::Rc;
 
-use reduce_runtime::primitives::Primitive;
-use reduce_runtime::reducer::{Control, Instruction, Operand, Operation, Passing, Place, Register};
+use reduce_runtime::code::Primitive;
+use reduce_runtime::code::{Control, Instruction, Operand, Operation, Passing, Place, Register};
 use reduce_runtime::{Kind, Site};
 
 use super::{Emitter, Goal, number};
@@ -43,7 +43,7 @@ impl Emitter<'_> {
 
     /// The registers in which a clause finds its operands, after the closure `itself`.
     fn parameters(&mut self, lambda: &Rc<Lambda>, clause: usize, itself: Operand) -> Vec<Operand> {
-        let own_name = self.lookup.world.analysis.own_name(lambda).cloned();
+        let own_name = self.lookup.world.usage.own_name(lambda).cloned();
         self.variables.extend(own_name.map(|variable| (variable, itself)));
         self.code.assume_evaluated(itself);
         lambda.clauses[clause].variables().map(|_| Operand::Register(self.code.fresh())).collect()

@@ -1,7 +1,7 @@
 //! A body under construction: its instructions, labels and registers, and what is known on every
 //! path to the next instruction. Code that no path reaches is dropped.
 
-use reduce_runtime::reducer::{Instruction, Label, Operand, Operation, Place, Register};
+use reduce_runtime::code::{Instruction, Label, Operand, Operation, Place, Register};
 
 #[derive(Clone, Copy, Default)]
 struct Knowledge {

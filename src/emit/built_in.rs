@@ -1,10 +1,8 @@
 //! Calls of primitives and intrinsics, which are always emitted in line.
 
+use reduce_runtime::code::{Control, Label, Operand, Operation, Passing, PrimitiveCall, Shortcut};
+use reduce_runtime::code::{Primitive, Stores};
 use reduce_runtime::context::Dynamic;
-use reduce_runtime::primitives::{Ahead, Primitive, Store};
-use reduce_runtime::reducer::{
-    Control, Label, Operand, Operation, Passing, PrimitiveCall, Shortcut,
-};
 use reduce_runtime::{Kind, Value};
 
 use super::expression::UNSPECIFIED;
@@ -115,13 +113,15 @@ impl Emitter<'_> {
             let result = self.traced_primitive(primitive, call, operands);
             return self.deliver(result, goal);
         }
-        if let (Goal::Test(if_false), "not") = (goal, primitive.name) {
+        if let (Goal::Test(if_false), Some(Shortcut::Is(Value::FALSE))) =
+            (goal, primitive.shortcut(operands.len()))
+        {
             return self.negation(&operands[0], if_false);
         }
         let mark = self.code.next;
         let mut values = self.forced(operands);
         self.note_effects_of(primitive);
-        if let Some(kind) = allocated_kind(primitive) {
+        if let Some(kind) = primitive.allocates {
             self.code.next = mark;
             let node = self.allocate(kind, call, &values);
             return self.deliver(node, goal);
@@ -129,7 +129,7 @@ impl Emitter<'_> {
         let site = self.lookup.world.data_site(call, &self.origin);
         let fallback = self.trial.as_ref().map(|trial| trial.fallback);
         let describe = |count| {
-            let shortcut = Shortcut::of(primitive.name, count);
+            let shortcut = primitive.shortcut(count);
             PrimitiveCall {
                 primitive,
                 shortcut,
@@ -138,7 +138,7 @@ impl Emitter<'_> {
                 fallback: shortcut.and(fallback),
             }
         };
-        if values.len() > 2 && matches!(primitive.name, "+" | "-" | "*" | "/" | "min" | "max") {
+        if values.len() > 2 && primitive.folds() {
             values = self.fold_to_two(describe(2), values);
         }
         self.code.next = mark;
@@ -181,35 +181,17 @@ impl Emitter<'_> {
             .clone()
             .filter(|_| is_hidden)
             .unwrap_or_else(|| primitive.name.into());
-        match primitive.ahead {
-            Ahead::Never => self.effect("calls", &name),
-            Ahead::Reading(stores)
-                if stores.iter().any(|&store| self.lookup.world.facts.mutates(store)) =>
-            {
-                self.effect("reads data that the program can change, with", &name);
-            }
-            Ahead::Reading(_) | Ahead::Always => {}
+        let effects = primitive.effects();
+        if effects.is_visible() {
+            self.effect("calls", &name);
+        } else if self.lookup.world.facts.mutates(effects.reads) {
+            self.effect("reads data that the program can change, with", &name);
         }
     }
 }
 
-/// The node that `primitive` makes, if its fields are just the operands.
-fn allocated_kind(primitive: &Primitive) -> Option<Kind> {
-    match primitive.name {
-        "%strict-cons" => Some(Kind::Pair),
-        "%make-promise" => Some(Kind::Promise),
-        "vector" => Some(Kind::Vector),
-        _ => None,
-    }
-}
-
-fn named_store(quoted: &Expression) -> Store {
+fn named_store(quoted: &Expression) -> Stores {
     let Form::Constant(datum) = &quoted.form else { unreachable!("the library names a store") };
-    match datum.name() {
-        Some("cars") => Store::Cars,
-        Some("cdrs") => Store::Cdrs,
-        Some("vectors") => Store::Vectors,
-        Some("strings") => Store::Strings,
-        _ => Store::Bytevectors,
-    }
+    let store = datum.name().and_then(|name| Stores::from_name(&name.to_uppercase()));
+    store.expect("the library names a store")
 }

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use reduce_runtime::reducer::{Operand, Operation, Register};
+use reduce_runtime::code::{Operand, Operation, Register};
 use reduce_runtime::{Kind, Value};
 
 use super::expression::UNSPECIFIED;
@@ -136,7 +136,7 @@ impl Emitter<'_> {
             Code::TopLevel(_) | Code::None => return false,
         };
         let body = &callee.source().body;
-        let size = world.analysis.uses(body).size;
+        let size = world.usage.uses(body).size;
         if size > SMALL_RECURSIVE || (lambda.built_in && callee.source().rest.is_some()) {
             return false;
         }
@@ -160,7 +160,7 @@ impl Emitter<'_> {
         let outer_origin = std::mem::replace(&mut self.origin, origin);
         // A procedure may be emitted inside itself, where its variables are bound already.
         let outer_variables = closure.map(|_| std::mem::take(&mut self.variables));
-        self.variables.extend(self.lookup.world.analysis.own_name(lambda).cloned().zip(closure));
+        self.variables.extend(self.lookup.world.usage.own_name(lambda).cloned().zip(closure));
         for (variable, value) in clause.variables().zip(values) {
             self.bind(variable, value, &clause.body);
         }

@@ -2,12 +2,12 @@
 
 use std::rc::Rc;
 
-use reduce_runtime::reducer::{Label, Operand, Operation};
+use reduce_runtime::code::{Label, Operand, Operation};
 use reduce_runtime::{Kind, Site, Value};
 
 use super::{Emitter, Goal};
-use crate::analyse::Storage;
 use crate::core::{Expression, Form, Global, Lambda, Variable};
+use crate::usage::Storage;
 use crate::world::{Code, Dialect, Request};
 
 pub(super) const UNSPECIFIED: Operand = Operand::Constant(Value::UNSPECIFIED);
@@ -108,9 +108,8 @@ impl Emitter<'_> {
 
     /// What stands for `variable` here, be it its value, its box or its placeholder.
     pub(super) fn location(&mut self, variable: &Variable) -> Operand {
-        let analysis = &self.lookup.world.analysis;
-        match analysis.procedure(variable).filter(|_| analysis.storage(variable) == Storage::Static)
-        {
+        let usage = &self.lookup.world.usage;
+        match usage.procedure(variable).filter(|_| usage.storage(variable) == Storage::Static) {
             Some(lambda) => self.closure(&lambda),
             None => self.variables[variable],
         }
@@ -124,7 +123,7 @@ impl Emitter<'_> {
     fn local(&mut self, variable: &Variable, is_forced: bool) -> Operand {
         let location = self.location(variable);
         let world = &self.lookup.world;
-        match world.analysis.storage(variable) {
+        match world.usage.storage(variable) {
             Storage::Box => {
                 self.effect("reads the assigned variable", variable.name());
                 self.unbox(variable, location)
@@ -141,7 +140,7 @@ impl Emitter<'_> {
     }
 
     fn unbox(&mut self, variable: &Variable, location: Operand) -> Operand {
-        if !self.lookup.world.analysis.is_recursive(variable) {
+        if !self.lookup.world.usage.is_recursive(variable) {
             return self.compute(Operation::Field(0), &[location]);
         }
         let name = self.world().heap().symbols.intern(variable.name());

@@ -11,7 +11,7 @@ mod promise;
 mod trace;
 mod unknown;
 
-use reduce_runtime::reducer::{Label, Obstacle, Operand, Operation, Place, Register};
+use reduce_runtime::code::{Label, MOST_REGISTERS, Obstacle, Operand, Operation, Place, Register};
 use reduce_runtime::{Site, Value};
 use rustc_hash::FxHashMap;
 
@@ -20,9 +20,6 @@ use crate::error::{ErrorKind, Problem};
 use crate::source::Span;
 use crate::world::{Lookup, ObstacleInfo, Origin, PlaceInfo, World};
 use builder::Builder;
-
-/// The most values that one body may have in hand at once.
-const REGISTER_LIMIT: Register = 20_000;
 
 /// Compiles a clause of `site` and gives it to the machine.
 pub fn compile(world: &mut World, site: Site, clause: u32) -> Result<(), Problem> {
@@ -40,15 +37,17 @@ pub fn compile(world: &mut World, site: Site, clause: u32) -> Result<(), Problem
     emitter.body(&info, clause as usize);
     let forced_first = emitter.forced_prefixes(&info, clause as usize);
     let (instructions, registers) = emitter.code.finish();
-    if registers > REGISTER_LIMIT {
+    if registers > MOST_REGISTERS {
         let message = format!(
-            "this needs more than the limit of {REGISTER_LIMIT} operands and variables at once"
+            "this needs more than the limit of {MOST_REGISTERS} operands and variables at once"
         );
         world.report(Problem::new(ErrorKind::Limit, message).label(info.span, ""));
     }
     world.problem.take().map_or(Ok(()), Err)?;
-    world.machine.install(site, clause, instructions, forced_first);
-    Ok(())
+    world.machine.install(site, clause, instructions, forced_first).map_err(|flaw| {
+        Problem::new(ErrorKind::Limit, format!("the compiler made code that cannot run: {flaw}"))
+            .label(info.span, "")
+    })
 }
 
 /// What is wanted of an expression.

@@ -2,8 +2,7 @@
 //! seen: for a variable that never changes, for an operand that the callee forces first, and for
 //! arithmetic and selection on values that are already there.
 
-use reduce_runtime::primitives::Store;
-use reduce_runtime::reducer::{Label, Operand, Operation, Passing, Shortcut};
+use reduce_runtime::code::{Label, Operand, Operation, Passing, Shortcut, Stores};
 use reduce_runtime::{Kind, Site, Value};
 
 use super::{Emitter, Goal, Trial};
@@ -205,14 +204,14 @@ impl Emitter<'_> {
         let Some((BuiltIn::Primitive(primitive), [pair])) = self.final_built_in(operand) else {
             return Kind::Thunk;
         };
-        let (kind, store) = match Shortcut::of(primitive.name, 1) {
-            Some(Shortcut::Half(0)) => (Kind::CarSelector, Store::Cars),
-            Some(Shortcut::Half(_)) => (Kind::CdrSelector, Store::Cdrs),
+        let (kind, store) = match primitive.shortcut(1) {
+            Some(Shortcut::Half(0)) => (Kind::CarSelector, Stores::CARS),
+            Some(Shortcut::Half(_)) => (Kind::CdrSelector, Stores::CDRS),
             _ => return Kind::Thunk,
         };
         let world = &self.lookup.world;
         let is_captured = matches!(&pair.form, Form::Local(variable)
-            if !variable.is_assigned() && world.analysis.procedure(variable).is_none());
+            if !variable.is_assigned() && world.usage.procedure(variable).is_none());
         let is_stable =
             !world.facts.mutates(store) && !world.has_name_thunks() && !world.rules.traced;
         if is_captured && is_stable { kind } else { Kind::Thunk }
@@ -221,7 +220,7 @@ impl Emitter<'_> {
     fn delay_unless_cheap(&mut self, operand: &Expression) -> Operand {
         let world = &mut self.lookup.world;
         let may_try = world.rules.allows_ahead() && world.is_closed() && !world.has_name_thunks();
-        if may_try && world.analysis.uses(operand).size <= CHEAP_SIZE {
+        if may_try && world.usage.uses(operand).size <= CHEAP_SIZE {
             if self.is_lazy_construction(operand) {
                 return self.expression(operand, Goal::Evaluate);
             }

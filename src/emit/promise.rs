@@ -4,7 +4,7 @@
 //! So a promise holds a thunk only where re-entry cannot be seen, and otherwise a procedure.
 
 use reduce_runtime::Kind;
-use reduce_runtime::reducer::{Operand, Passing};
+use reduce_runtime::code::{Operand, Passing};
 
 use super::{Emitter, number};
 use crate::core::{Expression, Form};

@@ -2,8 +2,8 @@
 //! `Rules::traced`.
 
 use reduce_runtime::Value;
-use reduce_runtime::primitives::Primitive;
-use reduce_runtime::reducer::{Operand, Operation, PrimitiveCall};
+use reduce_runtime::code::Primitive;
+use reduce_runtime::code::{Operand, Operation, PrimitiveCall};
 
 use super::{Emitter, Goal, number};
 use crate::core::Expression;

@@ -1,7 +1,7 @@
 //! Calls of a procedure that is only found at run time. Operands are passed by the strategy, unless
 //! the procedure turns out to want otherwise, or to force them first.
 
-use reduce_runtime::reducer::{Operand, Operation, Passing, Position};
+use reduce_runtime::code::{Operand, Operation, Passing, Position};
 
 use super::{Emitter, Goal};
 use crate::core::{Expression, Form};
@@ -48,9 +48,9 @@ impl Emitter<'_> {
 
     /// How many operands, from the left, could save a thunk by being forced first.
     fn count_worth_asking(&mut self, operands: &[Expression]) -> usize {
-        let analysis = &mut self.lookup.world.analysis;
+        let usage = &mut self.lookup.world.usage;
         let is_small =
-            |each: &&Expression| is_trivial(each) || analysis.uses(each).size <= DOUBLED_SIZE;
+            |each: &&Expression| is_trivial(each) || usage.uses(each).size <= DOUBLED_SIZE;
         let small = operands.iter().take_while(is_small).count();
         operands[..small].iter().rposition(|each| !is_trivial(each)).map_or(0, |last| last + 1)
     }

@@ -32,10 +32,9 @@ impl Engine {
         let define = built_in_symbol("define", Span::HIDDEN);
         let target = Syntax::symbol(name, Span::HIDDEN);
         let definition = vec![define, target, Datum::Boolean(false).at(Span::HIDDEN)];
-        let root = self.world.heap().add_root(value);
+        let loan = self.world.heap().lend(value);
         let declared = self.evaluate(Syntax::list(definition, Span::HIDDEN), Echo::Off);
-        let value = self.world.heap().root(root);
-        self.world.heap().free_root(root);
+        let value = self.world.heap().lent(&loan).expect("this heap lent it");
         declared.map(|_| self.world.define(&program_global(name), value))
     }
 
@@ -57,7 +56,7 @@ impl Engine {
             built_in: true,
             span: Span::HIDDEN,
         });
-        self.world.analysis.keep(&Form::Lambda(lambda.clone()).at(Span::HIDDEN));
+        self.world.keep(&Form::Lambda(lambda.clone()).at(Span::HIDDEN));
         let site = self.world.procedure_site(&lambda, &Origin::default());
         let closure = self.world.static_closure(site);
         self.define_global(name, closure)

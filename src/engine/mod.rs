@@ -172,17 +172,18 @@ impl Engine {
 
 /// Where addresses are scarce, a limit that nobody chose is lowered until it fits.
 fn new_machine(options: &Options) -> Result<Box<Machine>, Problem> {
+    const LEAST_FITTED: usize = 4 << 20;
     let mut settings = options.settings();
     loop {
-        match Machine::new(settings) {
+        match reduce_runtime::machine(settings) {
             Ok(machine) => return Ok(machine),
-            Err(_) if options.max_heap.is_none() && settings.max_bytes > 32 << 20 => {
-                settings.max_bytes /= 2
+            Err(_) if options.max_heap.is_none() && settings.max_bytes > LEAST_FITTED => {
+                settings.max_bytes -= settings.max_bytes / 4
             }
             Err(error) => {
                 let message = format!("cannot reserve addresses for the heap: {error}");
                 return Err(Problem::new(ErrorKind::Limit, message).help(
-                    "it takes 2.5 GiB of addresses and eight times `--max-heap`, though not that much memory; see `ulimit -v`",
+                    "it takes 650 MiB of addresses and eight times `--max-heap`, though not that much memory; see `ulimit -v`",
                 ));
             }
         }

@@ -1,7 +1,9 @@
 //! What an engine can be asked to do differently.
 
+use reduce_runtime::code::Passing;
 use reduce_runtime::gc::Watch;
-use reduce_runtime::reducer::{AheadMode, Compiling, Passing, Settings};
+use reduce_runtime::platform::usable_memory;
+use reduce_runtime::reducer::{AheadMode, Compiling, Settings};
 
 use crate::read::Language;
 use crate::world::Rules;
@@ -115,7 +117,7 @@ impl Options {
     pub(crate) fn settings(&self) -> Settings {
         const MOST_BY_DEFAULT: usize = 4 << 30;
         let usual =
-            || machine_memory().map_or(MOST_BY_DEFAULT, |bytes| MOST_BY_DEFAULT.min(bytes / 2));
+            || usable_memory().map_or(MOST_BY_DEFAULT, |bytes| MOST_BY_DEFAULT.min(bytes / 2));
         Settings {
             max_bytes: self.max_heap.unwrap_or_else(usual),
             compiling: match self.backend {
@@ -138,12 +140,4 @@ pub fn check_max_heap(bytes: usize) -> Result<(), String> {
         LEAST..=MOST => Ok(()),
         _ => Err("the heap can have at most 1T".into()),
     }
-}
-
-/// In bytes, where the system says. A container's limit counts as the machine's memory.
-fn machine_memory() -> Option<usize> {
-    let read = |path| std::fs::read_to_string(path).ok();
-    let kibibytes: usize = read("/proc/meminfo")?.split_whitespace().nth(1)?.parse().ok()?;
-    let container = read("/sys/fs/cgroup/memory.max").and_then(|text| text.trim().parse().ok());
-    Some(container.unwrap_or(usize::MAX).min(kibibytes * 1024))
 }

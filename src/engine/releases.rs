@@ -5,9 +5,9 @@ use reduce_runtime::heap::Root;
 use rustc_hash::FxHashMap;
 
 use super::program::program_global;
-use crate::analyse::{Mention, for_each_mention};
 use crate::core::{Expression, Global, Namespace};
 use crate::source::Span;
+use crate::usage::{Mention, for_each_mention};
 use crate::world::World;
 
 /// What to tell the collector of one global, just before a form that mentions it runs.

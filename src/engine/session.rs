@@ -19,7 +19,6 @@ impl Engine {
     /// Adds to `problem` what only the failed evaluation can tell, and then drops that evaluation.
     /// Its thunks can be forced again.
     pub(crate) fn recover(&mut self, problem: &mut Problem) {
-        crate::view::explain_limit(self, problem);
         problem.help.extend(self.superseded_at(problem).map(|name| {
             format!(
                 "this is an earlier `{name}`: an operand that was cut short resumes where it \

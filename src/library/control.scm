@@ -107,7 +107,9 @@
   (define (with-handlers) (%replace-dynamic 0 (vector-ref extent 3) with-parameters))
   (%replace-dynamic 2 (cdr extents) with-handlers))
 
-(define (%unwind-all) (%wind (%dynamic 2) '()))
+(define (%unwind-all)
+  #;(effects)
+  (%wind (%dynamic 2) '()))
 
 ;;; Parameters. A parameter is a procedure of no operands. Given `%parameter-request`, which no
 ;;; program can name, it answers with its key and its converter.
@@ -135,6 +137,7 @@
      (%make-parameter (vector initial) converter (lambda () initial)))))
 
 (define (%parameter-binding (parameter strict) (value strict))
+  #;(effects)
   (define answer (%guard (lambda () (parameter %parameter-request)) (lambda (refusal reraise) #f)))
   (unless (%record? answer %parameter-type)
     (%error 'parameterize "expected a parameter, got" parameter))

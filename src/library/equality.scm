@@ -11,6 +11,7 @@
 ;; burst, and below zero through it. A pair met before is taken as equal and starts the burst
 ;; again, so a burst ends only by finding new pairs, of which a cyclic datum has finitely many.
 (define (%equal-forcing? (one strict) (other strict))
+  #;(effects compares)
   (define (compare (one strict) (other strict) (fuel strict) (seen lazy-memo))
     (cond ((eq? one other) fuel)
           ((not (or (pair? one) (vector? one))) (and (%equal-evaluated? one other) fuel))
@@ -43,6 +44,7 @@
 
 ;; Forces every pair, vector and record field within reach. Small data need no table.
 (define (%deep-force (datum strict))
+  #;(effects)
   (define (visit (datum strict) (fuel strict) (seen lazy-memo))
     (cond ((not (or (pair? datum) (vector? datum) (%record-type-of datum))) fuel)
           ((and (<= fuel 0) (%seen-before? seen datum)) fuel)

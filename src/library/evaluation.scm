@@ -12,6 +12,7 @@
 (define %environments (make-equal-hash-table))
 
 (define (environment . imports)
+  #;(effects outside varies)
   (define (make)
     (define made (%force (%make-record %environment-type)))
     (%for-each (lambda ((set strict)) (eval (list 'import set) made)) imports)
@@ -31,6 +32,7 @@
 ;; The expander reads only evaluated pairs and vectors. Forcing in place would not do: a thunk that
 ;; is passed by name stays a thunk, and the program's own pairs stay procedures.
 (define (%evaluated-copy (datum strict))
+  #;(effects)
   (define (copy (part strict) (copies strict))
     (define cell (%force-cell part))
     (cond ((not (or (pair? cell) (vector? cell))) cell)

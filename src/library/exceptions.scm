@@ -2,12 +2,14 @@
 ;;; restartable, so a thunk that it cut short raises again when it is next forced.
 
 (define (with-exception-handler (handler strict) (body strict))
+  #;(effects escapes)
   (%extend-dynamic 0
                    (%checked-procedure 'with-exception-handler handler)
                    (%checked-procedure 'with-exception-handler body)))
 
 ;; Gives the innermost handler to `use`, with only the outer handlers installed.
 (define (%with-next-handler (condition strict) (use strict))
+  #;(effects)
   (%restartable
    (lambda ()
      (define handlers (%dynamic 0))
@@ -29,6 +31,7 @@
 
 ;; See "Note: restarting an extent" in control.scm.
 (define (%guard (body strict) (clauses strict))
+  #;(effects escapes)
   (define (run (outside strict))
     (define outer-extents (%dynamic 2))
     (define (handler (condition strict))
@@ -109,6 +112,7 @@
 
 ;; An error in a pending part of an irritant must not hide the error being reported.
 (define (%report (message strict) (irritants strict))
+  #;(effects)
   (define port (open-output-string))
   (define (show (irritants strict) (separator strict))
     (when (pair? irritants)

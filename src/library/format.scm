@@ -29,6 +29,7 @@
 
 ;; A destination may come before the template: #f for a string, #t for the current port, or a port.
 (define (format (first strict) . others)
+  #;(effects output)
   (define (to-string (template strict) (items strict))
     (call-with-output-string (lambda ((port strict)) (%format 'format port template items))))
   (cond ((string? first) (to-string first others))

@@ -2,8 +2,11 @@
 //! that they define, and a form is read when its name is first used.
 //!
 //! An undeclared parameter here is lazy when pairs are and strict otherwise, and each non-final
-//! expression of a body is forced. A name that starts with `%` is hidden from programs. Only a name
-//! that ends in `!` may change what it was given: `world::facts` relies on that.
+//! expression of a body is forced. A name that starts with `%` is hidden from programs.
+
+mod effects;
+
+pub use effects::DerivedEffects;
 
 /// Sorted by name.
 static INDEX: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/library_index.rs"));

@@ -75,4 +75,5 @@
   (call-with-output-string (%as-current 'with-output-to-string 1 thunk)))
 
 (define (write-to-string (datum strict))
+  #;(effects)
   (call-with-output-string (lambda ((port strict)) (write datum port))))

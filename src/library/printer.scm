@@ -9,6 +9,7 @@
 ;; labels: `cycles`, `shared` or #f. Each inner procedure returns what is left of the budget.
 (define (%print (datum strict) (port strict) (write? strict) (labelled strict)
                 (longest strict) (deepest strict) (budget strict))
+  #;(effects output)
   (define labels #f)
   (define stops #f)
 

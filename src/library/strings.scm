@@ -83,6 +83,7 @@
      (if (> lack 0) (string-append text (make-string lack padding)) (string-head text width)))))
 
 (define string-join
+  #;(effects)
   (case-lambda
     (((texts strict)) (string-join texts " "))
     (((texts strict) (separator strict))

@@ -11,6 +11,7 @@
 
 ;; The vector is made last, so that a second return from `element` changes no earlier result.
 (define (%tabulate-vector (size strict) (element strict))
+  #;(effects)
   (define (gather (index strict) (results strict))
     (if (< index size)
         (gather (+ index 1) (%strict-cons (element index) results))

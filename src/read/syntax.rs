@@ -4,7 +4,7 @@ use std::fmt::{self, Write};
 use std::rc::Rc;
 
 use reduce_runtime::Number;
-use reduce_runtime::heap::Root;
+use reduce_runtime::heap::Loan;
 
 use super::literal;
 use crate::source::Span;
@@ -35,7 +35,7 @@ pub enum Datum {
     Unspecified,
     EndOfFile,
     /// A value with no written form, such as a procedure, inside an operand of `eval`.
-    Opaque(Root),
+    Opaque(Loan),
 }
 
 /// A name, and the macro use that introduced it. Quoting an identifier forgets its mark.

@@ -2,14 +2,15 @@
 //! being evaluated ahead.
 
 use reduce_runtime::Site;
+use reduce_runtime::code::Place;
 use reduce_runtime::gc::{Holder, Survey};
-use reduce_runtime::reducer::{AheadMode, Place, Setback};
+use reduce_runtime::reducer::{AheadMode, Setback};
 use serde_json::{Value as Json, json};
 
 use super::words;
-use crate::analyse::{Mention, for_each_mention};
 use crate::core::{Global, Namespace};
 use crate::source::Span;
+use crate::usage::{Mention, for_each_mention};
 use crate::world::{Code, World};
 
 /// A heap smaller than this is not what ran out.
@@ -34,7 +35,7 @@ pub struct Growth {
 impl Growth {
     /// If the collector has kept no survey of the peak, the present has to do.
     pub fn at_peak(world: &mut World) -> Option<Growth> {
-        let survey = world.machine.statistics().peak.unwrap_or_else(|| world.machine.survey());
+        let survey = world.machine.statistics().peak.or_else(|| world.machine.survey())?;
         Growth::of(world, &survey)
     }
 

@@ -176,8 +176,14 @@ fn ending(problem: Option<&Problem>) -> String {
     }
 }
 
+/// Explains `problem` as far as only the failed evaluation can, and then drops that evaluation.
+pub fn recover(engine: &mut Engine, problem: &mut Problem) {
+    explain_limit(engine, problem);
+    engine.recover(problem);
+}
+
 /// If `problem` is the heap's limit, adds what filled the heap and returns true.
-pub fn explain_limit(engine: &mut Engine, problem: &mut Problem) -> bool {
+fn explain_limit(engine: &mut Engine, problem: &mut Problem) -> bool {
     let is_full = problem.is_heap_limit();
     if is_full && let Some(growth) = Growth::at_peak(&mut engine.world) {
         problem.help.splice(0..0, growth.sentences());

@@ -6,16 +6,17 @@
 use std::rc::Rc;
 
 use reduce_runtime::Value;
+use reduce_runtime::code::Primitive;
+use reduce_runtime::code::{Acts, Control, Effects, Shortcut};
 use reduce_runtime::context::Dynamic;
-use reduce_runtime::primitives::{self, Primitive};
-use reduce_runtime::reducer::{Control, Shortcut};
+use reduce_runtime::primitives;
 
 use super::{Dialect, Origin, Rules, World};
 use crate::core::{
     Clause, Declaration, Expression, Form, Global, Lambda, Namespace, Parameter, Variable,
 };
-use crate::datum;
 use crate::source::Span;
+use crate::{datum, library};
 
 /// A procedure of any number of operands has a clause for each number up to this.
 const DIRECT_OPERANDS: usize = 3;
@@ -145,6 +146,19 @@ impl BuiltIn {
         }
     }
 
+    pub fn effects(self) -> Effects {
+        let evaluates = [Request::Expand, Request::ExpandForm].map(|request| request as u32);
+        Effects::acting(match self {
+            BuiltIn::Primitive(primitive) => return primitive.effects(),
+            BuiltIn::Control(Control::Capture, _) => Acts::CAPTURES | Acts::ESCAPES,
+            BuiltIn::Control(Control::Throw, _) => Acts::ESCAPES,
+            BuiltIn::Control(Control::Request(number), _) if evaluates.contains(&number) => {
+                Acts::EVALUATES
+            }
+            _ => Acts::empty(),
+        })
+    }
+
     fn is_constructor(self) -> bool {
         matches!(self, BuiltIn::Cons | BuiltIn::List | BuiltIn::MakeRecord)
     }
@@ -158,7 +172,7 @@ impl BuiltIn {
     pub fn is_total(self, count: usize) -> bool {
         match self {
             BuiltIn::Primitive(primitive) => {
-                Shortcut::of(primitive.name, count).is_some_and(Shortcut::is_total)
+                primitive.shortcut(count).is_some_and(Shortcut::is_total)
             }
             BuiltIn::Dynamic(_) | BuiltIn::Control(..) => false,
             _ => true,
@@ -197,6 +211,16 @@ pub fn built_in_name(name: &str) -> Expression {
 }
 
 impl World {
+    /// What the built-in `name` does, if there is one.
+    pub fn effects_of(&mut self, name: &str) -> Effects {
+        let of_primitive =
+            |name: &str| BuiltIn::named(name).map_or(Effects::NONE, BuiltIn::effects);
+        match library::form(name) {
+            Some(text) => self.derived_effects.of(text, of_primitive),
+            None => of_primitive(name),
+        }
+    }
+
     /// What the procedure of `site` does, if the emitter knows.
     pub fn built_in_at(&self, site: reduce_runtime::Site) -> Option<BuiltIn> {
         self.built_ins.get(&site).copied()
@@ -221,7 +245,7 @@ impl World {
     }
 
     fn initial_value(&mut self, name: &str, initialiser: &Expression) -> Value {
-        self.analysis.keep(initialiser);
+        self.keep(initialiser);
         let origin = Origin { dialect: Dialect::Library, owner: Some(name.into()) };
         match &initialiser.form {
             Form::Global(other) => self.value_of(other),

@@ -1,14 +1,15 @@
 //! What the program as a whole can do. All code relies on these facts, so when a new form changes
 //! one, all code is compiled again.
 
-use reduce_runtime::primitives::Store;
-use reduce_runtime::reducer::{AheadMode, Passing};
+use reduce_runtime::code::Passing;
+use reduce_runtime::code::{Acts, Effects, Stores};
+use reduce_runtime::reducer::AheadMode;
 
 use super::World;
-use crate::analyse::{Mention, for_each_mention};
 use crate::core::{Declaration, Expression, Global, Namespace};
 use crate::datum;
 use crate::read::Syntax;
+use crate::usage::{Mention, for_each_mention};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug, Default)]
 pub enum Openness {
@@ -28,8 +29,8 @@ pub struct Facts {
     pub declares_name: bool,
     /// Some parameter is declared `lazy-memo`.
     pub declares_need: bool,
-    /// Indexed by `Store`.
-    mutated: [bool; 5],
+    /// The stores that the program can change. Any can in an open program; see `mutates`.
+    mutated: Stores,
     /// A pair, vector or record can be made to lead back to itself, other than by laziness.
     rewires: bool,
     /// A promise's procedure could be run twice, and do something else the second time.
@@ -41,58 +42,27 @@ pub struct Facts {
     defines_cons: bool,
 }
 
-const ESCAPING_PREFIXES: &[&str] =
-    &["call/", "call-with-current", "call-with-escape", "%guard", "with-exception"];
-
-/// Besides the mutators and the escapes, the built-in names that give a program state.
-const STATEFUL_PREFIXES: &[&str] = &[
-    "put",
-    "random",
-    "read",
-    "peek",
-    "char-ready",
-    "runtime",
-    "real-time",
-    "current-",
-    "get-output",
-    "make-parameter",
-    "file-exists",
-    "generate-uninterned",
-    "gensym",
-];
-
 impl Facts {
-    pub fn mutates(&self, store: Store) -> bool {
-        self.mutated[store as usize] || self.openness == Openness::Open
+    /// Whether any of `stores` can change.
+    pub fn mutates(&self, stores: Stores) -> bool {
+        self.mutated.intersects(stores) || (self.openness == Openness::Open && !stores.is_empty())
     }
 
     pub fn can_make_cycles(&self) -> bool {
-        let mutates = |store| self.mutates(store);
-        self.rewires || [Store::Cars, Store::Cdrs, Store::Vectors].into_iter().any(mutates)
+        self.rewires || self.mutates(Stores::LINKS)
     }
 
-    /// Learns from a mention of the built-in `name`.
-    fn note_name(&mut self, name: &str) {
-        let starts_with =
-            |prefixes: &[&str]| prefixes.iter().any(|prefix| name.starts_with(prefix));
-        self.can_escape |= starts_with(ESCAPING_PREFIXES);
-        self.has_state |= self.can_escape || starts_with(STATEFUL_PREFIXES);
-        self.writes_files |= name.contains("output") && name.ends_with("file");
-        self.rewires |= matches!(name, "%record-set!" | "read" | "circular-list" | "cycle");
-        if !name.ends_with('!') || name.trim_end_matches('!').is_empty() {
-            return;
-        }
-        self.has_state = true;
-        let stores: &[Store] = match name {
-            "set-car!" => &[Store::Cars],
-            "set-cdr!" => &[Store::Cdrs],
-            _ if name.starts_with("vector-") => &[Store::Vectors],
-            _ if name.starts_with("string-") => &[Store::Strings],
-            _ if name.contains("bytevector") => &[Store::Bytevectors],
-            _ if name.starts_with("hash-table") || name == "%record-set!" => &[],
-            _ => &[Store::Cars, Store::Cdrs, Store::Vectors, Store::Strings, Store::Bytevectors],
-        };
-        stores.iter().for_each(|&store| self.mutated[store as usize] = true);
+    /// Learns from a mention of a built-in.
+    fn note(&mut self, Effects { reads, writes, acts }: Effects) {
+        // Output alone is no state, since nothing can depend on it.
+        let changed = writes - Stores::PORTS;
+        self.mutated |= changed;
+        self.rewires |= acts.contains(Acts::REWIRES);
+        self.can_escape |= acts.contains(Acts::ESCAPES);
+        self.writes_files |= acts.contains(Acts::WRITES_FILES);
+        self.has_state |= !changed.is_empty()
+            || reads.contains(Stores::PORTS)
+            || acts.intersects(Acts::VARIES | Acts::ESCAPES);
     }
 }
 
@@ -117,6 +87,10 @@ impl World {
         self.facts.openness == Openness::Closed
     }
 
+    pub fn is_open(&self) -> bool {
+        self.facts.openness == Openness::Open
+    }
+
     /// Whether the reducer may run thunks ahead, so that code has to mark its effects.
     pub fn runs_ahead(&self) -> bool {
         self.rules.allows_ahead() && self.has_thunks() && self.facts.openness != Openness::Open
@@ -130,7 +104,7 @@ impl World {
 
     /// Takes account of a top-level form, before it or anything after it runs.
     pub fn learn(&mut self, form: &Expression) {
-        self.analysis.keep(form);
+        self.keep(form);
         let before = self.facts;
         let mut defined = None;
         let is_procedure = form.defined_lambda().is_some();
@@ -147,7 +121,9 @@ impl World {
             Mention::Declaration(Declaration::Lazy) => self.facts.declares_name = true,
             Mention::Declaration(Declaration::LazyMemo) => self.facts.declares_need = true,
             // The library asks `%mutates?` to learn whether there can be circles.
-            Mention::Constant(datum) if datum::is_cyclic(datum) => self.facts.mutated = [true; 5],
+            Mention::Constant(datum) if datum::is_cyclic(datum) => {
+                self.facts.mutated |= Stores::COMPARED
+            }
             Mention::Declaration(Declaration::Strict) | Mention::Constant(_) => {}
         });
         if let Some(global) = defined {
@@ -166,8 +142,9 @@ impl World {
         if !is_built_in || !self.files.has_built_in(&global.name) {
             return;
         }
-        self.facts.note_name(&global.name);
-        if matches!(&*global.name, "eval" | "load") {
+        let effects = self.effects_of(&global.name);
+        self.facts.note(effects);
+        if effects.acts.contains(Acts::EVALUATES) {
             // The evaluators of chapter 4 mention their own `eval` before they define it.
             if is_in_procedure && global.namespace == Namespace::Program {
                 self.globals.awaited.push(global.clone());

@@ -10,6 +10,7 @@
 
 use std::rc::Rc;
 
+use reduce_runtime::code::Acts;
 use reduce_runtime::{Site, Value};
 
 use super::globals::Entry;
@@ -53,8 +54,9 @@ impl Lookup<'_> {
 
     /// Call before emitting anything that follows a call of `lambda`.
     pub fn note_call(&mut self, lambda: &Lambda) {
+        let name = lambda.name.as_ref().filter(|_| lambda.built_in && self.world.is_open());
         self.has_run_new_code |=
-            lambda.built_in && matches!(lambda.name.as_deref(), Some("eval" | "load"));
+            name.is_some_and(|name| self.world.effects_of(name).acts.contains(Acts::EVALUATES));
     }
 
     /// Whether this is code at the prompt that is not hot yet.
@@ -137,7 +139,7 @@ impl Lookup<'_> {
         let code = global_site.map(|site| &self.world.sites[site.index()].code);
         let lambda = match (&operator.form, code) {
             (Form::Lambda(lambda), _) | (_, Some(Code::Procedure(lambda))) => Some(lambda.clone()),
-            (Form::Local(variable), _) => self.world.analysis.procedure(variable),
+            (Form::Local(variable), _) => self.world.usage.procedure(variable),
             _ => None,
         };
         let accepts = |clause: &Clause| {

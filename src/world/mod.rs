@@ -23,17 +23,23 @@ pub use rules::{Dialect, Rules};
 use rustc_hash::FxHashMap;
 pub use sites::{Code, EarlyOperand, ObstacleInfo, Origin, PlaceInfo, SiteInfo};
 
-use crate::analyse::Analysis;
-use crate::core::Node;
+use crate::core::{Expression, Node};
 use crate::error::Problem;
 use crate::expand::Expander;
+use crate::library::DerivedEffects;
+use crate::usage::Usage;
+
+/// Roughly what is kept for each node of the core language and for each site, for the heap limit:
+/// the tree, its syntax, what is known of its names, and its places.
+const NODE_BYTES: usize = 260;
+const SITE_BYTES: usize = 700;
 
 pub struct World {
     pub machine: Box<Machine>,
     pub rules: Rules,
     pub facts: Facts,
     pub globals: Globals,
-    pub analysis: Analysis,
+    pub usage: Usage,
     pub expander: Expander,
     pub files: Files,
     /// Indexed by `Site`, `Place` and `Obstacle`.
@@ -43,6 +49,7 @@ pub struct World {
     site_keys: FxHashMap<sites::Key, Site>,
     static_closures: FxHashMap<Site, reduce_runtime::Value>,
     built_ins: FxHashMap<Site, BuiltIn>,
+    derived_effects: DerivedEffects,
     /// Quoted data that live in the heap.
     pub constants: FxHashMap<*const Node, Root>,
     /// The first thing that went wrong while compiling. The emitter carries on, and is then refused.
@@ -56,7 +63,7 @@ impl World {
             rules,
             facts: Facts::default(),
             globals: Globals::default(),
-            analysis: Analysis::default(),
+            usage: Usage::default(),
             expander: Expander::default(),
             files: Files::default(),
             sites: vec![Rc::default()],
@@ -65,6 +72,7 @@ impl World {
             site_keys: FxHashMap::default(),
             static_closures: FxHashMap::default(),
             built_ins: FxHashMap::default(),
+            derived_effects: DerivedEffects::default(),
             constants: FxHashMap::default(),
             problem: None,
         }
@@ -72,6 +80,12 @@ impl World {
 
     pub fn heap(&mut self) -> &mut Heap {
         &mut self.machine.context.heap
+    }
+
+    /// Every tree that is analysed or compiled must be part of one that was given to this.
+    pub fn keep(&mut self, expression: &Expression) {
+        let nodes = self.usage.keep(expression);
+        self.heap().count_code(nodes * NODE_BYTES);
     }
 
     pub fn report(&mut self, problem: Problem) {

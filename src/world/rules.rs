@@ -1,6 +1,7 @@
 //! The plain rules that the flags choose between.
 
-use reduce_runtime::reducer::{AheadMode, Passing};
+use reduce_runtime::code::Passing;
+use reduce_runtime::reducer::AheadMode;
 
 use crate::core::{Declaration, Lambda};
 

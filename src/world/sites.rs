@@ -3,17 +3,17 @@
 use std::cell::Cell;
 use std::rc::Rc;
 
+use reduce_runtime::code::{Passing, Signature, SiteDescription};
 use reduce_runtime::heap::Root;
-use reduce_runtime::reducer::{Passing, Signature};
 use reduce_runtime::{Site, Value};
 use rustc_hash::FxHashSet;
 
 use super::built_in::built_in_name;
 use super::{Dialect, World};
-use crate::analyse::{Storage, Uses};
 use crate::core::{Expression, Form, Lambda, Name, Node, Variable};
 use crate::error::{ErrorKind, Problem};
 use crate::source::Span;
+use crate::usage::{Storage, Uses};
 
 /// The entries after which code at the prompt is compiled again, to rely on definitions.
 const HOT: u32 = 200;
@@ -121,8 +121,8 @@ impl World {
                 Signature { required: required.collect(), rest }
             });
             let signatures = signatures.collect();
-            let uses = world.analysis.lambda_uses(lambda);
-            let own_name = world.analysis.own_name(lambda).cloned();
+            let uses = world.usage.lambda_uses(lambda);
+            let own_name = world.usage.own_name(lambda).cloned();
             let mut info = SiteInfo::new(
                 Code::Procedure(lambda.clone()),
                 lambda.span,
@@ -157,7 +157,7 @@ impl World {
         code: impl FnOnce() -> Expression,
     ) -> Site {
         self.keyed_site(key(Rc::as_ptr(expression)), |world| {
-            let uses = world.analysis.uses(expression);
+            let uses = world.usage.uses(expression);
             let mut info = SiteInfo::new(Code::Delayed(code()), expression.span, origin.clone());
             info.captures = world.captures(&uses, None);
             world.add_site(info, vec![Signature::default()], &uses)
@@ -173,7 +173,7 @@ impl World {
 
     /// A procedure of no operands that runs a top-level form.
     pub fn top_level_procedure(&mut self, form: &Expression) -> Value {
-        let uses = self.analysis.uses(form);
+        let uses = self.usage.uses(form);
         let info = SiteInfo::new(Code::TopLevel(form.clone()), form.span, Origin::default());
         let site = self.add_site(info, vec![Signature::default()], &uses);
         self.machine.static_closure(site)
@@ -212,7 +212,9 @@ impl World {
 
     fn add_site(&mut self, info: SiteInfo, signatures: Vec<Signature>, uses: &Uses) -> Site {
         let globals = self.reached_globals(uses);
-        let Some(site) = self.machine.add_site(signatures, &globals) else {
+        let description = SiteDescription { signatures, captures: info.captures.len(), globals };
+        self.heap().count_code(super::SITE_BYTES);
+        let Some(site) = self.machine.add_site(description) else {
             self.report(
                 Problem::new(ErrorKind::Limit, "the program has too much code")
                     .label(info.span, ""),
@@ -225,7 +227,7 @@ impl World {
 
     fn captures(&self, uses: &Uses, own_name: Option<&Variable>) -> Vec<Variable> {
         let is_captured = |each: &&Variable| {
-            self.analysis.storage(each) != Storage::Static && Some(*each) != own_name
+            self.usage.storage(each) != Storage::Static && Some(*each) != own_name
         };
         let mut captures: Vec<Variable> =
             uses.variables.iter().filter(is_captured).cloned().collect();
@@ -240,11 +242,11 @@ impl World {
         let mut pending: Vec<Variable> = uses.variables.iter().cloned().collect();
         let mut seen = FxHashSet::default();
         while let Some(variable) = pending.pop() {
-            if self.analysis.storage(&variable) == Storage::Static
-                && let Some(lambda) = self.analysis.procedure(&variable)
+            if self.usage.storage(&variable) == Storage::Static
+                && let Some(lambda) = self.usage.procedure(&variable)
                 && seen.insert(variable)
             {
-                let uses = self.analysis.lambda_uses(&lambda);
+                let uses = self.usage.lambda_uses(&lambda);
                 roots.extend(uses.globals.iter().map(|global| self.entry(global).root));
                 pending.extend(uses.variables.iter().cloned());
             }

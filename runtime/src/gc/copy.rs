@@ -6,13 +6,16 @@
 //! Invariant: afterwards, every slot outside the young spaces and the unclean part of the stack
 //! that points at a young node is in the remembered set.
 
-use std::mem;
+use std::{io, mem};
+
+use rustc_hash::FxHashSet;
 
 use super::globals::Reach;
 use super::{Counts, Roots};
-use crate::heap::space::{Space, WORD};
+use crate::code::frame::Descriptor;
+use crate::heap::remembered::Remembered;
+use crate::heap::space::Space;
 use crate::heap::{Header, Heap, Kind, Value};
-use crate::reducer::frame::Descriptor;
 
 #[derive(Clone, Copy)]
 struct Range {
@@ -39,26 +42,50 @@ struct Target {
     scanned: *mut Value,
 }
 
+/// The large vectors that a full collection has reached.
+struct Large {
+    range: Range,
+    marked: FxHashSet<Value>,
+    unscanned: Vec<Value>,
+}
+
 struct Copier<'a, const FULL: bool> {
-    nursery: Range,
+    /// The nodes that stay young if they live.
+    newborn: Range,
     condemned_young: Range,
     condemned_old: Range,
     statics: Range,
+    large: Large,
     young_start: *mut Value,
     survivors: Target,
     old: Target,
-    remembered: Space,
+    remembered: Remembered,
     reach: Reach<'a>,
     selectors_removed: u64,
 }
 
-/// Collects the young spaces, and the old one too if `FULL`. Returns the bytes copied.
-pub(super) fn collect<const FULL: bool>(roots: &mut Roots, counts: &mut Counts) -> usize {
+/// Collects the young spaces, and the old one too if `FULL`. Returns the bytes copied. `spare` is
+/// for `LargeVectors::sweep`. If the system refuses the memory, nothing has been done.
+pub(super) fn collect<const FULL: bool>(
+    roots: &mut Roots,
+    counts: &mut Counts,
+    spare: usize,
+) -> io::Result<usize> {
     let heap = &mut *roots.heap;
+    // Copying makes no check, so each target is given room for all that could be sent to it.
+    let condemned = heap.movable_bytes() - if FULL { 0 } else { heap.old.bytes() };
+    let old = if FULL { &mut heap.spare_old } else { &mut heap.old };
+    old.make_room(condemned)?;
+    let (old, nursery) = (*old, Range::over(&heap.nursery, &heap.nursery));
+    let can_age = heap.spare_survivors.make_room(nursery.bytes).is_ok();
+    if FULL {
+        heap.remembered.clear();
+    }
     let target = |space: Space| Target { space, scanned: space.top };
-    let old = if FULL { heap.spare_old } else { heap.old };
+    let range = Range::over(&heap.large.space, &heap.large.space);
     let mut copier = Copier::<FULL> {
-        nursery: Range::over(&heap.nursery, &heap.nursery),
+        newborn: if can_age { nursery } else { Range { start: 0, bytes: 0 } },
+        large: Large { range, marked: FxHashSet::default(), unscanned: Vec::new() },
         condemned_young: Range::over(&heap.nursery, &heap.survivors),
         condemned_old: Range::over(&heap.old, &heap.old),
         statics: Range::over(&heap.statics, &heap.statics),
@@ -79,13 +106,13 @@ pub(super) fn collect<const FULL: bool>(roots: &mut Roots, counts: &mut Counts) 
     if FULL {
         counts.globals_released += copier.scan_roots(heap);
     } else {
-        copier.scan_remembered(heap.remembered.words().len());
+        copier.scan_remembered(heap.remembered.entries.words().len());
     }
     copier.move_identities(heap);
     counts.selectors_removed += copier.selectors_removed;
     let copied = copier.survivors.space.bytes() + copier.old.space.bytes() - old.bytes();
-    copier.flip(heap);
-    copied
+    copier.flip(heap, spare);
+    Ok(copied)
 }
 
 impl<const FULL: bool> Copier<'_, FULL> {
@@ -107,6 +134,8 @@ impl<const FULL: bool> Copier<'_, FULL> {
             if !self.is_condemned(node) {
                 if FULL && self.statics.holds(node) {
                     self.reach.code(Header(value.first_word().0).site());
+                } else if FULL && self.large.range.holds(node) {
+                    self.mark(value);
                 }
                 break;
             }
@@ -120,16 +149,30 @@ impl<const FULL: bool> Copier<'_, FULL> {
         value
     }
 
+    #[cold]
+    fn mark(&mut self, vector: Value) {
+        if self.large.marked.insert(vector) {
+            self.large.unscanned.push(vector);
+        }
+    }
+
+    /// Whether `value`, which is no indirection, is a node that this collection has not kept.
+    fn is_dead(&self, value: Value) -> bool {
+        let is_unmarked =
+            || self.large.range.holds(value.node()) && !self.large.marked.contains(&value);
+        value.is_pointer() && (self.is_condemned(value.node()) || (FULL && is_unmarked()))
+    }
+
     #[inline(always)]
     fn copy(&mut self, value: Value, header: Header, promote: bool) -> Value {
         let (node, words) = (value.node(), header.words());
-        let stays_young = !promote && self.nursery.holds(node);
+        let stays_young = !promote && self.newborn.holds(node);
         let space = if stays_young { &mut self.survivors.space } else { &mut self.old.space };
         let copy = space.top;
         space.top = copy.wrapping_add(words);
         let moved = Value::pointer(copy, value.tag());
-        // SAFETY: a target has room for everything condemned, and every space has slack after its
-        // top, so small nodes can all be copied as four words.
+        // SAFETY: a target has room for everything condemned, and every space has a margin after
+        // its top, so small nodes can all be copied as four words.
         unsafe {
             if words <= 4 {
                 copy.cast::<[Value; 4]>().write(node.cast::<[Value; 4]>().read());
@@ -169,7 +212,7 @@ impl<const FULL: bool> Copier<'_, FULL> {
         // SAFETY: the caller's promise.
         unsafe { slot.write(value) };
         if OLD && self.is_young(value) {
-            self.remembered.push(Value(slot as u64));
+            self.remembered.add(slot);
         }
     }
 
@@ -251,26 +294,43 @@ impl<const FULL: bool> Copier<'_, FULL> {
     fn drain(&mut self) {
         while self.survivors.scanned < self.survivors.space.top
             || self.old.scanned < self.old.space.top
+            || !self.large.unscanned.is_empty()
         {
             self.scan_target::<false>();
             self.scan_target::<true>();
+            if let Some(vector) = self.large.unscanned.pop() {
+                // SAFETY: the header counts the words of its node.
+                unsafe {
+                    self.scan_old_words(vector.node(), Header(vector.first_word().0).words())
+                };
+            }
+        }
+    }
+
+    /// # Safety
+    /// These words lie outside the young spaces, and hold values. The first may be a header.
+    #[inline(always)]
+    unsafe fn scan_old_words(&mut self, first: *mut Value, count: usize) {
+        // SAFETY: the caller's promise.
+        unsafe {
+            let start = usize::from(Header::of(*first).is_some());
+            (start..count).for_each(|index| self.scan_slot::<true>(first.add(index)));
         }
     }
 
     /// Scans the first `count` entries of the remembered set, and drops them from it.
     fn scan_remembered(&mut self, count: usize) {
         for index in 0..count {
-            let slot = self.remembered.words()[index].0 as *mut Value;
-            // SAFETY: the barrier recorded this slot, and old nodes move only in a full collection.
-            unsafe { self.scan_slot::<true>(slot) };
+            let (first, words) = self.remembered.open(index);
+            // SAFETY: the barrier recorded these, and old nodes move only in a full collection.
+            unsafe { self.scan_old_words(first, words) };
         }
         self.drain();
-        self.remembered.drop_front(count);
+        self.remembered.entries.drop_front(count);
     }
 
     /// Scans the roots that are still needed, and returns how many globals were released.
     fn scan_roots(&mut self, heap: &mut Heap) -> u64 {
-        self.remembered.drop_front(heap.remembered.words().len());
         let slot = |index: usize| heap.roots.start.wrapping_add(index);
         let mut is_live: Vec<bool> = heap.releasable.iter().map(|releasable| !releasable).collect();
         for index in (0..is_live.len()).filter(|&index| is_live[index]) {
@@ -288,7 +348,7 @@ impl<const FULL: bool> Copier<'_, FULL> {
         let mut released = 0;
         for index in (0..is_live.len()).filter(|&index| !is_live[index]) {
             let value = heap.roots.words()[index];
-            if value.is_pointer() && self.is_condemned(value.node()) {
+            if self.is_dead(value) {
                 // SAFETY: the index is that of a root.
                 unsafe { slot(index).write(Value::UNBOUND) };
                 released += 1;
@@ -302,15 +362,15 @@ impl<const FULL: bool> Copier<'_, FULL> {
         let old = if FULL { mem::take(&mut tables.old) } else { Default::default() };
         for (value, number) in mem::take(&mut tables.young).into_iter().chain(old) {
             let moved = follow(value);
-            if moved.is_pointer() && !self.is_condemned(moved.node()) && moved.tag() == value.tag()
-            {
+            if moved.is_pointer() && !self.is_dead(moved) && moved.tag() == value.tag() {
                 let table = if self.is_young(moved) { &mut tables.young } else { &mut tables.old };
                 table.insert(moved, number);
             }
         }
     }
 
-    fn flip(self, heap: &mut Heap) {
+    fn flip(self, heap: &mut Heap, spare: usize) {
+        assert!(self.survivors.space.has_margin() && self.old.space.has_margin());
         heap.nursery.clear();
         heap.spare_survivors = mem::replace(&mut heap.survivors, self.survivors.space);
         heap.spare_survivors.clear();
@@ -318,9 +378,9 @@ impl<const FULL: bool> Copier<'_, FULL> {
         if FULL {
             heap.spare_old = former;
             heap.spare_old.clear();
+            heap.large.sweep(self.large.marked.into_iter().collect(), spare);
         }
         heap.remembered = self.remembered;
-        debug_assert!(heap.old.bytes().is_multiple_of(WORD) && heap.old.top <= heap.old.end);
     }
 }
 

@@ -2,10 +2,11 @@
 //! live closure or thunk, or what is left of a waiting frame. The host pins those that top-level
 //! forms have yet to use.
 
+use crate::code::body::Step;
+use crate::code::frame::Descriptor;
+use crate::code::program::Program;
+use crate::code::{Operand, Operation};
 use crate::heap::{Header, Root, Site};
-use crate::reducer::code::{Program, Step};
-use crate::reducer::frame::Descriptor;
-use crate::reducer::{Operand, Operation};
 
 /// The code found during one full collection.
 pub(super) struct Reach<'a> {
@@ -36,7 +37,7 @@ impl Reach<'_> {
             Descriptor::Before(step) => step,
             Descriptor::Marker(..) => return,
         };
-        if step.mark.get() != self.epoch {
+        if step.profile().mark.get() != self.epoch {
             self.steps_from(step);
         }
     }
@@ -44,7 +45,7 @@ impl Reach<'_> {
     fn steps_from(&mut self, first: &'static Step) {
         let mut pending = vec![first];
         while let Some(step) = pending.pop() {
-            if step.mark.replace(self.epoch) != self.epoch {
+            if step.profile().mark.replace(self.epoch) != self.epoch {
                 self.step(step);
                 pending.extend(step.instruction.successors(step.index).map(|label| step.at(label)));
             }

@@ -18,24 +18,27 @@ pub(crate) mod survey;
 mod verify;
 mod walk;
 
+use std::mem;
 use std::time::Instant;
 
 pub use statistics::{Counts, Sample, Statistics};
 pub use survey::{Holder, Share, Survey};
 
+use crate::code::program::Program;
+use crate::code::stack::Stack;
+use crate::fault::{Fault, Outcome};
+use crate::heap::limit::most_nursery;
 use crate::heap::{Heap, Value};
-use crate::reducer::code::Program;
-use crate::reducer::stack::Stack;
 
 /// The smallest nursery fits the second-level cache; it grows while much of it survives.
 const LEAST_NURSERY: usize = 512 << 10;
 /// It grows beyond this only beside a heap of the same size.
 const USUAL_NURSERY: usize = 4 << 20;
-const MOST_NURSERY: usize = 16 << 20;
 /// The growth of the old space that is allowed on top of a share of what was live.
 const OLD_ALLOWANCE: usize = 512 << 10;
 /// What an emptied space keeps from the system, to be used again without page faults.
-const KEPT_BYTES: usize = 4 << 20;
+const LEAST_KEPT: usize = 4 << 20;
+const MOST_KEPT: usize = 64 << 20;
 
 /// What the host wants to see. Each costs something, so the default is none.
 #[derive(Clone, Copy, Debug, Default)]
@@ -105,7 +108,7 @@ impl Collector {
     }
 
     fn resize_nursery(&mut self, heap: &mut Heap, bytes: usize) {
-        let most = MOST_NURSERY.min(heap.max_bytes / 16);
+        let most = most_nursery(heap.max_bytes);
         self.nursery_bytes = bytes.max(LEAST_NURSERY).min(most).next_multiple_of(4096);
         let bytes = (self.nursery_bytes as u64).min(self.profile_interval()) as usize;
         heap.limit = heap.nursery.start.wrapping_byte_add(bytes);
@@ -127,10 +130,8 @@ impl Collector {
         self.live
     }
 
-    pub(crate) fn is_due(&self, heap: &Heap) -> bool {
-        (self.stress && !self.is_postponed)
-            || heap.is_full()
-            || heap.remembered.bytes() > 2 * self.nursery_bytes
+    pub(crate) fn wants_collection(&self, heap: &Heap) -> bool {
+        heap.is_due() || (self.stress && !self.is_postponed)
     }
 
     /// Brings the next full collection forward to when the old space reaches `bytes`.
@@ -144,24 +145,31 @@ impl Collector {
         heap.limit = heap.nursery.start;
     }
 
-    /// Returns the live bytes if the collection was a full one.
-    pub(crate) fn collect(&mut self, roots: &mut Roots) -> Option<usize> {
+    /// Returns the live bytes if the collection was a full one. Fails at the heap limit.
+    pub(crate) fn collect(&mut self, roots: &mut Roots) -> Outcome<Option<usize>> {
         let is_full = self.is_full_due(roots);
         if is_full {
-            self.collect_in_full(roots);
+            self.collect_in_full(roots)?;
         } else {
-            self.copy::<false>(roots);
+            self.copy::<false>(roots)?;
             self.counts.minor_collections += 1;
         }
         self.adapt_nursery(roots.heap);
-        is_full.then_some(self.live)
+        if is_full && self.is_over_limit(roots.heap) {
+            self.record.peak = Some(survey::take(roots));
+            return Err(Fault::heap_limit());
+        }
+        Ok(is_full.then_some(self.live))
     }
 
     fn is_full_due(&self, roots: &Roots) -> bool {
+        let heap = &*roots.heap;
+        if heap.footprint(heap.movable_bytes()) > heap.max_bytes {
+            return true;
+        }
         if self.stress {
             return (self.counts.minor_collections + self.counts.major_collections) % 4 == 3;
         }
-        let heap = &*roots.heap;
         let cost = self.live + roots.stack.space.bytes() + heap.roots.bytes();
         let since =
             self.counts.bytes_allocated - self.allocated_at_full + heap.nursery.bytes() as u64;
@@ -170,59 +178,68 @@ impl Collector {
             true => (self.counts.bytes_allocated / 16 / cost.max(1) as u64).clamp(3, 16),
             false => 256,
         };
-        let occupied = heap.old.bytes() + heap.survivors.bytes();
-        occupied >= self.old_limit
+        heap.kept_bytes() >= self.old_limit
             || since >= self.profile_interval().min(cheap_after * cost as u64)
-            || self.footprint(roots, occupied + heap.nursery.bytes()) > heap.max_bytes
-    }
-
-    /// The memory that a full collection of `bytes` could take, with a little for the tables of a census.
-    fn footprint(&self, roots: &Roots, bytes: usize) -> usize {
-        let tables = roots.heap.symbols.bytes() + roots.heap.identities.bytes() + bytes / 16;
-        2 * bytes + roots.stack.space.bytes() + tables
     }
 
     /// After a full collection: whether too little room is left to go on without thrashing.
-    pub(crate) fn is_over_limit(&mut self, roots: &mut Roots) -> bool {
-        let wanted = self.live + self.live / 8 + self.nursery_bytes;
-        let is_over = self.footprint(roots, wanted) > roots.heap.max_bytes;
-        if is_over {
-            self.record.peak = Some(survey::take(roots));
-        }
-        is_over
+    fn is_over_limit(&self, heap: &Heap) -> bool {
+        let movable = heap.movable_bytes();
+        heap.footprint(movable + movable / 8 + self.nursery_bytes) > heap.max_bytes
     }
 
-    pub(crate) fn collect_in_full(&mut self, roots: &mut Roots) {
-        self.copy::<true>(roots);
+    /// Fails only if the system refuses the memory.
+    pub(crate) fn collect_in_full(&mut self, roots: &mut Roots) -> Outcome<()> {
+        self.give_back(roots);
+        self.copy::<true>(roots)?;
         self.counts.major_collections += 1;
-        let heap = &mut *roots.heap;
-        self.live = heap.old.bytes() + heap.survivors.bytes();
+        self.live = roots.heap.kept_bytes();
         let growth = if self.watch.statistics { self.live / 2 } else { 3 * self.live / 2 };
         self.old_limit = self.live + growth + roots.stack.space.bytes() + OLD_ALLOWANCE;
         self.allocated_at_full = self.counts.bytes_allocated;
-        // Keeping the emptied space saves faulting it in again, if the limit has room for that.
-        let has_room = self.old_limit < heap.max_bytes / 16;
-        let keep = if has_room { KEPT_BYTES.max(self.old_limit.min(64 << 20)) } else { 0 };
-        heap.reservation.release(&mut heap.spare_old, keep);
-        for space in [&mut heap.nursery, &mut heap.spare_survivors, &mut heap.remembered] {
-            heap.reservation.release(space, 2 * self.nursery_bytes);
-        }
-        roots.stack.shrink();
+        self.give_back(roots);
         self.record.sample(roots, self.counts.bytes_allocated, self.watch);
+        Ok(())
     }
 
-    fn copy<const FULL: bool>(&mut self, roots: &mut Roots) {
+    /// Keeping emptied memory saves faulting it in again. It is kept only in a modest heap, and at
+    /// most a sixteenth of the limit for each space, so that it never takes the process past that.
+    fn spare_bytes(&self, heap: &Heap) -> usize {
+        let is_modest = heap.footprint(heap.movable_bytes().max(self.live)) < heap.max_bytes / 4;
+        if is_modest { MOST_KEPT.min(heap.max_bytes / 16) } else { 0 }
+    }
+
+    fn give_back(&self, roots: &mut Roots) {
+        let (heap, stack) = (&mut *roots.heap, &mut roots.stack.space);
+        let spare = self.spare_bytes(heap);
+        let wanted = spare.min(self.old_limit.max(LEAST_KEPT));
+        [&mut heap.old, &mut heap.spare_old].into_iter().for_each(|space| space.trim(wanted));
+        for space in [&mut heap.nursery, &mut heap.spare_survivors, &mut heap.remembered.entries] {
+            space.trim(self.nursery_bytes + self.nursery_bytes.min(spare));
+        }
+        stack.trim(stack.bytes() + spare);
+    }
+
+    fn copy<const FULL: bool>(&mut self, roots: &mut Roots) -> Outcome<()> {
         let began = Instant::now();
         let before = statistics::bytes_in_use(roots.heap, roots.stack);
-        roots.stack.space.touched = roots.stack.space.touched.max(roots.stack.space.top);
-        self.counts.bytes_allocated += roots.heap.nursery.bytes() as u64;
-        let copied = copy::collect::<FULL>(roots, &mut self.counts);
+        let allocated = roots.heap.nursery.bytes();
+        roots.heap.clear_returned_roots();
+        roots.heap.stack_bytes = roots.stack.space.bytes();
+        let spare = self.spare_bytes(roots.heap).min(self.old_limit.max(LEAST_KEPT));
+        let copied = copy::collect::<FULL>(roots, &mut self.counts, spare);
+        let copied = copied.map_err(|_| Fault::heap_limit())?;
+        self.counts.bytes_allocated +=
+            allocated as u64 + mem::take(&mut roots.heap.large.allocated);
         self.counts.bytes_copied += copied as u64;
         self.record.note_collection(began.elapsed(), before + copied);
         self.resize_nursery(roots.heap, self.nursery_bytes);
+        // One primitive may have taken the nursery far past its limit.
+        roots.heap.nursery.trim(2 * most_nursery(roots.heap.max_bytes));
         if self.stress {
             verify::verify(roots);
         }
+        Ok(())
     }
 
     /// A larger nursery gives nodes longer to die. That is no help if nearly all of them live on.

@@ -121,7 +121,7 @@ fn find_below(roots: &Roots, deep: usize) -> Piles {
         }
         depth += 1;
     }
-    let live = if deep == 0 { 0 } else { heap.old.bytes() + heap.survivors.bytes() };
+    let live = if deep == 0 { 0 } else { heap.kept_bytes() };
     choose(heap, live, tallies, sample.kept.into_iter().map(|(thunk, _)| thunk).collect())
 }
 

@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use super::survey::{self, Share, Survey};
 use super::{Collector, Roots, Watch};
+use crate::code::stack::Stack;
 use crate::heap::Heap;
-use crate::reducer::stack::Stack;
 
 /// When there are this many samples, they are thinned to about half.
 const MOST_SAMPLES: usize = 256;
@@ -65,7 +65,7 @@ pub(super) struct Record {
 }
 
 pub(super) fn bytes_in_use(heap: &Heap, stack: &Stack) -> usize {
-    heap.nursery.bytes() + heap.survivors.bytes() + heap.old.bytes() + stack.space.bytes()
+    heap.nursery.bytes() + heap.kept_bytes() + stack.space.bytes()
 }
 
 impl Record {
@@ -110,7 +110,8 @@ impl Record {
 impl Collector {
     pub(crate) fn statistics(&self, heap: &Heap, stack: &Stack) -> Statistics {
         let (record, heap_bytes) = (&self.record, bytes_in_use(heap, stack));
-        let bytes_allocated = self.counts.bytes_allocated + heap.nursery.bytes() as u64;
+        let bytes_allocated =
+            self.counts.bytes_allocated + heap.nursery.bytes() as u64 + heap.large.allocated;
         Statistics {
             counts: Counts { bytes_allocated, ..self.counts },
             peak_live_bytes: record.peak_live_bytes,

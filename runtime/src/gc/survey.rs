@@ -4,10 +4,10 @@ use rustc_hash::FxHashMap;
 
 use super::walk::{self, Visited};
 use super::{Roots, piles};
+use crate::code::Place;
+use crate::code::frame::{Descriptor, frames};
 use crate::heap::space::WORD;
 use crate::heap::{Heap, Kind, Root, Site, Value};
-use crate::reducer::Place;
-use crate::reducer::frame::{Descriptor, frames};
 
 /// The live nodes of one kind that one site allocated.
 #[derive(Clone, Copy, Debug)]
@@ -60,7 +60,7 @@ pub(crate) fn take(roots: &Roots) -> Survey {
     let heap = &*roots.heap;
     let piles = piles::find(roots);
     Survey {
-        heap_bytes: heap.old.bytes() + heap.survivors.bytes(),
+        heap_bytes: heap.kept_bytes(),
         stack_bytes: roots.stack.space.bytes(),
         shares: shares(heap),
         holders: holders(roots),

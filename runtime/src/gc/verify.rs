@@ -1,6 +1,6 @@
 //! The heap verifier, which `--gc-stress` runs after every collection. It panics if:
 //!
-//! 1. a reachable pointer leads outside the occupied spaces;
+//! 1. a reachable pointer leads outside the occupied spaces, or to a large vector that was freed;
 //! 2. a pointer's tag and its node's kind disagree, or a node overruns its space;
 //! 3. anything but a thunk is an indirection, or a young thunk is one;
 //! 4. an old slot points at a young node and is not remembered;
@@ -10,9 +10,9 @@ use rustc_hash::FxHashSet;
 
 use super::Roots;
 use super::walk::{Visited, for_each_in_frames};
+use crate::code::frame::frames;
 use crate::heap::space::WORD;
 use crate::heap::{Heap, Value};
-use crate::reducer::frame::frames;
 
 struct Verifier<'a> {
     heap: &'a Heap,
@@ -23,7 +23,7 @@ struct Verifier<'a> {
 
 pub(super) fn verify(roots: &mut Roots) {
     let heap = &*roots.heap;
-    let remembered = heap.remembered.words().iter().map(|slot| slot.0).collect();
+    let remembered = heap.remembered.entries.words().iter().map(|slot| slot.0).collect();
     let mut verifier = Verifier { heap, remembered, visited: Visited::new(heap), pending: vec![] };
     heap.roots.words().iter().for_each(|slot| verifier.slot(slot));
     roots.for_each(|value| verifier.value(value));
@@ -35,7 +35,7 @@ pub(super) fn verify(roots: &mut Roots) {
         assert!(!verifier.is_young(value), "a clean frame points at a young node");
     });
     // A stale pointer into the nursery should fail at once, not read what used to be there.
-    let used = (heap.nursery.touched as usize - heap.nursery.start as usize).min(4096);
+    let used = heap.nursery.touched_bytes().min(4096);
     // SAFETY: the nursery is empty, and these bytes lie inside it.
     unsafe { heap.nursery.start.cast::<u8>().write_bytes(0xf7, used) };
 }
@@ -49,9 +49,13 @@ impl Verifier<'_> {
         if !value.is_pointer() {
             return;
         }
-        let spaces = [&self.heap.old, &self.heap.survivors, &self.heap.statics];
+        let spaces =
+            [&self.heap.old, &self.heap.survivors, &self.heap.statics, &self.heap.large.space];
         let space = spaces.into_iter().find(|space| space.holds(value.node()));
         let space = space.unwrap_or_else(|| panic!("{value:x?} points outside the heap"));
+        let is_freed = self.heap.large.space.holds(value.node())
+            && !self.heap.large.vectors().contains(&value);
+        assert!(!is_freed, "a large vector was freed while in use");
         match self.heap.header(value) {
             Some(header) => {
                 assert_eq!(
@@ -72,8 +76,8 @@ impl Verifier<'_> {
     fn slot(&mut self, slot: &Value) {
         self.value(*slot);
         let is_exempt = self.heap.is_young(slot) || !self.is_young(*slot);
-        let address = std::ptr::from_ref(slot) as u64;
-        assert!(is_exempt || self.remembered.contains(&address), "a slot missed the barrier");
+        let entry = || self.heap.remembered.entry_for(slot).bits();
+        assert!(is_exempt || self.remembered.contains(&entry()), "a slot missed the barrier");
     }
 
     fn fields(&mut self, node: Value) {

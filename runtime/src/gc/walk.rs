@@ -1,35 +1,45 @@
 //! Reading the live graph without moving it, just after a collection.
 
 use super::Roots;
+use crate::code::frame::frames;
+use crate::heap::large::GRAIN;
 use crate::heap::space::{Space, WORD};
 use crate::heap::{Header, Heap, Value};
-use crate::reducer::frame::frames;
 
-/// The nodes that a walk has reached: one bit for each word of the two occupied spaces.
+/// The nodes that a walk has reached: a bit for each place where one could start.
 pub(super) struct Visited {
     old: Space,
     survivors: Space,
+    large: Space,
     bits: Vec<u64>,
 }
 
 impl Visited {
     pub(super) fn new(heap: &Heap) -> Visited {
-        let words = (heap.old.bytes() + heap.survivors.bytes()) / WORD;
-        Visited { old: heap.old, survivors: heap.survivors, bits: vec![0; words.div_ceil(64)] }
+        let (old, survivors, large) = (heap.old, heap.survivors, heap.large.space);
+        let places = (old.bytes() + survivors.bytes()) / WORD + large.bytes() / GRAIN;
+        Visited { old, survivors, large, bits: vec![0; places.div_ceil(64)] }
     }
 
-    /// Whether `value` is a node in those spaces that had not been reached before.
+    #[inline]
+    fn place_of(&self, node: *const Value) -> Option<usize> {
+        let offset =
+            |space: &Space| space.holds(node).then(|| node as usize - space.start as usize);
+        let after_old = self.old.bytes() / WORD;
+        (offset(&self.old).map(|bytes| bytes / WORD))
+            .or_else(|| Some(after_old + offset(&self.survivors)? / WORD))
+            .or_else(|| {
+                Some(after_old + self.survivors.bytes() / WORD + offset(&self.large)? / GRAIN)
+            })
+    }
+
+    /// Whether `value` is a node, other than a static one, that had not been reached before.
     #[inline]
     pub(super) fn insert(&mut self, value: Value) -> bool {
-        let node = value.node();
-        let offset = match value.is_pointer() {
-            true if self.old.holds(node) => node as usize - self.old.start as usize,
-            true if self.survivors.holds(node) => {
-                node as usize - self.survivors.start as usize + self.old.bytes()
-            }
-            _ => return false,
+        let Some(place) = value.is_pointer().then(|| self.place_of(value.node())).flatten() else {
+            return false;
         };
-        let (word, bit) = (&mut self.bits[offset / WORD / 64], 1 << (offset / WORD % 64));
+        let (word, bit) = (&mut self.bits[place / 64], 1 << (place % 64));
         let is_new = *word & bit == 0;
         *word |= bit;
         is_new
@@ -68,11 +78,12 @@ impl Roots<'_> {
 
 /// The header of every live node. Only just after a full collection are the spaces whole nodes.
 pub(super) fn headers(heap: &Heap) -> impl Iterator<Item = Header> {
-    [heap.old.words(), heap.survivors.words()].into_iter().flat_map(|mut words| {
+    let copied = [heap.old.words(), heap.survivors.words()].into_iter().flat_map(|mut words| {
         std::iter::from_fn(move || {
             let header = Header::of(*words.first()?)?;
             words = &words[header.words()..];
             Some(header)
         })
-    })
+    });
+    copied.chain(heap.large.vectors().iter().filter_map(|&vector| heap.header(vector)))
 }

@@ -2,9 +2,11 @@
 
 use std::slice;
 
+use super::large::LARGE_WORDS;
+use super::remembered::CARD_BYTES;
 use super::space::WORD;
 use super::{Header, Heap, Kind, Site, Value};
-use crate::fault::Outcome;
+use crate::fault::{Fault, Outcome};
 
 impl Heap {
     /// `None` for an immediate value and for an indirection.
@@ -112,11 +114,30 @@ impl Heap {
     }
 
     pub fn make_vector(&mut self, length: usize, fill: Value) -> Outcome {
-        self.reserve(length.saturating_mul(WORD))?;
+        if length >= LARGE_WORDS {
+            return self.make_large_vector(length, fill);
+        }
+        self.reserve(length * WORD)?;
         let value = self.allocate(Kind::Vector, length, self.site);
         // SAFETY: the node was just allocated with this many fields.
         unsafe { slice::from_raw_parts_mut(value.node().add(1), length) }.fill(fill);
         Ok(value)
+    }
+
+    fn make_large_vector(&mut self, length: usize, fill: Value) -> Outcome {
+        if length >= Header::MAX_WORDS {
+            return Err(Fault::heap_limit());
+        }
+        self.afford(length * WORD)?;
+        let header = Header::new(Kind::Vector, length + 1, self.site);
+        let vector = self.large.allocate(header, fill).ok_or_else(Fault::heap_limit)?;
+        self.remembered.cover(self.large.space.bytes()).map_err(|_| Fault::heap_limit())?;
+        self.spend(length * WORD);
+        if fill.is_pointer() && self.is_young(fill.node()) {
+            let cards = (0..=length).step_by(CARD_BYTES / WORD);
+            cards.for_each(|index| self.remembered.add(vector.node().wrapping_add(index)));
+        }
+        Ok(vector)
     }
 
     #[inline]
@@ -133,6 +154,12 @@ impl Heap {
     pub fn pair(&self, value: Value) -> Option<(Value, Value)> {
         let halves = self.body(value, Kind::Pair)?;
         Some((self.resolve(halves[0]), self.resolve(halves[1])))
+    }
+
+    /// The halves of a pair or the elements of a vector, as they stand.
+    #[inline]
+    pub(crate) fn children(&self, value: Value) -> Option<&[Value]> {
+        self.fields(value, if value.is_pair() { Kind::Pair } else { Kind::Vector })
     }
 
     /// The elements of `list`, as far as its spine is evaluated pairs. It must not be circular.

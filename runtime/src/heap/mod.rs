@@ -8,7 +8,10 @@
 
 mod access;
 mod identity;
+pub(crate) mod large;
+pub(crate) mod limit;
 mod node;
+pub(crate) mod remembered;
 mod roots;
 pub(crate) mod space;
 mod symbol;
@@ -16,61 +19,70 @@ pub(crate) mod value;
 
 use std::io;
 
+use large::LargeVectors;
 pub(crate) use node::Header;
 pub use node::{Kind, Site};
-pub use roots::Root;
-use space::{Reservation, Space, WORD};
+use remembered::{CARD_BYTES, Remembered};
+pub use roots::{Loan, Root};
+use space::{Space, WORD};
 pub use symbol::{Symbol, Symbols};
 pub use value::Value;
 
-use crate::fault::{Fault, Outcome};
+use crate::platform::memory::Reservation;
 
-/// Room in each space for what is allocated between a soft limit and the next safepoint.
-const SLACK: usize = 256 << 20;
+/// Room in a space for the small nodes that are allocated before a collection finds the heap full.
+const SLACK: usize = 8 << 20;
 
-/// The spaces lie in this order, so that one comparison tells a young address from any other:
-/// statics, roots, the two old spaces, a survivor space, the nursery, the other survivor space.
+/// The spaces lie in this order, so that one comparison tells a young address from any other, and
+/// another tells a large vector: large vectors, statics, roots, the two old spaces, and then the
+/// young ones: a survivor space, the nursery, the other survivor space.
 pub struct Heap {
     pub(crate) nursery: Space,
     /// The soft limit of the nursery.
     pub(crate) limit: *mut Value,
     pub(crate) young_start: *mut Value,
-    /// Addresses of the slots outside the young spaces that may point into them.
-    pub(crate) remembered: Space,
+    pub(crate) remembered: Remembered,
     /// The site written into the nodes that primitives allocate.
     pub(crate) site: Site,
     pub(crate) survivors: Space,
     pub(crate) spare_survivors: Space,
     pub(crate) old: Space,
     pub(crate) spare_old: Space,
+    pub(crate) large: LargeVectors,
     /// Closures that capture nothing. They never move.
     pub(crate) statics: Space,
     pub(crate) roots: Space,
     pub(crate) releasable: Vec<bool>,
-    free_roots: Vec<Root>,
+    free_roots: roots::FreeRoots,
     pub(crate) identities: identity::Identities,
     pub(crate) max_bytes: usize,
-    pub(crate) reservation: Reservation,
+    /// What the reducer's stack held when it was last looked at.
+    pub(crate) stack_bytes: usize,
+    code_bytes: usize,
     pub symbols: Symbols,
+    _reservation: Reservation,
 }
 
 impl Heap {
     pub fn new(max_bytes: usize) -> io::Result<Heap> {
-        let span = (max_bytes + SLACK).next_multiple_of(2 << 20);
-        let static_bytes = Site::most(max_bytes) * WORD;
-        let root_bytes = 4 * static_bytes;
-        let reservation = Reservation::new(static_bytes + root_bytes + 6 * span)?;
-        let mut offset = 0;
-        let [statics, roots, remembered, old, spare_old, survivors, nursery, spare_survivors] =
-            [static_bytes, root_bytes, span, span, span, span, span, span].map(|bytes| {
-                offset += bytes;
-                reservation.space(offset - bytes, bytes)
-            });
+        // Half of the limit may be live, and `reserve` may let as much again into the nursery.
+        let (half, whole) = (max_bytes / 2 + SLACK, max_bytes + 2 * SLACK);
+        // Gaps between large vectors take addresses, though no memory.
+        let large = 2 * whole;
+        let survivors = limit::most_overdrawn_nursery(max_bytes);
+        let (statics, roots) = (Site::most(max_bytes) * WORD, max_bytes / 4 + SLACK);
+        let cards = 2 * large / CARD_BYTES;
+        let capacities =
+            [large, cards, half, statics, roots, whole, whole, survivors, whole, survivors];
+        let (reservation, spaces) = space::reserve(capacities)?;
+        let [large, cards, entries, statics, roots, old, spare_old, young @ ..] = spaces;
+        let [survivors, nursery, spare_survivors] = young;
         Ok(Heap {
             nursery,
             limit: nursery.start,
             young_start: survivors.start,
-            remembered,
+            remembered: Remembered::new(entries, cards, &large),
+            large: LargeVectors::new(large),
             site: Site::NONE,
             survivors,
             spare_survivors,
@@ -79,11 +91,13 @@ impl Heap {
             statics,
             roots,
             releasable: Vec::new(),
-            free_roots: Vec::new(),
+            free_roots: roots::FreeRoots::default(),
             identities: identity::Identities::default(),
             max_bytes,
-            reservation,
+            stack_bytes: 0,
+            code_bytes: 0,
             symbols: Symbols::default(),
+            _reservation: reservation,
         })
     }
 
@@ -101,7 +115,7 @@ impl Heap {
         // SAFETY: the caller's promise.
         unsafe { slot.write(value) };
         if !self.is_young(slot) && value.is_pointer() && self.is_young(value.node()) {
-            self.remembered.push(Value(slot as u64));
+            self.remembered.add(slot);
         }
     }
 
@@ -119,22 +133,6 @@ impl Heap {
         assert!(thunk.is_thunk());
         // SAFETY: a thunk has a first word.
         unsafe { thunk.node().write(header.blackhole().word()) };
-    }
-
-    /// Whether the nursery has passed its soft limit.
-    #[inline]
-    pub(crate) fn is_full(&self) -> bool {
-        self.nursery.top > self.limit
-    }
-
-    /// Refuses an allocation of `bytes` that the heap limit could never hold. Call it before
-    /// building anything whose size the program chose.
-    pub fn reserve(&self, bytes: usize) -> Outcome<()> {
-        let wanted = bytes.saturating_add(self.nursery.bytes());
-        if bytes / WORD >= Header::MAX_WORDS || wanted > self.max_bytes / 2 {
-            return Err(Fault::heap_limit());
-        }
-        Ok(())
     }
 
     /// A node whose `fields` words the caller fills before the next safepoint.

@@ -106,9 +106,9 @@ impl Site {
     pub const NONE: Site = Site(0);
     pub(crate) const LIMIT: usize = 1 << 24;
 
-    /// How many there may be beside a heap of `max_bytes`. Their tables then fill whole huge pages.
+    /// How many there may be beside a heap of `max_bytes`, against which each of them counts.
     pub(crate) fn most(max_bytes: usize) -> usize {
-        (max_bytes / 256).next_power_of_two().clamp(1 << 20, Site::LIMIT)
+        (max_bytes / 256).next_power_of_two().clamp(1 << 16, Site::LIMIT)
     }
 
     pub fn index(self) -> usize {

@@ -1,6 +1,9 @@
 //! Slots outside the heap that point into it: globals, constants and values that the host holds.
 //! Their addresses never change, so code can name them.
 
+use std::cell::RefCell;
+use std::rc::Rc;
+
 use super::{Heap, Value};
 
 /// A slot whose value the collector keeps up to date.
@@ -13,10 +16,60 @@ impl Root {
     }
 }
 
+/// A root that is freed when its last clone is dropped, wherever that happens.
+#[derive(Clone, Debug)]
+pub struct Loan(Rc<Lent>);
+
+#[derive(Debug)]
+struct Lent {
+    root: Root,
+    free: FreeRoots,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct FreeRoots(Rc<RefCell<Returned>>);
+
+#[derive(Debug, Default)]
+struct Returned {
+    roots: Vec<Root>,
+    /// How many of them, from the first, have let go of their values.
+    cleared: usize,
+}
+
+impl Drop for Lent {
+    fn drop(&mut self) {
+        self.free.0.borrow_mut().roots.push(self.root);
+    }
+}
+
 impl Heap {
-    /// Keeps `value` alive until `free_root`.
+    pub fn lend(&mut self, value: Value) -> Loan {
+        Loan(Rc::new(Lent { root: self.add_root(value), free: self.free_roots.clone() }))
+    }
+
+    /// `None` if another heap made the loan.
+    pub fn lent(&self, loan: &Loan) -> Option<Value> {
+        Rc::ptr_eq(&loan.0.free.0, &self.free_roots.0).then(|| self.root(loan.0.root))
+    }
+
+    /// Lets go of the values whose loans have ended.
+    pub(crate) fn clear_returned_roots(&mut self) {
+        let free = self.free_roots.clone();
+        let Returned { roots, cleared } = &mut *free.0.borrow_mut();
+        roots[*cleared..].iter().for_each(|&root| self.set_root(root, Value::UNBOUND));
+        *cleared = roots.len();
+    }
+
+    fn reuse_root(&mut self) -> Option<Root> {
+        let Returned { roots, cleared } = &mut *self.free_roots.0.borrow_mut();
+        let root = roots.pop()?;
+        *cleared = roots.len().min(*cleared);
+        Some(root)
+    }
+
+    /// A root that lasts as long as the heap.
     pub fn add_root(&mut self, value: Value) -> Root {
-        let root = self.free_roots.pop().unwrap_or_else(|| {
+        let root = self.reuse_root().unwrap_or_else(|| {
             self.roots.push(Value::UNBOUND);
             self.releasable.push(false);
             Root(self.releasable.len() as u32 - 1)
@@ -28,12 +81,6 @@ impl Heap {
     /// A releasable root lives only while reachable code mentions it; then it becomes unbound.
     pub fn set_releasable(&mut self, root: Root, is_releasable: bool) {
         self.releasable[root.index()] = is_releasable;
-    }
-
-    pub fn free_root(&mut self, root: Root) {
-        self.set_root(root, Value::UNBOUND);
-        self.releasable[root.index()] = false;
-        self.free_roots.push(root);
     }
 
     #[inline]

@@ -1,77 +1,71 @@
-//! Address space. Everything that grows is reserved once and never moves; the system supplies a
-//! page when it is first touched.
+//! A space: a run of words that is filled from the bottom, and never moves.
+//!
+//! Its addresses are reserved once, and committed as it grows. A gap that is never committed lies
+//! after each space, so a write that escaped every check would fault and not corrupt the next.
 
 use std::io;
 
-use memmap2::{MmapMut, MmapOptions};
-
 use super::Value;
+use crate::platform::memory::{HUGE_PAGE, Pages, Reservation};
 
 pub(crate) const WORD: usize = size_of::<Value>();
-const HUGE_PAGE: usize = 2 << 20;
-/// How much of each space is left to small pages.
-#[cfg(target_os = "linux")]
+const GUARD_BYTES: usize = HUGE_PAGE;
+/// Small programs stay on small pages; large ones take few faults.
 const SMALL_PAGED: usize = 2 * HUGE_PAGE;
+/// The collector copies a small node as four words, whatever its size.
+const LEAST_MARGIN: usize = 4 * WORD;
 
-/// A range of addresses, owned for as long as the heap.
-pub(crate) struct Reservation(MmapMut);
-
-impl Reservation {
-    pub(crate) fn new(bytes: usize) -> io::Result<Reservation> {
-        MmapOptions::new().len(bytes).no_reserve_swap().map_anon().map(Reservation)
-    }
-
-    pub(crate) fn start(&self) -> *mut Value {
-        self.0.as_ptr() as *mut Value
-    }
-
-    /// An empty space over `bytes` of this reservation, from `offset`.
-    pub(crate) fn space(&self, offset: usize, bytes: usize) -> Space {
-        assert!(offset + bytes <= self.0.len());
-        // Small programs stay on small pages; large ones take few faults.
-        #[cfg(target_os = "linux")]
-        if bytes > SMALL_PAGED {
-            let advice = memmap2::Advice::HugePage;
-            let _ = self.0.advise_range(advice, offset + SMALL_PAGED, bytes - SMALL_PAGED);
+/// Empty spaces of at least these capacities, at rising addresses, and what owns their addresses.
+pub(crate) fn reserve<const COUNT: usize>(
+    capacities: [usize; COUNT],
+) -> io::Result<(Reservation, [Space; COUNT])> {
+    let capacities = capacities.map(|bytes| (bytes + LEAST_MARGIN).next_multiple_of(HUGE_PAGE));
+    let reservation = Reservation::new(capacities.iter().sum::<usize>() + COUNT * GUARD_BYTES)?;
+    let mut offset = 0;
+    let spaces = capacities.map(|bytes| {
+        let pages = reservation.pages(offset, bytes);
+        offset += bytes + GUARD_BYTES;
+        let start = pages.start().cast();
+        Space {
+            top: start,
+            start,
+            end: start,
+            touched: start,
+            committed: 0,
+            margin: LEAST_MARGIN,
+            pages,
         }
-        let start = self.start().wrapping_byte_add(offset);
-        Space { top: start, start, end: start.wrapping_byte_add(bytes), touched: start }
-    }
-
-    /// Gives the pages of `space` beyond its first `keep` bytes back to the system.
-    pub(crate) fn release(&self, space: &mut Space, keep: usize) {
-        let keep = keep.max(space.bytes()).next_multiple_of(HUGE_PAGE);
-        let touched = space.touched as usize - space.start as usize;
-        if touched <= keep {
-            return;
-        }
-        let offset = space.start as usize - self.start() as usize + keep;
-        let length = (touched - keep).next_multiple_of(HUGE_PAGE).min(space.capacity() - keep);
-        // SAFETY: the range lies above the space's top, so nothing refers to it.
-        let _ = unsafe {
-            self.0.unchecked_advise_range(memmap2::UncheckedAdvice::DontNeed, offset, length)
-        };
-        space.touched = space.start.wrapping_byte_add(keep);
-    }
+    });
+    Ok((reservation, spaces))
 }
 
-/// A run of words that is filled from the bottom by bumping `top`.
 #[derive(Clone, Copy)]
 pub(crate) struct Space {
     pub(crate) top: *mut Value,
     pub(crate) start: *mut Value,
-    pub(crate) end: *mut Value,
-    /// The highest that `top` has been when the space was emptied.
-    pub(crate) touched: *mut Value,
+    /// `top` may rise to here, and `margin` more bytes are committed beyond.
+    end: *mut Value,
+    /// The highest that `top` is known to have been since memory was last given back.
+    touched: *mut Value,
+    committed: usize,
+    margin: usize,
+    pages: Pages,
 }
 
 impl Space {
+    /// Keeps `bytes` committed beyond the top, for code that writes there with no check of its own.
+    pub(crate) fn with_margin(mut self, bytes: usize) -> io::Result<Space> {
+        self.margin = bytes;
+        self.commit(0).map(|()| self)
+    }
+
+    #[inline]
     pub(crate) fn bytes(&self) -> usize {
         self.top as usize - self.start as usize
     }
 
     pub(crate) fn capacity(&self) -> usize {
-        self.end as usize - self.start as usize
+        self.pages.bytes() - self.margin
     }
 
     #[inline]
@@ -79,24 +73,64 @@ impl Space {
         (self.start.cast_const()..self.top.cast_const()).contains(&address)
     }
 
+    /// False once code that makes no check has taken the top into the margin.
+    pub(crate) fn has_margin(&self) -> bool {
+        self.top <= self.end
+    }
+
+    /// Makes sure that `bytes` more can be written.
+    #[inline]
+    pub(crate) fn make_room(&mut self, bytes: usize) -> io::Result<()> {
+        match self.top.wrapping_byte_add(bytes) < self.end {
+            true => Ok(()),
+            false => self.commit(self.bytes() + bytes),
+        }
+    }
+
+    #[cold]
+    fn commit(&mut self, bytes: usize) -> io::Result<()> {
+        if bytes > self.capacity() {
+            return Err(io::ErrorKind::OutOfMemory.into());
+        }
+        let ample = (bytes + self.margin).max(self.committed + self.committed / 8);
+        let wanted = ample.next_multiple_of(HUGE_PAGE).min(self.pages.bytes());
+        self.pages.part(self.committed, wanted - self.committed).commit()?;
+        let first_huge = self.committed.max(SMALL_PAGED);
+        if wanted > first_huge {
+            self.pages.part(first_huge, wanted - first_huge).prefer_huge();
+        }
+        self.committed = wanted;
+        self.end = self.start.wrapping_byte_add(wanted - self.margin);
+        Ok(())
+    }
+
+    /// # Panics
+    /// If there is no room. Call `make_room` first for a size that the program chose.
     #[inline]
     pub(crate) fn bump(&mut self, words: usize) -> *mut Value {
         let node = self.top;
         self.top = node.wrapping_add(words);
-        assert!(self.top <= self.end, "a space overflowed its reservation");
+        if self.top > self.end {
+            self.catch_up();
+        }
         node
+    }
+
+    #[cold]
+    fn catch_up(&mut self) {
+        self.commit(self.bytes()).expect("a space has room for all that the heap limit allows");
     }
 
     #[inline]
     pub(crate) fn push(&mut self, word: Value) -> *mut Value {
         let slot = self.bump(1);
-        // SAFETY: `bump` returned a word inside the reservation.
+        // SAFETY: `bump` returned a word that is committed.
         unsafe { slot.write(word) };
         slot
     }
 
     pub(crate) fn words(&self) -> &[Value] {
-        // SAFETY: everything below `top` has been written.
+        // SAFETY: everything below `top` has been committed.
         unsafe { std::slice::from_raw_parts(self.start, self.bytes() / WORD) }
     }
 
@@ -110,7 +144,53 @@ impl Space {
     }
 
     pub(crate) fn clear(&mut self) {
-        self.touched = self.touched.max(self.top);
+        self.note_top();
         self.top = self.start;
+    }
+
+    /// Call before `top` is lowered by much, so that `trim` knows what there is to give back.
+    #[inline]
+    pub(crate) fn note_top(&mut self) {
+        self.touched = self.touched.max(self.top);
+    }
+
+    /// The most bytes that it has held since memory was last given back.
+    pub(crate) fn touched_bytes(&self) -> usize {
+        (self.touched as usize - self.start as usize).max(self.bytes())
+    }
+
+    /// Gives the system the memory that lies beyond both the top and the first `keep` bytes.
+    pub(crate) fn trim(&mut self, keep: usize) {
+        let keep = keep.max(self.bytes()).next_multiple_of(HUGE_PAGE);
+        let touched = self.touched_bytes().next_multiple_of(HUGE_PAGE).min(self.committed);
+        if touched > keep {
+            // SAFETY: the range lies above the top, so nothing refers to it.
+            unsafe { self.release(keep..touched) };
+            self.touched = self.start.wrapping_byte_add(keep);
+        }
+    }
+
+    /// Gives the system these whole pages, which are offsets from the start.
+    ///
+    /// # Safety
+    /// They hold nothing that will be read.
+    pub(crate) unsafe fn release(&self, range: std::ops::Range<usize>) {
+        // SAFETY: the caller's promise.
+        unsafe { self.pages.part(range.start, range.len()).release() };
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_space_grows_to_its_capacity_and_no_further() {
+        let (_reservation, [mut space, next]) = reserve([5 << 20, 0]).unwrap();
+        (0..(5 << 20) / WORD).for_each(|index| _ = space.push(Value::fixnum(index as i64)));
+        assert_eq!(space.words()[600_000], Value::fixnum(600_000));
+        assert!(space.make_room(space.capacity() - space.bytes()).is_ok());
+        assert!(space.make_room(space.capacity() - space.bytes() + WORD).is_err());
+        assert!(next.start as usize - space.start as usize >= space.capacity() + GUARD_BYTES);
     }
 }

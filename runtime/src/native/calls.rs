@@ -11,11 +11,11 @@ use super::helpers::{self, address};
 use super::registers::Shape;
 use super::translate::Translator;
 use super::writer::{Target, Word};
+use crate::code::frame::Marker;
+use crate::code::profile::Seen;
+use crate::code::program::Entry;
+use crate::code::{Label, Position};
 use crate::heap::value::PROCEDURE_TAG;
-use crate::reducer::code::Entry;
-use crate::reducer::frame::Marker;
-use crate::reducer::primitive::Seen;
-use crate::reducer::{Label, Position};
 
 impl Translator<'_, '_> {
     fn is_tail(&self) -> bool {
@@ -24,7 +24,7 @@ impl Translator<'_, '_> {
 
     pub(super) fn call(&mut self) {
         let Some(callee) = self.step.callee else { return self.call_unknown() };
-        if self.job.after.is_some() || !std::ptr::eq(callee, self.job.body.clause) {
+        if self.job.entrance.after.is_some() || !std::ptr::eq(callee, self.job.body().clause) {
             let (code, exit) = (self.writer.read(address(&callee.native)), self.exit());
             self.writer.require(code, exit);
             self.transfer(Target::Address(code));

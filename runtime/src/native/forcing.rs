@@ -10,12 +10,13 @@ use super::registers::Shape;
 use super::stubs::NOT_APPLICATION;
 use super::translate::Translator;
 use super::writer::{Target, WORD, Word};
+use crate::code::Label;
+use crate::code::frame::Marker;
+use crate::code::frame::{FORCE_RESULT, UPDATE};
+use crate::code::profile::Met;
+use crate::code::program::Entry;
 use crate::heap::value::{FIXNUM_SHIFT, THUNK_TAG};
 use crate::heap::{Header, Kind, Site, Value};
-use crate::reducer::Label;
-use crate::reducer::code::Entry;
-use crate::reducer::force::{FORCE_RESULT, Met, UPDATE};
-use crate::reducer::frame::Marker;
 
 impl Translator<'_, '_> {
     /// Finishes with the operand if it is a value or an indirection to one. Otherwise it carries on
@@ -139,10 +140,17 @@ impl Translator<'_, '_> {
         let result = writer.reduce(code, thunk);
         let is_thunk = writer.has_tag(result, THUNK_TAG);
         writer.refuse(is_thunk, chained);
-        writer.update(result);
+        // The stub has the write barrier.
+        let (claimed, old) = (writer.thunk_to_update(), writer.cold_block());
+        let is_young = writer.is_young(claimed);
+        writer.require(is_young, old);
+        writer.store(claimed, -(THUNK_TAG as i64), result);
+        writer.move_stack(-2);
         writer.builder.def_var(value, result);
         writer.jump(done);
 
+        writer.enter(old);
+        writer.jump(chained);
         for (block, stub, operand) in
             [(chained, writer.stubs.finish, result), (unusual, writer.stubs.force, thunk)]
         {

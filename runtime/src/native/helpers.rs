@@ -1,21 +1,25 @@
 //! What native code needs of the machine: the addresses of its fields, and functions to call.
 //! A function here returns a status and never unwinds.
 
+use std::io;
 use std::ptr::from_ref;
 
-use super::UNWIND;
+use crate::code::Operation;
+use crate::code::body::Step;
+use crate::code::frame::Window;
+use crate::fault::FaultKind;
 use crate::heap::{Site, Value};
 use crate::number::arithmetic;
-use crate::reducer::code::Step;
-use crate::reducer::frame::Window;
-use crate::reducer::{Interruption, Machine, Operation};
+use crate::reducer::tiers::{UNWIND, processor_stack};
+use crate::reducer::{Interruption, Machine};
 
-/// How much of the reducer's stack native code may push before the machine's stack is dropped.
-/// That bounds the machine's stack, what a minor collection has to scan again, and what can be
-/// allocated on the way out of a recursion, where nothing polls.
+/// How much of the reducer's stack native code may push before the processor's stack is dropped.
+/// That bounds what a minor collection has to scan again.
 const WINDOW_BYTES: usize = 1 << 20;
-/// How far primitives may take the nursery past its limit before native code reaches a poll.
-const OVERDRAFT_BYTES: usize = 1 << 20;
+/// How much of the processor's own stack it may use, as found at a poll.
+const PROCESSOR_STACK_BYTES: usize = 4 << 20;
+/// The most operands that `apply` spreads here. The interpreter asks whether the heap has room.
+const MOST_APPLIED: usize = 1 << 10;
 
 pub(super) const UNORDERED: i64 = 2;
 
@@ -28,7 +32,12 @@ pub(super) struct Layout {
     pub(super) fuel: i64,
     pub(super) ticks: i64,
     pub(super) attempts: i64,
-    /// These three are not fields, but the fixed starts of what they name.
+    /// The rest are not fields, but fixed addresses. See "Note: what native code may write".
+    pub(super) heap_ceiling: i64,
+    pub(super) remembered_ceiling: i64,
+    /// Below this lie the large vectors alone.
+    pub(super) large_end: i64,
+    pub(super) card_bias: i64,
     pub(super) young: i64,
     pub(super) roots: i64,
     pub(super) entries: i64,
@@ -47,13 +56,19 @@ pub(super) fn address<T>(field: &T) -> i64 {
 }
 
 impl Layout {
-    pub(super) fn of(machine: &Machine) -> Layout {
+    pub(super) fn of(machine: &mut Machine) -> io::Result<Layout> {
+        let heap_ceiling = machine.context.heap.native_ceiling()? as i64;
+        let remembered_ceiling = machine.context.heap.remembered.native_ceiling()? as i64;
         let (heap, counts) = (&machine.context.heap, &machine.collector.counts);
-        Layout {
+        Ok(Layout {
+            heap_ceiling,
+            remembered_ceiling,
+            large_end: heap.statics.start as i64,
+            card_bias: heap.remembered.card_bias() as i64,
             machine: address(machine),
             heap_top: address(&heap.nursery.top),
             stack_top: address(&machine.stack.space.top),
-            remembered_top: address(&heap.remembered.top),
+            remembered_top: address(&heap.remembered.entries.top),
             fuel: address(&machine.context.fuel),
             ticks: address(&machine.clock.ticks),
             attempts: address(&machine.ahead.depth),
@@ -65,7 +80,7 @@ impl Layout {
                 forced: address(&counts.thunks_forced),
                 run_ahead: address(&counts.thunks_run_ahead),
             }),
-        }
+        })
     }
 }
 
@@ -73,19 +88,21 @@ impl Layout {
 pub(super) extern "C" fn poll(machine: &mut Machine) -> Value {
     machine.interruption = machine.poll();
     // Native code returns to its frames without lowering the watermark.
-    machine.stack.clean = machine.stack.clean.min(machine.native.base);
-    let window = WINDOW_BYTES.min(machine.stack.max_bytes / 64) / machine.native.heaviest;
-    let is_deep = machine.stack.space.top as usize - machine.native.base as usize > window;
+    machine.stack.clean = machine.stack.clean.min(machine.tiers.base);
+    let pushed = machine.stack.space.top as usize - machine.tiers.base as usize;
+    let is_deep = pushed > WINDOW_BYTES.min(machine.stack.max_bytes / 64)
+        || machine.tiers.processor_base.abs_diff(processor_stack()) > PROCESSOR_STACK_BYTES;
     if is_deep || machine.interruption.is_some() { UNWIND } else { Value::UNSPECIFIED }
 }
 
+/// Whether a helper may allocate, or must leave that to the interpreter, which collects first.
 #[inline]
 fn has_room(machine: &mut Machine) -> bool {
-    if machine.context.heap.is_full() {
-        machine.poll_soon();
+    if !machine.context.heap.is_due() {
+        return true;
     }
-    let heap = &machine.context.heap;
-    heap.nursery.top <= heap.limit.wrapping_byte_add(OVERDRAFT_BYTES)
+    machine.poll_soon();
+    !machine.context.heap.is_long_overdue()
 }
 
 /// The general case of `+`, `-` or `*` on two operands. `UNWIND` leaves it to the interpreter, which
@@ -133,7 +150,9 @@ pub(super) unsafe extern "C" fn primitive(
     // SAFETY: the caller's promise.
     let operands = unsafe { std::slice::from_raw_parts(operands, step.instruction.operands.len()) };
     machine.call_primitive(call.primitive, call.site, operands).unwrap_or_else(|fault| {
-        machine.interruption = Some(Interruption::Fault(fault));
+        if fault.kind != FaultKind::HeapLimit || !call.primitive.can_try_again() {
+            machine.interruption = Some(Interruption::Fault(fault));
+        }
         UNWIND
     })
 }
@@ -147,8 +166,9 @@ pub(super) extern "C" fn prepare_call(
 ) -> usize {
     let window = Window(frame);
     machine.gather(step, window);
-    if let Operation::Control(_) = step.instruction.operation {
-        machine.spread_last_operand();
+    let is_apply = matches!(step.instruction.operation, Operation::Control(_));
+    if !has_room(machine) || (is_apply && !machine.spread_last_operand(MOST_APPLIED)) {
+        return 0;
     }
     let address = machine.choose_clause().map_or(0, |clause| clause.native.get());
     if address != 0 {

@@ -6,12 +6,12 @@
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{Block, InstBuilder};
 
-use super::backend::Job;
+use super::job::Job;
 use super::registers::Shape;
 use super::translate::Translator;
+use crate::code::Operation;
+use crate::code::body::{Body, Step};
 use crate::heap::{Header, Site};
-use crate::reducer::code::{Body, Step};
-use crate::reducer::{Operation, Shortcut};
 
 const MOST_STEPS: usize = 24;
 
@@ -25,9 +25,7 @@ pub(super) struct InLine {
 
 pub(super) fn can_go_in_line(body: &Body) -> bool {
     let is_simple = |step: &Step| match step.instruction.operation {
-        Operation::Primitive(call) => call
-            .shortcut
-            .is_some_and(|each| !matches!(each, Shortcut::SetHalf(_) | Shortcut::VectorSet)),
+        Operation::Primitive(call) => call.shortcut.is_some_and(|each| !each.stores()),
         Operation::Force => step.instruction.destination.is_some(),
         Operation::Tick
         | Operation::Move
@@ -50,7 +48,7 @@ impl Translator<'_, '_> {
         for (_, target) in job.targets.iter().filter(|(at, _)| *at == index) {
             let (in_line, site) = (
                 InLine { done: self.writer.block(), give_up: self.writer.block() },
-                target.body.clause.site,
+                target.body().clause.site,
             );
             let header = self.header_of_procedure(in_line.give_up);
             let found = self.writer.ins().ushr_imm_u(header, i64::from(Header::SITE_SHIFT));
@@ -59,6 +57,8 @@ impl Translator<'_, '_> {
             self.writer.require(is_target, in_line.give_up);
             self.translate_in_line(target, in_line);
 
+            // What the callee allocated was under a check of its own.
+            self.slots_at_start.has_room = false;
             self.start_path(in_line.done);
             let result = self.writer.builder.append_block_param(in_line.done, I64);
             match self.step.instruction.destination {

@@ -9,11 +9,11 @@ use super::primitives::Answer;
 use super::registers::Shape;
 use super::translate::Translator;
 use super::writer::Word;
+use crate::code::profile::Seen;
+use crate::code::shortcut::{Arithmetic, Comparison, EXACT_FLOAT_LIMIT};
+use crate::code::{Operand, PrimitiveCall, Shortcut};
 use crate::heap::Value;
 use crate::heap::value::{FIXNUM_SHIFT, FLOAT_BIAS, FLOAT_ROTATION};
-use crate::reducer::primitive::Seen;
-use crate::reducer::shortcut::{Arithmetic, Comparison, EXACT_FLOAT_LIMIT};
-use crate::reducer::{Operand, PrimitiveCall, Shortcut};
 
 const SHIFT: i64 = FIXNUM_SHIFT as i64;
 

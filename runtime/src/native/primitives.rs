@@ -1,19 +1,19 @@
-//! Primitives: the shortcuts of `reducer/shortcut.rs` in line, and a call for the general case.
+//! Primitives: the shortcuts of `code/shortcut.rs` in line, and a call for the general case.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{Block, InstBuilder, MemFlagsData};
 
-use super::UNWIND;
 use super::helpers::{self, address};
 use super::registers::Shape;
 use super::translate::Translator;
 use super::writer::{WORD, Word};
+use crate::code::profile::Seen;
+use crate::code::{Operand, PrimitiveCall, Shortcut};
 use crate::heap::value::{
     CHARACTER_BYTE, FIXNUM_MASK, FIXNUM_SHIFT, FLOAT_TAG, OBJECT_TAG, PAIR_TAG, SYMBOL_BYTE,
 };
 use crate::heap::{Header, Kind, Site, Value};
-use crate::reducer::primitive::Seen;
-use crate::reducer::{Operand, PrimitiveCall, Shortcut};
+use crate::reducer::tiers::UNWIND;
 
 /// From an object's tagged pointer to its first field.
 const FIELDS: i64 = WORD - OBJECT_TAG as i64;
@@ -90,6 +90,7 @@ impl Translator<'_, '_> {
     }
 
     pub(super) fn answer_from_helper(&mut self, result: Word, call: PrimitiveCall) {
+        self.slots.has_room = false;
         let (has_failed, exit) = (self.writer.is(result, UNWIND), self.exit());
         self.writer.refuse(has_failed, exit);
         self.answer(Answer::Word(result, Shape::Unknown), call);

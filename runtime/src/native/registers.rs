@@ -7,10 +7,10 @@ use cranelift_codegen::ir::Block;
 
 use super::translate::Translator;
 use super::writer::{WORD, Word};
+use crate::code::body::Step;
+use crate::code::liveness::Registers;
+use crate::code::{Label, Operand, Register};
 use crate::heap::Value;
-use crate::reducer::code::Step;
-use crate::reducer::liveness::Registers;
-use crate::reducer::{Label, Operand, Register};
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
 pub(super) enum Shape {
@@ -38,19 +38,25 @@ pub(super) struct Slot {
     pub(super) shape: Shape,
 }
 
-pub(super) type Slots = Vec<Slot>;
+/// What is known on one path.
+#[derive(Clone, Default)]
+pub(super) struct Slots {
+    pub(super) registers: Vec<Slot>,
+    /// Whether the nursery has been checked since anything else could allocate.
+    pub(super) has_room: bool,
+}
 
 impl Translator<'_, '_> {
     pub(super) fn shape(&self, operand: Operand) -> Shape {
         match operand {
-            Operand::Register(register) => self.slots[register as usize].shape,
+            Operand::Register(register) => self.slots.registers[register as usize].shape,
             Operand::Constant(value) => Shape::of(value),
         }
     }
 
     pub(super) fn learn(&mut self, operand: Operand, shape: Shape) {
         if let Operand::Register(register) = operand {
-            self.slots[register as usize].shape = shape;
+            self.slots.registers[register as usize].shape = shape;
         }
     }
 
@@ -59,7 +65,7 @@ impl Translator<'_, '_> {
             Operand::Register(register) => register as usize,
             Operand::Constant(value) => return self.writer.value(value),
         };
-        if !std::mem::replace(&mut self.slots[register].in_variable, true) {
+        if !std::mem::replace(&mut self.slots.registers[register].in_variable, true) {
             let frame = self.writer.stack();
             let word = self.writer.load(frame, register as i64 * WORD);
             self.writer.builder.def_var(self.variables[register], word);
@@ -69,11 +75,12 @@ impl Translator<'_, '_> {
 
     pub(super) fn set(&mut self, register: Register, word: Word, shape: Shape) {
         self.writer.builder.def_var(self.variables[register as usize], word);
-        self.slots[register as usize] = Slot { in_variable: true, in_frame: false, shape };
+        self.slots.registers[register as usize] =
+            Slot { in_variable: true, in_frame: false, shape };
     }
 
     fn spill(&mut self, register: Register) {
-        if !std::mem::replace(&mut self.slots[register as usize].in_frame, true) {
+        if !std::mem::replace(&mut self.slots.registers[register as usize].in_frame, true) {
             let (frame, word) = (self.writer.stack(), self.get(Operand::Register(register)));
             self.writer.store(frame, i64::from(register) * WORD, word);
         }
@@ -102,7 +109,8 @@ impl Translator<'_, '_> {
     /// Takes up the frame of `size` again. A collection may have moved whatever it points at.
     pub(super) fn reopen_frame(&mut self, size: u32) {
         self.writer.move_stack(-i64::from(size) - 1);
-        self.slots.iter_mut().for_each(|slot| slot.in_variable = false);
+        self.slots.registers.iter_mut().for_each(|slot| slot.in_variable = false);
+        self.slots.has_room = false;
     }
 
     /// The block of the instruction at `label`, after moving registers to where it expects them.
@@ -112,19 +120,20 @@ impl Translator<'_, '_> {
             self.targets[label as usize] = Some((block, self.slots.clone()));
             return block;
         };
-        self.job.body.steps[label as usize].live.before.for_each(|register| {
-            let wanted = &mut expected[register as usize];
+        self.job.body().steps[label as usize].live.before.for_each(|register| {
+            let wanted = &mut expected.registers[register as usize];
             if wanted.in_variable {
                 self.get(Operand::Register(register));
             } else {
                 self.spill(register);
             }
-            let found = self.slots[register as usize];
+            let found = self.slots.registers[register as usize];
             wanted.in_frame &= found.in_frame;
             if wanted.shape != found.shape {
                 wanted.shape = Shape::Unknown;
             }
         });
+        expected.has_room &= self.slots.has_room;
         self.targets[label as usize] = Some((block, expected));
         block
     }

@@ -8,10 +8,10 @@ use cranelift_frontend::Variable;
 
 use super::helpers;
 use super::writer::{PASSED, Target, WORD, Word, Writer};
+use crate::code::frame::Marker;
+use crate::code::frame::{FORCE_RESULT, UPDATE};
 use crate::heap::value::THUNK_TAG;
 use crate::heap::{Header, Kind, Site};
-use crate::reducer::force::{FORCE_RESULT, UPDATE};
-use crate::reducer::frame::Marker;
 
 const KIND_MASK: u64 = 0x1f << Header::KIND_SHIFT;
 /// The bits of a thunk's header that are all zero in an application node which is to be updated.
@@ -68,13 +68,18 @@ pub(super) fn finish(writer: &mut Writer) {
     let chase = Chase::begin(writer);
     writer.enter(chase.evaluated);
     let value = writer.builder.use_var(chase.value);
-    writer.update(value);
+    let (thunk, full) = (writer.thunk_to_update(), writer.cold_block());
+    writer.redirect(thunk, value, full);
+    writer.move_stack(-2);
     writer.give(value);
 
+    writer.enter(full);
+    writer.push_frame(&[value], Marker::Deliver.word(1));
+    writer.unwind();
+
     let (thunk, _, code) = chase.enter_runnable(writer, chase.application);
-    let stack = writer.stack();
-    let oldest = writer.load(stack, -2 * WORD);
-    writer.redirect(thunk, oldest);
+    let oldest = writer.thunk_to_update();
+    writer.redirect(thunk, oldest, chase.other);
     let result = writer.reduce(code, thunk);
     chase.again(writer, result);
 
@@ -170,11 +175,9 @@ impl Writer<'_> {
         self.call(Target::Address(code), &[thunk])
     }
 
-    /// Does the `Update` frame on top. Native code pushed it, so its thunk is still a black hole.
-    pub(super) fn update(&mut self, value: Word) {
-        self.move_stack(-2);
+    /// The thunk of the `Update` frame on top. Native code pushed that, so it is still a black hole.
+    pub(super) fn thunk_to_update(&mut self) -> Word {
         let stack = self.stack();
-        let thunk = self.load(stack, 0);
-        self.redirect(thunk, value);
+        self.load(stack, -2 * WORD)
     }
 }

@@ -6,16 +6,17 @@ use cranelift_codegen::ir::{Block, InstBuilder};
 use cranelift_frontend::Variable;
 use cranelift_module::FuncId;
 
-use super::backend::Job;
-use super::helpers;
 use super::inlining::InLine;
+use super::job::Job;
 use super::registers::{Shape, Slot, Slots};
 use super::writer::{Target, WORD, Word, Writer};
+use super::{barrier, helpers};
+use crate::code::body::Step;
+use crate::code::profile::Met;
+use crate::code::{Control, Operand, Operation, Position, Shortcut};
 use crate::heap::value::TAG_MASK;
 use crate::heap::{Header, Kind, Root, Site, Value};
-use crate::reducer::code::Step;
-use crate::reducer::force::Met;
-use crate::reducer::{Control, Operand, Operation, Position};
+use crate::reducer::tiers::UNWIND;
 
 /// The other files of this module add its methods.
 pub(super) struct Translator<'a, 'b> {
@@ -40,10 +41,10 @@ pub(super) struct Translator<'a, 'b> {
 pub(super) fn body(writer: &mut Writer, job: &Job, function: FuncId) {
     let passed = writer.begin_body();
     let mut translator = Translator::new(writer, job, function, None);
-    if job.after.is_none() {
+    if job.entrance.after.is_none() {
         translator.prologue(&passed);
     }
-    translator.steps_from(job.after.map_or(0, |step| step.index as usize + 1));
+    translator.steps_from(job.entrance.after.map_or(0, |step| step.index as usize + 1));
     for (block, step, slots) in std::mem::take(&mut translator.exits) {
         translator.writer.enter(block);
         translator.slots = slots;
@@ -59,32 +60,35 @@ impl<'a, 'b> Translator<'a, 'b> {
         function: FuncId,
         in_line: Option<InLine>,
     ) -> Self {
-        let (steps, registers) = (&job.body.steps, job.body.registers());
+        let (steps, registers) = (&job.body().steps, job.body().registers);
         Translator {
             job,
             function,
             in_line,
             head: writer.block(),
             variables: (0..registers).map(|_| writer.builder.declare_var(I64)).collect(),
-            slots: vec![Slot { in_frame: true, ..Slot::default() }; registers],
+            slots: Slots {
+                registers: vec![Slot { in_frame: true, ..Slot::default() }; registers],
+                has_room: false,
+            },
             targets: vec![None; steps.len()],
             exits: Vec::new(),
             step: &steps[0],
             words: Vec::new(),
-            slots_at_start: Vec::new(),
+            slots_at_start: Slots::default(),
             writer,
         }
     }
 
     pub(super) fn steps_from(&mut self, first: usize) {
         let mut falls_through = true;
-        for step in &self.job.body.steps[first..] {
+        for step in &self.job.body().steps[first..] {
             falls_through = self.arrive_at(step, falls_through) && self.instruction();
         }
     }
 
     fn prologue(&mut self, passed: &[Word]) {
-        for register in 0..=self.job.body.clause.signature.parameters() as u32 {
+        for register in 0..=self.job.body().clause.signature.parameters() as u32 {
             let word = passed.get(register as usize).copied();
             let word = word.unwrap_or_else(|| self.get(Operand::Register(register)));
             self.set(register, word, Shape::Unknown);
@@ -220,7 +224,10 @@ impl<'a, 'b> Translator<'a, 'b> {
         if is_number || matches!(operand, Operand::Constant(_)) {
             self.writer.store(node, offset, self.words[index]);
         } else {
-            self.writer.store_with_barrier(node, offset, self.words[index]);
+            let may_be_large = matches!(self.step.instruction.operation,
+                Operation::Primitive(call) if call.shortcut == Some(Shortcut::VectorSet));
+            let (slot, exit) = (barrier::Slot { node, offset, may_be_large }, self.exit());
+            self.writer.store_with_barrier(slot, self.words[index], exit);
         }
     }
 
@@ -243,15 +250,23 @@ impl<'a, 'b> Translator<'a, 'b> {
         content
     }
 
+    /// See "Note: what native code may write".
     pub(super) fn allocate(&mut self, kind: Kind, site: Site) -> Word {
+        if !self.slots.has_room {
+            let (top, ceiling, exit) =
+                (self.writer.heap(), self.writer.layout.heap_ceiling, self.exit());
+            let has_room = self.writer.compare(IntCC::UnsignedLessThan, top, ceiling);
+            self.writer.require(has_room, exit);
+            (self.slots.has_room, self.slots_at_start.has_room) = (true, true);
+        }
         self.writer.allocate(Header::new(kind, self.words.len() + 1, site), &self.words)
     }
 
     /// A procedure that calls nothing cannot loop, and its caller has paid for it. A thunk can, by
     /// returning another, and a body with no parameters may be a thunk's.
     fn is_leaf(&self) -> bool {
-        self.job.body.clause.signature.parameters() > 0
-            && self.job.body.steps.iter().zip(&self.job.seen).all(|(step, &seen)| {
+        self.job.body().clause.signature.parameters() > 0
+            && self.job.body().steps.iter().zip(&self.job.seen).all(|(step, &seen)| {
                 match step.instruction.operation {
                     Operation::Call(_) | Operation::Control(_) => false,
                     Operation::Force => {
@@ -278,8 +293,7 @@ impl<'a, 'b> Translator<'a, 'b> {
         self.start_path(poll);
         self.rest_before(next);
         let status = self.writer.call(Target::Function(self.writer.stubs.poll), &[]);
-        let (is_unwind, resumed) =
-            (self.writer.is(status, super::UNWIND), self.writer.cold_block());
+        let (is_unwind, resumed) = (self.writer.is(status, UNWIND), self.writer.cold_block());
         let unwinding = self.writer.cold_block();
         self.writer.branch(is_unwind, unwinding, resumed);
         self.writer.enter(unwinding);

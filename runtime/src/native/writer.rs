@@ -12,11 +12,11 @@ use cranelift_frontend::{FuncInstBuilder, FunctionBuilder, Variable};
 use cranelift_jit::JITModule;
 use cranelift_module::{FuncId, Module};
 
-use super::UNWIND;
 use super::helpers::{Counters, Layout};
-use crate::heap::value::{TAG_MASK, THUNK_TAG};
+use crate::code::program::Entry;
+use crate::heap::value::TAG_MASK;
 use crate::heap::{Header, Value};
-use crate::reducer::code::Entry;
+use crate::reducer::tiers::UNWIND;
 
 /// A value in the function that is being written.
 pub(super) type Word = ir::Value;
@@ -362,35 +362,5 @@ impl<'a> Writer<'a> {
         let offset = self.ins().band_imm_u(shifted, (crate::heap::Site::LIMIT as i64 - 1) << SCALE);
         let entries = self.number(self.layout.entries);
         self.ins().iadd(entries, offset)
-    }
-
-    /// Stores through the write barrier, at `offset` from the tagged pointer `node`.
-    pub(super) fn store_with_barrier(&mut self, node: Word, offset: i64, value: Word) {
-        self.store(node, offset, value);
-        let (old, done) = (self.cold_block(), self.block());
-        let is_young = self.compare(IntCC::UnsignedGreaterThanOrEqual, node, self.layout.young);
-        self.branch(is_young, done, old);
-        self.enter(old);
-        let is_immediate = self.has_bits(value, 1, 0);
-        self.refuse_cold(is_immediate, done);
-        let is_old = self.compare(IntCC::UnsignedLessThan, value, self.layout.young);
-        self.refuse_cold(is_old, done);
-        let (top, slot) = (self.read(self.layout.remembered_top), self.add(node, offset));
-        self.store(top, 0, slot);
-        let raised = self.add(top, WORD);
-        self.write(self.layout.remembered_top, raised);
-        self.jump(done);
-        self.enter(done);
-    }
-
-    fn refuse_cold(&mut self, condition: Word, otherwise: Block) {
-        let next = self.cold_block();
-        self.branch(condition, otherwise, next);
-        self.enter(next);
-    }
-
-    /// Overwrites `thunk` with an indirection to `value`.
-    pub(super) fn redirect(&mut self, thunk: Word, value: Word) {
-        self.store_with_barrier(thunk, -(THUNK_TAG as i64), value);
     }
 }

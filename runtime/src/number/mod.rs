@@ -159,6 +159,21 @@ impl Heap {
         }
     }
 
+    /// Takes back what a primitive has allocated from `start` on, once that is much more than its
+    /// partial `result`. No collection comes inside a primitive, so its garbage would count as live.
+    /// The caller must hold no other value that it made.
+    pub(crate) fn keep_only_number(&mut self, result: Value, start: *mut Value) -> Outcome {
+        const TOLERATED_WORDS: u64 = 8 << 10;
+        let words = (self.nursery.top as usize - start as usize) / size_of::<Value>();
+        let is_wasteful = words as u64 > TOLERATED_WORDS + 8 * self.number_words(result);
+        let Some(number) = is_wasteful.then(|| self.number(result)).flatten() else {
+            return Ok(result);
+        };
+        self.nursery.note_top();
+        self.nursery.top = start;
+        self.make_number(&number)
+    }
+
     /// A copy of `value`, if it is a number.
     pub fn number(&self, value: Value) -> Option<Number> {
         if let Some(&[numerator, denominator]) = self.fields(value, Kind::Ratio) {

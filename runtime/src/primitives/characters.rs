@@ -4,8 +4,8 @@ use std::cmp::Ordering;
 
 use unicode_properties::{GeneralCategory, UnicodeGeneralCategory};
 
-use super::Primitive;
 use super::operands::{character, ordered, radix};
+use super::{Primitive, Shortcut};
 use crate::context::Context;
 use crate::fault::{Fault, Outcome};
 use crate::heap::Value;
@@ -20,7 +20,7 @@ macro_rules! comparison {
 
 pub const PRIMITIVES: &[Primitive] = &[
     predicate!("char?", |_, value| value.as_character().is_some()),
-    comparison!("char=?", is_eq, character),
+    comparison!("char=?", is_eq, character).fast(&[Shortcut::SameCharacter]),
     comparison!("char<?", is_lt, character),
     comparison!("char>?", is_gt, character),
     comparison!("char<=?", is_le, character),
@@ -38,7 +38,8 @@ pub const PRIMITIVES: &[Primitive] = &[
     unary!("char-upcase", |_, value| Ok(Value::character(upcase(character(value)?)))),
     unary!("char-downcase", |_, value| Ok(Value::character(downcase(character(value)?)))),
     unary!("char-foldcase", |_, value| folded(value).map(Value::character)),
-    unary!("char->integer", |_, value| Ok(Value::fixnum(character(value)? as i64))),
+    unary!("char->integer", |_, value| Ok(Value::fixnum(character(value)? as i64)))
+        .fast(&[Shortcut::CharacterCode]),
     unary!("integer->char", |_, value| from_integer(value)),
     unary!("digit-value", |_, value| Ok(number_or_false(digit_value(character(value)?)))),
     Primitive::new("char->digit", 1, to_digit).up_to(2).pure(),

@@ -4,27 +4,29 @@ use std::hash::{BuildHasher, Hash};
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::{Primitive, Store};
+use super::{Acts, Primitive, Shortcut, Stores};
 use crate::context::Context;
 use crate::fault::Outcome;
 use crate::heap::{Heap, Kind, Value};
 use crate::number::float_identity;
 
-const EVERYTHING: &[Store] =
-    &[Store::Cars, Store::Cdrs, Store::Vectors, Store::Strings, Store::Bytevectors];
-
 /// How many nodes of a key decide its hash. The bound makes cyclic and endless keys safe.
 const HASHED_NODES: usize = 1024;
 
 pub const PRIMITIVES: &[Primitive] = &[
-    Primitive::new("eq?", 2, |_, operands| Ok(Value::boolean(operands[0] == operands[1]))).pure(),
-    Primitive::new("eqv?", 2, are_eqv).pure(),
-    Primitive::new("%equal-evaluated?", 2, equal_if_evaluated).reading(EVERYTHING),
-    Primitive::new("%identity", 1, identity),
+    Primitive::new("eq?", 2, |_, operands| Ok(Value::boolean(operands[0] == operands[1])))
+        .pure()
+        .fast(&[Shortcut::Same]),
+    Primitive::new("eqv?", 2, are_eqv).pure().fast(&[Shortcut::Equivalent]),
+    Primitive::new("%equal-evaluated?", 2, equal_if_evaluated)
+        .reading(Stores::COMPARED)
+        .fast(&[Shortcut::Equal]),
+    Primitive::new("%identity", 1, identity).pure(),
     Primitive::new("%eqv-hash", 1, |context, operands| {
         Ok(eqv_hash(&mut context.heap, operands[0]))
-    }),
-    Primitive::new("%mix-hash", 2, mix_hash),
+    })
+    .acting(Acts::VARIES),
+    Primitive::new("%mix-hash", 2, mix_hash).reading(Stores::STRINGS.union(Stores::BYTEVECTORS)),
     Primitive::new("%hashed-nodes", 0, |_, _| Ok(Value::fixnum(HASHED_NODES as i64))).pure(),
 ];
 
@@ -46,12 +48,6 @@ impl Heap {
             (Some(a), Some(b)) => are_same(a[0], b[0]) && are_same(a[1], b[1]),
             _ => are_same(a, b),
         }
-    }
-
-    /// The halves of a pair or the elements of a vector, as they stand.
-    #[inline]
-    pub(crate) fn children(&self, value: Value) -> Option<&[Value]> {
-        self.fields(value, if value.is_pair() { Kind::Pair } else { Kind::Vector })
     }
 }
 

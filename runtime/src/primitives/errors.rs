@@ -6,8 +6,10 @@ use crate::fault::{Fault, FaultKind, Outcome};
 use crate::heap::Value;
 use crate::print::label;
 
-pub const PRIMITIVES: &[Primitive] =
-    &[Primitive::new("%error", 2, error).or_more(), Primitive::new("%fail", 1, fail).or_more()];
+pub const PRIMITIVES: &[Primitive] = &[
+    Primitive::new("%error", 2, error).or_more().pure(),
+    Primitive::new("%fail", 1, fail).or_more().pure(),
+];
 
 /// `(%error who message irritant ...)`: a fault like any primitive's, which a program may handle.
 fn error(context: &mut Context, operands: &[Value]) -> Outcome {

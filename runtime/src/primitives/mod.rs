@@ -37,11 +37,12 @@ mod symbols;
 mod system;
 mod tables;
 
-pub use operands::MAX_LENGTH;
+use std::sync::LazyLock;
 
-use crate::context::Context;
-use crate::fault::Outcome;
-use crate::heap::Value;
+pub use operands::MAX_LENGTH;
+use rustc_hash::FxHashMap;
+
+use crate::code::{Acts, Primitive, Shortcut, Stores};
 
 /// Every family. A name that starts with `%` is visible to the library alone.
 const FAMILIES: &[&[Primitive]] = &[
@@ -61,70 +62,12 @@ const FAMILIES: &[&[Primitive]] = &[
     tables::PRIMITIVES,
 ];
 
-pub type Function = fn(&mut Context, &[Value]) -> Outcome;
-
-/// A kind of data that a program may or may not ever change.
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum Store {
-    Cars,
-    Cdrs,
-    Vectors,
-    Strings,
-    Bytevectors,
-}
-
-/// Whether a primitive may run before the program asks for its result.
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum Ahead {
-    Never,
-    /// It has no effect, and reads nothing that can change.
-    Always,
-    /// It has no effect, and may run if the program never changes these.
-    Reading(&'static [Store]),
-}
-
-#[derive(Debug)]
-pub struct Primitive {
-    pub name: &'static str,
-    pub least: usize,
-    /// `None` if there is no most.
-    pub most: Option<usize>,
-    pub ahead: Ahead,
-    /// Called only with a number of operands in range.
-    pub function: Function,
-}
-
-impl Primitive {
-    /// A primitive of exactly `count` operands that never runs ahead.
-    pub const fn new(name: &'static str, count: usize, function: Function) -> Primitive {
-        Primitive { name, least: count, most: Some(count), ahead: Ahead::Never, function }
-    }
-
-    pub const fn up_to(self, most: usize) -> Primitive {
-        Primitive { most: Some(most), ..self }
-    }
-
-    pub const fn or_more(self) -> Primitive {
-        Primitive { most: None, ..self }
-    }
-
-    pub const fn pure(self) -> Primitive {
-        Primitive { ahead: Ahead::Always, ..self }
-    }
-
-    pub const fn reading(self, stores: &'static [Store]) -> Primitive {
-        Primitive { ahead: Ahead::Reading(stores), ..self }
-    }
-
-    pub fn accepts(&self, count: usize) -> bool {
-        self.least <= count && self.most.is_none_or(|most| count <= most)
-    }
-}
-
 pub fn all() -> impl Iterator<Item = &'static Primitive> {
     FAMILIES.iter().copied().flatten()
 }
 
 pub fn find(name: &str) -> Option<&'static Primitive> {
-    all().find(|primitive| primitive.name == name)
+    static BY_NAME: LazyLock<FxHashMap<&str, &Primitive>> =
+        LazyLock::new(|| all().map(|primitive| (primitive.name, primitive)).collect());
+    BY_NAME.get(name).copied()
 }

@@ -3,7 +3,11 @@
 use std::cmp::Ordering;
 
 use super::operands::radix;
-use super::{Primitive, Store};
+use super::{Acts, Primitive, Shortcut, Stores};
+use crate::code::shortcut::Arithmetic::{
+    Add, Divide, Modulo, Multiply, Quotient, Remainder, Subtract,
+};
+use crate::code::shortcut::Comparison::{AtLeast, AtMost, Equal, Greater, Less};
 use crate::context::Context;
 use crate::fault::{Fault, Outcome};
 use crate::heap::Value;
@@ -52,27 +56,32 @@ macro_rules! transcendental {
 }
 
 pub const PRIMITIVES: &[Primitive] = &[
-    Primitive::new("+", 0, plus).or_more().pure(),
-    folding!("*", ONE, multiply),
-    Primitive::new("-", 1, minus).or_more().pure(),
+    Primitive::new("+", 0, plus).or_more().pure().fast(&[Shortcut::Arithmetic(Add)]),
+    folding!("*", ONE, multiply).fast(&[Shortcut::Arithmetic(Multiply)]),
+    Primitive::new("-", 1, minus)
+        .or_more()
+        .pure()
+        .fast(&[Shortcut::Arithmetic(Subtract), Shortcut::Negate]),
     Primitive::new("/", 1, |context, operands| fold(context, operands, ONE, divide))
         .or_more()
-        .pure(),
-    comparison!("=", Ordering::is_eq),
-    comparison!("<", Ordering::is_lt),
-    comparison!(">", Ordering::is_gt),
-    comparison!("<=", Ordering::is_le),
-    comparison!(">=", Ordering::is_ge),
-    division!("quotient", TruncateQuotient),
-    division!("remainder", TruncateRemainder),
-    division!("modulo", FloorRemainder),
-    division!("truncate-quotient", TruncateQuotient),
-    division!("truncate-remainder", TruncateRemainder),
+        .pure()
+        .fast(&[Shortcut::Arithmetic(Divide)]),
+    comparison!("=", Ordering::is_eq).fast(&[Shortcut::Compare(Equal)]),
+    comparison!("<", Ordering::is_lt).fast(&[Shortcut::Compare(Less)]),
+    comparison!(">", Ordering::is_gt).fast(&[Shortcut::Compare(Greater)]),
+    comparison!("<=", Ordering::is_le).fast(&[Shortcut::Compare(AtMost)]),
+    comparison!(">=", Ordering::is_ge).fast(&[Shortcut::Compare(AtLeast)]),
+    division!("quotient", TruncateQuotient).fast(&[Shortcut::Arithmetic(Quotient)]),
+    division!("remainder", TruncateRemainder).fast(&[Shortcut::Arithmetic(Remainder)]),
+    division!("modulo", FloorRemainder).fast(&[Shortcut::Arithmetic(Modulo)]),
+    division!("truncate-quotient", TruncateQuotient).fast(&[Shortcut::Arithmetic(Quotient)]),
+    division!("truncate-remainder", TruncateRemainder).fast(&[Shortcut::Arithmetic(Remainder)]),
     division!("floor-quotient", FloorQuotient),
-    division!("floor-remainder", FloorRemainder),
+    division!("floor-remainder", FloorRemainder).fast(&[Shortcut::Arithmetic(Modulo)]),
     folding!("gcd", ZERO, integer::gcd),
     folding!("lcm", ONE, integer::lcm),
-    predicate!("number?", |context, value| context.heap.is_number(value)),
+    predicate!("number?", |context, value| context.heap.is_number(value))
+        .fast(&[Shortcut::IsNumber]),
     predicate!("complex?", |context, value| context.heap.is_number(value)),
     predicate!("real?", |context, value| context.heap.is_number(value)),
     predicate!("rational?", |context, value| is_rational(context, value)),
@@ -85,14 +94,19 @@ pub const PRIMITIVES: &[Primitive] = &[
     predicate!("infinite?", |context, value| if_inexact(context, value)?
         .is_some_and(f64::is_infinite)),
     predicate!("nan?", |context, value| if_inexact(context, value)?.is_some_and(f64::is_nan)),
-    predicate!("zero?", |context, value| sign(context, value)? == Some(Ordering::Equal)),
-    predicate!("positive?", |context, value| sign(context, value)? == Some(Ordering::Greater)),
-    predicate!("negative?", |context, value| sign(context, value)? == Some(Ordering::Less)),
-    predicate!("odd?", |context, value| integer::is_odd(context, value)?),
-    predicate!("even?", |context, value| !integer::is_odd(context, value)?),
-    Primitive::new("max", 1, extreme::<true>).or_more().pure(),
-    Primitive::new("min", 1, extreme::<false>).or_more().pure(),
-    unary!("abs", |context, value| absolute(context, value)),
+    predicate!("zero?", |context, value| sign(context, value)? == Some(Ordering::Equal))
+        .fast(&[Shortcut::Sign(Equal)]),
+    predicate!("positive?", |context, value| sign(context, value)? == Some(Ordering::Greater))
+        .fast(&[Shortcut::Sign(Greater)]),
+    predicate!("negative?", |context, value| sign(context, value)? == Some(Ordering::Less))
+        .fast(&[Shortcut::Sign(Less)]),
+    predicate!("odd?", |context, value| integer::is_odd(context, value)?)
+        .fast(&[Shortcut::Parity(true)]),
+    predicate!("even?", |context, value| !integer::is_odd(context, value)?)
+        .fast(&[Shortcut::Parity(false)]),
+    Primitive::new("max", 1, extreme::<true>).or_more().pure().fast(&[Shortcut::Choose(Greater)]),
+    Primitive::new("min", 1, extreme::<false>).or_more().pure().fast(&[Shortcut::Choose(Less)]),
+    unary!("abs", |context, value| absolute(context, value)).fast(&[Shortcut::Absolute]),
     unary!("numerator", |context, value| part(context, value, 0)),
     unary!("denominator", |context, value| part(context, value, 1)),
     unary!("floor", |context, value| real::round(context, value, Rounding::Floor)),
@@ -100,10 +114,12 @@ pub const PRIMITIVES: &[Primitive] = &[
     unary!("truncate", |context, value| real::round(context, value, Rounding::Truncate)),
     unary!("round", |context, value| real::round(context, value, Rounding::Nearest)),
     unary!("exact", |context, value| real::to_exact(context, value)),
-    unary!("inexact", |context, value| real::to_inexact(context, value)),
+    unary!("inexact", |context, value| real::to_inexact(context, value)).fast(&[Shortcut::ToFloat]),
     unary!("inexact->exact", |context, value| real::to_exact(context, value)),
-    unary!("exact->inexact", |context, value| real::to_inexact(context, value)),
-    unary!("sqrt", |context, value| real::square_root(context, value)),
+    unary!("exact->inexact", |context, value| real::to_inexact(context, value))
+        .fast(&[Shortcut::ToFloat]),
+    unary!("sqrt", |context, value| real::square_root(context, value))
+        .fast(&[Shortcut::SquareRoot]),
     unary!("integer-sqrt", |context, value| integer::floor_root(context, value)),
     Primitive::new("rationalize", 2, rationalize).pure(),
     Primitive::new("expt", 2, power).pure(),
@@ -131,8 +147,9 @@ pub const PRIMITIVES: &[Primitive] = &[
     )),
     Primitive::new("arithmetic-shift", 2, shift).pure(),
     Primitive::new("number->string", 1, number_to_string).up_to(2).pure(),
-    Primitive::new("string->number", 1, string_to_number).up_to(2).reading(&[Store::Strings]),
-    Primitive::new("random", 1, |context, operands| integer::random(context, operands[0])),
+    Primitive::new("string->number", 1, string_to_number).up_to(2).reading(Stores::STRINGS),
+    Primitive::new("random", 1, |context, operands| integer::random(context, operands[0]))
+        .acting(Acts::VARIES),
 ];
 
 /// A lone operand is combined with `identity`, which checks its type and makes `(/ x)` invert.
@@ -147,8 +164,12 @@ fn fold(
         [first, _, ..] => (*first, &operands[1..]),
         _ => (identity, operands),
     };
+    let start = context.heap.nursery.top;
     for &operand in rest {
         result = step(context, result, operand)?;
+        if rest.len() > 1 {
+            result = context.heap.keep_only_number(result, start)?;
+        }
     }
     Ok(result)
 }

@@ -91,12 +91,16 @@ impl Context {
 
     /// Checks and charges for a new sequence of `length` elements, before it is built.
     pub(crate) fn make_room<Element>(&mut self, length: usize) -> Outcome<()> {
+        self.charge_for_length(length)?;
+        self.reserve(length * size_of::<Element>())
+    }
+
+    pub(super) fn charge_for_length(&mut self, length: usize) -> Outcome<()> {
         if length > MAX_LENGTH {
             let message = format!("too long: the limit is {MAX_LENGTH} elements");
             return Err(Fault::new(FaultKind::SizeLimit, message, &[]));
         }
-        self.charge(length as u64)?;
-        self.heap.reserve(length * size_of::<Element>())
+        self.charge(length as u64)
     }
 
     pub(super) fn make_text(&mut self, text: &str) -> Outcome {

@@ -2,13 +2,16 @@
 
 use super::operands::{byte, character, count, from_count, index, range};
 use super::sequences::{Element, build, part};
-use super::{MAX_LENGTH, Primitive};
+use super::{Acts, MAX_LENGTH, Primitive, Stores};
 use crate::context::Context;
 use crate::fault::{Fault, Outcome};
 use crate::heap::{Kind, Value};
 use crate::port::Content::{self, Binary, Text};
 use crate::port::Direction::{self, Input, Output};
 use crate::port::{Port, Standard};
+
+const PORTS: Stores = Stores::PORTS;
+const OPENS_OUTPUT: Acts = Acts::OUTSIDE.union(Acts::WRITES_FILES);
 
 macro_rules! port_test {
     ($name:literal, $part:ident, $wanted:expr) => {
@@ -31,44 +34,65 @@ pub const PRIMITIVES: &[Primitive] = &[
     port_test!("output-port?", direction, Output),
     port_test!("textual-port?", content, Text),
     port_test!("binary-port?", content, Binary),
-    method!("input-port-open?", is_open, Input),
-    method!("output-port-open?", is_open, Output),
-    method!("close-port", close, None),
-    method!("close-input-port", close, Some(Input)),
-    method!("close-output-port", close, Some(Output)),
+    method!("input-port-open?", is_open, Input).reads(PORTS),
+    method!("output-port-open?", is_open, Output).reads(PORTS),
+    method!("close-port", close, None).writes(PORTS),
+    method!("close-input-port", close, Some(Input)).writes(PORTS),
+    method!("close-output-port", close, Some(Output)).writes(PORTS),
     method!("open-input-file", Context::open_input_file, Text),
     method!("open-binary-input-file", Context::open_input_file, Binary),
-    Primitive::new("open-output-file", 1, open_output_file::<true>).up_to(2),
-    Primitive::new("open-binary-output-file", 1, open_output_file::<false>).up_to(2),
-    method!("open-input-string", open_input_string),
-    method!("open-input-bytevector", open_input_bytevector),
-    Primitive::new("open-output-string", 0, |context, _| context.open_memory(Output, Text, &[])),
+    Primitive::new("open-output-file", 1, open_output_file::<true>).up_to(2).acting(OPENS_OUTPUT),
+    Primitive::new("open-binary-output-file", 1, open_output_file::<false>)
+        .up_to(2)
+        .acting(OPENS_OUTPUT),
+    method!("open-input-string", open_input_string).reads(Stores::STRINGS),
+    method!("open-input-bytevector", open_input_bytevector).reads(Stores::BYTEVECTORS),
+    Primitive::new("open-output-string", 0, |context, _| context.open_memory(Output, Text, &[]))
+        .pure(),
     Primitive::new("open-output-bytevector", 0, |context, _| {
         context.open_memory(Output, Binary, &[])
-    }),
-    method!("get-output-string", output_string),
-    method!("get-output-bytevector", output_bytevector),
-    method!("%current-port", current_port),
+    })
+    .pure(),
+    method!("get-output-string", output_string).reads(PORTS),
+    method!("get-output-bytevector", output_bytevector).reads(PORTS),
+    method!("%current-port", current_port).acting(Acts::OUTSIDE),
     Primitive::new("eof-object", 0, |_, _| Ok(Value::EOF)).pure(),
     predicate!("eof-object?", |_, value| value == Value::EOF),
-    Primitive::new("read-char", 0, read_char).up_to(1),
-    Primitive::new("peek-char", 0, peek_char).up_to(1),
-    Primitive::new("read-line", 0, read_line).up_to(1),
-    Primitive::new("read-string", 1, read_string).up_to(2),
+    Primitive::new("read-char", 0, read_char).up_to(1).reads(PORTS).writes(PORTS),
+    Primitive::new("peek-char", 0, peek_char).up_to(1).reads(PORTS).writes(PORTS),
+    Primitive::new("read-line", 0, read_line).up_to(1).reads(PORTS).writes(PORTS),
+    Primitive::new("read-string", 1, read_string).up_to(2).reads(PORTS).writes(PORTS).at(1),
     Primitive::new("char-ready?", 0, |context, operands| is_ready(context, operands, Text))
-        .up_to(1),
-    Primitive::new("read-u8", 0, read_byte).up_to(1),
-    Primitive::new("peek-u8", 0, peek_byte).up_to(1),
-    Primitive::new("read-bytevector", 1, read_bytevector).up_to(2),
-    Primitive::new("read-bytevector!", 1, read_into_bytevector).up_to(4),
+        .up_to(1)
+        .reads(PORTS)
+        .writes(PORTS),
+    Primitive::new("read-u8", 0, read_byte).up_to(1).reads(PORTS).writes(PORTS),
+    Primitive::new("peek-u8", 0, peek_byte).up_to(1).reads(PORTS).writes(PORTS),
+    Primitive::new("read-bytevector", 1, read_bytevector).up_to(2).reads(PORTS).writes(PORTS).at(1),
+    Primitive::new("read-bytevector!", 1, read_into_bytevector)
+        .up_to(4)
+        .reading(PORTS)
+        .writes(Stores::BYTEVECTORS),
     Primitive::new("u8-ready?", 0, |context, operands| is_ready(context, operands, Binary))
-        .up_to(1),
-    Primitive::new("newline", 0, |context, operands| put(context, operands, Text, b"\n")).up_to(1),
-    Primitive::new("write-char", 1, write_char).up_to(2),
-    Primitive::new("write-string", 1, write_string).up_to(4),
-    Primitive::new("write-u8", 1, write_byte).up_to(2),
-    Primitive::new("write-bytevector", 1, write_bytevector).up_to(4),
-    Primitive::new("flush-output-port", 0, flush).up_to(1),
+        .up_to(1)
+        .reads(PORTS)
+        .writes(PORTS),
+    Primitive::new("newline", 0, |context, operands| put(context, operands, Text, b"\n"))
+        .up_to(1)
+        .writes(PORTS),
+    Primitive::new("write-char", 1, write_char).up_to(2).writes(PORTS).at(1),
+    Primitive::new("write-string", 1, write_string)
+        .up_to(4)
+        .reading(Stores::STRINGS)
+        .writes(PORTS)
+        .at(1),
+    Primitive::new("write-u8", 1, write_byte).up_to(2).writes(PORTS).at(1),
+    Primitive::new("write-bytevector", 1, write_bytevector)
+        .up_to(4)
+        .reading(Stores::BYTEVECTORS)
+        .writes(PORTS)
+        .at(1),
+    Primitive::new("flush-output-port", 0, flush).up_to(1).writes(PORTS),
 ];
 
 /// The port that starts `given`, or else the current one.

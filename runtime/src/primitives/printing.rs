@@ -4,7 +4,7 @@ use std::collections::hash_map::Entry;
 
 use rustc_hash::FxHashMap;
 
-use super::Primitive;
+use super::{Primitive, Stores};
 use crate::context::Context;
 use crate::fault::Outcome;
 use crate::heap::{Heap, Kind, Value};
@@ -12,11 +12,17 @@ use crate::port::Content;
 use crate::print::{Style, atom_text};
 
 pub const PRIMITIVES: &[Primitive] = &[
-    Primitive::new("%write-atom", 3, write_atom),
-    Primitive::new("%write-text", 2, write_text),
-    Primitive::new("%fresh-line", 1, fresh_line),
-    Primitive::new("%cycles", 2, cycles),
-    Primitive::new("%pending-car?", 1, has_pending_car),
+    Primitive::new("%write-atom", 3, write_atom)
+        .reading(Stores::STRINGS.union(Stores::BYTEVECTORS))
+        .writes(Stores::PORTS)
+        .at(1),
+    Primitive::new("%write-text", 2, write_text)
+        .reading(Stores::STRINGS)
+        .writes(Stores::PORTS)
+        .at(1),
+    Primitive::new("%fresh-line", 1, fresh_line).writes(Stores::PORTS),
+    Primitive::new("%cycles", 2, cycles).reading(Stores::LINKS),
+    Primitive::new("%pending-car?", 1, has_pending_car).pure(),
 ];
 
 fn put(context: &mut Context, port: Value, text: &str) -> Outcome {

@@ -2,19 +2,22 @@
 //!
 //! Forcing a promise whose procedure is pure is itself invisible, so all of this may run ahead.
 
-use super::Primitive;
+use super::{Primitive, Shortcut};
 use crate::context::Context;
 use crate::fault::{Fault, Outcome};
 use crate::heap::{Kind, Value};
 
 pub const PRIMITIVES: &[Primitive] = &[
-    predicate!("promise?", |context, value| context.heap.is(value, Kind::Promise)),
+    predicate!("promise?", |context, value| context.heap.is(value, Kind::Promise))
+        .fast(&[Shortcut::IsKind(Kind::Promise)]),
     Primitive::new("%make-promise", 2, |context, parts| {
         Ok(context.heap.make(Kind::Promise, parts))
     })
-    .pure(),
-    unary!("%promise-state", |context, promise| Ok(parts(context, promise)?[0])),
-    unary!("%promise-content", |context, promise| Ok(parts(context, promise)?[1])),
+    .allocating(Kind::Promise),
+    unary!("%promise-state", |context, promise| Ok(parts(context, promise)?[0]))
+        .fast(&[Shortcut::Promise(0)]),
+    unary!("%promise-content", |context, promise| Ok(parts(context, promise)?[1]))
+        .fast(&[Shortcut::Promise(1)]),
     Primitive::new("%set-promise!", 3, set_parts).pure(),
     Primitive::new("%dynamic", 1, |context, list| Ok(context.dynamic[list[0].as_index()])),
 ];

@@ -4,58 +4,62 @@
 use std::ops::Range;
 
 use super::operands::{boundary, byte, character, count, from_count, index, range};
-use super::{Primitive, Store};
+use super::{Primitive, Shortcut, Stores};
 use crate::context::Context;
 use crate::fault::{Fault, Outcome};
 use crate::heap::{Heap, Kind, Value};
 
-const STRINGS: &[Store] = &[Store::Strings];
-const VECTORS: &[Store] = &[Store::Vectors];
-const BYTEVECTORS: &[Store] = &[Store::Bytevectors];
-const LISTS: &[Store] = &[Store::Cars, Store::Cdrs];
+const STRINGS: Stores = Stores::STRINGS;
+const VECTORS: Stores = Stores::VECTORS;
+const BYTEVECTORS: Stores = Stores::BYTEVECTORS;
 
 pub const PRIMITIVES: &[Primitive] = &[
-    predicate!("vector?", |context, value| context.heap.is(value, Kind::Vector)),
-    Primitive::new("vector", 0, from_values::<Value>).or_more().pure(),
+    predicate!("vector?", |context, value| context.heap.is(value, Kind::Vector))
+        .fast(&[Shortcut::IsKind(Kind::Vector)]),
+    Primitive::new("vector", 0, from_values::<Value>).or_more().allocating(Kind::Vector),
     Primitive::new("make-vector", 1, make::<Value>).up_to(2).pure(),
-    Primitive::new("vector-length", 1, length::<Value>).pure(),
-    Primitive::new("vector-ref", 2, get::<Value>).reading(VECTORS),
-    Primitive::new("vector-set!", 3, set::<Value>),
-    Primitive::new("vector-copy", 1, copy::<Value>).up_to(3).reading(VECTORS),
-    Primitive::new("subvector", 3, copy::<Value>).reading(VECTORS),
-    Primitive::new("vector-copy!", 3, copy_into::<Value>).up_to(5),
-    Primitive::new("vector-fill!", 2, fill::<Value>).up_to(4),
+    Primitive::new("vector-length", 1, length::<Value>).pure().fast(&[Shortcut::VectorLength]),
+    Primitive::new("vector-ref", 2, get::<Value>).reads(VECTORS).fast(&[Shortcut::VectorRef]),
+    Primitive::new("vector-set!", 3, set::<Value>).writes(VECTORS).fast(&[Shortcut::VectorSet]),
+    Primitive::new("vector-copy", 1, copy::<Value>).up_to(3).reads(VECTORS),
+    Primitive::new("subvector", 3, copy::<Value>).reads(VECTORS),
+    Primitive::new("vector-copy!", 3, copy_into::<Value>).up_to(5).reading(VECTORS).writes(VECTORS),
+    Primitive::new("vector-fill!", 2, fill::<Value>).up_to(4).writes(VECTORS),
     Primitive::new("vector-append", 0, append::<Value>).or_more().reading(VECTORS),
-    Primitive::new("vector->list", 1, to_list::<Value>).up_to(3).reading(VECTORS),
-    Primitive::new("vector->string", 1, convert::<Value, char>).up_to(3).reading(VECTORS),
-    Primitive::new("%list->vector", 2, from_list::<Value>).reading(LISTS),
-    predicate!("string?", |context, value| context.heap.is(value, Kind::String)),
+    Primitive::new("vector->list", 1, to_list::<Value>).up_to(3).reads(VECTORS),
+    Primitive::new("vector->string", 1, convert::<Value, char>).up_to(3).reads(VECTORS),
+    Primitive::new("%list->vector", 2, from_list::<Value>).reading(Stores::PAIRS),
+    predicate!("string?", |context, value| context.heap.is(value, Kind::String))
+        .fast(&[Shortcut::IsKind(Kind::String)]),
     Primitive::new("make-string", 1, make::<char>).up_to(2).pure(),
-    Primitive::new("string-length", 1, length::<char>).pure(),
-    Primitive::new("string-ref", 2, get::<char>).reading(STRINGS),
-    Primitive::new("string-set!", 3, set::<char>),
-    Primitive::new("string-copy", 1, copy::<char>).up_to(3).reading(STRINGS),
-    Primitive::new("substring", 2, copy::<char>).up_to(3).reading(STRINGS),
-    Primitive::new("string-copy!", 3, copy_into::<char>).up_to(5),
-    Primitive::new("string-fill!", 2, fill::<char>).up_to(4),
+    Primitive::new("string-length", 1, length::<char>).pure().fast(&[Shortcut::StringLength]),
+    Primitive::new("string-ref", 2, get::<char>).reads(STRINGS).fast(&[Shortcut::StringRef]),
+    Primitive::new("string-set!", 3, set::<char>).writes(STRINGS),
+    Primitive::new("string-copy", 1, copy::<char>).up_to(3).reads(STRINGS),
+    Primitive::new("substring", 2, copy::<char>).up_to(3).reads(STRINGS),
+    Primitive::new("string-copy!", 3, copy_into::<char>).up_to(5).reading(STRINGS).writes(STRINGS),
+    Primitive::new("string-fill!", 2, fill::<char>).up_to(4).writes(STRINGS),
     Primitive::new("string-append", 0, append::<char>).or_more().reading(STRINGS),
-    Primitive::new("string->list", 1, to_list::<char>).up_to(3).reading(STRINGS),
-    Primitive::new("string->vector", 1, convert::<char, Value>).up_to(3).reading(STRINGS),
-    Primitive::new("string->utf8", 1, encode).up_to(3).reading(STRINGS),
-    Primitive::new("%list->string", 2, from_list::<char>).reading(LISTS),
+    Primitive::new("string->list", 1, to_list::<char>).up_to(3).reads(STRINGS),
+    Primitive::new("string->vector", 1, convert::<char, Value>).up_to(3).reads(STRINGS),
+    Primitive::new("string->utf8", 1, encode).up_to(3).reads(STRINGS),
+    Primitive::new("%list->string", 2, from_list::<char>).reading(Stores::PAIRS),
     predicate!("bytevector?", |context, value| context.heap.is(value, Kind::Bytevector)),
     Primitive::new("bytevector", 0, from_values::<u8>).or_more().pure(),
     Primitive::new("make-bytevector", 1, make::<u8>).up_to(2).pure(),
     Primitive::new("bytevector-length", 1, length::<u8>).pure(),
-    Primitive::new("bytevector-u8-ref", 2, get::<u8>).reading(BYTEVECTORS),
-    Primitive::new("bytevector-u8-set!", 3, set::<u8>),
-    Primitive::new("bytevector-copy", 1, copy::<u8>).up_to(3).reading(BYTEVECTORS),
-    Primitive::new("bytevector-copy!", 3, copy_into::<u8>).up_to(5),
-    Primitive::new("bytevector-fill!", 2, fill::<u8>).up_to(4),
+    Primitive::new("bytevector-u8-ref", 2, get::<u8>).reads(BYTEVECTORS),
+    Primitive::new("bytevector-u8-set!", 3, set::<u8>).writes(BYTEVECTORS),
+    Primitive::new("bytevector-copy", 1, copy::<u8>).up_to(3).reads(BYTEVECTORS),
+    Primitive::new("bytevector-copy!", 3, copy_into::<u8>)
+        .up_to(5)
+        .reading(BYTEVECTORS)
+        .writes(BYTEVECTORS),
+    Primitive::new("bytevector-fill!", 2, fill::<u8>).up_to(4).writes(BYTEVECTORS),
     Primitive::new("bytevector-append", 0, append::<u8>).or_more().reading(BYTEVECTORS),
-    Primitive::new("bytevector->list", 1, to_list::<u8>).up_to(3).reading(BYTEVECTORS),
-    Primitive::new("utf8->string", 1, decode).up_to(3).reading(BYTEVECTORS),
-    Primitive::new("%list->bytevector", 2, from_list::<u8>).reading(LISTS),
+    Primitive::new("bytevector->list", 1, to_list::<u8>).up_to(3).reads(BYTEVECTORS),
+    Primitive::new("utf8->string", 1, decode).up_to(3).reads(BYTEVECTORS),
+    Primitive::new("%list->bytevector", 2, from_list::<u8>).reading(Stores::PAIRS),
 ];
 
 pub(super) trait Element: Copy {
@@ -66,7 +70,8 @@ pub(super) trait Element: Copy {
     fn to_value(self, heap: &Heap) -> Value;
     /// The elements of `sequence`, or a fault if it is not a sequence of this type.
     fn all(heap: &Heap, sequence: Value) -> Outcome<&[Self]>;
-    fn allocate(heap: &mut Heap, length: usize) -> Outcome;
+    /// A blank sequence, checked against the limits and charged for.
+    fn allocate(context: &mut Context, length: usize) -> Outcome;
     /// Overwrites elements from `start` on. The caller has checked that they fit.
     fn store(heap: &mut Heap, sequence: Value, start: usize, new: impl Iterator<Item = Self>);
 }
@@ -90,8 +95,9 @@ impl Element for char {
         heap.characters(sequence)
     }
 
-    fn allocate(heap: &mut Heap, length: usize) -> Outcome {
-        heap.make_blank_string(length)
+    fn allocate(context: &mut Context, length: usize) -> Outcome {
+        context.make_room::<char>(length)?;
+        context.heap.make_blank_string(length)
     }
 
     fn store(heap: &mut Heap, sequence: Value, start: usize, new: impl Iterator<Item = char>) {
@@ -114,8 +120,9 @@ impl Element for u8 {
         heap.bytevector(sequence).ok_or_else(|| Fault::expected("a bytevector", sequence))
     }
 
-    fn allocate(heap: &mut Heap, length: usize) -> Outcome {
-        heap.make_bytevector(length)
+    fn allocate(context: &mut Context, length: usize) -> Outcome {
+        context.make_room::<u8>(length)?;
+        context.heap.make_bytevector(length)
     }
 
     fn store(heap: &mut Heap, sequence: Value, start: usize, new: impl Iterator<Item = u8>) {
@@ -138,8 +145,9 @@ impl Element for Value {
         heap.fields(sequence, Kind::Vector).ok_or_else(|| Fault::expected("a vector", sequence))
     }
 
-    fn allocate(heap: &mut Heap, length: usize) -> Outcome {
-        heap.make_vector(length, Value::BLANK)
+    fn allocate(context: &mut Context, length: usize) -> Outcome {
+        context.charge_for_length(length)?;
+        context.heap.make_vector(length, Value::BLANK)
     }
 
     fn store(heap: &mut Heap, sequence: Value, start: usize, new: impl Iterator<Item = Value>) {
@@ -152,8 +160,7 @@ fn build_from<T: Element>(
     length: usize,
     elements: impl Iterator<Item = T>,
 ) -> Outcome {
-    context.make_room::<T>(length)?;
-    let sequence = T::allocate(&mut context.heap, length)?;
+    let sequence = T::allocate(context, length)?;
     T::store(&mut context.heap, sequence, 0, elements);
     Ok(sequence)
 }
@@ -244,7 +251,7 @@ fn set<T: Element>(context: &mut Context, operands: &[Value]) -> Outcome {
 
 fn copy<T: Element>(context: &mut Context, operands: &[Value]) -> Outcome {
     let range = select::<T>(context, operands[0], &operands[1..])?;
-    let copy = T::allocate(&mut context.heap, range.len())?;
+    let copy = T::allocate(context, range.len())?;
     transfer::<T>(&mut context.heap, (copy, 0), operands[0], range)?;
     Ok(copy)
 }
@@ -272,8 +279,7 @@ fn fill<T: Element>(context: &mut Context, operands: &[Value]) -> Outcome {
 fn append<T: Element>(context: &mut Context, operands: &[Value]) -> Outcome {
     let lengths = operands.iter().map(|&operand| Ok(T::all(&context.heap, operand)?.len()));
     let length = lengths.sum::<Outcome<usize>>()?;
-    context.make_room::<T>(length)?;
-    let (whole, mut at) = (T::allocate(&mut context.heap, length)?, 0);
+    let (whole, mut at) = (T::allocate(context, length)?, 0);
     for &operand in operands {
         let length = T::all(&context.heap, operand)?.len();
         transfer::<T>(&mut context.heap, (whole, at), operand, 0..length)?;

@@ -4,13 +4,13 @@ use std::cmp::Ordering;
 
 use super::characters::fold_fully;
 use super::operands::{boundary, from_count, ordered};
-use super::{Primitive, Store};
+use super::{Primitive, Stores};
 use crate::context::Context;
 use crate::fault::{Fault, Outcome};
 use crate::heap::Value;
 use crate::print::{Style, atom_text};
 
-const STRINGS: &[Store] = &[Store::Strings];
+const STRINGS: Stores = Stores::STRINGS;
 
 macro_rules! comparison {
     ($name:literal, $compare:ident, $holds:ident) => {
@@ -46,7 +46,7 @@ pub const PRIMITIVES: &[Primitive] = &[
     conversion!("string-downcase", str::to_lowercase),
     conversion!("string-foldcase", |text: &str| fold(text.chars())),
     conversion!("string-reverse", |text: &str| String::from_iter(text.chars().rev())),
-    Primitive::new("string-search-forward", 2, search).up_to(3),
+    Primitive::new("string-search-forward", 2, search).up_to(3).reading(STRINGS),
 ];
 
 fn fold(characters: impl Iterator<Item = char>) -> String {
@@ -91,16 +91,17 @@ fn from_atoms(context: &mut Context, operands: &[Value]) -> Outcome {
 /// `(string-search-forward pattern string start)`: where the pattern first begins, or `#f`.
 fn search(context: &mut Context, operands: &[Value]) -> Outcome {
     let pattern = context.text(operands[0])?;
-    let string = context.heap.characters(operands[1])?;
-    let start = operands.get(2).map_or(Ok(0), |&start| boundary(start, 0, string.len()))?;
+    let length = context.heap.characters(operands[1])?.len();
+    let start = operands.get(2).map_or(Ok(0), |&start| boundary(start, 0, length))?;
     // The window doubles, so that a loop over all the matches stays linear.
     let mut width = 2 * pattern.len() + 16;
     loop {
-        let end = string.len().min(start + width);
-        let window = String::from_iter(&string[start..end]);
+        let end = length.min(start + width);
+        context.charge((end - start) as u64)?;
+        let window = String::from_iter(&context.heap.characters(operands[1])?[start..end]);
         match window.find(&pattern) {
             Some(offset) => return Ok(from_count(start + window[..offset].chars().count())),
-            None if end == string.len() => return Ok(Value::FALSE),
+            None if end == length => return Ok(Value::FALSE),
             None => width *= 2,
         }
     }

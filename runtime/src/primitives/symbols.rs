@@ -3,18 +3,18 @@
 use std::cmp::Ordering;
 
 use super::operands::{ordered, symbol};
-use super::{Primitive, Store};
+use super::{Primitive, Shortcut, Stores};
 use crate::context::Context;
 use crate::fault::Outcome;
 use crate::heap::Value;
 
 pub const PRIMITIVES: &[Primitive] = &[
-    predicate!("symbol?", |_, value| value.as_symbol().is_some()),
+    predicate!("symbol?", |_, value| value.as_symbol().is_some()).fast(&[Shortcut::IsSymbol]),
     Primitive::new("symbol=?", 2, are_same).or_more().pure(),
-    Primitive::new("symbol<?", 2, are_rising).or_more(),
+    Primitive::new("symbol<?", 2, are_rising).or_more().pure(),
     unary!("symbol->string", |context, value| to_string(context, value)),
-    Primitive::new("string->symbol", 1, from_string).reading(&[Store::Strings]),
-    Primitive::new("string->uninterned-symbol", 1, uninterned),
+    Primitive::new("string->symbol", 1, from_string).reads(Stores::STRINGS),
+    Primitive::new("string->uninterned-symbol", 1, uninterned).reads(Stores::STRINGS),
 ];
 
 fn are_same(_: &mut Context, operands: &[Value]) -> Outcome {
@@ -45,6 +45,6 @@ fn uninterned(context: &mut Context, operands: &[Value]) -> Outcome {
 /// Symbols are never collected, so their table counts against the heap limit.
 fn new_name(context: &mut Context, string: Value) -> Outcome<String> {
     let name = context.text(string)?;
-    context.heap.reserve(context.heap.symbols.bytes() + name.len())?;
+    context.heap.count_outside(name.len())?;
     Ok(name)
 }

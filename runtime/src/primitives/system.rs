@@ -3,7 +3,7 @@
 use std::time::{SystemTime, UNIX_EPOCH};
 use std::{env, fs};
 
-use super::Primitive;
+use super::{Acts, Primitive};
 use crate::context::Context;
 use crate::fault::{Fault, FaultKind, Outcome};
 use crate::heap::Value;
@@ -11,9 +11,9 @@ use crate::port::file_fault;
 
 pub const PRIMITIVES: &[Primitive] = &[
     Primitive::new("file-exists?", 1, file_exists),
-    Primitive::new("delete-file", 1, delete_file),
-    Primitive::new("command-line", 0, command_line),
-    Primitive::new("emergency-exit", 0, exit).up_to(1),
+    Primitive::new("delete-file", 1, delete_file).acting(Acts::OUTSIDE.union(Acts::WRITES_FILES)),
+    Primitive::new("command-line", 0, command_line).pure(),
+    Primitive::new("emergency-exit", 0, exit).up_to(1).acting(Acts::OUTSIDE),
     Primitive::new("get-environment-variable", 1, environment_variable),
     Primitive::new("get-environment-variables", 0, environment_variables),
     Primitive::new("current-second", 0, current_second),

@@ -6,27 +6,29 @@
 //! A search that would have to force a key or call the program's own equivalence answers `#t`, and
 //! the library then walks the chain itself.
 
-use super::Primitive;
 use super::equivalence::{equal, equal_hash, eqv_hash};
 use super::operands::{count, from_count, index};
+use super::{Primitive, Stores};
 use crate::context::Context;
 use crate::fault::{Fault, Outcome};
 use crate::heap::{Heap, Kind, Value};
 
+const TABLES: Stores = Stores::TABLES;
+
 pub const PRIMITIVES: &[Primitive] = &[
     predicate!("hash-table?", |context, value| context.heap.is(value, Kind::Table)),
-    Primitive::new("%make-table", 3, make),
-    Primitive::new("%table-field", 3, field),
-    Primitive::new("%table-find", 3, find),
-    Primitive::new("%table-store!", 4, store),
-    Primitive::new("%table-next", 4, next_candidate),
-    Primitive::new("%table-add!", 5, add),
-    Primitive::new("%table-key", 3, entry_part::<KEY>),
-    Primitive::new("%table-value", 3, entry_part::<VALUE>),
-    Primitive::new("%table-replace!", 4, replace),
-    Primitive::new("%table-remove!", 3, remove),
-    Primitive::new("%table-clear!", 2, clear),
-    Primitive::new("%table->alist", 2, to_alist),
+    Primitive::new("%make-table", 3, make).pure(),
+    Primitive::new("%table-field", 3, field).reads(TABLES).at(1),
+    Primitive::new("%table-find", 3, find).reading(Stores::COMPARED).reads(TABLES).at(1),
+    Primitive::new("%table-store!", 4, store).reading(Stores::COMPARED).writes(TABLES).at(1),
+    Primitive::new("%table-next", 4, next_candidate).reads(TABLES).at(1),
+    Primitive::new("%table-add!", 5, add).writes(TABLES).at(1),
+    Primitive::new("%table-key", 3, entry_part::<KEY>).reads(TABLES).at(1),
+    Primitive::new("%table-value", 3, entry_part::<VALUE>).reads(TABLES).at(1),
+    Primitive::new("%table-replace!", 4, replace).writes(TABLES).at(1),
+    Primitive::new("%table-remove!", 3, remove).writes(TABLES).at(1),
+    Primitive::new("%table-clear!", 2, clear).writes(TABLES).at(1),
+    Primitive::new("%table->alist", 2, to_alist).reads(TABLES).at(1),
 ];
 
 // The fields of a table. After these come its equivalence and its hash, for the library.

@@ -11,7 +11,8 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::pile::PileRun;
-use super::{Machine, Next, Obstacle};
+use super::{Machine, Next};
+use crate::code::Obstacle;
 use crate::gc::piles;
 use crate::heap::Site;
 
@@ -254,7 +255,9 @@ impl Machine {
     pub(super) fn review_growth(&mut self) -> Next {
         if self.ahead.depth > 0 {
             self.give_up_all();
-            self.collect_in_full();
+            if !self.collect_in_full() {
+                return self.fail(crate::fault::Fault::heap_limit());
+            }
         }
         let find = if self.collector.stress { piles::find_under_stress } else { piles::find };
         let (found, live) = (find(&self.roots().1), self.collector.live_bytes());

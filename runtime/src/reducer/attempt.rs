@@ -6,9 +6,9 @@
 
 use rustc_hash::FxHashSet;
 
-use super::frame::{Frame, Marker, frames};
 use super::suspend::Cause;
 use super::{AheadMode, Machine, Next, Setback};
+use crate::code::frame::{Frame, Marker, frames};
 use crate::heap::{Site, Value};
 
 /// The ticks that a thunk may take when it is tried as it is made.

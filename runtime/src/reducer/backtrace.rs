@@ -1,8 +1,9 @@
 //! What the machine was doing when it stopped, for an error message.
 
+use super::Machine;
 use super::continuation::Link;
-use super::frame::{Descriptor, Marker, frames};
-use super::{Machine, Place};
+use crate::code::Place;
+use crate::code::frame::{Descriptor, Marker, frames};
 use crate::heap::{Kind, Site, Value};
 
 #[derive(Clone, Copy, Debug)]

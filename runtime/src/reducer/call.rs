@@ -1,9 +1,11 @@
 //! Applying procedures: choosing a clause, building a rest list and entering a body.
 
-use super::code::{Body, Clause, Step};
-use super::frame::{Marker, Window};
-use super::primitive::Seen;
-use super::{Event, Machine, Next, Passing, Position, Signature};
+use super::{Event, Machine, Next};
+use crate::code::body::{Body, Step};
+use crate::code::frame::{Marker, Window};
+use crate::code::profile::Seen;
+use crate::code::program::Clause;
+use crate::code::{Passing, Position, Signature};
 use crate::fault::{Fault, Outcome};
 use crate::heap::Value;
 
@@ -23,7 +25,7 @@ impl Machine {
     /// The frame at the top of the stack has just been given the result of `step`.
     #[inline(always)]
     pub(super) fn carry_on(&mut self, step: &'static Step) -> Next {
-        match step.resume.get() {
+        match step.profile().resume.get() {
             0 => {
                 self.warm_return(step);
                 Next::Run(step.next())
@@ -59,10 +61,10 @@ impl Machine {
             // Native code cannot make this call through the callee's `Entry`.
             return self.note(step, Seen::OTHER);
         }
-        match step.targets.get() {
-            [None, _] => step.targets.set([Some(clause), None]),
+        match step.profile().targets.get() {
+            [None, _] => step.profile().targets.set([Some(clause), None]),
             [Some(first), None] if !std::ptr::eq(first, clause) => {
-                step.targets.set([Some(first), Some(clause)])
+                step.profile().targets.set([Some(first), Some(clause)])
             }
             _ => {}
         }

@@ -6,10 +6,11 @@
 
 use rustc_hash::FxHashSet;
 
-use super::code::Step;
-use super::frame::{Descriptor, Marker, Window, frames};
 use super::suspend::Cause;
-use super::{Control, Event, Machine, Next};
+use super::{Event, Machine, Next};
+use crate::code::Control;
+use crate::code::body::Step;
+use crate::code::frame::{Descriptor, Marker, UPDATE, Window, frames};
 use crate::context::Dynamic;
 use crate::heap::{Kind, Site, Value};
 
@@ -17,6 +18,8 @@ use crate::heap::{Kind, Site, Value};
 const SEGMENT_WORDS: usize = 24;
 const UNDERFLOW: Value = Marker::Underflow.word(2);
 const UNDERFLOW_WORDS: usize = 3;
+/// What an operand of `apply` may take: a word in each of three arrays, and two copies of a pair.
+const APPLIED_BYTES: usize = 9 * size_of::<Value>();
 
 /// A segment, and how many there are from it to the bottom.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -61,12 +64,14 @@ impl Machine {
                 self.stop(Event::Request(request, operands))
             }
             Control::ApplyPrimitive(primitive) => {
-                match self.call_primitive(primitive, Site::NONE, &self.elements(first)) {
+                let operands = self.elements(first);
+                assert!(primitive.accepts(operands.len()));
+                match self.call_primitive(primitive, Site::NONE, &operands) {
                     Ok(value) => {
                         self.stack.leave(window, step);
                         Next::Return(value)
                     }
-                    Err(fault) => self.fail_at(step, window, fault),
+                    Err(fault) => self.fail_in(primitive, step, window, fault),
                 }
             }
             Control::Throw => {
@@ -75,10 +80,18 @@ impl Machine {
                 self.apply(second, &[])
             }
             Control::Apply => {
+                let operands = self.elements(second);
+                if self.context.heap.afford(operands.len() * APPLIED_BYTES).is_err() {
+                    return self.make_room_or_fail(step, window);
+                }
                 self.stack.leave(window, step);
-                self.apply(first, &self.elements(second))
+                self.apply(first, &operands)
             }
             Control::Capture => {
+                // The frames leave the stack, and are copied by each collection from then on.
+                if self.context.heap.afford(2 * self.stack.space.bytes()).is_err() {
+                    return self.make_room_or_fail(step, window);
+                }
                 self.stack.leave(window, step);
                 let continuation = self.capture();
                 self.apply(first, &[continuation])
@@ -99,10 +112,11 @@ impl Machine {
         self.context.heap.elements(list).collect()
     }
 
-    /// Replaces the last of `operands`, a list, with its elements.
-    pub(crate) fn spread_last_operand(&mut self) {
+    /// Replaces the last of `operands`, a list, with its elements. False if there are over `most`.
+    pub(crate) fn spread_last_operand(&mut self, most: usize) -> bool {
         let list = self.operands.pop().unwrap_or(Value::NIL);
-        self.operands.extend(self.context.heap.elements(list));
+        self.operands.extend(self.context.heap.elements(list).take(most));
+        self.operands.len() <= most
     }
 
     fn push_dynamic(&mut self, list: Dynamic, replaces: bool, entry: Value) {
@@ -153,12 +167,16 @@ impl Machine {
     }
 
     fn throw(&mut self, continuation: Value) {
-        let depth = continuation.field(1).as_index() as i64;
-        let target = Link { segment: continuation.field(0), depth };
+        let Some(&[segment, depth, handlers, parameters, winders]) =
+            self.context.heap.fields(continuation, Kind::Vector)
+        else {
+            unreachable!("only what `capture` made is thrown to");
+        };
+        let target = Link { segment, depth: depth.as_index() as i64 };
         self.suspend_all_but(Some(target), Cause::Escape);
         self.stack.truncate(0);
         self.stack.push_words(&target.frame());
-        self.context.dynamic = [2, 3, 4].map(|index| continuation.field(index));
+        self.context.dynamic = [handlers, parameters, winders];
     }
 
     /// Suspends the thunks under evaluation in this continuation that are not in `target`.
@@ -184,7 +202,14 @@ impl Machine {
         }
         if runs.iter().flat_map(|run| updates(run)).any(|thunk| !kept.contains(&thunk)) {
             runs.reverse();
-            let words = runs.concat();
+            // A stack that has overflowed is not copied even for a moment.
+            let words = match cause {
+                Cause::Overflow => {
+                    let thunks = runs.iter().flat_map(|run| updates(run));
+                    thunks.flat_map(|thunk| [thunk, UPDATE]).collect()
+                }
+                _ => runs.concat(),
+            };
             self.suspend(&words, &kept, cause);
         }
     }

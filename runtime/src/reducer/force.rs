@@ -12,27 +12,13 @@
 //! A thunk that ends in another thunk does not push a second update. The second becomes an
 //! indirection to the first (Jones 1992), so a loop through thunks takes no stack.
 
-use super::code::Step;
-use super::frame::{Descriptor, Marker, Window};
-use super::{Event, Machine, Next, Operand, Setback};
+use super::{Event, Machine, Next, Setback};
+use crate::code::Operand;
+use crate::code::body::Step;
+use crate::code::frame::{Descriptor, FORCE_RESULT, Marker, UPDATE, Window};
+use crate::code::profile::Met;
 use crate::fault::Fault;
 use crate::heap::{Header, Kind, Value};
-
-pub(crate) const UPDATE: Value = Marker::Update.word(1);
-pub(crate) const FORCE_RESULT: Value = Marker::ForceResult.word(0);
-
-/// The bits of `Step::seen` for `Force` and `Peek`: what the operand has been.
-pub(crate) struct Met;
-
-impl Met {
-    pub(crate) const FIXNUM: u8 = 1;
-    pub(crate) const FLOAT: u8 = 2;
-    pub(crate) const PAIR: u8 = 4;
-    const OTHER: u8 = 8;
-    pub(crate) const THUNK: u8 = 16;
-    /// A thunk with no value yet.
-    pub(crate) const PENDING: u8 = 32;
-}
 
 impl Machine {
     /// `operand` past its indirections, noting for native code what it was.
@@ -47,7 +33,7 @@ impl Machine {
             _ if operand.as_immediate_float().is_some() => Met::FLOAT,
             _ => Met::OTHER,
         };
-        let before = step.seen.replace(step.seen.get() | met);
+        let before = step.profile().seen.replace(step.profile().seen.get() | met);
         // Once thunks have been met, native code makes no guess here.
         if before & met != met && before & Met::THUNK == 0 {
             self.reconsider(step.body());
@@ -150,7 +136,7 @@ impl Machine {
     pub(super) fn give(&mut self, value: Value) -> Next {
         match self.stack.top_descriptor() {
             // Returning passes no `Tick`, and a deep recursion may allocate on its way out.
-            Descriptor::Waiting(_) if self.context.heap.is_full() => {
+            Descriptor::Waiting(_) if self.context.heap.is_due() => {
                 self.stack.push(Marker::Deliver, &[value]);
                 self.poll_and_resume()
             }
@@ -185,7 +171,6 @@ impl Machine {
         match marker {
             Marker::Apply => return self.apply_top_frame(slots),
             Marker::Pile => return self.continue_pile(),
-
             Marker::Overflowed => return self.fail(self.too_deep()),
             _ => {}
         }

@@ -1,9 +1,10 @@
 //! The interpreter: it runs one body's instructions, until control leaves the body.
 
-use super::code::Step;
-use super::frame::Window;
-use super::primitive::Seen;
-use super::{Event, Machine, Next, Operation, Position, Setback};
+use super::{Event, Machine, Next, Setback};
+use crate::code::body::Step;
+use crate::code::frame::Window;
+use crate::code::profile::Seen;
+use crate::code::{Operation, Position};
 use crate::fault::{Fault, FaultKind};
 use crate::heap::{Kind, Site, Symbol, Value};
 

@@ -7,19 +7,14 @@ mod ahead;
 mod attempt;
 mod backtrace;
 mod call;
-pub(crate) mod code;
 mod continuation;
-pub(crate) mod force;
-pub(crate) mod frame;
-mod instruction;
+mod force;
 mod interpret;
-pub(crate) mod liveness;
 mod pile;
 mod poll;
-pub(crate) mod primitive;
-pub(crate) mod shortcut;
-pub(crate) mod stack;
+mod primitive;
 mod suspend;
+pub(crate) mod tiers;
 
 use std::io;
 use std::sync::Arc;
@@ -27,34 +22,24 @@ use std::sync::atomic::AtomicBool;
 
 pub use ahead::{AheadMode, Setback};
 pub use backtrace::Waiter;
-pub use code::Signature;
-use code::{Program, Step};
-use frame::{Descriptor, Marker, Window};
-pub use instruction::{
-    Control, Instruction, Label, Obstacle, Operand, Operation, Passing, Place, Position,
-    PrimitiveCall, Register,
-};
 pub(crate) use poll::Interruption;
-pub use shortcut::Shortcut;
-use stack::Stack;
+pub use tiers::Compiling;
 
+use crate::code::body::Step;
+use crate::code::frame::{self, Descriptor, Marker, Window};
+use crate::code::program::Program;
+use crate::code::stack::Stack;
+use crate::code::{Instruction, InvalidCode, SiteDescription};
 use crate::context::Context;
 use crate::fault::Fault;
 use crate::gc::{Collector, Statistics, Watch};
-use crate::heap::space::Reservation;
-use crate::heap::{Header, Heap, Kind, Root, Site, Value};
-use crate::native::Native;
+use crate::heap::{Header, Heap, Kind, Site, Value};
+use crate::platform::memory::Reservation;
 
 /// The addresses to leave for the host's own stack and heap, where there is a limit on them.
-const HOST_BYTES: usize = 512 << 20;
-
-/// Which bodies become native code.
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum Compiling {
-    Hot,
-    None,
-    All,
-}
+const HOST_BYTES: usize = 448 << 20;
+/// Roughly what a site takes in the runtime's tables, before it has a body.
+const SITE_BYTES: usize = 320;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Settings {
@@ -97,7 +82,7 @@ impl Next {
 
 pub struct Machine {
     /// First, so that its thread has ended before the code that it reads is dropped.
-    pub(crate) native: Native,
+    pub(crate) tiers: tiers::Tiers,
     pub context: Context,
     /// What to call, with a pair and a procedure, when the pair is applied to it (exercise 4.33).
     pub apply_pair: Option<Value>,
@@ -113,13 +98,18 @@ pub struct Machine {
     pub(crate) operands: Vec<Value>,
     event: Option<Event>,
     captures: u64,
+    /// Whether an instruction that found the heap full has had a collection since the last poll.
+    has_made_room: bool,
     /// Whether a segment has ever held an `Update` frame. If not, an escape need not look in any.
     has_saved_update: bool,
 }
 
 impl Machine {
     /// Boxed, because native code embeds the addresses of its fields.
-    pub fn new(settings: Settings) -> io::Result<Box<Machine>> {
+    pub(crate) fn new(
+        settings: Settings,
+        compiler: Option<Box<dyn tiers::Compiler>>,
+    ) -> io::Result<Box<Machine>> {
         // Held only while the rest is reserved.
         let _for_host = Reservation::new(HOST_BYTES)?;
         let mut heap = Heap::new(settings.max_bytes)?;
@@ -127,7 +117,7 @@ impl Machine {
         let context = Context::new(heap);
         let interrupt = Arc::clone(&context.ports.interrupt);
         Ok(Box::new(Machine {
-            native: Native::new(settings.compiling),
+            tiers: tiers::Tiers::new(settings.compiling, compiler),
             context,
             apply_pair: None,
             interrupt,
@@ -140,13 +130,15 @@ impl Machine {
             operands: Vec::new(),
             event: None,
             captures: 0,
+            has_made_room: false,
             has_saved_update: false,
         }))
     }
 
-    /// A new site, with code if it has `signatures`. `None` if there are too many.
-    pub fn add_site(&mut self, signatures: Vec<Signature>, globals: &[Root]) -> Option<Site> {
-        let site = self.program.add_site(signatures, globals)?;
+    /// `None` if there are too many.
+    pub fn add_site(&mut self, description: SiteDescription) -> Option<Site> {
+        self.context.heap.count_code(SITE_BYTES + size_of_val(&*description.globals));
+        let site = self.program.add_site(description)?;
         if self.ahead.mode == AheadMode::Always {
             self.arm(site);
         }
@@ -161,16 +153,19 @@ impl Machine {
         clause: u32,
         instructions: Vec<Instruction>,
         forced_first: [u8; 2],
-    ) {
+    ) -> Result<(), InvalidCode> {
         let clause = &self.program.clauses(site)[clause as usize];
+        assert!(clause.body.get().is_none(), "only a clause that asked for a body is given one");
+        let body = self.program.install(&self.context.heap, clause, instructions)?;
         self.program.set_forced_first(clause, forced_first);
-        self.program.install(clause, instructions);
+        self.context.heap.count_code(body.bytes());
+        Ok(())
     }
 
     /// Forgets the bodies of `site`, so that they are compiled again when next entered.
     pub fn invalidate(&mut self, site: Site) {
         for clause in self.program.clauses(site) {
-            clause.body.set(None);
+            clause.body.take().inspect(|body| self.reconsider(body));
             self.program.set_forced_first(clause, [0; 2]);
             self.program.set_native(clause, 0);
         }
@@ -183,12 +178,15 @@ impl Machine {
 
     /// A closure that captures nothing. It never moves, so it can be an `Operand::Constant`.
     pub fn static_closure(&mut self, site: Site) -> Value {
+        assert_eq!(self.program.sites[site.index()].captures, 0);
         let node = self.context.heap.statics.push(Header::new(Kind::Closure, 1, site).word());
         Value::pointer(node, Kind::Closure.tag())
     }
 
     /// A thunk that captures nothing.
     pub fn thunk(&mut self, site: Site) -> Value {
+        let code = &self.program.sites[site.index()];
+        assert!(code.is_for_thunks() && code.captures == 0);
         self.context.heap.make_at(site, Kind::Thunk, &[])
     }
 

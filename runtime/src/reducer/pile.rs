@@ -5,8 +5,8 @@
 
 use std::time::{Duration, Instant};
 
-use super::frame::Marker;
 use super::{Machine, Next, Setback};
+use crate::code::frame::Marker;
 use crate::gc::piles::Piles;
 use crate::heap::{Kind, Site, Value};
 

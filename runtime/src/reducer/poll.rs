@@ -1,15 +1,18 @@
 //! Polling. Each entry into a body takes fuel, and when that runs out the machine comes to rest
 //! and looks at everything else: the heap, the stack, interrupts, budgets, finished native code.
-//! So running code makes one check, and none for the heap or the stack.
+//! So a call makes one check, and none for the stack; see "Note: the stack's margin".
 
 use std::sync::atomic::Ordering;
 
 use super::{AheadMode, Event, Machine, Next, Setback};
+use crate::code::body::Step;
+use crate::code::frame::Window;
+use crate::code::stack::MOST_FUEL;
 use crate::fault::{Fault, FaultKind};
 use crate::gc::{Roots, Survey, survey};
 
 /// Fuel between polls: a few microseconds, or a fraction of the nursery.
-const QUANTUM: i64 = 2048;
+const QUANTUM: i64 = MOST_FUEL as i64;
 const EAGER_QUANTUM: i64 = 128;
 const WATCHED_QUANTUM: i64 = 8;
 /// Ticks between flushes, so that output appears while a program computes.
@@ -44,9 +47,14 @@ impl Machine {
 
     /// The machine must be at rest.
     pub(crate) fn poll(&mut self) -> Option<Interruption> {
+        if !self.stack.renew_margin() {
+            return Some(Interruption::Fault(self.too_deep()));
+        }
         self.refuel();
+        self.has_made_room = false;
+        self.context.heap.stack_bytes = self.stack.space.bytes();
         self.receive_native();
-        if self.collector.is_due(&self.context.heap)
+        if self.collector.wants_collection(&self.context.heap)
             && let Some(interruption) = self.collect()
         {
             return Some(interruption);
@@ -54,11 +62,19 @@ impl Machine {
         if let Err(fault) = self.check_outside_world() {
             return Some(Interruption::Fault(fault));
         }
-        if self.is_overrun() {
-            return Some(Interruption::Overrun);
+        self.is_overrun().then_some(Interruption::Overrun)
+    }
+
+    /// `step` has found the heap full, and done nothing. What fills it may be garbage.
+    #[cold]
+    pub(super) fn make_room_or_fail(&mut self, step: &Step, window: Window) -> Next {
+        self.stack.rest(window, step);
+        if std::mem::replace(&mut self.has_made_room, true) {
+            self.has_made_room = false;
+            return self.fail(Fault::heap_limit());
         }
-        let is_too_deep = self.stack.space.bytes() > self.stack.max_bytes;
-        is_too_deep.then(|| Interruption::Fault(self.too_deep()))
+        self.collect_in_full();
+        Next::RESUME
     }
 
     /// Makes the next `Tick` poll, without moving the clock.
@@ -100,26 +116,27 @@ impl Machine {
 
     fn collect(&mut self) -> Option<Interruption> {
         let (collector, mut roots) = self.roots();
-        let live = collector.collect(&mut roots)?;
-        if collector.is_over_limit(&mut roots) {
-            return Some(Interruption::Fault(Fault::heap_limit()));
-        }
+        let live = match collector.collect(&mut roots) {
+            Ok(live) => live?,
+            Err(fault) => return Some(Interruption::Fault(fault)),
+        };
+        self.operands.shrink_to(MOST_FUEL);
         if self.has_grown(live) {
             return Some(Interruption::Growth);
         }
         self.collector.watch.samples.then_some(Interruption::Sampled)
     }
 
-    /// Collects in full and takes a sample. The machine must have stopped.
-    pub fn collect_in_full(&mut self) {
+    /// Collects in full and takes a sample, unless the system refuses the memory for that. The
+    /// machine must have stopped.
+    pub fn collect_in_full(&mut self) -> bool {
         let (collector, mut roots) = self.roots();
-        collector.collect_in_full(&mut roots);
+        collector.collect_in_full(&mut roots).is_ok()
     }
 
     /// What fills the heap now. The machine must have stopped.
-    pub fn survey(&mut self) -> Survey {
-        self.collect_in_full();
-        survey::take(&self.roots().1)
+    pub fn survey(&mut self) -> Option<Survey> {
+        self.collect_in_full().then(|| survey::take(&self.roots().1))
     }
 
     pub(crate) fn deal_with(&mut self, interruption: Interruption) -> Next {

@@ -1,25 +1,13 @@
 //! Calling primitives, and noting for native code what their operands have been.
 
-use super::code::Step;
-use super::frame::Window;
-use super::{Machine, Next, PrimitiveCall};
-use crate::fault::Outcome;
+use super::{Machine, Next};
+use crate::code::Primitive;
+use crate::code::PrimitiveCall;
+use crate::code::body::Step;
+use crate::code::frame::Window;
+use crate::code::profile::Seen;
+use crate::fault::{Fault, FaultKind, Outcome};
 use crate::heap::{Site, Value};
-use crate::primitives::Primitive;
-
-/// The bits of `Step::seen`. Native code is compiled for these cases and leaves on any other.
-pub(crate) struct Seen;
-
-impl Seen {
-    /// The shortcut applied, with no float.
-    pub(crate) const PLAIN: u8 = 1;
-    /// The shortcut applied to floats alone.
-    pub(crate) const FLOAT: u8 = 2;
-    /// The shortcut applied to a float and an integer.
-    pub(crate) const MIXED: u8 = 4;
-    /// The general case, more than a few times.
-    pub(crate) const OTHER: u8 = 8;
-}
 
 /// How often the general case may arise before native code has to provide for it.
 const TOLERATED_MISSES: u8 = 8;
@@ -48,7 +36,7 @@ impl Machine {
 
     #[inline]
     pub(super) fn note(&self, step: &'static Step, seen: u8) {
-        let before = step.seen.replace(step.seen.get() | seen);
+        let before = step.profile().seen.replace(step.profile().seen.get() | seen);
         // Where nothing has been seen, native code expects the plain case.
         if before & seen == 0 && before | seen != Seen::PLAIN {
             self.reconsider(step.body());
@@ -63,20 +51,34 @@ impl Machine {
         step: &'static Step,
         window: Window,
     ) -> Result<Value, Next> {
-        if self.context.heap.is_full() {
+        if self.context.heap.is_due() {
             self.stack.rest(window, step);
             return Err(self.poll_and_resume());
         }
-        match step.misses.get() {
+        match step.profile().misses.get() {
             _ if call.shortcut.is_none() => {}
             TOLERATED_MISSES => self.note(step, Seen::OTHER),
-            misses => step.misses.set(misses + 1),
+            misses => step.profile().misses.set(misses + 1),
         }
         self.gather(step, window);
         let operands = std::mem::take(&mut self.operands);
         let outcome = self.call_primitive(call.primitive, call.site, &operands);
         self.operands = operands;
-        outcome.map_err(|fault| self.fail_at(step, window, fault))
+        outcome.map_err(|fault| self.fail_in(call.primitive, step, window, fault))
+    }
+
+    #[cold]
+    pub(super) fn fail_in(
+        &mut self,
+        primitive: &Primitive,
+        step: &Step,
+        window: Window,
+        fault: Box<Fault>,
+    ) -> Next {
+        match fault.kind == FaultKind::HeapLimit && primitive.can_try_again() {
+            true => self.make_room_or_fail(step, window),
+            false => self.fail_at(step, window, fault),
+        }
     }
 
     #[inline]
@@ -93,6 +95,7 @@ impl Machine {
         operands: &[Value],
     ) -> Outcome {
         self.prepare_primitive(site);
+        self.context.can_try_again = primitive.can_try_again();
         (primitive.function)(&mut self.context, operands).map_err(|mut fault| {
             if !primitive.name.starts_with('%') && !fault.message.is_empty() {
                 fault.message = format!("{}: {}", primitive.name, fault.message);

@@ -3,8 +3,8 @@
 
 use rustc_hash::FxHashSet;
 
-use super::frame::{Marker, frames};
 use super::{Machine, Next};
+use crate::code::frame::{Marker, frames};
 use crate::heap::{Header, Kind, Value};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -13,7 +13,7 @@ pub(super) enum Cause {
     Setback,
     /// An error, an escape or an interrupt.
     Escape,
-    /// The stack passed its limit. Saving it would only fill the heap, to fail again.
+    /// The stack passed its limit, or the heap has no room for it. Saving it would only fail again.
     Overflow,
 }
 
@@ -79,11 +79,12 @@ impl Machine {
             return;
         }
         self.give_up_all();
-        let overflowed = self.stack.space.bytes() > self.stack.max_bytes;
+        let (heap, bytes) = (&self.context.heap, self.stack.space.bytes());
+        let overflowed = bytes > self.stack.max_bytes || heap.afford(3 * bytes).is_err();
         self.suspend_all_but(None, if overflowed { Cause::Overflow } else { Cause::Escape });
-        self.stack.space.touched = self.stack.space.touched.max(self.stack.space.top);
         self.stack.truncate(0);
-        self.stack.shrink();
+        self.stack.space.trim(0);
+        self.context.heap.stack_bytes = 0;
         self.context.dynamic = [Value::NIL; 3];
     }
 }

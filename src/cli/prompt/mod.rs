@@ -91,7 +91,7 @@ impl<'a> Prompt<'a> {
         ) {
             return Err(problem);
         }
-        self.engine.recover(&mut problem);
+        crate::view::recover(self.engine, &mut problem);
         console::end_line(self.engine, Some(&problem));
         console::report(self.engine, &problem);
         Ok(())

@@ -2,8 +2,8 @@
 //! above the heap plot. Everything is drawn here, and the page's script only chooses what to show.
 
 use reduce_runtime::Value;
+use reduce_runtime::code::Passing;
 use reduce_runtime::gc::Sample;
-use reduce_runtime::reducer::Passing;
 use rustc_hash::FxHashMap;
 use serde_json::{Value as Json, json};
 

@@ -14,12 +14,15 @@
 //! When the reducer stops, collects or leaves native code, its whole state is in frames, and the
 //! top one is *resumable*: returning any value to it carries on.
 
-use super::code::Step;
+use super::body::Step;
 use super::instruction::{Operand, Register};
 use crate::heap::Value;
 
 const BEFORE_TAG: u64 = 0b100;
 const MARKER_TAG: u64 = 0b010;
+
+pub(crate) const UPDATE: Value = Marker::Update.word(1);
+pub(crate) const FORCE_RESULT: Value = Marker::ForceResult.word(0);
 
 /// The reducer's own frames. Each comment starts with the slots.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -160,8 +163,8 @@ impl Window {
     #[inline]
     pub(crate) fn get(self, operand: Operand) -> Value {
         match operand {
-            // SAFETY: the stack's reservation goes far beyond its limit, and the compiler writes
-            // a register before it reads it.
+            // SAFETY: the frame lies within the stack's margin, and `validate` checked that a
+            // register is written before it is read.
             Operand::Register(register) => unsafe { *self.0.add(register as usize) },
             Operand::Constant(value) => value,
         }
@@ -169,7 +172,7 @@ impl Window {
 
     #[inline]
     pub(crate) fn set(self, register: Register, value: Value) {
-        // SAFETY: the stack's reservation goes far beyond its limit.
+        // SAFETY: the frame lies within the stack's margin.
         unsafe { self.0.add(register as usize).write(value) };
     }
 }

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
-use super::Analysis;
+use super::Usage;
 use crate::core::{Expression, Form, Global, Lambda, Namespace, Variable};
 
 /// What a large call uses is remembered on the way, so that nested operands are not walked once
@@ -42,7 +42,7 @@ impl Uses {
     }
 }
 
-impl Analysis {
+impl Usage {
     pub fn uses(&mut self, expression: &Expression) -> Rc<Uses> {
         if let Form::Lambda(lambda) = &expression.form {
             return self.lambda_uses(lambda);

@@ -59,6 +59,13 @@ pub(crate) struct Liveness {
     pub(crate) across: Registers,
 }
 
+impl Liveness {
+    /// What it takes beyond its own size.
+    pub(super) fn spilled_bytes(&self) -> usize {
+        size_of_val(&*self.before.high) + size_of_val(&*self.across.high)
+    }
+}
+
 /// One backward pass is enough, because every jump goes forward.
 pub(crate) fn analyse(instructions: &[Instruction]) -> Vec<Liveness> {
     let mut result = vec![Liveness::default(); instructions.len()];

@@ -69,60 +69,15 @@ pub enum Shortcut {
 pub(crate) const EXACT_FLOAT_LIMIT: i64 = 1 << 53;
 
 impl Shortcut {
-    /// The shortcut for the primitive `name` on `count` operands.
-    pub fn of(name: &str, count: usize) -> Option<Shortcut> {
-        Some(match (name, count) {
-            ("+", 2) => Shortcut::Arithmetic(Arithmetic::Add),
-            ("-", 2) => Shortcut::Arithmetic(Arithmetic::Subtract),
-            ("*", 2) => Shortcut::Arithmetic(Arithmetic::Multiply),
-            ("/", 2) => Shortcut::Arithmetic(Arithmetic::Divide),
-            ("quotient", 2) => Shortcut::Arithmetic(Arithmetic::Quotient),
-            ("remainder", 2) => Shortcut::Arithmetic(Arithmetic::Remainder),
-            ("modulo", 2) => Shortcut::Arithmetic(Arithmetic::Modulo),
-            ("<", 2) => Shortcut::Compare(Comparison::Less),
-            ("<=", 2) => Shortcut::Compare(Comparison::AtMost),
-            ("=", 2) => Shortcut::Compare(Comparison::Equal),
-            (">=", 2) => Shortcut::Compare(Comparison::AtLeast),
-            (">", 2) => Shortcut::Compare(Comparison::Greater),
-            ("negative?", 1) => Shortcut::Sign(Comparison::Less),
-            ("zero?", 1) => Shortcut::Sign(Comparison::Equal),
-            ("positive?", 1) => Shortcut::Sign(Comparison::Greater),
-            ("-", 1) => Shortcut::Negate,
-            ("abs", 1) => Shortcut::Absolute,
-            ("sqrt", 1) => Shortcut::SquareRoot,
-            ("inexact" | "exact->inexact", 1) => Shortcut::ToFloat,
-            ("odd?", 1) => Shortcut::Parity(true),
-            ("even?", 1) => Shortcut::Parity(false),
-            ("null?", 1) => Shortcut::Is(Value::NIL),
-            ("not", 1) => Shortcut::Is(Value::FALSE),
-            ("eq?", 2) => Shortcut::Same,
-            ("eqv?", 2) => Shortcut::Equivalent,
-            ("%equal-evaluated?", 2) => Shortcut::Equal,
-            ("min", 2) => Shortcut::Choose(Comparison::Less),
-            ("max", 2) => Shortcut::Choose(Comparison::Greater),
-            ("pair?", 1) => Shortcut::IsPair,
-            ("symbol?", 1) => Shortcut::IsSymbol,
-            ("number?", 1) => Shortcut::IsNumber,
-            ("string?", 1) => Shortcut::IsKind(Kind::String),
-            ("vector?", 1) => Shortcut::IsKind(Kind::Vector),
-            ("promise?", 1) => Shortcut::IsKind(Kind::Promise),
-            ("car", 1) => Shortcut::Half(0),
-            ("cdr", 1) => Shortcut::Half(1),
-            ("set-car!", 2) => Shortcut::SetHalf(0),
-            ("set-cdr!", 2) => Shortcut::SetHalf(1),
-            ("%promise-state", 1) => Shortcut::Promise(0),
-            ("%promise-content", 1) => Shortcut::Promise(1),
-            ("vector-length", 1) => Shortcut::VectorLength,
-            ("vector-ref", 2) => Shortcut::VectorRef,
-            ("vector-set!", 3) => Shortcut::VectorSet,
-            ("string-length", 1) => Shortcut::StringLength,
-            ("string-ref", 2) => Shortcut::StringRef,
-            ("char->integer", 1) => Shortcut::CharacterCode,
-            ("char=?", 2) => Shortcut::SameCharacter,
-            ("%record?", 2) => Shortcut::IsRecord,
-            ("%record-ref" | "%record-ref-mutable", 4) => Shortcut::RecordRef,
-            _ => return None,
-        })
+    pub(crate) fn operands(self) -> usize {
+        use Shortcut::*;
+        match self {
+            Arithmetic(_) | Compare(_) | Choose(_) | Same | Equivalent | Equal => 2,
+            SetHalf(_) | VectorRef | StringRef | SameCharacter | IsRecord => 2,
+            VectorSet => 3,
+            RecordRef => 4,
+            _ => 1,
+        }
     }
 
     /// Whether the primitive accepts any value, and so cannot fail.
@@ -132,6 +87,11 @@ impl Shortcut {
             self,
             Is(_) | Same | Equivalent | IsPair | IsSymbol | IsNumber | IsKind(_) | IsRecord
         )
+    }
+
+    /// Whether it changes its first operand.
+    pub(crate) fn stores(self) -> bool {
+        matches!(self, Shortcut::SetHalf(_) | Shortcut::VectorSet)
     }
 
     /// Whether it has one case for integers and another for floats.

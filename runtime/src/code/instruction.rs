@@ -4,10 +4,9 @@
 //! follow. Every jump goes forward: a loop is a tail call. Only `Force` forces; every other
 //! instruction that needs a value is given one that is already evaluated.
 
-use super::Shortcut;
+use super::{Primitive, Shortcut};
 use crate::context::Dynamic;
 use crate::heap::{Kind, Root, Site, Symbol, Value};
-use crate::primitives::Primitive;
 
 pub type Register = u32;
 

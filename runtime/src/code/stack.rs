@@ -1,17 +1,26 @@
 //! The reducer's stack. It grows upwards through a reservation of its own and never moves.
+//!
+//! # Note: the stack's margin
+//!
+//! Frames are pushed with no check. Each is paid for with fuel, so between two polls the stack can
+//! rise only so far, and every poll commits that margin above the top again.
 
 use std::io;
 
-use super::code::Step;
+use super::MOST_REGISTERS;
+use super::body::{Step, WORDS_PER_FUEL};
 use super::frame::{Descriptor, Marker, Window};
 use crate::heap::Value;
-use crate::heap::space::{Reservation, Space};
+use crate::heap::space::{self, Space, WORD};
+use crate::platform::memory::Reservation;
 
-/// Room for what is pushed between two polls.
-const SLACK: usize = 256 << 20;
-
-/// What is kept for the next deep recursion, which would otherwise fault it all in again.
-const KEPT_BYTES: usize = 64 << 20;
+/// The most fuel that is given out at one poll.
+pub(crate) const MOST_FUEL: usize = 2048;
+/// The reducer's own frames that can lie between those of two bodies.
+const MARKER_WORDS: usize = 32;
+/// Besides what fuel has paid for: a frame that overdraws it, and the next, which has yet to pay.
+const MARGIN: usize =
+    (MOST_FUEL * (WORDS_PER_FUEL + MARKER_WORDS) + 3 * MOST_REGISTERS as usize) * WORD;
 
 pub(crate) struct Stack {
     /// Its top is just above the descriptor of the highest frame at rest.
@@ -20,16 +29,21 @@ pub(crate) struct Stack {
     /// so a minor collection skips them.
     pub(crate) clean: *mut Value,
     pub(crate) max_bytes: usize,
-    reservation: Reservation,
+    _reservation: Reservation,
 }
 
 impl Stack {
     pub(crate) fn new(max_bytes: usize) -> io::Result<Stack> {
-        // Resuming suspended thunks can move a heap's worth of frames here before the next poll.
-        let bytes = (4 * max_bytes + SLACK).next_multiple_of(2 << 20);
-        let reservation = Reservation::new(bytes)?;
-        let space = reservation.space(0, bytes);
-        Ok(Stack { space, clean: space.start, max_bytes, reservation })
+        // Resuming a suspended thunk, or applying a procedure to a list, can move all that is live here.
+        let (_reservation, [space]) = space::reserve([3 * max_bytes + 4 * MARGIN])?;
+        let space = space.with_margin(MARGIN)?;
+        Ok(Stack { space, clean: space.start, max_bytes, _reservation })
+    }
+
+    /// Call whenever fuel is given out. False if the stack is past its limit, or memory is refused.
+    pub(crate) fn renew_margin(&mut self) -> bool {
+        self.space.note_top();
+        self.space.make_room(0).is_ok() && self.space.bytes() <= self.max_bytes
     }
 
     pub(crate) fn words(&self) -> &[Value] {
@@ -93,14 +107,8 @@ impl Stack {
     }
 
     pub(crate) fn truncate(&mut self, words: usize) {
+        self.space.note_top();
         self.space.top = self.space.start.wrapping_add(words);
         self.clean = self.clean.min(self.space.top);
-    }
-
-    /// Gives back the pages that a deep recursion has left behind.
-    pub(crate) fn shrink(&mut self) {
-        let keep = 2 * self.space.bytes() + (self.max_bytes / 8).min(KEPT_BYTES);
-        self.space.touched = self.space.touched.max(self.space.top);
-        self.reservation.release(&mut self.space, keep);
     }
 }

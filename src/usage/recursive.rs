@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
-use super::Analysis;
+use super::Usage;
 use crate::core::{Expression, Form, Lambda, Statement, Variable};
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -41,7 +41,7 @@ impl Statement {
     }
 }
 
-impl Analysis {
+impl Usage {
     pub fn storage(&self, variable: &Variable) -> Storage {
         match self.bindings.get(variable) {
             _ if variable.is_assigned() => Storage::Box,

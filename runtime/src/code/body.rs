@@ -1,0 +1,117 @@
+//! A body: the instructions of one clause, with what the reducer has worked out about each.
+
+use std::mem::MaybeUninit;
+
+use super::liveness::Liveness;
+use super::profile::{BodyProfile, StepProfile};
+use super::program::Clause;
+use super::{Instruction, Label, Operation};
+
+/// A body takes one unit of fuel for each so many operands and registers. That bounds what it can
+/// push for a unit.
+pub(crate) const WORDS_PER_FUEL: usize = 128;
+
+pub(crate) struct Body {
+    pub(crate) clause: &'static Clause,
+    pub(crate) steps: Box<[Step]>,
+    /// How many registers its frame has while it runs.
+    pub(crate) registers: usize,
+    pub(crate) profile: BodyProfile,
+    step_profiles: Box<[StepProfile]>,
+}
+
+#[repr(align(8))]
+pub(crate) struct Step {
+    pub(crate) instruction: Instruction,
+    pub(crate) index: Label,
+    /// The size of its frame at rest before it, and while it waits.
+    pub(crate) size_before: u32,
+    pub(crate) size_across: u32,
+    /// The fuel that a `Tick` takes: more for a body that allocates much or has a large frame.
+    pub(crate) cost: u32,
+    pub(crate) callee: Option<&'static Clause>,
+    pub(crate) live: Liveness,
+    body: *const Body,
+    profile: *const StepProfile,
+}
+
+impl Step {
+    #[inline]
+    pub(crate) fn next(&'static self) -> &'static Step {
+        self.at(self.index + 1)
+    }
+
+    #[inline]
+    pub(crate) fn at(&'static self, label: Label) -> &'static Step {
+        // SAFETY: `validate` checked that every successor lies in the same body.
+        unsafe { &*std::ptr::from_ref(self).add((label - self.index) as usize) }
+    }
+
+    #[inline]
+    pub(crate) fn body(&self) -> &'static Body {
+        // SAFETY: see "Note: code is never freed".
+        unsafe { &*self.body }
+    }
+
+    #[inline]
+    pub(crate) fn profile(&self) -> &'static StepProfile {
+        // SAFETY: it is part of the step's body.
+        unsafe { &*self.profile }
+    }
+}
+
+impl Body {
+    /// The instructions must be valid, and `lives` theirs. The caller owns the result, as a `Box`.
+    pub(super) fn link(
+        clause: &'static Clause,
+        instructions: Vec<Instruction>,
+        lives: Vec<Liveness>,
+        clauses_of: impl Fn(crate::heap::Site) -> &'static [Clause],
+    ) -> *mut Body {
+        let body: *mut Body = Box::into_raw(Box::new(MaybeUninit::<Body>::uninit())).cast();
+        let written = instructions.iter().filter_map(|instruction| instruction.destination).max();
+        let registers = 1 + clause.signature.parameters().max(written.unwrap_or(0) as usize);
+        let operands: usize = instructions.iter().map(|each| each.operands.len()).sum();
+        let step_profiles: Box<[_]> = instructions.iter().map(|_| StepProfile::default()).collect();
+        let step = |((instruction, live), index): ((Instruction, Liveness), Label)| Step {
+            callee: match instruction.operation {
+                Operation::Call(Some((site, clause))) => Some(&clauses_of(site)[clause as usize]),
+                _ => None,
+            },
+            instruction,
+            index,
+            size_before: live.before.extent() as u32,
+            size_across: live.across.extent() as u32,
+            cost: (1 + operands.max(registers) / WORDS_PER_FUEL) as u32,
+            live,
+            body,
+            profile: &step_profiles[index as usize],
+        };
+        let steps = instructions.into_iter().zip(lives).zip(0..).map(step).collect();
+        let profile = BodyProfile::default();
+        // SAFETY: the memory was allocated for a body, and nothing has read it.
+        unsafe { body.write(Body { clause, steps, registers, profile, step_profiles }) };
+        body
+    }
+
+    pub(crate) fn operands(&self) -> usize {
+        self.steps.iter().map(|step| step.instruction.operands.len()).sum()
+    }
+
+    /// Roughly what it takes, for the heap limit.
+    pub(crate) fn bytes(&self) -> usize {
+        const ALLOCATOR_OVERHEAD: usize = 16;
+        let step = |step: &Step| {
+            size_of_val(&*step.instruction.operands)
+                + ALLOCATOR_OVERHEAD
+                + step.live.spilled_bytes()
+        };
+        let arrays = size_of_val(&*self.steps) + size_of_val(&*self.step_profiles);
+        size_of::<Body>() + arrays + self.steps.iter().map(step).sum::<usize>()
+    }
+
+    /// False once a redefinition has invalidated it.
+    pub(crate) fn is_current(&self) -> bool {
+        self.clause.body.get().is_some_and(|current| std::ptr::eq(current, self))
+    }
+}

@@ -1,0 +1,29 @@
+//! Code, and the stack that it runs on: what the collector, the reducer and native code all read.
+//!
+//! # Note: code is never freed
+//!
+//! Frames point at their instructions and native code embeds addresses, so a clause or a body
+//! stays where it is until the machine is dropped. That is what `'static` means in this module;
+//! no such reference leaves the crate. Code counts against the heap limit for good.
+
+pub(crate) mod body;
+mod effects;
+pub(crate) mod frame;
+mod instruction;
+pub(crate) mod liveness;
+mod primitive;
+pub(crate) mod profile;
+pub(crate) mod program;
+pub(crate) mod shortcut;
+pub(crate) mod stack;
+mod validate;
+
+pub use effects::{Acts, Effects, Stores};
+pub use instruction::{
+    Control, Instruction, Label, Obstacle, Operand, Operation, Passing, Place, Position,
+    PrimitiveCall, Register,
+};
+pub use primitive::{Function, Primitive, Subject};
+pub use program::{Signature, SiteDescription};
+pub use shortcut::Shortcut;
+pub use validate::{InvalidCode, MOST_REGISTERS};

@@ -1,0 +1,121 @@
+//! A primitive's row: everything that is known of it, in one place.
+
+use super::{Acts, Effects, Shortcut, Stores};
+use crate::context::Context;
+use crate::fault::Outcome;
+use crate::heap::{Kind, Value};
+
+pub type Function = fn(&mut Context, &[Value]) -> Outcome;
+
+#[derive(Debug)]
+pub struct Primitive {
+    pub name: &'static str,
+    pub least: usize,
+    /// `None` if there is no most.
+    pub most: Option<usize>,
+    pub subject: Subject,
+    /// What it does other than to its subject.
+    pub elsewhere: Effects,
+    /// At most one for each number of operands.
+    shortcuts: &'static [Shortcut],
+    /// The kind of node that it makes, if its fields are just the operands.
+    pub allocates: Option<Kind>,
+    /// Called only with a number of operands in range.
+    pub function: Function,
+}
+
+/// The operand whose own node a primitive reads or writes. It may be an optional one.
+#[derive(Clone, Copy, Debug)]
+pub struct Subject {
+    pub operand: usize,
+    pub effects: Effects,
+}
+
+impl Primitive {
+    /// A primitive of exactly `count` operands. Until its row says what it does, it is taken to deal
+    /// with the outside world.
+    pub const fn new(name: &'static str, count: usize, function: Function) -> Primitive {
+        Primitive {
+            name,
+            least: count,
+            most: Some(count),
+            subject: Subject { operand: 0, effects: Effects::NONE },
+            elsewhere: Effects::acting(Acts::OUTSIDE.union(Acts::VARIES)),
+            shortcuts: &[],
+            allocates: None,
+            function,
+        }
+    }
+
+    pub const fn up_to(self, most: usize) -> Primitive {
+        Primitive { most: Some(most), ..self }
+    }
+
+    pub const fn or_more(self) -> Primitive {
+        Primitive { most: None, ..self }
+    }
+
+    pub const fn pure(self) -> Primitive {
+        self.acting(Acts::empty())
+    }
+
+    /// This comes after any word about stores.
+    pub const fn acting(self, acts: Acts) -> Primitive {
+        Primitive { elsewhere: Effects { acts, ..self.elsewhere }, ..self }
+    }
+
+    /// It reads these stores of any node that its operands lead to.
+    pub const fn reading(self, stores: Stores) -> Primitive {
+        Primitive { elsewhere: Effects::reading(stores), ..self }
+    }
+
+    /// It reads this store of its subject.
+    pub const fn reads(self, store: Stores) -> Primitive {
+        self.on_subject(Effects::reading(store))
+    }
+
+    /// It writes this store of its subject.
+    pub const fn writes(self, store: Stores) -> Primitive {
+        self.on_subject(Effects::writing(store))
+    }
+
+    const fn on_subject(self, effects: Effects) -> Primitive {
+        let subject = Subject { effects: self.subject.effects.and(effects), ..self.subject };
+        Primitive { subject, ..self }.pure()
+    }
+
+    /// Its subject is this operand, and not the first.
+    pub const fn at(self, operand: usize) -> Primitive {
+        Primitive { subject: Subject { operand, ..self.subject }, ..self }
+    }
+
+    pub const fn fast(self, shortcuts: &'static [Shortcut]) -> Primitive {
+        Primitive { shortcuts, ..self }
+    }
+
+    pub const fn allocating(self, kind: Kind) -> Primitive {
+        Primitive { allocates: Some(kind), ..self }.pure()
+    }
+
+    pub fn accepts(&self, count: usize) -> bool {
+        self.least <= count && self.most.is_none_or(|most| count <= most)
+    }
+
+    pub fn effects(&self) -> Effects {
+        self.subject.effects.and(self.elsewhere)
+    }
+
+    pub fn shortcut(&self, count: usize) -> Option<Shortcut> {
+        self.shortcuts.iter().copied().find(|shortcut| shortcut.operands() == count)
+    }
+
+    /// Whether on more than two operands it combines them two at a time, from the left.
+    pub fn folds(&self) -> bool {
+        matches!(self.shortcut(2), Some(Shortcut::Arithmetic(_) | Shortcut::Choose(_)))
+    }
+
+    /// Whether it can be called again after it has found the heap full. Input would be lost.
+    pub(crate) fn can_try_again(&self) -> bool {
+        !self.effects().reads.contains(Stores::PORTS)
+    }
+}

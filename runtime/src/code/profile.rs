@@ -1,0 +1,81 @@
+//! What has been learnt about code by running it. It lies beside the code, which never changes, so
+//! the compiler's thread can read that freely. Of all this it reads only the atomic parts.
+
+use std::cell::Cell;
+use std::sync::atomic::{AtomicU32, Ordering};
+
+use super::program::Clause;
+
+#[derive(Default)]
+pub(crate) struct BodyProfile {
+    /// Entries into the interpreter since its native code was last discarded.
+    pub(crate) heat: Counter,
+    /// How often its native code has been discarded.
+    pub(crate) version: Counter,
+    /// Whether any of it has been given to the compiler since then.
+    pub(crate) is_requested: Cell<bool>,
+}
+
+#[derive(Default)]
+pub(crate) struct StepProfile {
+    /// The kinds of operand that the interpreter has met here; see `Seen` and `Met`.
+    pub(crate) seen: Cell<u8>,
+    pub(crate) misses: Cell<u8>,
+    /// The first clauses that a call through a variable has entered.
+    pub(crate) targets: Cell<[Option<&'static Clause>; 2]>,
+    /// Returns to it in the interpreter, and the native code, or zero, that carries on after it.
+    pub(crate) heat: Counter,
+    pub(crate) resume: Cell<usize>,
+    /// The last search for code that can still run which found this step.
+    pub(crate) mark: Cell<u32>,
+}
+
+/// Only the machine's thread writes one, so it needs no atomic addition.
+#[derive(Default)]
+pub(crate) struct Counter(AtomicU32);
+
+impl Counter {
+    #[inline]
+    pub(crate) fn get(&self) -> u32 {
+        self.0.load(Ordering::Relaxed)
+    }
+
+    /// Returns the new count.
+    #[inline]
+    pub(crate) fn increase(&self) -> u32 {
+        let count = self.get().saturating_add(1);
+        self.0.store(count, Ordering::Relaxed);
+        count
+    }
+
+    pub(crate) fn reset(&self) {
+        self.0.store(0, Ordering::Relaxed);
+    }
+}
+
+/// The bits of `seen` for a primitive. Native code is compiled for these cases and leaves on any other.
+pub(crate) struct Seen;
+
+impl Seen {
+    /// The shortcut applied, with no float.
+    pub(crate) const PLAIN: u8 = 1;
+    /// The shortcut applied to floats alone.
+    pub(crate) const FLOAT: u8 = 2;
+    /// The shortcut applied to a float and an integer.
+    pub(crate) const MIXED: u8 = 4;
+    /// The general case, more than a few times.
+    pub(crate) const OTHER: u8 = 8;
+}
+
+/// The bits of `seen` for `Force` and `Peek`: what the operand has been.
+pub(crate) struct Met;
+
+impl Met {
+    pub(crate) const FIXNUM: u8 = 1;
+    pub(crate) const FLOAT: u8 = 2;
+    pub(crate) const PAIR: u8 = 4;
+    pub(crate) const OTHER: u8 = 8;
+    pub(crate) const THUNK: u8 = 16;
+    /// A thunk with no value yet.
+    pub(crate) const PENDING: u8 = 32;
+}

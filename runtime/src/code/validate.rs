@@ -1,0 +1,166 @@
+//! Checking a body before it is installed, so that a mistake of the emitter's is an error and not
+//! undefined behaviour.
+//!
+//! What depends on the values that flow through registers cannot be checked here, and stays trusted:
+//! that `Field`, `SetField` and `UnboxBound` after the `Tick` meet a box or a closure with that
+//! field, that a known call is given a closure of its site, and that only `Force` and `Peek` are
+//! asked to look into a thunk.
+
+use std::fmt;
+
+use super::liveness::{self, Liveness};
+use super::program::{Clause, Program};
+use super::{Control, Instruction, Label, Operand, Operation, PrimitiveCall, Register};
+use crate::heap::{Heap, Kind, Site};
+
+/// The most registers in a frame, and operands in an instruction. The stack's margin holds them.
+pub const MOST_REGISTERS: Register = 20_000;
+const MOST_OPERANDS: usize = 1 << 20;
+
+#[derive(Debug, PartialEq, Eq)]
+pub struct InvalidCode {
+    pub instruction: usize,
+    pub flaw: &'static str,
+}
+
+impl fmt::Display for InvalidCode {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        write!(formatter, "instruction {} {}", self.instruction, self.flaw)
+    }
+}
+
+type Verdict = Result<(), &'static str>;
+
+fn require(holds: bool, flaw: &'static str) -> Verdict {
+    if holds { Ok(()) } else { Err(flaw) }
+}
+
+pub(super) struct Validator<'a> {
+    pub(super) program: &'a Program,
+    pub(super) heap: &'a Heap,
+    pub(super) clause: &'a Clause,
+}
+
+impl Validator<'_> {
+    /// Returns what is live at each instruction, which the last check needs.
+    pub(super) fn body(&self, instructions: &[Instruction]) -> Result<Vec<Liveness>, InvalidCode> {
+        let at = |instruction| move |flaw| InvalidCode { instruction, flaw };
+        let tick = instructions.iter().position(|each| matches!(each.operation, Operation::Tick));
+        let tick = tick.ok_or("is not followed by a `Tick`").map_err(at(0))?;
+        for (index, instruction) in instructions.iter().enumerate() {
+            let is_forward =
+                |next: Label| (index + 1..instructions.len()).contains(&(next as usize));
+            require(instruction.successors(index as Label).all(is_forward), "leaves the body")
+                .and_then(|()| if index < tick { self.prologue(instruction) } else { Ok(()) })
+                .and_then(|()| self.operands(instruction))
+                .and_then(|()| self.operation(instruction))
+                .map_err(at(index))?;
+        }
+        let lives = liveness::analyse(instructions);
+        let given = 1 + self.clause.signature.parameters();
+        require(given <= MOST_REGISTERS as usize, "has too many parameters").map_err(at(0))?;
+        require(lives[0].before.extent() <= given, "leads to a read of a register that is not set")
+            .map_err(at(0))?;
+        Ok(lives)
+    }
+
+    /// Before its `Tick` a body only unpacks what it captured.
+    fn prologue(&self, instruction: &Instruction) -> Verdict {
+        let captures = self.program.sites[self.clause.site.index()].captures;
+        let is_capture = matches!(instruction.operation, Operation::Field(at) if (at as usize) < captures)
+            && instruction.operands[..] == [Operand::Register(0)]
+            && instruction.destination != Some(0);
+        require(is_capture, "comes before the `Tick`, and reads no captured variable")
+    }
+
+    fn operands(&self, instruction: &Instruction) -> Verdict {
+        let is_sound = |operand: &Operand| match *operand {
+            Operand::Register(register) => register < MOST_REGISTERS,
+            Operand::Constant(value) => {
+                !value.is_pointer() || self.heap.statics.holds(value.node())
+            }
+        };
+        let written = instruction.destination.map(Operand::Register);
+        require(instruction.operands.len() <= MOST_OPERANDS, "has too many operands")?;
+        let mut all = instruction.operands.iter().chain(&written);
+        require(all.all(is_sound), "names too high a register, or a constant that can move")
+    }
+
+    fn operation(&self, instruction: &Instruction) -> Verdict {
+        use Operation::*;
+        let count = instruction.operands.len();
+        // Whether it has a destination; `None` if it may be a tail call.
+        let (operands, has_result) = match instruction.operation {
+            Tick | Effect(_) | Jump(_) => (0, Some(false)),
+            Unsettled(_) => (count, Some(false)),
+            Move | Field(_) | UnboxBound(_) | Filled(_) | Peek(_) | Passing(_) => (1, Some(true)),
+            SetField(_) | Fill | JumpIfSame(_) => (2, Some(false)),
+            JumpIfLazy(..) | Return => (1, Some(false)),
+            Force => (1, None),
+            Load(root) | LoadBound(root) => self.root(root).map(|()| (0, Some(true)))?,
+            Store(root) => self.root(root).map(|()| (1, Some(false)))?,
+            Allocate(kind, site) => (self.fields(kind, site, count)?, Some(true)),
+            Delay(kind, site) => (self.thunk_fields(kind, site)?, Some(true)),
+            Primitive(call) => {
+                self.primitive(call, count).map(|()| (count, Some(call.if_false.is_none())))?
+            }
+            Call(None) => (count.max(1), None),
+            Call(Some((site, clause))) => (1 + self.parameters(site, clause)?, None),
+            Control(control) => (control_operands(control, count), None),
+        };
+        require(count == operands, "has the wrong number of operands")?;
+        let is_right = has_result.is_none_or(|wanted| wanted == instruction.destination.is_some());
+        require(is_right, "lacks a destination, or has one for no result")
+    }
+
+    fn root(&self, root: crate::heap::Root) -> Verdict {
+        require(root.index() < self.heap.roots.words().len(), "names no root")
+    }
+
+    fn site(&self, site: Site) -> Result<&super::program::Code, &'static str> {
+        self.program.sites.get(site.index()).ok_or("names no site")
+    }
+
+    fn fields(&self, kind: Kind, site: Site, count: usize) -> Result<usize, &'static str> {
+        let code = self.site(site)?;
+        match kind {
+            Kind::Closure if !code.clauses.is_empty() => Ok(code.captures),
+            Kind::Box | Kind::Placeholder => Ok(1),
+            Kind::Pair | Kind::Promise => Ok(2),
+            Kind::Record => Ok(count.max(1)),
+            Kind::Vector => Ok(count),
+            _ => Err("allocates a kind of node that code may not"),
+        }
+    }
+
+    fn thunk_fields(&self, kind: Kind, site: Site) -> Result<usize, &'static str> {
+        let code = self.site(site)?;
+        require(code.is_for_thunks(), "delays code that takes operands")?;
+        match kind {
+            Kind::Thunk | Kind::NameThunk => Ok(code.captures),
+            Kind::CarSelector | Kind::CdrSelector if code.captures == 1 => Ok(1),
+            _ => Err("delays with a node that is no application"),
+        }
+    }
+
+    fn primitive(&self, call: PrimitiveCall, count: usize) -> Verdict {
+        self.site(call.site)?;
+        require(call.primitive.accepts(count), "has the wrong number of operands")?;
+        let is_own = call.shortcut.is_none() || call.shortcut == call.primitive.shortcut(count);
+        require(is_own, "takes a shortcut that is not its primitive's")?;
+        require(call.fallback.is_none() || call.shortcut.is_some(), "falls back from no shortcut")
+    }
+
+    fn parameters(&self, site: Site, clause: u32) -> Result<usize, &'static str> {
+        let clause = self.site(site)?.clauses.get(clause as usize).ok_or("names no clause")?;
+        Ok(clause.signature.parameters())
+    }
+}
+
+fn control_operands(control: Control, count: usize) -> usize {
+    match control {
+        Control::ApplyPrimitive(_) | Control::Capture | Control::Restartable => 1,
+        Control::Apply | Control::Throw | Control::Extend(_) | Control::Replace(_) => 2,
+        Control::Request(_) => count,
+    }
+}

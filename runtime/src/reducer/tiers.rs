@@ -1,0 +1,159 @@
+//! When a body becomes native code, and the one interface through which the reducer reaches it.
+
+use super::{Machine, Next};
+use crate::code::body::{Body, Step};
+use crate::heap::Value;
+
+/// What native code returns when it has left its frames at rest: a thunk at address zero.
+pub(crate) const UNWIND: Value = Value(1);
+
+/// Entries into the interpreter before a body is compiled.
+const HOT: u32 = 500;
+/// Returns have to be this many times as many, since some come while a body is being compiled.
+const HOT_RETURN: u32 = 40;
+
+/// Which bodies become native code.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Compiling {
+    Hot,
+    None,
+    All,
+}
+
+pub(crate) trait Compiler {
+    /// It may decline, and need not have finished when it returns.
+    fn request(&mut self, machine: &mut Machine, entrance: Entrance);
+
+    fn take_finished(&mut self) -> Option<Compiled>;
+}
+
+/// A way into one version of a body.
+#[derive(Clone, Copy)]
+pub(crate) struct Entrance {
+    pub(crate) body: &'static Body,
+    /// The step to carry on after, with the registers in the frame. `None` is the body's own start.
+    pub(crate) after: Option<&'static Step>,
+    pub(crate) version: u32,
+}
+
+// SAFETY: the compiler's thread reads only code, which never changes, and atomic counters. It is
+// joined before any body is dropped.
+unsafe impl Send for Entrance {}
+
+impl Entrance {
+    pub(crate) fn is_stale(self) -> bool {
+        self.body.profile.version.get() != self.version
+    }
+
+    /// How much the interpreter has been using it.
+    pub(crate) fn heat(self) -> u32 {
+        self.after
+            .map_or(self.body.profile.heat.get(), |step| step.profile().heat.get() / HOT_RETURN)
+    }
+}
+
+/// The way in: the address of a body's code, and its frame.
+pub(crate) type Trampoline = unsafe extern "C" fn(*mut Machine, usize, *mut Value) -> Value;
+
+pub(crate) struct Compiled {
+    pub(crate) entrance: Entrance,
+    pub(crate) address: usize,
+    pub(crate) trampoline: Trampoline,
+    /// The memory that it took.
+    pub(crate) bytes: usize,
+}
+
+pub(crate) struct Tiers {
+    compiler: Option<Box<dyn Compiler>>,
+    hot: u32,
+    trampoline: Option<Trampoline>,
+    /// The lowest frame of the native code that is running.
+    pub(crate) base: *mut Value,
+    /// Where the processor's own stack was when that code was entered.
+    pub(crate) processor_base: usize,
+}
+
+impl Tiers {
+    pub(super) fn new(compiling: Compiling, compiler: Option<Box<dyn Compiler>>) -> Tiers {
+        let hot = if compiling == Compiling::All { 1 } else { HOT };
+        Tiers { compiler, hot, trampoline: None, base: std::ptr::null_mut(), processor_base: 0 }
+    }
+}
+
+/// About where the top of the processor's own stack is.
+#[inline(always)]
+pub(crate) fn processor_stack() -> usize {
+    let local = std::mem::MaybeUninit::<u8>::uninit();
+    local.as_ptr() as usize
+}
+
+impl Machine {
+    /// Counts an entry into the interpreter.
+    #[inline]
+    pub(super) fn warm(&mut self, body: &'static Body) {
+        if body.profile.heat.increase() == self.tiers.hot {
+            self.request_native(body, None);
+        }
+    }
+
+    /// Counts a return into the interpreter: out of a deep recursion, say, or into a continuation.
+    #[inline]
+    pub(super) fn warm_return(&mut self, step: &'static Step) {
+        if step.profile().heat.increase() == HOT_RETURN * self.tiers.hot {
+            self.request_native(step.body(), Some(step));
+        }
+    }
+
+    /// Something has changed that native code for `body` may have taken for granted.
+    #[cold]
+    pub(super) fn reconsider(&self, body: &'static Body) {
+        if body.profile.is_requested.replace(false) {
+            body.profile.heat.reset();
+            body.profile.version.increase();
+            for profile in body.steps.iter().map(Step::profile) {
+                profile.heat.reset();
+                profile.resume.set(0);
+            }
+            if body.is_current() {
+                self.program.set_native(body.clause, 0);
+            }
+        }
+    }
+
+    #[cold]
+    fn request_native(&mut self, body: &'static Body, after: Option<&'static Step>) {
+        let Some(mut compiler) = self.tiers.compiler.take_if(|_| body.is_current()) else { return };
+        body.profile.is_requested.set(true);
+        compiler.request(self, Entrance { body, after, version: body.profile.version.get() });
+        self.tiers.compiler = Some(compiler);
+        self.receive_native();
+    }
+
+    pub(super) fn receive_native(&mut self) {
+        while let Some(code) = self.tiers.compiler.as_mut().and_then(|each| each.take_finished()) {
+            self.context.heap.count_code(code.bytes);
+            self.tiers.trampoline = Some(code.trampoline);
+            match code.entrance.after {
+                _ if code.entrance.is_stale() => {}
+                Some(step) => step.profile().resume.set(code.address),
+                None => self.program.set_native(code.entrance.body.clause, code.address),
+            }
+        }
+    }
+
+    /// Runs a body's code on the frame at the top of the stack.
+    #[inline]
+    pub(super) fn run_native(&mut self, address: usize) -> Next {
+        let trampoline = self.tiers.trampoline.expect("it came with the first body");
+        let frame = self.stack.space.top;
+        (self.tiers.base, self.tiers.processor_base) = (frame, processor_stack());
+        // SAFETY: the code was compiled for this machine, which is boxed and has not moved, and
+        // it keeps the invariants that the interpreter keeps.
+        let result = unsafe { trampoline(self, address, frame) };
+        match self.interruption.take() {
+            Some(interruption) => self.deal_with(interruption),
+            None if result == UNWIND => Next::RESUME,
+            None => Next::Return(result),
+        }
+    }
+}

@@ -1,0 +1,98 @@
+//! What a library procedure does: all that the primitives and procedures which its text names do.
+//!
+//! Where that would say too much, its text declares the truth in a datum comment, and what it names
+//! is not asked: `#;(effects output)`, or `#;(effects)` for none. The text is only split into words,
+//! so that a short program does not pay for expanding procedures that it never calls.
+
+use reduce_runtime::code::{Acts, Effects, Stores};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+const DECLARATION: &str = "#;(effects";
+
+#[derive(Default)]
+pub struct DerivedEffects {
+    known: FxHashMap<&'static str, Effects>,
+}
+
+impl DerivedEffects {
+    /// What the form `text` does. `of_primitive` answers for the names that are not in the library.
+    pub fn of(&mut self, text: &'static str, of_primitive: impl Fn(&str) -> Effects) -> Effects {
+        if let Some(&effects) = self.known.get(text) {
+            return effects;
+        }
+        let (mut effects, mut pending) = (Effects::NONE, vec![text]);
+        let mut seen = FxHashSet::default();
+        while let Some(form) = pending.pop() {
+            if let Some(known) = declared(form).or_else(|| self.known.get(form).copied()) {
+                effects = effects.and(known);
+                continue;
+            }
+            for name in names_in(form).filter(|&name| seen.insert(name)) {
+                match super::form(name) {
+                    Some(named) => pending.push(named),
+                    None => effects = effects.and(of_primitive(name)),
+                }
+            }
+        }
+        self.known.insert(text, effects);
+        effects
+    }
+}
+
+fn declared(form: &str) -> Option<Effects> {
+    let words = form.split_once(DECLARATION)?.1.split(')').next()?.split_whitespace();
+    let meaning = |word| match word {
+        "output" => Effects::writing(Stores::PORTS),
+        "compares" => Effects::reading(Stores::COMPARED),
+        "outside" => Effects::acting(Acts::OUTSIDE),
+        "varies" => Effects::acting(Acts::VARIES),
+        "escapes" => Effects::acting(Acts::ESCAPES),
+        "evaluates" => Effects::acting(Acts::EVALUATES),
+        "rewires" => Effects::acting(Acts::REWIRES),
+        _ => unreachable!("the library declares no such effect as `{word}`"),
+    };
+    Some(words.map(meaning).fold(Effects::NONE, Effects::and))
+}
+
+/// The words of `text`, except those in strings and those that are quoted by themselves.
+fn names_in(mut text: &'static str) -> impl Iterator<Item = &'static str> {
+    let is_delimiter = |byte: u8| matches!(byte, b' ' | b'\n' | b'(' | b')' | b'"' | b',' | b'`');
+    std::iter::from_fn(move || {
+        loop {
+            let length = match text.as_bytes() {
+                [] => return None,
+                [b'"', rest @ ..] => 1 + string_length(rest),
+                [first, ..] if is_delimiter(*first) => 1,
+                [b'#', b'\\', first, ..] if first.is_ascii() => 3,
+                bytes => bytes.iter().position(|&byte| is_delimiter(byte)).unwrap_or(bytes.len()),
+            };
+            let word;
+            (word, text) = text.split_at(length);
+            if !is_delimiter(word.as_bytes()[0]) && !word.starts_with(['\'', '#']) {
+                return Some(word);
+            }
+        }
+    })
+}
+
+/// Up to and including the closing quotation mark.
+fn string_length(rest: &[u8]) -> usize {
+    let mut is_escaped = false;
+    let ends = |&byte: &u8| {
+        let is_end = byte == b'"' && !is_escaped;
+        is_escaped = byte == b'\\' && !is_escaped;
+        is_end
+    };
+    rest.iter().position(ends).map_or(rest.len(), |end| end + 1)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn strings_characters_and_quoted_symbols_name_nothing() {
+        let names = names_in(r#"(f "set-car! \" g" 'h #\" (i #\() ,j)"#);
+        assert_eq!(names.collect::<Vec<_>>(), ["f", "i", "j"]);
+    }
+}
