@@ -80,6 +80,21 @@ pub const SETS: &[Set] = &[
         rivals: LAZY_RIVALS,
     },
     Set {
+        name: "idiomatic",
+        about: "Lazy programs beside Haskell as its programmers write it",
+        folder: "idiomatic",
+        flags: &[],
+        programs: &[
+            program("game"),
+            program("hailstones"),
+            program("parser"),
+            program("roots"),
+            program("triples"),
+            program("volume"),
+        ],
+        rivals: &[Ghc],
+    },
+    Set {
         name: "strict",
         about: "Ordinary programs, by value",
         folder: "strict",
