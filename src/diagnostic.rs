@@ -1,8 +1,11 @@
 //! A problem as people read it: the message, then each place under its line of source.
 
+use std::io::{self, Write};
 use std::ops::Range;
 
 use annotate_snippets::{Annotation, AnnotationKind, Level, Renderer, Snippet};
+use anstream::{AutoStream, ColorChoice};
+use reduce_runtime::platform::stream::Blocking;
 
 use crate::error::Problem;
 use crate::source::{Sources, Span};
@@ -104,4 +107,14 @@ pub fn render(problem: &Problem, sources: &Sources) -> String {
 pub fn render_warning(message: &str) -> String {
     let title = Level::WARNING.primary_title(printable(message));
     Renderer::styled().render(&[annotate_snippets::Group::with_title(title)])
+}
+
+/// Writes to standard error, in colour only for a terminal that wants it. If standard error has
+/// gone, there is nobody to tell.
+pub fn tell(text: &str) {
+    let text = match AutoStream::choice(&io::stderr()) {
+        ColorChoice::Never => anstream::adapter::strip_str(text).to_string(),
+        _ => text.to_string(),
+    };
+    let _ = Blocking(io::stderr()).write_all(text.as_bytes());
 }

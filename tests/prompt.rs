@@ -199,6 +199,7 @@ ok
 mod terminal {
     use std::fs::File;
     use std::io::{Read, Write};
+    use std::os::fd::OwnedFd;
     use std::process::Child;
     use std::sync::mpsc::{Receiver, channel};
 
@@ -214,26 +215,33 @@ mod terminal {
     struct Terminal {
         child: Child,
         keyboard: File,
+        /// The child's end.
+        device: OwnedFd,
         screen: Receiver<u8>,
     }
 
     impl Terminal {
         fn open(history: &str) -> Terminal {
+            let terminal = Terminal::of_kind("xterm", history);
+            terminal.until(READY);
+            terminal
+        }
+
+        fn of_kind(kind: &str, history: &str) -> Terminal {
             let flags = OpenptFlags::RDWR | OpenptFlags::NOCTTY | OpenptFlags::CLOEXEC;
             let keyboard = File::from(pty::openpt(flags).unwrap());
             pty::unlockpt(&keyboard).unwrap();
             let device = || pty::ioctl_tiocgptpeer(&keyboard, flags).unwrap();
             let mut command = support::reduce();
-            command.env("TERM", "xterm").env("REDUCE_HISTORY", history);
+            command.env("TERM", kind).env("REDUCE_HISTORY", history);
             let child = command.stdin(device()).stdout(device()).stderr(device()).spawn().unwrap();
+            let device = device();
             let (sender, screen) = channel();
             let bytes = std::io::BufReader::new(keyboard.try_clone().unwrap()).bytes();
             std::thread::spawn(move || {
                 bytes.map_while(Result::ok).try_for_each(|byte| sender.send(byte))
             });
-            let terminal = Terminal { child, keyboard, screen };
-            terminal.until(READY);
-            terminal
+            Terminal { child, keyboard, device, screen }
         }
 
         #[track_caller]
@@ -275,6 +283,29 @@ mod terminal {
         assert_contains(&std::fs::read_to_string(&history).unwrap(), "x)\\n    (* 4 x))");
         terminal.enter("(* 111 7)");
         assert_contains(&Terminal::open(&history).enter("\x1b[A"), "777");
+    }
+
+    #[test]
+    fn control_c_drops_the_entry_on_a_terminal_that_cannot_edit() {
+        let history = scratch_file("plain history", "");
+        let mut terminal = Terminal::of_kind("dumb", &history);
+        terminal.until("> ");
+        terminal.press("(define x 111) (list\r");
+        // The terminal is not the child's own, so it neither sends the signal nor empties its queue.
+        terminal.until("(list\r\n");
+        while rustix::io::ioctl_fionread(&terminal.device).unwrap() > 0 {
+            std::thread::yield_now();
+        }
+        for _ in 0..3 {
+            kill_process(Pid::from_child(&terminal.child), Signal::INT).unwrap();
+            terminal.until("> ");
+        }
+        terminal.press("(* 111\r3) x\r");
+        let answer = terminal.until("unbound variable `x`");
+        assert_contains(&answer, "333");
+        assert_contains(&std::fs::read_to_string(&history).unwrap(), "(* 111");
+        terminal.press("\x04");
+        assert!(terminal.child.wait().unwrap().success());
     }
 
     #[test]

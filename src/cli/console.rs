@@ -1,16 +1,14 @@
 //! Standard error, where everything goes that is not the program's own output.
 
-use std::io::{IsTerminal, Write};
+use std::io::IsTerminal;
 
 use crate::diagnostic;
 use crate::engine::Engine;
 use crate::error::{ErrorKind, Problem};
 use crate::source::Sources;
 
-/// Writes a line, in colour only for a terminal that wants it. If standard error has gone, there
-/// is nobody to tell.
 pub fn say(text: &str) {
-    let _ = anstream::stderr().write_all(format!("{text}\n").as_bytes());
+    diagnostic::tell(&format!("{text}\n"));
 }
 
 pub fn warn(message: &str) {

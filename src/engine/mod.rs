@@ -107,8 +107,7 @@ impl Engine {
         job: impl FnOnce(&mut Engine) -> Result<T, Problem>,
     ) -> Result<T, Problem> {
         let result = stacker::maybe_grow(RUST_STACK / 2, RUST_STACK, || job(self));
-        let flushed = self.world.machine.context.ports.flush();
-        result.and_then(|value| flushed.map(|()| value).map_err(|fault| self.world.explain(&fault)))
+        self.flush_after(result)
     }
 
     /// Calls `procedure`. The result may be a thunk, and is valid until the machine next runs.

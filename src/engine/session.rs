@@ -50,6 +50,19 @@ impl Engine {
         self.superseded.iter().find(|(span, _)| surrounds(span)).map(|(_, name)| name)
     }
 
+    /// Output that cannot be written is reported however the evaluation ended, even by `exit`.
+    pub(super) fn flush_after<T>(&mut self, result: Result<T, Problem>) -> Result<T, Problem> {
+        let Err(fault) = self.world.machine.context.ports.flush() else { return result };
+        let failure = self.world.explain(&fault);
+        Err(match result {
+            Ok(_) => failure,
+            Err(problem) if failure.kind == ErrorKind::PipeClosed => problem,
+            Err(Problem { kind: ErrorKind::Exit(_) | ErrorKind::PipeClosed, .. }) => failure,
+            Err(problem) if problem.message.ends_with(&failure.message) => problem,
+            Err(problem) => problem.help(failure.message),
+        })
+    }
+
     /// Writes to standard output now, in order with what the program has written.
     pub(crate) fn write(&mut self, text: &str) -> Result<(), Problem> {
         let ports = &mut self.world.machine.context.ports;

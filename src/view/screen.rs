@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 
 use clap::builder::styling::{AnsiColor, Style};
 use reduce_runtime::Ports;
+use reduce_runtime::platform::stream::Blocking;
 
 use super::trace::{Action, Step};
 use super::words::size;
@@ -65,10 +66,18 @@ impl Screen {
     pub fn tap(ports: &mut Ports) -> Rc<Screen> {
         let screen = Rc::new(Screen::default());
         let is_shared = io::stdout().is_terminal() == io::stderr().is_terminal();
-        let output =
-            Tap { screen: screen.clone(), stream: io::stdout(), is_output: true, is_shared };
-        let errors =
-            Tap { screen: screen.clone(), stream: io::stderr(), is_output: false, is_shared: true };
+        let output = Tap {
+            screen: screen.clone(),
+            stream: Blocking(io::stdout()),
+            is_output: true,
+            is_shared,
+        };
+        let errors = Tap {
+            screen: screen.clone(),
+            stream: Blocking(io::stderr()),
+            is_output: false,
+            is_shared: true,
+        };
         ports.set_output(Box::new(output));
         ports.set_error(Box::new(errors));
         screen
@@ -87,7 +96,7 @@ impl Screen {
     pub fn say(&self, text: &str) {
         self.erase_live_line();
         let newline = if self.is_mid_line.take() { "\n" } else { "" };
-        let _ = anstream::stderr().write_all(format!("{newline}{text}\n").as_bytes());
+        crate::diagnostic::tell(&format!("{newline}{text}\n"));
     }
 
     pub fn show_step(&self, step: &Step) {

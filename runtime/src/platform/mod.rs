@@ -3,5 +3,6 @@
 mod limits;
 pub(crate) mod memory;
 pub mod signal;
+pub mod stream;
 
 pub use limits::usable_memory;

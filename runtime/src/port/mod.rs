@@ -4,15 +4,19 @@
 //! keep their bytes in the heap, and need no closing. Any other port names a device in `Ports`.
 
 mod device;
+mod sink;
+mod source;
 mod transfer;
 
 use std::fmt;
 use std::fs::{File, OpenOptions};
 use std::io::{BufReader, Read};
 
+use device::Device;
 pub(crate) use device::file_fault;
-use device::{Device, Sink, Source};
 pub use device::{Ports, Standard};
+use sink::{Destination, Sink};
+use source::Source;
 
 use crate::context::{Context, Dynamic};
 use crate::fault::{Fault, Outcome};
@@ -165,7 +169,7 @@ impl Context {
     pub(crate) fn open_input_file(&mut self, name: Value, content: Content) -> Outcome {
         let failed = |error| file_fault(&error, &[name]);
         // The program may be about to read what it has written.
-        self.ports.flush()?;
+        self.ports.flush_in_passing()?;
         let mut file = File::open(self.text(name)?).map_err(failed)?;
         let facts = file.metadata().map_err(failed)?;
         // Reading a folder fails, and so reports it here.
@@ -194,15 +198,23 @@ impl Context {
     ) -> Outcome {
         let mut options = OpenOptions::new();
         options.write(true).create(true).append(append).truncate(!append);
-        let file = options.open(self.text(name)?).map_err(|error| file_fault(&error, &[name]))?;
-        Ok(self.open_device(Direction::Output, content, Device::Sink(Sink::new(Box::new(file)))))
+        let path = self.text(name)?;
+        let file = options.open(&path).map_err(|error| file_fault(&error, &[name]))?;
+        let sink = Sink::new(Box::new(file), Destination::File(path));
+        Ok(self.open_device(Direction::Output, content, Device::Sink(sink)))
+    }
+
+    /// Other ports are flushed too, but only this one can fail.
+    pub(crate) fn flush_port(&mut self, port: Port) -> Outcome<()> {
+        self.ports.flush_in_passing()?;
+        port.device().map_or(Ok(()), |number| self.ports.flush_one(number))
     }
 
     /// The standard ports stay open, since the prompt and the error report need them.
     pub(crate) fn close_port(&mut self, port: Port) -> Outcome<()> {
         let device = port.device().filter(|_| port.is_open);
         if device.is_some_and(|number| number < Standard::ALL.len()) {
-            return self.ports.flush();
+            return self.flush_port(port);
         }
         self.heap.set_field(port.node, IS_OPEN, Value::FALSE);
         device.map_or(Ok(()), |number| self.ports.close(number))

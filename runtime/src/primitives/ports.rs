@@ -267,7 +267,7 @@ fn write_bytevector(context: &mut Context, operands: &[Value]) -> Outcome {
 
 fn flush(context: &mut Context, operands: &[Value]) -> Outcome {
     let value = port_or(context, operands, Standard::Output);
-    Port::usable(&context.heap, value, Output, any_port(context, value)?.content)?;
-    context.ports.flush()?;
+    let port = Port::usable(&context.heap, value, Output, any_port(context, value)?.content)?;
+    context.flush_port(port)?;
     Ok(Value::UNSPECIFIED)
 }

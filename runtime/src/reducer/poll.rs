@@ -101,7 +101,7 @@ impl Machine {
         }
         if self.clock.ticks >= self.clock.next_flush {
             self.clock.next_flush = self.clock.ticks + FLUSH_INTERVAL;
-            self.context.ports.flush()?;
+            self.context.ports.flush_in_passing()?;
         }
         Ok(())
     }

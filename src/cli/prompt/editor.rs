@@ -2,9 +2,10 @@
 
 use std::borrow::Cow;
 use std::cell::Cell;
-use std::io::IsTerminal;
+use std::io::{IsTerminal, Write};
 use std::path::PathBuf;
 
+use reduce_runtime::platform::stream::Blocking;
 use rustyline::completion::{Completer, FilenameCompleter, Pair};
 use rustyline::error::ReadlineError;
 use rustyline::highlight::{CmdKind, Highlighter};
@@ -22,6 +23,15 @@ use crate::error::{ErrorKind, Problem};
 use crate::read::is_incomplete;
 
 const HISTORY_LENGTH: usize = 1000;
+
+/// The values of `TERM` under which the line editor does not edit.
+const PLAIN_TERMINALS: [&str; 3] = ["dumb", "cons25", "emacs"];
+
+/// Whether the terminal gathers each line itself, and turns Ctrl-C into a signal.
+pub fn is_terminal_plain() -> bool {
+    let name = std::env::var_os("TERM").unwrap_or_default();
+    PLAIN_TERMINALS.iter().any(|plain| name.eq_ignore_ascii_case(plain))
+}
 
 pub struct Editor {
     lines: rustyline::Editor<Assistant, FileHistory>,
@@ -70,8 +80,18 @@ impl Editor {
         }
     }
 
+    /// For an entry that is read some other way. It stays out of output that goes to a file.
+    pub fn show_prompt(&self) {
+        if std::io::stdout().is_terminal() {
+            let mut screen = Blocking(std::io::stdout());
+            let _ = screen.write_all(self.prompt.as_bytes()).and_then(|()| screen.flush());
+        } else {
+            crate::diagnostic::tell(self.prompt);
+        }
+    }
+
     /// Saved at once, so that an entry which ends the process is not lost.
-    fn remember(&mut self, entry: &str) {
+    pub fn remember(&mut self, entry: &str) {
         if self.lines.add_history_entry(entry).is_ok_and(|is_new| is_new)
             && let Some(path) = &self.history
             && let Err(error) = self.lines.append_history(path)

@@ -98,22 +98,42 @@ impl<'a> Prompt<'a> {
     }
 
     fn next_entry(&mut self, editor: Option<&mut Editor>) -> Result<Option<String>, Problem> {
-        let Some(editor) = editor else {
-            let world = &mut self.engine.world;
-            return piped::entry(&mut world.machine.context).map_err(|fault| match fault.kind {
-                FaultKind::File => {
-                    let message = format!("cannot read standard input: {}", fault.message);
-                    Problem::new(ErrorKind::Unreadable, message)
-                }
-                _ => world.explain(&fault),
-            });
-        };
+        let Some(editor) = editor else { return self.unedited_entry() };
         self.engine.fresh_line()?;
         if self.is_transcript && self.is_entry_shown {
             self.engine.write(transcript::INPUT)?;
         }
         self.engine.world.machine.context.ports.discard_input();
+        if editor::is_terminal_plain() {
+            return self.plain_entry(editor);
+        }
         editor.entry(self.names())
+    }
+
+    /// The line editor would wait through Ctrl-C on such a terminal, so it only keeps the history.
+    fn plain_entry(&mut self, editor: &mut Editor) -> Result<Option<String>, Problem> {
+        loop {
+            editor.show_prompt();
+            match self.unedited_entry() {
+                Err(problem) if problem.kind == ErrorKind::Interrupted => console::say(""),
+                Ok(Some(entry)) => {
+                    editor.remember(entry.trim_end());
+                    return Ok(Some(entry));
+                }
+                ending => return ending,
+            }
+        }
+    }
+
+    fn unedited_entry(&mut self) -> Result<Option<String>, Problem> {
+        let world = &mut self.engine.world;
+        piped::entry(&mut world.machine.context).map_err(|fault| match fault.kind {
+            FaultKind::File => {
+                let message = format!("cannot read standard input: {}", fault.message);
+                Problem::new(ErrorKind::Unreadable, message)
+            }
+            _ => world.explain(&fault),
+        })
     }
 
     /// Every name that means something now.

@@ -1,5 +1,5 @@
-//! Entries from a pipe or a file. They come through the program's own input port, so that the
-//! prompt and `read` take turns at one stream.
+//! Entries from a pipe, a file or a terminal that cannot edit. They come through the program's own
+//! input port, so that the prompt and `read` take turns at one stream.
 
 use reduce_runtime::port::Standard;
 use reduce_runtime::{Context, Fault, Outcome};
