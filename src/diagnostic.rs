@@ -100,6 +100,7 @@ pub fn render(problem: &Problem, sources: &Sources) -> String {
     let group = Level::ERROR
         .primary_title(printable(&problem.message))
         .elements(excerpts.map(|(index, excerpt)| excerpt.snippet(index == 0)))
+        .elements(problem.notes.iter().map(|note| Level::NOTE.message(printable(note))))
         .elements(problem.help.iter().map(|help| Level::HELP.message(printable(help))));
     Renderer::styled().term_width(WIDTH).render(&[group])
 }

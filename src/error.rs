@@ -26,13 +26,15 @@ pub struct Problem {
     pub message: String,
     /// Places with a word on each, which may be empty. The first is where it happened.
     pub labels: Vec<(Span, String)>,
+    /// What else was going on.
+    pub notes: Vec<String>,
     /// What to do about it.
     pub help: Vec<String>,
 }
 
 impl Problem {
     pub fn new(kind: ErrorKind, message: impl Into<String>) -> Problem {
-        Problem { kind, message: message.into(), labels: Vec::new(), help: Vec::new() }
+        Problem { kind, message: message.into(), labels: vec![], notes: vec![], help: vec![] }
     }
 
     /// An error in the program at `span`.

@@ -1,6 +1,7 @@
 #![doc = include_str!("../docs/embedding.md")]
 #![warn(missing_docs)]
 
+mod advise;
 mod analyse;
 mod api;
 #[doc(hidden)]

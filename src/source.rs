@@ -3,6 +3,9 @@
 use std::path::PathBuf;
 use std::rc::Rc;
 
+/// The most characters of source that a sentence quotes.
+pub const QUOTED: usize = 48;
+
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, PartialOrd, Ord)]
 pub struct SourceId(u32);
 
@@ -26,6 +29,10 @@ impl Span {
 
     pub fn is_visible(self) -> bool {
         self.source != SourceId::HIDDEN
+    }
+
+    pub fn contains(self, inner: Span) -> bool {
+        self.source == inner.source && self.start <= inner.start && inner.end <= self.end
     }
 }
 
@@ -58,6 +65,11 @@ impl Sources {
         self.get(span.source)?.text.get(span.start as usize..span.end as usize)
     }
 
+    /// The text at `span`, fit to be part of a sentence.
+    pub fn quotation(&self, span: Span) -> String {
+        clipped(self.text(span).unwrap_or_default(), QUOTED)
+    }
+
     /// `file:line:column`, counting from one, in characters.
     pub fn position(&self, span: Span) -> Option<String> {
         let source = self.get(span.source)?;
@@ -66,4 +78,22 @@ impl Sources {
         let column = before.chars().rev().take_while(|&character| character != '\n').count() + 1;
         Some(format!("{}:{line}:{column}", source.name))
     }
+}
+
+/// `text` on one line of at most `most` characters, with nothing that a terminal would obey.
+pub fn clipped(text: &str, most: usize) -> String {
+    let words = text.split_whitespace().flat_map(|word| " ".chars().chain(word.chars())).skip(1);
+    let harmless = words.map(|each| if each.is_control() { '\u{fffd}' } else { each });
+    cut(&String::from_iter(harmless.take(most + 1)), most)
+}
+
+/// At most `most` characters, of which the last is `…` if any are left out.
+pub fn cut(text: &str, most: usize) -> String {
+    let mut characters = text.chars();
+    let mut line: String = characters.by_ref().take(most).collect();
+    if characters.next().is_some() {
+        line.pop();
+        line.push('…');
+    }
+    line
 }

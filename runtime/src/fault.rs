@@ -1,6 +1,6 @@
 //! Why an instruction or a primitive could not finish.
 
-use crate::heap::{Root, Value};
+use crate::heap::{Root, Site, Value};
 
 pub type Outcome<T = Value> = Result<T, Box<Fault>>;
 
@@ -14,6 +14,10 @@ pub enum FaultKind {
     Read,
     /// A global was read or assigned before its definition. The program may handle it.
     Unbound(Root),
+    /// The operator of a call is something else. The program may handle it.
+    NotAProcedure,
+    /// The procedure of this site does not take that many operands. The program may handle it.
+    OperandCount(Site),
     /// An exception that no handler took; the message is complete.
     Uncaught,
     /// A stated limit on the size of one thing.
@@ -62,7 +66,7 @@ impl Fault {
 
     /// Whether `guard` and `with-exception-handler` see this fault.
     pub fn can_be_handled(&self) -> bool {
-        use FaultKind::{Error, File, Read, Unbound};
-        matches!(self.kind, Error | File | Read | Unbound(_))
+        use FaultKind::{Error, File, NotAProcedure, OperandCount, Read, Unbound};
+        matches!(self.kind, Error | File | Read | Unbound(_) | NotAProcedure | OperandCount(_))
     }
 }

@@ -165,7 +165,12 @@ impl Emitter<'_> {
             self.bind(variable, value, &clause.body);
         }
         self.inlining.push(Rc::as_ptr(lambda));
+        let outer_caller = self.place.caller;
+        if goal != Goal::Tail && !lambda.built_in {
+            self.place.caller = Some(self.numbered_place());
+        }
         let result = self.expression(&clause.body, goal);
+        self.place.caller = outer_caller;
         self.inlining.pop();
         self.origin = outer_origin;
         if let Some(variables) = outer_variables {

@@ -30,7 +30,7 @@ pub fn compile(world: &mut World, site: Site, clause: u32) -> Result<(), Problem
         site,
         origin: info.origin.clone(),
         variables: FxHashMap::default(),
-        place: PlaceInfo { span: info.span, operand: None },
+        place: PlaceInfo { span: info.span, ..PlaceInfo::HIDDEN },
         inlining: Vec::new(),
         trial: None,
     };

@@ -5,7 +5,8 @@ use reduce_runtime::reducer::Waiter;
 use reduce_runtime::{Fault, FaultKind, describe};
 
 use super::program::program_global;
-use crate::core::{Global, Name};
+use crate::advise::{self, Surroundings};
+use crate::core::Global;
 use crate::error::{ErrorKind, Problem};
 use crate::library;
 use crate::source::Span;
@@ -23,6 +24,22 @@ impl Problem {
 }
 
 impl World {
+    /// The cause of `fault`, with all that the stopped machine can tell. `form` is running.
+    pub fn diagnose(&self, fault: &Fault, form: Span) -> Problem {
+        let mut problem = self.locate(self.explain(fault), form);
+        if let FaultKind::OperandCount(site) = fault.kind {
+            let definition = self.sites[site.index()].span;
+            problem
+                .labels
+                .extend(definition.is_visible().then(|| (definition, "defined here".into())));
+        }
+        // It says more than a name that is spelt nearly the same.
+        if let Some(slip) = self.innermost_place().and_then(|at| advise::slip(self, fault, at)) {
+            problem.help = vec![slip];
+        }
+        problem
+    }
+
     pub fn explain(&self, fault: &Fault) -> Problem {
         let irritants = fault.irritants.iter().map(|&each| describe(&self.machine.context, each));
         let message =
@@ -32,7 +49,12 @@ impl World {
                 Some(entry) => self.unbound(&entry.global),
                 None => Problem::new(ErrorKind::Program, message),
             },
-            FaultKind::Error | FaultKind::File | FaultKind::Read | FaultKind::Uncaught => {
+            FaultKind::Error
+            | FaultKind::File
+            | FaultKind::Read
+            | FaultKind::NotAProcedure
+            | FaultKind::OperandCount(_)
+            | FaultKind::Uncaught => {
                 self.promise_cycle().unwrap_or_else(|| Problem::new(ErrorKind::Program, message))
             }
             FaultKind::SizeLimit | FaultKind::OverBudget => Problem::new(ErrorKind::Limit, message),
@@ -91,7 +113,8 @@ impl World {
     /// The program's own names are preferred to the library's.
     fn near_name(&self, name: &str) -> Option<String> {
         let keywords = self.expander.keywords();
-        let locals = self.locals_near_fault();
+        let around = self.innermost_place().and_then(|place| Surroundings::of(self, place));
+        let locals = around.map_or(Vec::new(), |around| around.locals());
         let defined = self.globals.defined().map(|entry| &*entry.global.name);
         let own = locals.iter().map(|each| &**each).chain(defined);
         let candidates = own
@@ -110,28 +133,11 @@ impl World {
             .map(|(_, near)| near.to_string())
     }
 
-    /// The parameters of the procedures that are written around the innermost place.
-    fn locals_near_fault(&self) -> Vec<Name> {
-        let Some(place) = self.innermost_place() else { return Vec::new() };
-        let around = self.sites.iter().filter(|info| {
-            info.span.source == place.source
-                && info.span.start <= place.start
-                && place.end <= info.span.end
-        });
-        let lambdas = around.filter_map(|info| match &info.code {
-            crate::world::Code::Procedure(lambda) => Some(lambda),
-            _ => None,
-        });
-        let parameters =
-            lambdas.flat_map(|lambda| &lambda.clauses).flat_map(|clause| &clause.parameters);
-        parameters.map(|parameter| parameter.variable.name().clone()).collect()
-    }
-
     fn visible_place(&self, waiter: Waiter) -> Option<PlaceInfo> {
         let place = match waiter {
             Waiter::Step(place) => self.places[place.0 as usize],
             Waiter::Thunk(site) | Waiter::Cycle(site) => {
-                PlaceInfo { span: self.sites[site.index()].span, operand: None }
+                PlaceInfo { span: self.sites[site.index()].span, ..PlaceInfo::HIDDEN }
             }
         };
         place.span.is_visible().then_some(place)
@@ -145,12 +151,22 @@ impl World {
             .find_map(|waiter| Some(self.visible_place(waiter)?.span))
     }
 
-    /// Adds where the machine stopped; and if that is in a delayed operand, where it was forced.
+    /// Adds where the machine stopped, and what was waiting for that.
     pub fn locate(&self, mut problem: Problem, form: Span) -> Problem {
         problem.labels.retain(|(span, _)| span.is_visible());
-        if !problem.labels.is_empty() {
+        if !problem.labels.is_empty()
+            || matches!(problem.kind, ErrorKind::Exit(_) | ErrorKind::PipeClosed)
+        {
             return problem;
         }
+        let mut problem = self.label_stop(problem, form);
+        let shown = Vec::from_iter(problem.labels.iter().map(|&(span, _)| span));
+        problem.notes.extend(self.waiting_calls(form, &shown));
+        problem
+    }
+
+    /// Marks where the machine stopped; and if that is in a delayed operand, where it was forced.
+    fn label_stop(&self, mut problem: Problem, form: Span) -> Problem {
         let waiters = self.machine.backtrace().take(SEARCH_DEPTH);
         let mut waiters =
             waiters.filter_map(|waiter| Some((waiter, self.visible_place(waiter)?))).peekable();

@@ -9,6 +9,7 @@ mod releases;
 mod requests;
 mod session;
 mod shapes;
+mod waiting;
 
 use reduce_runtime::reducer::{Event, Machine};
 use reduce_runtime::{Fault, FaultKind, Site, Value};
@@ -144,7 +145,7 @@ impl Engine {
     /// Gives `fault` to the program's handler, or else ends the evaluation with it.
     fn raise(&mut self, fault: &Fault) -> Result<(), Problem> {
         if !(fault.can_be_handled() && self.has_handler()) {
-            return Err(self.world.locate(self.world.explain(fault), self.current.span));
+            return Err(self.failure(fault));
         }
         let mut irritants = fault.irritants.clone();
         let unbound = match fault.kind {

@@ -1,6 +1,6 @@
 //! What a host needs in order to go on using an engine, one form after another.
 
-use reduce_runtime::Value;
+use reduce_runtime::{Fault, Value};
 
 use super::{Echo, Engine};
 use crate::core::{Global, Name};
@@ -14,6 +14,11 @@ impl Engine {
     pub(crate) fn evaluate(&mut self, form: Syntax, echo: Echo) -> Result<Value, Problem> {
         let reading = Reading { forms: vec![form], language: None, problem: None };
         self.with_room(|engine| engine.run_readings(vec![reading], Openness::Prompt, echo))
+    }
+
+    /// All that can be said of a `fault` that ends the evaluation.
+    pub(super) fn failure(&self, fault: &Fault) -> Problem {
+        self.world.diagnose(fault, self.current.span)
     }
 
     /// Adds to `problem` what only the failed evaluation can tell, and then drops that evaluation.
@@ -43,11 +48,10 @@ impl Engine {
 
     /// The replaced procedure in which a delayed operand has failed, if that is what happened.
     fn superseded_at(&self, problem: &Problem) -> Option<&Name> {
-        let [(place, _), _, ..] = problem.labels[..] else { return None };
-        let surrounds = |span: &Span| {
-            span.source == place.source && (span.start..span.end).contains(&place.start)
-        };
-        self.superseded.iter().find(|(span, _)| surrounds(span)).map(|(_, name)| name)
+        let is_delayed = |(_, label): &(Span, String)| label.contains("delayed operand");
+        let &(place, _) =
+            problem.labels.first().filter(|_| problem.labels.iter().any(is_delayed))?;
+        self.superseded.iter().find(|(span, _)| span.contains(place)).map(|(_, name)| name)
     }
 
     /// Output that cannot be written is reported however the evaluation ended, even by `exit`.

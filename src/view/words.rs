@@ -3,10 +3,9 @@
 use reduce_runtime::{Kind, Site};
 
 use crate::source::Span;
+pub use crate::source::{QUOTED, clipped, cut};
 use crate::world::World;
 
-/// The most characters of source that a sentence quotes.
-pub const QUOTED: usize = 48;
 pub const UNITS: [&str; 7] = ["B", "KiB", "MiB", "GiB", "TiB", "PiB", "EiB"];
 
 /// Three figures and a binary unit, as in `1.50 MiB`.
@@ -35,24 +34,6 @@ pub fn grouped(number: u64) -> String {
         text.push(digit);
     }
     text
-}
-
-/// `text` on one line of at most `most` characters, with nothing that a terminal would obey.
-pub fn clipped(text: &str, most: usize) -> String {
-    let words = text.split_whitespace().flat_map(|word| " ".chars().chain(word.chars())).skip(1);
-    let harmless = words.map(|each| if each.is_control() { '\u{fffd}' } else { each });
-    cut(&String::from_iter(harmless.take(most + 1)), most)
-}
-
-/// At most `most` characters, of which the last is `…` if any are left out.
-pub fn cut(text: &str, most: usize) -> String {
-    let mut characters = text.chars();
-    let mut line: String = characters.by_ref().take(most).collect();
-    if characters.next().is_some() {
-        line.pop();
-        line.push('…');
-    }
-    line
 }
 
 pub fn excerpt(world: &World, span: Span, most: usize) -> Option<String> {

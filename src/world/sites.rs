@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::rc::Rc;
 
-use reduce_runtime::code::{Passing, Signature, SiteDescription};
+use reduce_runtime::code::{Passing, Place, Signature, SiteDescription};
 use reduce_runtime::heap::Root;
 use reduce_runtime::{Site, Value};
 use rustc_hash::FxHashSet;
@@ -81,6 +81,8 @@ pub struct PlaceInfo {
     pub span: Span,
     /// The operand that this is part of, if that is evaluated in place of a thunk.
     pub operand: Option<EarlyOperand>,
+    /// The call that would be waiting for this, if its procedure had not been put in line.
+    pub caller: Option<Place>,
 }
 
 /// An operand that the plain rules would delay. An error in it is shown as if they had.
@@ -91,7 +93,7 @@ pub struct EarlyOperand {
 }
 
 impl PlaceInfo {
-    pub const HIDDEN: PlaceInfo = PlaceInfo { span: Span::HIDDEN, operand: None };
+    pub const HIDDEN: PlaceInfo = PlaceInfo { span: Span::HIDDEN, operand: None, caller: None };
 }
 
 /// Why something cannot run ahead. It reads as "it assigns `x`".

@@ -6,7 +6,7 @@ use crate::code::frame::{Marker, Window};
 use crate::code::profile::Seen;
 use crate::code::program::Clause;
 use crate::code::{Passing, Position, Signature};
-use crate::fault::{Fault, Outcome};
+use crate::fault::{Fault, FaultKind, Outcome};
 use crate::heap::Value;
 
 impl Machine {
@@ -124,7 +124,13 @@ impl Machine {
     fn apply_other(&mut self) -> Outcome<()> {
         match (self.apply_pair, &self.operands[..]) {
             (Some(procedure), [pair, _]) if pair.is_pair() => self.operands.insert(0, procedure),
-            _ => return Err(Fault::error("not a procedure:", &self.operands[..1])),
+            _ => {
+                return Err(Fault::new(
+                    FaultKind::NotAProcedure,
+                    "not a procedure:",
+                    &self.operands[..1],
+                ));
+            }
         }
         Ok(())
     }
@@ -158,7 +164,8 @@ impl Machine {
         let name = site.and_then(|site| self.context.procedure_names.get(&site));
         let name = name.map_or("this procedure".to_string(), |name| format!("`{name}`"));
         let expected = accepted_counts(clauses.iter().map(|clause| &clause.signature));
-        Fault::error(
+        Fault::new(
+            site.map_or(FaultKind::Error, FaultKind::OperandCount),
             format!("wrong number of arguments: {name} takes {expected}, got {count}"),
             &[],
         )
