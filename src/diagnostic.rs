@@ -96,18 +96,27 @@ fn excerpts<'a>(problem: &'a Problem, sources: &'a Sources) -> Vec<Excerpt<'a>> 
 
 /// With the escape codes for colour, which `anstream` takes out where they are not wanted.
 pub fn render(problem: &Problem, sources: &Sources) -> String {
+    render_as(Level::ERROR, problem, sources)
+}
+
+pub fn render_warning(warning: &Problem, sources: &Sources) -> String {
+    render_as(Level::WARNING, warning, sources)
+}
+
+/// The place, if there is one, and the message.
+pub fn summary(problem: &Problem, sources: &Sources) -> String {
+    let position = problem.labels.first().and_then(|&(span, _)| sources.position(span));
+    position.map_or(String::new(), |position| position + ": ") + &problem.message
+}
+
+fn render_as(level: Level, problem: &Problem, sources: &Sources) -> String {
     let excerpts = excerpts(problem, sources).into_iter().enumerate();
-    let group = Level::ERROR
+    let group = level
         .primary_title(printable(&problem.message))
         .elements(excerpts.map(|(index, excerpt)| excerpt.snippet(index == 0)))
         .elements(problem.notes.iter().map(|note| Level::NOTE.message(printable(note))))
         .elements(problem.help.iter().map(|help| Level::HELP.message(printable(help))));
     Renderer::styled().term_width(WIDTH).render(&[group])
-}
-
-pub fn render_warning(message: &str) -> String {
-    let title = Level::WARNING.primary_title(printable(message));
-    Renderer::styled().render(&[annotate_snippets::Group::with_title(title)])
 }
 
 /// Writes to standard error, in colour only for a terminal that wants it. If standard error has

@@ -42,6 +42,11 @@ impl Problem {
         Problem::new(ErrorKind::Program, message).label(span, "")
     }
 
+    /// Something to tell of a program that goes on all the same.
+    pub fn warning(message: impl Into<String>) -> Problem {
+        Problem::new(ErrorKind::Program, message)
+    }
+
     pub fn label(mut self, span: Span, text: impl Into<String>) -> Problem {
         self.labels.push((span, text.into()));
         self

@@ -197,6 +197,13 @@ mod control_c {
     }
 
     #[test]
+    fn says_what_was_waiting_and_offers_the_other_strategy() {
+        let run = interrupt(&[], "(define n 0) (define (spin) (set! n 1) (spin)) (display (spin))");
+        assert_complains(&run, 130, "`(display (spin))` at top level");
+        assert_complains(&run, 130, "--strategy value");
+    }
+
+    #[test]
     fn is_followed_by_statistics() {
         let run = interrupt(&["--gc-stats=json"], "(do () (#f))");
         assert_eq!(run.status, Some(130), "{}", run.errors);

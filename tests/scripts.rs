@@ -8,6 +8,7 @@
 //! | `;; flags: ...` | Arguments put before the file. Several lines mean several runs. |
 //! | `;; exit: N` | The exit status, 0 if absent. |
 //! | `;; stderr: TEXT` | Standard error contains the text, in any letter case. |
+//! | `;; absent: TEXT` | Standard error does not contain it. |
 //! | `;; live: N` | At most N MiB are ever live. It runs without `--gc-stress` and `--ahead always`. |
 //! | `;; stress: no` | Too large for `--gc-stress`. |
 //! | `;; seconds: N` | The run is stopped after N seconds, 60 if absent. |
@@ -136,6 +137,10 @@ impl Script {
         let wanted = self.directives("stderr");
         if let Some(text) = wanted.iter().find(|text| !errors.contains(&text.to_lowercase())) {
             return Err(format!("standard error lacks {text:?}"));
+        }
+        let unwanted = self.directives("absent");
+        if let Some(text) = unwanted.iter().find(|text| errors.contains(&text.to_lowercase())) {
+            return Err(format!("standard error has {text:?}"));
         }
         self.number("live").map_or(Ok(()), |mebibytes| check_live(run, mebibytes))
     }

@@ -1,12 +1,114 @@
 //! Advice for people, which never changes what a program does.
+//!
+//! Most Scheme is written for evaluation by value, and some of its habits go wrong in silence when
+//! operands are delayed. If nobody chose the strategy, an `Adviser` looks for them before the run:
+//! `survey` reads the text, `rehearsal` tries it out, and `habit` says what was found. After a
+//! failure, `slips` looks for a newcomer's mistake at its place.
 
+mod habit;
+mod rehearsal;
 mod slips;
 mod surroundings;
+mod survey;
 
-pub use slips::slip;
+use rustc_hash::FxHashSet;
+pub use slips::{slip, slip_in_name, with_slip_in_text};
 pub use surroundings::Surroundings;
 
 use crate::core::{Expression, Form};
+use crate::error::{ErrorKind, Problem};
+use crate::source::Span;
+use crate::world::World;
+use habit::Habit;
+use rehearsal::{Rehearsal, Roles, Use};
+use survey::Survey;
+
+const MOST_WARNINGS: usize = 3;
+
+/// The steps that a rehearsal may take for each node of the text, and besides those: for each
+/// procedure, and for the top level as a whole. So the work is linear in the size of the program.
+const STEPS_PER_NODE: usize = 12;
+const STEPS_PER_PROCEDURE: usize = 600;
+const STEPS_AT_TOP_LEVEL: usize = 12_000;
+
+#[derive(Default)]
+pub struct Adviser {
+    survey: Survey,
+    roles: Roles,
+    /// The places that have been warned of.
+    warned: FxHashSet<Span>,
+}
+
+impl Adviser {
+    /// The warnings for `forms`, which are about to run in this order. `world` has learnt them.
+    pub fn warnings(
+        &mut self,
+        world: &mut World,
+        forms: &[&Expression],
+        are_printed: bool,
+    ) -> Vec<Problem> {
+        let sizes = Vec::from_iter(forms.iter().map(|form| self.survey.read(world, form)));
+        if !self.survey.has_inner_effects || self.warned.len() == MOST_WARNINGS {
+            forms.iter().for_each(|form| self.survey.define(form));
+            return Vec::new();
+        }
+        let mut habits = self.rehearse_top_level(world, forms, &sizes, are_printed);
+        habits.splice(0..0, self.rehearse_procedures(world, forms));
+        habits.sort_by_key(Habit::place);
+        habits
+            .retain(|habit| self.warned.len() < MOST_WARNINGS && self.warned.insert(habit.place()));
+        habits.iter().map(|habit| habit.warning(&world.files.sources)).collect()
+    }
+
+    /// Offers the other strategy, if what stopped the program could have come of a strict habit.
+    pub fn hint(&self, problem: Problem) -> Problem {
+        let is_failure = !matches!(problem.kind, ErrorKind::Exit(_) | ErrorKind::PipeClosed);
+        if is_failure && self.survey.mutates { problem.help(habit::HINT) } else { problem }
+    }
+
+    /// Follows the program from its start, which shows what its closures and data really are.
+    fn rehearse_top_level(
+        &mut self,
+        world: &mut World,
+        forms: &[&Expression],
+        sizes: &[usize],
+        are_printed: bool,
+    ) -> Vec<Habit> {
+        let is_last_kept = !world.is_closed();
+        let mut rehearsal = Rehearsal::new(world, &self.survey, &mut self.roles);
+        let mut spare = STEPS_AT_TOP_LEVEL;
+        for (index, (form, size)) in forms.iter().zip(sizes).enumerate() {
+            let use_ = match are_printed {
+                true => Use::Printed(form.span),
+                false if is_last_kept && index + 1 == forms.len() => Use::Kept,
+                false => Use::Dropped(form.span),
+            };
+            let own = STEPS_PER_NODE * size;
+            let taken = rehearsal.top_level(form, use_, own + spare / 3);
+            spare = (spare + own).saturating_sub(taken);
+        }
+        rehearsal.finish(spare.max(STEPS_PER_PROCEDURE))
+    }
+
+    /// Tries each procedure alone on unknown operands, which reaches what the top level did not.
+    fn rehearse_procedures(&mut self, world: &mut World, forms: &[&Expression]) -> Vec<Habit> {
+        let is_used = survey::used(world, forms);
+        let (mut habits, mut next) = (Vec::new(), 0);
+        // A procedure is tried with the definitions that are in force when it can first be called.
+        for group in forms.split_inclusive(|form| form.defined_lambda().is_none()) {
+            group.iter().for_each(|form| self.survey.define(form));
+            let used = group.iter().zip(&is_used[next..]).filter(|(_, is_used)| **is_used);
+            for (lambda, size) in used.flat_map(|(form, _)| survey::procedures(form)) {
+                let steps = STEPS_PER_PROCEDURE + STEPS_PER_NODE * size;
+                let mut rehearsal = Rehearsal::new(world, &self.survey, &mut self.roles);
+                rehearsal.procedure(lambda, steps);
+                habits.extend(rehearsal.finish(steps));
+            }
+            next += group.len();
+        }
+        habits
+    }
+}
 
 /// The expressions directly inside, the bodies of a lambda included.
 fn parts(expression: &Expression) -> Vec<&Expression> {

@@ -3,27 +3,76 @@
 use reduce_runtime::{Fault, FaultKind, Kind, Number, Value};
 
 use super::surroundings::Surroundings;
-use crate::core::{Expression, Form, Global, Name, Namespace};
-use crate::read::Datum;
+use crate::core::{Expression, Form, Global, Namespace};
+use crate::error::Problem;
 use crate::source::Span;
 use crate::world::World;
 
 const OPERATORS: [char; 7] = ['+', '-', '*', '/', '=', '<', '>'];
 
-/// What was probably meant at `place`, where `fault` arose.
-pub fn slip(world: &World, fault: &Fault, place: Span) -> Option<String> {
-    if fault.kind == FaultKind::Error {
-        return stream_as_list(world, fault);
-    }
-    let failure = Failure { world, around: Surroundings::of(world, place)? };
+/// What was probably meant where `fault` has stopped the machine.
+pub fn slip(world: &World, fault: &Fault) -> Option<String> {
     match fault.kind {
-        FaultKind::Unbound(root) => failure.unbound(&world.globals.at(root)?.global.name),
-        FaultKind::NotAProcedure => failure.not_a_procedure(),
+        FaultKind::Error => stream_as_list(world, fault),
+        FaultKind::NotAProcedure => Failure::of(world)?.not_a_procedure(),
         FaultKind::OperandCount(_) => {
+            let failure = Failure::of(world)?;
             let (_, operands) = call(failure.around.node())?;
             operands.iter().find_map(|operand| failure.name_before_parenthesis(operand.span))
         }
         _ => None,
+    }
+}
+
+/// What was probably meant by `name`, which has stopped the machine by being unbound.
+pub fn slip_in_name(world: &World, name: &str) -> Option<String> {
+    let failure = Failure::of(world)?;
+    (failure.bound_by_the_same_let(name))
+        .or_else(|| failure.comma(name))
+        .or_else(|| failure.missing_spaces(name))
+        .or_else(|| failure.list_of_names())
+}
+
+/// A form can be malformed because a call on its line is written `f(x)`, which is two operands.
+pub fn with_slip_in_text(world: &World, mut problem: Problem) -> Problem {
+    let slip = problem.labels.first().and_then(|&(place, _)| {
+        let text = &world.files.sources.get(place.source)?.text;
+        let start = text.get(..place.start as usize)?.rfind('\n').map_or(0, |newline| newline + 1);
+        let code = text[start..].split(['\n', ';', '"']).next()?;
+        let mut names = code.match_indices('(').filter_map(|(at, _)| name_that_ends(&code[..at]));
+        names.find(|name| is_procedure(world, name)).map(|name| name_outside(name, "..."))
+    });
+    problem.help.extend(slip);
+    problem
+}
+
+/// The name at the very end of `text`, unless it is the first thing in a list.
+fn name_that_ends(text: &str) -> Option<&str> {
+    let rest =
+        text.trim_end_matches(|each: char| !each.is_whitespace() && !"()[]'`,\"".contains(each));
+    (rest.len() < text.len() && !rest.ends_with(['(', '['])).then(|| &text[rest.len()..])
+}
+
+fn name_outside(name: &str, operands: &str) -> String {
+    format!("a procedure's name goes inside the parentheses: write `({name} {operands})`")
+}
+
+fn program_global(name: &str) -> Global {
+    Global { namespace: Namespace::Program, name: name.into() }
+}
+
+fn is_global(world: &World, name: &str) -> bool {
+    world.globals.is_or_will_be_defined(&program_global(name))
+        || world.files.has_visible_built_in(name)
+}
+
+/// Whether the global `name` holds a procedure. A built-in that has not been fetched counts.
+fn is_procedure(world: &World, name: &str) -> bool {
+    let heap = &world.machine.context.heap;
+    match world.globals.get(&program_global(name)).map(|entry| heap.resolve(heap.root(entry.root)))
+    {
+        None | Some(Value::UNBOUND) => world.files.has_visible_built_in(name),
+        Some(value) => value.is_procedure(),
     }
 }
 
@@ -49,61 +98,34 @@ fn call(expression: &Expression) -> Option<(&Expression, &[Expression])> {
     }
 }
 
+fn is_constant(expression: &Expression) -> bool {
+    matches!(expression.form, Form::Constant(_))
+}
+
 struct Failure<'a> {
     world: &'a World,
     around: Surroundings,
 }
 
 impl Failure<'_> {
+    fn of(world: &World) -> Option<Failure<'_>> {
+        Some(Failure { world, around: Surroundings::of_failure(world)? })
+    }
+
     fn text(&self, span: Span) -> String {
         self.world.files.sources.quotation(span)
     }
 
-    /// `(operator operand ...)`, as it would be written.
-    fn written<'e>(
-        &self,
-        operator: &str,
-        operands: impl IntoIterator<Item = &'e Expression>,
-    ) -> String {
-        let operands = operands.into_iter().map(|operand| format!(" {}", self.text(operand.span)));
-        format!("({operator}{})", String::from_iter(operands))
-    }
-
-    fn is_global(&self, name: &str) -> bool {
-        let global = Global { namespace: Namespace::Program, name: name.into() };
-        self.world.globals.is_or_will_be_defined(&global)
-            || self.world.files.has_visible_built_in(name)
-    }
-
     fn is_bound(&self, name: &str) -> bool {
-        self.around.binder_of(name).is_some() || self.is_global(name)
+        self.around.binder_of(name).is_some() || is_global(self.world, name)
     }
 
-    /// Whether the global `name` holds a procedure. A built-in that has not been fetched counts.
-    fn is_procedure(&self, name: &str) -> bool {
-        let global = Global { namespace: Namespace::Program, name: name.into() };
-        let heap = &self.world.machine.context.heap;
-        match self.world.globals.get(&global).map(|entry| heap.resolve(heap.root(entry.root))) {
-            None | Some(Value::UNBOUND) => self.world.files.has_visible_built_in(name),
-            Some(value) => value.is_procedure(),
-        }
-    }
-
-    fn unbound(&self, name: &Name) -> Option<String> {
-        if self.is_global(name) {
-            return None;
-        }
-        self.bound_by_the_same_let(name)
-            .or_else(|| self.missing_spaces(name))
-            .or_else(|| self.list_of_names())
-    }
-
-    fn bound_by_the_same_let(&self, name: &Name) -> Option<String> {
+    fn bound_by_the_same_let(&self, name: &str) -> Option<String> {
         self.around.steps().find_map(|(outer, inner)| {
             let Form::Let(bindings, _) = &outer.form else { return None };
             let user =
                 bindings.iter().position(|(_, operand)| Expression::ptr_eq(operand, inner))?;
-            let bound = bindings.iter().position(|(each, _)| each.variable.name() == name)?;
+            let bound = bindings.iter().position(|(each, _)| &**each.variable.name() == name)?;
             let cure = if bound < user { "`let*`" } else { "`letrec`, or internal definitions" };
             Some(format!(
                 "this `let` binds `{name}` only in its body, not in its bindings: use {cure}"
@@ -111,23 +133,29 @@ impl Failure<'_> {
         })
     }
 
+    /// `f(1, 2)` and `(f 1, 2)`.
+    fn comma(&self, name: &str) -> Option<String> {
+        let (list, _) = self.around.steps().next().filter(|_| name.ends_with(','))?;
+        let advice = self.name_before_parenthesis(list.span);
+        Some(advice.unwrap_or("operands are separated by spaces, with no commas".into()))
+    }
+
     /// `n-1` or `(n-1)` for `(- n 1)`, and `(*2 x)` for `(* 2 x)`.
     fn missing_spaces(&self, name: &str) -> Option<String> {
-        let is_term = |text: &str| Number::parse(text, 10).is_some() || self.is_bound(text);
-        let is_value =
-            |text: &str| self.around.binder_of(text).is_some() || !self.is_procedure(text);
-        let operands = self.around.operands_of_this_operator();
+        let is_term = |text: &str| {
+            Number::parse(text, 10).is_some()
+                || self.around.binder_of(text).is_some()
+                || is_global(self.world, text) && !is_procedure(self.world, text)
+        };
+        let operands = self.around.operands_of_this_operator().unwrap_or_default();
+        let others =
+            String::from_iter(operands.iter().map(|each| format!(" {}", self.text(each.span))));
         let meant = name.match_indices(OPERATORS).find_map(|(at, operator)| {
-            let (left, right) = (&name[..at], &name[at + 1..]);
-            match (left, operands) {
-                _ if !(is_term(right) && is_value(right)) => None,
-                ("", _) => {
-                    Some(self.written(&format!("{operator} {right}"), operands.unwrap_or(&[])))
-                }
-                (_, None | Some([])) if is_term(left) && is_value(left) => {
-                    Some(format!("({operator} {left} {right})"))
-                }
-                _ => None,
+            match (&name[..at], &name[at + 1..]) {
+                (_, right) if !is_term(right) => None,
+                ("", right) => Some(format!("({operator} {right}{others})")),
+                (left, right) => (operands.is_empty() && is_term(left))
+                    .then(|| format!("({operator} {left} {right})")),
             }
         })?;
         Some(format!("with no spaces, `{name}` is one name: write `{meant}`"))
@@ -135,7 +163,7 @@ impl Failure<'_> {
 
     /// `(apples pears)`, in which no name means anything.
     fn list_of_names(&self) -> Option<String> {
-        let is_unbound = |each: &Expression| matches!(&each.form, Form::Global(global) if !self.is_global(&global.name));
+        let is_unbound = |each: &Expression| matches!(&each.form, Form::Global(global) if !is_global(self.world, &global.name));
         let operands = self.around.operands_of_this_operator()?;
         let (list, _) = self.around.steps().next()?;
         (!operands.is_empty() && operands.iter().all(is_unbound)).then(|| self.unquoted(list.span))
@@ -152,36 +180,38 @@ impl Failure<'_> {
         let place = self.around.node().span;
         let (operator, operands) = call(self.around.node())?;
         // The library's own calls are shown at the program's call of the library.
-        if matches!(&operator.form, Form::Global(global) if self.is_procedure(&global.name)) {
+        if matches!(&operator.form, Form::Global(global) if is_procedure(self.world, &global.name))
+        {
             return None;
         }
         self.name_before_parenthesis(place)
-            .or_else(|| self.infix(operator, operands))
-            .or_else(|| self.hidden_procedure(operator))
+            .or_else(|| self.infix(operator, operands, |name| name.starts_with(OPERATORS)))
             .or_else(|| self.sign_for_operator(operator, operands))
+            .or_else(|| operands.first().and_then(|_| self.hidden_procedure(operator)))
+            .or_else(|| self.infix(operator, operands, |_| operands.len() == 2))
             .or_else(|| self.spare_parentheses(place, operator, operands))
     }
 
     /// `f(3)`, where `list` is the place of `(3)`.
     fn name_before_parenthesis(&self, list: Span) -> Option<String> {
         let before = self.world.files.sources.text(Span { start: 0, end: list.start, ..list })?;
-        let name = before
-            .rsplit(|each: char| each.is_whitespace() || "()[]'`,\"".contains(each))
-            .next()?;
-        let is_operator = before[..before.len() - name.len()].ends_with(['(', '[']);
-        let inside = self.text(list).strip_prefix('(')?.replace(',', "");
-        (!is_operator && self.is_bound(name)).then(|| {
-            format!("a procedure's name goes inside the parentheses: write `({name} {inside}`")
-        })
+        let name = name_that_ends(before).filter(|name| self.is_bound(name))?;
+        let text = self.text(list).replace(',', "");
+        Some(name_outside(name, text.strip_prefix('(')?.strip_suffix(')').unwrap_or("...")))
     }
 
-    fn infix(&self, first: &Expression, others: &[Expression]) -> Option<String> {
+    fn infix(
+        &self,
+        first: &Expression,
+        others: &[Expression],
+        fits: impl Fn(&str) -> bool,
+    ) -> Option<String> {
         let [operator, rest @ ..] = others else { return None };
         let Form::Global(Global { name, .. }) = &operator.form else { return None };
-        let is_infix = self.is_procedure(name) && (rest.len() == 1 || name.starts_with(OPERATORS));
-        is_infix.then(|| match rest {
+        (is_procedure(self.world, name) && fits(name)).then(|| match rest {
             [second] => {
-                format!("the operator comes first: write `{}`", self.written(name, [first, second]))
+                let (first, second) = (self.text(first.span), self.text(second.span));
+                format!("the operator comes first: write `({name} {first} {second})`")
             }
             _ => format!("the operator comes first, as in `({name} a b)`"),
         })
@@ -189,7 +219,7 @@ impl Failure<'_> {
 
     fn hidden_procedure(&self, operator: &Expression) -> Option<String> {
         match &operator.form {
-            Form::Local(variable) if self.is_procedure(variable.name()) => {
+            Form::Local(variable) if is_procedure(self.world, variable.name()) => {
                 let (name, binder) = (variable.name(), self.around.binder_of(variable.name())?);
                 let kind =
                     if matches!(binder.form, Form::Lambda(_)) { "parameter" } else { "variable" };
@@ -198,10 +228,9 @@ impl Failure<'_> {
                     "the {kind} `{name}` ({position}) hides the procedure `{name}`: rename it"
                 ))
             }
-            Form::Global(Global { name, .. }) if self.world.files.has_visible_built_in(name) => {
-                let is_redefined =
-                    self.world.globals.defined().any(|entry| entry.global.name == *name);
-                is_redefined.then(|| {
+            Form::Global(global @ Global { name, .. }) => {
+                let is_defined = self.world.globals.get(global)?.is_defined;
+                (is_defined && self.world.files.has_visible_built_in(name)).then(|| {
                     format!("the program's `{name}` hides the built-in `{name}`: rename it")
                 })
             }
@@ -211,7 +240,6 @@ impl Failure<'_> {
 
     /// `(n -1)` and `(+1 n)`.
     fn sign_for_operator(&self, first: &Expression, others: &[Expression]) -> Option<String> {
-        let is_constant = |each: &Expression| matches!(each.form, Form::Constant(_));
         let [second] = others else { return None };
         let (number, other) = if is_constant(first) { (first, second) } else { (second, first) };
         let (signed, term) = (self.text(number.span), self.text(other.span));
@@ -230,15 +258,14 @@ impl Failure<'_> {
     ) -> Option<String> {
         let is_call = |each: &Expression| self.text(each.span).starts_with('(');
         let inner = self.text(operator.span);
-        let is_atom = matches!(&operator.form, Form::Constant(datum) if !matches!(datum.datum(), Datum::List(..)));
         match operands {
-            [] if is_atom => Some(format!(
+            [] if is_constant(operator) && !inner.starts_with('\'') => Some(format!(
                 "parentheses make a call: write `{inner}`, or `'({inner})` for a list"
             )),
             [] => Some(format!(
                 "parentheses make a call, so this pair is one too many: write `{inner}`"
             )),
-            _ if matches!(operator.form, Form::Constant(_)) => Some(self.unquoted(place)),
+            _ if is_constant(operator) => Some(self.unquoted(place)),
             _ if is_call(operator) && operands.iter().all(is_call) => Some(format!(
                 "this calls the value of `{inner}`: to run expressions in turn, start with `begin`; \
                  to gather their values, with `list`"

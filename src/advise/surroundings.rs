@@ -10,7 +10,9 @@ use crate::world::{Code, World};
 pub struct Surroundings(Vec<Expression>);
 
 impl Surroundings {
-    pub fn of(world: &World, place: Span) -> Option<Surroundings> {
+    /// Around the innermost place in the program at which the machine has stopped.
+    pub fn of_failure(world: &World) -> Option<Surroundings> {
+        let place = world.innermost_place()?;
         let mut sites = Vec::from_iter(world.sites.iter().filter(|info| info.span.contains(place)));
         sites.sort_by_key(|info| Reverse(info.span.end - info.span.start));
         sites.into_iter().find_map(|info| {

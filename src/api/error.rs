@@ -31,12 +31,10 @@ impl Error {
             _ => problem.message.clone(),
         };
         let problem = Problem { message, ..problem.clone() };
-        let position = problem.labels.first().and_then(|&(span, _)| sources.position(span));
-        let position = position.map_or(String::new(), |position| position + ": ");
         let report = diagnostic::render(&problem, sources);
         Error {
             kind: problem.kind,
-            summary: position + &problem.message,
+            summary: diagnostic::summary(&problem, sources),
             report: anstream::adapter::strip_str(&report).to_string(),
         }
     }

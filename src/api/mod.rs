@@ -163,10 +163,12 @@ impl Engine {
         self.inner.world.machine.context.ports.set_error(Box::new(writer));
     }
 
-    /// Hands over each warning about a source, such as a guess at its encoding. Without this,
-    /// warnings are dropped.
-    pub fn on_warning(&mut self, handler: impl FnMut(&str) + 'static) {
-        self.inner.warn = Box::new(handler);
+    /// Hands over each warning about a source, such as a guess at its encoding, or a habit that
+    /// goes wrong by need when no strategy was chosen. Without this, warnings are dropped.
+    pub fn on_warning(&mut self, mut handler: impl FnMut(&str) + 'static) {
+        self.inner.warn = Box::new(move |warning, sources| {
+            handler(&crate::diagnostic::summary(warning, sources))
+        });
     }
 
     /// A handle that can stop this engine.

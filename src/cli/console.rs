@@ -11,8 +11,13 @@ pub fn say(text: &str) {
     diagnostic::tell(&format!("{text}\n"));
 }
 
-pub fn warn(message: &str) {
-    say(&diagnostic::render_warning(message));
+pub fn warn(warning: &Problem, sources: &Sources) {
+    say(&diagnostic::render_warning(warning, sources));
+}
+
+/// Warns of something that has no place in a program.
+pub fn caution(message: &str) {
+    warn(&Problem::warning(message), &Sources::default());
 }
 
 /// Tells of a problem that has no place in a program.

@@ -15,6 +15,8 @@ use crate::world::{PlaceInfo, World};
 /// How far down the stack to look for the program's own code.
 const SEARCH_DEPTH: usize = 1_000_000;
 
+pub(super) const DEFINED_HERE: &str = "defined here";
+
 const HEAP_LIMIT: &str = "out of memory: the heap has reached its limit";
 
 impl Problem {
@@ -31,11 +33,7 @@ impl World {
             let definition = self.sites[site.index()].span;
             problem
                 .labels
-                .extend(definition.is_visible().then(|| (definition, "defined here".into())));
-        }
-        // It says more than a name that is spelt nearly the same.
-        if let Some(slip) = self.innermost_place().and_then(|at| advise::slip(self, fault, at)) {
-            problem.help = vec![slip];
+                .extend(definition.is_visible().then(|| (definition, DEFINED_HERE.into())));
         }
         problem
     }
@@ -55,7 +53,9 @@ impl World {
             | FaultKind::NotAProcedure
             | FaultKind::OperandCount(_)
             | FaultKind::Uncaught => {
-                self.promise_cycle().unwrap_or_else(|| Problem::new(ErrorKind::Program, message))
+                let help = Vec::from_iter(advise::slip(self, fault));
+                self.promise_cycle()
+                    .unwrap_or(Problem { help, ..Problem::new(ErrorKind::Program, message) })
             }
             FaultKind::SizeLimit | FaultKind::OverBudget => Problem::new(ErrorKind::Limit, message),
             FaultKind::HeapLimit => Problem::new(ErrorKind::Limit, HEAP_LIMIT)
@@ -104,6 +104,9 @@ impl World {
         if let Some(advice) = crate::expand::advice_on_unbound(name) {
             return problem.help(advice);
         }
+        if let Some(slip) = advise::slip_in_name(self, name) {
+            return problem.help(slip);
+        }
         match self.near_name(name) {
             Some(near) => problem.help(format!("did you mean `{near}`?")),
             None => problem,
@@ -113,8 +116,7 @@ impl World {
     /// The program's own names are preferred to the library's.
     fn near_name(&self, name: &str) -> Option<String> {
         let keywords = self.expander.keywords();
-        let around = self.innermost_place().and_then(|place| Surroundings::of(self, place));
-        let locals = around.map_or(Vec::new(), |around| around.locals());
+        let locals = Surroundings::of_failure(self).map_or(Vec::new(), |around| around.locals());
         let defined = self.globals.defined().map(|entry| &*entry.global.name);
         let own = locals.iter().map(|each| &**each).chain(defined);
         let candidates = own

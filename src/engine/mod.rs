@@ -17,11 +17,12 @@ use reduce_runtime::{Fault, FaultKind, Site, Value};
 pub use options::{Ahead, Backend, Options, Strategy, Strictness, check_max_heap};
 pub use program::{Echo, Input, print_length};
 
+use crate::advise::Adviser;
 use crate::core::Name;
 use crate::emit;
 use crate::error::{ErrorKind, Problem};
 use crate::read::Syntax;
-use crate::source::Span;
+use crate::source::{Sources, Span};
 use crate::world::{Request, World};
 
 /// The Rust stack that the compiler needs for the deepest nesting, and native code for its window.
@@ -59,12 +60,16 @@ pub trait Observer {
 /// A procedure that the host wrote. Its operands are forced, but not what they hold.
 pub type HostProcedure = Box<dyn FnMut(&mut World, &[Value]) -> reduce_runtime::Outcome>;
 
+pub type WarningHandler = Box<dyn FnMut(&Problem, &Sources)>;
+
 pub struct Engine {
     pub(crate) world: World,
     pub(crate) observer: Option<Box<dyn Observer>>,
     pub(crate) host_procedures: Vec<HostProcedure>,
     /// Takes each warning about a text, before that text runs.
-    pub(crate) warn: Box<dyn FnMut(&str)>,
+    pub(crate) warn: WarningHandler,
+    /// It is there only while nobody has chosen the strategy.
+    adviser: Option<Adviser>,
     options: Options,
     /// The first program fixes the rules.
     has_started: bool,
@@ -92,7 +97,8 @@ impl Engine {
             world: World::new(machine, options.rules(None)),
             observer: None,
             host_procedures: Vec::new(),
-            warn: Box::new(|_| {}),
+            warn: Box::new(|_, _| {}),
+            adviser: options.strategy.is_none().then(Adviser::default),
             options,
             has_started: false,
             loaded: Vec::new(),

@@ -6,6 +6,7 @@ use reduce_runtime::Value;
 
 use super::releases::Release;
 use super::{Engine, Observation};
+use crate::advise;
 use crate::core::{Expression, Form, Global, Namespace};
 use crate::error::{ErrorKind, Problem};
 use crate::expand::is_import;
@@ -91,12 +92,13 @@ impl Engine {
 
     /// The first call chooses the rules for good, because compiled procedures carry them.
     pub(crate) fn fix_rules(&mut self, language: Option<Language>) {
+        self.adviser.take_if(|_| language.is_some() && !self.has_started);
         let present = self.world.rules;
         let wanted = Rules { traced: present.traced, ..self.options.rules(language) };
         if !std::mem::replace(&mut self.has_started, true) {
             self.world.rules = wanted;
         } else if language.is_some() && wanted != present {
-            (self.warn)(
+            self.caution(
                 "this program's `#lang` or `import` asks for other rules than those in force, which stay",
             );
         }
@@ -115,13 +117,14 @@ impl Engine {
         while !pending.is_empty() {
             let batch = self.expand_ahead(&mut pending);
             self.pass_on_warnings();
+            self.advise(&Vec::from_iter(forms(&batch)), echo);
             last = self.run_batch(batch, echo)?;
         }
         Ok(last)
     }
 
     pub(super) fn pass_on_warnings(&mut self) {
-        self.world.files.warnings.drain(..).for_each(|warning| (self.warn)(&warning));
+        std::mem::take(&mut self.world.files.warnings).iter().for_each(|each| self.caution(each));
     }
 
     /// Expands as much as can be known before any of it runs. Where code can arrive at run time,
@@ -190,7 +193,9 @@ impl Engine {
                 Item::Expanded(form, depth) => {
                     self.run_form(form, if *depth == 0 { echo } else { Echo::Off })
                 }
-                Item::Failed(problem) => Err(problem.clone()),
+                Item::Failed(problem) => {
+                    Err(advise::with_slip_in_text(&self.world, problem.clone()))
+                }
                 Item::Unexpanded(..) => unreachable!("a batch is expanded"),
             };
             last = result.inspect_err(|_| self.cancel(&batch[position..]))?;

@@ -2,11 +2,11 @@
 
 use reduce_runtime::{Fault, Value};
 
+use super::explain::DEFINED_HERE;
 use super::{Echo, Engine};
-use crate::core::{Global, Name};
+use crate::core::{Expression, Global, Name};
 use crate::error::{ErrorKind, Problem};
 use crate::read::{Reading, Syntax};
-use crate::source::Span;
 use crate::world::Openness;
 
 impl Engine {
@@ -18,7 +18,20 @@ impl Engine {
 
     /// All that can be said of a `fault` that ends the evaluation.
     pub(super) fn failure(&self, fault: &Fault) -> Problem {
-        self.world.diagnose(fault, self.current.span)
+        let problem = self.world.diagnose(fault, self.current.span);
+        self.adviser.iter().fold(problem, |problem, adviser| adviser.hint(problem))
+    }
+
+    /// Warns of strict habits in `forms`, which are about to run.
+    pub(super) fn advise(&mut self, forms: &[&Expression], echo: Echo) {
+        let Some(adviser) = &mut self.adviser else { return };
+        for warning in adviser.warnings(&mut self.world, forms, echo != Echo::Off) {
+            (self.warn)(&warning, &self.world.files.sources);
+        }
+    }
+
+    pub(super) fn caution(&mut self, message: &str) {
+        (self.warn)(&Problem::warning(message), &self.world.files.sources);
     }
 
     /// Adds to `problem` what only the failed evaluation can tell, and then drops that evaluation.
@@ -48,9 +61,8 @@ impl Engine {
 
     /// The replaced procedure in which a delayed operand has failed, if that is what happened.
     fn superseded_at(&self, problem: &Problem) -> Option<&Name> {
-        let is_delayed = |(_, label): &(Span, String)| label.contains("delayed operand");
-        let &(place, _) =
-            problem.labels.first().filter(|_| problem.labels.iter().any(is_delayed))?;
+        let mut places = problem.labels.iter().filter(|(_, label)| label != DEFINED_HERE);
+        let (&(place, _), _forced) = places.next().zip(places.next())?;
         self.superseded.iter().find(|(span, _)| span.contains(place)).map(|(_, name)| name)
     }
 

@@ -17,27 +17,10 @@ struct Waiting {
     frames: usize,
 }
 
-/// Each place once, in order of its innermost frame.
-#[derive(Default)]
-struct Tally {
-    places: Vec<Waiting>,
-    positions: FxHashMap<Span, usize>,
-}
-
-impl Tally {
-    fn count(&mut self, span: Span) {
-        let position = *self.positions.entry(span).or_insert(self.places.len());
-        match self.places.get_mut(position) {
-            Some(waiting) => waiting.frames += 1,
-            None => self.places.push(Waiting { span, frames: 1 }),
-        }
-    }
-}
-
 impl World {
     /// A list of the waiting calls down to the top-level `form`, unless `shown` says it all.
     pub(super) fn waiting_calls(&self, form: Span, shown: &[Span]) -> Option<String> {
-        let mut places = self.tally().places;
+        let mut places = self.waiting_places();
         places.retain(|each| each.span != form && (each.frames > 1 || !shown.contains(&each.span)));
         let is_form_shown = shown.iter().any(|&span| form.contains(span));
         if places.is_empty() && (is_form_shown || !form.is_visible()) {
@@ -57,25 +40,43 @@ impl World {
         Some(lines.join("\n"))
     }
 
-    fn tally(&self) -> Tally {
-        let (mut tally, mut inner) = (Tally::default(), Span::HIDDEN);
-        for waiter in self.machine.backtrace() {
-            match waiter {
-                Waiter::Step(place) => self.with_callers(place).for_each(|span| {
-                    inner = span;
-                    tally.count(span);
-                }),
-                // An operand that ends in a call is on the stack only as its thunk.
-                Waiter::Thunk(site) => {
-                    let span = self.sites[site.index()].span;
-                    if span.is_visible() && span != inner {
-                        tally.count(span);
-                    }
+    /// Each place once, in order of its innermost frame.
+    fn waiting_places(&self) -> Vec<Waiting> {
+        let (mut places, mut positions) = (Vec::<Waiting>::new(), FxHashMap::default());
+        for (waiter, frames) in self.tally() {
+            let (spans, is_thunk) = match waiter {
+                Waiter::Step(place) => (self.with_callers(place).collect(), false),
+                Waiter::Thunk(site) | Waiter::Cycle(site) => {
+                    (vec![self.sites[site.index()].span], true)
                 }
-                Waiter::Cycle(_) => {}
+            };
+            for span in spans.into_iter().filter(|span| span.is_visible()) {
+                let position = *positions.entry(span).or_insert(places.len());
+                match places.get_mut(position) {
+                    // A thunk is counted only if it ended in a call, and so has no frame of its own.
+                    Some(waiting) => waiting.frames += if is_thunk { 0 } else { frames },
+                    None => places.push(Waiting { span, frames }),
+                }
             }
         }
-        tally
+        places
+    }
+
+    /// Each waiter once, with its number of frames. There can be hundreds of millions of those.
+    fn tally(&self) -> Vec<(Waiter, usize)> {
+        let index = |waiter| match waiter {
+            Waiter::Step(place) => place.0 as usize,
+            Waiter::Thunk(site) | Waiter::Cycle(site) => self.places.len() + site.index(),
+        };
+        let (mut order, mut frames) = (Vec::new(), vec![0; self.places.len() + self.sites.len()]);
+        for waiter in self.machine.backtrace().filter(|each| !matches!(each, Waiter::Cycle(_))) {
+            let count = &mut frames[index(waiter)];
+            if *count == 0 {
+                order.push(waiter);
+            }
+            *count += 1;
+        }
+        order.into_iter().map(|waiter| (waiter, frames[index(waiter)])).collect()
     }
 
     /// The source of `place`, and then of the calls that would be frames if they were not in line.
@@ -83,7 +84,6 @@ impl World {
         let info = |place: Place| self.places[place.0 as usize];
         std::iter::successors(Some(info(place)), move |inner| inner.caller.map(info))
             .map(|each| each.span)
-            .filter(|span| span.is_visible())
     }
 
     fn line_for(&self, Waiting { span, frames }: &Waiting, form: Span) -> String {

@@ -73,7 +73,7 @@ impl Editor {
                 Err(ReadlineError::Io(error))
                     if error.kind() == std::io::ErrorKind::InvalidData =>
                 {
-                    console::warn("the entry was dropped, because it is not UTF-8");
+                    console::caution("the entry was dropped, because it is not UTF-8");
                 }
                 Err(error) => return Err(unusable(error)),
             }
@@ -96,7 +96,7 @@ impl Editor {
             && let Some(path) = &self.history
             && let Err(error) = self.lines.append_history(path)
         {
-            console::warn(&format!("cannot save the history in {}: {error}", path.display()));
+            console::caution(&format!("cannot save the history in {}: {error}", path.display()));
             self.history = None;
         }
     }
