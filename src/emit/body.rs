@@ -33,7 +33,9 @@ impl Emitter<'_> {
         }
         match &info.code {
             Code::Procedure(lambda) => self.clause(&lambda.clauses[clause], clause, parameters),
-            Code::Delayed(expression) if self.is_traced() => self.traced_thunk(itself, expression),
+            Code::Delayed(expression) if self.lookup.world.rules.traced => {
+                self.traced_thunk(itself, expression)
+            }
             Code::Delayed(expression) => _ = self.expression(expression, Goal::Tail),
             Code::TopLevel(form) => self.top_level(form),
             Code::None => unreachable!("only a site with clauses is compiled"),
@@ -89,11 +91,13 @@ impl Emitter<'_> {
     fn clause(&mut self, clause: &Clause, index: usize, mut operands: Vec<Operand>) {
         // A caller that did not know this procedure may have delayed a strict operand.
         let dialect = self.origin.dialect;
-        for (parameter, operand) in clause.parameters.iter().zip(&mut operands) {
+        for (position, parameter) in clause.parameters.iter().enumerate() {
             if self.lookup.world.rules.passing(parameter.declaration, dialect) == Passing::Value {
-                *operand = self.force(*operand);
+                self.trace_entry(index, &operands, Some(position));
+                operands[position] = self.force(operands[position]);
             }
         }
+        self.trace_entry(index, &operands, Some(clause.parameters.len()));
         if let (Some(_), Some(rest)) = (&clause.rest, operands.last_mut()) {
             let primitive = self.wrapped_primitive();
             let world = &self.lookup.world;
@@ -105,6 +109,7 @@ impl Emitter<'_> {
             }
             self.code.assume_evaluated(*rest);
             if let Some(primitive) = primitive {
+                self.trace_entry(index, &operands, None);
                 return self.spread(primitive, &operands);
             }
         }
@@ -128,7 +133,11 @@ impl Emitter<'_> {
             self.compute(Operation::Allocate(Kind::Pair, Site::NONE), &[first, rest])
         });
         self.note_effects_of(primitive);
-        self.run(Operation::Control(Control::ApplyPrimitive(primitive)), list.as_slice());
+        let apply = Operation::Control(Control::ApplyPrimitive(primitive));
+        match list.filter(|_| self.traces_primitives() && !primitive.name.starts_with('%')) {
+            Some(list) => self.traced_spread(primitive, apply, list),
+            None => self.run(apply, list.as_slice()),
+        }
     }
 
     fn top_level(&mut self, form: &Expression) {

@@ -109,7 +109,7 @@ impl Emitter<'_> {
         operands: &[Expression],
         goal: Goal,
     ) -> Operand {
-        if self.is_traced() && !primitive.name.starts_with('%') {
+        if self.traces_primitives() && !primitive.name.starts_with('%') {
             let result = self.traced_primitive(primitive, call, operands);
             return self.deliver(result, goal);
         }

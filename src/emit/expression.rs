@@ -19,7 +19,9 @@ impl Emitter<'_> {
             return UNSPECIFIED;
         }
         let mark = self.code.next;
-        let result = self.at(expression.span, |this| this.form(expression, goal));
+        let result = self.at(expression.span, |this| {
+            this.followed(expression, goal, |this, goal| this.form(expression, goal))
+        });
         self.code.release(mark, result);
         result
     }

@@ -33,6 +33,7 @@ pub fn compile(world: &mut World, site: Site, clause: u32) -> Result<(), Problem
         place: PlaceInfo { span: info.span, ..PlaceInfo::HIDDEN },
         inlining: Vec::new(),
         trial: None,
+        trail: trace::Trail::default(),
     };
     emitter.body(&info, clause as usize);
     let forced_first = emitter.forced_prefixes(&info, clause as usize);
@@ -92,6 +93,7 @@ struct Emitter<'a> {
     /// The procedures whose bodies are being emitted in place of a call.
     inlining: Vec<*const Lambda>,
     trial: Option<Trial>,
+    trail: trace::Trail,
 }
 
 /// An index or a count, as an operand.
@@ -128,7 +130,10 @@ impl Emitter<'_> {
         if !is_cheap {
             self.spoil();
         }
-        let place = self.numbered_place();
+        let place = match self.lookup.world.rules.traced {
+            true => self.traced_place(operation, operands),
+            false => self.numbered_place(),
+        };
         self.code.push(operation, destination, operands, place);
     }
 
@@ -161,6 +166,7 @@ impl Emitter<'_> {
         self.code.next = register;
         let target = Operand::Register(self.code.fresh());
         if value != target {
+            self.trail.note_move(value, target);
             self.emit(Operation::Move, Some(register), &[value]);
         }
         target

@@ -91,6 +91,10 @@ impl Emitter<'_> {
 
     /// What the parameter gets: a value, a thunk, or whichever of them a variable holds.
     pub(super) fn operand(&mut self, operand: &Expression, passing: Passing) -> Operand {
+        self.followed(operand, Goal::Evaluate, |this, _| this.pass(operand, passing))
+    }
+
+    fn pass(&mut self, operand: &Expression, passing: Passing) -> Operand {
         let can_change = passing != Passing::Value && self.lookup.can_change(operand);
         let mark = self.code.next;
         let result = match (&operand.form, passing) {

@@ -37,8 +37,7 @@ pub enum Observation<'a> {
     Result(Value),
     /// A full collection has added a sample; see `Watch::samples`.
     Sampled,
-    /// The rest need `Rules::traced`, and are of the program's own code. This thunk, or the
-    /// procedure of a promise, was just made.
+    /// The rest need `Rules::traced`. This thunk, or the procedure of a promise, was just made.
     Delayed(Value),
     /// This is about to be forced. It may be a value or an indirection already.
     Needed(Value),
@@ -50,6 +49,14 @@ pub enum Observation<'a> {
     Called { site: Site, clause: usize, operands: &'a [Value] },
     /// The primitive that this symbol names has returned.
     Applied { name: Value, result: Value, operands: &'a [Value] },
+    /// The innermost expression is about to be reduced. `procedure` is what it calls, or else
+    /// unspecified: for a primitive, a conditional, a `let` or an assignment.
+    Reducing {
+        #[expect(dead_code)]
+        procedure: Value,
+    },
+    /// A top-level form has this result, which it is about to return or to name.
+    Reached(#[expect(dead_code)] Value),
 }
 
 pub trait Observer {

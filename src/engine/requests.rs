@@ -40,7 +40,10 @@ impl Engine {
             | Request::Entered
             | Request::Finished
             | Request::Called
-            | Request::Applied => self.trace(request, operands).map(|()| Value::UNSPECIFIED),
+            | Request::Applied
+            | Request::Spread
+            | Request::Reducing
+            | Request::Reached => self.trace(request, operands).map(|()| Value::UNSPECIFIED),
         };
         match answer {
             Ok(value) => self.world.machine.answer(value),
@@ -57,6 +60,7 @@ impl Engine {
     /// Passes a step of a trace on to the observer.
     fn trace(&mut self, request: Request, operands: &[Value]) -> Result<(), Problem> {
         let site = |operand: Value| self.world.sites[number(operand)].site;
+        let spread: Vec<Value>;
         let observation = match (request, operands) {
             (Request::Delayed, &[thunk]) => Observation::Delayed(thunk),
             (Request::Needed, &[value]) => Observation::Needed(value),
@@ -73,6 +77,12 @@ impl Engine {
             (Request::Applied, &[name, result, ref operands @ ..]) => {
                 Observation::Applied { name, result, operands }
             }
+            (Request::Spread, &[name, result, list]) => {
+                spread = self.world.machine.context.heap.elements(list).collect();
+                Observation::Applied { name, result, operands: &spread }
+            }
+            (Request::Reducing, &[procedure, ..]) => Observation::Reducing { procedure },
+            (Request::Reached, &[value]) => Observation::Reached(value),
             _ => unreachable!("`emit::trace` makes no such request"),
         };
         self.observe(observation)

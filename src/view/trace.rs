@@ -71,12 +71,20 @@ pub struct Tracer {
 impl Tracer {
     /// The steps that `observation` amounts to.
     pub fn follow(&mut self, world: &World, observation: Observation) -> Vec<Step> {
+        let heap = &world.machine.context.heap;
+        let is_built_in = |thunk| {
+            heap.site_of(thunk).is_some_and(|site| !world.sites[site.index()].span.is_visible())
+        };
         match observation {
+            Observation::Delayed(thunk) | Observation::Entered { thunk, .. }
+                if is_built_in(thunk) => {}
+            Observation::Finished { thunk, .. } if !self.numbers.contains_key(&thunk) => {}
             Observation::Form(span) => {
                 self.forcing.clear();
                 self.form = Some(span);
             }
             Observation::Sampled | Observation::Result(_) => {}
+            Observation::Reducing { .. } | Observation::Reached(_) => {}
             Observation::Finished { thunk, value } => self.finished(world, thunk, value),
             _ => {
                 self.leave_abandoned(world);

@@ -53,10 +53,16 @@ pub enum Request {
     Called,
     /// The name of a primitive, its result, and its operands.
     Applied,
+    /// The same, with the operands in a list.
+    Spread,
+    /// The procedure, if the innermost expression is a call of one; and what else that reduces.
+    Reducing,
+    /// The result of a top-level form.
+    Reached,
 }
 
 impl Request {
-    const ALL: [Request; 15] = [
+    const ALL: [Request; 18] = [
         Request::Define,
         Request::CountEntry,
         Request::Expand,
@@ -72,6 +78,9 @@ impl Request {
         Request::Finished,
         Request::Called,
         Request::Applied,
+        Request::Spread,
+        Request::Reducing,
+        Request::Reached,
     ];
 
     pub fn control(self) -> Control {

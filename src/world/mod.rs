@@ -4,6 +4,7 @@
 mod built_in;
 mod facts;
 mod files;
+mod focus;
 mod globals;
 mod lookup;
 mod rules;
@@ -14,6 +15,7 @@ use std::rc::Rc;
 pub use built_in::{BuiltIn, Request, built_in_name};
 pub use facts::{Facts, Openness};
 pub use files::{Files, source_bytes};
+pub use focus::{Entry, Focus, Level};
 pub use globals::Globals;
 pub use lookup::{Callee, KnownClause, Lookup};
 use reduce_runtime::heap::Root;
@@ -46,6 +48,8 @@ pub struct World {
     pub sites: Vec<Rc<SiteInfo>>,
     pub places: Vec<PlaceInfo>,
     pub obstacles: Vec<ObstacleInfo>,
+    /// For the places of traced code.
+    pub focuses: FxHashMap<reduce_runtime::code::Place, Focus>,
     site_keys: FxHashMap<sites::Key, Site>,
     static_closures: FxHashMap<Site, reduce_runtime::Value>,
     built_ins: FxHashMap<Site, BuiltIn>,
@@ -69,6 +73,7 @@ impl World {
             sites: vec![Rc::default()],
             places: vec![PlaceInfo::HIDDEN],
             obstacles: Vec::new(),
+            focuses: FxHashMap::default(),
             site_keys: FxHashMap::default(),
             static_closures: FxHashMap::default(),
             built_ins: FxHashMap::default(),

@@ -11,6 +11,7 @@ use std::{io, mem};
 use rustc_hash::FxHashSet;
 
 use super::globals::Reach;
+use super::recording::{Motion, Witness};
 use super::{Counts, Roots};
 use crate::code::frame::Descriptor;
 use crate::heap::remembered::Remembered;
@@ -49,7 +50,7 @@ struct Large {
     unscanned: Vec<Value>,
 }
 
-struct Copier<'a, const FULL: bool> {
+struct Copier<'a, const FULL: bool, W> {
     /// The nodes that stay young if they live.
     newborn: Range,
     condemned_young: Range,
@@ -62,6 +63,7 @@ struct Copier<'a, const FULL: bool> {
     remembered: Remembered,
     reach: Reach<'a>,
     selectors_removed: u64,
+    witness: W,
 }
 
 /// Collects the young spaces, and the old one too if `FULL`. Returns the bytes copied. `spare` is
@@ -70,6 +72,7 @@ pub(super) fn collect<const FULL: bool>(
     roots: &mut Roots,
     counts: &mut Counts,
     spare: usize,
+    witness: impl Witness,
 ) -> io::Result<usize> {
     let heap = &mut *roots.heap;
     // Copying makes no check, so each target is given room for all that could be sent to it.
@@ -83,7 +86,7 @@ pub(super) fn collect<const FULL: bool>(
     }
     let target = |space: Space| Target { space, scanned: space.top };
     let range = Range::over(&heap.large.space, &heap.large.space);
-    let mut copier = Copier::<FULL> {
+    let mut copier = Copier::<FULL, _> {
         newborn: if can_age { nursery } else { Range { start: 0, bytes: 0 } },
         large: Large { range, marked: FxHashSet::default(), unscanned: Vec::new() },
         condemned_young: Range::over(&heap.nursery, &heap.survivors),
@@ -95,12 +98,14 @@ pub(super) fn collect<const FULL: bool>(
         remembered: heap.remembered,
         reach: Reach::new(roots.program, counts.major_collections as u32 + 1),
         selectors_removed: 0,
+        witness,
     };
     let stack = &mut *roots.stack;
     let bottom = if FULL { stack.space.start } else { stack.clean };
     // SAFETY: the machine is at rest, so the stack is whole frames, and `clean` lies between two.
     stack.clean = unsafe { copier.scan_stack(bottom, stack.space.top) };
-    roots.dynamic.iter_mut().for_each(|list| *list = copier.evacuate(*list, false));
+    // SAFETY: each of these holds a value.
+    roots.dynamic.iter_mut().for_each(|list| unsafe { copier.scan_slot::<false>(list) });
     // What the program is working on goes first, so that it ages and is not promoted at once.
     copier.drain();
     if FULL {
@@ -115,7 +120,7 @@ pub(super) fn collect<const FULL: bool>(
     Ok(copied)
 }
 
-impl<const FULL: bool> Copier<'_, FULL> {
+impl<const FULL: bool, W: Witness> Copier<'_, FULL, W> {
     #[inline(always)]
     fn is_condemned(&self, node: *mut Value) -> bool {
         self.condemned_young.holds(node) || (FULL && self.condemned_old.holds(node))
@@ -141,7 +146,10 @@ impl<const FULL: bool> Copier<'_, FULL> {
             }
             let word = value.first_word();
             value = match Header::of(word) {
-                None => word,
+                None => {
+                    self.witness.note(value, Motion::Passed(word));
+                    word
+                }
                 Some(header) if header.is_selector() && self.select(value, header) => value,
                 Some(header) => return self.copy(value, header, promote),
             };
@@ -181,6 +189,7 @@ impl<const FULL: bool> Copier<'_, FULL> {
             }
             node.write(moved);
         }
+        self.witness.note(value, Motion::Copied(moved));
         moved
     }
 
@@ -207,6 +216,7 @@ impl<const FULL: bool> Copier<'_, FULL> {
     /// `slot` holds a value. `OLD` says that it lies outside the young spaces.
     #[inline(always)]
     unsafe fn scan_slot<const OLD: bool>(&mut self, slot: *mut Value) {
+        self.witness.visit(slot);
         // SAFETY: the caller's promise.
         let value = self.evacuate(unsafe { *slot }, OLD && !FULL);
         // SAFETY: the caller's promise.

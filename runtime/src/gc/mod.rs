@@ -13,6 +13,7 @@
 mod copy;
 mod globals;
 pub(crate) mod piles;
+pub mod recording;
 mod statistics;
 pub(crate) mod survey;
 mod verify;
@@ -71,6 +72,9 @@ pub struct Collector {
     old_limit: usize,
     allocated_at_full: u64,
     is_postponed: bool,
+    /// Stop with `Event::Sampled` in place of the next collection, so that the host can record it.
+    pub hands_over: bool,
+    pub(crate) recording: Option<recording::Recording>,
 }
 
 impl Collector {
@@ -85,6 +89,8 @@ impl Collector {
             old_limit: OLD_ALLOWANCE,
             allocated_at_full: 0,
             is_postponed: false,
+            hands_over: false,
+            recording: None,
         };
         collector.resize_nursery(heap, LEAST_NURSERY);
         collector
@@ -227,7 +233,12 @@ impl Collector {
         roots.heap.clear_returned_roots();
         roots.heap.stack_bytes = roots.stack.space.bytes();
         let spare = self.spare_bytes(roots.heap).min(self.old_limit.max(LEAST_KEPT));
-        let copied = copy::collect::<FULL>(roots, &mut self.counts, spare);
+        let copied = match &mut self.recording {
+            Some(recording) if FULL => {
+                copy::collect::<true>(roots, &mut self.counts, spare, recording)
+            }
+            _ => copy::collect::<FULL>(roots, &mut self.counts, spare, ()),
+        };
         let copied = copied.map_err(|_| Fault::heap_limit())?;
         self.counts.bytes_allocated +=
             allocated as u64 + mem::take(&mut roots.heap.large.allocated);

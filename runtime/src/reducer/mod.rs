@@ -9,6 +9,7 @@ mod backtrace;
 mod call;
 mod continuation;
 mod force;
+mod inspect;
 mod interpret;
 mod pile;
 mod poll;
@@ -22,6 +23,7 @@ use std::sync::atomic::AtomicBool;
 
 pub use ahead::{AheadMode, Setback};
 pub use backtrace::Waiter;
+pub use inspect::Activation;
 pub(crate) use poll::Interruption;
 pub use tiers::Compiling;
 

@@ -115,6 +115,9 @@ impl Machine {
     }
 
     fn collect(&mut self) -> Option<Interruption> {
+        if std::mem::take(&mut self.collector.hands_over) {
+            return Some(Interruption::Sampled);
+        }
         let (collector, mut roots) = self.roots();
         let live = match collector.collect(&mut roots) {
             Ok(live) => live?,
