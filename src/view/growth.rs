@@ -40,18 +40,20 @@ impl Growth {
     }
 
     fn of(world: &World, survey: &Survey) -> Option<Growth> {
-        let live = survey.heap_bytes + survey.stack_bytes;
+        let live = survey.heap_bytes + survey.stack_bytes + survey.code_bytes;
         let nodes = survey.shares.iter().take(MOST_PARTS).map(|share| Part {
             what: words::allocation(world, share.site, share.kind),
             bytes: share.bytes,
         });
         let stack = Part { what: stack(world, survey.deepest), bytes: survey.stack_bytes };
+        let code =
+            Part { what: "compiled code, which is never freed".into(), bytes: survey.code_bytes };
         let holders = survey.holders.iter().take(MOST_PARTS);
         let holders = holders.map(|&(each, bytes)| Part { what: holder(world, each), bytes });
         let piles = survey.piles.iter().filter_map(|&site| not_ahead(world, site));
         (live >= LEAST_EXPLAINED).then(|| Growth {
             live,
-            filled_by: largest(nodes.chain([stack]), live),
+            filled_by: largest(nodes.chain([stack, code]), live),
             held_by: largest(holders, live),
             not_ahead: piles.take(MOST_PARTS).collect(),
         })

@@ -11,6 +11,8 @@ mod datum;
 mod evaluate;
 mod generate;
 mod primitives;
+#[path = "../support/seeds.rs"]
+mod seeds;
 mod shrink;
 #[path = "../support/mod.rs"]
 mod support;
@@ -20,11 +22,11 @@ mod value;
 
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
-use std::{env, fs, process, thread};
+use std::{fs, process, thread};
 
 use datum::Datum;
 use evaluate::{Evaluator, Rules, Stop};
-use libtest_mimic::{Arguments, Failed, Trial};
+use libtest_mimic::Failed;
 use syntax::Passing;
 
 const MODES: &[&str] = &[
@@ -57,20 +59,10 @@ struct Verdict {
 }
 
 fn main() -> process::ExitCode {
-    let first = setting("REDUCE_FIRST_SEED", 0);
-    let seeds = first..first + setting("REDUCE_SEEDS", 100);
-    let trials = seeds.map(|seed| {
-        Trial::test(format!("seed-{seed}"), move || {
-            let roomy = thread::Builder::new().stack_size(STACK_BYTES);
-            roomy.spawn(move || check(seed))?.join().map_err(|_| "the plain evaluator panicked")?
-        })
-    });
-    libtest_mimic::run(&Arguments::from_args(), trials.collect()).exit_code()
-}
-
-fn setting(name: &str, default: u64) -> u64 {
-    let parse = |text: String| text.parse().unwrap_or_else(|_| panic!("{name} takes a number"));
-    env::var(name).map_or(default, parse)
+    seeds::run(100, |seed| {
+        let roomy = thread::Builder::new().stack_size(STACK_BYTES);
+        roomy.spawn(move || check(seed))?.join().map_err(|_| "the plain evaluator panicked")?
+    })
 }
 
 fn check(seed: u64) -> Result<(), Failed> {

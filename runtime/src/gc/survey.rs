@@ -32,6 +32,7 @@ pub enum Holder {
 pub struct Survey {
     pub heap_bytes: usize,
     pub stack_bytes: usize,
+    pub code_bytes: usize,
     /// Largest first.
     pub shares: Vec<Share>,
     /// Largest first. What several hold counts for the first: globals, then older frames.
@@ -62,6 +63,7 @@ pub(crate) fn take(roots: &Roots) -> Survey {
     Survey {
         heap_bytes: heap.kept_bytes(),
         stack_bytes: roots.stack.space.bytes(),
+        code_bytes: heap.code_bytes(),
         shares: shares(heap),
         holders: holders(roots),
         deepest: deepest(roots.stack.words()),

@@ -38,7 +38,8 @@ fn type_part(heap: &Heap, record_type: Value, part: usize) -> Outcome {
 }
 
 fn is_instance(context: &mut Context, operands: &[Value]) -> Outcome {
-    Ok(Value::boolean(type_of(&context.heap, operands[0]) == operands[1]))
+    let fields = context.heap.fields(operands[0], Kind::Record);
+    Ok(Value::boolean(fields.is_some_and(|fields| context.heap.resolve(fields[0]) == operands[1])))
 }
 
 /// The fields of a record of the right type. The operands start with the record and the type, and

@@ -1,0 +1,155 @@
+//! Code as a host gives it to the machine: what is refused, and that a primitive, its shortcut and
+//! its native code always agree.
+
+use reduce_runtime::code::{
+    Instruction, InvalidCode, Operand, Operation, Passing, Place, Primitive, PrimitiveCall,
+    Shortcut, Signature, SiteDescription,
+};
+use reduce_runtime::gc::Watch;
+use reduce_runtime::reducer::{Compiling, Event, Machine, Settings};
+use reduce_runtime::{Heap, Kind, Number, Site, Value, describe, primitives};
+
+fn machine(compiling: Compiling) -> Box<Machine> {
+    let settings =
+        Settings { max_bytes: 256 << 20, compiling, stress: false, watch: Watch::default() };
+    reduce_runtime::machine(settings).unwrap()
+}
+
+fn instruction(operation: Operation, destination: Option<u32>, registers: &[u32]) -> Instruction {
+    let operands = registers.iter().map(|&register| Operand::Register(register)).collect();
+    Instruction { operation, destination, operands, place: Place::default() }
+}
+
+/// A procedure of `count` operands whose body is a `Tick` and then `rest`.
+fn procedure(
+    machine: &mut Machine,
+    count: usize,
+    rest: Vec<Instruction>,
+) -> Result<Value, InvalidCode> {
+    let signatures = vec![Signature { required: vec![Passing::Value; count], rest: None }];
+    let site = machine.add_site(SiteDescription { signatures, ..Default::default() }).unwrap();
+    let body = std::iter::once(instruction(Operation::Tick, None, &[])).chain(rest).collect();
+    machine.install(site, 0, body, [0; 2]).map(|()| machine.static_closure(site))
+}
+
+fn call_of(primitive: &'static Primitive, shortcut: Option<Shortcut>) -> Operation {
+    Operation::Primitive(PrimitiveCall {
+        primitive,
+        shortcut,
+        site: Site::NONE,
+        if_false: None,
+        fallback: None,
+    })
+}
+
+#[test]
+fn unsound_code_is_refused() {
+    let machine = &mut *machine(Compiling::None);
+    let give = |register| instruction(Operation::Return, None, &[register]);
+    let then_give =
+        |operation, registers: &[u32]| vec![instruction(operation, Some(2), registers), give(2)];
+    let moving = Operand::Constant(machine.context.heap.cons(Value::NIL, Value::NIL));
+    let car = primitives::find("car").unwrap();
+    let flawed = [
+        ("is not set", vec![give(2)]),
+        ("leaves the body", vec![instruction(Operation::Move, Some(2), &[1])]),
+        ("leaves the body", vec![instruction(Operation::Jump(0), None, &[])]),
+        ("too high a register", vec![instruction(Operation::Move, Some(1 << 30), &[1]), give(1)]),
+        ("can move", vec![Instruction { operands: [moving].into(), ..give(1) }]),
+        ("number of operands", then_give(Operation::Allocate(Kind::Pair, Site::NONE), &[1])),
+        ("kind of node", then_give(Operation::Allocate(Kind::String, Site::NONE), &[1])),
+        ("kind of node", then_give(Operation::Allocate(Kind::Closure, Site::NONE), &[])),
+        ("takes operands", then_give(Operation::Delay(Kind::Thunk, Site::NONE), &[])),
+        ("names no clause", then_give(Operation::Call(Some((Site::NONE, 0))), &[1])),
+        ("number of operands", then_give(call_of(car, None), &[1, 1])),
+        ("not its primitive's", then_give(call_of(car, Some(Shortcut::Half(9))), &[1])),
+    ];
+    for (flaw, body) in flawed {
+        let refusal = procedure(machine, 1, body).expect_err(flaw);
+        assert!(refusal.flaw.contains(flaw), "{refusal}, not {flaw}");
+    }
+    assert!(procedure(machine, 1, then_give(call_of(car, car.shortcut(1)), &[1])).is_ok());
+}
+
+const EDGES: &str = "0 1 -1 2 3 -7 2305843009213693951 -2305843009213693952 1518500250 \
+    9007199254740993 18446744073709551616 1/2 0.0 -0.0 1.5 -2.0 1e18 1e-18 1e300 +inf.0 +nan.0";
+
+/// Few enough kinds of operand that each primitive often gets the ones that it wants.
+fn operand(heap: &mut Heap, random: &mut fastrand::Rng, kind: u8) -> Value {
+    let small = Value::fixnum(random.i64(-1..4));
+    let record_type = Value::symbol(heap.symbols.intern(["a", "b"][random.usize(0..2)]));
+    match kind {
+        0 | 1 => {
+            let text = random.choice(EDGES.split_whitespace().collect::<Vec<_>>()).unwrap();
+            heap.make_number(&Number::parse(text, 10).unwrap()).unwrap()
+        }
+        2 => small,
+        3 => Value::fixnum(random.i64(Value::FIXNUM_MIN..=Value::FIXNUM_MAX) >> random.u32(0..62)),
+        4 => heap.make_float((random.f64() - 0.5) * 2_f64.powi(random.i32(-70..70))),
+        5 => random
+            .choice([Value::NIL, Value::FALSE, Value::character('a'), Value::character('λ')])
+            .unwrap(),
+        6 => record_type,
+        7 => heap.cons(small, Value::NIL),
+        8 => heap.make(Kind::Vector, &[small, Value::TRUE]),
+        9 => heap.make_string("aλ").unwrap(),
+        10 => heap.make(Kind::Promise, &[small, Value::NIL]),
+        _ => heap.make(Kind::Record, &[record_type, small, Value::NIL]),
+    }
+}
+
+/// What a procedure that calls `primitive` does on a fixed series of operands. The kinds change only
+/// now and then, so native code is compiled for some and then meets others.
+fn outcomes(
+    machine: &mut Machine,
+    primitive: &'static Primitive,
+    count: usize,
+    is_fast: bool,
+) -> Vec<String> {
+    let registers: Vec<u32> = (1..=count as u32).collect();
+    let call = call_of(primitive, primitive.shortcut(count).filter(|_| is_fast));
+    let body =
+        vec![instruction(call, Some(9), &registers), instruction(Operation::Return, None, &[9])];
+    let procedure = procedure(machine, count, body).unwrap();
+    let (mut random, mut outcomes) = (fastrand::Rng::with_seed(7), Vec::new());
+    for round in 0..12 * 12 {
+        let kinds = [round / 12, round % 12, 2, 6];
+        for _ in 0..8 {
+            let heap = &mut machine.context.heap;
+            let operands: Vec<Value> =
+                kinds[..count].iter().map(|&kind| operand(heap, &mut random, kind)).collect();
+            let loans: Vec<_> = operands.iter().map(|&each| heap.lend(each)).collect();
+            machine.start(procedure, &operands);
+            let result = match machine.run() {
+                Event::Done(value) => describe(&machine.context, value),
+                Event::Fault(fault) => fault.message,
+                other => panic!("{other:?}"),
+            };
+            let after = loans
+                .iter()
+                .map(|loan| describe(&machine.context, machine.context.heap.lent(loan).unwrap()));
+            outcomes.push(format!("{:?} gave {result}", after.collect::<Vec<_>>()));
+        }
+    }
+    outcomes
+}
+
+#[test]
+fn a_primitive_its_shortcut_and_its_native_code_agree() {
+    let (mut interpreter, mut native) = (machine(Compiling::None), machine(Compiling::All));
+    for primitive in primitives::all() {
+        for count in (1..=4).filter(|&count| primitive.shortcut(count).is_some()) {
+            let wanted = outcomes(&mut interpreter, primitive, count, false);
+            assert!(
+                wanted.iter().any(|outcome| !outcome.contains("expected")),
+                "{} never succeeds",
+                primitive.name
+            );
+            for machine in [&mut interpreter, &mut native] {
+                let found = outcomes(machine, primitive, count, true);
+                let difference = wanted.iter().zip(&found).find(|(wanted, found)| wanted != found);
+                assert_eq!(difference, None, "{}", primitive.name);
+            }
+        }
+    }
+}

@@ -1,0 +1,10 @@
+;; Young nodes that only a large vector holds survive, at both its ends and after it is replaced.
+(define slots (make-vector 33000 (cons 'first 0)))
+(define (store! index) (vector-set! slots index (cons 'later index)))
+(store! 0)
+(store! 15)
+(store! 32999)
+(define copy (vector-copy slots))
+(set! slots #f)
+(map (lambda (index) (vector-ref copy index)) '(0 1 15 32999))
+; => ((later . 0) (first . 0) (later . 15) (later . 32999))
