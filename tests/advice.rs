@@ -247,6 +247,7 @@ fn the_usual_slips_are_named() {
         ("(define (f n) (n -1)) (f 3)", "write `(- n 1)`"),
         ("(define (f n) (*2 n)) (f 3)", "write `(* 2 n)`"),
         ("(let ((a 1) (b (+ a 1))) b)", "use `let*`"),
+        ("(let ((first 1) (next (+ first 1))) next)", "use `let*`"),
         ("(let ((go (lambda (n) (go n)))) (go 1))", "use `letrec`"),
         ("(let ((total 1)) (+ totla 1))", "did you mean `total`"),
         (&format!("{stream} (car (cdr s))"), "`stream-cdr`"),

@@ -33,6 +33,8 @@ const STEPS_AT_TOP_LEVEL: usize = 12_000;
 
 #[derive(Default)]
 pub struct Adviser {
+    /// Nobody takes its warnings, so it does not look for any.
+    pub is_unheard: bool,
     survey: Survey,
     roles: Roles,
     /// The places that have been warned of.
@@ -48,7 +50,7 @@ impl Adviser {
         are_printed: bool,
     ) -> Vec<Problem> {
         let sizes = Vec::from_iter(forms.iter().map(|form| self.survey.read(world, form)));
-        if !self.survey.has_inner_effects || self.warned.len() == MOST_WARNINGS {
+        if self.is_unheard || !self.survey.has_inner_effects || self.warned.len() == MOST_WARNINGS {
             forms.iter().for_each(|form| self.survey.define(form));
             return Vec::new();
         }

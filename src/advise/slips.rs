@@ -13,6 +13,14 @@ const OPERATORS: [char; 7] = ['+', '-', '*', '/', '=', '<', '>'];
 /// What was probably meant where `fault` has stopped the machine.
 pub fn slip(world: &World, fault: &Fault) -> Option<String> {
     match fault.kind {
+        FaultKind::Error if fault.irritants.last()?.is_procedure() => {
+            // A variable that is out of scope goes unnoticed until now if a built-in has its name.
+            let failure = Failure::of(world)?;
+            call(failure.around.node())?.1.iter().find_map(|operand| match &operand.form {
+                Form::Global(global) => failure.bound_by_the_same_let(&global.name),
+                _ => None,
+            })
+        }
         FaultKind::Error => stream_as_list(world, fault),
         FaultKind::NotAProcedure => Failure::of(world)?.not_a_procedure(),
         FaultKind::OperandCount(_) => {

@@ -7,7 +7,7 @@ use reduce_runtime::code::{Effects, Stores};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::parts;
-use crate::core::{Expression, Form, Global, Lambda, Namespace, Variable};
+use crate::core::{Expression, Form, Global, Lambda, Name, Namespace, Variable};
 use crate::usage::{Mention, for_each_mention};
 use crate::world::World;
 
@@ -22,22 +22,34 @@ pub struct Survey {
     pub definitions: FxHashMap<Global, Expression>,
     /// The local variables that always hold a procedure of this text.
     pub procedures: FxHashMap<Variable, Rc<Lambda>>,
+    /// For each symbol, the one closure that compares a variable with it, if there is only one. It
+    /// is what an object that takes that message must be (SICP 3.1.1).
+    pub dispatchers: FxHashMap<Name, Option<Rc<Lambda>>>,
     seen: FxHashMap<Global, Effects>,
 }
 
 impl Survey {
     /// Takes account of a top-level form, and returns its size.
     pub fn read(&mut self, world: &mut World, form: &Expression) -> usize {
-        let (mut pending, mut size) = (vec![form], 0);
+        let (mut pending, mut size) = (vec![(form, None)], 0);
         if let Form::Call(operator, operands) = &form.form
             && let Form::Global(global) = &operator.form
             && !changes_data(self.effects(world, global))
         {
-            pending = operands.iter().collect();
+            pending = operands.iter().map(|operand| (operand, None)).collect();
         }
-        while let Some(expression) = pending.pop() {
-            pending.extend(parts(expression));
+        let defined = form.defined_lambda().map(|(_, lambda)| Rc::as_ptr(lambda));
+        while let Some((expression, mut closure)) = pending.pop() {
+            if let Form::Lambda(lambda) = &expression.form {
+                closure = Some(lambda).filter(|&lambda| Some(Rc::as_ptr(lambda)) != defined);
+            }
+            pending.extend(parts(expression).into_iter().map(|part| (part, closure)));
             self.note(world, expression);
+            if let Some((closure, message)) = closure.zip(compared_symbol(expression)) {
+                let known =
+                    self.dispatchers.entry(message.clone()).or_insert(Some(closure.clone()));
+                known.take_if(|other| !Rc::ptr_eq(other, closure));
+            }
             size += 1;
         }
         self.has_inner_effects |= self.mutates;
@@ -90,6 +102,19 @@ impl Survey {
             return Effects::NONE;
         }
         *self.seen.entry(global.clone()).or_insert_with(|| world.effects_of(&global.name))
+    }
+}
+
+/// The symbol in `(eq? variable 'symbol)`, which is also what `case` comes to.
+fn compared_symbol(expression: &Expression) -> Option<&Name> {
+    let Form::Call(operator, operands) = &expression.form else { return None };
+    let (Form::Global(test), [one, other]) = (&operator.form, &operands[..]) else { return None };
+    match (&*test.name, &one.form, &other.form) {
+        ("eq?" | "eqv?" | "equal?", Form::Local(_), Form::Constant(datum))
+        | ("eq?" | "eqv?" | "equal?", Form::Constant(datum), Form::Local(_)) => {
+            Some(&datum.identifier()?.name)
+        }
+        _ => None,
     }
 }
 

@@ -39,6 +39,7 @@ impl Engine {
         let mut inner = engine::Engine::new(options)
             .map_err(|problem| Error::new(&problem, &Sources::default()))?;
         inner.fix_rules(None);
+        inner.adviser.iter_mut().for_each(|adviser| adviser.is_unheard = true);
         // The host's procedures may have state, and nothing in the program's text would show it.
         inner.world.facts.has_state = true;
         inner.world.open_to(Openness::Prompt);
@@ -166,6 +167,7 @@ impl Engine {
     /// Hands over each warning about a source, such as a guess at its encoding, or a habit that
     /// goes wrong by need when no strategy was chosen. Without this, warnings are dropped.
     pub fn on_warning(&mut self, mut handler: impl FnMut(&str) + 'static) {
+        self.inner.adviser.iter_mut().for_each(|adviser| adviser.is_unheard = false);
         self.inner.warn = Box::new(move |warning, sources| {
             handler(&crate::diagnostic::summary(warning, sources))
         });

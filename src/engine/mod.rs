@@ -76,7 +76,7 @@ pub struct Engine {
     /// Takes each warning about a text, before that text runs.
     pub(crate) warn: WarningHandler,
     /// It is there only while nobody has chosen the strategy.
-    adviser: Option<Adviser>,
+    pub(crate) adviser: Option<Adviser>,
     options: Options,
     /// The first program fixes the rules.
     has_started: bool,

@@ -86,6 +86,13 @@
 (define n 1)
 (let ((unused n)) (set! n 2) n)
 
+;;; two objects of one kind
+(define (make-dial held)
+  (lambda (message) (case message ((get) held) ((set) (lambda (value) (set! held value))))))
+(define (copy! from to) ((to 'set) (from 'get)) (to 'get))
+(define dials (vector (make-dial 1) (make-dial 2)))
+(copy! (vector-ref dials 0) (vector-ref dials 1))
+
 ;;; pushing
 (define seen '())
 (define (visit! node) (unless (memq node seen) (set! seen (cons node seen))))

@@ -138,6 +138,13 @@ place
 (advance! counter)
 (fetch counter)
 
+;;; a register that is only known by its messages
+;; warns: (+ (dial 'get) 1)
+(define (make-dial held)
+  (lambda (message) (case message ((get) held) ((set) (lambda (value) (set! held value))))))
+(define (turn! dial) ((dial 'set) (+ (dial 'get) 1)) (dial 'get))
+(turn! (vector-ref (vector (make-dial 1)) 0))
+
 ;;; operands that are popped in turn
 ;; warns: (pop!)
 (define stack '(2 10))

@@ -48,11 +48,29 @@ impl Rehearsal<'_> {
             Shape::Closure(lambda, frame) => this.enter(&lambda, frame, operands, scene, use_),
             Shape::BuiltIn(operation) => this.perform(case, operation, operands, scene, use_),
             Shape::Atom => Value::NEVER,
-            _ => {
-                this.effects += 1;
-                this.leave_out(operands, scene)
-            }
+            _ => match this.object(case, operands) {
+                Some(closure) => this.apply(closure, operands, scene, use_),
+                None => {
+                    this.effects += 1;
+                    this.leave_out(operands, scene)
+                }
+            },
         })
+    }
+
+    /// What an unknown `procedure` must be, if `operands` start with a message. It gets variables
+    /// of its own.
+    fn object(&mut self, procedure: Value, operands: &[Operand]) -> Option<Value> {
+        if let Some(&closure) = self.objects.get(&procedure) {
+            return Some(closure);
+        }
+        let Operand::Written(first) = operands.first()? else { return None };
+        let Form::Constant(message) = &first.form else { return None };
+        let dispatcher = self.survey.dispatchers.get(message.name()?)?.clone()?;
+        let frame = self.frame_inside(None);
+        let closure = self.values.add(Shape::Closure(dispatcher, frame));
+        self.objects.insert(procedure, closure);
+        Some(closure)
     }
 
     /// Stands in for a call that is not followed.
@@ -88,7 +106,7 @@ impl Rehearsal<'_> {
             self.release(&[closure]);
             return result;
         }
-        let (dialect, frame) = (Dialect::of(lambda), self.frame_inside(outer));
+        let (dialect, frame) = (Dialect::of(lambda), self.frame_inside(Some(outer)));
         let rules = self.world.rules;
         for (parameter, &operand) in clause.parameters.iter().zip(operands) {
             let receiver = match dialect {
@@ -173,6 +191,7 @@ impl Rehearsal<'_> {
         let value = if is_read_now {
             self.evaluate(operand, scene, Use::Kept)
         } else {
+            self.steps += 1;
             let receiver = if operand.span.is_visible() { receiver } else { Receiver::Library };
             let delay = self.memory.delay(scene.at(operand.span).place, receiver);
             self.values.add(Shape::Thunk(Rc::new(Thunk {

@@ -74,11 +74,13 @@ pub struct Rehearsal<'a> {
     roles: &'a mut Roles,
     values: Values,
     memory: Memory,
-    /// The frame around each frame.
-    outer_frames: Vec<Frame>,
+    /// The frame around each frame. One that has none stands for all the frames that are unknown.
+    outer_frames: Vec<Option<Frame>>,
     /// A global or an assigned variable is bound to an object that has its value as `Contents`.
     locals: FxHashMap<(Frame, Variable), Value>,
     globals: FxHashMap<Global, Value>,
+    /// The closure that each unknown procedure is taken for, by the first message sent to it.
+    objects: FxHashMap<Value, Value>,
     /// The calls that are under way, each with the arm that it was made in.
     calls: Vec<(*const Lambda, memory::Arm)>,
     /// What has been returned or stored, and so may be forced after the rehearsal is over.
@@ -101,9 +103,10 @@ impl<'a> Rehearsal<'a> {
             roles,
             values: Values::default(),
             memory: Memory::default(),
-            outer_frames: vec![Frame::OUTERMOST],
+            outer_frames: vec![None],
             locals: FxHashMap::default(),
             globals: FxHashMap::default(),
+            objects: FxHashMap::default(),
             calls: Vec::new(),
             outliving: Vec::new(),
             effects: 0,
@@ -131,7 +134,7 @@ impl<'a> Rehearsal<'a> {
     pub fn procedure(&mut self, lambda: &Lambda, steps: usize) {
         self.allow(steps);
         for clause in &lambda.clauses {
-            let frame = self.frame_inside(Frame::OUTERMOST);
+            let frame = self.frame_inside(Some(Frame::OUTERMOST));
             for variable in clause.variables() {
                 let operand = self.values.unknown();
                 self.bind(frame, variable, operand);
@@ -264,7 +267,7 @@ impl<'a> Rehearsal<'a> {
         self.bind(scene.frame, &parameter.variable, value);
     }
 
-    fn frame_inside(&mut self, outer: Frame) -> Frame {
+    fn frame_inside(&mut self, outer: Option<Frame>) -> Frame {
         self.outer_frames.push(outer);
         Frame(self.outer_frames.len() - 1)
     }
@@ -282,10 +285,10 @@ impl<'a> Rehearsal<'a> {
 
     fn local(&mut self, mut frame: Frame, variable: &Variable) -> Value {
         loop {
-            match self.locals.get(&(frame, variable.clone())) {
-                Some(&bound) => return bound,
-                None if frame == Frame::OUTERMOST => break,
-                None => frame = self.outer_frames[frame.0],
+            match (self.locals.get(&(frame, variable.clone())), self.outer_frames[frame.0]) {
+                (Some(&bound), _) => return bound,
+                (None, Some(outer)) => frame = outer,
+                (None, None) => break,
             }
         }
         let bound = match self.survey.procedures.get(variable) {

@@ -9,6 +9,9 @@ use super::{Frame, Scene, Thunk};
 use crate::core::{Expression, Lambda};
 use crate::read::{Datum, Syntax};
 
+/// Constants are compared by their text, so one that is longer than this is left unknown.
+const LONGEST_ATOM: u32 = 100;
+
 /// Equal values are the same object. Values that are not may still be, for all that is known.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Value(u32);
@@ -105,7 +108,9 @@ impl Values {
             Datum::Boolean(truth) => Value::boolean(*truth),
             Datum::List(elements, _) if elements.is_empty() => Value::NIL,
             Datum::List(..) => self.add(Shape::Pair),
-            Datum::Symbol(_) | Datum::Number(_) | Datum::Character(_) => {
+            Datum::Symbol(_) | Datum::Number(_) | Datum::Character(_)
+                if datum.span.end - datum.span.start <= LONGEST_ATOM =>
+            {
                 let next = self.next();
                 let atom = *self.atoms.entry(datum.to_string()).or_insert(next);
                 self.shapes.extend((atom == next).then_some(Shape::Atom));
