@@ -3,7 +3,7 @@
 
 use std::rc::Rc;
 
-use reduce_runtime::code::{Effects, Stores};
+use reduce_runtime::code::{Acts, Effects, Stores};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::parts;
@@ -15,6 +15,8 @@ use crate::world::World;
 pub struct Survey {
     /// The program assigns a variable or changes data.
     pub mutates: bool,
+    /// It reads the clock, the input or something else that changes by itself.
+    pub observes: bool,
     /// It has an effect besides printing by a whole top-level form, which is never delayed.
     pub has_inner_effects: bool,
     pub assigned: FxHashSet<Global>,
@@ -67,6 +69,8 @@ impl Survey {
             Form::Global(global) => {
                 let effects = self.effects(world, global);
                 self.mutates |= changes_data(effects);
+                self.observes |=
+                    effects.reads.contains(Stores::PORTS) || effects.acts.contains(Acts::VARIES);
                 self.has_inner_effects |= effects.is_visible();
             }
             Form::SetLocal(..) => self.mutates = true,

@@ -21,7 +21,8 @@ impl Rehearsal<'_> {
         match self.roles.of(self.world, name) {
             Role::Acted(operation) => self.values.add(Shape::BuiltIn(operation)),
             Role::Written(definition) => {
-                self.forced(&definition, Scene { dialect: Dialect::Library, ..Scene::OUTERMOST })
+                let scene = Scene { dialect: Dialect::Library, ..Scene::OUTERMOST };
+                self.following_every_call(|this| this.forced(&definition, scene))
             }
             Role::Unknown => self.values.unknown(),
         }
@@ -205,8 +206,10 @@ impl Rehearsal<'_> {
             if matches!(operand, Operand::Written(each) if !matches!(each.form, Form::Local(_) | Form::Global(_)))
             {
                 let before = self.effects;
-                let value = self.force(part);
-                self.release(&[value]);
+                let value = self.following_every_call(|this| {
+                    this.release(&[part]);
+                    this.force(part)
+                });
                 // A list that is printed may be wanted, unless its elements are nothing.
                 if self.effects > before && (!is_printed || self.values.is_nothing(value)) {
                     return self.habits.push(Habit::ListForEffect { statement, maker, is_printed });

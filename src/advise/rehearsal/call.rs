@@ -100,6 +100,9 @@ impl Rehearsal<'_> {
             operands.len() == required || operands.len() > required && clause.rest.is_some()
         };
         let Some(clause) = lambda.clauses.iter().find(accepts) else { return Value::NEVER };
+        if matches!(use_, Use::Kept) && !self.follows_every_call {
+            return self.values.unknown();
+        }
         if !self.may_enter(lambda) {
             let result = self.leave_out(operands, scene);
             let closure = self.values.add(Shape::Closure(lambda.clone(), outer));

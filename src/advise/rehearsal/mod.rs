@@ -88,6 +88,8 @@ pub struct Rehearsal<'a> {
     /// How many effects have been seen.
     effects: usize,
     habits: Vec<Habit>,
+    /// Where no read can be late, a call whose value is kept has nothing to show.
+    follows_every_call: bool,
     depth: usize,
     steps: usize,
     /// The step after which calls are left out, and that after which everything is.
@@ -111,6 +113,7 @@ impl<'a> Rehearsal<'a> {
             outliving: Vec::new(),
             effects: 0,
             habits: Vec::new(),
+            follows_every_call: survey.mutates || survey.observes,
             depth: 0,
             steps: 0,
             last_call: 0,
@@ -169,6 +172,13 @@ impl<'a> Rehearsal<'a> {
         self.depth += 1;
         let result = work(self);
         self.depth -= 1;
+        result
+    }
+
+    fn following_every_call(&mut self, work: impl FnOnce(&mut Self) -> Value) -> Value {
+        let before = std::mem::replace(&mut self.follows_every_call, true);
+        let result = work(self);
+        self.follows_every_call = before;
         result
     }
 
