@@ -240,6 +240,12 @@ ring
 (define (show-board board) (for-each (lambda (row) (show-row row) (newline)) board))
 (show-board '((1 2) (3 4)))
 
+;;; `map` over three lists
+;; warns: (map show names ages towns)
+(define (show name age town) (display name))
+(define (show-all names ages towns) (map show names ages towns) 'shown)
+(show-all '(ann) '(30) '(york))
+
 ;;; `map` that assigns
 ;; warns: (map add! '(1 2 3))
 (define total 0)
@@ -247,7 +253,7 @@ ring
 (let () (map add! '(1 2 3)) total)
 
 ;;; the program's own `map`
-;; warns: (cons (f (car xs)) (each f (cdr xs)))
+;; warns: (each display xs)
 (define (each f xs) (if (null? xs) '() (cons (f (car xs)) (each f (cdr xs)))))
 (define (show xs) (each display xs) #t)
 (show '(1 2))

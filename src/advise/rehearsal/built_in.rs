@@ -154,8 +154,15 @@ impl Rehearsal<'_> {
         if list == Value::NIL {
             return self.apply(procedure, &operands, call.scene, call.use_);
         }
-        self.release(call.operands);
-        self.values.unknown()
+        self.release(&call.operands[1..]);
+        let count = match self.values.shape(procedure) {
+            Shape::Closure(lambda, _) => {
+                lambda.clauses.first().map_or(0, |clause| clause.parameters.len())
+            }
+            _ => return self.leave_out(&[Operand::Given(procedure)], call.scene),
+        };
+        operands.resize_with(count, || Operand::Given(self.values.unknown()));
+        self.apply(procedure, &operands, call.scene, call.use_)
     }
 
     fn primitive(&mut self, primitive: &Primitive, call: Call) -> Value {
@@ -188,7 +195,7 @@ impl Rehearsal<'_> {
         let passing = self.world.rules.passing(None, Dialect::Library);
         let parts = self.elements(operands, scene, passing);
         if !matches!(constructor, Constructor::Record) {
-            self.check_use(operands, &parts, scene.place, use_);
+            self.check_use(operands, &parts, scene, use_);
         }
         match (constructor, &parts[..]) {
             (Constructor::Pair, &[head, tail]) => self.pair(head, tail),
@@ -199,8 +206,11 @@ impl Rehearsal<'_> {
     }
 
     /// Looks for effects in the parts that a list has just delayed, if nothing is going to use it.
-    fn check_use(&mut self, operands: &[Operand], parts: &[Value], maker: Span, use_: Use) {
+    fn check_use(&mut self, operands: &[Operand], parts: &[Value], scene: Scene, use_: Use) {
         let (Use::Dropped(statement) | Use::Printed(statement)) = use_ else { return };
+        // The `cons` of the program's own `map` is not what needs to be rewritten.
+        let is_own = scene.dialect == Dialect::Program && statement.is_visible();
+        let maker = if is_own { statement } else { scene.place };
         let is_printed = matches!(use_, Use::Printed(_));
         for (operand, &part) in operands.iter().zip(parts) {
             if matches!(operand, Operand::Written(each) if !matches!(each.form, Form::Local(_) | Form::Global(_)))
