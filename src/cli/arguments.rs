@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
 use clap::{Parser, ValueHint};
 
 use super::manual;
@@ -29,6 +29,20 @@ pub struct Arguments {
     /// Words for the program's `(command-line)`
     #[arg(last = true, value_name = "WORD")]
     pub words: Vec<OsString>,
+
+    /// Run FILE with -q, and give it every word after it; for a `#!` line
+    #[arg(long, value_names = ["FILE", "WORD"], num_args = 1.., allow_hyphen_values = true)]
+    #[arg(value_hint = ValueHint::FilePath)]
+    script: Vec<OsString>,
+
+    /// Look for imported libraries in DIR too, after the program's own folder; may be repeated
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
+    #[arg(value_parser = PathBufValueParser::new().try_map(folder))]
+    pub library_path: Vec<PathBuf>,
+
+    /// Read the names in programs as lower case, as MIT Scheme does
+    #[arg(long)]
+    pub fold_case: bool,
 
     /// Evaluate this after the files; may be repeated
     #[arg(short, long = "eval", value_name = "EXPR", allow_hyphen_values = true)]
@@ -113,7 +127,23 @@ fn one_of<T: Copy + Send + Sync>(choices: Choices<T>) -> impl TypedValueParser<V
     })
 }
 
+fn folder(path: PathBuf) -> Result<PathBuf, &'static str> {
+    std::path::absolute(path).ok().filter(|path| path.is_dir()).ok_or("there is no such folder")
+}
+
 impl Arguments {
+    /// The arguments of the process, with `--script` put in terms of the others.
+    pub fn read() -> Arguments {
+        let mut arguments = Arguments::parse();
+        let mut script = std::mem::take(&mut arguments.script).into_iter();
+        if let Some(file) = script.next() {
+            arguments.files.push(file.into());
+            arguments.words.splice(0..0, script);
+            arguments.quiet = true;
+        }
+        arguments
+    }
+
     pub fn options(&self) -> Options {
         Options {
             strategy: self.strategy,

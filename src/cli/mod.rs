@@ -10,7 +10,6 @@ use std::io::{self, IsTerminal, Write};
 use std::sync::Arc;
 
 use arguments::Arguments;
-use clap::Parser;
 use prompt::Prompt;
 use reduce_runtime::platform::signal;
 
@@ -21,7 +20,7 @@ use crate::world::{Openness, source_bytes};
 
 /// Runs the command, and returns its exit status.
 pub fn main() -> u8 {
-    let arguments = Arguments::parse();
+    let arguments = Arguments::read();
     let outcome = match arguments.completions {
         Some(shell) => print(Ok(manual::completions(shell))),
         None if arguments.manual => print(manual::page()),
@@ -67,6 +66,8 @@ fn run(arguments: &Arguments) -> Result<u8, Problem> {
     let engine = Box::leak(Box::new(Engine::new(options)?));
     views.attach(engine);
     engine.world.machine.context.command_line = arguments.command_line();
+    engine.world.files.folds_case = arguments.fold_case;
+    engine.world.files.library_path.clone_from(&arguments.library_path);
     engine.warn = Box::new(console::warn);
     signal::interrupt_on_control_c(Arc::clone(&engine.world.machine.interrupt));
     let mut result = if converses {

@@ -90,8 +90,11 @@ pub struct Options {
 
 impl Options {
     pub(crate) fn rules(&self, language: Option<Language>) -> Rules {
-        let usual =
-            if language == Some(Language::Strict) { Strategy::Value } else { Strategy::Need };
+        let usual = if language.is_none_or(|each| each == Language::Lazy) {
+            Strategy::Need
+        } else {
+            Strategy::Value
+        };
         let strategy = self.strategy.unwrap_or(usual);
         Rules {
             strategy: match strategy {

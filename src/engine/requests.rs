@@ -33,6 +33,7 @@ impl Engine {
             }
             Request::IsProgramPair => Ok(Value::boolean(self.is_program_pair(first))),
             Request::MayBeInThunk => Ok(Value::boolean(self.may_be_in_thunk())),
+            Request::StackDepth => Ok(Value::fixnum(self.world.machine.backtrace().count() as i64)),
             Request::ProgramGlobal => Ok(self.value_named(first)),
             Request::Host => return self.call_host(number(first), operands[1]),
             Request::Delayed

@@ -49,18 +49,21 @@ impl Expansion<'_> {
         let call = Form::Call(Form::Local(name.clone()).at(span), values).at(span);
         Form::Recursive(vec![Statement::Define(name, procedure)], call).at(span)
     }
-}
 
-fn make_let(
-    parameters: Vec<Parameter>,
-    values: Vec<Expression>,
-    body: Expression,
-    span: Span,
-) -> Expression {
-    if parameters.is_empty() {
-        return body;
+    fn make_let(
+        &mut self,
+        parameters: Vec<Parameter>,
+        values: Vec<Expression>,
+        body: Expression,
+        span: Span,
+    ) -> Expression {
+        if parameters.is_empty() {
+            return body;
+        }
+        self.with_operands(values, span, |values| {
+            Form::Let(parameters.into_iter().zip(values).collect(), body).at(span)
+        })
     }
-    Form::Let(parameters.into_iter().zip(values).collect(), body).at(span)
 }
 
 pub fn let_(this: &mut Expansion, form: Use) -> Expanded {
@@ -71,7 +74,8 @@ pub fn let_(this: &mut Expansion, form: Use) -> Expanded {
     let values = this.values(&bindings)?;
     this.scoped(|this| {
         let parameters = this.parameters(form, &bindings)?;
-        Ok(make_let(parameters, values, this.body(body, form.span())?, form.span()))
+        let body = this.body(body, form.span())?;
+        Ok(this.make_let(parameters, values, body, form.span()))
     })
 }
 
@@ -99,7 +103,7 @@ pub fn let_star(this: &mut Expansion, form: Use) -> Expanded {
         }
         let body = this.body(body, form.span())?;
         Ok(layers.into_iter().rev().fold(body, |inner, (parameters, values)| {
-            make_let(parameters, values, inner, form.span())
+            this.make_let(parameters, values, inner, form.span())
         }))
     };
     this.deeper(bindings.len(), form.span(), |this| this.scoped(expand))

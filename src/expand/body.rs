@@ -3,12 +3,13 @@
 //! They take two passes. The first expands each form just far enough to see whether it defines
 //! something, and binds the name. The second expands the rest, with every name in scope.
 
+use super::conditional::local;
 use super::expression::with_macro_use;
 use super::keyword::{DEFINE, Keyword, Role, Use};
 use super::lambda::named;
 use super::scope::Meaning;
 use super::{Expanded, Expansion};
-use crate::core::{Expression, Form, Global, Statement, Variable};
+use crate::core::{Expression, Form, Global, Parameter, Statement, Variable};
 use crate::read::{Identifier, Syntax};
 use crate::source::Span;
 
@@ -23,6 +24,8 @@ enum Task {
     Evaluate(Syntax),
     /// With the whole `define` form.
     Define(Target, Syntax),
+    /// The same, for a value that is passed to its name as an operand is.
+    Bind(Target, Syntax),
     Ready(Expression),
 }
 
@@ -31,6 +34,28 @@ enum Target {
     Local(Variable),
     /// A second definition in one body assigns, as it does at top level.
     Redefined(Variable),
+}
+
+impl Target {
+    fn defined_as(self, value: Expression, span: Span) -> Statement {
+        match self {
+            Target::Local(variable) => Statement::Define(variable, value),
+            Target::Global(global) => Statement::Run(Form::Define(global, value).at(span)),
+            Target::Redefined(variable) => Statement::Run(Form::SetLocal(variable, value).at(span)),
+        }
+    }
+
+    fn bound_to(self, value: Expression, span: Span) -> Statement {
+        let parameter = |variable| Parameter { variable, declaration: None };
+        let name = match &self {
+            Target::Local(variable) => return Statement::Bind(parameter(variable.clone()), value),
+            Target::Global(global) => &global.name,
+            Target::Redefined(variable) => variable.name(),
+        };
+        let variable = Variable::new(name.clone());
+        let result = local(&variable, span);
+        self.defined_as(Form::Let(vec![(parameter(variable), value)], result).at(span), span)
+    }
 }
 
 impl Item {
@@ -99,15 +124,18 @@ impl Expansion<'_> {
         let first_new = items.len();
         let (form, keyword) = self.expand_head(written)?;
         let was_rewritten = form.address() != written.address();
+        let head = form.head().unwrap_or(&form).clone();
         match keyword {
             Some(keyword @ Keyword { role: Role::Splice(splice), .. }) => {
-                let forms = splice(self, Use::new(keyword, &form)?)?;
+                let forms = splice(self, Use::new(keyword, &form)?);
+                let forms = forms.map_err(|problem| self.with_later_definition(problem, &head))?;
                 self.deeper(1, form.span, |this| this.scan(&forms, items))?;
             }
             Some(keyword @ Keyword { role: Role::Definition(define), .. }) => {
-                define(self, Use::new(keyword, &form)?, items)?;
+                let defined = define(self, Use::new(keyword, &form)?, items);
+                defined.map_err(|problem| self.with_later_definition(problem, &head))?;
             }
-            None if self.is_foreign_declaration(&form)? => {}
+            None if self.foreign_declaration(&form, items)? => {}
             _ => items.push(Item::new(Task::Evaluate(form))),
         }
         if was_rewritten {
@@ -121,11 +149,15 @@ impl Expansion<'_> {
         let statement = match task {
             Task::Ready(expression) => Ok(Statement::Run(expression)),
             Task::Evaluate(form) => self.expression(&form).map(Statement::Run),
-            Task::Define(target, form) => self.initialiser(&form).map(|value| match target {
-                Target::Local(variable) => Statement::Define(variable, value),
-                Target::Global(global) => Statement::Run(Form::Define(global, value).at(form.span)),
-                Target::Redefined(variable) => {
-                    Statement::Run(Form::SetLocal(variable, value).at(form.span))
+            Task::Define(target, form) => {
+                self.initialiser(&form).map(|value| target.defined_as(value, form.span))
+            }
+            Task::Bind(target, form) => self.initialiser(&form).map(|value| {
+                let is_ready = matches!(value.form, Form::Lambda(_) | Form::Constant(_));
+                if is_ready || self.is_read_at_once(&value) {
+                    target.defined_as(value, form.span)
+                } else {
+                    target.bound_to(value, form.span)
                 }
             }),
         };
@@ -152,15 +184,17 @@ impl Expansion<'_> {
         Ok(named(value, &identifier.name))
     }
 
-    fn declare(&mut self, identifier: &Identifier) -> Target {
+    fn declare(&mut self, form: Use) -> Expanded<Target> {
+        let (identifier, _) = defined_name(form)?;
         if self.is_at_top_level() {
-            return Target::Global(self.declare_global(identifier));
+            self.warn_if_used_as_keyword(&identifier.name, form.span());
+            return Ok(Target::Global(self.declare_global(identifier)));
         }
         if let Some(Meaning::Local(variable)) = self.scopes.innermost(identifier) {
             variable.mark_assigned();
-            return Target::Redefined(variable.clone());
+            return Ok(Target::Redefined(variable.clone()));
         }
-        Target::Local(self.bind_variable(identifier))
+        Ok(Target::Local(self.bind_variable(identifier)))
     }
 }
 
@@ -176,8 +210,13 @@ fn defined_name<'a>(form: Use<'a>) -> Expanded<(&'a Identifier, Vec<&'a Syntax>)
 }
 
 pub fn define(this: &mut Expansion, form: Use, items: &mut Vec<Item>) -> Expanded<()> {
-    let (identifier, _) = defined_name(form)?;
-    items.push(Item::new(Task::Define(this.declare(identifier), form.form.clone())));
+    items.push(Item::new(Task::Define(this.declare(form)?, form.form.clone())));
+    Ok(())
+}
+
+/// Lazy Racket's `define`.
+pub fn delayed_define(this: &mut Expansion, form: Use, items: &mut Vec<Item>) -> Expanded<()> {
+    items.push(Item::new(Task::Bind(this.declare(form)?, form.form.clone())));
     Ok(())
 }
 

@@ -29,16 +29,16 @@ fn chain(links: Vec<Link>, last: Expression) -> Expression {
     })
 }
 
-fn temporary() -> Variable {
+pub fn temporary() -> Variable {
     Variable::new("value".into())
 }
 
-fn local(variable: &Variable, span: Span) -> Expression {
+pub fn local(variable: &Variable, span: Span) -> Expression {
     Form::Local(variable.clone()).at(span)
 }
 
 /// Forces `value` into `variable`, then evaluates `body`.
-fn keep(variable: Variable, value: Expression, body: Expression) -> Expression {
+pub fn keep(variable: Variable, value: Expression, body: Expression) -> Expression {
     let (parameter, span) =
         (Parameter { variable, declaration: Some(Declaration::Strict) }, body.span);
     Form::Let(vec![(parameter, value)], body).at(span)
@@ -165,16 +165,22 @@ impl Expansion<'_> {
     }
 
     /// Whether `key` is one of `data`.
-    fn membership(&mut self, form: Use, key: &Variable, data: &Syntax) -> Expanded {
+    fn membership(
+        &mut self,
+        form: Use,
+        key: &Variable,
+        data: &Syntax,
+        by: Equivalence,
+    ) -> Expanded {
         let span = data.span;
         let elements = form.list("a list of data", data)?;
         let mut call = |name, datum| {
             Ok(call_built_in(name, vec![local(key, span), self.constant(datum, span)?], span))
         };
         if elements.is_empty() || elements.len() > MOST_COMPARISONS {
-            return call("memv", data);
+            return call(by.search, data);
         }
-        let tests = elements.iter().map(|datum| call("eqv?", datum));
+        let tests = elements.iter().map(|datum| call(by.test, datum));
         let either = |rest, test| Form::If(test, boolean(true, span), rest).at(span);
         let tests = tests.collect::<Expanded<Vec<_>>>()?;
         Ok(tests.into_iter().rev().reduce(either).expect("there are elements"))
@@ -194,11 +200,27 @@ pub fn cond(this: &mut Expansion, form: Use) -> Expanded {
     .map(|chain| respanned(chain, form))
 }
 
+/// The built-ins with which a `case` compares its key to one datum, and to a list of them.
+#[derive(Clone, Copy)]
+struct Equivalence {
+    test: &'static str,
+    search: &'static str,
+}
+
 pub fn case(this: &mut Expansion, form: Use) -> Expanded {
+    case_by(this, form, Equivalence { test: "eqv?", search: "memv" })
+}
+
+/// Racket's `case`.
+pub fn equal_case(this: &mut Expansion, form: Use) -> Expanded {
+    case_by(this, form, Equivalence { test: "equal?", search: "member" })
+}
+
+fn case_by(this: &mut Expansion, form: Use, by: Equivalence) -> Expanded {
     let (value, clauses) = form.operands.split_first().ok_or_else(|| form.lacks("a key"))?;
     let (key, value) = (temporary(), this.expression(value)?);
     let choice = this.clauses(form, clauses, Some(&key), |this, clause| {
-        let test = this.membership(form, &key, clause.head)?;
+        let test = this.membership(form, &key, clause.head, by)?;
         let consequent = this.consequent(form, &clause, Some(&key))?;
         Ok(Link { kept: None, test, consequent, span: clause.span })
     })?;

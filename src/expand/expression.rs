@@ -1,10 +1,12 @@
 //! Expressions: variables, constants, calls, and the dispatch on keywords and macros.
 
+use super::conditional::{keep, local, temporary};
 use super::keyword::{Keyword, Role, Use};
+use super::lambda::is_racket_keyword;
 use super::scope::Meaning;
 use super::{Expanded, Expansion};
-use crate::core::{Expression, Form, Global, Namespace};
-use crate::error::Problem;
+use crate::core::{Expression, Form, Global, Namespace, Statement};
+use crate::error::{ErrorKind, Problem};
 use crate::read::{Datum, Identifier, Syntax};
 use crate::source::Span;
 
@@ -17,7 +19,9 @@ impl Expansion<'_> {
         self.deeper(1, written.span, |this| {
             let (form, keyword) = this.expand_head(written)?;
             match keyword {
-                Some(keyword) => this.special_form(keyword, &form),
+                Some(keyword) => this.special_form(keyword, &form).map_err(|problem| {
+                    this.with_later_definition(problem, form.head().unwrap_or(&form))
+                }),
                 None => this.plain_form(&form),
             }
         })
@@ -35,15 +39,56 @@ impl Expansion<'_> {
             while let Datum::Labelled(_, inner) = form.datum() {
                 form = inner.clone();
             }
-            let Some(head) = form.head().and_then(Syntax::identifier) else {
+            let Some((head, name)) = form.head().and_then(|head| Some((head, head.identifier()?)))
+            else {
                 return Ok((form, None));
             };
-            match self.resolve(head)? {
-                Meaning::Macro(rules) => form = self.transcribe(&rules, &form)?,
+            match self.resolve_from(self.here(), name, head.span, true)? {
+                Meaning::Macro(rules) => match self.transcribe(&rules, &form) {
+                    Ok(rewritten) => form = rewritten,
+                    Err(problem) if problem.kind == ErrorKind::Limit => return Err(problem),
+                    // It may be a call of something that is yet to be typed or loaded.
+                    Err(_) if self.may_be_call(name, head.span)? => return Ok((form, None)),
+                    Err(problem) => return Err(self.with_later_definition(problem, head)),
+                },
                 Meaning::Keyword(keyword) => return Ok((form, Some(keyword))),
                 Meaning::Local(_) | Meaning::Global(_) => return Ok((form, None)),
             }
         }
+    }
+
+    /// Whether the keyword `name` gives way, in a dialect that does not have it.
+    fn may_be_call(&mut self, name: &Identifier, span: Span) -> Expanded<bool> {
+        Ok(!self.is_racket(span) && !self.resolve(name, span)?.is_syntax())
+    }
+
+    /// Builds something from `operands`. Lazy Racket does not delay an operand that is a bare
+    /// variable, so there one that may be assigned is read first.
+    pub fn with_operands(
+        &mut self,
+        mut operands: Vec<Expression>,
+        span: Span,
+        build: impl FnOnce(Vec<Expression>) -> Expression,
+    ) -> Expression {
+        let mut readings = Vec::new();
+        for operand in &mut operands {
+            if self.is_read_at_once(operand) {
+                let variable = temporary();
+                let copy = local(&variable, operand.span);
+                readings.push(Statement::Define(variable, std::mem::replace(operand, copy)));
+            }
+        }
+        let built = build(operands);
+        if readings.is_empty() { built } else { Form::Recursive(readings, built).at(span) }
+    }
+
+    pub fn is_read_at_once(&mut self, operand: &Expression) -> bool {
+        let name = match &operand.form {
+            Form::Local(variable) => variable.name(),
+            Form::Global(global) => &global.name,
+            _ => return false,
+        };
+        self.is_lazy_racket(operand.span) && self.is_assigned_anywhere(name)
     }
 
     fn special_form(&mut self, keyword: &'static Keyword, form: &Syntax) -> Expanded {
@@ -55,7 +100,7 @@ impl Expansion<'_> {
                 self.body(&forms, form.span())
             }
             Role::Definition(_) => {
-                let message = format!("expected an expression, found a `{}`", keyword.name);
+                let message = format!("expected an expression, found a `{}`", keyword.written());
                 Err(Problem::at(form.span(), message).help(
                     "a definition goes at top level or in a body; a `)` may be missing before it",
                 ))
@@ -66,13 +111,18 @@ impl Expansion<'_> {
 
     fn plain_form(&mut self, form: &Syntax) -> Expanded {
         match form.datum() {
-            Datum::Symbol(identifier) => self.variable(identifier, form.span),
+            // Racket's keywords, such as `#:key`, stand for themselves.
+            Datum::Symbol(word) if is_racket_keyword(&word.name) => self.constant(form, form.span),
+            Datum::Symbol(identifier) => self
+                .variable(identifier, form.span)
+                .map_err(|problem| self.with_later_definition(problem, form)),
             Datum::List(_, Some(tail)) => Err(Problem::at(form.span, "a call cannot have a dot")
                 .label(tail.span, "after the dot")
                 .help("use `apply` to pass a list of operands, or `'` to quote a pair")),
             Datum::List(elements, None) if !elements.is_empty() => {
                 let operator = self.expression(&elements[0])?;
-                Ok(Form::Call(operator, self.expressions(&elements[1..])?).at(form.span))
+                let (operands, span) = (self.expressions(&elements[1..])?, form.span);
+                Ok(self.with_operands(operands, span, |all| Form::Call(operator, all).at(span)))
             }
             Datum::Reference(_) => Err(Problem::at(form.span, "only quoted data may be circular")),
             Datum::Unspecified => Ok(Form::Unspecified.at(form.span)),
@@ -81,7 +131,11 @@ impl Expansion<'_> {
     }
 
     fn variable(&mut self, identifier: &Identifier, span: Span) -> Expanded {
-        match self.resolve(identifier)? {
+        let mut meaning = self.resolve(identifier, span)?;
+        if meaning.is_syntax() {
+            meaning = self.keyword_as_value(identifier, span)?.unwrap_or(meaning);
+        }
+        match meaning {
             Meaning::Local(variable) => Ok(Form::Local(variable).at(span)),
             Meaning::Global(global) => Ok(Form::Global(global).at(span)),
             Meaning::Keyword(keyword @ Keyword { role: Role::Auxiliary(place), .. }) => {
@@ -141,18 +195,31 @@ pub fn quote(this: &mut Expansion, form: Use) -> Expanded {
 }
 
 pub fn set(this: &mut Expansion, form: Use) -> Expanded {
+    assign(this, form, |value| value)
+}
+
+/// Lazy Racket's `set!`, which forces the value.
+pub fn forcing_set(this: &mut Expansion, form: Use) -> Expanded {
+    assign(this, form, |value| {
+        let (variable, span) = (temporary(), value.span);
+        keep(variable.clone(), value, local(&variable, span))
+    })
+}
+
+fn assign(this: &mut Expansion, form: Use, stored: fn(Expression) -> Expression) -> Expanded {
     let [target, value] = form.exactly()?;
     let identifier = form.identifier(target)?;
-    let assignment = match this.resolve(identifier)? {
+    // With no place the name has no variant, so a program can assign its own `remove`.
+    let assignment = match this.resolve(identifier, Span::HIDDEN)? {
         Meaning::Local(variable) => {
             variable.mark_assigned();
-            Form::SetLocal(variable, this.expression(value)?)
+            Form::SetLocal(variable, stored(this.expression(value)?))
         }
         Meaning::Global(global) if global.namespace == Namespace::BuiltIn => {
             let message = format!("`{}` is imported, and cannot be assigned", identifier.name);
             return Err(Problem::at(target.span, message).help("`define` it first"));
         }
-        Meaning::Global(global) => Form::SetGlobal(global, this.expression(value)?),
+        Meaning::Global(global) => Form::SetGlobal(global, stored(this.expression(value)?)),
         Meaning::Keyword(_) | Meaning::Macro(_) => {
             return Err(not_a_variable(identifier, target.span).help("`define` it first"));
         }

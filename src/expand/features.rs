@@ -1,7 +1,8 @@
-//! Forms that choose or fetch other forms: `cond-expand` and `include`.
+//! Forms that ask about their surroundings: `cond-expand`, `include`, and where they are written.
 
 use super::keyword::Use;
 use super::{Expanded, Expansion, limit, read_library_form};
+use crate::core::Form;
 use crate::read::{Datum, Syntax};
 use crate::source::Span;
 
@@ -94,4 +95,30 @@ pub fn include(this: &mut Expansion, form: Use) -> Expanded<Vec<Syntax>> {
 
 pub fn include_folded(this: &mut Expansion, form: Use) -> Expanded<Vec<Syntax>> {
     include(this, form)?.iter().map(|included| this.folded(included)).collect()
+}
+
+fn text_constant(text: Option<String>, span: Span) -> Expanded {
+    Ok(Form::Constant(text.map_or(Datum::Boolean(false), Datum::String).at(span)).at(span))
+}
+
+/// In a library macro, this is the place of the macro's use.
+pub fn place(this: &mut Expansion, form: Use) -> Expanded {
+    text_constant(Some(this.host.position(form.span())), form.span())
+}
+
+/// The start of the text at that place.
+pub fn first_line(this: &mut Expansion, form: Use) -> Expanded {
+    let text = this.host.text(form.span()).unwrap_or_default();
+    let line =
+        text.split_once('\n').map_or(text.into(), |(line, _)| format!("{} ...", line.trim_end()));
+    text_constant(Some(line), form.span())
+}
+
+pub fn this_file(this: &mut Expansion, form: Use) -> Expanded {
+    text_constant(this.host.path(form.span().source), form.span())
+}
+
+pub fn starting_directory(_: &mut Expansion, form: Use) -> Expanded {
+    let directory = std::env::current_dir().unwrap_or_else(|_| ".".into());
+    text_constant(Some(directory.display().to_string()), form.span())
 }

@@ -1,18 +1,75 @@
-//! What files bring from Racket and MIT Scheme: declarations, and forms that are not here.
-//!
-//! None is a keyword, because SICP 4.3 defines `require` as a procedure and may call it before
-//! that. A declaration counts only at top level, while the program has not defined its name.
+//! What to say about names from other dialects that are not here.
 
 use reduce_runtime::Number;
 
-use super::scope::Top;
-use super::{Expanded, Expansion};
-use crate::error::Problem;
-use crate::read::Syntax;
+use super::standard::has;
 
-/// How a list starts if it names a Racket module.
-const MODULE_FORMS: &str = "only only-in planet lib file prefix prefix-in rename rename-in \
-    all-except except-in for-syntax submod";
+/// Names, and what to do without them.
+pub(super) const ADVICE: &[(&str, &str)] = &[
+    (
+        "parallel-execute make-serializer make-mutex test-and-set! without-interrupts thread \
+         thread-wait make-semaphore semaphore-wait semaphore-post create-thread make-thread sleep",
+        "there are no threads, so the concurrency of SICP 3.4 is not built in; to try its programs \
+         in one order, (define (parallel-execute . thunks) (for-each (lambda (run) (run)) thunks)), \
+         and take `make-serializer` and `make-mutex` from 3.4.2",
+    ),
+    (
+        "sc-macro-transformer rsc-macro-transformer er-macro-transformer make-syntactic-closure \
+         close-syntax capture-syntactic-environment syntactic-closure? identifier=?",
+        "MIT Scheme's syntactic closures are not supported; write macros with `syntax-rules`",
+    ),
+    (
+        "define-macro defmacro syntax-case syntax-parse define-syntax-parser define-for-syntax \
+         begin-for-syntax datum->syntax syntax->datum with-syntax",
+        "macros that run code are not supported; write them with `syntax-rules`",
+    ),
+    (
+        "define-structure",
+        "MIT Scheme's `define-structure` is not here; use `define-record-type` or `struct`",
+    ),
+    (
+        "module module*",
+        "of Racket's module forms only `module+` is here; move the forms to top level",
+    ),
+    (
+        "match match* match-define match-let match-lambda define/match",
+        "Racket's `match` is not supported; use `cond` or `case`",
+    ),
+    ("define/contract", "Racket's contracts are not supported; use `define`"),
+    ("class new send make-object", "Racket's classes and its drawing library are not supported"),
+    (
+        "make-graphics-device graphics-draw-line open-graphics open-viewport",
+        "there are no windows; `(paint painter)` writes an SVG file, and painters may call `draw-line`",
+    ),
+    (
+        "bitmap->painter load-painter picture->painter",
+        "image files cannot be painted; `einstein` and `rogers` are built in",
+    ),
+    (
+        "the-environment make-top-level-environment extend-top-level-environment \
+         make-base-namespace current-namespace",
+        "`eval` takes `user-initial-environment`, which is the top level, or no environment at all",
+    ),
+    ("time with-timings", "subtract two readings of `(runtime)`, or use `,time` at the prompt"),
+    (
+        "try-again",
+        "`try-again` is a command of the book's own driver loop (SICP 4.3.3); with the built-in \
+         `amb`, `(amb)` asks for the next value",
+    ),
+    ("amb", "`amb` is a keyword, so it can only start a form: (amb choice ...)"),
+    (
+        "for for* for/list for*/list for/vector for/sum for/product for/and for/or for/first \
+         for/last for/hash",
+        "Racket's loops are keywords, written as in (for ([name sequence] ...) body ...)",
+    ),
+    ("for/fold for*/fold", "write (for/fold ([name start] ...) ([name sequence] ...) body ...)"),
+    ("with-handlers", "write (with-handlers ([test handler] ...) body ...)"),
+    ("trace untrace", "`trace` and `untrace` are keywords that take the names of procedures"),
+    (
+        "require",
+        "`require` takes modules at top level; that of SICP 4.3 is (define (require p) (if (not p) (amb)))",
+    ),
+];
 
 /// What to do about an unbound `name` that is syntax or a number in other Schemes.
 pub fn advice_on_unbound(name: &str) -> Option<&'static str> {
@@ -23,80 +80,12 @@ pub fn advice_on_unbound(name: &str) -> Option<&'static str> {
             && (real.is_empty() || is_number(real))
             && (imaginary.len() == 1 || is_number(imaginary))
     });
-    Some(match name {
-        "struct" | "define-struct" | "define-structure" => "use `define-record-type`",
-        "define-macro" | "defmacro" | "syntax-case" => "write macros with `syntax-rules`",
-        "module" | "module+" => "Racket's modules are not supported; move the forms to top level",
-        "the-environment" => "`eval` takes `user-initial-environment`, which is the top level",
-        "time" | "with-timings" => {
-            "subtract two readings of `(runtime)`, or use `,time` at the prompt"
-        }
-        "trace" | "untrace" => "run with `--trace`, or use `,trace` at the prompt",
-        "check-equal?" | "check-eq?" | "check-true" | "check-false" | "check-=" => {
-            "RackUnit is not here; write (assert (equal? actual expected))"
-        }
-        "make-rectangular" | "make-polar" | "real-part" | "imag-part" | "magnitude" | "angle" => {
-            "complex numbers are not built in; load your definitions from SICP 2.4 first"
-        }
-        _ if is_complex => "complex numbers are not supported",
-        _ if name.strip_suffix("/0").is_some_and(is_number) => "a ratio cannot be over zero",
-        _ => return None,
-    })
-}
-
-impl Expansion<'_> {
-    /// Whether `form` is a declaration that asks for nothing more than is here already.
-    pub fn is_foreign_declaration(&mut self, form: &Syntax) -> Expanded<bool> {
-        let Some([head, operands @ ..]) = form.elements() else { return Ok(false) };
-        let Some(word) = head.identifier().filter(|_| self.is_at_top_level()) else {
-            return Ok(false);
-        };
-        if self.top != Top::Program || self.scopes.global(self.top, word).is_some() {
-            return Ok(false);
-        }
-        match &*word.name {
-            "provide" | "#%provide" => Ok(true),
-            "declare" => Ok(operands.iter().any(|part| starts_with(part, "usual-integrations"))),
-            "require" | "#%require" if operands.iter().all(is_module) => {
-                operands.iter().try_for_each(|module| self.require(module))?;
-                Ok(true)
-            }
-            _ => Ok(false),
-        }
+    match ADVICE.iter().find(|(names, _)| has(names, name)) {
+        Some((_, advice)) => Some(advice),
+        None if is_complex => Some("complex numbers are not supported"),
+        None => name
+            .strip_suffix("/0")
+            .filter(|top| is_number(top))
+            .map(|_| "a ratio cannot be over zero"),
     }
-
-    fn require(&mut self, module: &Syntax) -> Expanded<()> {
-        let refuse = |part: &Syntax, help: String| {
-            let message = format!("Racket's `require` of `{}` is not supported", part.excerpt());
-            Err(Problem::at(part.span, message).help(help))
-        };
-        match (module.elements(), module.string()) {
-            _ if module.name() == Some("sicp") => Ok(()),
-            (Some([_, package, ..]), _) if package.name() == Some("neil/sicp") => Ok(()),
-            (Some([_, from, names @ ..]), _)
-                if starts_with(module, "only only-in") && from.name().is_some() =>
-            {
-                for name in names {
-                    if self.built_in(name.name().unwrap_or_default())?.is_none() {
-                        return refuse(name, "define it in this file".into());
-                    }
-                }
-                Ok(())
-            }
-            (_, Some(path)) => refuse(module, format!("write (load {path:?}) instead")),
-            _ => refuse(
-                module,
-                "Racket's libraries are not here; the book's names need no `require`".into(),
-            ),
-        }
-    }
-}
-
-/// Whether `form` is a list that starts with one of `words`.
-fn starts_with(form: &Syntax, words: &str) -> bool {
-    form.head().and_then(Syntax::name).is_some_and(|head| words.split(' ').any(|word| word == head))
-}
-
-fn is_module(operand: &Syntax) -> bool {
-    operand.name().is_some() || operand.string().is_some() || starts_with(operand, MODULE_FORMS)
 }

@@ -1,19 +1,22 @@
 //! `import`, and the sets of names that it brings.
 //!
-//! Every built-in name is visible with no import. So a standard library is not a list of names but
-//! all the built-ins, and importing one changes something only if it renames.
+//! Every built-in name is visible with no import. So importing a standard library changes a meaning
+//! only if it renames, and its names are looked up when they are used, not bound one by one.
 
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
 use super::body::Item;
+use super::dialect::KEYWORD;
 use super::keyword::Use;
 use super::scope::{Meaning, Top, is_hidden};
+use super::standard::{Names, has};
 use super::{Expanded, Expansion};
 use crate::core::{Global, Name, Namespace};
 use crate::error::Problem;
 use crate::read::{Identifier, Syntax};
+use crate::source::Span;
 
 #[derive(Clone, Default)]
 pub struct Exports {
@@ -21,9 +24,11 @@ pub struct Exports {
     pub built_ins: Option<BuiltIns>,
 }
 
-/// All the built-in names but some, each with a prefix.
+/// The names of a standard library but some, each with a prefix.
 #[derive(Clone, Default)]
 pub struct BuiltIns {
+    /// `None` for one of Racket's modules, which is taken to have every built-in name.
+    names: Option<Names>,
     prefix: Rc<str>,
     /// Without the prefix.
     excluded: Vec<Name>,
@@ -32,11 +37,23 @@ pub struct BuiltIns {
 }
 
 impl Exports {
-    pub fn standard(variant: Option<&'static str>) -> Exports {
-        Exports {
-            built_ins: Some(BuiltIns { variant, ..BuiltIns::default() }),
-            ..Exports::default()
-        }
+    pub fn standard(names: Names, variant: Option<&'static str>) -> Exports {
+        let built_ins = BuiltIns { names: Some(names), variant, ..BuiltIns::default() };
+        Exports { built_ins: Some(built_ins), ..Exports::default() }
+    }
+}
+
+impl BuiltIns {
+    /// What the library calls the member of this set that is called `name`.
+    pub fn original<'a>(&self, name: &'a str) -> Option<&'a str> {
+        let name = name.strip_prefix(&*self.prefix)?;
+        let is_listed = self.names.is_none_or(|lists| lists.iter().any(|list| has(list, name)));
+        let is_excluded = self.excluded.iter().any(|excluded| **excluded == *name);
+        (is_listed && !is_excluded && !is_hidden(name)).then_some(name)
+    }
+
+    fn changes_meanings(&self) -> bool {
+        self.variant.is_some() || !self.prefix.is_empty()
     }
 }
 
@@ -44,13 +61,8 @@ pub fn import(this: &mut Expansion, form: Use, items: &mut Vec<Item>) -> Expande
     this.require_top_level(form)?;
     for set in form.operands {
         let Exports { named, built_ins } = this.import_set(form, set, items)?;
-        for (name, meaning) in named {
-            if this.top != Top::Program || !is_namesake(&name, &meaning) {
-                this.bind(&Identifier::plain(name), meaning);
-            }
-        }
-        let renaming = built_ins.filter(|set| set.variant.is_some() || !set.prefix.is_empty());
-        this.scopes.imported_built_ins.extend(renaming.map(|set| (this.top, set)));
+        named.into_iter().for_each(|(name, meaning)| this.bind_import(name, meaning));
+        this.scopes.imported_built_ins.extend(built_ins.map(|set| (this.top, set)));
     }
     Ok(())
 }
@@ -63,8 +75,30 @@ fn is_namesake(name: &str, meaning: &Meaning) -> bool {
 
 impl Expansion<'_> {
     pub fn require_top_level(&self, form: Use) -> Expanded<()> {
-        let message = || format!("`{}` is allowed only at top level", form.keyword.name);
+        let message = || format!("`{}` is allowed only at top level", form.keyword.written());
         self.is_at_top_level().then_some(()).ok_or_else(|| Problem::at(form.span(), message()))
+    }
+
+    pub fn bind_import(&mut self, name: Name, meaning: Meaning) {
+        if self.top != Top::Program || !is_namesake(&name, &meaning) {
+            self.bind(&Identifier::plain(name), meaning);
+        }
+    }
+
+    /// Gives every built-in name, or its variant, a second name.
+    pub fn import_with_prefix(&mut self, variant: Option<&'static str>, prefix: &str) {
+        let set = BuiltIns { prefix: prefix.into(), variant, ..BuiltIns::default() };
+        self.scopes.imported_built_ins.push((self.top, set));
+    }
+
+    /// Whether the keyword `name` at `span` is in a program that starts with `import`, does not
+    /// import it, and defines it.
+    pub fn is_left_to_program(&mut self, name: &Name, span: Span) -> bool {
+        let is_imported = |set: &BuiltIns| set.prefix.is_empty() && set.original(name).is_some();
+        self.host.starts_with_import(span.source)
+            && &**name != "import"
+            && !self.scopes.imports_of(Top::Program).any(is_imported)
+            && self.is_defined_anywhere(name)
     }
 
     fn import_set(&mut self, form: Use, set: &Syntax, items: &mut Vec<Item>) -> Expanded<Exports> {
@@ -109,6 +143,15 @@ impl Expansion<'_> {
         let mut meaning = exports.named.remove(name);
         if let (None, Some(built_ins)) = (&meaning, &mut exports.built_ins) {
             meaning = self.member(built_ins, name)?;
+            if meaning.is_none() {
+                meaning = self.member(&BuiltIns { names: None, ..built_ins.clone() }, name)?;
+                if meaning.is_some() {
+                    let message = format!(
+                        "the library does not export `{name}`, so this is the built-in one"
+                    );
+                    self.host.warn(old.span, &message);
+                }
+            }
             built_ins.excluded.extend(name.strip_prefix(&*built_ins.prefix).map(Name::from));
         }
         let missing = || Problem::at(old.span, format!("the library does not export `{name}`"));
@@ -116,16 +159,17 @@ impl Expansion<'_> {
     }
 
     fn member(&mut self, set: &BuiltIns, name: &str) -> Expanded<Option<Meaning>> {
-        let Some(name) = name.strip_prefix(&*set.prefix) else { return Ok(None) };
-        if is_hidden(name) || set.excluded.iter().any(|excluded| **excluded == *name) {
-            return Ok(None);
+        set.original(name).map_or(Ok(None), |name| self.any_built_in(set.variant, name))
+    }
+
+    /// The variant of `name` if it has that one, or else the built-in or keyword of that name.
+    pub fn any_built_in(&mut self, variant: Option<&str>, name: &str) -> Expanded<Option<Meaning>> {
+        for prefix in variant.into_iter().chain(["", KEYWORD]).filter(|_| !is_hidden(name)) {
+            if let Some(meaning) = self.built_in(&[prefix, name].concat())? {
+                return Ok(Some(meaning));
+            }
         }
-        if let Some(variant) = set.variant
-            && let Some(meaning) = self.built_in(&format!("{variant}{name}"))?
-        {
-            return Ok(Some(meaning));
-        }
-        self.built_in(name)
+        Ok(None)
     }
 
     pub fn built_in(&mut self, name: &str) -> Expanded<Option<Meaning>> {
@@ -137,10 +181,11 @@ impl Expansion<'_> {
 
     /// What `name` means in `top` through an import of built-ins that renames them.
     pub fn imported_built_in(&mut self, top: Top, name: &str) -> Expanded<Option<Meaning>> {
-        for index in (0..self.scopes.imported_built_ins.len()).rev() {
-            let (importer, set) = self.scopes.imported_built_ins[index].clone();
-            if importer == top
-                && let Some(meaning) = self.member(&set, name)?
+        let sets = self.scopes.imports_of(top).filter(|set| set.changes_meanings());
+        for set in Vec::from_iter(sets.cloned()) {
+            if let Some(meaning) = self.member(&set, name)?
+                // Racket's modules have no true list of names, so those may not be theirs.
+                && (set.names.is_some() || !self.is_defined_anywhere(&name.into()))
                 && !is_namesake(name, &meaning)
             {
                 return Ok(Some(meaning));

@@ -1,10 +1,11 @@
 //! The keywords that are written in Rust, in one table. The rest are in `library/syntax.scm`.
 
 use super::body::Item;
+use super::dialect::{KEYWORD, without_prefix};
 use super::scope::is_hidden;
 use super::{Expanded, Expansion};
 use super::{binding, body, conditional, expression, features, import, lambda, library};
-use super::{quasiquote, record, rules};
+use super::{module, quasiquote, record, rules, structure};
 use crate::error::Problem;
 use crate::read::{Identifier, Syntax};
 use crate::source::Span;
@@ -14,6 +15,13 @@ pub struct Keyword {
     /// What follows the name in a correct use.
     operands: &'static str,
     pub role: Role,
+}
+
+impl Keyword {
+    /// Its name in a program.
+    pub fn written(&self) -> &'static str {
+        without_prefix(self.name)
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -38,6 +46,7 @@ const MACROS: &str = "((name (syntax-rules ...)) ...) body ...";
 const PROCEDURE: &str = "(parameter ...) body ...";
 const DEFINITION: &str = "name value) or (define (name parameter ...) body ...";
 const RECORD: &str = "name (constructor field ...) predicate (field accessor [modifier]) ...";
+const STRUCTURE: &str = "name (field ...) [#:transparent] [#:mutable]";
 
 pub static DEFINE: Keyword = keyword("define", DEFINITION, Definition(body::define));
 pub static DEFINE_SYNTAX: Keyword =
@@ -87,6 +96,17 @@ static OTHERS: &[Keyword] = &[
     keyword("include-ci", "\"file\" ...", Splice(features::include_folded)),
     keyword("import", "(library name) ...", Definition(import::import)),
     keyword("define-library", "(name ...) declaration ...", Definition(library::define_library)),
+    keyword("%place", "", Expression(features::place)),
+    keyword("%first-line", "", Expression(features::first_line)),
+    keyword("%this-file", "", Expression(features::this_file)),
+    keyword("%starting-directory", "", Expression(features::starting_directory)),
+    // Variants; see `dialect`.
+    keyword("%keyword:struct", STRUCTURE, Definition(structure::struct_)),
+    keyword("%keyword:define-struct", STRUCTURE, Definition(structure::define_struct)),
+    keyword("%keyword:module+", "name form ...", Definition(module::module_plus)),
+    keyword("%racket:case", "key ((datum ...) body ...) ...", Expression(conditional::equal_case)),
+    keyword("%lazy:define", DEFINITION, Definition(body::delayed_define)),
+    keyword("%lazy:set!", "name value", Expression(expression::forcing_set)),
 ];
 
 fn all() -> impl Iterator<Item = &'static Keyword> {
@@ -98,7 +118,7 @@ pub fn find(name: &str) -> Option<&'static Keyword> {
 }
 
 pub fn visible_names() -> impl Iterator<Item = &'static str> {
-    all().map(|keyword| keyword.name).filter(|name| !is_hidden(name))
+    all().map(|keyword| keyword.name.trim_start_matches(KEYWORD)).filter(|name| !is_hidden(name))
 }
 
 /// One use of a keyword, with the checks that every form makes of its parts.
@@ -123,7 +143,7 @@ impl<'a> Use<'a> {
     }
 
     pub fn malformed(self, span: Span, fault: &str) -> Problem {
-        let Keyword { name, operands, .. } = self.keyword;
+        let (name, operands) = (self.keyword.written(), self.keyword.operands);
         Problem::at(span, format!("malformed `{name}`: {fault}"))
             .help(format!("write ({name} {operands})"))
     }

@@ -1,13 +1,16 @@
-//! Procedures and their parameters, with the declarations of SICP exercise 4.31.
+//! Procedures and their parameters: the declarations of SICP exercise 4.31, and optional ones.
 
 use std::rc::Rc;
 
+use super::conditional::local;
 use super::keyword::Use;
 use super::scope::{Meaning, Top};
 use super::{Expanded, Expansion};
-use crate::core::{Clause, Declaration, Expression, Form, Lambda, Name, Parameter, Variable};
+use crate::core::{
+    Clause, Declaration, Expression, Form, Lambda, Name, Parameter, Statement, Variable,
+};
 use crate::error::Problem;
-use crate::read::{Identifier, Syntax};
+use crate::read::{Datum, Identifier, Syntax};
 use crate::source::Span;
 
 /// Parameters as written: those before the dot, and the one after.
@@ -38,11 +41,14 @@ impl Expansion<'_> {
     fn bind_once(&mut self, form: Use, name: &Syntax) -> Expanded<Variable> {
         let identifier = form.identifier(name)?;
         if &*identifier.name == "#!optional" {
-            return Err(Problem::at(name.span, "`#!optional` parameters are not supported")
-                .help("use `case-lambda`, or a rest parameter"));
+            return Err(form.malformed(name.span, "`#!optional` is not allowed here"));
+        }
+        if is_racket_keyword(&identifier.name) {
+            return Err(Problem::at(name.span, "Racket's keyword parameters are not supported")
+                .help("use an optional parameter, as in (define (f x [scale 1]) ...)"));
         }
         if self.scopes.innermost(identifier).is_some() {
-            let message = format!("`{}` is bound twice in this `{}`", name, form.keyword.name);
+            let message = format!("`{}` is bound twice in this `{}`", name, form.keyword.written());
             return Err(Problem::at(name.span, message));
         }
         Ok(self.bind_variable(identifier))
@@ -54,12 +60,7 @@ impl Expansion<'_> {
         formals: Formals,
         body: impl FnOnce(&mut Self) -> Expanded,
     ) -> Expanded<Clause> {
-        let (required, rest) = match formals {
-            ([required @ .., word, rest], None) if word.name() == Some("#!rest") => {
-                (required, Some(rest))
-            }
-            _ => formals,
-        };
+        let (required, rest) = with_rest_marker(formals);
         self.charge(required.len(), form.span())?;
         self.scoped(|this| {
             let parameters = required.iter().map(|written| this.parameter(form, written));
@@ -67,6 +68,64 @@ impl Expansion<'_> {
             let rest = rest.map(|name| this.bind_once(form, name)).transpose()?;
             Ok(Clause { parameters, rest, body: body(this)? })
         })
+    }
+
+    /// The name and the default of `written`, if it is Racket's `[name default]`. Elsewhere a bare
+    /// name in second place is more likely a misspelt declaration.
+    fn with_default<'b>(&self, written: &'b Syntax) -> Option<(&'b Syntax, &'b Syntax)> {
+        let [name, default] = written.elements()? else { return None };
+        let is_declared = declaration(name).or(declaration(default)).is_some();
+        let is_default =
+            default.name().is_none() || self.is_racket(written.span) || self.top == Top::BuiltIn;
+        (!is_declared && is_default).then_some((name, default))
+    }
+
+    /// Splits parameters into the required ones, and the optional ones with their defaults.
+    fn optional_parameters(&self, form: Use, written: &[Syntax]) -> Expanded<Optional> {
+        let (mut optional, mut is_marked) = (Optional::default(), false);
+        for part in written {
+            if part.name() == Some("#!optional") && !is_marked {
+                is_marked = true;
+            } else if let Some((name, default)) = self.with_default(part) {
+                optional.add(name, default.clone());
+            } else if is_marked {
+                optional.add(part, Datum::Unspecified.at(part.span));
+            } else if optional.defaults.is_empty() || part.name().is_some_and(is_racket_keyword) {
+                optional.parameters.push(part.clone());
+            } else {
+                return Err(form.expected("a default, as the parameter before it has", part));
+            }
+        }
+        Ok(optional)
+    }
+
+    /// A procedure with a clause for each number of operands. Each but the last adds one default,
+    /// and calls the procedure again.
+    fn lambda(
+        &mut self,
+        form: Use,
+        formals: Formals,
+        body: impl FnOnce(&mut Self) -> Expanded,
+    ) -> Expanded {
+        let (span, (written, rest)) = (form.span(), with_rest_marker(formals));
+        let Optional { parameters, defaults } = self.optional_parameters(form, written)?;
+        let full = self.clause(form, (&parameters, rest), body)?;
+        if defaults.is_empty() {
+            return Ok(self.procedure(vec![full], span));
+        }
+        let itself = Variable::new(ITSELF.into());
+        let mut clauses = Vec::new();
+        for (default, given) in defaults.iter().zip(parameters.len() - defaults.len()..) {
+            let mut clause =
+                self.clause(form, (&parameters[..given], None), |this| this.expression(default))?;
+            let passed = clause.variables().map(|variable| local(variable, Span::HIDDEN));
+            let operands = passed.chain([clause.body.clone()]).collect();
+            clause.body = Form::Call(local(&itself, Span::HIDDEN), operands).at(Span::HIDDEN);
+            clauses.push(clause);
+        }
+        clauses.push(full);
+        let definition = Statement::Define(itself.clone(), self.procedure(clauses, span));
+        Ok(Form::Recursive(vec![definition], local(&itself, span)).at(span))
     }
 
     pub fn procedure(&self, clauses: Vec<Clause>, span: Span) -> Expression {
@@ -79,15 +138,40 @@ impl Expansion<'_> {
             return self.body(body, form.span());
         };
         let (elements, rest) = header.spine();
-        let clause = self.clause(form, (&elements[1..], rest), |this| {
+        self.lambda(form, (&elements[1..], rest), |this| {
             this.deeper(1, header.span, |this| this.curried(form, inner, body))
-        })?;
-        Ok(self.procedure(vec![clause], form.span()))
+        })
     }
+}
 
-    fn only_clause(&mut self, form: Use) -> Expanded<Vec<Clause>> {
-        let (formals, body) = form.with_body("the parameters")?;
-        Ok(vec![self.clause(form, formals.spine(), |this| this.body(body, form.span()))?])
+/// What a procedure with optional parameters calls itself. No program can write this name.
+const ITSELF: &str = "";
+
+/// All the parameters before the dot, and the defaults of the last few.
+#[derive(Default)]
+struct Optional {
+    parameters: Vec<Syntax>,
+    defaults: Vec<Syntax>,
+}
+
+impl Optional {
+    fn add(&mut self, name: &Syntax, default: Syntax) {
+        self.parameters.push(name.clone());
+        self.defaults.push(default);
+    }
+}
+
+pub fn is_racket_keyword(name: &str) -> bool {
+    name.starts_with("#:")
+}
+
+/// MIT Scheme writes the dot as `#!rest`.
+fn with_rest_marker(formals: Formals) -> Formals {
+    match formals {
+        ([required @ .., word, rest], None) if word.name() == Some("#!rest") => {
+            (required, Some(rest))
+        }
+        _ => formals,
     }
 }
 
@@ -106,21 +190,37 @@ fn make_lambda(clauses: Vec<Clause>, built_in: bool, span: Span) -> Expression {
 
 /// `value`, which was just expanded, called `name` if it is a procedure that has none yet.
 pub fn named(mut value: Expression, name: &Name) -> Expression {
-    if let Some(Form::Lambda(lambda)) = Rc::get_mut(&mut value).map(|node| &mut node.form)
-        && let Some(lambda) = Rc::get_mut(lambda)
-    {
-        lambda.name.get_or_insert_with(|| name.clone());
-    }
+    give_name(&mut value, name);
     value
 }
 
+fn give_name(value: &mut Expression, name: &Name) {
+    match Rc::get_mut(value).map(|node| &mut node.form) {
+        Some(Form::Lambda(lambda)) => {
+            if let Some(lambda) = Rc::get_mut(lambda) {
+                lambda.name.get_or_insert_with(|| name.clone());
+            }
+        }
+        Some(Form::Recursive(statements, _)) => {
+            if let [Statement::Define(variable, procedure)] = &mut statements[..]
+                && **variable.name() == *ITSELF
+            {
+                give_name(procedure, name);
+            }
+        }
+        _ => {}
+    }
+}
+
 pub fn lambda(this: &mut Expansion, form: Use) -> Expanded {
-    let clauses = this.only_clause(form)?;
-    Ok(this.procedure(clauses, form.span()))
+    let (formals, body) = form.with_body("the parameters")?;
+    this.lambda(form, formals.spine(), |this| this.body(body, form.span()))
 }
 
 pub fn built_in_lambda(this: &mut Expansion, form: Use) -> Expanded {
-    Ok(make_lambda(this.only_clause(form)?, true, form.span()))
+    let (formals, body) = form.with_body("the parameters")?;
+    let clause = this.clause(form, formals.spine(), |this| this.body(body, form.span()))?;
+    Ok(make_lambda(vec![clause], true, form.span()))
 }
 
 pub fn named_lambda(this: &mut Expansion, form: Use) -> Expanded {

@@ -7,28 +7,16 @@ use super::conditional::discard;
 use super::import::{Exports, import};
 use super::keyword::Use;
 use super::scope::{Meaning, Top};
+use super::standard::{self, SRFIS};
 use super::{Expanded, Expansion, features};
 use crate::core::{Form, Namespace};
 use crate::error::{ErrorKind, Problem};
 use crate::read::{Datum, Syntax};
 use crate::source::Span;
 
-const SCHEME_LIBRARIES: &str = "base case-lambda char complex cxr eval file inexact lazy list load \
-    process-context r5rs read repl time write";
-const SRFIS: &str = "0 1 6 8 9 11 16 23 30 34 39 41 45 62 69 87";
-
 fn standard_library(name: &[String]) -> Option<Exports> {
-    let has = |list: &str, word| list.split(' ').any(|known| known == word);
-    match name.iter().map(String::as_str).collect::<Vec<_>>()[..] {
-        ["srfi", "41"]
-        | ["scheme", "stream"]
-        | ["streams"]
-        | ["streams", "primitive" | "derived"] => Some(Exports::standard(Some("%srfi-41:"))),
-        ["scheme", word] if has(SCHEME_LIBRARIES, word) => Some(Exports::standard(None)),
-        ["srfi", number] if has(SRFIS, number) => Some(Exports::standard(None)),
-        ["sicp"] => Some(Exports::standard(None)),
-        _ => None,
-    }
+    let (names, variant) = standard::library(&Vec::from_iter(name.iter().map(String::as_str)))?;
+    Some(Exports::standard(names, variant))
 }
 
 /// The parts of a library's name, as text.
@@ -49,21 +37,25 @@ fn file_of(name: &[String]) -> String {
 
 impl Expansion<'_> {
     fn known_library(&self, name: &[String]) -> Option<Exports> {
-        self.libraries.get(name).cloned().or_else(|| standard_library(name))
+        self.memory.libraries.get(name).cloned().or_else(|| standard_library(name))
     }
 
-    /// The forms in the file of a library, if there is one beside the program.
+    /// The forms in the file of a library, if there is one beside the program or on the path.
     fn library_file(&mut self, name: &[String], span: Span) -> Expanded<Option<Vec<Syntax>>> {
-        let from = self.importing.first().map_or(span, |&(_, outermost)| outermost);
-        match self.read_file(&file_of(name), from) {
-            Ok(forms) => Ok(Some(forms)),
-            Err(problem) if problem.kind == ErrorKind::Limit => Err(problem),
-            // Only a problem in the file's own text has a place outside the importing source.
-            Err(problem) if problem.labels.iter().all(|(at, _)| at.source == from.source) => {
-                Ok(None)
+        let outermost = self.importing.iter().find(|(name, _)| !name[0].is_empty());
+        let from = outermost.map_or(span, |&(_, outermost)| outermost);
+        let file = file_of(name);
+        let on_path = self.host.library_path().into_iter().map(|folder| format!("{folder}/{file}"));
+        for path in [file.clone()].into_iter().chain(on_path) {
+            match self.read_file(&path, from) {
+                Ok(forms) => return Ok(Some(forms)),
+                Err(problem) if problem.kind == ErrorKind::Limit => return Err(problem),
+                // Only a problem in the file's own text has a place outside the importing source.
+                Err(problem) if problem.labels.iter().all(|(at, _)| at.source == from.source) => {}
+                Err(problem) => return Err(problem),
             }
-            Err(problem) => Err(problem),
         }
+        Ok(None)
     }
 
     pub fn has_library(&mut self, form: Use, written: &Syntax) -> Expanded<bool> {
@@ -92,7 +84,10 @@ impl Expansion<'_> {
         scanned?;
         self.known_library(&name).ok_or_else(|| {
             Problem::at(span, format!("unknown library {written}"))
-                .help(format!("define it first, or in {} beside the program", file_of(&name)))
+                .help(format!(
+                    "define it first, or in {} beside the program or under a `--library-path`",
+                    file_of(&name)
+                ))
                 .help(format!("the built-in ones are R7RS-small's and SRFIs {SRFIS}"))
         })
     }
@@ -128,21 +123,37 @@ impl Expansion<'_> {
                 Some([word, inner, outer]) if word.name() == Some("rename") => (inner, outer),
                 _ => (export, export),
             };
-            let identifier = form.identifier(inner)?;
-            let meaning = self.resolve(identifier)?;
-            if let Meaning::Global(global) = &meaning
-                && matches!(global.namespace, Namespace::Private(number)
-                    if self.top == Top::Library(number))
-                && self.scopes.global(self.top, identifier).is_none()
-            {
-                return Err(Problem::at(
-                    inner.span,
-                    format!("`{inner}` is exported but not defined"),
-                ));
-            }
-            exports.named.insert(form.identifier(outer)?.name.clone(), meaning);
+            form.identifier(inner)?;
+            exports.named.insert(form.identifier(outer)?.name.clone(), self.exported(inner)?);
         }
         Ok(exports)
+    }
+
+    /// What the name `written` means to those who import it from this top level.
+    pub fn exported(&mut self, written: &Syntax) -> Expanded<Meaning> {
+        let undefined =
+            || Problem::at(written.span, format!("`{written}` is exported but not defined"));
+        let identifier = written.identifier().ok_or_else(undefined)?;
+        let meaning = self.resolve_from(self.here(), identifier, written.span, true)?;
+        let is_own = matches!(&meaning, Meaning::Global(global)
+            if matches!(global.namespace, Namespace::Private(number) if self.top == Top::Library(number)));
+        if is_own && self.scopes.global(self.top, identifier).is_none() {
+            return self.any_built_in(None, &identifier.name)?.ok_or_else(undefined);
+        }
+        Ok(meaning)
+    }
+
+    /// Runs `job` in a new top level.
+    pub fn in_new_namespace<T>(
+        &mut self,
+        span: Span,
+        job: impl FnOnce(&mut Self) -> Expanded<T>,
+    ) -> Expanded<T> {
+        let own = Top::Library(self.scopes.fresh_namespace());
+        let outer = std::mem::replace(&mut self.top, own);
+        let result = self.deeper(1, span, job);
+        self.top = outer;
+        result
     }
 
     /// Expands a library's declarations in its own top level.
@@ -173,12 +184,9 @@ pub fn define_library(this: &mut Expansion, form: Use, items: &mut Vec<Item>) ->
     this.require_top_level(form)?;
     let (name, declarations) = form.operands.split_first().ok_or_else(|| form.lacks("a name"))?;
     let name = name_parts(form, name)?;
-    let own = Top::Library(this.scopes.fresh_namespace());
-    let outer = std::mem::replace(&mut this.top, own);
-    let expanded = this.deeper(1, form.span(), |this| this.library_body(form, declarations));
-    this.top = outer;
-    let (exports, body) = expanded?;
-    this.libraries.insert(name, exports);
+    let (exports, body) =
+        this.in_new_namespace(form.span(), |this| this.library_body(form, declarations))?;
+    this.memory.libraries.insert(name, exports);
     items.extend(body);
     Ok(())
 }

@@ -6,6 +6,7 @@
 mod binding;
 mod body;
 mod conditional;
+mod dialect;
 mod expression;
 mod features;
 mod foreign;
@@ -13,22 +14,29 @@ mod import;
 mod keyword;
 mod lambda;
 mod library;
+mod module;
 mod quasiquote;
 mod record;
 mod rules;
 mod scope;
+mod standard;
+mod structure;
+mod survey;
 #[cfg(test)]
 mod tests;
+
+use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 pub use scope::built_in_symbol;
 
 use crate::core::{Expression, Name};
 use crate::error::{ErrorKind, Problem};
-use crate::read::{self, NESTING_LIMIT, Syntax};
+use crate::read::{self, Language, NESTING_LIMIT, Syntax};
 use crate::source::{SourceId, Span};
 pub use foreign::advice_on_unbound;
 use import::Exports;
+pub use module::in_running_order;
 use scope::{Scopes, Top};
 
 /// The most work that one top-level form may take. A unit is about one element matched or built.
@@ -44,22 +52,50 @@ pub trait Host {
     fn is_built_in(&self, name: &str) -> bool;
     /// The forms of the file at `path`, which is relative to the source of `from`.
     fn read_file(&mut self, path: &str, from: Span) -> Result<Vec<Syntax>, Problem>;
+    /// A text that is the same for every path to that file.
+    fn identify_file(&self, path: &str, from: Span) -> String;
+    /// The folders in which to seek a library that is not beside the program.
+    fn library_path(&self) -> Vec<String>;
+    /// The forms of the program's own texts that have been read since the last call.
+    fn unsurveyed_forms(&mut self) -> Vec<Syntax>;
+    /// What the `#lang` line of a source says.
+    fn language(&self, source: SourceId) -> Option<Language>;
+    fn starts_with_import(&self, source: SourceId) -> bool;
+    /// `source` itself, except that all the entries at a prompt count as one file.
+    fn file_of(&self, source: SourceId) -> SourceId;
+    /// The absolute path of a source, if it is a file.
+    fn path(&self, source: SourceId) -> Option<String>;
+    /// `file:line:column`.
+    fn position(&self, span: Span) -> String;
+    fn text(&self, span: Span) -> Option<&str>;
+    fn warn(&mut self, span: Span, message: &str);
 }
 
 /// What one top-level form leaves for the next: macros, imports and libraries.
 #[derive(Default)]
 pub struct Expander {
     scopes: Scopes,
-    /// By the parts of their names.
-    libraries: FxHashMap<Vec<String>, Exports>,
+    memory: Memory,
     /// The namespaces of `environment`'s top levels, by the numbers that the caller chose.
     environments: FxHashMap<i64, u32>,
+}
+
+#[derive(Default)]
+struct Memory {
+    /// By the parts of their names. A required file has an empty part, and then its path.
+    libraries: FxHashMap<Vec<String>, Exports>,
+    /// The forms of each `module+` that has not run.
+    submodules: FxHashMap<Name, Vec<Syntax>>,
+    /// The prefixes that each file has by `require`, the latest last; see `dialect`.
+    required_prefixes: FxHashMap<SourceId, Vec<&'static str>>,
+    structures: FxHashMap<structure::Holder, Rc<structure::Structure>>,
+    survey: survey::Survey,
 }
 
 impl Expander {
     /// The core forms of one top-level form, to be run in order.
     pub fn top_level(&mut self, form: &Syntax, host: &mut dyn Host) -> Expanded<Vec<Expression>> {
-        self.expand(Top::Program, host, |this| this.top_level_forms(std::slice::from_ref(form)))
+        self.expand(Top::Program, host, |this| this.program_form(form))
     }
 
     /// The same in a top level apart from the program's, which starts with only the built-ins.
@@ -92,17 +128,18 @@ impl Expander {
         host: &mut dyn Host,
         job: impl FnOnce(&mut Expansion) -> Expanded<T>,
     ) -> Expanded<T> {
-        let Expander { scopes, libraries, .. } = self;
-        let (nesting, work, files_read, importing) = (0, 0, 0, Vec::new());
         let result = job(&mut Expansion {
-            scopes,
-            libraries,
+            scopes: &mut self.scopes,
+            memory: &mut self.memory,
             host,
             top,
-            nesting,
-            work,
-            files_read,
-            importing,
+            nesting: 0,
+            work: 0,
+            files_read: 0,
+            importing: Vec::new(),
+            provided: None,
+            submodule: None,
+            assumed: Vec::new(),
         });
         self.scopes.forget_unused_marks();
         result
@@ -123,7 +160,7 @@ fn read_library_form(text: &str) -> Expanded<Syntax> {
 /// The expansion of one top-level form. The other files of this module add its methods.
 struct Expansion<'a> {
     scopes: &'a mut Scopes,
-    libraries: &'a mut FxHashMap<Vec<String>, Exports>,
+    memory: &'a mut Memory,
     host: &'a mut dyn Host,
     /// The top level that the form belongs to.
     top: Top,
@@ -132,6 +169,12 @@ struct Expansion<'a> {
     files_read: usize,
     /// The libraries whose files are being expanded, and the imports that asked for them.
     importing: Vec<(Vec<String>, Span)>,
+    /// The operands of `provide` so far, if a required file is being expanded.
+    provided: Option<Vec<Syntax>>,
+    /// The namespace of the submodule that is being scanned.
+    submodule: Option<u32>,
+    /// The names that were taken for keywords, and would give way to a definition.
+    assumed: Vec<Name>,
 }
 
 impl Expansion<'_> {

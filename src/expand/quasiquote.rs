@@ -75,7 +75,7 @@ impl Expansion<'_> {
     fn marker(&mut self, elements: &[Syntax]) -> Expanded<Option<Marker>> {
         let [head, _] = elements else { return Ok(None) };
         let Some(identifier) = head.identifier() else { return Ok(None) };
-        Ok(match self.resolve(identifier)?.global_name() {
+        Ok(match self.resolve(identifier, Span::HIDDEN)?.global_name() {
             Some("quasiquote") => Some(Marker::Quasiquote),
             Some("unquote") => Some(Marker::Unquote),
             Some("unquote-splicing") => Some(Marker::Splicing),

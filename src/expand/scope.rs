@@ -13,6 +13,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+use super::dialect::without_prefix;
 use super::import::BuiltIns;
 use super::keyword::{self, Keyword};
 use super::rules::Macro;
@@ -66,7 +67,7 @@ pub struct Scopes {
     /// What each open scope binds.
     open: Vec<Vec<Identifier>>,
     globals: FxHashMap<(Top, Identifier), Meaning>,
-    /// Imports of the built-in names under other names or meanings, the latest last.
+    /// The imports of standard libraries, the latest last.
     pub imported_built_ins: Vec<(Top, BuiltIns)>,
     renamings: Vec<Renaming>,
     /// How many renamings something in `globals` may mention.
@@ -105,6 +106,60 @@ impl Scopes {
         bindings[..visible].last().map(|(_, meaning)| meaning)
     }
 
+    /// What `identifier` is bound to at `place`, or else the top level in which it is free. See
+    /// "Note: hygiene".
+    pub fn binding(&self, place: Place, identifier: &Identifier) -> Result<&Meaning, Top> {
+        self.binding_and_steps(place, identifier).0
+    }
+
+    fn binding_and_steps(
+        &self,
+        mut place: Place,
+        identifier: &Identifier,
+    ) -> (Result<&Meaning, Top>, usize) {
+        let (mut identifier, mut steps) = (identifier.clone(), 0);
+        loop {
+            let local = self.local(&identifier, place.depth);
+            if let Some(meaning) = local.or_else(|| self.global(place.top, &identifier)) {
+                return (Ok(meaning), steps);
+            }
+            let Some(renaming) = self.renaming(identifier.mark) else {
+                return (Err(place.top), steps);
+            };
+            (identifier.mark, place, steps) = (renaming.previous, renaming.place, steps + 1);
+        }
+    }
+
+    /// Whether `identifier` means `word`, which is `...` or `_`. It compiles no macro.
+    pub fn denotes(&self, place: Place, identifier: &Identifier, word: &str) -> bool {
+        match self.binding(place, identifier) {
+            Ok(meaning) => meaning.global_name() == Some(word),
+            Err(top) => {
+                *identifier.name == *word
+                    || self.imports_of(top).any(|set| set.original(&identifier.name) == Some(word))
+            }
+        }
+    }
+
+    /// The standard libraries that `top` has imported, the latest first.
+    pub fn imports_of(&self, top: Top) -> impl Iterator<Item = &BuiltIns> {
+        let imports = self.imported_built_ins.iter().rev();
+        imports.filter(move |(importer, _)| *importer == top).map(|(_, set)| set)
+    }
+
+    /// What `top` has defined or imported by name, except for the private names of macros.
+    pub fn names_of(&self, top: Top) -> impl Iterator<Item = (Name, Meaning)> + use<> {
+        let all = self.globals.iter();
+        let own = all.filter(|((owner, name), _)| (*owner, name.mark) == (top, Mark::NONE));
+        Vec::from_iter(own.map(|((_, name), meaning)| (name.name.clone(), meaning.clone())))
+            .into_iter()
+    }
+
+    /// Call when syntax that may have marks is kept past the end of its top-level form.
+    pub fn keep_marks(&mut self) {
+        self.renamings_in_use = self.renamings.len();
+    }
+
     pub fn fresh_mark(&mut self, previous: Mark, place: Place) -> Mark {
         self.renamings.push(Renaming { previous, place });
         Mark(FIRST_FRESH_MARK + self.renamings.len() - 1)
@@ -131,11 +186,8 @@ impl Scopes {
     pub fn program_keywords(&self) -> Vec<Name> {
         let is_untouched =
             |name: &&str| self.global(Top::Program, &Identifier::plain(*name)).is_none();
-        let defined = self.globals.iter().filter(|((top, identifier), meaning)| {
-            (*top, identifier.mark) == (Top::Program, Mark::NONE)
-                && matches!(meaning, Meaning::Keyword(_) | Meaning::Macro(_))
-        });
-        let defined = defined.map(|((_, identifier), _)| identifier.name.clone());
+        let defined = self.names_of(Top::Program).filter(|(_, meaning)| meaning.is_syntax());
+        let defined = defined.map(|(name, _)| name);
         keyword::visible_names().filter(is_untouched).map(Name::from).chain(defined).collect()
     }
 }
@@ -178,7 +230,7 @@ impl Expansion<'_> {
             return;
         }
         if identifier.mark != Mark::NONE || matches!(meaning, Meaning::Macro(_)) {
-            scopes.renamings_in_use = scopes.renamings.len();
+            scopes.keep_marks();
         }
         scopes.globals.insert((self.top, identifier.clone()), meaning);
     }
@@ -189,7 +241,9 @@ impl Expansion<'_> {
             (Top::Library(number), _) if identifier.mark == Mark::NONE => {
                 Namespace::Private(number)
             }
-            _ if identifier.mark == Mark::NONE => Namespace::Program,
+            _ if identifier.mark == Mark::NONE => {
+                self.submodule.map_or(Namespace::Program, Namespace::Private)
+            }
             (_, Some(Meaning::Global(earlier))) => earlier.namespace,
             _ => Namespace::Private(self.scopes.fresh_namespace()),
         };
@@ -198,33 +252,50 @@ impl Expansion<'_> {
         global
     }
 
-    pub fn resolve(&mut self, identifier: &Identifier) -> Expanded<Meaning> {
-        self.resolve_from(self.here(), identifier)
+    /// The meaning of `identifier`, which is written at `span`, anywhere but at the head of a list.
+    pub fn resolve(&mut self, identifier: &Identifier, span: Span) -> Expanded<Meaning> {
+        self.resolve_from(self.here(), identifier, span, false)
     }
 
-    /// See "Note: hygiene".
-    pub fn resolve_from(&mut self, mut place: Place, identifier: &Identifier) -> Expanded<Meaning> {
-        let mut identifier = identifier.clone();
-        loop {
-            let local = self.scopes.local(&identifier, place.depth);
-            if let Some(meaning) = local.or_else(|| self.scopes.global(place.top, &identifier)) {
-                return Ok(meaning.clone());
-            }
-            let Some(renaming) = self.scopes.renaming(identifier.mark) else {
-                return self.resolve_free(place.top, identifier.name);
-            };
-            (identifier.mark, place) = (renaming.previous, renaming.place);
-            self.work += 1;
+    pub fn resolve_from(
+        &mut self,
+        place: Place,
+        identifier: &Identifier,
+        span: Span,
+        is_head: bool,
+    ) -> Expanded<Meaning> {
+        let (binding, steps) = self.scopes.binding_and_steps(place, identifier);
+        self.work += steps;
+        match binding {
+            Ok(meaning) => Ok(meaning.clone()),
+            Err(top) => self.resolve_free(top, identifier.name.clone(), span, is_head),
         }
     }
 
     /// The meaning of a name that `top` has not defined, nor imported by name.
-    fn resolve_free(&mut self, top: Top, name: Name) -> Expanded<Meaning> {
+    fn resolve_free(
+        &mut self,
+        top: Top,
+        name: Name,
+        span: Span,
+        is_head: bool,
+    ) -> Expanded<Meaning> {
         if let Some(meaning) = self.imported_built_in(top, &name)? {
             return Ok(meaning);
         }
+        if top != Top::BuiltIn
+            && let Some(meaning) = self.variant(top, &name, span, is_head)?
+        {
+            return Ok(meaning);
+        }
         let is_visible = top == Top::BuiltIn || !is_hidden(&name);
-        if is_visible && let Some(meaning) = self.built_in_syntax(&name)? {
+        if is_visible
+            && let Some(meaning) = self.built_in_syntax(&name)?
+            && !(top == Top::Program && self.is_left_to_program(&name, span))
+        {
+            if top == Top::Program && is_head {
+                self.note_keyword_use(&name, span);
+            }
             return Ok(meaning);
         }
         let namespace = match top {
@@ -250,6 +321,8 @@ impl Expansion<'_> {
             return Ok(Some(meaning.clone()));
         }
         let (_, meaning) = self.syntax_definition(&read_library_form(text)?, Place::BUILT_IN)?;
+        // A macro that another macro wrote has marks in it.
+        self.scopes.keep_marks();
         self.scopes.globals.insert((Top::BuiltIn, identifier), meaning.clone());
         Ok(Some(meaning))
     }
@@ -258,27 +331,36 @@ impl Expansion<'_> {
     /// by name, so `else` is still `else` in a program that has defined it.
     pub fn matches(&mut self, syntax: &Syntax, literal: &Identifier, at: Place) -> Expanded<bool> {
         let Some(identifier) = syntax.identifier() else { return Ok(false) };
-        Ok(match (self.resolve(identifier)?, self.resolve_from(at, literal)?) {
-            (Meaning::Local(left), Meaning::Local(right)) => left == right,
-            (Meaning::Macro(left), Meaning::Macro(right)) => Rc::ptr_eq(&left, &right),
-            (left, right) => {
-                left.global_name().is_some_and(|name| right.global_name() == Some(name))
-            }
-        })
+        Ok(
+            match (
+                self.resolve(identifier, syntax.span)?,
+                self.resolve_from(at, literal, Span::HIDDEN, false)?,
+            ) {
+                (Meaning::Local(left), Meaning::Local(right)) => left == right,
+                (Meaning::Macro(left), Meaning::Macro(right)) => Rc::ptr_eq(&left, &right),
+                (left, right) => {
+                    left.global_name().is_some_and(|name| right.global_name() == Some(name))
+                }
+            },
+        )
     }
 
     /// Whether `syntax` is the auxiliary keyword `name`, such as `else`.
     pub fn is_word(&mut self, syntax: &Syntax, name: &str) -> Expanded<bool> {
         let Some(identifier) = syntax.identifier() else { return Ok(false) };
-        Ok(self.resolve(identifier)?.global_name() == Some(name))
+        Ok(self.resolve(identifier, syntax.span)?.global_name() == Some(name))
     }
 }
 
 impl Meaning {
+    pub fn is_syntax(&self) -> bool {
+        matches!(self, Meaning::Keyword(_) | Meaning::Macro(_))
+    }
+
     pub fn global_name(&self) -> Option<&str> {
         match self {
-            Meaning::Global(global) => Some(&global.name),
-            Meaning::Keyword(keyword) => Some(keyword.name),
+            Meaning::Global(global) => Some(without_prefix(&global.name)),
+            Meaning::Keyword(keyword) => Some(keyword.written()),
             Meaning::Local(_) | Meaning::Macro(_) => None,
         }
     }

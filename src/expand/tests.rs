@@ -5,37 +5,15 @@ use proptest::test_runner::{Config, RngSeed};
 
 use super::*;
 use crate::core::{Form, Namespace};
-use crate::read::read_all;
-use crate::source::{Source, Sources};
-
-/// A library of nothing but the macros, and one file, which includes itself.
-struct Macros;
-
-impl Host for Macros {
-    fn library_form(&mut self, name: &str) -> Option<&'static str> {
-        let text = include_str!("../library/syntax.scm");
-        let starts = ['\n', ' '].map(|end| text.find(&format!("\n(define-syntax {name}{end}")));
-        starts.into_iter().flatten().next().map(|start| &text[start + 1..])
-    }
-
-    fn is_built_in(&self, name: &str) -> bool {
-        name == "car"
-    }
-
-    fn read_file(&mut self, path: &str, _: Span) -> Result<Vec<Syntax>, Problem> {
-        match path {
-            "self" => Ok(read_all("(include \"self\")", SourceId::HIDDEN).forms),
-            _ => Err(Problem::new(ErrorKind::Unreadable, "no such file")),
-        }
-    }
-}
+use crate::usage::{Mention, for_each_mention};
+use crate::world::Files;
 
 fn expand(text: &str) -> Expanded<Vec<Expression>> {
-    let source = Source { name: String::new(), path: None, text: text.into() };
-    let reading = read_all(text, Sources::default().add(source));
+    let mut files = Files::default();
+    let reading = files.read_bytes("test", None, text.as_bytes());
     assert!(reading.problem.is_none(), "{text}");
     let mut expander = Expander::default();
-    let forms = reading.forms.iter().map(|form| expander.top_level(form, &mut Macros));
+    let forms = reading.forms.iter().map(|form| expander.top_level(form, &mut files));
     Ok(forms.collect::<Expanded<Vec<_>>>()?.concat())
 }
 
@@ -75,12 +53,53 @@ fn errors_name_their_form_cause_and_place() {
         ("(import (only (scheme base) @cat))", "does not export `cat`"),
         ("(define-library (a) (export @b))", "exported but not defined"),
         ("(let () @(import (scheme base)) 1)", "only at top level"),
-        ("(require @racket/trace)", "`require` of `racket/trace` is not supported"),
+        ("(require @racket/gui)", "`require` of `racket/gui` is not supported"),
+        ("(require (only-in racket @send))", "`require` of `send` is not supported"),
+        ("(require @\"absent.rkt\")", "cannot read absent.rkt"),
+        ("(lambda ((x 1) @y) 1)", "expected a default"),
+        ("(lambda (x @#:scale y) 1)", "keyword parameters"),
+        ("(struct point (x) @#:guard f)", "malformed `struct`"),
+        ("(struct spot @point (x))", "expected a structure"),
+        ("#lang racket\n@(for (i 3) i)", "expected [name sequence]"),
+        ("#lang racket\n@(with-handlers 1)", "malformed `with-handlers`"),
         ("#0=(f @#0#)", "only quoted data may be circular"),
     ] {
         let problem = expand(&marked.replace('@', "")).expect_err(marked);
         assert!(problem.message.contains(message), "{marked}: {}", problem.message);
         assert_eq!(Some(problem.labels[0].0.start as usize), marked.find('@'), "{marked}");
+    }
+}
+
+#[test]
+fn a_keyword_above_its_own_definition_is_explained() {
+    for (name, misuse) in
+        [("delay", "(delay 1 2)"), ("receive", "(receive 1)"), ("unless", "unless")]
+    {
+        let explains = |text: String| {
+            expand(&text).unwrap_err().help.iter().any(|help| help.contains("further down"))
+        };
+        assert!(explains(format!("(define (f) {misuse}) (define ({name} . all) all)")), "{name}");
+        assert!(!explains(format!("(define (f) {misuse})")), "{name}");
+    }
+}
+
+#[test]
+fn every_standard_library_has_the_names_that_it_lists() {
+    let schemes = "base case-lambda char complex cxr eval file inexact lazy list load \
+        process-context r5rs read repl stream time write";
+    let schemes = schemes.split(' ').map(|name| vec!["scheme", name]);
+    let srfis = standard::SRFIS.split(' ').map(|number| vec!["srfi", number]);
+    for name in schemes.chain(srfis).chain([vec!["sicp"]]) {
+        let (lists, _) = standard::library(&name).expect("a standard library");
+        let text = format!("(import (only ({}) {}))", name.join(" "), lists.join(" "));
+        assert_eq!(expand(&text).map(drop).map_err(|problem| problem.message), Ok(()));
+    }
+}
+
+#[test]
+fn advice_is_only_for_names_that_have_no_value() {
+    for name in foreign::ADVICE.iter().flat_map(|(names, _)| names.split(' ')) {
+        assert!(!Files::default().has_built_in(name), "{name}");
     }
 }
 
@@ -102,11 +121,35 @@ fn a_library_macro_calls_built_ins_from_the_place_of_its_use() {
 
 #[test]
 fn a_library_definition_is_built_in_named_and_hidden() {
-    let value = Expander::default().library_definition("(define (f) g)", &mut Macros).unwrap();
+    let value =
+        Expander::default().library_definition("(define (f) g)", &mut Files::default()).unwrap();
     let Form::Lambda(lambda) = &value.form else { panic!("{value:?}") };
     assert!(lambda.built_in && lambda.name.as_deref() == Some("f") && value.span == Span::HIDDEN);
     let body = &lambda.clauses[0].body.form;
     assert!(matches!(body, Form::Global(name) if name.namespace == Namespace::BuiltIn));
+}
+
+#[test]
+fn every_library_procedure_expands_and_names_only_what_exists() {
+    let (mut expander, mut files) = (Expander::default(), Files::default());
+    let mut pending: Vec<Name> = crate::library::names().map(Name::from).collect();
+    let variants =
+        |name| ["%racket:", "%lazy-procedure:"].map(|prefix| format!("{prefix}{name}").into());
+    let mut seen = rustc_hash::FxHashSet::from_iter(pending.clone());
+    pending.extend(seen.iter().flat_map(variants));
+    while let Some(name) = pending.pop() {
+        let Some(text) = files.library_form(&name).filter(|text| text.starts_with("(define "))
+        else {
+            continue;
+        };
+        let value = expander.library_definition(text, &mut files).expect(&name);
+        for_each_mention(&value, |mention| {
+            if let Mention::Read(global, _) = mention {
+                assert!(files.has_built_in(&global.name), "{name} names {}", global.name);
+                pending.extend(seen.insert(global.name.clone()).then(|| global.name.clone()));
+            }
+        });
+    }
 }
 
 #[test]
@@ -129,7 +172,6 @@ fn endless_expansions_reach_a_limit() {
         ("(define-syntax-rule (m) (begin (m))) (m)", "nesting"),
         ("(define-syntax-rule (m) (let () (define (f) (m)) 1)) (m)", "nesting"),
         ("(define-syntax-rule (m a ...) (m a ... a ...)) (m 1)", "steps"),
-        ("(include \"self\")", "files"),
     ] {
         let (kind, found) = outcome(text.into()).unwrap_err();
         assert!(kind == ErrorKind::Limit && found.contains(message), "{text}: {found}");
@@ -138,7 +180,22 @@ fn endless_expansions_reach_a_limit() {
 
 fn any_form() -> impl Strategy<Value = String> {
     let keywords = keyword::visible_names().filter(|name| !name.starts_with("include"));
-    let others = ["a", "b", "_", "...", "1", "\"s\"", "#f", "only", "prefix", "export", "guard"];
+    let others = [
+        "a",
+        "b",
+        "_",
+        "...",
+        "1",
+        "\"s\"",
+        "#f",
+        "only",
+        "prefix",
+        "export",
+        "guard",
+        "for",
+        "#:when",
+        "#!optional",
+    ];
     let word = prop_oneof![
         prop::sample::select(keywords.collect::<Vec<_>>()),
         prop::sample::select(others.to_vec())

@@ -70,7 +70,8 @@
     (when (pair? forms)
       (%run-in-order (%expand-form (car forms)))
       (run (cdr forms))))
-  (%extend-dynamic 1 (%strict-cons 'load depth) (lambda () (run (%read-source path depth)))))
+  (define file (%force (%path-to-load path (%dynamic 1))))
+  (%extend-dynamic 1 (%strict-cons 'load depth) (lambda () (run (%read-source file depth)))))
 
 ;;; Pairs as procedures (SICP exercises 4.33 and 4.34)
 

@@ -37,9 +37,11 @@
 (define append-map (%for-any-number-of-lists 'append-map %append-map))
 
 (define (%append-map procedure (items strict))
-  (%list-case 'append-map items
-    (() '())
-    ((head . tail) (%append (procedure head) (%append-map procedure tail)))))
+  (define (join (items strict))
+    (%list-case 'append-map items
+      (() '())
+      ((head . tail) (%join 'append-map (procedure head) tail join))))
+  (join items))
 
 (define filter-map (%for-any-number-of-lists 'filter-map %filter-map))
 

@@ -20,7 +20,7 @@ pub fn form(name: &str) -> Option<&'static str> {
 pub fn names() -> impl Iterator<Item = &'static str> {
     let primitives = reduce_runtime::primitives::all().map(|primitive| primitive.name);
     let names = INDEX.iter().map(|&(name, _)| name).chain(primitives).chain(["cons"]);
-    names.filter(|name| !name.starts_with('%'))
+    names.map(|name| name.trim_start_matches("%keyword:")).filter(|name| !name.starts_with('%'))
 }
 
 #[cfg(test)]

@@ -34,3 +34,25 @@
 (define (round->exact (number strict)) (exact (round number)))
 
 (define bitwise-or bitwise-ior)
+
+;;; The procedures of (scheme complex), for numbers whose imaginary part is zero
+
+(define (%checked-real who (candidate strict))
+  (if (number? candidate)
+      candidate
+      (%error who "expected a number (those of SICP 2.4 need the book's definitions), got" candidate)))
+
+(define (real-part (number strict)) (%checked-real 'real-part number))
+(define (imag-part (number strict)) (%checked-real 'imag-part number) 0)
+(define (magnitude (number strict)) (abs (%checked-real 'magnitude number)))
+(define (angle (number strict)) (if (negative? (%checked-real 'angle number)) pi 0))
+
+(define (make-rectangular (real strict) (imaginary strict))
+  (if (zero? imaginary)
+      (%checked-real 'make-rectangular real)
+      (%error 'make-rectangular "complex numbers are not supported:" real imaginary)))
+
+(define (make-polar (size strict) (turn strict))
+  (if (or (zero? turn) (zero? size))
+      (%checked-real 'make-polar size)
+      (%error 'make-polar "complex numbers are not supported:" size turn)))

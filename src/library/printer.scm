@@ -58,6 +58,9 @@
            (tagged "#<values" (reach-items datum (%values-items datum)) depth budget))
           ((error-object? datum)
            (tagged "#<error" (reach-items datum (%error-parts datum)) depth budget))
+          ((%transparent? datum)
+           (enclosed (%opening datum) (reach-items datum (%visible-parts datum)) (%closing datum)
+                     depth budget))
           ((%record-type-of datum) (record datum depth budget))
           (else (enclosed "(" datum ")" depth budget))))
 

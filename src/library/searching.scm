@@ -15,12 +15,18 @@
 (define (find wanted? (items strict)) (%find 'find wanted? items))
 (define (list-search-positive (items strict) wanted?) (%find 'list-search-positive wanted? items))
 
+;; Whether a test can be left to a tail call. Where there are thunks its answer has to be forced,
+;; and a list must not be forced beyond that answer.
+(define-syntax %is-last?
+  (syntax-rules ()
+    ((_ tail) (if (%thunks?) #f (null? tail)))))
+
 (define any (%for-any-number-of-lists 'any %any))
 
 (define (%any test (items strict))
   (%list-case 'any items
     (() #f)
-    ((head . tail) (or (test head) (%any test tail)))))
+    ((head . tail) (if (%is-last? tail) (test head) (or (test head) (%any test tail))))))
 
 (define every (%for-any-number-of-lists 'every %every))
 
@@ -29,8 +35,9 @@
     (%list-case 'every items
       (() latest)
       ((head . tail)
-       (define answer (%force (test head)))
-       (and answer (walk tail answer)))))
+       (if (%is-last? tail)
+           (test head)
+           (let (((answer strict) (test head))) (and answer (walk tail answer)))))))
   (walk items #t))
 
 (define ormap any)

@@ -60,10 +60,12 @@
         so-far
         (let ()
           (define node (%force (car waiting)))
-          (walk (with-children node (cdr waiting) budget) (- budget 1) (%mix-hash so-far node)))))
+          (walk (with-children node (cdr waiting) budget) (- budget 1)
+                (%mix-hash so-far (if (%transparent? node) (%record-type-of node) node))))))
   (define (with-children (node strict) (waiting strict) (budget strict))
     (cond ((pair? node) (%spine-cons (car node) (%spine-cons (cdr node) waiting)))
           ((vector? node) (%append (vector->list node 0 (min budget (vector-length node))) waiting))
+          ((and (%transparent? node) (not (hash? node))) (%append (%visible-parts node) waiting))
           (else waiting)))
   (walk (%strict-cons key '()) (%hashed-nodes) 0))
 

@@ -53,6 +53,8 @@ pub enum Prefix {
     TurnedQuote,
     Unquote,
     UnquoteSplicing,
+    /// Racket's `#rx` and `#px`.
+    Regexp,
     DatumComment,
 }
 
@@ -433,10 +435,8 @@ impl<Source: Input> Lexer<Source> {
                 let problem = self.problem("DrRacket's teaching languages are not supported");
                 return Err(problem.help("replace this header with `#lang sicp`"));
             }
-            _ if word.starts_with("#%") => symbol(&self.word),
-            _ if word.starts_with("#:") => {
-                return Err(self.problem("Racket's keyword arguments are not supported"));
-            }
+            "#rx" | "#px" if self.peek() == Some('"') => TokenKind::Prefix(Prefix::Regexp),
+            _ if word.starts_with("#%") || word.starts_with("#:") => symbol(&self.word),
             _ => match Number::parse(&word, 10) {
                 Some(number) => TokenKind::Atom(Datum::Number(number)),
                 None if word[1..].starts_with(['b', 'o', 'd', 'x', 'e', 'i']) => {
@@ -453,8 +453,9 @@ impl<Source: Input> Lexer<Source> {
         let name = self.take_while(|character| !is_blank(character) && character != ';');
         match name.split('/').next().unwrap_or_default() {
             "lazy" => Ok(Language::Lazy),
-            "sicp" | "racket" | "scheme" | "mzscheme" | "r5rs" | "r6rs" | "r7rs" | "eopl"
-            | "simply-scheme" | "berkeley" => Ok(Language::Strict),
+            "racket" | "scheme" => Ok(Language::Racket),
+            "sicp" | "mzscheme" | "r5rs" | "r6rs" | "r7rs" | "eopl" | "simply-scheme"
+            | "berkeley" => Ok(Language::Strict),
             "planet" => {
                 self.skip_line();
                 Ok(Language::Strict)

@@ -26,7 +26,10 @@ pub const NESTING_LIMIT: usize = 10_000;
 /// What a `#lang` line asks for.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Language {
+    /// `#lang sicp`, and the standard Schemes.
     Strict,
+    /// `#lang racket` and its kin.
+    Racket,
     Lazy,
 }
 
@@ -38,8 +41,15 @@ pub struct Reading {
     pub problem: Option<Problem>,
 }
 
+#[cfg(test)]
 pub fn read_all(text: &str, source: SourceId) -> Reading {
+    read_folding(text, source, false)
+}
+
+/// As if the text began with `#!fold-case`, if `folds_case`.
+pub fn read_folding(text: &str, source: SourceId, folds_case: bool) -> Reading {
     let mut parser = Parser::new(text.chars(), source, Dialect::Program);
+    *parser.folds_case() = folds_case;
     let mut forms = Vec::new();
     let problem = loop {
         match parser.read() {

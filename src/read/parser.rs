@@ -305,6 +305,7 @@ fn keyword(prefix: Prefix, holds_unquote: bool) -> Option<&'static str> {
         Prefix::Quasiquote => "quasiquote",
         Prefix::Unquote => "unquote",
         Prefix::UnquoteSplicing => "unquote-splicing",
+        Prefix::Regexp => "regexp",
         Prefix::DatumComment => return None,
     })
 }

@@ -37,6 +37,8 @@ pub enum Request {
     IsProgramPair,
     /// Anything. The answer is false only if no thunk is under evaluation.
     MayBeInThunk,
+    /// Anything. The answer is how many calls and thunks are waiting.
+    StackDepth,
     /// A name.
     ProgramGlobal,
     /// The number of one of the host's procedures, and a list of operands.
@@ -62,7 +64,7 @@ pub enum Request {
 }
 
 impl Request {
-    const ALL: [Request; 18] = [
+    const ALL: [Request; 19] = [
         Request::Define,
         Request::CountEntry,
         Request::Expand,
@@ -70,6 +72,7 @@ impl Request {
         Request::ExpandForm,
         Request::IsProgramPair,
         Request::MayBeInThunk,
+        Request::StackDepth,
         Request::ProgramGlobal,
         Request::Host,
         Request::Delayed,
@@ -132,6 +135,7 @@ impl BuiltIn {
             "%expand-form" => request(Request::ExpandForm, 1),
             "%is-program-pair" => request(Request::IsProgramPair, 1),
             "%may-be-in-thunk?" => request(Request::MayBeInThunk, 1),
+            "%stack-depth" => request(Request::StackDepth, 1),
             "%program-global" => request(Request::ProgramGlobal, 1),
             "%call-host" => request(Request::Host, 2),
             "%read" => BuiltIn::Primitive(&datum::READ),

@@ -4,18 +4,38 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
+use rustc_hash::FxHashMap;
+
 use super::BuiltIn;
 use crate::error::{ErrorKind, Problem};
-use crate::expand::Host;
+use crate::expand::{Host, in_running_order, is_import};
 use crate::library;
-use crate::read::{self, Reading, Syntax};
-use crate::source::{Source, Sources, Span};
+use crate::read::{self, Language, Reading, Syntax};
+use crate::source::{Source, SourceId, Sources, Span};
 
 #[derive(Default)]
 pub struct Files {
     pub sources: Sources,
     /// Each names its file. The engine passes them on.
     pub warnings: Vec<String>,
+    /// Whether every text is read as if it began with `#!fold-case`.
+    pub folds_case: bool,
+    /// Absolute paths of folders that hold libraries.
+    pub library_path: Vec<PathBuf>,
+    openings: FxHashMap<SourceId, Opening>,
+    /// The text that one with no path continues: the latest such with a `#lang` line, or the first.
+    continued: Option<SourceId>,
+    /// The program's own texts, until the expander asks for them.
+    unsurveyed: Vec<SourceId>,
+}
+
+/// How a text begins.
+#[derive(Clone, Copy)]
+struct Opening {
+    language: Option<Language>,
+    is_import: bool,
+    /// The text itself, or that which it continues.
+    file: SourceId,
 }
 
 /// Takes no more than is needed to refuse a source that is too large, for it may have no end.
@@ -45,11 +65,19 @@ impl Files {
     pub fn read_bytes(&mut self, name: &str, path: Option<PathBuf>, bytes: &[u8]) -> Reading {
         match read::decode(bytes) {
             Ok(decoded) => {
-                self.warnings.extend(decoded.warning.map(|warning| format!("{name}: {warning}")));
+                decoded
+                    .warning
+                    .into_iter()
+                    .for_each(|text| self.warn_once(format!("{name}: {text}")));
                 let text: std::rc::Rc<str> = decoded.text.into();
                 let source =
                     self.sources.add(Source { name: name.into(), path, text: text.clone() });
-                read::read_all(&text, source)
+                let mut reading = read::read_folding(&text, source, self.folds_case);
+                self.note_opening(source, &reading);
+                if reading.language.is_some() {
+                    in_running_order(&mut reading.forms);
+                }
+                reading
             }
             Err(problem) => {
                 let problem =
@@ -59,19 +87,42 @@ impl Files {
         }
     }
 
+    /// The expander may read a file twice, since it looks ahead.
+    fn warn_once(&mut self, warning: String) {
+        if !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
+        }
+    }
+
+    fn note_opening(&mut self, source: SourceId, reading: &Reading) {
+        let is_typed = self.sources.get(source).is_some_and(|text| text.path.is_none());
+        if is_typed && reading.language.is_some() {
+            self.continued = Some(source);
+        }
+        let file = if is_typed { *self.continued.get_or_insert(source) } else { source };
+        let language = reading.language.or_else(|| self.language(file));
+        let is_import = reading.forms.first().is_some_and(is_import);
+        self.openings.insert(source, Opening { language, is_import, file });
+        self.unsurveyed.push(source);
+    }
+
     pub fn read_path(&mut self, path: &Path) -> Result<Reading, Problem> {
         let name = path.display().to_string();
         let bytes = source_bytes(&name, File::open(path))?;
         Ok(self.read_bytes(&name, Some(path.into()), &bytes))
     }
 
-    /// Reads a file that the code at `from` names. As in MIT Scheme, `.scm` may be left off.
-    pub fn read_beside(&mut self, path: &str, from: Span) -> Result<Reading, Problem> {
+    /// The file that the code at `from` calls `path`. As in MIT Scheme, `.scm` may be left off.
+    fn beside(&self, path: &str, from: Span) -> PathBuf {
         let folder =
             self.sources.get(from.source).and_then(|source| source.path.as_deref()?.parent());
         let path = folder.unwrap_or(Path::new("")).join(path);
         let completed = path.with_added_extension("scm");
-        let path = if !path.is_file() && completed.is_file() { completed } else { path };
+        if !path.is_file() && completed.is_file() { completed } else { path }
+    }
+
+    pub fn read_beside(&mut self, path: &str, from: Span) -> Result<Reading, Problem> {
+        let path = self.beside(path, from);
         self.read_path(&path).map_err(|problem| Problem::at(from, problem.message))
     }
 }
@@ -86,7 +137,55 @@ impl Host for Files {
     }
 
     fn read_file(&mut self, path: &str, from: Span) -> Result<Vec<Syntax>, Problem> {
-        let reading = self.read_beside(path, from)?;
-        reading.problem.map_or(Ok(reading.forms), Err)
+        // What such a file defines is found through the form that names it.
+        let own_texts = self.unsurveyed.len();
+        let reading = self.read_beside(path, from);
+        self.unsurveyed.truncate(own_texts);
+        reading.and_then(|reading| reading.problem.map_or(Ok(reading.forms), Err))
+    }
+
+    fn identify_file(&self, path: &str, from: Span) -> String {
+        let path = self.beside(path, from);
+        path.canonicalize().unwrap_or(path).display().to_string()
+    }
+
+    fn library_path(&self) -> Vec<String> {
+        self.library_path.iter().map(|folder| folder.display().to_string()).collect()
+    }
+
+    fn unsurveyed_forms(&mut self) -> Vec<Syntax> {
+        let texts = self.unsurveyed.drain(..).filter_map(|id| Some((id, self.sources.get(id)?)));
+        texts
+            .flat_map(|(id, each)| read::read_folding(&each.text, id, self.folds_case).forms)
+            .collect()
+    }
+
+    fn language(&self, source: SourceId) -> Option<Language> {
+        self.openings.get(&source)?.language
+    }
+
+    fn starts_with_import(&self, source: SourceId) -> bool {
+        self.openings.get(&source).is_some_and(|opening| opening.is_import)
+    }
+
+    fn file_of(&self, source: SourceId) -> SourceId {
+        self.openings.get(&source).map_or(source, |opening| opening.file)
+    }
+
+    fn path(&self, source: SourceId) -> Option<String> {
+        let path = std::path::absolute(self.sources.get(source)?.path.as_ref()?);
+        Some(path.ok()?.display().to_string())
+    }
+
+    fn position(&self, span: Span) -> String {
+        self.sources.position(span).unwrap_or_else(|| "an operand of `eval`".into())
+    }
+
+    fn text(&self, span: Span) -> Option<&str> {
+        self.sources.text(span)
+    }
+
+    fn warn(&mut self, span: Span, message: &str) {
+        self.warn_once(format!("{}: {message}", self.position(span)));
     }
 }

@@ -69,7 +69,7 @@ fn equal_if_evaluated(context: &mut Context, operands: &[Value]) -> Outcome {
     })
 }
 
-/// `equal?`, or `None` if a thunk comes before the first difference.
+/// `equal?`, or `None` if a thunk or a transparent record comes before the first difference.
 pub(super) fn equal(context: &mut Context, a: Value, b: Value) -> Outcome<Option<bool>> {
     let mut work = 0;
     let answer = compare_graphs(&context.heap, a, b, &mut work, context.work_limit);
@@ -101,10 +101,23 @@ fn compare_graphs(heap: &Heap, a: Value, b: Value, work: &mut u64, limit: u64) -
                     (left, right) = (mine, theirs);
                 }
             }
+            _ if is_transparent(heap, a) => return None,
             _ if are_equal_atoms(heap, a, b) => {}
             _ => return Some(false),
         }
     }
+}
+
+/// Whether `value` is a record whose type's first field is called `%transparent`. The library
+/// compares and hashes those by their contents.
+fn is_transparent(heap: &Heap, value: Value) -> bool {
+    let first_name = || {
+        let record_type = heap.resolve(*heap.fields(value, Kind::Record)?.first()?);
+        let (name, _) =
+            heap.pair(heap.resolve(*heap.fields(record_type, Kind::Record)?.get(2)?))?;
+        Some(heap.symbols.name(heap.resolve(name).as_symbol()?))
+    };
+    first_name() == Some("%transparent")
 }
 
 fn content_words(heap: &Heap, value: Value) -> u64 {
@@ -184,9 +197,12 @@ fn mix_hash(context: &mut Context, operands: &[Value]) -> Outcome {
     Ok(mix(&mut context.heap, operands[0], operands[1]))
 }
 
-/// Mixes the first nodes of `key`, depth first; `None` if one of them is pending. The library's
+/// Mixes the first nodes of `key`, depth first; `None` if one of them is pending or transparent. The library's
 /// `%equal-hash` takes the same walk, forcing as it goes.
 pub(super) fn equal_hash(heap: &mut Heap, key: Value) -> Option<Value> {
+    if is_transparent(heap, key) {
+        return None;
+    }
     let mut so_far = mix(heap, Value::fixnum(0), key);
     let (mut parent, mut place, mut waiting) = (key, 0, Vec::new());
     let mut budget = HASHED_NODES - 1;
@@ -197,7 +213,7 @@ pub(super) fn equal_hash(heap: &mut Heap, key: Value) -> Option<Value> {
             (parent, place) = next;
             continue;
         };
-        if node.is_thunk() {
+        if node.is_thunk() || is_transparent(heap, node) {
             return None;
         }
         place += 1;

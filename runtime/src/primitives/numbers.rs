@@ -148,9 +148,24 @@ pub const PRIMITIVES: &[Primitive] = &[
     Primitive::new("arithmetic-shift", 2, shift).pure(),
     Primitive::new("number->string", 1, number_to_string).up_to(2).pure(),
     Primitive::new("string->number", 1, string_to_number).up_to(2).reading(Stores::STRINGS),
-    Primitive::new("random", 1, |context, operands| integer::random(context, operands[0]))
-        .acting(Acts::VARIES),
+    Primitive::new("random", 0, random).up_to(2).acting(Acts::VARIES),
 ];
+
+/// Below one, below a bound, or from the first operand to below the second, as in Racket.
+fn random(context: &mut Context, operands: &[Value]) -> Outcome {
+    match *operands {
+        [bound] => integer::random(context, bound),
+        [low, high] => {
+            let width = subtract(context, high, low)?;
+            let offset = integer::random(context, width)?;
+            add(context, low, offset)
+        }
+        _ => {
+            let one = context.heap.make_float(1.0);
+            integer::random(context, one)
+        }
+    }
+}
 
 /// A lone operand is combined with `identity`, which checks its type and makes `(/ x)` invert.
 #[inline(always)]

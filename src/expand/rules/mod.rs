@@ -8,7 +8,7 @@ use std::rc::Rc;
 use super::binding::bindings_and_body;
 use super::body::Item;
 use super::keyword::{DEFINE_SYNTAX, SYNTAX_RULES, Use};
-use super::scope::{Meaning, Place};
+use super::scope::{Meaning, Place, Scopes};
 use super::{Expanded, Expansion};
 use crate::error::Problem;
 use crate::read::{Identifier, Syntax};
@@ -23,7 +23,7 @@ const PATTERNS_SHOWN: usize = 4;
 pub struct Macro {
     rules: Vec<Rule>,
     /// Where it was defined.
-    place: Place,
+    pub place: Place,
 }
 
 struct Rule {
@@ -35,15 +35,17 @@ struct Rule {
 /// The identifiers that are special in the rules of one macro.
 struct Words<'a> {
     form: Use<'a>,
+    place: Place,
     /// `None` for `...`.
     ellipsis: Option<&'a Identifier>,
     literals: Vec<&'a Identifier>,
 }
 
 impl Words<'_> {
-    fn is_ellipsis(&self, syntax: &Syntax) -> bool {
+    fn is_ellipsis(&self, scopes: &Scopes, syntax: &Syntax) -> bool {
         syntax.identifier().is_some_and(|identifier| {
-            self.ellipsis.map_or(&*identifier.name == "...", |ellipsis| ellipsis == identifier)
+            let is_dots = || scopes.denotes(self.place, identifier, "...");
+            self.ellipsis.map_or_else(is_dots, |ellipsis| ellipsis == identifier)
                 && !self.literals.contains(&identifier)
         })
     }
@@ -70,15 +72,17 @@ impl Expansion<'_> {
     fn transformer(&mut self, written: &Syntax, place: Place) -> Expanded<Meaning> {
         let mut form = written.clone();
         loop {
-            let word = form.head().unwrap_or(&form).identifier();
-            let meaning = word.map(|word| self.resolve_from(place, word)).transpose()?;
+            let word = form.head().unwrap_or(&form);
+            let meaning =
+                word.identifier().map(|name| self.resolve_from(place, name, word.span, true));
+            let meaning = meaning.transpose()?;
             match (meaning, form.head().is_some()) {
                 (Some(alias @ (Meaning::Keyword(_) | Meaning::Macro(_))), false) => {
                     return Ok(alias);
                 }
                 (Some(Meaning::Macro(rules)), true) => form = self.transcribe(&rules, &form)?,
                 (Some(Meaning::Keyword(keyword)), true) if keyword.name == SYNTAX_RULES.name => {
-                    let rules = self.rules(Use::new(keyword, &form)?)?;
+                    let rules = self.rules(Use::new(keyword, &form)?, place)?;
                     return Ok(Meaning::Macro(Rc::new(Macro { rules, place })));
                 }
                 _ => return Err(unsupported_transformer(written)),
@@ -86,14 +90,14 @@ impl Expansion<'_> {
         }
     }
 
-    fn rules(&mut self, form: Use) -> Expanded<Vec<Rule>> {
+    fn rules(&mut self, form: Use, place: Place) -> Expanded<Vec<Rule>> {
         let ellipsis = form.operands.first().and_then(Syntax::identifier);
         let [literals, rules @ ..] = &form.operands[usize::from(ellipsis.is_some())..] else {
             return Err(form.lacks("a list of literals"));
         };
         let literals = form.list("a list of literals", literals)?.iter();
         let literals = literals.map(|literal| form.identifier(literal)).collect::<Expanded<_>>()?;
-        let words = Words { form, ellipsis, literals };
+        let words = Words { form, place, ellipsis, literals };
         let rule = |rule: &Syntax| match rule.elements() {
             Some([written, template]) if written.head().is_some() => {
                 let (pattern, variables) = Pattern::compile(self, &words, written)?;
@@ -139,7 +143,8 @@ impl Expansion<'_> {
 fn unsupported_transformer(found: &Syntax) -> Problem {
     let message = format!("expected a `syntax-rules` macro, found `{}`", found.excerpt());
     Problem::at(found.span, message).help(
-        "macros that run code, as `syntax-case` and `er-macro-transformer` do, are not supported",
+        "macros that run code, by `syntax-case` or MIT Scheme's syntactic closures \
+         (`sc-macro-transformer`, `er-macro-transformer`), are not supported; use `syntax-rules`",
     )
 }
 

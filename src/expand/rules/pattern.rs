@@ -88,13 +88,15 @@ impl Compiler<'_> {
         this.charge(1, written.span)?;
         let form = self.words.form;
         this.deeper(1, written.span, |this| match written.datum() {
-            _ if self.words.is_ellipsis(written) => {
+            _ if self.words.is_ellipsis(this.scopes, written) => {
                 Err(form.malformed(written.span, "an ellipsis must follow a pattern, once a list"))
             }
             Datum::Symbol(name) if self.words.literals.contains(&name) => {
                 Ok(Part::Literal(name.clone()))
             }
-            Datum::Symbol(name) if &*name.name == "_" => Ok(Part::Anything),
+            Datum::Symbol(name) if this.scopes.denotes(self.words.place, name, "_") => {
+                Ok(Part::Anything)
+            }
             Datum::Symbol(name) => {
                 let index = self.variables.len();
                 if self.variables.insert(name.clone(), Variable { index, depth }).is_some() {
@@ -125,7 +127,7 @@ impl Compiler<'_> {
             elements = rest;
             if sequence.repeated.is_some() {
                 sequence.after.push(self.part(this, element, depth)?);
-            } else if rest.first().is_some_and(|next| self.words.is_ellipsis(next)) {
+            } else if rest.first().is_some_and(|next| self.words.is_ellipsis(this.scopes, next)) {
                 let first = self.variables.len();
                 let part = self.part(this, element, depth + 1)?;
                 sequence.repeated = Some((part, first..self.variables.len()));

@@ -84,7 +84,7 @@ impl Compiler<'_> {
     fn part(&mut self, this: &mut Expansion, written: &Syntax, level: Level) -> Expanded<Part> {
         let span = written.span;
         this.charge(1, span)?;
-        let is_ellipsis = |syntax| level.is_some() && self.words.is_ellipsis(syntax);
+        let is_ellipsis = |syntax| level.is_some() && self.words.is_ellipsis(this.scopes, syntax);
         if is_ellipsis(written) {
             return Err(self.words.form.malformed(span, "an ellipsis must follow a template"));
         }
@@ -127,7 +127,8 @@ impl Compiler<'_> {
     ) -> Expanded<Vec<Element>> {
         let mut elements = Vec::new();
         while let [element, rest @ ..] = written {
-            let is_ellipsis = |next: &&Syntax| level.is_some() && self.words.is_ellipsis(next);
+            let is_ellipsis =
+                |next: &&Syntax| level.is_some() && self.words.is_ellipsis(this.scopes, next);
             let (ellipses, rest) = rest.split_at(rest.iter().take_while(is_ellipsis).count());
             let first = self.occurrences.len();
             let inner = level.map(|level| level + ellipses.len());

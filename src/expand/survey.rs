@@ -1,0 +1,180 @@
+//! Looking ahead for what the program defines, so that a keyword can give way to it.
+//!
+//! # Note: giving way
+//!
+//! Forms are expanded in order, so a procedure that calls the program's own `amb` may be expanded
+//! before `amb` is defined. When such a name first turns up, a second expander makes the first pass
+//! (`body`) over all the text that has been read, and the files that it loads by name. That finds
+//! every top-level definition, those made by macros too, and runs nothing.
+//!
+//! Text can still arrive later, at the prompt or through `eval`. So a procedure that took such a
+//! name for a keyword is remembered, and is expanded again if the name is then defined.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::scope::Top;
+use super::{Expanded, Expander, Expansion, Host};
+use crate::core::{Expression, Form, Global, Name};
+use crate::error::{ErrorKind, Problem};
+use crate::read::{Identifier, Syntax};
+use crate::source::Span;
+
+#[derive(Default)]
+pub struct Survey {
+    /// `None` until it is first needed, and always in the surveyor itself.
+    surveyor: Option<Box<Expander>>,
+    is_surveyor: bool,
+    /// The names that some `set!` of the program mentions.
+    assigned: FxHashSet<Name>,
+    provisional: Vec<Provisional>,
+    /// Where a procedure first used each keyword that does not give way.
+    first_uses: FxHashMap<Name, Span>,
+}
+
+/// The definition of a procedure, and the names that it took for keywords.
+struct Provisional {
+    defined: Global,
+    form: Syntax,
+    assumed: Vec<Name>,
+}
+
+impl Survey {
+    pub fn is_surveyor(&self) -> bool {
+        self.is_surveyor
+    }
+
+    /// Surveys the text that has been read since the last call. An error is left for the real
+    /// expansion to report.
+    fn catch_up(&mut self, host: &mut dyn Host) -> Option<&Expander> {
+        if self.is_surveyor {
+            return None;
+        }
+        let surveyor = self.surveyor.get_or_insert_with(|| {
+            let mut surveyor = Box::<Expander>::default();
+            surveyor.memory.survey.is_surveyor = true;
+            surveyor
+        });
+        let mut loaded = FxHashSet::default();
+        let mut pending = host.unsurveyed_forms();
+        pending.reverse();
+        while let Some(form) = pending.pop() {
+            let forms = std::slice::from_ref(&form);
+            _ = surveyor.expand(Top::Program, host, |this| this.scan(forms, &mut Vec::new()));
+            for (word, operand) in first_operands(&form) {
+                match (word, operand.string(), operand.elements()) {
+                    ("set!", ..) => self.assigned.extend(operand.name().map(Name::from)),
+                    ("load" | "load-relative", Some(path), _) => {
+                        if loaded.insert(host.identify_file(path, operand.span)) {
+                            let forms = host.read_file(path, operand.span).unwrap_or_default();
+                            pending.extend(forms.into_iter().rev());
+                        }
+                    }
+                    ("eval", _, Some([quote, quoted])) if quote.name() == Some("quote") => {
+                        pending.push(quoted.clone());
+                    }
+                    _ => {}
+                }
+            }
+        }
+        Some(surveyor)
+    }
+}
+
+/// The head and the first operand of every list in `form`.
+fn first_operands(form: &Syntax) -> Vec<(&str, &Syntax)> {
+    let (mut found, mut seen, mut pending) = (Vec::new(), FxHashSet::default(), vec![form]);
+    while let Some(part) = pending.pop() {
+        if let Some([head, operand, ..]) = part.elements() {
+            found.extend(head.name().map(|word| (word, operand)));
+        }
+        let compound = part.datum().children().filter(|child| child.name().is_none());
+        pending.extend(compound.filter(|child| seen.insert(child.address())));
+    }
+    found
+}
+
+impl Expansion<'_> {
+    /// Whether the program's top level defines `name`, above this form or below it.
+    pub fn is_defined_anywhere(&mut self, name: &Name) -> bool {
+        let identifier = Identifier::plain(name.clone());
+        let surveyor = self.memory.survey.catch_up(self.host);
+        surveyor.is_some_and(|other| other.scopes.global(Top::Program, &identifier).is_some())
+    }
+
+    pub fn is_assigned_anywhere(&mut self, name: &str) -> bool {
+        self.memory.survey.catch_up(self.host);
+        self.memory.survey.assigned.contains(name)
+    }
+
+    /// Expands a form of the program, and again any procedure to whose keyword it gives a meaning.
+    pub fn program_form(&mut self, form: &Syntax) -> Expanded<Vec<Expression>> {
+        let mut expressions = self.remembered(form)?;
+        let is_outdated = |earlier: &mut Provisional| {
+            let mut names = earlier.assumed.iter().cloned().map(Identifier::plain);
+            names.any(|name| self.scopes.global(Top::Program, &name).is_some())
+        };
+        let outdated: Vec<_> = self.memory.survey.provisional.extract_if(.., is_outdated).collect();
+        for earlier in outdated {
+            expressions.extend(self.remembered(&earlier.form)?);
+        }
+        Ok(expressions)
+    }
+
+    fn remembered(&mut self, form: &Syntax) -> Expanded<Vec<Expression>> {
+        self.assumed.clear();
+        let expressions = self.top_level_forms(std::slice::from_ref(form))?;
+        let provisional = &mut self.memory.survey.provisional;
+        for expression in &expressions {
+            if let Form::Define(global, _) | Form::SetGlobal(global, _) = &expression.form {
+                provisional.retain(|earlier| earlier.defined != *global);
+            }
+        }
+        // The marks of data given to `eval` are forgotten, and its text has no place.
+        if let [only] = &expressions[..]
+            && let Some((global, _)) = only.defined_lambda()
+            && !self.assumed.is_empty()
+            && form.span.is_visible()
+        {
+            let assumed = std::mem::take(&mut self.assumed);
+            provisional.push(Provisional { defined: global.clone(), form: form.clone(), assumed });
+        }
+        Ok(expressions)
+    }
+
+    /// Call when the program uses a keyword that does not give way.
+    pub fn note_keyword_use(&mut self, name: &Name, span: Span) {
+        if !self.is_at_top_level() && span.is_visible() {
+            self.memory.survey.first_uses.entry(name.clone()).or_insert(span);
+        }
+    }
+
+    /// Call when the program defines the variable `name` at `span`.
+    pub fn warn_if_used_as_keyword(&mut self, name: &Name, span: Span) {
+        let survey = &mut self.memory.survey;
+        let used = survey.first_uses.remove(name).filter(|used| used.source == span.source);
+        if let Some(used) = used.filter(|_| !survey.is_surveyor) {
+            let message = format!(
+                "`{name}` is the built-in keyword here, since the program's own `{name}` is defined \
+                 only further down, at {}; move that definition above this use",
+                self.host.position(span)
+            );
+            self.host.warn(used, &message);
+        }
+    }
+
+    /// Adds to a problem with the keyword `word` that the program defines it further down, if so.
+    pub fn with_later_definition(&mut self, problem: Problem, word: &Syntax) -> Problem {
+        let Some(identifier) = word.identifier() else { return problem };
+        let name = &identifier.name;
+        let help = format!(
+            "the program defines its own `{name}` further down, and until there `{name}` is the \
+             built-in keyword; move that definition above this use"
+        );
+        let is_built_in = self.scopes.binding(self.here(), identifier).err();
+        let is_later = is_built_in == Some(Top::Program) && self.is_defined_anywhere(name);
+        if is_later && problem.kind == ErrorKind::Program && !problem.help.contains(&help) {
+            return problem.help(help);
+        }
+        problem
+    }
+}

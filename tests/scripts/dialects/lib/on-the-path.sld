@@ -1,0 +1,1 @@
+(define-library (on-the-path) (export found) (begin (define found 'yes)))
