@@ -12,6 +12,7 @@ use std::sync::Arc;
 use arguments::Arguments;
 use prompt::Prompt;
 use reduce_runtime::platform::signal;
+use reduce_runtime::platform::stream::Blocking;
 
 use crate::engine::{Engine, Input};
 use crate::error::{ErrorKind, Problem};
@@ -44,7 +45,7 @@ fn status(problem: &Problem) -> u8 {
 }
 
 fn print(text: io::Result<Vec<u8>>) -> Result<u8, Problem> {
-    match text.and_then(|text| io::stdout().write_all(&text)) {
+    match text.and_then(|text| Blocking(io::stdout()).write_all(&text)) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
             Err(Problem::new(ErrorKind::Program, format!("cannot write: {error}")))
         }
@@ -96,5 +97,5 @@ fn inputs(arguments: &Arguments) -> Result<Vec<Input>, Problem> {
 
 fn standard_input() -> Result<Input, Problem> {
     let name = "standard input";
-    Ok(Input::Text(name.into(), source_bytes(name, Ok(io::stdin()))?))
+    Ok(Input::Text(name.into(), source_bytes(name, Ok(Blocking(io::stdin())))?))
 }

@@ -62,7 +62,7 @@ impl Expansion<'_> {
             if meaning.is_syntax() && !is_head {
                 continue;
             }
-            if top == Top::Program && self.is_defined_anywhere(name) {
+            if top == Top::Program && self.gives_way(name) {
                 return Ok(None);
             }
             if top == Top::Program && meaning.is_syntax() {

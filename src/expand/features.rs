@@ -88,7 +88,11 @@ pub fn include(this: &mut Expansion, form: Use) -> Expanded<Vec<Syntax>> {
     let mut forms = Vec::new();
     for file in form.operands {
         let path = file.string().ok_or_else(|| form.expected("a file name in quotes", file))?;
-        forms.extend(this.read_file(path, file.span)?);
+        let included = this.read_file(path, file.span)?;
+        if let Some(first) = included.first() {
+            this.host.adopt(first.span.source, file.span.source);
+        }
+        forms.extend(included);
     }
     Ok(forms)
 }

@@ -91,14 +91,17 @@ impl Expansion<'_> {
         self.scopes.imported_built_ins.push((self.top, set));
     }
 
-    /// Whether the keyword `name` at `span` is in a program that starts with `import`, does not
-    /// import it, and defines it.
+    /// Whether the program defines the keyword `name`, and that counts at `span` even if it comes
+    /// later: in Lazy Racket, or in a program that starts with `import` and does not import it.
     pub fn is_left_to_program(&mut self, name: &Name, span: Span) -> bool {
+        if self.is_lazy_racket(span) {
+            return self.is_variable_anywhere(name);
+        }
         let is_imported = |set: &BuiltIns| set.prefix.is_empty() && set.original(name).is_some();
         self.host.starts_with_import(span.source)
             && &**name != "import"
             && !self.scopes.imports_of(Top::Program).any(is_imported)
-            && self.is_defined_anywhere(name)
+            && self.gives_way(name)
     }
 
     fn import_set(&mut self, form: Use, set: &Syntax, items: &mut Vec<Item>) -> Expanded<Exports> {

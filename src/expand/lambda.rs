@@ -87,9 +87,9 @@ impl Expansion<'_> {
             if part.name() == Some("#!optional") && !is_marked {
                 is_marked = true;
             } else if let Some((name, default)) = self.with_default(part) {
-                optional.add(name, default.clone());
+                optional.add(name, default.clone(), part.span);
             } else if is_marked {
-                optional.add(part, Datum::Unspecified.at(part.span));
+                optional.add(part, Datum::Unspecified.at(part.span), part.span);
             } else if optional.defaults.is_empty() || part.name().is_some_and(is_racket_keyword) {
                 optional.parameters.push(part.clone());
             } else {
@@ -115,12 +115,13 @@ impl Expansion<'_> {
         }
         let itself = Variable::new(ITSELF.into());
         let mut clauses = Vec::new();
-        for (default, given) in defaults.iter().zip(parameters.len() - defaults.len()..) {
+        for ((default, written), given) in defaults.iter().zip(parameters.len() - defaults.len()..)
+        {
             let mut clause =
                 self.clause(form, (&parameters[..given], None), |this| this.expression(default))?;
             let passed = clause.variables().map(|variable| local(variable, Span::HIDDEN));
             let operands = passed.chain([clause.body.clone()]).collect();
-            clause.body = Form::Call(local(&itself, Span::HIDDEN), operands).at(Span::HIDDEN);
+            clause.body = Form::Call(local(&itself, Span::HIDDEN), operands).at(*written);
             clauses.push(clause);
         }
         clauses.push(full);
@@ -147,17 +148,17 @@ impl Expansion<'_> {
 /// What a procedure with optional parameters calls itself. No program can write this name.
 const ITSELF: &str = "";
 
-/// All the parameters before the dot, and the defaults of the last few.
+/// All the parameters before the dot, and the defaults of the last few with their places.
 #[derive(Default)]
 struct Optional {
     parameters: Vec<Syntax>,
-    defaults: Vec<Syntax>,
+    defaults: Vec<(Syntax, Span)>,
 }
 
 impl Optional {
-    fn add(&mut self, name: &Syntax, default: Syntax) {
+    fn add(&mut self, name: &Syntax, default: Syntax, written: Span) {
         self.parameters.push(name.clone());
-        self.defaults.push(default);
+        self.defaults.push((default, written));
     }
 }
 

@@ -9,7 +9,7 @@ use super::keyword::Use;
 use super::scope::{Meaning, Top};
 use super::standard::{self, SRFIS};
 use super::{Expanded, Expansion, features};
-use crate::core::{Form, Namespace};
+use crate::core::Form;
 use crate::error::{ErrorKind, Problem};
 use crate::read::{Datum, Syntax};
 use crate::source::Span;
@@ -135,9 +135,7 @@ impl Expansion<'_> {
             || Problem::at(written.span, format!("`{written}` is exported but not defined"));
         let identifier = written.identifier().ok_or_else(undefined)?;
         let meaning = self.resolve_from(self.here(), identifier, written.span, true)?;
-        let is_own = matches!(&meaning, Meaning::Global(global)
-            if matches!(global.namespace, Namespace::Private(number) if self.top == Top::Library(number)));
-        if is_own && self.scopes.global(self.top, identifier).is_none() {
+        if meaning.belongs_to(self.top) && self.scopes.global(self.top, identifier).is_none() {
             return self.any_built_in(None, &identifier.name)?.ok_or_else(undefined);
         }
         Ok(meaning)

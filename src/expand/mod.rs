@@ -61,8 +61,10 @@ pub trait Host {
     /// What the `#lang` line of a source says.
     fn language(&self, source: SourceId) -> Option<Language>;
     fn starts_with_import(&self, source: SourceId) -> bool;
-    /// `source` itself, except that all the entries at a prompt count as one file.
+    /// `source` itself, or what it is part of. The entries at a prompt count as one file.
     fn file_of(&self, source: SourceId) -> SourceId;
+    /// Makes `source` count as part of the file `whole`, unless it has a `#lang` line.
+    fn adopt(&mut self, source: SourceId, whole: SourceId);
     /// The absolute path of a source, if it is a file.
     fn path(&self, source: SourceId) -> Option<String>;
     /// `file:line:column`.
@@ -173,7 +175,7 @@ struct Expansion<'a> {
     provided: Option<Vec<Syntax>>,
     /// The namespace of the submodule that is being scanned.
     submodule: Option<u32>,
-    /// The names that were taken for keywords, and would give way to a definition.
+    /// The names whose definition, when it comes, would change the meaning of this form.
     assumed: Vec<Name>,
 }
 

@@ -15,7 +15,7 @@ use super::keyword::Use;
 use super::scope::{Meaning, Top};
 use super::standard::{SRFIS, has};
 use super::{Expanded, Expansion};
-use crate::core::{Name, Namespace};
+use crate::core::Name;
 use crate::error::Problem;
 use crate::read::{Identifier, Syntax};
 
@@ -33,13 +33,21 @@ const PLAIN_MODULES: &str = "sicp sicp-pict rackunit rackunit/text-ui r5rs r5rs/
     racket/include racket/local racket/mpair scheme/list scheme/math scheme/mpair \
     compatibility/mlist rnrs/base-6 rnrs/mutable-pairs-6 errortrace srfi/27 srfi/28";
 
+type Named = FxHashMap<Name, Meaning>;
+
 /// What a module offers.
 #[derive(Default)]
 struct Offer {
-    named: FxHashMap<Name, Meaning>,
+    named: Named,
     /// Whether it also offers the built-in names.
     is_built_in: bool,
     prefix: Option<&'static str>,
+}
+
+impl Offer {
+    fn built_in() -> Offer {
+        Offer { is_built_in: true, ..Offer::default() }
+    }
 }
 
 /// The forms of a file with a `#lang` line, as Racket runs them: the files that it requires come
@@ -91,7 +99,7 @@ fn built_in_module(name: &str) -> Option<Offer> {
         _ if name.strip_prefix("srfi/").is_some_and(|number| has(SRFIS, number)) => None,
         _ => return None,
     };
-    Some(Offer { is_built_in: true, prefix, ..Offer::default() })
+    Some(Offer { prefix, ..Offer::built_in() })
 }
 
 impl Expansion<'_> {
@@ -152,7 +160,7 @@ impl Expansion<'_> {
         match (word.name().unwrap_or_default(), operands) {
             ("file", [path]) if path.string().is_some() => inner(self, path),
             ("planet", [package, ..]) if package.to_string().contains("sicp") => {
-                Ok(Offer { is_built_in: true, ..Offer::default() })
+                Ok(Offer::built_in())
             }
             ("for-syntax", _) => Ok(Offer::default()),
             ("combine-in", modules) => {
@@ -171,8 +179,11 @@ impl Expansion<'_> {
             ("only" | "only-in", [from, names @ ..]) => {
                 let mut offer = inner(self, from).or_else(|problem| {
                     // Whatever the module is, the names asked for may be built in.
-                    let any = Offer { is_built_in: true, ..Offer::default() };
-                    from.name().map(|_| any).ok_or(problem)
+                    let mut is_here = |name| matches!(self.any_built_in(None, name), Ok(Some(_)));
+                    let mut names = names.iter().map(Syntax::name);
+                    let is_enough =
+                        from.name().is_some() && names.all(|name| name.is_some_and(&mut is_here));
+                    is_enough.then(Offer::built_in).ok_or(problem)
                 })?;
                 Ok(Offer { named: self.chosen(&mut offer, names)?, ..Offer::default() })
             }
@@ -201,11 +212,7 @@ impl Expansion<'_> {
     }
 
     /// Takes from `offer` each of `names`, which is a name or `(old new)`.
-    fn chosen(
-        &mut self,
-        offer: &mut Offer,
-        names: &[Syntax],
-    ) -> Expanded<FxHashMap<Name, Meaning>> {
+    fn chosen(&mut self, offer: &mut Offer, names: &[Syntax]) -> Expanded<Named> {
         let mut chosen = FxHashMap::default();
         for written in names {
             let (old, new) = match written.elements() {
@@ -214,22 +221,23 @@ impl Expansion<'_> {
             };
             let name = name_of(old)?;
             let meaning = match offer.named.remove(&name) {
-                None if offer.is_built_in => {
-                    self.any_built_in(offer.prefix, &name)?.ok_or_else(|| {
-                        let message = format!("Racket's `require` of `{old}` is not supported");
-                        Problem::at(old.span, message).help("define it in this file")
-                    })?
+                // One of Racket's names that is not here matters only if it is used.
+                None if offer.is_built_in => self.any_built_in(offer.prefix, &name)?,
+                None => {
+                    return Err(Problem::at(
+                        old.span,
+                        format!("the module does not provide `{old}`"),
+                    ));
                 }
-                found => found.ok_or_else(|| {
-                    Problem::at(old.span, format!("the module does not provide `{old}`"))
-                })?,
+                found => found,
             };
-            chosen.insert(name_of(new)?, meaning);
+            let new = name_of(new)?;
+            chosen.extend(meaning.map(|meaning| (new, meaning)));
         }
         Ok(chosen)
     }
 
-    fn prefixed(&mut self, offer: Offer, prefix: &str) -> FxHashMap<Name, Meaning> {
+    fn prefixed(&mut self, offer: Offer, prefix: &str) -> Named {
         if offer.is_built_in {
             self.import_with_prefix(offer.prefix, prefix);
         }
@@ -262,11 +270,7 @@ impl Expansion<'_> {
         Ok(Offer { named: self.memory.libraries[&key].named.clone(), ..Offer::default() })
     }
 
-    fn module_body(
-        &mut self,
-        forms: &[Syntax],
-        items: &mut Vec<Item>,
-    ) -> Expanded<FxHashMap<Name, Meaning>> {
+    fn module_body(&mut self, forms: &[Syntax], items: &mut Vec<Item>) -> Expanded<Named> {
         let mut own = Vec::new();
         self.scan(forms, &mut own)?;
         items.extend(self.finish_top_level(own)?.into_iter().map(Item::ready));
@@ -278,7 +282,7 @@ impl Expansion<'_> {
         self.provisions(&provided)
     }
 
-    fn provisions(&mut self, written: &[Syntax]) -> Expanded<FxHashMap<Name, Meaning>> {
+    fn provisions(&mut self, written: &[Syntax]) -> Expanded<Named> {
         let mut named = FxHashMap::default();
         for part in written {
             named.extend(self.deeper(1, part.span, |this| this.provision(part))?);
@@ -288,68 +292,57 @@ impl Expansion<'_> {
     }
 
     /// The names that one operand of `provide` gives.
-    fn provision(&mut self, written: &Syntax) -> Expanded<FxHashMap<Name, Meaning>> {
+    fn provision(&mut self, written: &Syntax) -> Expanded<Named> {
         let Some([word, operands @ ..]) = written.elements() else {
             return self.provided_as(&[(written, written)]);
         };
-        let top = self.top;
-        let is_own = |meaning: &Meaning| match meaning {
-            Meaning::Global(global) => {
-                matches!(global.namespace, Namespace::Private(number) if top == Top::Library(number))
-            }
-            Meaning::Macro(rules) => rules.place.top == top,
-            _ => true,
-        };
-        let all = self.scopes.names_of(top);
         let pairs = operands.iter().filter_map(|pair| pair.elements()?.first_chunk::<2>());
         match (word.name().unwrap_or_default(), operands) {
             ("all-defined-out" | "all-defined", []) => {
-                Ok(all.filter(|(_, meaning)| is_own(meaning)).collect())
+                let all = self.scopes.names_of(self.top);
+                Ok(all.filter(|(_, meaning)| meaning.belongs_to(self.top)).collect())
             }
             ("all-from-out" | "all-from", modules) => {
-                drop(all);
                 let offers = modules.iter().map(|module| self.offer(module, &mut Vec::new()));
                 let offers = offers.collect::<Expanded<Vec<_>>>()?;
                 Ok(offers.into_iter().flat_map(|offer| offer.named).collect())
             }
             ("struct-out", [name]) => {
-                let name = name_of(name)?;
-                let names = self.structure(&Identifier::plain(name)).map(|each| &each.names);
-                let is_part = |name: &Name| names.is_some_and(|names| names.contains(name));
-                Ok(all.filter(|(name, _)| is_part(name)).collect())
+                let structure = self.structure(&Identifier::plain(name_of(name)?));
+                let missing = || Problem::at(name.span, format!("`{name}` is not a structure"));
+                let names = &structure.ok_or_else(missing)?.names;
+                Ok(self
+                    .scopes
+                    .names_of(self.top)
+                    .filter(|(name, _)| names.contains(name))
+                    .collect())
             }
-            (word, _) => {
-                drop(all);
-                match (word, operands) {
-                    ("rename", [old, new]) => self.provided_as(&[(old, new)]),
-                    ("rename-out", _) => {
-                        self.provided_as(&Vec::from_iter(pairs.map(|[old, new]| (old, new))))
-                    }
-                    ("contract-out", _) => {
-                        self.provided_as(&Vec::from_iter(pairs.map(|[name, _]| (name, name))))
-                    }
-                    ("combine-out", _) => self.provisions(operands),
-                    ("except-out", [first, others @ ..]) => {
-                        let mut named = self.provisions(std::slice::from_ref(first))?;
-                        let unwanted = self.provisions(others)?;
-                        named.retain(|name, _| !unwanted.contains_key(name));
-                        Ok(named)
-                    }
-                    ("prefix-out", [prefix, inner @ ..]) => {
-                        let offer = Offer { named: self.provisions(inner)?, ..Offer::default() };
-                        Ok(self.prefixed(offer, &name_of(prefix)?))
-                    }
-                    _ => {
-                        let message =
-                            format!("`provide` of `{}` is not supported", written.excerpt());
-                        Err(Problem::at(written.span, message))
-                    }
-                }
+            ("rename", [old, new]) => self.provided_as(&[(old, new)]),
+            ("rename-out", _) => {
+                self.provided_as(&Vec::from_iter(pairs.map(|[old, new]| (old, new))))
+            }
+            ("contract-out", _) => {
+                self.provided_as(&Vec::from_iter(pairs.map(|[name, _]| (name, name))))
+            }
+            ("combine-out", _) => self.provisions(operands),
+            ("except-out", [first, others @ ..]) => {
+                let mut named = self.provisions(std::slice::from_ref(first))?;
+                let unwanted = self.provisions(others)?;
+                named.retain(|name, _| !unwanted.contains_key(name));
+                Ok(named)
+            }
+            ("prefix-out", [prefix, inner @ ..]) => {
+                let offer = Offer { named: self.provisions(inner)?, ..Offer::default() };
+                Ok(self.prefixed(offer, &name_of(prefix)?))
+            }
+            _ => {
+                let message = format!("`provide` of `{}` is not supported", written.excerpt());
+                Err(Problem::at(written.span, message))
             }
         }
     }
 
-    fn provided_as(&mut self, pairs: &[(&Syntax, &Syntax)]) -> Expanded<FxHashMap<Name, Meaning>> {
+    fn provided_as(&mut self, pairs: &[(&Syntax, &Syntax)]) -> Expanded<Named> {
         let provide = |&(old, new): &(&Syntax, &Syntax)| {
             name_of(old)?;
             Ok((name_of(new)?, self.exported(old)?))

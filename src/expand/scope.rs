@@ -357,6 +357,17 @@ impl Meaning {
         matches!(self, Meaning::Keyword(_) | Meaning::Macro(_))
     }
 
+    /// Whether the library `top` made this, and did not import it.
+    pub fn belongs_to(&self, top: Top) -> bool {
+        match self {
+            Meaning::Global(Global { namespace: Namespace::Private(number), .. }) => {
+                top == Top::Library(*number)
+            }
+            Meaning::Macro(rules) => rules.place.top == top,
+            Meaning::Global(_) | Meaning::Local(_) | Meaning::Keyword(_) => false,
+        }
+    }
+
     pub fn global_name(&self) -> Option<&str> {
         match self {
             Meaning::Global(global) => Some(without_prefix(&global.name)),

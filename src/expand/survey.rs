@@ -12,10 +12,10 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::scope::Top;
+use super::scope::{Meaning, Top};
 use super::{Expanded, Expander, Expansion, Host};
 use crate::core::{Expression, Form, Global, Name};
-use crate::error::{ErrorKind, Problem};
+use crate::error::Problem;
 use crate::read::{Identifier, Syntax};
 use crate::source::Span;
 
@@ -31,7 +31,7 @@ pub struct Survey {
     first_uses: FxHashMap<Name, Span>,
 }
 
-/// The definition of a procedure, and the names that it took for keywords.
+/// The definition of a procedure, and the names that it needs to stay undefined.
 struct Provisional {
     defined: Global,
     form: Syntax,
@@ -94,11 +94,28 @@ fn first_operands(form: &Syntax) -> Vec<(&str, &Syntax)> {
 }
 
 impl Expansion<'_> {
-    /// Whether the program's top level defines `name`, above this form or below it.
+    /// What the program's top level defines `name` as, above this form or below it.
+    fn surveyed(&mut self, name: &Name) -> Option<&Meaning> {
+        let surveyor = self.memory.survey.catch_up(self.host)?;
+        surveyor.scopes.global(Top::Program, &Identifier::plain(name.clone()))
+    }
+
     pub fn is_defined_anywhere(&mut self, name: &Name) -> bool {
-        let identifier = Identifier::plain(name.clone());
-        let surveyor = self.memory.survey.catch_up(self.host);
-        surveyor.is_some_and(|other| other.scopes.global(Top::Program, &identifier).is_some())
+        self.surveyed(name).is_some()
+    }
+
+    pub fn is_variable_anywhere(&mut self, name: &Name) -> bool {
+        self.surveyed(name).is_some_and(|meaning| !meaning.is_syntax())
+    }
+
+    /// Whether `name`, which is not bound yet, is to be left to the program. If that makes it a
+    /// macro, this form is expanded again once the macro is known.
+    pub fn gives_way(&mut self, name: &Name) -> bool {
+        let Some(meaning) = self.surveyed(name) else { return false };
+        if meaning.is_syntax() {
+            self.assumed.push(name.clone());
+        }
+        true
     }
 
     pub fn is_assigned_anywhere(&mut self, name: &str) -> bool {
@@ -170,11 +187,9 @@ impl Expansion<'_> {
             "the program defines its own `{name}` further down, and until there `{name}` is the \
              built-in keyword; move that definition above this use"
         );
-        let is_built_in = self.scopes.binding(self.here(), identifier).err();
-        let is_later = is_built_in == Some(Top::Program) && self.is_defined_anywhere(name);
-        if is_later && problem.kind == ErrorKind::Program && !problem.help.contains(&help) {
-            return problem.help(help);
-        }
-        problem
+        let is_later = problem.message.contains(&format!("`{name}`"))
+            && self.scopes.binding(self.here(), identifier).err() == Some(Top::Program)
+            && self.is_defined_anywhere(name);
+        if is_later && !problem.help.contains(&help) { problem.help(help) } else { problem }
     }
 }

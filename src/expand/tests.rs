@@ -54,13 +54,17 @@ fn errors_name_their_form_cause_and_place() {
         ("(define-library (a) (export @b))", "exported but not defined"),
         ("(let () @(import (scheme base)) 1)", "only at top level"),
         ("(require @racket/gui)", "`require` of `racket/gui` is not supported"),
-        ("(require (only-in racket @send))", "`require` of `send` is not supported"),
+        (
+            "(require (only-in @racket/class car send))",
+            "`require` of `racket/class` is not supported",
+        ),
         ("(require @\"absent.rkt\")", "cannot read absent.rkt"),
         ("(lambda ((x 1) @y) 1)", "expected a default"),
         ("(lambda (x @#:scale y) 1)", "keyword parameters"),
         ("(struct point (x) @#:guard f)", "malformed `struct`"),
         ("(struct spot @point (x))", "expected a structure"),
         ("#lang racket\n@(for (i 3) i)", "expected [name sequence]"),
+        ("#lang racket\n@(for/fold (a 0) () a)", "malformed `for/fold`"),
         ("#lang racket\n@(with-handlers 1)", "malformed `with-handlers`"),
         ("#0=(f @#0#)", "only quoted data may be circular"),
     ] {

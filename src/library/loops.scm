@@ -123,11 +123,9 @@
     ((_ "with" combine total next stop last) (next (combine total last)))))
 
 (define-syntax %fold-loop
-  (syntax-rules (#:result)
-    ((_ nests? ((total start) ... #:result result) clauses body)
-     (%for nests? ((total start) ...) result clauses (%step "fold" (total ...)) body))
-    ((_ nests? ((total start) ...) clauses body)
-     (%fold-loop nests? ((total start) ... #:result (values total ...)) clauses body))))
+  (syntax-rules ()
+    ((_ nests? ((total start) ...) result clauses body)
+     (%for nests? ((total start) ...) result clauses (%step "fold" (total ...)) body))))
 
 (define-syntax %kind-of-loop
   (syntax-rules ()
@@ -137,7 +135,7 @@
     ((_ nests? "and" clauses body) (%for nests? ((all #t)) all clauses (%step "and") body))
     ((_ nests? "or" clauses body) (%for nests? () #f clauses (%step "or") body))
     ((_ nests? "first" clauses body) (%for nests? () #f clauses (%step "first") body))
-    ((_ nests? "last" clauses body) (%fold-loop nests? ((latest #f)) clauses body))
+    ((_ nests? "last" clauses body) (%fold-loop nests? ((latest #f)) latest clauses body))
     ((_ nests? (combine start) clauses body)
      (%for nests? ((total start)) total clauses (%step "with" combine total) body))))
 
@@ -147,12 +145,14 @@
 (define-syntax %loop-keyword
   (syntax-rules ()
     ((_ nests? "fold")
-     (syntax-rules ::: ()
-       ((_ (total :::) (clause :::) body . more)
-        (%fold-loop nests? (total :::) (clause :::) (body . more)))))
+     (syntax-rules (#:result)
+       ((_ ((name start) (... ...)) (clause (... ...)) body . more)
+        (%fold-loop nests? ((name start) (... ...)) (values name (... ...)) (clause (... ...)) (body . more)))
+       ((_ ((name start) (... ...) #:result result) (clause (... ...)) body . more)
+        (%fold-loop nests? ((name start) (... ...)) result (clause (... ...)) (body . more)))))
     ((_ nests? kind)
-     (syntax-rules ::: ()
-       ((_ (clause :::) body . more) (%kind-of-loop nests? kind (clause :::) (body . more)))))))
+     (syntax-rules ()
+       ((_ (clause (... ...)) body . more) (%kind-of-loop nests? kind (clause (... ...)) (body . more)))))))
 
 (define-syntax %keyword:for (%loop-keyword #f "effect"))
 (define-syntax %keyword:for* (%loop-keyword #t "effect"))

@@ -100,6 +100,8 @@
 (define (takef (items strict) keep?) (take-while keep? items))
 (define (dropf (items strict) drop?) (drop-while drop? items))
 (define (splitf-at items keep?) (%span 'splitf-at keep? items))
+(define (takef-right items keep?) (reverse (take-while keep? (reverse items))))
+(define (dropf-right items drop?) (reverse (drop-while drop? (reverse items))))
 (define (split-at-right items (count strict))
   (values (drop-right items count) (take-right items count)))
 
@@ -134,10 +136,10 @@
 (define (cartesian-product . lists) (%fold-right %each-before '(()) lists))
 
 (define (permutations (items strict))
-  (define (starting-at (index strict))
-    (%each-before (list (list-ref items index))
-                  (permutations (%append (list-head items index) (list-tail items (+ index 1))))))
-  (if (null? items) '(()) (%append-map starting-at (iota (length items)))))
+  (define (ending-with (index strict))
+    (%map (lambda (front) (%append front (list (list-ref items index))))
+          (permutations (%append (list-head items index) (list-tail items (+ index 1))))))
+  (if (null? items) '(()) (%append-map ending-with (reverse (iota (length items))))))
 
 (define combinations
   (case-lambda

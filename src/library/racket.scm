@@ -81,6 +81,10 @@
 (define exact-floor floor->exact)
 (define exact-ceiling ceiling->exact)
 (define exact-truncate truncate->exact)
+(define (random-integer (bound strict)) (random bound))
+(define (random-real) (random))
+(define quotient/remainder truncate/)
+(define stream-take stream-head)
 (define natural? exact-nonnegative-integer?)
 (define current-seconds current-time)
 
@@ -135,6 +139,12 @@
 ;;; Printing. Outside Racket's own files, `print` is `write`, as under `#lang sicp`.
 
 (define print write)
+
+;; Programs set these to print as `#lang sicp` does, which is how pairs always print here.
+(define (print-as-expression . setting) (if (null? setting) #f (if #f #f)))
+(define print-mpair-curly-braces print-as-expression)
+(define print-pair-curly-braces print-as-expression)
+
 (define println write-line)
 (define writeln write-line)
 

@@ -87,7 +87,7 @@ pub fn write_symbol(name: &str, out: &mut impl Write) -> fmt::Result {
             || "!$%&*+-./:<=>?@^_~".contains(character)
     };
     let needs_bars = matches!(name, "" | ".")
-        || !name.chars().all(is_plain)
+        || !name.strip_prefix("#:").unwrap_or(name).chars().all(is_plain)
         || Number::parse(name, 10).is_some();
     if needs_bars { write_quoted(name, '|', out) } else { out.write_str(name) }
 }

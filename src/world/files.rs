@@ -172,6 +172,12 @@ impl Host for Files {
         self.openings.get(&source).map_or(source, |opening| opening.file)
     }
 
+    fn adopt(&mut self, source: SourceId, whole: SourceId) {
+        if let (None, Some(&opening)) = (self.language(source), self.openings.get(&whole)) {
+            self.openings.insert(source, opening);
+        }
+    }
+
     fn path(&self, source: SourceId) -> Option<String> {
         let path = std::path::absolute(self.sources.get(source)?.path.as_ref()?);
         Some(path.ok()?.display().to_string())

@@ -78,6 +78,8 @@ impl expand::Host for Text<'_> {
         source
     }
 
+    fn adopt(&mut self, _: SourceId, _: SourceId) {}
+
     fn path(&self, _: SourceId) -> Option<String> {
         None
     }

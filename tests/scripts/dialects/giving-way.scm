@@ -11,3 +11,6 @@
 (load "lib/own-keywords.scm")
 (list (for-now) (for/list ([i 2]) i)) ; => (9 (0 1))
 (some) ; => (mine 3 trace -6 (8 7))
+(define (with-macro) (begin0 1 2))
+(define-syntax-rule (begin0 a b) '(a then b))
+(with-macro) ; => (1 then 2)

@@ -20,6 +20,9 @@
 (define naturals (cons 0 (map add1 naturals)))
 (displayln (!! (take 3 (remove 1 naturals))))
 (displayln (box? (box (/ 1 0))))
+(define (factorial n) (unless (= n 1) (* n (factorial (- n 1))) 1))
+(define (unless test usual exceptional) (if test exceptional usual))
+(displayln (factorial 5))
 ; => (2 1)
 ; => once 8
 ; => 7
@@ -30,3 +33,4 @@
 ; => caught
 ; => (0 2 3)
 ; => #t
+; => 120

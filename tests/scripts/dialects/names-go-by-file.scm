@@ -4,3 +4,5 @@
 (define (hash key) 'mine)
 (load "lib/plain.scm")
 (list (remove 1 '(1 2 1)) (plain-remove) (plain-case) (early)) ; => ((2 1) (1 1) other mine)
+(include "lib/included.scm")
+included ; => (2)

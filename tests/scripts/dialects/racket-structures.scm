@@ -24,6 +24,8 @@
 (writeln (list small (hash-count large) (hash-count odd) (hash-ref large 6) (hash-ref odd 6 #f)))
 (writeln (for/sum ([i (in-range 1 40 2)]) (hash-ref odd i)))
 (writeln (list (equal? (hash 1 2 3 4) (hash 3 4 1 2)) (equal? (hash 1 2) (hash 1 3)) (equal? (box '(1)) (box '(1)))))
+(define (ring) (let ([only (box 0)]) (set-box! only only) only))
+(writeln (list (equal? (ring) (ring)) (ring)))
 ; => (#(struct:spot 1 2 blue) 2 #t #f #<secret> #f)
 ; => (#t #f #f)
 ; => 3
@@ -33,3 +35,4 @@
 ; => (#hash((a . 1)) 41 21 36 #f)
 ; => 10660
 ; => (#t #f #t)
+; => (#t #0=#&#0#)

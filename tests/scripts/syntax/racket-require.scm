@@ -2,7 +2,7 @@
 ;; exit: 1
 ;; stderr: `require` of `racket/draw` is not supported
 #lang sicp
-(#%require (only racket/base random))
+(#%require (only racket/base random provide make-base-namespace))
 (#%provide square)
 (require sicp)
 (random 1) ; => 0

@@ -1,0 +1,1 @@
+(define included (remove 1 '(1 2)))
