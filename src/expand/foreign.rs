@@ -9,9 +9,9 @@ pub(super) const ADVICE: &[(&str, &str)] = &[
     (
         "parallel-execute make-serializer make-mutex test-and-set! without-interrupts thread \
          thread-wait make-semaphore semaphore-wait semaphore-post create-thread make-thread sleep",
-        "there are no threads, so the concurrency of SICP 3.4 is not built in; to try its programs \
-         in one order, (define (parallel-execute . thunks) (for-each (lambda (run) (run)) thunks)), \
-         and take `make-serializer` and `make-mutex` from 3.4.2",
+        "there are no threads, so the concurrency of SICP 3.4 is not built in; to try its \
+         programs in one order, (define (parallel-execute . thunks) (for-each (lambda (run) (run)) \
+         thunks)), and take `make-serializer` and `make-mutex` from 3.4.2",
     ),
     (
         "sc-macro-transformer rsc-macro-transformer er-macro-transformer make-syntactic-closure \
@@ -39,7 +39,8 @@ pub(super) const ADVICE: &[(&str, &str)] = &[
     ("class new send make-object", "Racket's classes and its drawing library are not supported"),
     (
         "make-graphics-device graphics-draw-line open-graphics open-viewport",
-        "there are no windows; `(paint painter)` writes an SVG file, and painters may call `draw-line`",
+        "there are no windows; `(paint painter)` writes an SVG file, and painters may call \
+         `draw-line`",
     ),
     (
         "bitmap->painter load-painter picture->painter",
@@ -67,7 +68,8 @@ pub(super) const ADVICE: &[(&str, &str)] = &[
     ("trace untrace", "`trace` and `untrace` are keywords that take the names of procedures"),
     (
         "require",
-        "`require` takes modules at top level; that of SICP 4.3 is (define (require p) (if (not p) (amb)))",
+        "`require` takes modules at top level; that of SICP 4.3 is \
+         (define (require p) (if (not p) (amb)))",
     ),
 ];
 

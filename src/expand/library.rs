@@ -85,7 +85,8 @@ impl Expansion<'_> {
         self.known_library(&name).ok_or_else(|| {
             Problem::at(span, format!("unknown library {written}"))
                 .help(format!(
-                    "define it first, or in {} beside the program or under a `--library-path`",
+                    "define it first, or in {} beside the program or under a \
+                     `--library-path`",
                     file_of(&name)
                 ))
                 .help(format!("the built-in ones are R7RS-small's and SRFIs {SRFIS}"))

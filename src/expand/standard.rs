@@ -55,7 +55,8 @@ pub fn library(name: &[&str]) -> Option<(Names, Option<&'static str>)> {
 
 /// What `#lang sicp` adds, and then R5RS.
 const ALL_OF_SICP: Names = &[
-    "cons-stream dec error false identity inc nil random runtime stream-null? the-empty-stream true",
+    "cons-stream dec error false identity inc nil random runtime stream-null? \
+    the-empty-stream true",
     BASE_AND_R5RS,
     CHARACTERS_OF_R5RS,
     COMPLEX,

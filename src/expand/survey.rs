@@ -10,13 +10,15 @@
 //! Text can still arrive later, at the prompt or through `eval`. So a procedure that took such a
 //! name for a keyword is remembered, and is expanded again if the name is then defined.
 
+use std::path::Path;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::scope::{Meaning, Top};
 use super::{Expanded, Expander, Expansion, Host};
 use crate::core::{Expression, Form, Global, Name};
 use crate::error::Problem;
-use crate::read::{Identifier, Syntax};
+use crate::read::{Datum, Identifier, Syntax};
 use crate::source::Span;
 
 #[derive(Default)]
@@ -26,14 +28,15 @@ pub struct Survey {
     is_surveyor: bool,
     /// The names that some `set!` of the program mentions.
     assigned: FxHashSet<Name>,
-    provisional: Vec<Provisional>,
+    provisional: FxHashMap<Global, Provisional>,
+    /// Every name that one of those has assumed, until it is defined.
+    watched: FxHashSet<Name>,
     /// Where a procedure first used each keyword that does not give way.
     first_uses: FxHashMap<Name, Span>,
 }
 
 /// The definition of a procedure, and the names that it needs to stay undefined.
 struct Provisional {
-    defined: Global,
     form: Syntax,
     assumed: Vec<Name>,
 }
@@ -54,20 +57,21 @@ impl Survey {
             surveyor.memory.survey.is_surveyor = true;
             surveyor
         });
-        let mut loaded = FxHashSet::default();
+        let (mut loaded, mut seen) = (FxHashSet::default(), FxHashMap::default());
         let mut pending = host.unsurveyed_forms();
         pending.reverse();
         while let Some(form) = pending.pop() {
             let forms = std::slice::from_ref(&form);
             _ = surveyor.expand(Top::Program, host, |this| this.scan(forms, &mut Vec::new()));
-            for (word, operand) in first_operands(&form) {
+            for (word, operand) in first_operands(&form, &mut seen) {
                 match (word, operand.string(), operand.elements()) {
                     ("set!", ..) => self.assigned.extend(operand.name().map(Name::from)),
                     ("load" | "load-relative", Some(path), _) => {
-                        if loaded.insert(host.identify_file(path, operand.span)) {
-                            let forms = host.read_file(path, operand.span).unwrap_or_default();
-                            pending.extend(forms.into_iter().rev());
-                        }
+                        let file = host.identify_file(path, operand.span);
+                        // A pipe can be read only once.
+                        let is_new = Path::new(&file).is_file() && loaded.insert(file);
+                        let forms = is_new.then(|| host.read_file(path, operand.span).ok());
+                        pending.extend(forms.flatten().into_iter().flatten().rev());
                     }
                     ("eval", _, Some([quote, quoted])) if quote.name() == Some("quote") => {
                         pending.push(quoted.clone());
@@ -80,15 +84,20 @@ impl Survey {
     }
 }
 
-/// The head and the first operand of every list in `form`.
-fn first_operands(form: &Syntax) -> Vec<(&str, &Syntax)> {
-    let (mut found, mut seen, mut pending) = (Vec::new(), FxHashSet::default(), vec![form]);
+/// The head and the first operand of every list in `form` that has not been `seen`.
+fn first_operands<'a>(
+    form: &'a Syntax,
+    seen: &mut FxHashMap<*const Datum, Syntax>,
+) -> Vec<(&'a str, &'a Syntax)> {
+    let (mut found, mut pending) = (Vec::new(), vec![form]);
     while let Some(part) = pending.pop() {
+        if part.name().is_some() || seen.insert(part.address(), part.clone()).is_some() {
+            continue;
+        }
         if let Some([head, operand, ..]) = part.elements() {
             found.extend(head.name().map(|word| (word, operand)));
         }
-        let compound = part.datum().children().filter(|child| child.name().is_none());
-        pending.extend(compound.filter(|child| seen.insert(child.address())));
+        pending.extend(part.datum().children());
     }
     found
 }
@@ -126,12 +135,15 @@ impl Expansion<'_> {
     /// Expands a form of the program, and again any procedure to whose keyword it gives a meaning.
     pub fn program_form(&mut self, form: &Syntax) -> Expanded<Vec<Expression>> {
         let mut expressions = self.remembered(form)?;
-        let is_outdated = |earlier: &mut Provisional| {
-            let mut names = earlier.assumed.iter().cloned().map(Identifier::plain);
-            names.any(|name| self.scopes.global(Top::Program, &name).is_some())
+        let Survey { provisional, watched, .. } = &mut self.memory.survey;
+        let is_defined = |name: &Name| {
+            self.scopes.global(Top::Program, &Identifier::plain(name.clone())).is_some()
         };
-        let outdated: Vec<_> = self.memory.survey.provisional.extract_if(.., is_outdated).collect();
-        for earlier in outdated {
+        if watched.extract_if(is_defined).count() == 0 {
+            return Ok(expressions);
+        }
+        let outdated = provisional.extract_if(|_, earlier| earlier.assumed.iter().any(is_defined));
+        for (_, earlier) in Vec::from_iter(outdated) {
             expressions.extend(self.remembered(&earlier.form)?);
         }
         Ok(expressions)
@@ -140,10 +152,10 @@ impl Expansion<'_> {
     fn remembered(&mut self, form: &Syntax) -> Expanded<Vec<Expression>> {
         self.assumed.clear();
         let expressions = self.top_level_forms(std::slice::from_ref(form))?;
-        let provisional = &mut self.memory.survey.provisional;
+        let Survey { provisional, watched, .. } = &mut self.memory.survey;
         for expression in &expressions {
             if let Form::Define(global, _) | Form::SetGlobal(global, _) = &expression.form {
-                provisional.retain(|earlier| earlier.defined != *global);
+                provisional.remove(global);
             }
         }
         // The marks of data given to `eval` are forgotten, and its text has no place.
@@ -153,7 +165,8 @@ impl Expansion<'_> {
             && form.span.is_visible()
         {
             let assumed = std::mem::take(&mut self.assumed);
-            provisional.push(Provisional { defined: global.clone(), form: form.clone(), assumed });
+            watched.extend(assumed.iter().cloned());
+            provisional.insert(global.clone(), Provisional { form: form.clone(), assumed });
         }
         Ok(expressions)
     }
@@ -171,8 +184,8 @@ impl Expansion<'_> {
         let used = survey.first_uses.remove(name).filter(|used| used.source == span.source);
         if let Some(used) = used.filter(|_| !survey.is_surveyor) {
             let message = format!(
-                "`{name}` is the built-in keyword here, since the program's own `{name}` is defined \
-                 only further down, at {}; move that definition above this use",
+                "`{name}` is the built-in keyword here, since the program's own `{name}` is \
+                 defined only further down, at {}; move that definition above this use",
                 self.host.position(span)
             );
             self.host.warn(used, &message);

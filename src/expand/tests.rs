@@ -157,6 +157,14 @@ fn every_library_procedure_expands_and_names_only_what_exists() {
 }
 
 #[test]
+fn looking_ahead_visits_each_form_once() {
+    let nested = "(eval '".repeat(100) + "(define amb 1)" + &")".repeat(100);
+    let forms = expand(&format!("(amb) {nested}")).unwrap();
+    let Form::Call(operator, _) = &forms[0].form else { panic!("{forms:?}") };
+    assert!(matches!(&operator.form, Form::Global(name) if name.namespace == Namespace::Program));
+}
+
+#[test]
 fn whatever_the_reader_allows_may_be_nested() {
     for opener in ["(f ", "(begin ", "(if 1 ", "(delay "] {
         assert_eq!(

@@ -16,8 +16,8 @@
 (define (immutable? (candidate strict))
   (and (hash? candidate) (not (hash-table? (%hash-store 'immutable? candidate)))))
 
-;;; Trees. A tree is #f, or a vector of an entry and two trees, between which the next bit of a key's
-;;; hash chooses. An entry is a vector of a key, its value and the number of its arrival.
+;;; Trees. A tree is #f, or a vector of an entry and two trees, between which the next bit of a
+;;; key's hash chooses. An entry is a vector of a key, its value and the number of its arrival.
 
 (define (%key-code (kind strict) (key strict))
   (if (eq? kind 'hash) (%equal-hash key) (%eqv-hash key)))

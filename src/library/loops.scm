@@ -98,7 +98,8 @@
     ((_ next stop totals (step ...) (before ...) (last))
      (let () before ... (step ... next stop last)))
     ((_ next stop (total ...) step (before ...) (#:break test . after))
-     (let () before ... (if test (stop total ...) (%loop-body next stop (total ...) step () after))))
+     (let () before ... (if test (stop total ...)
+       (%loop-body next stop (total ...) step () after))))
     ((_ next stop totals step (before ...) (form . after))
      (%loop-body next stop totals step (before ... form) after))))
 
@@ -109,7 +110,8 @@
     ((_ nests? ((total start) ...) result clauses step body)
      (let (((total strict) start) ...)
        (define (finish total ...) result)
-       (%loop nests? (total ...) (finish finish) () clauses (%loop-body (total ...) step () body))))))
+       (%loop nests? (total ...) (finish finish) () clauses
+              (%loop-body (total ...) step () body))))))
 
 (define-syntax %step
   (syntax-rules ()
@@ -147,12 +149,14 @@
     ((_ nests? "fold")
      (syntax-rules (#:result)
        ((_ ((name start) (... ...)) (clause (... ...)) body . more)
-        (%fold-loop nests? ((name start) (... ...)) (values name (... ...)) (clause (... ...)) (body . more)))
+        (%fold-loop nests? ((name start) (... ...)) (values name (... ...))
+                    (clause (... ...)) (body . more)))
        ((_ ((name start) (... ...) #:result result) (clause (... ...)) body . more)
         (%fold-loop nests? ((name start) (... ...)) result (clause (... ...)) (body . more)))))
     ((_ nests? kind)
      (syntax-rules ()
-       ((_ (clause (... ...)) body . more) (%kind-of-loop nests? kind (clause (... ...)) (body . more)))))))
+       ((_ (clause (... ...)) body . more)
+        (%kind-of-loop nests? kind (clause (... ...)) (body . more)))))))
 
 (define-syntax %keyword:for (%loop-keyword #f "effect"))
 (define-syntax %keyword:for* (%loop-keyword #t "effect"))

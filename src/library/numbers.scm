@@ -40,7 +40,8 @@
 (define (%checked-real who (candidate strict))
   (if (number? candidate)
       candidate
-      (%error who "expected a number (those of SICP 2.4 need the book's definitions), got" candidate)))
+      (%error who "expected a number (those of SICP 2.4 need the book's definitions), got"
+              candidate)))
 
 (define (real-part (number strict)) (%checked-real 'real-part number))
 (define (imag-part (number strict)) (%checked-real 'imag-part number) 0)

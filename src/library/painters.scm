@@ -25,7 +25,8 @@
 
 ;; Shapes on a grid of 100 by 100, with y going down.
 (define (%portrait (shapes strict))
-  (%figure (string "<g transform='matrix(.01 0 0 -.01 0 1)' stroke-linejoin='round'>" shapes "</g>")))
+  (%figure (string "<g transform='matrix(.01 0 0 -.01 0 1)' stroke-linejoin='round'>"
+                   shapes "</g>")))
 
 (define einstein
   (%portrait "<rect width='100' height='100' fill='#555'/>
@@ -51,11 +52,13 @@
       fill='none' stroke='#555' stroke-width='1.4'/>
     <circle cx='48' cy='43' r='1.9' fill='#111'/><circle cx='65' cy='43' r='1.9' fill='#111'/>"))
 
-;; Fish that turn about the middle, and halve in size towards the edges, after Escher's Square Limit.
+;; Fish that turn about the middle, and halve in size towards the edges, as in Escher's
+;; Square Limit.
 (define (escher)
   (define fish
-    (%portrait "<path d='M8 92Q6 50 40 36Q58 28 68 22L70 4 80 20 96 30 78 32Q72 42 64 60Q50 94 8 92Z'
-      fill='#345'/><path d='M30 70L72 28M34 50Q46 54 50 66' stroke='#fff' stroke-width='2' fill='none'/>
+    (%portrait "<path d='M8 92Q6 50 40 36Q58 28 68 22L70 4 80 20 96 30 78 32Q72 42 64 60
+      Q50 94 8 92Z' fill='#345'/>
+      <path d='M30 70L72 28M34 50Q46 54 50 66' stroke='#fff' stroke-width='2' fill='none'/>
       <circle cx='17' cy='72' r='3.5' fill='#fff'/><circle cx='28' cy='83' r='3.5' fill='#fff'/>"))
   ;; A ring of fish of one size, that lies `edge` in from the sides.
   (define (band (size strict) (edge strict))

@@ -1,8 +1,8 @@
 ;;; The picture language of SICP 2.2.4, by the book's names and those of Racket's `sicp-pict`.
 ;;;
 ;;; A painter is a procedure that draws in the frame that it is given, and `paint` collects what is
-;;; drawn as SVG. Vectors, segments and frames are plain pairs and lists, and the selectors take each
-;;; representation that exercises 2.46 to 2.48 suggest, so a reader's own mix with these.
+;;; drawn as SVG. Vectors, segments and frames are plain pairs and lists, and the selectors take
+;;; each representation that exercises 2.46 to 2.48 suggest, so a reader's own mix with these.
 
 ;;; Vectors, segments and frames
 
@@ -42,7 +42,8 @@
 (define (segment-end (segment strict))
   (%second-part (%checked-shape 'segment-end segment segment? "a segment") vect?))
 
-(define (vects->segments (vects strict)) (if (null? vects) '() (map make-segment vects (cdr vects))))
+(define (vects->segments (vects strict))
+  (if (null? vects) '() (map make-segment vects (cdr vects))))
 
 (define (make-frame (origin strict) (edge1 strict) (edge2 strict)) (list origin edge1 edge2))
 
@@ -135,7 +136,8 @@
   (%for-each (lambda (each) (%checked-shape 'segments->painter each segment? "a segment")) all)
   (lambda ((frame strict))
     (define place (frame-coord-map frame))
-    (%for-each (lambda (each) (draw-line (place (segment-start each)) (place (segment-end each)))) all)))
+    (%for-each (lambda (each) (draw-line (place (segment-start each)) (place (segment-end each))))
+               all)))
 
 (define (vects->painter vects) (segments->painter (vects->segments vects)))
 
@@ -153,7 +155,8 @@
            (%svg-point (frame-origin frame)))))
 
 (define (%svg-gray who (level strict))
-  (unless (and (real? level) (<= 0 level 255)) (%error who "expected a gray from 0 to 255, got" level))
+  (unless (and (real? level) (<= 0 level 255))
+    (%error who "expected a gray from 0 to 255, got" level))
   (let (((byte strict) (exact (floor level)))) (format "rgb(~a,~a,~a)" byte byte byte)))
 
 (define (%fill (color strict)) (%figure (format "<rect width='1' height='1' fill='~a'/>" color)))

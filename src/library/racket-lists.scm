@@ -46,7 +46,9 @@
       (() best)
       ((head . tail)
        (define head-score (%force (score head)))
-       (if (better? head-score best-score) (walk tail head head-score) (walk tail best best-score)))))
+       (if (better? head-score best-score)
+           (walk tail head head-score)
+           (walk tail best best-score)))))
   (%list-case who items
     (() (%too-short who 1))
     ((head . tail) (walk tail head (score head)))))
@@ -156,5 +158,6 @@
 
 (define (shuffle (items strict))
   (define (earlier? (one strict) (other strict)) (< (car one) (car other)))
-  (define tagged (%forced-list 'shuffle (%map (lambda (item) (%strict-cons (random 1.) (list item))) items)))
+  (define tagged
+    (%forced-list 'shuffle (%map (lambda (item) (%strict-cons (random 1.) (list item))) items)))
   (%map cadr (%sort-list 'shuffle earlier? tagged)))

@@ -129,8 +129,8 @@
 
 (define (%printed (show strict) (items strict) (separator strict))
   #;(effects compares)
-  (string-join (%map (lambda (item) (call-with-output-string (lambda (port) (show item port)))) items)
-               separator))
+  (define (text item) (call-with-output-string (lambda (port) (show item port))))
+  (string-join (%map text items) separator))
 
 (define (~a . items) (%printed display items ""))
 (define (~s . items) (%printed write items " "))

@@ -1,8 +1,8 @@
 ;;; RackUnit's checks, cases and suites.
 ;;;
 ;;; A check is a procedure, and also a keyword that calls it and knows where it is written. What is
-;;; running is in dynamic list 1: `check` is the place and text of the check or case, `case` is there inside
-;;; a test, `names` are those of the suites and cases around it, and `tally` is kept by `run-tests`.
+;;; running is in dynamic list 1: `check` is the place and text of the check or case, `case` is true
+;;; in a test, `names` are those of the suites and cases around it, and `run-tests` keeps a `tally`.
 ;;; A failure is raised, and the outermost check or the case around it reports it.
 
 (define (%running (key strict))
@@ -48,7 +48,9 @@
 (define (%run-test (body strict))
   ;; Where an error arose is known only before its check is left.
   (define place '())
-  (define (note (condition strict)) (set! place (%forced-list 'check (%check-place))) (raise condition))
+  (define (note (condition strict))
+    (set! place (%forced-list 'check (%check-place)))
+    (raise condition))
   (%guard (lambda ()
             (%with-running 'case #t (lambda () (with-exception-handler note body)))
             (%count-outcome 0))
@@ -58,8 +60,8 @@
                    (%report-outcome "FAILURE" (%record-ref condition %failure-type 0 'check)))
                   (else
                    (%count-outcome 2)
-                   (%report-outcome "ERROR"
-                                    (%append place `(("error" ,(%uncaught-message condition))))))))))
+                   (%report-outcome
+                    "ERROR" (%append place `(("error" ,(%uncaught-message condition))))))))))
 
 ;;; Checks
 
@@ -81,7 +83,8 @@
             (lambda () (list "actual" actual (if wanted "expected" "unwanted") expected)))))
 
 (define (%test-of-value (passes? strict))
-  (lambda (actual (message #f)) (%judge (passes? actual) message (lambda () (list "actual" actual)))))
+  (lambda (actual (message #f))
+    (%judge (passes? actual) message (lambda () (list "actual" actual)))))
 
 (define check-equal? (%comparison equal? #t))
 (define check-eqv? (%comparison eqv? #t))
@@ -104,7 +107,8 @@
 (define (%within? (one strict) (other strict) (tolerance strict))
   (cond ((and (number? one) (number? other)) (or (= one other) (<= (abs (- one other)) tolerance)))
         ((and (pair? one) (pair? other))
-         (and (%within? (car one) (car other) tolerance) (%within? (cdr one) (cdr other) tolerance)))
+         (and (%within? (car one) (car other) tolerance)
+              (%within? (cdr one) (cdr other) tolerance)))
         ((and (vector? one) (vector? other))
          (%within? (vector->list one) (vector->list other) tolerance))
         (else (equal? one other))))

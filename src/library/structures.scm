@@ -13,7 +13,8 @@
 (define-syntax %define-struct-type
   (syntax-rules ()
     ((_ defined lineage name parent transparent? fields)
-     (define defined (%strict-cons (%make-struct-type 'name transparent? 'fields) (or parent '()))))))
+     (define defined
+       (%strict-cons (%make-struct-type 'name transparent? 'fields) (or parent '()))))))
 
 (define-syntax %define-struct-constructor
   (syntax-rules ()
