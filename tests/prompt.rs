@@ -166,6 +166,27 @@ fn trace_covers_its_own_entry_only() {
 }
 
 #[test]
+fn steps_covers_its_own_entry_only_and_leaves_stats_its_short_names() {
+    let entries = ["(define (twice x) (+ x x))", ",steps (twice (* 3 7))", "(twice 5)", ",st"];
+    let errors = assert_answers(&[], &entries, "42\n10\n");
+    assert_contains(&errors, "(+ x x)  where x = (* 3 7)");
+    assert_contains(&errors, "allocated");
+    assert!(!errors.contains("(+ 5 5)"), "{errors}");
+}
+
+#[test]
+fn peek_shows_the_programs_own_pairs_as_pairs() {
+    let entries = [
+        "(define (cons a b) (lambda (pick) (pick a b)))",
+        "(define (cdr p) (p (lambda (a b) b)))",
+        "(define xs (cons 1 (cons 2 (* 6 7))))",
+        "(procedure? (cdr xs))",
+        ",peek xs",
+    ];
+    assert_answers(&[], &entries, "#t\n(1 2 . #<pending (* 6 7)>)\n");
+}
+
+#[test]
 fn graph_draws_a_value_and_stats_sums_up() {
     let picture = scratch_file("prompt.dot", "");
     let run = converse(&["-i", "--graph", &picture], ",graph (list 'drawn)\n,stats");

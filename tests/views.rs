@@ -2,11 +2,12 @@
 
 mod support;
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use serde_json::Value;
+use serde_json::{Value, json};
 use support::{Finished, finish, reduce};
 
 const PATIENCE: Duration = Duration::from_secs(120);
@@ -45,6 +46,39 @@ impl Folder {
         let run = self.run(&[flags, &["--gc-stats=json"]].concat(), program);
         serde_json::from_str(run.errors.lines().next().unwrap_or_default()).expect("JSON")
     }
+}
+
+fn steps<'a>(page: &'a Value, action: &str) -> Vec<&'a Value> {
+    page["steps"].as_array().expect("steps").iter().filter(|it| it["action"] == action).collect()
+}
+
+/// The SVG of the picture with this number.
+fn picture(page: &Value, number: &Value) -> String {
+    let item = |list: &str, at: &Value| &page[list][at.as_u64().expect("an index") as usize];
+    let lines = item("graphs", number).as_array().expect("a picture").iter();
+    Vec::from_iter(lines.filter_map(|line| item("lines", line).as_str())).join("\n")
+}
+
+fn boxes(svg: &str) -> impl Iterator<Item = &str> {
+    svg.lines().filter_map(|line| line.strip_prefix("<g data-box=\""))
+}
+
+/// What is written in each box.
+fn words(svg: &str) -> BTreeSet<String> {
+    fn texts(markup: &str) -> Vec<&str> {
+        markup.split_terminator("</text>").filter_map(|it| it.rsplit('>').next()).collect()
+    }
+    boxes(svg).map(|markup| texts(markup).join(" ").trim().into()).collect()
+}
+
+/// The corner of each box, by its number.
+fn places(svg: &str) -> BTreeMap<usize, (i32, i32)> {
+    let place = |markup: &str| {
+        let (number, rest) = markup.split_once("\" transform=\"translate(")?;
+        let (x, y) = rest.split_once(')')?.0.split_once(' ')?;
+        Some((number.parse().ok()?, (x.parse().ok()?, y.parse().ok()?)))
+    };
+    boxes(svg).filter_map(place).collect()
 }
 
 fn assert_has(text: &str, parts: &[&str]) {
@@ -170,19 +204,94 @@ fn a_report_has_the_output_and_the_graph_of_each_step() {
     let folder = Folder::new("report");
     folder.run(&FILES, "(define (twice x) (display \"λ\") (+ x x)) (twice (* 3 7))");
     let page = folder.page();
-    let steps = page["steps"].as_array().expect("steps");
-    let step = |action: &str| steps.iter().find(|step| step["action"] == action).expect("a step");
-    let item =
-        |list: &str, number: &Value| &page[list][number.as_u64().expect("an index") as usize];
-    let graph = |action| -> String {
-        let numbers = item("graphs", &step(action)["graph"]).as_array().expect("a graph");
-        numbers.iter().filter_map(|number| item("lines", number).as_str()).collect()
-    };
+    let step = |action| steps(&page, action)[0];
+    let graph = |action| picture(&page, &step(action)["graph"]);
     assert_has(&graph("delay"), &["#1 (* 3 7)", "pending"]);
     assert_has(&graph("force"), &["being forced"]);
     assert_has(&graph("update"), &["indirection", ">21<"]);
     assert_eq!(["delay", "force", "end"].map(|action| &step(action)["output"]), [0, 2, 6]);
     assert_eq!(page["output"], "λ\n42\n");
+}
+
+#[test]
+fn a_report_draws_the_expression_and_updates_a_thunk_where_it_stands() {
+    let folder = Folder::new("expression");
+    folder.run(&["--report", "r.html"], "(define (square x) (* x x)) (square (square (+ 1 2)))");
+    let page = folder.page();
+    let (adding, added) = (steps(&page, "apply")[0], steps(&page, "update")[0]);
+    assert_eq!(adding["line"], json!(["(* x x)  where x = (* x₂ x₂), x₂ = ", "(+ 1 2)", ""]));
+    let [before, after] = [adding, added].map(|step| picture(&page, &step["graph"]));
+    assert_eq!(
+        words(&before),
+        ["square * x x", "#2 + 1 2", "#1 square * x x"].map(String::from).into()
+    );
+    assert_eq!(words(&after), ["square * x x", "#2 3", "#1 square * x x"].map(String::from).into());
+    assert_eq!(before.matches("class=\"arrow\"").count(), 4);
+    assert_eq!(places(&before), places(&after));
+    assert!(words(&picture(&page, &added["direct"])).contains("#1 square * x = 3 x = 3"));
+}
+
+#[test]
+fn a_report_replays_real_collections() {
+    let folder = Folder::new("collections");
+    let program = format!("{FROM} (define xs (from 0)) (list-ref xs 400000)");
+    let run =
+        folder.run(&["--report", "r.html", "--trace-limit", "40", "--gc-stats=json"], &program);
+    assert_eq!(run.output, "400000\n", "{}", run.errors);
+    let page = folder.page();
+    let texts =
+        |action| String::from_iter(steps(&page, action).iter().map(|it| it["text"].to_string()));
+    assert_has(&texts("copy"), &["the stack points at A", ", which is copied to B1"]);
+    assert_has(&texts("skip"), &["an indirection to"]);
+    assert_has(&texts("release"), &["`xs`"]);
+    assert_has(&texts("collect"), &["at full speed"]);
+    let flips = steps(&page, "flip");
+    let [first, last] = [flips[0], flips[flips.len() - 1]].map(|it| picture(&page, &it["graph"]));
+    assert_has(&first, &["From-space", "To-space", "moved to B1", "line-through", "Left behind"]);
+    assert_has(&last, &["that nothing points at", "Released: `xs`"]);
+    assert!(last.matches("moved to").count() < 10, "{last}");
+}
+
+#[test]
+fn a_report_of_nothing_but_primitives_keeps_to_its_limit() {
+    let folder = Folder::new("primitives");
+    folder.run(
+        &["--strategy", "value", "--report", "r.html", "--trace-limit", "9"],
+        "(fold + 0 '(1 2 3 4 5 6 7 8 9 10 11 12))",
+    );
+    assert_eq!(steps(&folder.page(), "apply").len(), 8, "after the call of `fold`");
+}
+
+#[test]
+fn a_reports_collections_change_no_other_view() {
+    let folder = Folder::new("together");
+    let program = format!("{FROM} (define xs (from 0)) (+ (list-ref xs 9) (list-ref xs 12))");
+    let views = |more: &[&str]| {
+        let run =
+            folder.run(&[&["--trace", "--steps", "--graph", "g.svg"], more].concat(), &program);
+        (run.output, run.errors, folder.read("g.svg"))
+    };
+    assert_eq!(views(&["--report", "r.html"]), views(&[]));
+    assert_eq!(steps(&folder.page(), "flip").len(), 1);
+}
+
+#[test]
+fn a_tree_has_each_fork_above_and_between_its_branches() {
+    let folder = Folder::new("tree");
+    let program =
+        "(define (fork n) (if (> n 7) n (cons (fork (* 2 n)) (fork (+ (* 2 n) 1))))) (fork 1)";
+    folder.run(&["--strategy", "value", "--graph", "g.svg"], program);
+    let mut levels = BTreeMap::<i32, Vec<i32>>::new();
+    places(&folder.read("g.svg"))
+        .into_values()
+        .for_each(|(x, y)| levels.entry(y).or_default().push(x));
+    let [_, forks, leaves] = &Vec::from_iter(levels.into_values())[..] else {
+        panic!("three levels")
+    };
+    assert_eq!((forks.len(), leaves.len()), (2, 4));
+    for (fork, branches) in forks.iter().zip(leaves.chunks(2)) {
+        assert!((branches[0]..branches[1]).contains(fork), "{forks:?} over {leaves:?}");
+    }
 }
 
 #[test]
@@ -235,10 +344,6 @@ fn files_are_written_however_the_run_ends() {
         let run = folder.run(&flags, &format!("{FROM} {ending}"));
         assert_eq!(run.status, Some(status), "{}", run.errors);
         assert!(["g.svg", "h.svg"].iter().all(|name| folder.read(name).ends_with("</svg>\n")));
-        let steps = folder.page()["steps"].take();
-        assert_has(
-            &steps.as_array().and_then(|steps| steps.last()).unwrap().to_string(),
-            &[last_step],
-        );
+        assert_has(&steps(&folder.page(), "end")[0].to_string(), &[last_step]);
     }
 }

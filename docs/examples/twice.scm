@@ -1,4 +1,4 @@
-;; One operand, used twice. Trace it with `--trace` under each `--strategy`: need, name and value.
+;; One operand, used twice. Follow it with `--steps` under each `--strategy`: need, name and value.
 
 (define (twice x) (+ x x))
 

@@ -83,7 +83,7 @@ impl Emitter<'_> {
         // The library looks at a value as often as suits it, but `force` acts for the program.
         let is_force =
             self.lookup.world.rules.traced && self.origin.owner.as_deref() == Some("force");
-        let is_traced = self.is_traced() || is_force;
+        let is_traced = self.traces_primitives() || is_force;
         let operation =
             self.trial.as_ref().map_or(Operation::Force, |trial| Operation::Peek(trial.fallback));
         // The value replaces the thunk, unless the thunk has to be seen or run again.

@@ -216,8 +216,7 @@ impl Emitter<'_> {
         let world = &self.lookup.world;
         let is_captured = matches!(&pair.form, Form::Local(variable)
             if !variable.is_assigned() && world.usage.procedure(variable).is_none());
-        let is_stable =
-            !world.facts.mutates(store) && !world.has_name_thunks() && !world.rules.traced;
+        let is_stable = !world.facts.mutates(store) && !world.has_name_thunks();
         if is_captured && is_stable { kind } else { Kind::Thunk }
     }
 

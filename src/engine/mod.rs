@@ -51,12 +51,9 @@ pub enum Observation<'a> {
     Applied { name: Value, result: Value, operands: &'a [Value] },
     /// The innermost expression is about to be reduced. `procedure` is what it calls, or else
     /// unspecified: for a primitive, a conditional, a `let` or an assignment.
-    Reducing {
-        #[expect(dead_code)]
-        procedure: Value,
-    },
+    Reducing { procedure: Value },
     /// A top-level form has this result, which it is about to return or to name.
-    Reached(#[expect(dead_code)] Value),
+    Reached(Value),
 }
 
 pub trait Observer {

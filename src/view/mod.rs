@@ -7,6 +7,8 @@ mod destination;
 mod graph;
 mod growth;
 mod markup;
+mod naming;
+mod pairs;
 mod peek;
 mod plot;
 mod profile;
@@ -14,7 +16,9 @@ mod prompt;
 mod report;
 mod request;
 mod screen;
+mod steps;
 mod summary;
+mod term;
 mod trace;
 mod trend;
 mod watcher;
@@ -24,7 +28,7 @@ use std::cell::RefCell;
 use std::rc::Rc;
 use std::time::Instant;
 
-pub use prompt::{peek_at, statistics_so_far};
+pub use prompt::{Following, peek_at, statistics_so_far};
 pub use request::Request;
 pub use words::size;
 
@@ -82,7 +86,8 @@ impl Views {
         if collector.watch.samples {
             let mut watcher = self.new_watcher(&mut engine.world);
             watcher.live_since = has_live_line.then(Instant::now);
-            watcher.prints_steps = request.trace;
+            watcher.prints_trace = request.trace;
+            watcher.prints_steps = request.steps;
             watcher.wants_graph = request.graph.is_some();
             watcher.report = request.report.map(|_| Report::new(request.graph_nodes.into()));
             watcher.begin(&mut engine.world);
@@ -100,7 +105,8 @@ impl Views {
     }
 
     fn needs_plain_rules(&self) -> bool {
-        self.request.trace || self.request.graph.is_some() || self.request.report.is_some()
+        let Request { trace, steps, graph, report, .. } = &self.request;
+        *trace || *steps || graph.is_some() || report.is_some()
     }
 
     fn needs_profile(&self) -> bool {
@@ -126,7 +132,7 @@ impl Views {
             .graph
             .as_ref()
             .map(|file| file.write(&watcher.take_graph(&engine.world).in_format(file.format)));
-        watcher.close_report(&mut engine.world, &ending(result.as_ref().err()));
+        watcher.close(&mut engine.world, result.as_ref().err());
         let is_full = result.as_mut().is_err_and(|problem| explain_limit(engine, problem));
         let world = &mut engine.world;
         if !is_full && (self.request.gc_stats.is_some() || self.needs_profile()) {
@@ -164,15 +170,6 @@ impl Views {
         let (file, report) = self.request.report.as_ref().zip(watcher.report)?;
         let samples = world.machine.statistics().samples;
         Some(file.write(&report.html(world, &samples, &watcher.screen.recorded())))
-    }
-}
-
-/// How the run ended, for the last step of a report.
-fn ending(problem: Option<&Problem>) -> String {
-    match problem.map(|problem| (problem.kind, &problem.message)) {
-        None => "of the program".into(),
-        Some((ErrorKind::Exit(status), _)) => format!("by `exit`, with status {status}"),
-        Some((_, message)) => format!("in an error: {message}"),
     }
 }
 

@@ -3,6 +3,8 @@
 use reduce_runtime::{Heap, Kind, Value, describe};
 use rustc_hash::FxHashMap;
 
+use super::pairs::halves;
+use super::term::built_in_work;
 use super::words;
 use crate::world::World;
 
@@ -28,20 +30,23 @@ pub fn peek(world: &World, value: Value, numbers: &Numbers, room: usize) -> Stri
 
 /// What a thunk or the procedure of a promise will evaluate.
 pub fn pending_source(world: &World, node: Value, most: usize) -> String {
-    let site = world.machine.context.heap.site_of(node).unwrap_or_default();
+    let heap = &world.machine.context.heap;
+    let site = heap.site_of(node).unwrap_or_default();
     words::excerpt(world, world.sites[site.index()].span, most).unwrap_or_else(|| {
-        words::owner(world, site).map_or("built-in code".into(), |name| format!("built-in {name}"))
+        let kind = heap.kind(node).filter(|kind| kind.is_application());
+        let captured = kind.and_then(|kind| heap.fields(node, kind)).unwrap_or_default();
+        words::cut(&built_in_work(world, site, captured, |_, _| "…".into()), most)
     })
 }
 
 /// The value of a promise that has one, or else the work that it holds. The states are those of
 /// `library/promises.scm`.
-enum Promised {
+pub enum Promised {
     Value(Value),
     Pending(Value),
 }
 
-fn promised(heap: &Heap, mut promise: Value) -> Option<Promised> {
+pub fn promised(heap: &Heap, mut promise: Value) -> Option<Promised> {
     loop {
         let &[state, content] = heap.fields(promise, Kind::Promise)? else { return None };
         let content = heap.resolve(content);
@@ -78,7 +83,8 @@ impl Peek<'_> {
         if let Some(number) = self.numbers.get(&thunk).filter(|_| self.path.contains(&value)) {
             return self.text += &format!("#{number}");
         }
-        if !matches!(heap.kind(value), Some(Kind::Pair | Kind::Vector | Kind::Promise)) {
+        let is_pair = halves(self.world, value).is_some();
+        if !is_pair && !matches!(heap.kind(value), Some(Kind::Vector | Kind::Promise)) {
             return self.atom(value);
         }
         let label = self.cycles.iter().position(|&each| each == value);
@@ -143,9 +149,10 @@ impl Peek<'_> {
     /// A stream has braces, as in MIT Scheme.
     fn list(&mut self, mut rest: Value, depth: usize) {
         let heap = &self.world.machine.context.heap;
-        let is_stream = heap.pair(rest).is_some_and(|(_, tail)| heap.is(tail, Kind::Promise));
+        let is_stream = halves(self.world, rest)
+            .is_some_and(|[_, tail]| heap.is(heap.resolve(tail), Kind::Promise));
         self.text.push(if is_stream { '{' } else { '(' });
-        while let Some(&[first, tail]) = heap.fields(rest, Kind::Pair) {
+        while let Some([first, tail]) = halves(self.world, rest) {
             self.value(first, depth);
             let promise = promised(heap, heap.resolve(tail)).filter(|_| is_stream);
             let is_like_first = promise.is_some() == is_stream;
@@ -163,7 +170,7 @@ impl Peek<'_> {
                 break;
             }
             let is_plain = !self.path.contains(&rest) && !self.cycles.contains(&rest);
-            if !(rest.is_pair() && is_plain && is_like_first) {
+            if !(halves(self.world, rest).is_some() && is_plain && is_like_first) {
                 self.text += " . ";
                 self.value(tail, depth);
                 break;

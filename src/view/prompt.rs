@@ -1,4 +1,4 @@
-//! The views behind the prompt's commands `,trace`, `,graph`, `,peek` and `,stats`.
+//! The views behind the prompt's commands `,steps`, `,trace`, `,graph`, `,peek` and `,stats`.
 
 use std::cell::RefCell;
 use std::path::Path;
@@ -20,6 +20,12 @@ const GRAPH_FILE: &str = "reduce-graph.svg";
 /// About ten lines.
 const PEEK_ROOM: usize = 800;
 
+#[derive(Clone, Copy)]
+pub enum Following {
+    Steps,
+    Trace,
+}
+
 /// A trace of one entry, which has taken the place of the engine's observer.
 pub struct Tracing {
     watcher: Rc<RefCell<Watcher>>,
@@ -27,16 +33,20 @@ pub struct Tracing {
 }
 
 impl Tracing {
-    pub fn end(self, engine: &mut Engine) {
+    pub fn end(self, engine: &mut Engine, problem: Option<&Problem>) {
+        self.watcher.borrow_mut().close(&mut engine.world, problem);
         self.watcher.borrow_mut().end(&mut engine.world);
         engine.observer = self.displaced;
     }
 }
 
 impl Views {
-    pub fn begin_trace(&mut self, engine: &mut Engine) -> Tracing {
+    pub fn begin_trace(&mut self, engine: &mut Engine, following: Following) -> Tracing {
         let mut watcher = self.new_watcher(&mut engine.world);
-        watcher.prints_steps = true;
+        match following {
+            Following::Steps => watcher.prints_steps = true,
+            Following::Trace => watcher.prints_trace = true,
+        }
         watcher.begin(&mut engine.world);
         let watcher = Rc::new(RefCell::new(watcher));
         Tracing { displaced: engine.observer.replace(Box::new(watcher.clone())), watcher }

@@ -25,7 +25,11 @@ pub struct Request {
     #[arg(long)]
     pub(super) trace: bool,
 
-    /// Stop a trace or a report after this many steps, and run on at full speed
+    /// Print the whole expression after each reduction, as the substitution model does
+    #[arg(long)]
+    pub(super) steps: bool,
+
+    /// Stop a trace, the steps or a report after this many steps, and run on at full speed
     #[arg(long, value_name = "STEPS", default_value_t = 500, allow_negative_numbers = true)]
     #[arg(value_parser = clap::value_parser!(u32).range(1..))]
     pub(super) trace_limit: u32,

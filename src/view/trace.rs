@@ -2,15 +2,21 @@
 //! each thunk that is being forced.
 //!
 //! A thunk is known by its address, and a reuse by its indirection. A collection would take both
-//! away, so it is put off for as long as the trace lasts.
+//! away, so it is put off for as long as the trace lasts, unless a report is there to follow it.
 
 use reduce_runtime::{Kind, Site, Value};
+use rustc_hash::FxHashMap;
 
+use super::naming::{is_written, public_owner};
+use super::pairs::halves_among;
 use super::peek::{Numbers, peek, pending_source};
+use super::term::{
+    built_in_work, innermost_focus, innermost_variables, is_legible, nearest_place, program_call,
+};
 use super::words;
 use crate::engine::Observation;
 use crate::source::Span;
-use crate::world::{Code, World};
+use crate::world::{Code, Dialect, World};
 
 /// The characters for a piece of source, and for a value.
 const SOURCE_ROOM: usize = 60;
@@ -49,12 +55,22 @@ pub struct Step {
     pub subject: Option<Value>,
 }
 
-/// A form such as `guard` makes procedures that the program never wrote.
-fn is_written(world: &World, procedure: Site) -> bool {
-    let source = words::excerpt(world, world.sites[procedure.index()].span, SOURCE_ROOM);
-    let keyword = source.as_deref().and_then(|source| source.split_whitespace().next());
-    world.machine.context.procedure_names.contains_key(&procedure)
-        || keyword.is_none_or(|keyword| keyword.contains("lambda") || keyword.contains('λ'))
+fn is_built_in(world: &World, site: Site) -> bool {
+    world.sites[site.index()].origin.dialect == Dialect::Library
+}
+
+/// Of the library's thunks, those that a program could name the work of are shown.
+fn is_shown(world: &World, site: Site) -> bool {
+    let info = &world.sites[site.index()];
+    let Code::Delayed(expression) = &info.code else { return false };
+    let has_name = is_legible(world, expression) || public_owner(world, site).is_some();
+    !is_built_in(world, site) || (has_name && !info.captures.is_empty())
+}
+
+/// Says for which of the program's calls the library took a step.
+fn within(world: &World, call: Option<Span>) -> String {
+    let source = call.and_then(|call| words::excerpt(world, call, SOURCE_ROOM));
+    source.map(|source| format!("  in {source}")).unwrap_or_default()
 }
 
 #[derive(Default)]
@@ -63,6 +79,8 @@ pub struct Tracer {
     made: usize,
     /// The thunks that are being forced, outermost first.
     forcing: Vec<Value>,
+    /// For each of the library's thunks, the program's call that it does the work of.
+    origins: FxHashMap<Value, Span>,
     /// A form that has begun. It is shown only if it takes a step.
     form: Option<Span>,
     steps: Vec<Step>,
@@ -71,20 +89,14 @@ pub struct Tracer {
 impl Tracer {
     /// The steps that `observation` amounts to.
     pub fn follow(&mut self, world: &World, observation: Observation) -> Vec<Step> {
-        let heap = &world.machine.context.heap;
-        let is_built_in = |thunk| {
-            heap.site_of(thunk).is_some_and(|site| !world.sites[site.index()].span.is_visible())
-        };
         match observation {
-            Observation::Delayed(thunk) | Observation::Entered { thunk, .. }
-                if is_built_in(thunk) => {}
-            Observation::Finished { thunk, .. } if !self.numbers.contains_key(&thunk) => {}
             Observation::Form(span) => {
                 self.forcing.clear();
                 self.form = Some(span);
             }
             Observation::Sampled | Observation::Result(_) => {}
             Observation::Reducing { .. } | Observation::Reached(_) => {}
+            Observation::Finished { thunk, .. } if !self.numbers.contains_key(&thunk) => {}
             Observation::Finished { thunk, value } => self.finished(world, thunk, value),
             _ => {
                 self.leave_abandoned(world);
@@ -94,11 +106,30 @@ impl Tracer {
         std::mem::take(&mut self.steps)
     }
 
+    /// The nodes that it knows by their addresses.
+    pub fn nodes(&self) -> impl Iterator<Item = Value> {
+        self.numbers.keys().copied()
+    }
+
+    /// After a collection. A thunk with no copy has become an indirection, or is dead.
+    pub fn relocate(&mut self, copies: &FxHashMap<Value, Value>) {
+        fn relocated<T: Copy>(
+            old: &FxHashMap<Value, T>,
+            copies: &FxHashMap<Value, Value>,
+        ) -> FxHashMap<Value, T> {
+            old.iter().filter_map(|(node, &fact)| Some((*copies.get(node)?, fact))).collect()
+        }
+        (self.numbers, self.origins) =
+            (relocated(&self.numbers, copies), relocated(&self.origins, copies));
+        // One that is left out is the procedure of a promise, whose `update` will not be shown.
+        self.forcing = self.forcing.iter().filter_map(|thunk| copies.get(thunk).copied()).collect();
+    }
+
     fn begin(&mut self, world: &World, observation: Observation) {
         match observation {
             Observation::Delayed(thunk) => self.delayed(world, thunk),
             Observation::Needed(thunk) => self.needed(world, thunk),
-            Observation::Entered { site, thunk, captured } => {
+            Observation::Entered { site, thunk, captured } if is_shown(world, site) => {
                 let text = self.thunk_text(world, thunk, site, captured);
                 self.add(world, Action::Force, text, Some(thunk));
                 self.forcing.push(thunk);
@@ -113,6 +144,10 @@ impl Tracer {
                 if result != Value::UNSPECIFIED {
                     text += &format!(" = {}", self.show(world, result));
                 }
+                // Under a thunk, the line that forced it has said whose work this is.
+                let is_passed =
+                    innermost_focus(world).is_some_and(|focus| is_built_in(world, focus.site));
+                text += &within(world, program_call(world, |_| None).filter(|_| is_passed));
                 self.add(world, Action::Apply, text, None);
             }
             _ => {}
@@ -127,7 +162,9 @@ impl Tracer {
         }
         let site = subject.and_then(|thunk| world.machine.context.heap.site_of(thunk));
         let written = site.map(|site| world.sites[site.index()].span);
-        let span = written.or_else(|| world.innermost_place()).unwrap_or(Span::HIDDEN);
+        let origin = subject.and_then(|thunk| self.origins.get(&thunk).copied());
+        let written = origin.or(written.filter(|span| span.is_visible()));
+        let span = written.unwrap_or_else(|| nearest_place(world));
         self.steps.push(Step { action, depth: self.forcing.len(), text, span, subject });
     }
 
@@ -141,6 +178,13 @@ impl Tracer {
     fn delayed(&mut self, world: &World, thunk: Value) {
         let heap = &world.machine.context.heap;
         let Some((kind, site)) = heap.kind(thunk).zip(heap.site_of(thunk)) else { return };
+        if is_built_in(world, site) {
+            let origin = program_call(world, |thunk| self.origins.get(&thunk).copied());
+            self.origins.extend(origin.map(|origin| (thunk, origin)));
+        }
+        if !is_shown(world, site) {
+            return;
+        }
         // Promises that capture nothing share one procedure, which takes each one's number in turn.
         self.numbers.remove(&thunk);
         let text =
@@ -218,8 +262,13 @@ impl Tracer {
         captured: &[Value],
     ) -> String {
         let (info, heap) = (&world.sites[site.index()], &world.machine.context.heap);
+        let number = self.number(thunk);
+        if is_built_in(world, site) {
+            let work = built_in_work(world, site, captured, |value, _| self.show(world, value));
+            return format!("#{number} {work}{}", within(world, self.origins.get(&thunk).copied()));
+        }
         let source = words::excerpt(world, info.span, SOURCE_ROOM);
-        let mut text = format!("#{} {}", self.number(thunk), source.as_deref().unwrap_or("…"));
+        let mut text = format!("#{number} {}", source.as_deref().unwrap_or("…"));
         let variables = info.captures.iter().zip(captured).take(MOST_OPERANDS);
         for (place, (variable, &value)) in variables.enumerate() {
             let value = heap.fields(value, Kind::Box).map_or(value, |content| content[0]);
@@ -233,7 +282,14 @@ impl Tracer {
     fn call_text(&self, world: &World, site: Site, clause: usize, operands: &[Value]) -> String {
         let (info, heap) = (&world.sites[site.index()], &world.machine.context.heap);
         let Code::Procedure(lambda) = &info.code else { unreachable!("a call is of a procedure") };
-        let name = lambda.name.as_ref().map(|name| words::clipped(name, SOURCE_ROOM));
+        let variables = innermost_variables(world);
+        let captured = variables.iter().filter(|(each, _)| info.captures.contains(each));
+        let pair = halves_among(world, captured.map(|(each, value)| (each, *value)));
+        let pair = pair.map(|[head, tail]| {
+            format!("({} . {})", self.show(world, head), self.show(world, tail))
+        });
+        let name =
+            pair.or_else(|| lambda.name.as_ref().map(|name| words::clipped(name, SOURCE_ROOM)));
         let name = name.or_else(|| words::excerpt(world, info.span, VALUE_ROOM));
         let (required, rest) = operands.split_at(lambda.clauses[clause].parameters.len());
         let halves = |list| heap.fields(heap.resolve(list), Kind::Pair);

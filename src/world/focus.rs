@@ -1,8 +1,6 @@
 //! Where an instruction of traced code stands in its expression, and which registers hold the rest.
 //! With that, a frame can be read back as Scheme.
 
-#![expect(dead_code)]
-
 use reduce_runtime::Site;
 use reduce_runtime::code::Operand;
 

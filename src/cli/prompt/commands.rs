@@ -36,6 +36,11 @@ const COMMANDS: &[Command] = &[
         purpose: "Evaluate, and show the time and the allocation",
     },
     Command {
+        name: "steps",
+        action: Action::OnForms(looking::steps),
+        purpose: "Evaluate, and show the whole expression after each reduction",
+    },
+    Command {
         name: "trace",
         action: Action::OnForms(looking::trace),
         purpose: "Evaluate, and show each delay, force, update and reuse",
@@ -84,11 +89,12 @@ fn split(entry: &str) -> Option<(&str, &str)> {
     Some((command.strip_suffix(rest)?, rest.trim_start()))
 }
 
-/// A command may be cut short to any beginning that no other has.
+/// A command may be cut short to any beginning that no other has. `,s` and `,st` are `,stats`.
 fn find(name: &str) -> Result<&'static Command, Problem> {
     let fitting = Vec::from_iter(COMMANDS.iter().filter(|command| command.name.starts_with(name)));
     let fault = match fitting[..] {
         [command] => return Ok(command),
+        [_, command] if command.name == "stats" => return Ok(command),
         [] => "there is no command",
         _ => "more than one command starts with",
     };

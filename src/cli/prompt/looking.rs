@@ -1,4 +1,4 @@
-//! The commands that look at laziness: `,trace`, `,peek`, `,graph` and `,stats`.
+//! The commands that look at laziness: `,steps`, `,trace`, `,peek`, `,graph` and `,stats`.
 
 use reduce_runtime::Value;
 
@@ -8,12 +8,20 @@ use crate::core::{Global, Namespace};
 use crate::engine::Echo;
 use crate::error::{ErrorKind, Problem};
 use crate::read::{Reading, Syntax};
-use crate::view;
+use crate::view::{self, Following};
+
+pub fn steps(prompt: &mut Prompt, reading: Reading) -> Result<(), Problem> {
+    follow(prompt, reading, Following::Steps)
+}
 
 pub fn trace(prompt: &mut Prompt, reading: Reading) -> Result<(), Problem> {
-    let tracing = prompt.views.begin_trace(prompt.engine);
+    follow(prompt, reading, Following::Trace)
+}
+
+fn follow(prompt: &mut Prompt, reading: Reading, following: Following) -> Result<(), Problem> {
+    let tracing = prompt.views.begin_trace(prompt.engine, following);
     let result = prompt.run_forms(reading);
-    tracing.end(prompt.engine);
+    tracing.end(prompt.engine, result.as_ref().err());
     result
 }
 

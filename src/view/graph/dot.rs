@@ -1,6 +1,8 @@
 //! Writing a graph for Graphviz. Each node is a table, with a port for each slot.
 
-use super::{Graph, Node};
+use rustc_hash::FxHashMap;
+
+use super::{Graph, Node, Style};
 use crate::view::markup::xml;
 
 impl Graph {
@@ -9,13 +11,16 @@ impl Graph {
             "digraph heap {\n  node [shape=plain, fontname=\"monospace\", fontsize=11];\n  \
              edge [arrowsize=0.7];\n",
         );
-        for (place, node) in self.nodes.iter().enumerate() {
+        // Names come last, so that the first node is the result's.
+        let (names, others) =
+            self.nodes.iter().partition::<Vec<_>, _>(|it| it.style == Style::Name);
+        let nodes = [others, names].concat();
+        let places: FxHashMap<_, usize> = nodes.iter().map(|node| &node.id).zip(0..).collect();
+        for (place, node) in nodes.iter().enumerate() {
             dot += &format!("  n{place} [class=\"{:?}\", ", node.style).to_lowercase();
             dot += &format!("label=<{}>];\n", table(node));
-            for (port, slot) in node.slots.iter().enumerate() {
-                dot.extend(
-                    slot.target.map(|target| format!("  n{place}:s{port}:s -> n{target};\n")),
-                );
+            for (port, target) in node.arrows() {
+                dot += &format!("  n{place}:s{port}:s -> n{};\n", places[target]);
             }
         }
         if self.is_cut {

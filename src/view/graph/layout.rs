@@ -1,259 +1,292 @@
-//! From cells to points. An arrow goes straight to a neighbour, and otherwise along the gutters
-//! between rows and columns, so none crosses a box. In a gutter each target has a track to itself,
-//! and so arrows that merge lead to one node: that is how sharing shows.
+//! One place for each box, for all the graphs of a scene.
+//!
+//! As in the book's box-and-pointer diagrams, the cells of a list make a *row*. Each row hangs from
+//! one of the arrows into it, by data rather than by code, so the rows make trees. Those are packed
+//! from the leaves up, with parents centred over their children, after Reingold and Tilford.
+//!
+//! Two boxes are kept apart only in the steps that have both. So a wide thunk may cover the place
+//! of the cells that follow once it is an indirection, and nothing has to move.
 
-use std::collections::BTreeMap;
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
 
-use super::grid::{self, Cell};
-use super::{Graph, Node, Slot};
-use crate::view::markup::text_width;
+use super::shape::{SLOT_HEIGHT, Shape};
+use super::{Flow, Graph, Id, Style};
 
-pub const MARGIN: u32 = 16;
-pub const SLOT_HEIGHT: u32 = 26;
-pub const TITLE_HEIGHT: u32 = 22;
-const PADDING: u32 = 7;
-const TRACK: u32 = 8;
-/// The room in a gutter before its first track, and after its last for the head of an arrow.
-const BEFORE_TRACKS: u32 = 10;
-const AFTER_TRACKS: u32 = 16;
+/// Beyond this width a row is continued further down.
+const WIDEST_ROW: i32 = 800;
+/// The width that a level is worth, in a picture of about the shape of a screen.
+const LEVEL_WIDTH: i32 = 140;
+/// Between the boxes of a row, between rows, and between trees.
+const ARROW_LENGTH: i32 = 20;
+const ROW_GAP: i32 = 24;
+const TREE_GAP: i32 = 44;
 
-pub type Point = (u32, u32);
-
-/// Where a node is drawn.
-pub struct Frame {
-    /// The sides of its slots, from left to right.
-    pub sides: Vec<u32>,
-    pub top: u32,
-    pub bottom: u32,
+/// The left side of a box, and the level whose floor it stands on.
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+pub struct Place {
+    pub x: i32,
+    pub level: usize,
 }
 
-impl Frame {
-    pub fn left(&self) -> u32 {
-        self.sides[0]
-    }
-
-    pub fn right(&self) -> u32 {
-        self.sides[self.sides.len() - 1]
-    }
-
-    /// Of the row of slots.
-    pub fn middle(&self) -> u32 {
-        self.bottom - SLOT_HEIGHT / 2
-    }
+/// A box over the whole scene.
+struct Actor {
+    style: Style,
+    /// Its width in each step, or zero where it is absent.
+    widths: Vec<i32>,
+    /// Each box that it ever points at, with the start of that arrow and how weak a tie it is.
+    arrows: Vec<(usize, i32, u8)>,
+    /// What it would have on its right.
+    beside: Option<usize>,
+    is_fork: bool,
 }
 
-pub struct Layout {
-    pub frames: Vec<Frame>,
-    /// The corners of each arrow, from its tail to its head.
-    pub arrows: Vec<Vec<Point>>,
-    pub size: Point,
-}
+/// Boxes with places, from the left side of the first of a row.
+type Group = Vec<(usize, Place)>;
 
-#[derive(Clone, Copy, PartialEq)]
-enum Route {
-    Across,
-    Down,
-    /// Down into the gutter, along it, and by the gutter on the target's left.
-    Around,
-}
-
-struct Edge {
-    source: usize,
-    slot: usize,
-    target: usize,
-    route: Route,
-}
-
-/// The gutters that run one way. Each is numbered as the row or column that comes after it.
 #[derive(Default)]
-struct Gutters {
-    /// By gutter and target: where a track starts and ends, counting both cells and gutters.
-    spans: BTreeMap<(usize, usize), (usize, usize)>,
-    tracks: BTreeMap<(usize, usize), u32>,
-    starts: Vec<u32>,
-    ends: Vec<u32>,
+struct Row {
+    members: Group,
+    /// The rows that hang from it: each with its arrow's start here, and its end there.
+    children: Vec<(usize, i32, i32)>,
+    /// The row that continues it, if it was too long.
+    sequel: Option<usize>,
+    is_sequel: bool,
 }
 
-impl Gutters {
-    fn cover(&mut self, gutter: usize, target: usize, one: usize, other: usize) {
-        let span = self.spans.entry((gutter, target)).or_insert((one, one));
-        *span = (span.0.min(one).min(other), span.1.max(one).max(other));
-    }
+struct Cast {
+    ids: Vec<Id>,
+    actors: Vec<Actor>,
+}
 
-    /// Assigns tracks, and spaces the gutters between lanes of these sizes.
-    fn settle(&mut self, lanes: &[u32]) {
-        let mut spans: Vec<_> = self.spans.iter().collect();
-        spans.sort_by_key(|&(_, span)| span);
-        let mut used_to = vec![Vec::new(); lanes.len() + 1];
-        for (&key, &(start, end)) in spans {
-            let tracks: &mut Vec<usize> = &mut used_to[key.0];
-            let track = tracks.iter().position(|&used| used < start).unwrap_or(tracks.len());
-            tracks.resize(tracks.len().max(track + 1), 0);
-            tracks[track] = end;
-            self.tracks.insert(key, track as u32);
+pub fn places(graphs: &[Graph]) -> FxHashMap<Id, Place> {
+    let cast = Cast::of(graphs);
+    let mut rows = cast.rows();
+    let (roots, order) = cast.hang(&mut rows);
+    let mut trees: Vec<Group> = vec![Vec::new(); rows.len()];
+    for &row in order.iter().rev() {
+        trees[row] = cast.tree(&rows[row], &rows, &mut trees);
+    }
+    let (mut all, mut shelf) = (Group::new(), 0);
+    for root in roots {
+        let tree = std::mem::take(&mut trees[root]);
+        cast.shelve(&mut all, tree, &mut shelf, rows[root].is_sequel);
+    }
+    all.into_iter().map(|(actor, place)| (cast.ids[actor].clone(), place)).collect()
+}
+
+fn shift(group: &mut Group, right: i32, down: usize) {
+    for (_, place) in group {
+        *place = Place { x: place.x + right, level: place.level + down };
+    }
+}
+
+impl Cast {
+    fn of(graphs: &[Graph]) -> Cast {
+        let (mut cast, mut numbers) = (Cast { ids: vec![], actors: vec![] }, FxHashMap::default());
+        for node in graphs.iter().flat_map(|graph| &graph.nodes) {
+            numbers.entry(&node.id).or_insert_with(|| {
+                let (style, widths) = (node.style, vec![0; graphs.len()]);
+                cast.actors.push(Actor {
+                    style,
+                    widths,
+                    arrows: vec![],
+                    beside: None,
+                    is_fork: false,
+                });
+                cast.ids.push(node.id.clone());
+                cast.ids.len() - 1
+            });
         }
-        let mut position = 0;
-        for (gutter, tracks) in used_to.iter().enumerate() {
-            self.starts.push(position);
-            let before = if gutter == 0 || gutter == lanes.len() { 0 } else { BEFORE_TRACKS };
-            position += before + TRACK * tracks.len() as u32 + AFTER_TRACKS;
-            self.ends.push(position);
-            position += lanes.get(gutter).unwrap_or(&0);
-        }
-    }
-
-    fn track(&self, gutter: usize, target: usize) -> u32 {
-        self.starts[gutter] + BEFORE_TRACKS + TRACK * self.tracks[&(gutter, target)] + TRACK / 4
-    }
-}
-
-/// The sides of the slots, from zero. The slots share any room that the title adds.
-fn sides(node: &Node) -> Vec<u32> {
-    let width = |slot: &Slot| (text_width(&slot.text) + 2 * PADDING).max(SLOT_HEIGHT);
-    let title = text_width(&node.title) + 2 * PADDING;
-    let spare = title.saturating_sub(node.slots.iter().map(width).sum());
-    let mut sides = vec![0];
-    for slot in &node.slots {
-        sides.push(sides[sides.len() - 1] + width(slot) + spare.div_ceil(node.slots.len() as u32));
-    }
-    sides
-}
-
-fn height(node: &Node) -> u32 {
-    SLOT_HEIGHT + if node.title.is_empty() { 0 } else { TITLE_HEIGHT }
-}
-
-/// The largest size in each lane.
-fn lanes(sizes: impl Iterator<Item = (usize, u32)>) -> Vec<u32> {
-    let mut lanes = Vec::new();
-    for (lane, size) in sizes {
-        lanes.resize(lanes.len().max(lane + 1), 0);
-        lanes[lane] = size.max(lanes[lane]);
-    }
-    lanes
-}
-
-fn edges(graph: &Graph, cells: &[Cell], sides: &[Vec<u32>], widths: &[u32]) -> Vec<Edge> {
-    let taken: FxHashSet<Cell> = cells.iter().copied().collect();
-    let route = |source: usize, slot: usize, target: usize| {
-        let (from, to) = (cells[source], cells[target]);
-        let is_last = slot + 1 == graph.nodes[source].slots.len();
-        let is_over = from.column == to.column
-            && from.row < to.row
-            && sides[source][slot] + SLOT_HEIGHT <= widths[target];
-        let is_clear = || (from.row + 1..to.row).all(|row| !taken.contains(&Cell { row, ..from }));
-        match () {
-            () if is_last && to == (Cell { column: from.column + 1, ..from }) => Route::Across,
-            () if is_over && is_clear() => Route::Down,
-            () => Route::Around,
-        }
-    };
-    let mut edges = Vec::new();
-    for (source, node) in graph.nodes.iter().enumerate() {
-        let targets =
-            node.slots.iter().enumerate().filter_map(|(slot, each)| Some((slot, each.target?)));
-        let edge =
-            |(slot, target)| Edge { source, slot, target, route: route(source, slot, target) };
-        edges.extend(targets.map(edge));
-    }
-    edges
-}
-
-impl Layout {
-    pub fn of(graph: &Graph) -> Layout {
-        let sides: Vec<Vec<u32>> = graph.nodes.iter().map(sides).collect();
-        let widths: Vec<u32> = sides.iter().map(|sides| sides[sides.len() - 1]).collect();
-        let cells = grid::cells(graph, &widths);
-        let edges = edges(graph, &cells, &sides, &widths);
-        let (mut rows, mut columns) = (Gutters::default(), Gutters::default());
-        for edge in edges.iter().filter(|edge| edge.route == Route::Around) {
-            let (from, to) = (cells[edge.source], cells[edge.target]);
-            rows.cover(from.row + 1, edge.target, 2 * from.column + 1, 2 * to.column);
-            columns.cover(to.column, edge.target, 2 * from.row + 2, 2 * to.row + 1);
-        }
-        rows.settle(&lanes(cells.iter().map(|cell| cell.row).zip(graph.nodes.iter().map(height))));
-        columns.settle(&lanes(cells.iter().map(|cell| cell.column).zip(widths)));
-        let frame = |((node, cell), sides): ((&Node, &Cell), Vec<u32>)| {
-            let (left, bottom) = (columns.ends[cell.column], rows.starts[cell.row + 1]);
-            Frame {
-                sides: sides.iter().map(|side| left + side).collect(),
-                top: bottom - height(node),
-                bottom,
-            }
-        };
-        let frames: Vec<Frame> = graph.nodes.iter().zip(&cells).zip(sides).map(frame).collect();
-        let arrow = |edge: &Edge| {
-            let (from, to) = (&frames[edge.source], &frames[edge.target]);
-            let tail = tail(graph, edge, from);
-            match edge.route {
-                Route::Across => vec![tail, (to.left(), tail.1)],
-                Route::Down => vec![tail, (tail.0, to.top)],
-                Route::Around => {
-                    let y = rows.track(cells[edge.source].row + 1, edge.target);
-                    let x = columns.track(cells[edge.target].column, edge.target);
-                    vec![tail, (tail.0, y), (x, y), (x, to.middle()), (to.left(), to.middle())]
+        for (step, graph) in graphs.iter().enumerate() {
+            for node in &graph.nodes {
+                let (actor, shape) = (&mut cast.actors[numbers[&node.id]], Shape::of(node, 0));
+                actor.widths[step] = shape.width();
+                actor.is_fork |= node.flow == Flow::Fork;
+                let beside = node.last_target().filter(|_| node.flow == Flow::Beside);
+                actor.beside = actor.beside.or(beside.map(|target| numbers[target]));
+                let weakness = match node.style {
+                    Style::Application | Style::Closure => 1,
+                    Style::Running | Style::Call => 2,
+                    _ => 0,
+                };
+                for ((_, target), tail) in node.arrows().zip(shape.tails(node)) {
+                    let target = numbers[target];
+                    if actor.arrows.iter().all(|&(other, _, tie)| other != target || tie > weakness)
+                    {
+                        actor.arrows.push((target, tail, weakness));
+                    }
                 }
             }
-        };
-        let size = (columns.ends[columns.ends.len() - 1], rows.ends[rows.ends.len() - 1]);
-        Layout { arrows: edges.iter().map(arrow).collect(), frames, size }
-    }
-}
-
-/// An arrow starts inside an empty slot, and at the edge of one that has text.
-fn tail(graph: &Graph, edge: &Edge, frame: &Frame) -> Point {
-    let x = frame.sides[edge.slot] + SLOT_HEIGHT / 2;
-    let is_empty = graph.nodes[edge.source].slots[edge.slot].text.is_empty();
-    match edge.route {
-        Route::Across if is_empty => (frame.right() - SLOT_HEIGHT / 2, frame.middle()),
-        _ if is_empty => (x, frame.middle()),
-        Route::Across => (frame.right(), frame.middle()),
-        Route::Down | Route::Around => (x, frame.bottom),
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::super::Style;
-    use super::*;
-
-    fn random_graph(random: &mut fastrand::Rng) -> Graph {
-        let count = random.usize(2..60);
-        let node = |place: usize| {
-            let slots = (0..if place == 0 { 1 } else { random.usize(1..4) }).map(|_| Slot {
-                text: "x".repeat(random.usize(0..3) * 4),
-                target: (random.u8(..4) > 0).then(|| random.usize(1..count)),
-            });
-            let slots = slots.collect();
-            let style = if place == 0 { Style::Name } else { Style::Data };
-            Node { style, title: "t".repeat(random.usize(0..2) * 30), slots, is_marked: false }
-        };
-        Graph { nodes: (0..count).map(node).collect(), is_cut: false }
+        }
+        cast
     }
 
-    fn enters(frame: &Frame, one: Point, other: Point) -> bool {
-        let is_beside = one.0.max(other.0) <= frame.left() || one.0.min(other.0) >= frame.right();
-        !is_beside && one.1.max(other.1) > frame.top && one.1.min(other.1) < frame.bottom
+    /// The most that `left` takes in a step that has `right` too.
+    fn width_beside(&self, left: usize, right: usize) -> Option<i32> {
+        let both = self.actors[left].widths.iter().zip(&self.actors[right].widths);
+        both.filter(|&(&one, &other)| one > 0 && other > 0).map(|(&width, _)| width).max()
     }
 
-    #[test]
-    fn nothing_overlaps_a_box_or_leaves_the_picture() {
-        let mut random = fastrand::Rng::with_seed(42);
-        for _ in 0..200 {
-            let Layout { frames, arrows, size } = Layout::of(&random_graph(&mut random));
-            let entered =
-                |one, other| frames.iter().filter(|each| enters(each, one, other)).count();
-            for frame in &frames {
-                assert_eq!(entered((frame.left(), frame.top), (frame.right(), frame.bottom)), 1);
-                assert!(frame.right() < size.0 && frame.bottom < size.1);
+    /// Its width when it is last seen.
+    fn settled_width(&self, actor: usize) -> i32 {
+        self.actors[actor].widths.iter().rev().copied().find(|&width| width > 0).unwrap_or(0)
+    }
+
+    fn right_side(&self, group: &Group) -> i32 {
+        group.iter().map(|&(actor, place)| place.x + self.settled_width(actor)).max().unwrap_or(0)
+    }
+
+    /// How far `right` has to move to be clear of `left`, if they ever meet.
+    fn clearance(&self, left: &Group, right: &Group, gap: i32) -> Option<i32> {
+        let mut levels = FxHashMap::<usize, Vec<(usize, i32)>>::default();
+        right
+            .iter()
+            .for_each(|&(actor, at)| levels.entry(at.level).or_default().push((actor, at.x)));
+        let needs = left.iter().flat_map(|&(one, place)| {
+            let others = levels.get(&place.level).into_iter().flatten();
+            others.filter_map(move |&(other, x)| {
+                Some(place.x + self.width_beside(one, other)? + gap - x)
+            })
+        });
+        needs.max()
+    }
+
+    /// What follows each box in its row. A list comes before a name, and that before a stray
+    /// indirection. No row is a circle.
+    fn successors(&self) -> Vec<Option<usize>> {
+        let count = self.actors.len();
+        let (mut next, mut is_follower) = (vec![None; count], vec![false; count]);
+        for (turn, actor) in (0..4).flat_map(|turn| (0..count).map(move |actor| (turn, actor))) {
+            let style = self.actors[actor].style;
+            let is_due = [style == Style::Data, is_follower[actor], style == Style::Name, true];
+            if !is_due[turn] || next[actor].is_some() {
+                continue;
             }
-            for arrow in &arrows {
-                assert!(arrow.iter().all(|corner| corner.0 < size.0 && corner.1 < size.1));
-                let crossed: usize = arrow.windows(2).map(|line| entered(line[0], line[1])).sum();
-                assert_eq!(crossed, entered(arrow[0], arrow[0]), "only the box that it starts in");
+            let wish = self.actors[actor].beside.filter(|_| !self.actors[actor].is_fork);
+            if let Some(target) = wish.filter(|&target| !is_follower[target])
+                && std::iter::successors(Some(target), |&each| next[each]).all(|each| each != actor)
+            {
+                (next[actor], is_follower[target]) = (Some(target), true);
             }
         }
+        next
+    }
+
+    fn rows(&self) -> Vec<Row> {
+        let next = self.successors();
+        let mut is_first = vec![true; next.len()];
+        next.iter().flatten().for_each(|&follower| is_first[follower] = false);
+        let mut rows: Vec<Row> = Vec::new();
+        for first in (0..next.len()).filter(|&actor| is_first[actor]) {
+            let mut row = Row::default();
+            for actor in std::iter::successors(Some(first), |&each| next[each]) {
+                let alone = vec![(actor, Place::default())];
+                let least = row.members.last().map_or(0, |(_, place)| place.x);
+                let mut x =
+                    self.clearance(&row.members, &alone, ARROW_LENGTH).unwrap_or(0).max(least);
+                if x > WIDEST_ROW && self.actors[actor].style == Style::Data {
+                    rows.push(Row { sequel: Some(rows.len() + 1), ..row });
+                    (row, x) = (Row { is_sequel: true, ..Row::default() }, 0);
+                }
+                row.members.push((actor, Place { x, level: 0 }));
+            }
+            rows.push(row);
+        }
+        rows
+    }
+
+    /// Gives each row a parent, strongest tie first. Returns the roots, and all with parents first.
+    fn hang(&self, rows: &mut [Row]) -> (Vec<usize>, Vec<usize>) {
+        let mut homes = vec![(0, 0); self.actors.len()];
+        for (number, row) in rows.iter().enumerate() {
+            row.members.iter().for_each(|&(actor, place)| homes[actor] = (number, place.x));
+        }
+        let first = |row: usize| rows[row].members[0].0;
+        let urgency = |&row: &usize| match (&self.ids[first(row)], rows[row].members.len()) {
+            (Id::Call(None, 0), _) => 0,
+            (Id::Name(_), 1) => 1,
+            (Id::Name(_), _) => 2,
+            _ => 3,
+        };
+        let mut candidates = Vec::from_iter((0..rows.len()).filter(|&row| !rows[row].is_sequel));
+        candidates.sort_by_key(urgency);
+        // Each is a row to hang, its parent with the arrow's ends, and the root that it belongs under.
+        let mut ties = BinaryHeap::new();
+        for (rank, row) in candidates.into_iter().enumerate() {
+            let weakness = if urgency(&row) < 3 { 0 } else { u8::MAX };
+            ties.push(Reverse((weakness, rank, row, None::<(usize, i32, i32)>, rank)));
+        }
+        let (mut roots, mut order, mut is_hung) = (Vec::new(), Vec::new(), vec![false; rows.len()]);
+        let mut serial = rows.len()..;
+        while let Some(Reverse((_, _, row, parent, rank))) = ties.pop() {
+            if std::mem::replace(&mut is_hung[row], true) {
+                continue;
+            }
+            order.push(row);
+            match parent {
+                Some((parent, tail, head)) => rows[parent].children.push((row, tail, head)),
+                None => roots.push((rank, row)),
+            }
+            ties.extend(rows[row].sequel.map(|sequel| Reverse((0, 0, sequel, None, rank))));
+            for &(actor, place) in &rows[row].members {
+                for (&(target, tail, weakness), turn) in
+                    self.actors[actor].arrows.iter().zip(&mut serial)
+                {
+                    let (child, x) = homes[target];
+                    let head = x + SLOT_HEIGHT / 2;
+                    let tie = (weakness, turn, child, Some((row, place.x + tail, head)), rank);
+                    ties.extend((!rows[child].is_sequel).then_some(Reverse(tie)));
+                }
+            }
+        }
+        roots.sort_by_key(|&(rank, _)| rank);
+        (roots.into_iter().map(|(_, row)| row).collect(), order)
+    }
+
+    /// `row` above the trees of its children. Each would be under its arrow, and within the row.
+    fn tree(&self, row: &Row, rows: &[Row], trees: &mut [Group]) -> Group {
+        let mut children = row.children.clone();
+        children.sort_by_key(|&(_, tail, _)| tail);
+        let (width, mut below, mut pushed) = (self.right_side(&row.members), Group::new(), 0);
+        let (mut left, mut right) = (width, 0);
+        for (child, tail, head) in children {
+            let spare = width - self.right_side(&rows[child].members);
+            let wish = if spare < 0 { spare / 2 } else { (tail - head).clamp(0, spare) };
+            let mut tree = std::mem::take(&mut trees[child]);
+            let x = self.clearance(&below, &tree, ROW_GAP).map_or(wish, |least| least.max(wish));
+            pushed = pushed.max(x - wish);
+            (left, right) = (left.min(x), right.max(x + width - spare));
+            shift(&mut tree, x, 0);
+            below.extend(tree);
+        }
+        let excess = if right - left > width { left + right - width } else { pushed };
+        shift(&mut below, -excess / 2, 1);
+        below.extend(&row.members);
+        below
+    }
+
+    /// Adds `tree` on the right of the trees of the last shelf, or starts a shelf below if that lets
+    /// the picture be shown larger.
+    fn shelve(&self, all: &mut Group, mut tree: Group, shelf: &mut usize, is_new_shelf: bool) {
+        let left = tree.iter().map(|(_, place)| place.x).min().unwrap_or(0);
+        shift(&mut tree, -left, *shelf);
+        let x = self.clearance(all, &tree, TREE_GAP).unwrap_or(0).max(0);
+        let meets = |one| tree.iter().any(|&(other, _)| self.width_beside(one, other).is_some());
+        let above = all.iter().filter(|&&(one, _)| meets(one)).map(|(_, place)| place.level + 1);
+        let drop = above.fold(*shelf, usize::max) - *shelf;
+        let levels = tree.iter().map(|(_, place)| place.level + 1).max().unwrap_or(0);
+        let size = |x: i32, drop: usize| {
+            (x + self.right_side(&tree)).max((levels + drop) as i32 * LEVEL_WIDTH).max(WIDEST_ROW)
+        };
+        if is_new_shelf || size(0, drop) < size(x, 0) {
+            shift(&mut tree, 0, drop);
+            *shelf += drop;
+        } else {
+            shift(&mut tree, x, 0);
+        }
+        all.extend(tree);
     }
 }

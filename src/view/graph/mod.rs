@@ -1,84 +1,181 @@
 //! A picture of part of the heap: boxes with slots, and arrows from slots to boxes.
 //!
-//! `snapshot` reads the heap, `grid` gives each box a cell, `layout` turns cells into points and
-//! routes the arrows, and `svg` draws them. `dot` leaves all that to Graphviz.
+//! `snapshot` reads the heap, and `calls` the expression under evaluation. `scene` groups the
+//! graphs of a run's steps, `layout` gives each box one place for a whole scene, `route` leads the
+//! arrows between them, and `svg` draws. `dot` leaves all that to Graphviz. `spaces` draws the same
+//! boxes as a collection sees them.
 
+mod calls;
 mod dot;
-mod grid;
 mod layout;
+mod route;
+mod scene;
+mod shape;
 mod snapshot;
+mod spaces;
 mod svg;
 
+use reduce_runtime::Value;
+pub use scene::{Film, with_values_in_place, without_indirections};
 pub use snapshot::Snapshot;
+pub use spaces::{Cell, Spaces, draw_spaces};
 
 use super::destination::Format;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-enum Style {
-    /// Not a node of the heap: a global, the result or the stack.
+pub enum Style {
+    /// Not a node of the heap: a global, or the result.
     Name,
+    /// Not a node either: an expression on the stack.
+    Call,
     Data,
     Application,
     /// An application node under evaluation.
     Running,
     Indirection,
     Closure,
+    /// What a collection leaves of a node that it has copied.
+    Forwarded,
+    /// A node that a collection has left behind.
+    Garbage,
 }
 
 impl Style {
     /// In the order of a legend.
-    const EXPLAINED: [(Style, &str); 5] = [
+    const EXPLAINED: [(Style, &str); 8] = [
+        (Style::Call, "waiting call"),
         (Style::Data, "pair or other data"),
         (Style::Application, "application, pending"),
         (Style::Running, "being forced"),
         (Style::Indirection, "indirection, once forced"),
         (Style::Closure, "closure"),
+        (Style::Forwarded, "forwarding address"),
+        (Style::Garbage, "left behind"),
     ];
 
     /// For the inside and the outline.
     fn colours(self) -> (&'static str, &'static str) {
         match self {
             Style::Name => ("#1f2933", "#1f2933"),
+            Style::Call => ("#ffffff", "#3e4c59"),
             Style::Data => ("#eef4fc", "#3b6ea5"),
             Style::Application => ("#fff4d6", "#b7791f"),
             Style::Running => ("#fde4ec", "#b8325f"),
             Style::Indirection => ("#e3f6e8", "#2f855a"),
             Style::Closure => ("#f0eafc", "#6b46c1"),
+            Style::Forwarded => ("#dff6f9", "#0b7285"),
+            Style::Garbage => ("#eceff2", "#b4bdc6"),
         }
     }
 
     fn ink(self) -> &'static str {
-        if self == Style::Name { "#ffffff" } else { "#1f2933" }
+        match self {
+            Style::Name => "#ffffff",
+            Style::Garbage => "#66727f",
+            _ => "#1f2933",
+        }
     }
 }
 
-#[derive(Clone, PartialEq, Debug)]
-struct Slot {
-    text: String,
-    /// The node that it points at.
-    target: Option<usize>,
+/// What makes a box the same box in the next step.
+#[derive(Clone, PartialEq, Eq, Hash, Debug)]
+pub enum Id {
+    /// A thunk and the indirection that it becomes are one. It holds only until nodes move.
+    Heap(Value),
+    Name(String),
+    /// So many expressions inside the body of this thunk, or of the top-level form.
+    Call(Option<Value>, usize),
+}
+
+/// Where a box would have the target of its last slot.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+enum Flow {
+    Below,
+    /// On its right, as the next cell of a list.
+    Beside,
+    /// Below, and never beside in any step: it is a fork in a tree.
+    Fork,
+}
+
+#[derive(Clone, PartialEq, Debug, Default)]
+pub struct Slot {
+    pub text: String,
+    pub targets: Vec<Id>,
+    pub tense: Tense,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+pub enum Tense {
+    #[default]
+    Present,
+    /// It leads through an indirection, which is not drawn, to the value that is written in it.
+    Forced,
+    /// It is still there in memory, but will never be read.
+    Dropped,
 }
 
 #[derive(Clone, PartialEq, Debug)]
-struct Node {
-    style: Style,
+pub struct Node {
+    pub id: Id,
+    pub style: Style,
     /// Above the slots. It may be empty.
-    title: String,
+    pub title: String,
     /// There is at least one.
-    slots: Vec<Slot>,
-    is_marked: bool,
+    pub slots: Vec<Slot>,
+    pub is_marked: bool,
+    flow: Flow,
 }
 
 #[derive(Clone, PartialEq, Debug, Default)]
 pub struct Graph {
-    /// Every node can be reached from one whose style is `Name`.
-    nodes: Vec<Node>,
+    pub nodes: Vec<Node>,
     /// Whether the cap left some out.
     is_cut: bool,
 }
 
+impl Id {
+    pub fn node(&self) -> Option<Value> {
+        if let Id::Heap(node) = *self { Some(node) } else { None }
+    }
+}
+
+impl Slot {
+    pub fn of(text: impl Into<String>) -> Slot {
+        Slot { text: text.into(), ..Slot::default() }
+    }
+}
+
+impl Node {
+    /// With no slots, the title takes their row.
+    pub fn new(id: Id, style: Style, mut title: String, mut slots: Vec<Slot>) -> Node {
+        if slots.is_empty() {
+            slots.push(Slot::of(std::mem::take(&mut title)));
+        }
+        let flow = if matches!(style, Style::Name | Style::Indirection) {
+            Flow::Beside
+        } else {
+            Flow::Below
+        };
+        Node { id, style, title, slots, is_marked: false, flow }
+    }
+
+    /// Each arrow, with the number of its slot.
+    fn arrows(&self) -> impl Iterator<Item = (usize, &Id)> {
+        let slots = self.slots.iter().enumerate();
+        slots.flat_map(|(place, slot)| slot.targets.iter().map(move |target| (place, target)))
+    }
+
+    fn last_target(&self) -> Option<&Id> {
+        self.slots.last()?.targets.first()
+    }
+}
+
 impl Graph {
     pub fn in_format(&self, format: Format) -> String {
-        if format == Format::Dot { self.dot() } else { self.svg() }
+        if format == Format::Dot {
+            self.dot()
+        } else {
+            Film::default().draw(&[with_values_in_place(self)]).concat()
+        }
     }
 }

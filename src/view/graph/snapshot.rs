@@ -1,37 +1,51 @@
 //! Reading a graph from the heap, breadth first from its names, without forcing anything.
 
-use reduce_runtime::{Heap, Kind, Value, describe};
-use rustc_hash::FxHashMap;
+use reduce_runtime::{Heap, Kind, Value};
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Graph, Node, Slot, Style};
+use super::{Flow, Graph, Id, Node, Slot, Style};
+use crate::core::Name;
+use crate::view::pairs::halves;
 use crate::view::peek::{Numbers, pending_source};
-use crate::view::words;
+use crate::view::term::{State, Term, atom, built_in_work, is_node, is_programs_data};
+use crate::view::{naming, words};
 use crate::world::World;
 
-const TITLE_ROOM: usize = 44;
+pub(super) const TITLE_ROOM: usize = 52;
 const SLOT_ROOM: usize = 20;
-const MOST_SLOTS: usize = 8;
-/// A picture is taken at every result, so it looks no further than this for names.
-const MOST_GLOBALS: usize = 2000;
-/// The innermost values on the stack that a picture of a step starts from.
-const MOST_HELD: usize = 48;
+pub(super) const MOST_SLOTS: usize = 8;
+/// The innermost thunks under evaluation, which a picture has whatever its cap leaves out.
+const MOST_FAVOURED: usize = 6;
+/// How far a list is followed, to tell it from a tree.
+const LONGEST_SPINE: usize = 32;
 
 pub struct Snapshot<'a> {
-    world: &'a World,
+    pub(super) world: &'a World,
     numbers: &'a Numbers,
+    /// The body of each thunk that is being forced.
+    running: Option<&'a FxHashMap<Value, Term>>,
     /// The heap nodes that may still be added.
     room: usize,
-    graph: Graph,
-    places: FxHashMap<Value, usize>,
-    /// The nodes that have a place, in order, and how many of them have been read.
+    pub(super) graph: Graph,
+    pub(super) marked: Option<Id>,
+    /// The nodes that will be drawn, in order.
     found: Vec<Value>,
-    read: usize,
+    is_found: FxHashSet<Value>,
 }
 
 impl<'a> Snapshot<'a> {
     pub fn new(world: &'a World, numbers: &'a Numbers, most_nodes: usize) -> Snapshot<'a> {
-        let (graph, places) = Default::default();
-        Snapshot { world, numbers, room: most_nodes, graph, places, found: Vec::new(), read: 0 }
+        let (graph, found, is_found) = Default::default();
+        Snapshot {
+            world,
+            numbers,
+            running: None,
+            room: most_nodes,
+            graph,
+            marked: None,
+            found,
+            is_found,
+        }
     }
 
     /// A result that is not a node would make a poor picture, so then the globals are added.
@@ -39,63 +53,52 @@ impl<'a> Snapshot<'a> {
         if let Some(result) = result {
             self.name("(result)", result);
         }
-        if !result.is_some_and(|result| self.is_node(result)) {
+        if !result.is_some_and(|result| is_node(self.world, result)) {
             self.name_data_globals();
         }
         self.finish()
     }
 
-    /// Everything that the running program can reach, with `subject` marked.
-    pub fn of_step(mut self, subject: Option<Value>) -> Graph {
-        // What the step is about must be in the picture, whatever the cap leaves out.
-        let marked = subject.and_then(|subject| self.place(subject));
+    /// Everything that the running program can reach. `subject` is marked, or else the redex.
+    pub fn of_step(
+        mut self,
+        state: &'a State,
+        result: Option<Value>,
+        subject: Option<Value>,
+    ) -> Graph {
+        self.running = Some(&state.running);
+        for &favoured in subject.iter().chain(state.forcing.iter().take(MOST_FAVOURED)) {
+            self.admit(favoured);
+        }
+        self.add_calls(None, &state.root);
+        if let Some(result) = result.filter(|&result| is_node(self.world, result)) {
+            self.name("(result)", result);
+        }
         self.name_data_globals();
-        let mut held: Vec<Value> = self.world.machine.held().take(MOST_HELD).collect();
-        held.reverse();
-        for value in held.into_iter().chain(subject) {
-            self.read_found();
-            let place = self.places.get(&value).copied();
-            let is_shown = place.is_some_and(|place| self.is_reached(place));
-            if self.is_node(value) && !self.world.never_moves(value) && !is_shown {
-                self.name("(stack)", value);
-            }
-        }
-        if let Some(place) = marked {
-            self.graph.nodes[place].is_marked = true;
-        }
+        self.read_found();
+        self.marked = subject.map(Id::Heap).or(self.marked.take());
         self.finish()
     }
 
-    fn is_reached(&self, place: usize) -> bool {
-        let nodes = &self.graph.nodes;
-        let mut is_seen: Vec<bool> = nodes.iter().map(|node| node.style == Style::Name).collect();
-        let mut pending: Vec<usize> = (0..nodes.len()).filter(|&each| is_seen[each]).collect();
-        while let Some(each) = pending.pop() {
-            let targets = nodes[each].slots.iter().filter_map(|slot| slot.target);
-            pending.extend(targets.filter(|&next| !std::mem::replace(&mut is_seen[next], true)));
+    /// These nodes, whether or not anything leads to them, and what they and the roots reach.
+    pub fn of_heap(mut self, nodes: impl IntoIterator<Item = Value>) -> Graph {
+        let roots = self.world.machine.held().take(self.room);
+        let roots = roots.chain(naming::globals(self.world).into_iter().map(|(_, value)| value));
+        for value in nodes.into_iter().chain(roots) {
+            self.admit(value);
         }
-        is_seen[place]
+        self.read_found();
+        self.graph
     }
 
-    fn heap(&self) -> &'a Heap {
+    pub(super) fn heap(&self) -> &'a Heap {
         &self.world.machine.context.heap
     }
 
-    fn globals(&self) -> Vec<(&'a str, Value)> {
-        let heap = self.heap();
-        let entries = self.world.globals.defined().take(MOST_GLOBALS);
-        let globals = entries.map(|entry| (&*entry.global.name, heap.root(entry.root)));
-        globals.filter(|&(_, value)| value != Value::UNBOUND).collect()
-    }
-
-    /// A procedure that captures nothing is only code.
-    fn is_data(&self, value: Value) -> bool {
-        !(value.is_procedure() && self.heap().fields(value, Kind::Closure) == Some(&[]))
-    }
-
     fn name_data_globals(&mut self) {
-        for (name, value) in self.globals() {
-            if self.is_data(value) {
+        for (name, value) in naming::globals(self.world) {
+            // A procedure that captures nothing is only code.
+            if is_node(self.world, value) || !value.is_procedure() {
                 self.name(name, value);
             }
         }
@@ -103,10 +106,13 @@ impl<'a> Snapshot<'a> {
 
     fn finish(mut self) -> Graph {
         self.read_found();
-        for (name, value) in self.globals() {
-            if self.places.contains_key(&value) {
+        for (name, value) in naming::globals(self.world) {
+            if self.is_found.contains(&value) {
                 self.name(name, value);
             }
+        }
+        for node in &mut self.graph.nodes {
+            node.is_marked = self.marked.as_ref() == Some(&node.id);
         }
         self.graph
     }
@@ -114,33 +120,29 @@ impl<'a> Snapshot<'a> {
     /// Names of one node share a box.
     fn name(&mut self, name: &str, value: Value) {
         let name = words::clipped(name, SLOT_ROOM);
-        let slot = match self.place(value) {
-            Some(place) => Slot { text: name, target: Some(place) },
-            None if !self.is_node(value) && self.take_room() => {
-                Slot { text: format!("{name} = {}", self.atom(value, TITLE_ROOM)), target: None }
-            }
-            None => return,
+        let slot = if self.admit(value) {
+            Slot { targets: vec![Id::Heap(value)], ..Slot::of(&name) }
+        } else if !is_node(self.world, value) && self.take_room() {
+            Slot::of(format!("{name} = {}", atom(self.world, value, TITLE_ROOM)))
+        } else {
+            return;
         };
         let is_twin = |node: &&mut Node| {
             node.style == Style::Name
-                && slot.target.is_some()
-                && node.slots[0].target == slot.target
+                && !slot.targets.is_empty()
+                && node.slots[0].targets == slot.targets
         };
         match self.graph.nodes.iter_mut().find(is_twin).map(|twin| &mut twin.slots[0].text) {
-            Some(names) if names.split(", ").any(|each| each == slot.text) => {}
-            Some(names) => *names = words::cut(&format!("{names}, {}", slot.text), TITLE_ROOM),
-            None => self.graph.nodes.push(node(Style::Name, String::new(), vec![slot])),
+            Some(names) if names.split(", ").any(|each| each == name) => {}
+            Some(names) => *names = words::cut(&format!("{names}, {name}"), TITLE_ROOM),
+            None => {
+                // Two long names may have been clipped to one.
+                let is_taken = |id: &Id| self.graph.nodes.iter().any(|node| node.id == *id);
+                let mut ids = (0..).map(|primes| Id::Name(name.clone() + &"'".repeat(primes)));
+                let id = ids.find(|id| !is_taken(id)).expect("there is no end of them");
+                self.graph.nodes.push(Node::new(id, Style::Name, String::new(), vec![slot]));
+            }
         }
-    }
-
-    /// Numbers and strings are written in their slots.
-    fn is_node(&self, value: Value) -> bool {
-        let is_atom = |kind| kind >= Kind::String || kind == Kind::Ratio;
-        value.is_pointer() && !self.heap().kind(value).is_some_and(is_atom)
-    }
-
-    fn atom(&self, value: Value, room: usize) -> String {
-        words::cut(&describe(&self.world.machine.context, value), room)
     }
 
     fn take_room(&mut self) -> bool {
@@ -148,94 +150,146 @@ impl<'a> Snapshot<'a> {
         self.room.checked_sub(1).map(|room| self.room = room).is_some()
     }
 
-    fn place(&mut self, value: Value) -> Option<usize> {
-        if self.is_node(value) && !self.places.contains_key(&value) && self.take_room() {
-            self.places.insert(value, self.graph.nodes.len());
-            self.graph.nodes.push(node(Style::Data, String::new(), Vec::new()));
+    /// Whether `value` has a box. It is given one if there is room.
+    pub(super) fn admit(&mut self, value: Value) -> bool {
+        if is_node(self.world, value) && !self.is_found.contains(&value) && self.take_room() {
+            self.is_found.insert(value);
             self.found.push(value);
         }
-        self.places.get(&value).copied()
+        self.is_found.contains(&value)
     }
 
     fn read_found(&mut self) {
-        while let Some(&value) = self.found.get(self.read) {
-            self.read += 1;
-            let (style, title, slots) = self.read_node(value);
-            let title = match self.numbers.get(&value) {
-                Some(number) => format!("#{number} {title}").trim_end().into(),
-                None => title,
-            };
-            self.graph.nodes[self.places[&value]] = node(style, title, slots);
+        while !self.found.is_empty() {
+            for value in std::mem::take(&mut self.found) {
+                match self.running.and_then(|running| running.get(&value)) {
+                    Some(body) => self.add_calls(Some(value), body),
+                    None => {
+                        let node = self.read_node(value);
+                        self.graph.nodes.push(node);
+                    }
+                }
+            }
         }
     }
 
-    fn read_node(&mut self, value: Value) -> (Style, String, Vec<Slot>) {
-        let heap = self.heap();
-        let Some(kind) = heap.kind(value) else {
-            let slots = heap.indirection(value).map(|end| self.slot("", end));
-            return (Style::Indirection, String::new(), slots.into_iter().collect());
-        };
-        let source = || pending_source(self.world, value, TITLE_ROOM);
+    /// `title`, after the number that a trace has given to `thunk`.
+    pub(super) fn numbered(&self, thunk: Value, title: &str) -> String {
+        let number = self.numbers.get(&thunk).map(|number| format!("#{number} "));
+        format!("{}{title}", number.unwrap_or_default()).trim_end().into()
+    }
+
+    fn read_node(&mut self, value: Value) -> Node {
+        let (id, heap) = (Id::Heap(value), self.heap());
+        if let Some(end) = heap.indirection(value) {
+            let (number, mut slot) = (self.numbered(value, ""), self.slot(None, end));
+            let has_own_slot = !number.is_empty() && !slot.text.is_empty();
+            let before = has_own_slot.then(|| Slot::of(&number));
+            slot.text = if slot.text.is_empty() { number } else { slot.text };
+            let slots = before.into_iter().chain([slot]).collect();
+            return Node::new(id, Style::Indirection, String::new(), slots);
+        }
+        if let Some(halves) = halves(self.world, value) {
+            let title = if value.is_procedure() { "cons" } else { "" };
+            let slots = halves.map(|half| self.slot(None, half)).into();
+            let flow = if self.is_fork(halves) { Flow::Fork } else { Flow::Beside };
+            return Node { flow, ..Node::new(id, Style::Data, title.into(), slots) };
+        }
+        let kind = heap.kind(value).expect("a node that is no indirection has a kind");
+        let (style, title, slots) = self.parts(value, kind);
+        let flow = if kind == Kind::Promise { Flow::Beside } else { Flow::Below };
+        Node { flow, ..Node::new(id, style, self.numbered(value, &title), slots) }
+    }
+
+    fn parts(&mut self, value: Value, kind: Kind) -> (Style, String, Vec<Slot>) {
+        let (world, heap) = (self.world, self.heap());
+        let source = || pending_source(world, value, TITLE_ROOM);
         let fields = || heap.fields(value, kind).unwrap_or_default();
         let (title, fields) = match kind {
             Kind::Thunk | Kind::CarSelector | Kind::CdrSelector | Kind::NameThunk => {
-                return (Style::Application, source(), self.captures(value, fields()));
+                return self.code(Style::Application, value, fields());
             }
-            Kind::Closure => {
-                return (Style::Closure, self.closure_title(value), self.captures(value, fields()));
-            }
+            Kind::Closure => return self.code(Style::Closure, value, fields()),
             Kind::Blackhole => return (Style::Running, source(), Vec::new()),
             Kind::Suspended => return (Style::Application, source() + ", unfinished", Vec::new()),
             Kind::Placeholder => {
-                let title = self.atom(fields()[0], SLOT_ROOM) + ", not yet defined";
+                let title = atom(world, fields()[0], SLOT_ROOM) + ", not yet defined";
                 return (Style::Running, title, Vec::new());
             }
-            Kind::Pair => (String::new(), fields()),
             Kind::Vector => ("vector".into(), fields()),
             Kind::Box => ("variable".into(), fields()),
             Kind::Promise => ("promise".into(), &fields()[1..]),
-            Kind::Record => (self.atom(value, TITLE_ROOM), &fields()[1..]),
-            _ => (self.atom(value, TITLE_ROOM), &[][..]),
+            Kind::Record => (atom(world, value, TITLE_ROOM), &fields()[1..]),
+            _ => (atom(world, value, TITLE_ROOM), &[][..]),
         };
-        (Style::Data, title, self.slots(fields.iter().map(|&field| ("", field))))
+        (Style::Data, title, self.slots(fields.iter().map(|&field| (None, field))))
     }
 
-    fn closure_title(&self, closure: Value) -> String {
-        let site = self.heap().site_of(closure).unwrap_or_default();
-        let name = self.world.machine.context.procedure_names.get(&site);
-        match name.filter(|name| !name.starts_with('%')) {
-            Some(name) => format!("procedure {}", words::clipped(name, SLOT_ROOM)),
-            None => pending_source(self.world, closure, TITLE_ROOM),
+    /// A thunk or a closure: its code, above the variables that it keeps.
+    fn code(&mut self, style: Style, node: Value, fields: &[Value]) -> (Style, String, Vec<Slot>) {
+        let world = self.world;
+        let site = self.heap().site_of(node).unwrap_or_default();
+        let info = &world.sites[site.index()];
+        let is_named = world.machine.context.procedure_names.contains_key(&site);
+        let title = match words::excerpt(world, info.span, TITLE_ROOM) {
+            _ if style == Style::Closure && !info.span.is_visible() => "built-in procedure".into(),
+            _ if is_named => format!("procedure {}", atom(world, node, SLOT_ROOM)),
+            Some(source) => source,
+            None => {
+                let by_name = |_, name: Option<&Name>| name.map_or("…", |name| name).into();
+                words::cut(&built_in_work(world, site, fields, by_name), TITLE_ROOM)
+            }
+        };
+        let variables =
+            info.captures.iter().map(|each| Some(each.name())).zip(fields.iter().copied());
+        // The library's atoms are in the title already.
+        let is_shown =
+            |&(_, value): &(_, Value)| info.span.is_visible() || is_programs_data(world, value);
+        (style, title, self.slots(variables.filter(is_shown)))
+    }
+
+    /// Whether a pair with these halves is part of a tree, and not of a list.
+    fn is_fork(&self, halves_of_pair: [Value; 2]) -> bool {
+        let [left, right] = halves_of_pair.map(|half| self.heap().resolve(half));
+        let rest = |&cell: &Value| Some(self.heap().resolve(halves(self.world, cell)?[1]));
+        let end = std::iter::successors(Some(right), rest).take(LONGEST_SPINE).last();
+        match end {
+            _ if !is_node(self.world, left) || !is_node(self.world, right) => false,
+            Some(Value::NIL) => false,
+            Some(end) if !is_node(self.world, end) => true,
+            _ => self.maker(left).is_some_and(|maker| Some(maker) == self.maker(right)),
         }
     }
 
-    fn captures(&mut self, node: Value, fields: &[Value]) -> Vec<Slot> {
-        let site = self.heap().site_of(node).unwrap_or_default();
-        let names = self.world.sites[site.index()].captures.iter().map(|each| &**each.name());
-        self.slots(names.zip(fields.iter().copied()))
+    /// The procedure that made a node, or that a thunk will call.
+    fn maker(&self, node: Value) -> Option<&'a str> {
+        let site = self.heap().site_of(node)?;
+        if !node.is_thunk() {
+            return words::owner(self.world, site).filter(|_| !node.is_procedure());
+        }
+        naming::keyword(self.world, self.world.sites[site.index()].span)
     }
 
-    fn slots<'n>(&mut self, mut fields: impl Iterator<Item = (&'n str, Value)>) -> Vec<Slot> {
+    fn slots<'n>(
+        &mut self,
+        mut fields: impl Iterator<Item = (Option<&'n Name>, Value)>,
+    ) -> Vec<Slot> {
         let shown = fields.by_ref().take(MOST_SLOTS);
         let mut slots: Vec<Slot> = shown.map(|(name, value)| self.slot(name, value)).collect();
-        slots.extend(fields.next().map(|_| Slot { text: "…".into(), target: None }));
+        slots.extend(fields.next().map(|_| Slot::of("…")));
         slots
     }
 
-    fn slot(&mut self, name: &str, value: Value) -> Slot {
-        let (name, target) = (words::clipped(name, SLOT_ROOM), self.place(value));
-        if target.is_some() {
-            return Slot { text: name, target };
+    pub(super) fn slot(&mut self, name: Option<&Name>, value: Value) -> Slot {
+        let name = name.map(|name| words::clipped(name, SLOT_ROOM));
+        if self.admit(value) {
+            return Slot { targets: vec![Id::Heap(value)], ..Slot::of(name.unwrap_or_default()) };
         }
-        let content = if self.is_node(value) { "…".into() } else { self.atom(value, SLOT_ROOM) };
-        Slot { text: if name.is_empty() { content } else { format!("{name} = {content}") }, target }
+        let is_left_out = is_node(self.world, value);
+        let content = if is_left_out { "…".into() } else { atom(self.world, value, SLOT_ROOM) };
+        Slot::of(match name.filter(|name| *name != content) {
+            Some(name) => format!("{name} = {content}"),
+            None => content,
+        })
     }
-}
-
-/// With no slots, the title takes their row.
-fn node(style: Style, mut title: String, mut slots: Vec<Slot>) -> Node {
-    if slots.is_empty() {
-        slots.push(Slot { text: std::mem::take(&mut title), target: None });
-    }
-    Node { style, title, slots, is_marked: false }
 }

@@ -1,117 +1,154 @@
-//! Drawing a graph as SVG.
+//! Drawing as SVG. Each box and each arrow is one line of it, so that steps can share their lines.
 
-use super::layout::{Frame, Layout, MARGIN, Point, SLOT_HEIGHT, TITLE_HEIGHT};
-use super::{Graph, Node, Style};
-use crate::view::markup::{self, svg_text, text_width};
+use super::route::{Arrow, MARGIN, Stage, Stretch};
+use super::shape::{LINE_HEIGHT, Point, SLOT_HEIGHT, Shape};
+use super::{Graph, Id, Node, Style, Tense};
+use crate::view::markup::{self, text_width, xml};
 
-const ARROW_COLOUR: &str = "#3e4c59";
-const CORNER: i64 = 5;
-const LEGEND_LINE: u32 = 20;
+const ARROW_COLOUR: &str = "#52606d";
+const MARK_COLOUR: &str = "#d9480f";
+const CORNER: i32 = 9;
+const LEGEND_LINE: i32 = 20;
 /// The legend is not folded narrower than this.
-const LEAST_WIDTH: u32 = 420;
+const LEAST_WIDTH: i32 = 420;
 /// From the middle of a line of text to its baseline.
-const BASELINE: u32 = 4;
-const FAINT: &str = " fill=\"#52606d\"";
+const BASELINE: i32 = 4;
+const STRUCK: &str = " fill=\"#7b8794\" text-decoration=\"line-through\"";
+pub const FAINT: &str = " fill=\"#52606d\"";
 
-impl Graph {
-    pub fn svg(&self) -> String {
-        let layout = Layout::of(self);
-        let boxes = self.nodes.iter().zip(&layout.frames).map(|(node, frame)| boxed(node, frame));
-        let boxes: String = boxes.collect();
-        let arrows: String = layout.arrows.iter().map(|corners| arrow(corners)).collect();
-        let width = layout.size.0.max(LEAST_WIDTH);
-        let (legend, height) = self.legend(width, layout.size.1);
-        let content = format!("{boxes}<g fill=\"{ARROW_COLOUR}\">\n{arrows}</g>\n{legend}");
-        markup::svg("graph", (width, height), "The heap graph", &content)
-    }
-
-    /// The styles that occur, from `top` down, and where that ends.
-    fn legend(&self, width: u32, top: u32) -> (String, u32) {
-        let occurs =
-            |&(style, _): &(Style, &str)| self.nodes.iter().any(|node| node.style == style);
-        let styles = Style::EXPLAINED.into_iter().filter(occurs);
-        let cut = self.is_cut.then_some((None, "… more nodes: raise --graph-nodes"));
-        let empty = self.nodes.is_empty().then_some((None, "The program holds no data."));
-        let (mut legend, mut x, mut y) = (String::new(), MARGIN, top + LEGEND_LINE / 2);
-        for (style, text) in styles.map(|(style, text)| (Some(style), text)).chain(cut).chain(empty)
-        {
-            let swatch = if style.is_some() { 18 } else { 0 };
-            if x + swatch + text_width(text) + MARGIN > width {
-                (x, y) = (MARGIN, y + LEGEND_LINE);
-            }
-            legend.extend(style.map(|style| rectangle(style, (x, y - 6), (x + 12, y + 6), "")));
-            legend += &svg_text((x + swatch, y + BASELINE), FAINT, text);
-            x += swatch + text_width(text) + 20;
-        }
-        (legend, y + LEGEND_LINE)
-    }
+/// The picture of each of `graphs`. They have one size and one legend.
+pub fn scene(
+    stage: &Stage,
+    graphs: &[Graph],
+    number: &mut impl FnMut(&Id) -> usize,
+) -> Vec<String> {
+    let nodes = || graphs.iter().flat_map(|graph| &graph.nodes);
+    let cut =
+        graphs.iter().any(|graph| graph.is_cut).then_some("… more nodes: raise --graph-nodes");
+    let remark = cut.or(nodes().next().is_none().then_some("The program holds no data."));
+    let width = stage.size.0.max(LEAST_WIDTH);
+    let (legend, height) = legend(&Vec::from_iter(nodes()), remark, (width, stage.size.1));
+    let picture = |graph: &Graph| {
+        let boxes = stage.boxes(graph);
+        let arrows: String = stage.arrows(&boxes).iter().map(arrow).collect();
+        let boxes =
+            boxes.iter().map(|it| boxed(it.node, &it.shape, it.corner, Some(number(&it.node.id))));
+        let content = format!("{}{arrows}{legend}", String::from_iter(boxes));
+        markup::svg("graph", (width as u32, height as u32), "The heap graph", &content)
+    };
+    graphs.iter().map(picture).collect()
 }
 
-fn rectangle(style: Style, (left, top): Point, (right, bottom): Point, attributes: &str) -> String {
-    let ((fill, stroke), height) = (style.colours(), bottom - top);
-    let radius = if style == Style::Indirection { height.min(SLOT_HEIGHT) / 2 } else { 3 };
+pub fn text((x, y): Point, attributes: &str, text: &str) -> String {
+    format!("<text x=\"{x}\" y=\"{}\"{attributes}>{}</text>", y + BASELINE, xml(text))
+}
+
+/// The styles that occur, from `top` down, and where that ends.
+pub fn legend(nodes: &[&Node], remark: Option<&str>, (width, top): Point) -> (String, i32) {
+    let has_forced = |node: &Node| node.slots.iter().any(|slot| slot.tense == Tense::Forced);
+    let has = |node: &Node, style| {
+        node.style == style || (style == Style::Indirection && has_forced(node))
+    };
+    let occurs = |&(style, _): &(Style, &str)| nodes.iter().any(|node| has(node, style));
+    let styles =
+        Style::EXPLAINED.into_iter().filter(occurs).map(|(style, words)| (Some(style), words));
+    let (mut legend, mut x, mut y) = (String::new(), MARGIN, top + LEGEND_LINE / 2);
+    for (style, words) in styles.chain(remark.map(|remark| (None, remark))) {
+        let (swatch, length) = (if style.is_some() { 18 } else { 0 }, text_width(words) as i32);
+        if x + swatch + length + MARGIN > width {
+            (x, y) = (MARGIN, y + LEGEND_LINE);
+        }
+        legend.extend(style.map(|style| rectangle(style, (x, y - 6), (12, 12))));
+        legend += &text((x + swatch, y), FAINT, words);
+        x += swatch + length + 20;
+    }
+    (legend + "\n", y + LEGEND_LINE)
+}
+
+fn rectangle(style: Style, (left, top): Point, (width, height): Point) -> String {
+    let ((fill, stroke), radius) = (style.colours(), Shape::radius(style).min(height / 2));
     format!(
-        "<rect x=\"{left}\" y=\"{top}\" width=\"{}\" height=\"{height}\" rx=\"{radius}\" \
-         fill=\"{fill}\" stroke=\"{stroke}\"{attributes}/>\n",
-        right - left,
+        "<rect x=\"{left}\" y=\"{top}\" width=\"{width}\" height=\"{height}\" rx=\"{radius}\" \
+         fill=\"{fill}\" stroke=\"{stroke}\"/>"
     )
 }
 
-fn boxed(node: &Node, frame: &Frame) -> String {
-    let (left, right, slots_top) = (frame.left(), frame.right(), frame.bottom - SLOT_HEIGHT);
-    let weight = if node.is_marked { " class=\"marked\" stroke-width=\"3.5\"" } else { "" };
-    let mut svg = rectangle(node.style, (left, frame.top), (right, frame.bottom), weight);
-    let centred = format!(" text-anchor=\"middle\" fill=\"{}\"", node.style.ink());
-    let inner_sides = &frame.sides[1..node.slots.len()];
-    let mut rules: String =
-        inner_sides.iter().map(|x| format!("M{x} {slots_top}v{SLOT_HEIGHT}")).collect();
-    if !node.title.is_empty() {
-        rules += &format!("M{left} {slots_top}H{right}");
-        let point = ((left + right) / 2, frame.top + TITLE_HEIGHT / 2 + BASELINE);
-        svg += &svg_text(point, &centred, &node.title);
+/// `number` tells the page which box of the next picture is the same one.
+pub fn boxed(node: &Node, shape: &Shape, (x, y): Point, number: Option<usize>) -> String {
+    let (width, height) = (shape.width(), shape.height());
+    let number = number.map(|number| format!(" data-box=\"{number}\"")).unwrap_or_default();
+    let mut svg = format!(
+        "<g{number} transform=\"translate({x} {y})\" text-anchor=\"middle\" fill=\"{}\">",
+        node.style.ink()
+    );
+    if node.is_marked {
+        svg += &format!(
+            "<rect class=\"marked\" x=\"-3\" y=\"{}\" width=\"{}\" height=\"{}\" rx=\"{}\" \
+             fill=\"none\" stroke=\"{MARK_COLOUR}\" stroke-width=\"2.5\"/>",
+            -height - 3,
+            width + 6,
+            height + 6,
+            Shape::radius(node.style) + 3,
+        );
     }
+    svg += &rectangle(node.style, (0, -height), (width, height));
+    let inner_sides = shape.sides[1..node.slots.len()].iter();
+    let mut rules = String::from_iter(inner_sides.map(|x| format!("M{x} 0v-{SLOT_HEIGHT}")));
+    rules.extend((!shape.title.is_empty()).then(|| format!("M0 -{SLOT_HEIGHT}h{width}")));
     if !rules.is_empty() {
         svg += &format!(
-            "<path d=\"{rules}\" stroke=\"{}\" stroke-width=\".7\"/>\n",
+            "<path d=\"{rules}\" stroke=\"{}\" stroke-width=\".7\"/>",
             node.style.colours().1
         );
     }
-    for (slot, sides) in node.slots.iter().zip(frame.sides.windows(2)) {
-        if !slot.text.is_empty() {
-            svg += &svg_text(
-                ((sides[0] + sides[1]) / 2, frame.middle() + BASELINE),
-                &centred,
-                &slot.text,
-            );
-        }
+    for (line, place) in shape.title.iter().zip(0..) {
+        svg += &text((width / 2, 2 - height + LINE_HEIGHT / 2 + place * LINE_HEIGHT), "", line);
     }
-    svg
+    for (slot, sides) in node.slots.iter().zip(shape.sides.windows(2)) {
+        if slot.tense == Tense::Forced && node.style != Style::Name {
+            let size = (sides[1] - sides[0] - 4, SLOT_HEIGHT - 4);
+            svg += &rectangle(Style::Indirection, (sides[0] + 2, 2 - SLOT_HEIGHT), size);
+        }
+        let struck = if slot.tense == Tense::Dropped { STRUCK } else { "" };
+        let middle = ((sides[0] + sides[1]) / 2, -SLOT_HEIGHT / 2);
+        svg.extend((!slot.text.is_empty()).then(|| text(middle, struck, &slot.text)));
+    }
+    svg + "</g>\n"
 }
 
-/// A dot, a line with rounded corners, and a head.
-fn arrow(corners: &[Point]) -> String {
-    let corners: Vec<(i64, i64)> = corners.iter().map(|&(x, y)| (x.into(), y.into())).collect();
-    let direction =
-        |from: (i64, i64), to: (i64, i64)| ((to.0 - from.0).signum(), (to.1 - from.1).signum());
-    let (tail, (x, y)) = (corners[0], corners[corners.len() - 1]);
-    let mut line = format!("M{} {}", tail.0, tail.1);
-    for turn in corners.windows(3) {
-        let ((x, y), before, after) =
-            (turn[1], direction(turn[1], turn[0]), direction(turn[1], turn[2]));
-        let (start, end) = (
-            (x + CORNER * before.0, y + CORNER * before.1),
-            (x + CORNER * after.0, y + CORNER * after.1),
-        );
-        line += &format!("L{} {}Q{x} {y} {} {}", start.0, start.1, end.0, end.1);
-    }
-    let (right, down) = direction(corners[corners.len() - 2], (x, y));
-    let head = if down == 0 { "l-8 -3.5v7z" } else { "l-3.5 -8h7z" };
+/// To `height`, across and on to `end`, with corners as round as there is room for.
+fn bend(start: Point, height: i32, end: Point) -> String {
+    let corner = ((end.0 - start.0) / 2).clamp(-CORNER, CORNER);
+    let near = |y: i32| height + (y - height).clamp(-CORNER, CORNER);
+    let ((x, y), (left, right)) = (end, (start.0 + corner, end.0 - corner));
     format!(
-        "<circle cx=\"{}\" cy=\"{}\" r=\"3\"/><path d=\"{line}L{} {}\" fill=\"none\" \
-         stroke=\"{ARROW_COLOUR}\" stroke-width=\"1.2\"/><path d=\"M{x} {y}{head}\"/>\n",
-        tail.0,
-        tail.1,
-        x - 6 * right,
-        y - 6 * down,
+        "V{}Q{} {height} {left} {height}H{right}Q{x} {height} {x} {}V{y}",
+        near(start.1),
+        start.0,
+        near(y)
+    )
+}
+
+/// A dot, a line and a head.
+pub fn arrow(arrow: &Arrow) -> String {
+    let (mut at, (right, down)) = (arrow.tail, arrow.heading);
+    let mut line = format!("M{} {}", at.0, at.1);
+    for (place, &stretch) in arrow.stretches.iter().enumerate() {
+        let (Stretch::Straight(end) | Stretch::Bend(.., end)) = stretch;
+        // The line stops short, so as not to blunt the head.
+        let short = if place + 1 == arrow.stretches.len() { 5 } else { 0 };
+        let (x, y) = (end.0 - short * right, end.1 - short * down);
+        line += &match stretch {
+            Stretch::Straight(_) => format!("L{x} {y}"),
+            Stretch::Bend(height, _) => bend(at, height, end),
+        };
+        at = end;
+    }
+    let head = if down == 0 { "l-7 -3.5v7z".into() } else { format!("l-3.5 {}h7z", -7 * down) };
+    let colour = if arrow.is_marked { MARK_COLOUR } else { ARROW_COLOUR };
+    format!(
+        "<g class=\"arrow\" fill=\"{colour}\"><circle cx=\"{}\" cy=\"{}\" r=\"2.5\"/><path d=\"{line}\" \
+         fill=\"none\" stroke=\"{colour}\" stroke-width=\"1.2\"/><path d=\"M{} {}{head}\"/></g>\n",
+        arrow.tail.0, arrow.tail.1, at.0, at.1,
     )
 }

@@ -4,7 +4,13 @@
 
 const byId = (id) => document.getElementById(id);
 const { sources, steps, lines, graphs, output } = JSON.parse(byId("data").textContent);
-const LEAST_SCALE = 0.7;
+// A picture is fitted to its pane within these scales. Below the least, it scrolls.
+const LEAST_FITTED = 0.7;
+const MOST_FITTED = 1.5;
+const ZOOM = 1.25;
+const PLAY_MILLISECONDS = 900;
+const GLIDE = { duration: 350, easing: "ease-in-out" };
+const MOST_LINES = 3;
 const MEANINGS = {
   run: "A top-level form begins.",
   delay: "The operand is not evaluated. A thunk holds it, with the variables that it needs.",
@@ -16,7 +22,19 @@ const MEANINGS = {
   resume: "A thunk that was left unfinished carries on.",
   call: "The body of a procedure begins, with these operands.",
   apply: "A primitive is applied to values.",
+  "built-in": "A procedure of the library is called. Its own steps are left out, but not the work that it does for the program.",
+  choose: "The test has a value, so one branch is all that is left.",
+  bind: "The operands take the places of the variables in the body.",
+  assign: "The variable is given a new value.",
+  value: "The top-level form has its result. Printing it may force more of it.",
   end: "The run is over.",
+  collect: "The collector starts from the roots, and copies to to-space what they can reach.",
+  copy: "The node is copied, and leaves a forwarding address. The pointers in the copy are scanned in their turn.",
+  follow: "The forwarding address says where the copy is, so a shared node stays shared.",
+  skip: "The pointer is led past the indirection, which is not copied. Nor are the variables that its thunk had.",
+  select: "The collector does the car or cdr itself, so that the other half of the pair is not kept.",
+  release: "No code that can still run mentions the name, so it is not a root.",
+  flip: "To-space becomes the heap. What was left behind costs nothing: it is never looked at.",
 };
 
 function element(tag, className, ...children) {
@@ -41,15 +59,20 @@ function reveal(child, pane) {
 
 const sourceSlices = sources.map((source) => slicer(source.text));
 const outputSlice = slicer(output);
+const pane = byId("graph");
 const rows = steps.map((step, index) => {
-  const indent = step.action === "run" || step.action === "end" ? "" : "  " + "│ ".repeat(Math.min(step.depth, 16));
-  const row = element("li", "", indent, element("b", step.action, step.action.padEnd(7)), step.text);
+  const isOutermost = ["run", "end", "collect"].includes(step.action);
+  const indent = isOutermost ? "" : "  " + "│ ".repeat(Math.min(step.depth, 16));
+  const row = element("li", step.collector ? "collector" : "", indent, element("b", step.action, `${step.action} `.padEnd(7)), step.text);
   row.addEventListener("click", () => show(index));
   byId("steps").append(row);
   return row;
 });
 let current = 0;
 let shownSource = 0;
+// "auto" fits a picture as far as it stays legible, "whole" fits all of it, and a number is a scale.
+let zoom = "auto";
+let player = null;
 
 function showSource(step) {
   shownSource = step.source ?? shownSource;
@@ -61,50 +84,155 @@ function showSource(step) {
   if (step.source !== null) reveal(mark, byId("source"));
 }
 
-// A wide picture shrinks while it can still be read, and beyond that it scrolls.
-function showGraph(step) {
-  byId("graph").innerHTML = graphs[step.graph].map((number) => lines[number]).join("");
-  const picture = byId("graph").firstElementChild;
-  const minWidth = `${LEAST_SCALE * picture.getAttribute("width")}px`;
-  Object.assign(picture.style, { minWidth, maxWidth: "100%", height: "auto" });
-  byId("graph").scrollLeft = 0;
-  const marked = picture.querySelector(".marked")?.getBoundingClientRect();
-  const pane = byId("graph").getBoundingClientRect();
-  if (!marked) return;
-  const beyond = (start, end) => Math.min(0, marked[start] - pane[start] - 24) || Math.max(0, marked[end] - pane[end] + 24);
-  byId("graph").scrollBy(beyond("left", "right"), beyond("top", "bottom"));
+function scale() {
+  const { width, height } = pane.firstElementChild.viewBox.baseVal;
+  const whole = Math.min((pane.offsetWidth - 2) / width, (pane.offsetHeight - 2) / height, MOST_FITTED);
+  return { auto: Math.max(whole, LEAST_FITTED), whole }[zoom] ?? zoom;
+}
+
+function resize() {
+  const picture = pane.firstElementChild;
+  const { width, height } = picture.viewBox.baseVal;
+  Object.assign(picture.style, { width: `${width * scale()}px`, height: `${height * scale()}px` });
+  byId("fit").setAttribute("aria-pressed", zoom === "whole");
+}
+
+// Keeps still the point at `x` and `y` in the pane.
+function zoomBy(factor, x = pane.clientWidth / 2, y = pane.clientHeight / 2) {
+  const before = scale();
+  const [left, top] = [pane.scrollLeft + x, pane.scrollTop + y];
+  zoom = Math.min(Math.max(before * factor, 0.05), 6);
+  resize();
+  pane.scrollTo((left * zoom) / before - x, (top * zoom) / before - y);
+}
+
+function fit() {
+  zoom = "whole";
+  resize();
+}
+
+function corners() {
+  const boxes = [...pane.querySelectorAll("[data-box]")];
+  return new Map(boxes.map((box) => [box.dataset.box, [box, box.transform.baseVal[0].matrix]]));
+}
+
+// Boxes move only when one scene gives way to the next. Then they glide, to be followed by eye.
+function glide(before) {
+  if (matchMedia("(prefers-reduced-motion)").matches) return;
+  const place = ({ e, f }) => `translate(${e}px, ${f}px)`;
+  const moved = [...corners()].filter(([key, [, now]]) => before.has(key) && place(before.get(key)[1]) !== place(now));
+  for (const [key, [box, now]] of moved) box.animate({ transform: [place(before.get(key)[1]), place(now)] }, GLIDE);
+  if (moved.length > 0) pane.querySelectorAll(".arrow").forEach((arrow) => arrow.animate({ opacity: [0, 0, 1] }, GLIDE));
+}
+
+function showPicture(step, isNext) {
+  const [before, left, top] = [isNext ? corners() : new Map(), pane.scrollLeft, pane.scrollTop];
+  pane.innerHTML = graphs[byId("direct").checked ? step.direct : step.graph].map((number) => lines[number]).join("");
+  byId("picture-name").textContent = step.collector ? "Collection" : "Graph";
+  resize();
+  pane.scrollTo(left, top);
+  const marked = pane.querySelector(".marked")?.getBoundingClientRect();
+  const frame = pane.getBoundingClientRect();
+  const beyond = (start, end) => Math.min(0, marked[start] - frame[start] - 24) || Math.max(0, marked[end] - frame[end] + 24);
+  if (marked) pane.scrollBy(beyond("left", "right"), beyond("top", "bottom"));
+  glide(before);
 }
 
 function show(index) {
+  const previous = current;
   rows[current].removeAttribute("aria-current");
   current = Math.max(0, Math.min(index, steps.length - 1));
   const step = steps[current];
   rows[current].setAttribute("aria-current", "step");
-  reveal(rows[current], byId("steps"));
+  const [before, redex, after] = step.line;
+  const mark = element("mark", "", redex);
+  byId("line").replaceChildren(before, mark, after);
+  reveal(mark, byId("line"));
   const line = element("code", "", element("b", step.action, step.action), " ", step.text);
+  byId("current").className = step.collector ? "collector" : "";
   byId("current").replaceChildren(line, element("span", "", MEANINGS[step.action]));
   showSource(step);
-  showGraph(step);
+  reveal(rows[current], byId("steps"));
+  showPicture(step, Math.abs(current - previous) <= 1);
   byId("output").textContent = outputSlice(0, step.output);
   byId("output").scrollTop = byId("output").scrollHeight;
   byId("now").setAttribute("transform", `translate(${step.x})`);
   byId("count").textContent = `${current + 1} of ${steps.length}`;
   byId("slider").value = current;
-  byId("back").setAttribute("aria-disabled", current === 0);
-  byId("next").setAttribute("aria-disabled", current === steps.length - 1);
+  byId("back").setAttribute("aria-disabled", neighbour(-1) === current);
+  byId("next").setAttribute("aria-disabled", neighbour(1) === current);
 }
 
-byId("slider").max = steps.length - 1;
+function neighbour(direction) {
+  let index = current + direction;
+  while (byId("skip").checked && steps[index]?.collector) index += direction;
+  return steps[index] ? index : current;
+}
+
+function togglePlay() {
+  const advance = () => (neighbour(1) === current ? togglePlay() : show(neighbour(1)));
+  clearInterval(player);
+  player = player === null ? setInterval(advance, PLAY_MILLISECONDS) : null;
+  byId("play").textContent = player === null ? "Play" : "Pause";
+  if (player !== null && neighbour(1) === current) show(0);
+}
+
+const collections = steps.flatMap((step, index) => (step.action === "collect" ? [index] : []));
+const actions = {
+  back: () => show(neighbour(-1)),
+  next: () => show(neighbour(1)),
+  play: togglePlay,
+  collection: () => show(collections.find((index) => index > current) ?? collections[0] ?? current),
+  smaller: () => zoomBy(1 / ZOOM),
+  larger: () => zoomBy(ZOOM),
+  fit,
+  direct: () => show(current),
+  skip: () => {
+    byId("steps").classList.toggle("skipping", byId("skip").checked);
+    show(current);
+  },
+};
+const keys = {
+  ArrowLeft: actions.back,
+  ArrowRight: actions.next,
+  Home: () => show(0),
+  End: () => show(steps.length - 1),
+  p: actions.play,
+  c: actions.collection,
+  "-": actions.smaller,
+  "+": actions.larger,
+  "=": actions.larger,
+  f: fit,
+  i: () => byId("direct").click(),
+};
+
+for (const [id, action] of Object.entries(actions)) byId(id).addEventListener("click", () => action());
 byId("slider").addEventListener("input", (event) => show(Number(event.target.value)));
-byId("back").addEventListener("click", () => show(current - 1));
-byId("next").addEventListener("click", () => show(current + 1));
 document.addEventListener("keydown", (event) => {
-  const index = { ArrowLeft: current - 1, ArrowRight: current + 1, Home: 0, End: steps.length - 1 }[event.key];
-  if (index === undefined || event.altKey || event.ctrlKey || event.metaKey || event.shiftKey) return;
+  if (!Object.hasOwn(keys, event.key) || event.altKey || event.ctrlKey || event.metaKey) return;
   // While a wide graph has the focus, the arrows scroll it.
-  const pane = byId("graph");
   if (event.target === pane && pane.scrollWidth > pane.clientWidth && event.key.startsWith("Arrow")) return;
   event.preventDefault();
-  show(index);
+  keys[event.key]();
 });
-show(0);
+pane.addEventListener("wheel", (event) => {
+  if (!event.ctrlKey) return;
+  event.preventDefault();
+  const frame = pane.getBoundingClientRect();
+  zoomBy(Math.exp(-event.deltaY / 400), event.clientX - frame.left, event.clientY - frame.top);
+}, { passive: false });
+pane.addEventListener("pointermove", (event) => {
+  if (event.buttons === 1 && event.pointerType === "mouse" && event.target !== pane) pane.scrollBy(-event.movementX, -event.movementY);
+});
+addEventListener("resize", resize);
+
+// The panes are sized once, for the most that they will hold, so that nothing jumps between steps.
+function linesOf(step) {
+  const columns = byId("line").clientWidth / 10;
+  return step.line.join("").split("\n").reduce((sum, line) => sum + Math.ceil(line.length / columns), 0);
+}
+byId("line").style.setProperty("--lines", Math.min(steps.reduce((most, step) => Math.max(most, linesOf(step)), 1), MOST_LINES));
+byId("collection").hidden = collections.length === 0;
+byId("slider").max = steps.length - 1;
+// A step can be linked to by its number, as in report.html#12.
+show((Number.parseInt(location.hash.slice(1)) || 1) - 1);

@@ -1,0 +1,5 @@
+;; Two operands, each shared.
+
+(define (square x) (* x x))
+
+(square (square (+ 1 2)))  ; => 81
