@@ -9,7 +9,6 @@ pub struct Brackets {
     closed: Vec<[usize; 2]>,
     /// Outermost first.
     open: Vec<usize>,
-    ends_in_string_or_comment: bool,
 }
 
 impl Brackets {
@@ -27,7 +26,7 @@ impl Brackets {
                 _ => {}
             }
         }
-        Brackets { ends_in_string_or_comment: lexer.cut_short, ..brackets }
+        brackets
     }
 
     /// The partner of the closer just before the cursor, or else of the bracket under it.
@@ -39,20 +38,6 @@ impl Brackets {
         let behind = cursor.checked_sub(1).and_then(partner_of).filter(|&found| found < cursor);
         behind.or_else(|| partner_of(cursor))
     }
-}
-
-/// The column for a line that follows `text`, whose first line starts at the column `margin`.
-pub fn indentation(text: &str, margin: usize) -> usize {
-    let brackets = Brackets::of(text);
-    let Some(&opener) = brackets.open.last().filter(|_| !brackets.ends_in_string_or_comment) else {
-        return 0;
-    };
-    let column = match text[..opener].rsplit_once('\n') {
-        Some((_, line)) => line.chars().count(),
-        None => margin + text[..opener].chars().count(),
-    };
-    let starts_with_list = text[opener..].chars().nth(1).is_some_and(|next| "([".contains(next));
-    column + if starts_with_list { 1 } else { 2 }
 }
 
 #[cfg(test)]
@@ -70,16 +55,5 @@ mod tests {
     #[test]
     fn a_stray_closer_has_no_partner() {
         assert_eq!(Brackets::of("())").partner(3), None);
-    }
-
-    #[test]
-    fn a_line_is_indented_under_the_innermost_open_list() {
-        assert_eq!(indentation("(define (f x)", 2), 4);
-        assert_eq!(indentation("(define (f x)\n    (let ((a 1)", 2), 10);
-    }
-
-    #[test]
-    fn nothing_is_added_to_a_string() {
-        assert_eq!(indentation("(display \"one", 2), 0);
     }
 }

@@ -1,7 +1,7 @@
-//! Entries from a terminal: editing, history, completion and matching brackets.
+//! Entries from a terminal: editing, history, completion, indentation and colours.
 
 use std::borrow::Cow;
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::io::{IsTerminal, Write};
 use std::path::PathBuf;
 
@@ -16,10 +16,14 @@ use rustyline::{
     EventHandler, Helper, Hinter, KeyCode, KeyEvent, Modifiers, RepeatCount,
 };
 
-use super::brackets::{self, Brackets};
+use super::brackets::Brackets;
+use super::colours::{self, Runs};
 use super::commands;
+use super::indent::indentation;
 use crate::cli::console;
+use crate::core::Name;
 use crate::error::{ErrorKind, Problem};
+use crate::library;
 use crate::read::is_incomplete;
 
 const HISTORY_LENGTH: usize = 1000;
@@ -60,8 +64,17 @@ impl Editor {
     }
 
     /// The next entry, with `names` offered as completions. `None` is the end of the input.
-    pub fn entry(&mut self, names: Vec<String>) -> Result<Option<String>, Problem> {
-        self.lines.set_helper(Some(Assistant { names, shows_partner: Cell::new(false) }));
+    pub fn entry(
+        &mut self,
+        names: Vec<String>,
+        keywords: Vec<Name>,
+    ) -> Result<Option<String>, Problem> {
+        self.lines.set_helper(Some(Assistant {
+            names,
+            keywords,
+            shows_partner: Cell::new(false),
+            drawn: RefCell::default(),
+        }));
         loop {
             match self.lines.readline(self.prompt) {
                 Ok(entry) => {
@@ -122,7 +135,7 @@ struct Indenter {
 
 impl ConditionalEventHandler for Indenter {
     fn handle(&self, _: &Event, _: RepeatCount, _: bool, context: &EventContext) -> Option<Cmd> {
-        let column = || brackets::indentation(&context.line()[..context.pos()], self.margin);
+        let column = || indentation(&context.line()[..context.pos()], self.margin);
         is_unfinished(context.line()).then(|| Cmd::Insert(1, format!("\n{}", " ".repeat(column()))))
     }
 }
@@ -134,7 +147,24 @@ fn is_unfinished(entry: &str) -> bool {
 #[derive(Helper, Hinter)]
 struct Assistant {
     names: Vec<String>,
+    keywords: Vec<Name>,
     shows_partner: Cell<bool>,
+    /// The colours that are on the screen.
+    drawn: RefCell<Runs>,
+}
+
+impl Assistant {
+    fn colours(&self, entry: &str, cursor: usize) -> Runs {
+        let is_macro =
+            |name: &str| library::form(name).is_some_and(|it| it.starts_with("(define-syntax"));
+        let is_keyword =
+            |name: &str| self.keywords.iter().any(|it| **it == *name) || is_macro(name);
+        let partner = self.shows_partner.get().then(|| Brackets::of(entry).partner(cursor));
+        match commands::scheme_text(entry) {
+            Some(_) => colours::runs(entry, partner.flatten(), is_keyword),
+            None => Runs::new(),
+        }
+    }
 }
 
 impl Validator for Assistant {
@@ -146,21 +176,14 @@ impl Validator for Assistant {
 
 impl Highlighter for Assistant {
     fn highlight<'a>(&self, entry: &'a str, cursor: usize) -> Cow<'a, str> {
-        if !self.shows_partner.get() {
-            return entry.into();
-        }
-        let Some(partner) = Brackets::of(entry).partner(cursor) else { return entry.into() };
-        let (before, rest) = entry.split_at(partner);
-        let (bracket, after) = rest.split_at(rest.ceil_char_boundary(1));
-        format!("{before}\x1b[1;7m{bracket}\x1b[0m{after}").into()
+        self.drawn.replace(self.colours(entry, cursor));
+        colours::painted(entry, &self.drawn.borrow()).into()
     }
 
-    /// Whether to draw the entry again: only when a mark comes, moves or goes.
+    /// Whether to draw the entry again: only when its colours have changed.
     fn highlight_char(&self, entry: &str, cursor: usize, kind: CmdKind) -> bool {
-        let near = &entry[entry.floor_char_boundary(cursor.saturating_sub(1))..];
-        let is_at_bracket = near.chars().take(2).any(|each| "()[]{}".contains(each));
-        self.shows_partner.set(is_at_bracket && kind != CmdKind::ForcedRefresh);
-        self.shows_partner.get()
+        self.shows_partner.set(kind != CmdKind::ForcedRefresh);
+        self.colours(entry, cursor) != *self.drawn.borrow()
     }
 }
 

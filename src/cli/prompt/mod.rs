@@ -1,8 +1,10 @@
 //! The prompt: the driver loop of SICP 4.2.2, which outlives errors, limits and Ctrl-C.
 
 mod brackets;
+mod colours;
 mod commands;
 mod editor;
+mod indent;
 mod looking;
 mod piped;
 mod transcript;
@@ -107,7 +109,7 @@ impl<'a> Prompt<'a> {
         if editor::is_terminal_plain() {
             return self.plain_entry(editor);
         }
-        editor.entry(self.names())
+        editor.entry(self.names(), self.engine.world.expander.keywords())
     }
 
     /// The line editor would wait through Ctrl-C on such a terminal, so it only keeps the history.
