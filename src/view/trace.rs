@@ -106,6 +106,11 @@ impl Tracer {
         std::mem::take(&mut self.steps)
     }
 
+    /// How many thunks are being forced.
+    pub fn depth(&self) -> usize {
+        self.forcing.len()
+    }
+
     /// The nodes that it knows by their addresses.
     pub fn nodes(&self) -> impl Iterator<Item = Value> {
         self.numbers.keys().copied()

@@ -213,7 +213,7 @@ impl Watcher {
             return report.cut_short(&reason);
         }
         report.output = self.screen.recorded_bytes();
-        let added = report.follow(world, &self.tracer.numbers, observation, steps);
+        let added = report.follow(world, &self.tracer, observation, steps);
         self.reported = Some(count + added);
         // A collection would take from the other views the indirections and names that they show.
         let is_alone = !(self.prints_trace || self.prints_steps || self.wants_graph);

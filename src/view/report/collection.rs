@@ -68,6 +68,7 @@ pub fn collect(world: &mut World, occasion: Occasion) -> Option<Collection> {
         copied_bytes: after.counts.bytes_copied - before.counts.bytes_copied,
         freed_bytes: before.heap_bytes.saturating_sub(after.heap_bytes) as u64,
         allocated: (!world.rules.traced).then_some(after.counts.bytes_allocated),
+        is_sample: replay.from.len() == occasion.most_nodes,
         ..Tally::default()
     };
     replay.make_room(&copies, tally.allocated.map(|_| tally.freed_bytes));

@@ -35,6 +35,8 @@ const CROWD: usize = 30;
 const MOST_COLLECTIONS: usize = 3;
 /// A collection has a step for each pointer, so it draws no more nodes than this.
 const MOST_COLLECTED: usize = 80;
+/// At full speed they are only a sample of the heap.
+const MOST_SAMPLED: usize = 20;
 const TEXT_ROOM: usize = 100;
 
 /// A step, and how things stood just after it; or for a reduction, just before.
@@ -90,10 +92,11 @@ impl Report {
     pub fn follow(
         &mut self,
         world: &World,
-        numbers: &Numbers,
+        tracer: &Tracer,
         observation: Observation,
         steps: &[Step],
     ) -> usize {
+        let numbers = &tracer.numbers;
         self.narrator.notice(observation);
         let before = self.moments.len() + usize::from(self.form.is_some());
         let innermost = match observation {
@@ -132,7 +135,7 @@ impl Report {
             let text = &moment.line.text[moment.line.redex.clone().unwrap_or_default()];
             let (action, text) = (action.into(), super::words::clipped(text, TEXT_ROOM));
             let span = nearest_place(world);
-            self.moments.push(Moment { action, text, span, ..moment });
+            self.moments.push(Moment { action, depth: tracer.depth(), text, span, ..moment });
         }
         self.moments.len().saturating_sub(before)
     }
@@ -206,7 +209,7 @@ impl Report {
         }
         Moment {
             action: String::new(),
-            depth: state.forcing.len(),
+            depth: 0,
             text: String::new(),
             span: Span::HIDDEN,
             line: self.narrator.line(world, state),
@@ -261,7 +264,8 @@ impl Report {
         numbers: &Numbers,
         followed: Vec<Value>,
     ) -> Option<Collection> {
-        let (most_nodes, number) = (self.most_nodes.min(MOST_COLLECTED), self.collections);
+        let most = if world.rules.traced { MOST_COLLECTED } else { MOST_SAMPLED };
+        let (most_nodes, number) = (self.most_nodes.min(most), self.collections);
         collection::collect(
             world,
             Occasion { witnessed: &self.witnessed, numbers, followed, most_nodes, number },
@@ -309,7 +313,7 @@ impl Report {
         };
         let text =
             self.cut.iter().fold(ending.into(), |ending: String, cut| format!("{ending} ({cut})"));
-        self.moments.push(Moment { action: "end".into(), depth: 0, text, line, ..moment });
+        self.moments.push(Moment { action: "end".into(), text, line, ..moment });
         if may_collect
             && !has_shown_one
             && !self.witnessed.nodes.is_empty()

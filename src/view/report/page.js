@@ -7,6 +7,7 @@ const { sources, steps, lines, graphs, output } = JSON.parse(byId("data").textCo
 // A picture is fitted to its pane within these scales. Below the least, it scrolls.
 const LEAST_FITTED = 0.7;
 const MOST_FITTED = 1.5;
+const FIT_MARGIN = 12;
 const ZOOM = 1.25;
 const PLAY_MILLISECONDS = 900;
 const GLIDE = { duration: 350, easing: "ease-in-out" };
@@ -70,7 +71,7 @@ const rows = steps.map((step, index) => {
 });
 let current = 0;
 let shownSource = 0;
-// "auto" fits a picture as far as it stays legible, "whole" fits all of it, and a number is a scale.
+// "auto" fits a picture as far as it stays legible, "whole" fits each step, and a number is a scale.
 let zoom = "auto";
 let player = null;
 
@@ -84,16 +85,30 @@ function showSource(step) {
   if (step.source !== null) reveal(mark, byId("source"));
 }
 
-function scale() {
-  const { width, height } = pane.firstElementChild.viewBox.baseVal;
+// A picture has room for all the steps of its scene. To fit it is to leave out what is empty now.
+function extent() {
+  const picture = pane.firstElementChild;
+  const all = { x: 0, y: 0, width: +picture.getAttribute("width"), height: +picture.getAttribute("height") };
+  if (zoom !== "whole" || !picture.querySelector("[data-box]")) return all;
+  const parts = [...picture.querySelectorAll("[data-box], .arrow")].map((part) => {
+    const { x, y, width, height } = part.getBBox();
+    const { e, f } = part.transform.baseVal[0]?.matrix ?? { e: 0, f: 0 };
+    return [x + e, y + f, x + e + width, y + f + height];
+  });
+  const [x, y] = [0, 1].map((side) => Math.min(...parts.map((part) => part[side])) - FIT_MARGIN);
+  const [right, bottom] = [2, 3].map((side) => Math.max(...parts.map((part) => part[side])) + FIT_MARGIN);
+  return { x, y, width: right - x, height: bottom - y };
+}
+
+function scale({ width, height } = extent()) {
   const whole = Math.min((pane.offsetWidth - 2) / width, (pane.offsetHeight - 2) / height, MOST_FITTED);
   return { auto: Math.max(whole, LEAST_FITTED), whole }[zoom] ?? zoom;
 }
 
 function resize() {
-  const picture = pane.firstElementChild;
-  const { width, height } = picture.viewBox.baseVal;
-  Object.assign(picture.style, { width: `${width * scale()}px`, height: `${height * scale()}px` });
+  const [picture, shown] = [pane.firstElementChild, extent()];
+  picture.setAttribute("viewBox", [shown.x, shown.y, shown.width, shown.height].join(" "));
+  Object.assign(picture.style, { width: `${shown.width * scale(shown)}px`, height: `${shown.height * scale(shown)}px` });
   byId("fit").setAttribute("aria-pressed", zoom === "whole");
 }
 
@@ -107,7 +122,7 @@ function zoomBy(factor, x = pane.clientWidth / 2, y = pane.clientHeight / 2) {
 }
 
 function fit() {
-  zoom = "whole";
+  zoom = zoom === "whole" ? "auto" : "whole";
   resize();
 }
 

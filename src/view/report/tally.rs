@@ -8,6 +8,8 @@ pub struct Tally {
     pub copies: usize,
     pub indirections: usize,
     pub others: usize,
+    /// Whether as many are drawn as may be.
+    pub is_sample: bool,
     /// Whether any of the copies is a pending thunk.
     pub has_pending: bool,
     /// The globals that this collection or an earlier one has let go of.
@@ -53,6 +55,10 @@ impl Tally {
             ));
         }
         match self.allocated.map(size) {
+            Some(allocated) if self.is_sample => remarks.push(format!(
+                "The run has allocated {allocated}. Only the nodes nearest the roots are drawn; if \
+                 the heap grows, `--gc-stats` says what holds it."
+            )),
             Some(allocated) => remarks.push(format!(
                 "The run has allocated {allocated}. A pending thunk would keep its variables, but at \
                  full speed pure ones that are cheap or that pile up are evaluated early, and hold \
