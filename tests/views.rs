@@ -121,7 +121,7 @@ fn a_heap_limit_says_what_filled_the_heap_and_what_held_it() {
     );
     assert_has(
         &complaint("(define (both xs) (+ (length xs) (car xs)))\n(both (from 0))"),
-        &["a variable of `both` that is needed beyond `(length xs)` (=a.scm:2:22)"],
+        &["the variable `xs` of `both`, which is needed beyond `(length xs)` (=a.scm:2:22)"],
     );
 }
 

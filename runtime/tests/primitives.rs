@@ -42,7 +42,8 @@ fn wrong_operands_give_a_message_and_never_a_panic() {
                 let choose = |place| choices[code / choices.len().pow(place) % choices.len()];
                 let operands: Vec<Value> = (0..count).map(choose).collect();
                 if let Err(fault) = (primitive.function)(&mut context, &operands) {
-                    assert!(!fault.message.is_empty(), "{}", primitive.name);
+                    let is_the_programs = matches!(primitive.name, "%error" | "%fail");
+                    assert!(is_the_programs || !fault.message.is_empty(), "{}", primitive.name);
                 }
             }
         }

@@ -1,5 +1,11 @@
 //! Facts about code that depend on what its globals mean now. The emitter and the engine ask.
 
+mod changes;
+mod flow;
 mod forced;
+mod selector;
 
+pub use changes::{Progress, add_text, changes_found};
+pub use flow::unchanging;
 pub use forced::{FirstForced, Receiver, forced_first};
+pub use selector::{only_selects, selections};

@@ -75,7 +75,8 @@ fn run(arguments: &Arguments) -> Result<u8, Problem> {
         Prompt::new(engine, &mut views, arguments.echo(), arguments.transcript)
             .converse_after(inputs)
     } else if arguments.transcript {
-        Prompt::new(engine, &mut views, arguments.echo(), true).run_program(inputs)
+        Prompt::new(engine, &mut views, arguments.echo(), true)
+            .run_program(inputs, Openness::Closed)
     } else {
         engine.run_program(inputs, Openness::Closed, arguments.echo()).map(drop)
     };

@@ -16,7 +16,7 @@ impl Emitter<'_> {
         if variable.is_assigned() {
             value = self.allocate(Kind::Box, scope, &[value]);
         }
-        self.variables.insert(variable.clone(), value);
+        self.name(variable, value);
     }
 
     pub(super) fn allocate(
@@ -127,7 +127,7 @@ impl Emitter<'_> {
             Storage::Placeholder => self.run(Operation::Fill, &[self.variables[variable], value]),
             Storage::Plain | Storage::Static => {}
         }
-        self.variables.insert(variable.clone(), value);
+        self.name(variable, value);
     }
 
     /// Makes procedures that may capture one another: each with gaps, which are then filled.

@@ -10,7 +10,7 @@ use reduce_runtime::{Kind, Site};
 use super::{Emitter, Goal, number};
 use crate::analyse::{Receiver, forced_first};
 use crate::core::{Clause, Expression, Form, Lambda};
-use crate::world::{BuiltIn, Code, Request, SiteInfo};
+use crate::world::{BuiltIn, Code, Hindrance, Request, SiteInfo};
 
 impl Emitter<'_> {
     pub(super) fn body(&mut self, info: &SiteInfo, clause: usize) {
@@ -22,7 +22,7 @@ impl Emitter<'_> {
         // A thunk's fields are gone at the first safepoint, and a closure should not be held.
         for (variable, index) in info.captures.iter().zip(0..) {
             let captured = self.compute(Operation::Field(index), &[itself]);
-            self.variables.insert(variable.clone(), captured);
+            self.name(variable, captured);
         }
         self.run(Operation::Tick, &[]);
         // Only a procedure can name itself.
@@ -51,12 +51,14 @@ impl Emitter<'_> {
         lambda.clauses[clause].variables().map(|_| Operand::Register(self.code.fresh())).collect()
     }
 
-    /// A body that relies on a name which will be defined again must not run ahead. It is stopped at
+    /// A body that relies on a name which will be defined again is guarded as a whole. It is stopped at
     /// `position`, holding all that the body compiled after the definition may need.
     fn mark_if_unsettled(&mut self, position: usize, needed: Range<Register>) {
-        let Some(global) = self.lookup.unsettled.take() else { return };
-        if self.lookup.world.runs_ahead() {
-            let obstacle = self.obstacle("uses a name that is defined again later,", &global.name);
+        let globals = std::mem::take(&mut self.lookup.unsettled);
+        if !globals.is_empty()
+            && self.lookup.world.runs_ahead()
+            && let Some(obstacle) = self.world().obstacle(Hindrance::Relies(globals))
+        {
             let instruction = Instruction {
                 operation: Operation::Unsettled(obstacle),
                 destination: None,
@@ -85,7 +87,7 @@ impl Emitter<'_> {
                 .take_while(|&(index, expected)| index == usize::from(expected))
                 .count() as u8
         });
-        if self.lookup.unsettled.is_some() { [0; 2] } else { prefixes }
+        if self.lookup.unsettled.is_empty() { prefixes } else { [0; 2] }
     }
 
     fn clause(&mut self, clause: &Clause, index: usize, mut operands: Vec<Operand>) {
@@ -132,7 +134,7 @@ impl Emitter<'_> {
         let list = operands.iter().rev().copied().reduce(|rest, first| {
             self.compute(Operation::Allocate(Kind::Pair, Site::NONE), &[first, rest])
         });
-        self.note_effects_of(primitive);
+        self.guard_primitive(primitive, &[]);
         let apply = Operation::Control(Control::ApplyPrimitive(primitive));
         match list.filter(|_| self.traces_primitives() && !primitive.name.starts_with('%')) {
             Some(list) => self.traced_spread(primitive, apply, list),

@@ -7,7 +7,7 @@ use reduce_runtime::code::{Instruction, Label, Operand, Operation, Place, Regist
 struct Knowledge {
     /// The registers, among the first 128, that hold no thunk.
     evaluated: u128,
-    /// An `Effect` has been passed, so this is not running ahead.
+    /// The guard of an effect has been passed, so this is not running ahead.
     is_past_effect: bool,
 }
 
@@ -100,6 +100,10 @@ impl Builder {
         self.known.is_none_or(|known| known.is_past_effect)
     }
 
+    pub fn pass_effect(&mut self) {
+        self.known.iter_mut().for_each(|known| known.is_past_effect = true);
+    }
+
     pub fn is_evaluated(&self, operand: Operand) -> bool {
         let Operand::Register(register) = operand else { return true };
         self.known.is_none_or(|known| known.evaluated & bit(register) != 0)
@@ -137,7 +141,6 @@ impl Builder {
         let written = destination.map_or(0, bit);
         known.evaluated =
             if is_evaluated { known.evaluated | written } else { known.evaluated & !written };
-        known.is_past_effect |= matches!(operation, Operation::Effect(_));
         self.known = falls_through.then_some(known);
         self.instructions.push(instruction);
     }

@@ -7,8 +7,8 @@ use reduce_runtime::{Kind, Value};
 
 use super::expression::UNSPECIFIED;
 use super::{Emitter, Goal};
-use crate::core::{Expression, Form};
-use crate::world::{BuiltIn, Dialect};
+use crate::core::{Expression, Form, Global, Name, Namespace};
+use crate::world::{BuiltIn, Dialect, Hindrance, Request};
 
 impl Emitter<'_> {
     pub(super) fn built_in(
@@ -59,11 +59,34 @@ impl Emitter<'_> {
     fn control(&mut self, control: Control, operands: &[Expression], goal: Goal) -> Operand {
         let mark = self.code.next;
         let values = self.forced(operands);
-        if !matches!(control, Control::Apply | Control::Restartable) {
-            let name = self.origin.owner.clone().unwrap_or_else(|| "call/cc".into());
-            self.effect("calls", &name);
-        }
+        self.guard_control(control);
         self.transfer(Operation::Control(control), &values, mark, goal)
+    }
+
+    /// The reducer itself sees to continuations and handlers; see `ahead/escape.rs`.
+    fn guard_control(&mut self, control: Control) {
+        let request = if let Control::Request(number) = control {
+            Some(Request::numbered(number))
+        } else {
+            None
+        };
+        match (control, request) {
+            (Control::Extend(Dynamic::Handlers) | Control::Replace(Dynamic::Handlers), _)
+            | (_, Some(Request::MayBeInThunk)) => {}
+            (_, Some(Request::IsProgramPair | Request::ProgramGlobal)) => {
+                let globals = ["cons", "car", "cdr"]
+                    .map(|name| Global { namespace: Namespace::Program, name: name.into() });
+                for global in globals {
+                    if !self.lookup.is_final(&global) && !self.lookup.is_read_late(&global) {
+                        self.guard(Hindrance::ReadsGlobal(global));
+                    }
+                }
+            }
+            (Control::Extend(_) | Control::Replace(_) | Control::Request(_), _) => {
+                self.guard(Hindrance::Calls(self.origin.owner.clone().unwrap_or_default()))
+            }
+            _ => {}
+        }
     }
 
     fn construct(
@@ -120,7 +143,7 @@ impl Emitter<'_> {
         }
         let mark = self.code.next;
         let mut values = self.forced(operands);
-        self.note_effects_of(primitive);
+        self.guard_primitive(primitive, &values);
         if let Some(kind) = primitive.allocates {
             self.code.next = mark;
             let node = self.allocate(kind, call, &values);
@@ -173,19 +196,19 @@ impl Emitter<'_> {
     }
 
     /// A hidden primitive is blamed under the name of the library procedure that calls it.
-    pub(super) fn note_effects_of(&mut self, primitive: &Primitive) {
-        let is_hidden = primitive.name.starts_with('%');
-        let name = self
-            .origin
-            .owner
-            .clone()
-            .filter(|_| is_hidden)
-            .unwrap_or_else(|| primitive.name.into());
-        let effects = primitive.effects();
-        if effects.is_visible() {
-            self.effect("calls", &name);
-        } else if self.lookup.world.facts.mutates(effects.reads) {
-            self.effect("reads data that the program can change, with", &name);
+    pub(super) fn guard_primitive(&mut self, primitive: &Primitive, operands: &[Operand]) {
+        let owner = self.origin.owner.clone().filter(|_| primitive.name.starts_with('%'));
+        let name: Name = owner.unwrap_or_else(|| primitive.name.into());
+        let subject = operands.get(primitive.subject.operand).copied();
+        for (effects, subject) in
+            [(primitive.subject.effects, subject), (primitive.elsewhere, None)]
+        {
+            let mutable = self.lookup.world.facts.mutable(effects.reads);
+            if effects.is_visible() {
+                self.guard_subject(Hindrance::Calls(name.clone()), subject);
+            } else if !mutable.is_empty() {
+                self.guard_subject(Hindrance::Reads(mutable, name.clone()), subject);
+            }
         }
     }
 }

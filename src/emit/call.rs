@@ -8,7 +8,7 @@ use reduce_runtime::{Kind, Value};
 use super::expression::UNSPECIFIED;
 use super::operand::Scope;
 use super::{Emitter, Goal};
-use crate::analyse::Receiver;
+use crate::analyse::{Receiver, only_selects};
 use crate::core::{Expression, Form, Lambda};
 use crate::world::{Callee, Code, KnownClause};
 
@@ -137,6 +137,10 @@ impl Emitter<'_> {
         };
         let body = &callee.source().body;
         let size = world.usage.uses(body).size;
+        // Most of the text of `cadr` and its kin is for other rules, or for failing.
+        if lambda.built_in && size > SMALL && only_selects(&mut self.lookup, callee.source()) {
+            return true;
+        }
         if size > SMALL_RECURSIVE || (lambda.built_in && callee.source().rest.is_some()) {
             return false;
         }

@@ -8,7 +8,7 @@ use reduce_runtime::{Kind, Site, Value};
 use super::{Emitter, Goal};
 use crate::core::{Expression, Form, Global, Lambda, Variable};
 use crate::usage::Storage;
-use crate::world::{Code, Dialect, Request};
+use crate::world::{Code, Dialect, Hindrance, Request};
 
 pub(super) const UNSPECIFIED: Operand = Operand::Constant(Value::UNSPECIFIED);
 
@@ -127,7 +127,7 @@ impl Emitter<'_> {
         let world = &self.lookup.world;
         match world.usage.storage(variable) {
             Storage::Box => {
-                self.effect("reads the assigned variable", variable.name());
+                self.guard_read(variable);
                 self.unbox(variable, location)
             }
             // Forcing an empty placeholder fails in the same way.
@@ -139,6 +139,14 @@ impl Emitter<'_> {
             }
             _ => location,
         }
+    }
+
+    /// What the library's procedures assign is not looked into, so their reads are never passed.
+    pub(super) fn guard_read(&mut self, assigned: &Variable) {
+        self.guard(match self.is_in_program() {
+            true => Hindrance::ReadsLocal(assigned.clone()),
+            false => Hindrance::Calls(self.origin.owner.clone().unwrap_or_default()),
+        });
     }
 
     fn unbox(&mut self, variable: &Variable, location: Operand) -> Operand {
@@ -159,7 +167,7 @@ impl Emitter<'_> {
             return Operand::Constant(value);
         }
         if known.is_none() && !self.lookup.is_read_late(global) {
-            self.effect("reads the changing global", &global.name);
+            self.guard(Hindrance::ReadsGlobal(global.clone()));
         }
         let loaded = self.load_checked(global);
         if known.is_some_and(|value| !value.is_thunk()) && self.lookup.loads_as_known(global) {
@@ -178,15 +186,17 @@ impl Emitter<'_> {
     }
 
     fn set_local(&mut self, variable: &Variable, value: &Expression) -> Operand {
-        self.effect("assigns", variable.name());
+        self.guard(Hindrance::Assigns(variable.name().clone()));
         let value = self.expression(value, Goal::Evaluate);
         let location = self.location(variable);
-        self.run(Operation::SetField(0), &[location, value]);
+        if let Some(obstacle) = self.world().obstacle(Hindrance::ReadsLocal(variable.clone())) {
+            self.run(Operation::Assign(obstacle), &[location, value]);
+        }
         UNSPECIFIED
     }
 
     fn set_global(&mut self, global: &Global, value: &Expression) -> Operand {
-        self.effect("assigns", &global.name);
+        self.guard(Hindrance::Assigns(global.name.clone()));
         let value = self.expression(value, Goal::Evaluate);
         // Assigning a name that has no definition is an error.
         if self.world().value_of(global) == Value::UNBOUND {
@@ -236,9 +246,26 @@ impl Emitter<'_> {
         let result = self.branch(yes, goal, end);
         self.code.next = mark;
         self.code.bind(otherwise);
-        self.branch(no, goal, end);
+        self.alternative(no, goal, end);
         self.code.bind(end);
         result
+    }
+
+    /// The library's second branches are mostly for failing. A trial leaves those to its thunk.
+    fn alternative(&mut self, expression: &Expression, goal: Goal, end: Label) {
+        let can_leave = !self.is_in_program() && !matches!(goal, Goal::Test(_));
+        let was_sound = self.trial.as_ref().is_some_and(|trial| !trial.is_spoiled);
+        let checkpoint = self.code.checkpoint();
+        self.branch(expression, goal, end);
+        if let Some(trial) =
+            self.trial.as_mut().filter(|trial| can_leave && was_sound && trial.is_spoiled)
+        {
+            let (fallback, next) = (trial.fallback, self.code.next);
+            trial.is_spoiled = false;
+            self.code.roll_back(checkpoint);
+            self.run(Operation::Jump(fallback), &[]);
+            self.code.next = next;
+        }
     }
 
     /// Leaves any result in the first free register.

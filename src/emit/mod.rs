@@ -11,14 +11,16 @@ mod promise;
 mod trace;
 mod unknown;
 
-use reduce_runtime::code::{Label, MOST_REGISTERS, Obstacle, Operand, Operation, Place, Register};
+use reduce_runtime::code::{
+    Guard, Label, MOST_REGISTERS, Operand, Operation, Place, Register, Stores,
+};
 use reduce_runtime::{Site, Value};
 use rustc_hash::FxHashMap;
 
-use crate::core::{Lambda, Name, Variable};
+use crate::core::{Lambda, Variable};
 use crate::error::{ErrorKind, Problem};
 use crate::source::Span;
-use crate::world::{Lookup, ObstacleInfo, Origin, PlaceInfo, World};
+use crate::world::{Binding, Hindrance, Lookup, Origin, PlaceInfo, World};
 use builder::Builder;
 
 /// Compiles a clause of `site` and gives it to the machine.
@@ -108,12 +110,12 @@ impl Emitter<'_> {
 
     /// Emits for the source at `span`. The library has none, and takes the place of its caller.
     fn at<T>(&mut self, span: Span, emit: impl FnOnce(&mut Self) -> T) -> T {
-        let outer = self.place.span;
+        let outer = (self.place.span, self.place.scope);
         if span.is_visible() {
             self.place.span = span;
         }
         let result = emit(self);
-        self.place.span = outer;
+        (self.place.span, self.place.scope) = outer;
         result
     }
 
@@ -122,6 +124,8 @@ impl Emitter<'_> {
         use Operation::{Allocate, Jump, JumpIfSame, Load, Move, Peek, Primitive};
         let is_cheap = match operation {
             Primitive(call) => call.fallback.is_some(),
+            Operation::Guard(guard) => guard.fallback.is_some(),
+            Operation::Field(_) => true,
             _ => matches!(
                 operation,
                 Move | Load(_) | Allocate(..) | Peek(_) | Jump(_) | JumpIfSame(_)
@@ -182,17 +186,40 @@ impl Emitter<'_> {
     }
 
     /// Says that what follows could be seen, or could see a change, if it ran early.
-    fn effect(&mut self, verb: &'static str, name: &Name) {
-        self.spoil();
-        if self.lookup.world.runs_ahead() && !self.code.is_past_effect() {
-            let obstacle = self.obstacle(verb, name);
-            self.run(Operation::Effect(obstacle), &[]);
+    fn guard(&mut self, hindrance: Hindrance) {
+        self.guard_subject(hindrance, None);
+    }
+
+    /// `subject` is the one node that it would touch.
+    fn guard_subject(&mut self, hindrance: Hindrance, subject: Option<Operand>) {
+        let runs_ahead = self.lookup.world.runs_ahead();
+        let is_tried =
+            runs_ahead && matches!(hindrance, Hindrance::Reads(..) | Hindrance::ReadsLocal(_));
+        let fallback = self.trial.as_ref().filter(|_| is_tried).map(|trial| trial.fallback);
+        if fallback.is_none() {
+            self.spoil();
+        }
+        if !runs_ahead || (fallback.is_none() && self.code.is_past_effect()) {
+            return;
+        }
+        let is_effect = hindrance.is_effect();
+        let needs =
+            if let Hindrance::Reads(stores, _) = hindrance { stores } else { Stores::all() };
+        if let Some(obstacle) = self.world().obstacle(hindrance) {
+            self.run(Operation::Guard(Guard { obstacle, needs, fallback }), subject.as_slice());
+        }
+        if is_effect && subject.is_none() {
+            self.code.pass_effect();
         }
     }
 
-    fn obstacle(&mut self, verb: &'static str, name: &Name) -> Obstacle {
-        let obstacles = &mut self.lookup.world.obstacles;
-        obstacles.push(ObstacleInfo { verb, name: name.clone() });
-        Obstacle(obstacles.len() as u32 - 1)
+    /// Records that `value` is the program's `variable`, for the rest of the present expression.
+    fn name(&mut self, variable: &Variable, value: Operand) {
+        self.variables.insert(variable.clone(), value);
+        if let (Operand::Register(register), true) = (value, self.is_in_program()) {
+            let (bindings, outer) = (&mut self.lookup.world.bindings, self.place.scope);
+            self.place.scope = Some(bindings.len() as u32);
+            bindings.push(Binding { name: variable.name().clone(), register, outer });
+        }
     }
 }

@@ -2,18 +2,20 @@
 //! seen: for a variable that never changes, for an operand that the callee forces first, and for
 //! arithmetic and selection on values that are already there.
 
-use reduce_runtime::code::{Label, Operand, Operation, Passing, Shortcut, Stores};
+use std::rc::Rc;
+
+use reduce_runtime::code::{Label, Operand, Operation, Passing};
 use reduce_runtime::{Kind, Site, Value};
 
 use super::{Emitter, Goal, Trial};
-use crate::analyse::{FirstForced, Receiver, forced_first};
+use crate::analyse::{FirstForced, Receiver, forced_first, selections};
 use crate::core::{Expression, Form, Variable};
 use crate::source::Span;
-use crate::world::{BuiltIn, Callee, Dialect, EarlyOperand};
+use crate::world::{BuiltIn, Callee, Dialect, EarlyOperand, Hindrance};
 
 /// The most nodes in an operand that is tried in line, and the most instructions that it may take.
 const CHEAP_SIZE: usize = 24;
-const CHEAP_INSTRUCTIONS: usize = 20;
+const CHEAP_INSTRUCTIONS: usize = 32;
 
 /// Whose the free variables of a receiver are.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -44,6 +46,9 @@ impl Emitter<'_> {
         if rules.allows_ahead() && values.contains(&None) {
             self.force_first(receiver, scope, operands, &mut values);
         }
+        if receiver.dialect == Dialect::Program && self.is_in_program() {
+            self.note_receivers(receiver, operands, &values);
+        }
         // Delaying does nothing that can be seen, so it can come last and use what was forced.
         let values = values.into_iter().enumerate();
         values
@@ -51,6 +56,22 @@ impl Emitter<'_> {
                 value.unwrap_or_else(|| self.operand(operands[index], passing(index)))
             })
             .collect()
+    }
+
+    /// For advice, if the thunks of the operands that have no value yet should pile up.
+    fn note_receivers(
+        &mut self,
+        receiver: &Receiver,
+        operands: &[&Expression],
+        values: &[Option<Operand>],
+    ) {
+        for ((parameter, operand), value) in receiver.parameters.iter().zip(operands).zip(values) {
+            if value.is_none() && !operand.form.children().is_empty() {
+                self.world()
+                    .receivers
+                    .insert(Rc::as_ptr(operand), parameter.variable.name().clone());
+            }
+        }
     }
 
     fn force_first(
@@ -142,14 +163,14 @@ impl Emitter<'_> {
     fn share(&mut self, variable: &Expression) -> Operand {
         let content = match &variable.form {
             Form::Local(local) => {
-                self.effect("reads the assigned variable", local.name());
+                self.guard_read(local);
                 let location = self.location(local);
                 self.compute(Operation::Field(0), &[location])
             }
             Form::Global(global) if self.world().value_of(global) == Value::UNBOUND => {
                 // Once it is defined, this is compiled again and may have no effect.
                 self.lookup.known(global);
-                self.effect("reads the changing global", &global.name);
+                self.guard(Hindrance::ReadsGlobal(global.clone()));
                 let root = self.world().entry(global).root;
                 self.compute(Operation::Load(root), &[])
             }
@@ -203,21 +224,18 @@ impl Emitter<'_> {
         }
     }
 
-    /// A selector if `operand` is `car` or `cdr` of a variable, and the answer cannot change.
+    /// A selector if `operand` only picks a part of a variable's value.
     fn thunk_kind(&mut self, operand: &Expression) -> Kind {
-        let Some((BuiltIn::Primitive(primitive), [pair])) = self.final_built_in(operand) else {
+        let is_wanted = !self.lookup.world.has_name_thunks();
+        let Some(path) = is_wanted.then(|| selections(&mut self.lookup, operand)).flatten() else {
             return Kind::Thunk;
         };
-        let (kind, store) = match primitive.shortcut(1) {
-            Some(Shortcut::Half(0)) => (Kind::CarSelector, Stores::CARS),
-            Some(Shortcut::Half(_)) => (Kind::CdrSelector, Stores::CDRS),
-            _ => return Kind::Thunk,
-        };
-        let world = &self.lookup.world;
-        let is_captured = matches!(&pair.form, Form::Local(variable)
-            if !variable.is_assigned() && world.usage.procedure(variable).is_none());
-        let is_stable = !world.facts.mutates(store) && !world.has_name_thunks();
-        if is_captured && is_stable { kind } else { Kind::Thunk }
+        let site = self.lookup.world.delayed_site(operand, &self.origin);
+        if self.lookup.world.sites[site.index()].captures.len() != 1 {
+            return Kind::Thunk;
+        }
+        self.world().machine.set_selector(site, path);
+        Kind::Selector
     }
 
     fn delay_unless_cheap(&mut self, operand: &Expression) -> Operand {
@@ -247,11 +265,11 @@ impl Emitter<'_> {
     /// Emits `operand` so that it makes a thunk only if it meets one, or a case with no shortcut.
     fn try_in_line(&mut self, operand: &Expression) -> Option<Operand> {
         let (checkpoint, start, mark) = (self.code.checkpoint(), self.code.len(), self.code.next);
-        let (unsettled, fallback) = (self.lookup.unsettled.take(), self.code.label());
+        let (unsettled, fallback) = (std::mem::take(&mut self.lookup.unsettled), self.code.label());
         self.trial = Some(Trial { fallback, is_spoiled: false });
         let result = self.expression(operand, Goal::Evaluate);
         let is_spoiled = self.trial.take().is_none_or(|trial| trial.is_spoiled);
-        let is_unsettled = std::mem::replace(&mut self.lookup.unsettled, unsettled).is_some();
+        let is_unsettled = !std::mem::replace(&mut self.lookup.unsettled, unsettled).is_empty();
         if is_spoiled || is_unsettled || self.code.len() - start > CHEAP_INSTRUCTIONS {
             self.code.roll_back(checkpoint);
             return None;

@@ -17,6 +17,9 @@ const SEARCH_DEPTH: usize = 1_000_000;
 
 pub(super) const DEFINED_HERE: &str = "defined here";
 
+pub const DEEP_RECURSION: &str = "if it is meant to go this deep, raise `--max-heap`, of which the \
+    stack may use a quarter; if not, see that it reaches its base case";
+
 const HEAP_LIMIT: &str = "out of memory: the heap has reached its limit";
 
 impl Problem {
@@ -75,9 +78,7 @@ impl World {
     }
 
     fn runaway(&self, message: String) -> Problem {
-        let problem = Problem::new(ErrorKind::Limit, message).help(
-            "look for a recursion that never ends; the stack may use a quarter of `--max-heap`",
-        );
+        let problem = Problem::new(ErrorKind::Limit, message).help(DEEP_RECURSION);
         let is_defined =
             |name| self.globals.get(&program_global(name)).is_some_and(|entry| entry.is_defined);
         match ["cons-stream", "delay"].into_iter().find(|name| is_defined(name)) {

@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use reduce_runtime::{Number, Value};
 
+use super::horizon::Agenda;
 use super::program::program_global;
 use super::{Echo, Engine, HostProcedure};
 use crate::core::{Clause, Form, Lambda, Variable};
@@ -20,7 +21,7 @@ impl Engine {
         name: &str,
         operands: &[Value],
     ) -> Result<Value, Problem> {
-        self.begin_form(Span::HIDDEN);
+        self.begin_form(Span::HIDDEN, Agenda { keeps_result: true, ..Agenda::default() });
         let procedure = self.world.built_in(name);
         let result = self.apply(procedure, operands)?;
         Ok(self.world.heap().resolve(result))

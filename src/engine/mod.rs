@@ -1,10 +1,14 @@
 //! The engine: it reads a program, runs its forms on the machine, and answers the machine's
 //! requests.
 
+mod closing;
 mod explain;
+mod horizon;
 mod host;
 mod options;
 mod program;
+#[cfg(test)]
+mod purity;
 mod releases;
 mod requests;
 mod session;
@@ -14,8 +18,9 @@ mod waiting;
 use reduce_runtime::reducer::{Event, Machine};
 use reduce_runtime::{Fault, FaultKind, Site, Value};
 
+pub use explain::DEEP_RECURSION;
 pub use options::{Ahead, Backend, Options, Strategy, Strictness, check_max_heap};
-pub use program::{Echo, Input, print_length};
+pub use program::{Echo, Input, Narrator, print_length};
 
 use crate::advise::Adviser;
 use crate::core::Name;
@@ -24,6 +29,7 @@ use crate::error::{ErrorKind, Problem};
 use crate::read::Syntax;
 use crate::source::{Sources, Span};
 use crate::world::{Request, World};
+use horizon::Agenda;
 
 /// The Rust stack that the compiler needs for the deepest nesting, and native code for its window.
 const RUST_STACK: usize = 256 << 20;
@@ -83,6 +89,10 @@ pub struct Engine {
     /// Where procedures were written whose names have since been defined again.
     superseded: Vec<(Span, Name)>,
     current: CurrentForm,
+    /// Whether the data that a mutator can reach have been told from the rest.
+    has_separated: bool,
+    /// The bytes that had been allocated at the last search for a way to `eval`.
+    searched_at: u64,
 }
 
 /// The top-level form that is running.
@@ -90,6 +100,7 @@ struct CurrentForm {
     span: Span,
     /// How many continuations had been captured when it began.
     captures: u64,
+    agenda: Agenda,
 }
 
 impl Engine {
@@ -108,7 +119,9 @@ impl Engine {
             loaded: Vec::new(),
             shapes: shapes::Shapes::default(),
             superseded: Vec::new(),
-            current: CurrentForm { span: Span::HIDDEN, captures: 0 },
+            current: CurrentForm { span: Span::HIDDEN, captures: 0, agenda: Agenda::default() },
+            has_separated: false,
+            searched_at: 0,
         })
     }
 
@@ -133,13 +146,18 @@ impl Engine {
                     self.answer(Request::numbered(number), &operands)?
                 }
                 Event::Fault(fault) => self.raise(&fault)?,
+                Event::Piles => {
+                    let permit = self.permit();
+                    self.world.machine.permit(permit);
+                }
                 Event::Sampled => self.observe(Observation::Sampled)?,
             }
         }
     }
 
-    fn begin_form(&mut self, span: Span) {
-        self.current = CurrentForm { span, captures: self.world.machine.captures() };
+    fn begin_form(&mut self, span: Span, agenda: Agenda) {
+        self.current = CurrentForm { span, captures: self.world.machine.captures(), agenda };
+        self.world.begin_form();
     }
 
     fn observe(&mut self, observation: Observation) -> Result<(), Problem> {

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use reduce_runtime::Value;
 
+use super::horizon::Agenda;
 use super::releases::Release;
 use super::{Engine, Observation};
 use crate::advise;
@@ -39,6 +40,17 @@ enum Item {
     Expanded(Expression, usize),
     /// The program stops here, once everything before has run.
     Failed(Problem),
+    /// For a narrator: the items of this form of the program's text come next, or have just run.
+    Before(Syntax),
+    After(Syntax),
+}
+
+/// Speaks around each form of a program's own text, in place of the usual echo.
+pub trait Narrator {
+    fn before(&mut self, engine: &mut Engine, form: &Syntax) -> Result<(), Problem>;
+
+    /// `value` is as for `Engine::apply`.
+    fn after(&mut self, engine: &mut Engine, form: &Syntax, value: Value) -> Result<(), Problem>;
 }
 
 fn items(reading: Reading, depth: usize) -> impl DoubleEndedIterator<Item = Item> {
@@ -110,15 +122,50 @@ impl Engine {
         openness: Openness,
         echo: Echo,
     ) -> Result<Value, Problem> {
+        let pending = readings.into_iter().flat_map(|each| items(each, 0)).collect();
+        self.run_items(pending, openness, echo, None)
+    }
+
+    /// As `run_program`, but `narrator` does the printing.
+    pub(crate) fn narrate(
+        &mut self,
+        readings: Vec<Reading>,
+        openness: Openness,
+        narrator: &mut dyn Narrator,
+    ) -> Result<(), Problem> {
+        let narrated = |item| match item {
+            Item::Unexpanded(form, _) => vec![
+                Item::Before(form.clone()),
+                Item::Unexpanded(form.clone(), 0),
+                Item::After(form),
+            ],
+            other => vec![other],
+        };
+        let pending =
+            readings.into_iter().flat_map(|each| items(each, 0)).flat_map(narrated).collect();
+        self.with_room(|engine| {
+            engine.run_items(pending, openness, Echo::Off, Some(narrator)).map(drop)
+        })
+    }
+
+    fn run_items(
+        &mut self,
+        mut pending: Vec<Item>,
+        openness: Openness,
+        echo: Echo,
+        mut narrator: Option<&mut dyn Narrator>,
+    ) -> Result<Value, Problem> {
         self.world.open_to(openness);
-        let mut pending: Vec<Item> = readings.into_iter().flat_map(|each| items(each, 0)).collect();
         pending.reverse();
+        let keeps_result = openness != Openness::Closed && echo == Echo::Off && narrator.is_none();
         let mut last = Value::UNSPECIFIED;
         while !pending.is_empty() {
-            let batch = self.expand_ahead(&mut pending);
+            let batch = self.expand_ahead(&mut pending, openness);
             self.pass_on_warnings();
             self.advise(&Vec::from_iter(forms(&batch)), echo);
-            last = self.run_batch(batch, echo)?;
+            let agenda =
+                Agenda { forms: forms(&batch).cloned().collect(), position: 0, keeps_result };
+            last = self.run_batch(&batch, agenda, echo, &mut narrator)?;
         }
         Ok(last)
     }
@@ -127,10 +174,12 @@ impl Engine {
         std::mem::take(&mut self.world.files.warnings).iter().for_each(|each| self.caution(each));
     }
 
-    /// Expands as much as can be known before any of it runs. Where code can arrive at run time,
-    /// and define macros, that is one form.
-    fn expand_ahead(&mut self, pending: &mut Vec<Item>) -> Vec<Item> {
+    /// Expands as much as can be known before any of it runs: up to the first form that can run new
+    /// code, and so define macros. If there is none, the program is only as open as `openness` again.
+    fn expand_ahead(&mut self, pending: &mut Vec<Item>, openness: Openness) -> Vec<Item> {
         let mut batch = Vec::new();
+        let mut search = self.world.facts.has_been_open.then(|| self.begin_search());
+        let mut evaluates = false;
         while let Some(item) = pending.pop() {
             match item {
                 Item::Unexpanded(form, depth) => {
@@ -151,8 +200,14 @@ impl Engine {
                         if form.defined_lambda().is_none() {
                             self.world.stop_awaiting();
                         }
+                        evaluates = match &mut search {
+                            Some(Some(search)) => self.may_evaluate(search, &form),
+                            Some(None) => true,
+                            None => self.world.is_open(),
+                        };
                         batch.push(Item::Expanded(form, depth));
-                        if self.world.facts.openness == Openness::Open {
+                        if evaluates {
+                            batch.extend(pending.pop_if(|next| matches!(next, Item::After(_))));
                             break;
                         }
                     }
@@ -161,10 +216,14 @@ impl Engine {
                     batch.push(item);
                     pending.clear();
                 }
+                Item::Before(_) | Item::After(_) => batch.push(item),
             }
         }
-        if self.world.facts.openness == Openness::Open {
+        if evaluates {
+            self.world.open_to(Openness::Open);
             forms(&batch).for_each(|form| self.world.learn_quotations(form));
+        } else if matches!(search, Some(Some(_))) {
+            self.world.close_to(openness);
         }
         batch
     }
@@ -182,21 +241,35 @@ impl Engine {
         self.world.files.read_beside(path.string()?, form.span).ok()
     }
 
-    fn run_batch(&mut self, batch: Vec<Item>, echo: Echo) -> Result<Value, Problem> {
-        let mut releases = self.world.plan_releases(forms(&batch));
+    fn run_batch(
+        &mut self,
+        batch: &[Item],
+        mut agenda: Agenda,
+        echo: Echo,
+        narrator: &mut Option<&mut dyn Narrator>,
+    ) -> Result<Value, Problem> {
+        let mut releases = self.world.plan_releases(&agenda.forms);
         let mut last = Value::UNSPECIFIED;
         for (position, item) in batch.iter().enumerate() {
-            for Release { root, is_releasable } in releases.pop().unwrap_or_default() {
-                self.world.heap().set_releasable(root, is_releasable);
-            }
-            let result = match item {
-                Item::Expanded(form, depth) => {
+            let result = match (item, &mut *narrator) {
+                (Item::Expanded(form, depth), _) => {
+                    for Release { root, hold } in releases.pop().unwrap_or_default() {
+                        self.world.heap().set_hold(root, hold);
+                    }
+                    self.begin_form(form.span, agenda.clone());
+                    agenda.position += 1;
                     self.run_form(form, if *depth == 0 { echo } else { Echo::Off })
                 }
-                Item::Failed(problem) => {
+                (Item::Failed(problem), _) => {
                     Err(advise::with_slip_in_text(&self.world, problem.clone()))
                 }
-                Item::Unexpanded(..) => unreachable!("a batch is expanded"),
+                (Item::Before(form), Some(narrator)) => {
+                    narrator.before(self, form).map(|()| Value::UNSPECIFIED)
+                }
+                (Item::After(form), Some(narrator)) => {
+                    narrator.after(self, form, last).map(|()| Value::UNSPECIFIED)
+                }
+                _ => unreachable!("a batch is expanded, and is narrated only by a narrator"),
             };
             last = result.inspect_err(|_| self.cancel(&batch[position..]))?;
         }
@@ -212,7 +285,6 @@ impl Engine {
     }
 
     fn run_form(&mut self, form: &Expression, echo: Echo) -> Result<Value, Problem> {
-        self.begin_form(form.span);
         self.observe(Observation::Form(form.span))?;
         if let Some((global, value)) = self.immediate_definition(form) {
             self.world.problem.take().map_or(Ok(()), Err)?;

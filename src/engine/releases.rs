@@ -1,21 +1,22 @@
 //! Dead globals, as far as the top level decides: a global is pinned while a form that is still to
 //! come mentions it. After that it lives only as long as the collector finds code that does.
 
-use reduce_runtime::heap::Root;
+use reduce_runtime::code::Effects;
+use reduce_runtime::heap::{Hold, Root};
 use rustc_hash::FxHashMap;
 
 use super::program::program_global;
-use crate::core::{Expression, Global, Namespace};
+use crate::core::{Expression, Form, Global, Namespace};
 use crate::source::Span;
 use crate::usage::{Mention, for_each_mention};
-use crate::world::World;
+use crate::world::{BuiltIn, World};
 
 /// What to tell the collector of one global, just before a form that mentions it runs.
 pub(super) struct Release {
     pub root: Root,
-    /// Whether the later forms can do without its present value. The code of the form itself keeps
-    /// what it still needs.
-    pub is_releasable: bool,
+    /// Releasable if the later forms can do without its present value. The code of the form itself
+    /// keeps what it still needs.
+    pub hold: Hold,
 }
 
 struct Named<'a> {
@@ -26,30 +27,73 @@ struct Named<'a> {
 
 impl World {
     /// The releases for each of `forms`, last first; or none, if other forms may follow.
-    pub(super) fn plan_releases<'a>(
-        &mut self,
-        forms: impl DoubleEndedIterator<Item = &'a Expression>,
-    ) -> Vec<Vec<Release>> {
+    pub(super) fn plan_releases(&mut self, forms: &[Expression]) -> Vec<Vec<Release>> {
+        self.keep_own_pairs();
         if !self.is_closed() {
             return Vec::new();
         }
         let mut is_used_later = FxHashMap::<&Global, bool>::default();
         let mut plan = Vec::new();
-        for form in forms.rev() {
+        for form in forms.iter().rev() {
             let mut names = names_in(form);
             names.retain(|named| !self.is_always_kept(named.global));
             let release = |named: &Named| {
                 let entry = self.entry(named.global);
                 entry.last_use = entry.last_use.or(named.used_at);
-                let is_releasable = is_used_later.get(named.global) != Some(&true);
-                Release { root: entry.root, is_releasable }
+                Release { root: entry.root, hold: hold(is_used_later.get(named.global)) }
             };
             plan.push(names.iter().rev().map(release).collect());
-            // A definition that is escaped from leaves the present value in place.
-            names.retain(|named| named.used_at.is_some() || !self.facts.can_escape);
+            let defined = names.first().filter(|named| named.used_at.is_none());
+            let defined = defined.map(|named| named.global);
+            if self.only_allocates(form) {
+                // What it delays will see the new value.
+                names.retain(|named| named.used_at.is_none() || Some(named.global) != defined);
+            } else if self.facts.can_capture {
+                // A definition that is escaped from leaves the present value in place.
+                names.retain(|named| named.used_at.is_some());
+            }
             is_used_later.extend(names.iter().map(|named| (named.global, named.used_at.is_some())));
         }
+        // The globals of an earlier part of the program, which was open.
+        let earlier = self.globals.of_program().filter(|entry| !self.is_always_kept(&entry.global));
+        let earlier = Vec::from_iter(
+            earlier.map(|entry| (entry.root, hold(is_used_later.get(&entry.global)))),
+        );
+        earlier.into_iter().for_each(|(root, hold)| self.heap().set_hold(root, hold));
         plan
+    }
+
+    /// Whether `form` is a definition that runs none of the program's code, and so cannot be left.
+    fn only_allocates(&self, form: &Expression) -> bool {
+        let is_inert = |part: &Expression| {
+            matches!(part.form, Form::Constant(_) | Form::Lambda(_) | Form::Delay(_))
+        };
+        let Form::Define(_, initialiser) = &form.form else { return false };
+        let Form::Call(operator, operands) = &initialiser.form else {
+            return is_inert(initialiser);
+        };
+        let Form::Global(global) = &operator.form else { return false };
+        let built_in = BuiltIn::emitted_for(&global.name).filter(|_| {
+            !self.globals.is_or_will_be_defined(global)
+                && !self.variables().any(|each| each == *global)
+        });
+        built_in.is_some_and(|built_in| {
+            !built_in.is_strict(&self.rules)
+                || (matches!(built_in, BuiltIn::Primitive(_))
+                    && built_in.effects() == Effects::NONE
+                    && operands.iter().all(is_inert))
+        })
+    }
+
+    fn keep_own_pairs(&mut self) {
+        let kept = ["cons", "car", "cdr"]
+            .map(program_global)
+            .into_iter()
+            .filter(|each| self.is_always_kept(each));
+        for global in Vec::from_iter(kept) {
+            let root = self.entry(&global).root;
+            self.heap().set_hold(root, Hold::Common);
+        }
     }
 
     /// The printer may call a program's own pair procedures at any time.
@@ -58,6 +102,10 @@ impl World {
             || (matches!(&*global.name, "cons" | "car" | "cdr")
                 && self.globals.is_or_will_be_defined(&program_global("cons")))
     }
+}
+
+fn hold(is_used_later: Option<&bool>) -> Hold {
+    if is_used_later == Some(&true) { Hold::Pinned } else { Hold::Releasable }
 }
 
 /// A definition comes first, so that a use of the old value in its initialiser overrides it.

@@ -45,7 +45,7 @@
 
 (define (call-with-current-continuation (receiver strict))
   (define (give (raw strict))
-    (define continuation (%continuation raw (%dynamic 2)))
+    (define continuation (%continuation raw (%winders)))
     (receiver continuation))
   ;; With no thunks there is nothing to force or restart, and R7RS asks for a tail call.
   (if (%thunks?)
@@ -65,7 +65,7 @@
 
 ;; Calls `action` with `raw` as its continuation, after winding to the extents open there.
 (define (%jump (raw strict) (extents strict) (action strict))
-  (unless (eq? (%dynamic 2) extents) (%wind (%dynamic 2) extents))
+  (unless (eq? (%winders) extents) (%wind (%winders) extents))
   (%throw raw action))
 
 ;;; Winding. An extent is a vector: its depth, its two thunks, and the handlers and parameters
@@ -77,7 +77,7 @@
   (define (enter) (before) (set! inside? #t))
   (define (leave) (set! inside? #f) (after))
   (define (run)
-    (define extent (vector (+ (%depth (%dynamic 2)) 1) enter leave (%dynamic 0) (%dynamic 1)))
+    (define extent (vector (+ (%depth (%winders)) 1) enter leave (%dynamic 0) (%dynamic 1)))
     (unless inside? (enter))
     (define result (%extend-dynamic 2 extent body))
     (leave)
@@ -109,7 +109,7 @@
 
 (define (%unwind-all)
   #;(effects)
-  (%wind (%dynamic 2) '()))
+  (%wind (%winders) '()))
 
 ;;; Parameters. A parameter is a procedure of no operands. Given `%parameter-request`, which no
 ;;; program can name, it answers with its key and its converter.

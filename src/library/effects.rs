@@ -39,11 +39,23 @@ impl DerivedEffects {
     }
 }
 
+/// How many forms of the library lie on the shortest way from the name `from` to the name `to`.
+pub fn distance(from: &str, to: &str) -> Option<usize> {
+    let (mut layer, mut seen, mut distance) = (vec![from], FxHashSet::default(), 0);
+    while !layer.contains(&to) {
+        let named = layer.iter().filter_map(|name| super::form(name)).flat_map(names_in);
+        layer = named.filter(|&name| seen.insert(name)).collect();
+        distance = (!layer.is_empty()).then_some(distance + 1)?;
+    }
+    Some(distance)
+}
+
 fn declared(form: &str) -> Option<Effects> {
     let words = form.split_once(DECLARATION)?.1.split(')').next()?.split_whitespace();
     let meaning = |word| match word {
         "output" => Effects::writing(Stores::PORTS),
         "compares" => Effects::reading(Stores::COMPARED),
+        "looks-up" => Effects::reading(Stores::TABLES),
         "outside" => Effects::acting(Acts::OUTSIDE),
         "varies" => Effects::acting(Acts::VARIES),
         "escapes" => Effects::acting(Acts::ESCAPES),

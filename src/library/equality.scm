@@ -40,7 +40,7 @@
                        (compare (vector-ref one index) (vector-ref other index) fuel seen)
                        seen)
         fuel))
-  (and (compare one other 1000 (make-strong-eqv-hash-table)) #t))
+  (and (compare one other 1000 (%own-table)) #t))
 
 ;; Whether `key` is in the table already. It is afterwards.
 (define (%seen-before? (seen strict) (key strict))
@@ -59,7 +59,7 @@
              (visit (cdr datum) left seen)))
           ((vector? datum) (visit (vector->list datum) (- fuel 1) seen))
           (else (visit (%record-contents datum) (- fuel 1) seen))))
-  (when (%thunks?) (visit datum 1000 (make-strong-eqv-hash-table)))
+  (when (%thunks?) (visit datum 1000 (%own-table)))
   datum)
 
 ;; The fields of a record, in order, unforced.

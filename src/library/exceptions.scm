@@ -12,7 +12,7 @@
   #;(effects)
   (%restartable
    (lambda ()
-     (define handlers (%dynamic 0))
+     (define handlers (%handlers))
      (if (null? handlers)
          (%fail (%uncaught-message condition))
          (%replace-dynamic 0 (cdr handlers) (lambda () (use (car handlers))))))))
@@ -33,14 +33,21 @@
 (define (%guard (body strict) (clauses strict))
   #;(effects escapes)
   (define (run (outside strict))
-    (define outer-extents (%dynamic 2))
+    (define outer-extents (%winders))
+    (define (leave (condition strict) (reraise strict))
+      (%jump outside outer-extents (lambda () (lambda () (clauses condition reraise)))))
+    ;; Ahead, the way back in cannot be kept. But the body was pure, so it can simply raise again.
+    ;; At other times the body is let go, and with it the head of any list that it walks.
+    (define again (and (%ahead?) body))
     (define (handler (condition strict))
-      (%capture
-       (lambda ((inside strict))
-         (define inner-extents (%dynamic 2))
-         (define (reraise)
-           (%jump inside inner-extents (lambda () (raise-continuable condition))))
-         (%jump outside outer-extents (lambda () (lambda () (clauses condition reraise)))))))
+      (if (and again (%ahead?))
+          (leave condition (lambda () (%force (again))))
+          (%capture
+           (lambda ((inside strict))
+             (define inner-extents (%winders))
+             (leave condition
+                    (lambda ()
+                      (%jump inside inner-extents (lambda () (raise-continuable condition)))))))))
     (define result (%extend-dynamic 0 handler body))
     (lambda () result))
   ;; Either way `run` gives the last step as a procedure, so that the clauses are in tail position.
@@ -113,7 +120,7 @@
 ;; An error in a pending part of an irritant must not hide the error being reported.
 (define (%report (message strict) (irritants strict))
   #;(effects)
-  (define port (open-output-string))
+  (define port (%own (open-output-string)))
   (define (show (irritants strict) (separator strict))
     (when (pair? irritants)
       (%write-text separator port)

@@ -31,7 +31,7 @@
 (define (format (first strict) . others)
   #;(effects output)
   (define (to-string (template strict) (items strict))
-    (call-with-output-string (lambda ((port strict)) (%format 'format port template items))))
+    (%written-text (lambda ((port strict)) (%format 'format port template items))))
   (cond ((string? first) (to-string first others))
         ((null? others) (%error 'format "expected a string, got" first))
         ((not first) (to-string (car others) (cdr others)))

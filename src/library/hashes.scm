@@ -75,10 +75,10 @@
   (define tree (%tree-of 'hash-set table))
   (define old (%tree-entry kind tree key))
   (define entry (vector key value (if old (vector-ref old 2) (%hash-arrivals table))))
-  (define (put (node strict))
+  (define (with-entry (node strict))
     (vector entry (and node (vector-ref node 1)) (and node (vector-ref node 2))))
   (%make-hash kind
-              (%tree-changed kind tree key put)
+              (%tree-changed kind tree key with-entry)
               (+ (%hash-size table) (if old 0 1))
               (+ (%hash-arrivals table) 1)))
 
@@ -113,9 +113,10 @@
 ;;; Mutable tables
 
 (define (%mutable-hash (kind strict) (entries strict))
-  (define store (if (eq? kind 'hash) (make-equal-hash-table) (make-strong-eqv-hash-table)))
+  #;(effects compares looks-up)
+  (define store (%own (if (eq? kind 'hash) (make-equal-hash-table) (make-strong-eqv-hash-table))))
   (%for-each (lambda ((entry strict)) (hash-table-set! store (car entry) (cdr entry))) entries)
-  (%make-hash kind store #f #f))
+  (%make-hash kind (%disown store) #f #f))
 
 (define (make-hash (entries '())) (%mutable-hash 'hash entries))
 (define (make-hasheq (entries '())) (%mutable-hash 'hasheq entries))

@@ -6,7 +6,7 @@
 
 mod effects;
 
-pub use effects::DerivedEffects;
+pub use effects::{DerivedEffects, distance};
 
 /// Sorted by name.
 static INDEX: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/library_index.rs"));

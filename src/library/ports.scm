@@ -76,4 +76,4 @@
 
 (define (write-to-string (datum strict))
   #;(effects)
-  (call-with-output-string (lambda ((port strict)) (write datum port))))
+  (%written-text (lambda ((port strict)) (write datum port))))

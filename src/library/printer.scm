@@ -10,21 +10,22 @@
 (define (%print (datum strict) (port strict) (write? strict) (labelled strict)
                 (longest strict) (deepest strict) (budget strict))
   #;(effects output)
-  (define labels #f)
-  (define stops #f)
+  (define tables (%force (%own (vector #f #f))))
+  (define (labels) (vector-ref tables 0))
+  (define (stops) (vector-ref tables 1))
 
   (define (find-labels (datum strict))
     (when (and labelled (%compound? datum) (not (has-label? datum)))
       (let (((found strict) (%cycles datum (eq? labelled 'shared))))
-        (set! labels (%with-labels labels (car found)))
-        (set! stops (%with-stops stops (cdr found)))))
+        (vector-set! tables 0 (%with-labels (labels) (car found)))
+        (vector-set! tables 1 (%with-stops (stops) (cdr found)))))
     datum)
 
   (define (has-label? (node strict))
-    (and labels (hash-table-ref/default labels node #f)))
+    (and (labels) (hash-table-ref/default (labels) node #f)))
 
   (define (take-stops (node strict))
-    (if stops (%take-stops stops node) '()))
+    (if (stops) (%take-stops (stops) node) '()))
 
   ;; The search goes on from where it stopped, whoever has forced that part since. A thunk passed
   ;; by name stays pending, and has a new value to search each time.
@@ -48,7 +49,7 @@
   (define (part (datum strict) (depth strict) (budget strict))
     (cond ((not (%compound? datum)) (%write-atom datum port write?) (- budget 1))
           ((= depth 0) (finish "..." (- budget 1)))
-          ((and labels (%write-label datum labels port)) (- budget 1))
+          ((and (labels) (%write-label datum (labels) port)) (- budget 1))
           (else (compound datum (- depth 1) (- budget 1)))))
 
   (define (compound (datum strict) (depth strict) (budget strict))
@@ -140,7 +141,7 @@
 ;; `labels` is #f until some node needs one.
 (define (%with-labels (labels strict) (nodes strict))
   (cond ((null? nodes) labels)
-        ((not labels) (%with-labels (make-strong-eqv-hash-table) nodes))
+        ((not labels) (%with-labels (%own-table) nodes))
         (else (hash-table-update!/default labels (car nodes) identity #t)
               (%with-labels labels (cdr nodes)))))
 
@@ -165,7 +166,7 @@
 ;; `stops` is #f until the search first stops.
 (define (%with-stops (stops strict) (entries strict))
   (cond ((null? entries) stops)
-        ((not stops) (%with-stops (make-strong-eqv-hash-table) entries))
+        ((not stops) (%with-stops (%own-table) entries))
         (else (hash-table-set! stops (car (car entries)) (cdr (car entries)))
               (%with-stops stops (cdr entries)))))
 

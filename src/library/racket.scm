@@ -129,12 +129,12 @@
 
 (define (%printed (show strict) (items strict) (separator strict))
   #;(effects compares)
-  (define (text item) (call-with-output-string (lambda (port) (show item port))))
+  (define (text item) (%written-text (lambda ((port strict)) (show item port))))
   (string-join (%map text items) separator))
 
-(define (~a . items) (%printed display items ""))
-(define (~s . items) (%printed write items " "))
-(define (~v . items) (%printed %racket:print items " "))
+(define (~a . items) #;(effects compares) (%printed display items ""))
+(define (~s . items) #;(effects compares) (%printed write items " "))
+(define (~v . items) #;(effects compares) (%printed %racket:print items " "))
 
 ;;; Printing. Outside Racket's own files, `print` is `write`, as under `#lang sicp`.
 

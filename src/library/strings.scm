@@ -83,20 +83,18 @@
      (if (> lack 0) (string-append text (make-string lack padding)) (string-head text width)))))
 
 (define string-join
-  #;(effects)
   (case-lambda
     (((texts strict)) (string-join texts " "))
     (((texts strict) (separator strict))
-     (define port (open-output-string))
-     (define (join (texts strict) (before strict))
+     (define (pieces (texts strict) (before strict))
        (%list-case 'string-join texts
-         (() (get-output-string port))
+         (() '())
          ((head . tail)
-          (write-string before port)
-          (write-string (%checked-string 'string-join head) port)
-          (join tail separator))))
+          (%strict-cons before
+                        (%strict-cons (%checked-string 'string-join head)
+                                      (pieces tail separator))))))
      (%checked-string 'string-join separator)
-     (join texts ""))))
+     (%apply string-append (pieces texts "")))))
 
 ;;; Symbols
 

@@ -33,18 +33,20 @@
 
 ;; The first association of a key is the one that counts.
 (define (alist->hash-table (associations strict) . options)
-  (define table (%apply make-hash-table options))
+  #;(effects compares looks-up)
+  (define table (%own (%apply make-hash-table options)))
   (%for-each (lambda ((association strict))
                (unless (hash-table-contains? table (car association))
                  (hash-table-set! table (car association) (cdr association))))
              (%forced-list 'alist->hash-table associations))
-  table)
+  (%disown table))
 
 (define (hash-table-copy (table strict) . mutable?)
-  (hash-table-merge! (%make-table (%table-field 'hash-table-copy table 4)
-                                  (hash-table-equivalence-function table)
-                                  (hash-table-hash-function table))
-                     table))
+  #;(effects compares looks-up)
+  (define copy (%make-table (%table-field 'hash-table-copy table 4)
+                            (hash-table-equivalence-function table)
+                            (hash-table-hash-function table)))
+  (%disown (hash-table-merge! (%own copy) table)))
 
 (define (hash-table-equivalence-function (table strict))
   (%table-field 'hash-table-equivalence-function table 5))
@@ -112,19 +114,19 @@
   (define slot (%slot 'hash-table-ref/default table key))
   (if slot (%table-value 'hash-table-ref/default table slot) default))
 
-(define (%table-ref (who strict) (table strict) (key strict) (fail strict) (succeed strict))
+(define (%table-ref (who strict) (table strict) (key strict) (failure strict) (succeed strict))
   (define slot (%slot who table key))
   (define value (and slot (%table-value who table slot)))
   (cond (slot (if succeed (succeed value) value))
-        (fail (fail))
+        (failure (failure))
         (else (%error who "no value for the key" key))))
 
 (define hash-table-ref
   (case-lambda
     (((table strict) (key strict)) (%table-ref 'hash-table-ref table key #f #f))
-    (((table strict) (key strict) (fail strict)) (%table-ref 'hash-table-ref table key fail #f))
-    (((table strict) (key strict) (fail strict) (succeed strict))
-     (%table-ref 'hash-table-ref table key fail succeed))))
+    (((table strict) (key strict) (failure strict)) (%table-ref 'hash-table-ref table key failure #f))
+    (((table strict) (key strict) (failure strict) (succeed strict))
+     (%table-ref 'hash-table-ref table key failure succeed))))
 
 ;;; Changing
 
@@ -148,8 +150,8 @@
 (define hash-table-update!
   (case-lambda
     (((table strict) (key strict) (change strict)) (hash-table-update! table key change #f))
-    (((table strict) (key strict) (change strict) (fail strict))
-     (%update table key change (%table-ref 'hash-table-update! table key fail #f)))))
+    (((table strict) (key strict) (change strict) (failure strict))
+     (%update table key change (%table-ref 'hash-table-update! table key failure #f)))))
 
 (define (hash-table-update!/default (table strict) (key strict) (change strict) default)
   (define slot (%slot 'hash-table-update!/default table key))

@@ -1,6 +1,6 @@
 //! What a top-level form says about the whole program: the names it uses, assigns and declares.
 
-use crate::core::{Declaration, Expression, Form, Global, Parameter, Statement};
+use crate::core::{Declaration, Expression, Form, Global, Parameter, Statement, Variable};
 use crate::read::Syntax;
 use crate::source::Span;
 
@@ -8,7 +8,9 @@ pub enum Mention<'a> {
     Read(&'a Global, Span),
     Assignment(&'a Global, Span),
     Definition(&'a Global),
-    LocalAssignment,
+    LocalAssignment(&'a Variable, Span),
+    /// `delay` or `delay-force`.
+    Promise,
     Declaration(Declaration),
     Constant(&'a Syntax),
 }
@@ -25,7 +27,10 @@ pub fn for_each_mention<'a>(form: &'a Expression, mut visit: impl FnMut(Mention<
             Form::Global(global) => visit(Mention::Read(global, expression.span)),
             Form::SetGlobal(global, _) => visit(Mention::Assignment(global, expression.span)),
             Form::Define(global, _) => visit(Mention::Definition(global)),
-            Form::SetLocal(..) => visit(Mention::LocalAssignment),
+            Form::SetLocal(variable, _) => {
+                visit(Mention::LocalAssignment(variable, expression.span))
+            }
+            Form::Delay(_) | Form::DelayForce(_) => visit(Mention::Promise),
             Form::Constant(datum) => visit(Mention::Constant(datum)),
             Form::Lambda(lambda) => {
                 lambda.clauses.iter().flat_map(|clause| &clause.parameters).for_each(declare);

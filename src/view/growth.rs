@@ -1,17 +1,11 @@
-//! Why the heap grew: what filled it at its peak, what held that, and what kept pending work from
-//! being evaluated ahead.
+//! Why the heap grew: what filled it at a peak, what held that, and what kept pending work from being
+//! evaluated ahead. `causes.rs` has the words for each, and for what to do about it.
 
-use reduce_runtime::Site;
-use reduce_runtime::code::Place;
-use reduce_runtime::gc::{Holder, Survey};
-use reduce_runtime::reducer::{AheadMode, Setback};
+use reduce_runtime::gc::Survey;
 use serde_json::{Value as Json, json};
 
-use super::words;
-use crate::core::{Global, Namespace};
-use crate::source::Span;
-use crate::usage::{Mention, for_each_mention};
-use crate::world::{Code, World};
+use super::{causes, words};
+use crate::world::World;
 
 /// A heap smaller than this is not what ran out.
 const LEAST_EXPLAINED: usize = 64 << 10;
@@ -30,6 +24,7 @@ pub struct Growth {
     held_by: Vec<Part>,
     /// Piles of thunks, each with why it stayed pending.
     not_ahead: Vec<String>,
+    remedy: String,
 }
 
 impl Growth {
@@ -39,23 +34,25 @@ impl Growth {
         Growth::of(world, &survey)
     }
 
-    fn of(world: &World, survey: &Survey) -> Option<Growth> {
-        let live = survey.heap_bytes + survey.stack_bytes + survey.code_bytes;
+    pub fn of(world: &World, survey: &Survey) -> Option<Growth> {
+        let live = survey.live() + survey.code_bytes;
         let nodes = survey.shares.iter().take(MOST_PARTS).map(|share| Part {
             what: words::allocation(world, share.site, share.kind),
             bytes: share.bytes,
         });
-        let stack = Part { what: stack(world, survey.deepest), bytes: survey.stack_bytes };
+        let stack = Part { what: causes::stack(world, survey), bytes: survey.stack_bytes };
         let code =
             Part { what: "compiled code, which is never freed".into(), bytes: survey.code_bytes };
         let holders = survey.holders.iter().take(MOST_PARTS);
-        let holders = holders.map(|&(each, bytes)| Part { what: holder(world, each), bytes });
-        let piles = survey.piles.iter().filter_map(|&site| not_ahead(world, site));
+        let holders =
+            holders.map(|each| Part { what: causes::holder(world, each), bytes: each.bytes });
+        let piles = causes::piles(survey).filter_map(|site| causes::not_ahead(world, site));
         (live >= LEAST_EXPLAINED).then(|| Growth {
             live,
             filled_by: largest(nodes.chain([stack, code]), live),
             held_by: largest(holders, live),
             not_ahead: piles.take(MOST_PARTS).collect(),
+            remedy: causes::remedy(world, survey),
         })
     }
 
@@ -70,11 +67,11 @@ impl Growth {
         let filled = format!("of {} live, {}", words::size(self.live as u64), shares.join(", "));
         let held = |part: &Part| format!("{}% was held by {}", self.percent(part), part.what);
         let rest = self.held_by.iter().map(held).chain(self.not_ahead.iter().cloned());
-        std::iter::once(filled).chain(rest).collect()
+        std::iter::once(filled).chain(rest).chain([self.remedy.clone()]).collect()
     }
 
-    /// One fact a line, under headings.
-    pub fn table(&self) -> String {
+    /// One fact a line, under headings. `when` says which peak this is.
+    pub fn table(&self, when: &str) -> String {
         let rows = |parts: &[Part]| -> String {
             parts
                 .iter()
@@ -83,13 +80,14 @@ impl Growth {
         };
         let live = words::size(self.live as u64);
         let mut text = format!(
-            "  Why it grows: near its peak, with {live} live, the heap was\n{}",
+            "  Why it grows: {when}, with {live} live, the heap was\n{}",
             rows(&self.filled_by)
         );
         if !self.held_by.is_empty() {
             text += &format!("  held by\n{}", rows(&self.held_by));
         }
-        self.not_ahead.iter().fold(text, |text, pile| text + "  " + pile + "\n")
+        let text = self.not_ahead.iter().fold(text, |text, pile| text + "  " + pile + "\n");
+        text + "  What to do: " + &self.remedy
     }
 
     pub fn json(&self) -> Json {
@@ -102,9 +100,26 @@ impl Growth {
             "filled_by": list(&self.filled_by),
             "held_by": list(&self.held_by),
             "not_evaluated_ahead": self.not_ahead,
+            "remedy": self.remedy,
             "text": self.sentences().join("; "),
         })
     }
+}
+
+/// If the stack has filled because a pile was being forced: that, why it piled up, and what to do.
+pub fn unwinding(world: &mut World) -> Option<Vec<String>> {
+    let survey = world.machine.survey()?;
+    let site = survey.unwinding?;
+    let chain = format!(
+        "this is no runaway recursion: a long chain of {} was being forced, each waiting for the one before",
+        words::pending(world, site)
+    );
+    Some(
+        [Some(chain), causes::not_ahead(world, site), Some(causes::remedy(world, &survey))]
+            .into_iter()
+            .flatten()
+            .collect(),
+    )
 }
 
 /// The parts that are a tenth of `live` or more. Where the heap is spread thin, the largest few.
@@ -114,82 +129,4 @@ fn largest(parts: impl Iterator<Item = Part>, live: usize) -> Vec<Part> {
     let large = parts.iter().filter(|part| part.bytes >= live / 10).count();
     parts.truncate(if large == 0 { MOST_PARTS } else { large });
     parts
-}
-
-fn stack(world: &World, deepest: Option<Place>) -> String {
-    match deepest.and_then(|place| words::cited(world, world.places[place.0 as usize].span)) {
-        Some(place) => format!("stack, of calls waiting for {place}"),
-        None => "stack, of calls waiting in built-in code".into(),
-    }
-}
-
-fn holder(world: &World, holder: Holder) -> String {
-    let root = match holder {
-        Holder::Root(root) | Holder::Mentioned(root) => root,
-        Holder::Reducer => return "the evaluation in progress".into(),
-        Holder::Frame(place) => return frame(world, world.places[place.0 as usize].span),
-    };
-    let entry = match world.globals.at(root) {
-        Some(entry) if entry.global.namespace != Namespace::BuiltIn => entry,
-        Some(_) => return "a table of the built-in library".into(),
-        None => return "quoted data, or a value that was kept to be shown".into(),
-    };
-    let in_procedure = || mention_in_procedure(world, &entry.global);
-    let place = matches!(holder, Holder::Mentioned(_)).then(in_procedure).flatten();
-    let reason = match place.or(entry.last_use).and_then(|span| world.files.sources.position(span))
-    {
-        _ if !world.is_closed() => ", which the prompt, `eval` or `load` could use again".into(),
-        Some(position) => format!(", which is used again at {position}"),
-        None => String::new(),
-    };
-    format!("the global `{}`{reason}", words::clipped(&entry.global.name, words::QUOTED))
-}
-
-/// What holds the variables of the code that is at `span`.
-fn frame(world: &World, span: Span) -> String {
-    let Some(cited) = words::cited(world, span) else {
-        return "a built-in procedure that is still running".into();
-    };
-    let around = world.sites.iter().filter(|info| {
-        info.span.source == span.source
-            && info.span.start <= span.start
-            && span.end <= info.span.end
-    });
-    let innermost = around.min_by_key(|info| info.span.end - info.span.start);
-    let owner = innermost.and_then(|info| words::owner(world, info.site));
-    let owner = owner.map(|name| format!(" of `{}`", words::clipped(name, words::QUOTED)));
-    let relation = if cited.starts_with("`(") { "needed beyond" } else { "in use at" };
-    format!("a variable{} that is {relation} {cited}", owner.unwrap_or_default())
-}
-
-/// Where the latest procedure that reads `global` does so.
-fn mention_in_procedure(world: &World, global: &Global) -> Option<Span> {
-    let mut found = None;
-    for info in &world.sites {
-        let Code::Procedure(lambda) = &info.code else { continue };
-        for clause in lambda.clauses.iter().filter(|_| info.span.is_visible()) {
-            for_each_mention(&clause.body, |mention| match mention {
-                Mention::Read(read, span) if read == global => found = Some(span),
-                _ => {}
-            });
-        }
-    }
-    found
-}
-
-fn not_ahead(world: &World, site: Site) -> Option<String> {
-    let reason = match world.machine.setback(site) {
-        Some(Setback::Effect(obstacle)) => {
-            let obstacle = &world.obstacles[obstacle.0 as usize];
-            format!("it {} `{}`", obstacle.verb, words::clipped(&obstacle.name, words::QUOTED))
-        }
-        Some(Setback::Error) => "it fails, or needs a value that is still being computed".into(),
-        Some(Setback::Budget) => "it takes too long".into(),
-        Some(Setback::Growth) => "its values take more room than its thunks".into(),
-        None if world.rules.ahead == AheadMode::Off => "`--ahead` is off".into(),
-        None if world.has_name_thunks() => "a thunk passed by name remembers nothing".into(),
-        None => return None,
-    };
-    let pile = words::allocation(world, site, reduce_runtime::Kind::Thunk);
-    Some(format!("{pile}, not evaluated ahead because {reason}"))
 }

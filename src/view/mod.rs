@@ -3,6 +3,7 @@
 //! A view reads the real heap and names things in the program's own words. None changes what the
 //! program prints, and with no flag nothing here runs but the explanation of a heap limit.
 
+mod causes;
 mod destination;
 mod graph;
 mod growth;
@@ -32,7 +33,7 @@ pub use prompt::{Following, peek_at, statistics_so_far};
 pub use request::Request;
 pub use words::size;
 
-use crate::engine::{Engine, Options};
+use crate::engine::{DEEP_RECURSION, Engine, Options};
 use crate::error::{ErrorKind, Problem};
 use crate::world::World;
 use destination::Format;
@@ -179,11 +180,16 @@ pub fn recover(engine: &mut Engine, problem: &mut Problem) {
     engine.recover(problem);
 }
 
-/// If `problem` is the heap's limit, adds what filled the heap and returns true.
+/// If `problem` is a limit, adds what led to it. Returns true for the heap's.
 fn explain_limit(engine: &mut Engine, problem: &mut Problem) -> bool {
-    let is_full = problem.is_heap_limit();
-    if is_full && let Some(growth) = Growth::at_peak(&mut engine.world) {
-        problem.help.splice(0..0, growth.sentences());
+    let (world, is_full) = (&mut engine.world, problem.is_heap_limit());
+    if is_full && let Some(growth) = Growth::at_peak(world) {
+        problem.help.extend(growth.sentences());
+    } else if world.machine.is_too_deep()
+        && let Some(sentences) = growth::unwinding(world)
+    {
+        problem.help.retain(|help| help != DEEP_RECURSION);
+        problem.help.extend(sentences);
     }
     is_full
 }

@@ -26,6 +26,17 @@ impl Origin {
 
     fn of(world: &World, site: Site, kind: Kind) -> Origin {
         let span = world.sites[site.index()].span;
+        if !span.is_visible() {
+            let called = words::owner(world, site).and_then(|owner| words::built_in(world, owner));
+            let (name, spans) = called.unwrap_or_default();
+            let (procedure, place) =
+                (words::clipped(&name, QUOTED), words::positions(world, &spans));
+            return Origin {
+                procedure,
+                place: place.unwrap_or_default(),
+                ..Origin::plain(words::plural(kind))
+            };
+        }
         Origin {
             kind: words::plural(kind),
             expression: words::excerpt(world, span, QUOTED).unwrap_or_default(),

@@ -20,22 +20,34 @@ pub struct Summary {
     /// Unknown at the prompt, where most of the time is spent waiting.
     elapsed: Option<Duration>,
     trend: Trend,
-    growth: Option<Growth>,
+    /// One for each peak that has a cause of its own, the highest first.
+    growth: Vec<Growth>,
 }
 
 impl Summary {
     /// There should have just been a full collection, so that the samples reach the present.
     pub fn take(world: &mut World, elapsed: Option<Duration>, is_full: bool) -> Summary {
         let statistics = world.machine.statistics();
-        let trend = Trend::of(&statistics.samples, statistics.counts.bytes_allocated);
+        let trend = Trend::of(&statistics);
+        let mut climbs = Vec::from_iter(statistics.climbs.iter().map(|peak| &peak.survey));
+        climbs.sort_by_key(|survey| std::cmp::Reverse(survey.live()));
+        // The highest is the same peak as the collector's, which is surveyed at a limit too.
+        let others = Vec::from_iter(
+            climbs.into_iter().skip(1).filter_map(|survey| Growth::of(world, survey)),
+        );
         let has_grown = is_full || matches!(trend, Trend::Growing(_));
-        let growth = has_grown.then(|| Growth::at_peak(world)).flatten();
+        let growth =
+            has_grown.then(|| Growth::at_peak(world)).flatten().into_iter().chain(others).collect();
         Summary { statistics, elapsed, trend, growth }
     }
 
     pub fn text(&self) -> String {
-        let growth =
-            self.growth.as_ref().map(|growth| format!("\n\n{}", growth.table().trim_end()));
+        let when = std::iter::once("near its peak").chain(std::iter::repeat("at another peak"));
+        let tables = self
+            .growth
+            .iter()
+            .zip(when)
+            .map(|(growth, when)| format!("\n\n{}", growth.table(when)));
         format!(
             "\n{}\n{}\n  Live heap  {}  peak {}\n  Trend      {}{}",
             self.totals(),
@@ -43,13 +55,16 @@ impl Summary {
             self.sparkline(),
             size(self.statistics.peak_live_bytes as u64),
             self.verdict(),
-            growth.unwrap_or_default(),
+            String::from_iter(tables),
         )
     }
 
     fn totals(&self) -> String {
         let (statistics, counts) = (&self.statistics, &self.statistics.counts);
-        let row = |number: u64, meaning: &str| format!("{:>17} {meaning}\n", grouped(number));
+        let row = |number: u64, meaning: &str| {
+            let meaning = if number == 1 { meaning.replacen("s ", " ", 1) } else { meaning.into() };
+            format!("{:>17} {meaning}\n", grouped(number))
+        };
         [
             row(counts.bytes_allocated, "bytes allocated in the heap"),
             row(counts.bytes_copied, "bytes copied by the collector"),
@@ -129,7 +144,8 @@ impl Summary {
             "samples": statistics.samples.iter().map(sample).collect::<Json>(),
             "trend": self.trend.name(),
             "growth_rate": if let Trend::Growing(rate) = self.trend { rate } else { 0.0 },
-            "why_it_grows": self.growth.as_ref().map(Growth::json),
+            "why_it_grows": self.growth.first().map(Growth::json),
+            "other_peaks": self.growth.iter().skip(1).map(Growth::json).collect::<Json>(),
         })
     }
 }

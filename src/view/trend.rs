@@ -1,13 +1,16 @@
 //! Whether the heap grows, judged on live bytes against bytes allocated.
 //!
 //! A fitted line would be fooled by an early bump, and by a leak that is let go at the end. So a
-//! heap grows in one of two ways: it *climbs* late in the run to a peak far above its early ones,
-//! or it *creeps* up through every quarter.
+//! heap grows if the collector saw it rise steadily past 16 MiB at any time. A smaller one grows in
+//! one of two ways: it *climbs* late in the run to a peak far above its early ones, or it *creeps* up
+//! through every quarter.
 
-use reduce_runtime::gc::Sample;
+use reduce_runtime::gc::{Sample, Statistics};
 
 /// Less allocation than this says nothing about the long run.
 const LEAST_ALLOCATED: u64 = 8 << 20;
+/// So much allocation is enough, however few the samples.
+const ALWAYS_ENOUGH: u64 = 64 << 20;
 /// A pile of thunks may get about this large before it is run ahead, so a climb must be higher.
 const LEAST_CLIMB: f64 = (1 << 20) as f64;
 /// A rising heap is sampled each time it grows by half, so equal peaks can look this unequal.
@@ -23,8 +26,15 @@ pub enum Trend {
 }
 
 impl Trend {
-    pub fn of(samples: &[Sample], allocated: u64) -> Trend {
-        if allocated < LEAST_ALLOCATED || samples.len() < 3 {
+    pub fn of(statistics: &Statistics) -> Trend {
+        match statistics.climbs.iter().max_by_key(|peak| peak.survey.live()) {
+            Some(peak) => Trend::Growing(peak.rate),
+            None => Trend::of_samples(&statistics.samples, statistics.counts.bytes_allocated),
+        }
+    }
+
+    fn of_samples(samples: &[Sample], allocated: u64) -> Trend {
+        if allocated < LEAST_ALLOCATED || (samples.len() < 3 && allocated < ALWAYS_ENOUGH) {
             return Trend::TooShort;
         }
         let curve = Curve::new(samples, allocated);
@@ -111,16 +121,17 @@ mod tests {
             stack: 0,
             shares: Vec::new(),
         };
-        Trend::of(&(1..=100).map(sample).collect::<Vec<_>>(), 1 << 30)
+        Trend::of_samples(&(1..=100).map(sample).collect::<Vec<_>>(), 1 << 30)
     }
 
     #[test]
     fn bounded_shapes_are_flat() {
         assert_eq!(trend(|_| 50), Trend::Flat);
-        assert_eq!(trend(|time| time % 23), Trend::Flat);
-        assert_eq!(trend(|time| if time < 30 { time } else { 1 }), Trend::Flat);
-        assert_eq!(trend(|time| time.min(45)), Trend::Flat);
+        assert_eq!(trend(|time| time % 13), Trend::Flat);
+        assert_eq!(trend(|time| if time < 15 { time } else { 1 }), Trend::Flat);
+        assert_eq!(trend(|time| time.min(15)), Trend::Flat);
         assert_eq!(trend(|time| if (55..65).contains(&time) { 90 } else { 1 }), Trend::Flat);
+        assert_eq!(Trend::of_samples(&[], 100 << 20), Trend::Flat);
     }
 
     #[test]

@@ -2,6 +2,7 @@
 
 use reduce_runtime::{Kind, Site};
 
+use crate::core::Name;
 use crate::source::Span;
 pub use crate::source::{QUOTED, clipped, cut};
 use crate::world::World;
@@ -50,6 +51,47 @@ pub fn owner(world: &World, site: Site) -> Option<&str> {
     world.sites[site.index()].origin.owner.as_deref()
 }
 
+pub fn named(name: &str) -> String {
+    format!("`{}`", clipped(name, QUOTED))
+}
+
+/// The name by which the program comes to the library's `name`, and each place where it says that.
+pub fn built_in(world: &World, name: &str) -> Option<(Name, Vec<Span>)> {
+    let callers = world.callers_of_built_in(name);
+    let shown =
+        callers.iter().map(|(caller, _)| caller.clone()).find(|caller| !caller.starts_with('%'));
+    let keyword = || {
+        Some(
+            world
+                .files
+                .sources
+                .text(callers.first()?.1)?
+                .trim_start_matches('(')
+                .split_whitespace()
+                .next()?
+                .into(),
+        )
+    };
+    let shown = shown
+        .or_else(keyword)
+        .or((!name.is_empty() && !name.starts_with('%')).then(|| name.into()))?;
+    Some((shown, callers.into_iter().map(|(_, span)| span).collect()))
+}
+
+/// As in "a.scm:1:2", or "a.scm:1:2 or 3 other places".
+pub fn positions(world: &World, spans: &[Span]) -> Option<String> {
+    let first = world.files.sources.position(*spans.first()?)?;
+    Some(match spans {
+        [_] => first,
+        [_, other] => format!("{first} or {}", world.files.sources.position(*other)?),
+        _ => format!("{first} or {} other places", spans.len() - 1),
+    })
+}
+
+pub fn pending(world: &World, site: Site) -> String {
+    allocation(world, site, Kind::Thunk)
+}
+
 pub fn is_pending(kind: Kind) -> bool {
     kind <= Kind::Blackhole
 }
@@ -81,8 +123,13 @@ pub fn allocation(world: &World, site: Site, kind: Kind) -> String {
             format!("{nodes} from `{}` ({position})", clipped(owner, QUOTED))
         }
         (Some((cited, _)), None) => format!("{nodes} from {cited}"),
-        (None, Some(owner)) => format!("{nodes} from the built-in `{owner}`"),
-        (None, None) => format!("{nodes} from built-in code or quoted data"),
+        (None, owner) => match owner.and_then(|owner| built_in(world, owner)) {
+            Some((name, spans)) => {
+                let places = positions(world, &spans).map(|text| format!(" ({text})"));
+                format!("{nodes} from the built-in {}{}", named(&name), places.unwrap_or_default())
+            }
+            None => format!("{nodes} from built-in code or quoted data"),
+        },
     }
 }
 

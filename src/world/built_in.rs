@@ -5,21 +5,27 @@
 
 use std::rc::Rc;
 
-use reduce_runtime::Value;
+use crate::library::DerivedEffects;
 use reduce_runtime::code::Primitive;
 use reduce_runtime::code::{Acts, Control, Effects, Shortcut};
 use reduce_runtime::context::Dynamic;
 use reduce_runtime::primitives;
+use reduce_runtime::reducer::Helpers;
+use reduce_runtime::{Site, Value};
+use rustc_hash::FxHashMap;
 
 use super::{Dialect, Origin, Rules, World};
 use crate::core::{
-    Clause, Declaration, Expression, Form, Global, Lambda, Namespace, Parameter, Variable,
+    Clause, Declaration, Expression, Form, Global, Lambda, Name, Namespace, Parameter, Variable,
 };
 use crate::source::Span;
 use crate::{datum, library};
 
 /// A procedure of any number of operands has a clause for each number up to this.
 const DIRECT_OPERANDS: usize = 3;
+
+/// The keywords with which the library makes promises.
+const DELAYING_KEYWORDS: [&str; 3] = ["delay", "delay-force", "cons-stream"];
 
 /// What running code can ask of the engine. Each comment lists the operands.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -90,6 +96,11 @@ impl Request {
         Control::Request(self as u32)
     }
 
+    pub fn effects(self) -> Effects {
+        let evaluates = matches!(self, Request::Expand | Request::ExpandForm);
+        Effects::acting(if evaluates { Acts::EVALUATES } else { Acts::empty() })
+    }
+
     pub fn numbered(number: u32) -> Request {
         Request::ALL[number as usize]
     }
@@ -129,6 +140,7 @@ impl BuiltIn {
             "%apply" => BuiltIn::Control(Control::Apply, 2),
             "%capture" => BuiltIn::Control(Control::Capture, 1),
             "%throw" => BuiltIn::Control(Control::Throw, 2),
+            "%handlers" => BuiltIn::Control(Control::Handlers, 0),
             "%restartable" => BuiltIn::Control(Control::Restartable, 1),
             "%expand" => request(Request::Expand, 2),
             "%read-source" => request(Request::ReadSource, 2),
@@ -141,6 +153,12 @@ impl BuiltIn {
             "%read" => BuiltIn::Primitive(&datum::READ),
             _ => BuiltIn::Primitive(primitives::find(name)?),
         })
+    }
+
+    /// What a call of the built-in `name` is emitted as. The library defines `list` as well, for the
+    /// calls that the emitter cannot see.
+    pub fn emitted_for(name: &str) -> Option<BuiltIn> {
+        BuiltIn::named(name).or((name == "list").then_some(BuiltIn::List))
     }
 
     pub fn accepts(self, count: usize) -> bool {
@@ -160,13 +178,12 @@ impl BuiltIn {
     }
 
     pub fn effects(self) -> Effects {
-        let evaluates = [Request::Expand, Request::ExpandForm].map(|request| request as u32);
         Effects::acting(match self {
             BuiltIn::Primitive(primitive) => return primitive.effects(),
             BuiltIn::Control(Control::Capture, _) => Acts::CAPTURES | Acts::ESCAPES,
             BuiltIn::Control(Control::Throw, _) => Acts::ESCAPES,
-            BuiltIn::Control(Control::Request(number), _) if evaluates.contains(&number) => {
-                Acts::EVALUATES
+            BuiltIn::Control(Control::Request(number), _) => {
+                return Request::numbered(number).effects();
             }
             _ => Acts::empty(),
         })
@@ -223,19 +240,77 @@ pub fn built_in_name(name: &str) -> Expression {
     Form::Global(Global { namespace: Namespace::BuiltIn, name: name.into() }).at(Span::HIDDEN)
 }
 
+/// What is known of the part of the library that the program has come to.
+#[derive(Default)]
+pub(super) struct Library {
+    effects: DerivedEffects,
+    initialisers: FxHashMap<Name, Expression>,
+    /// The sites of its top-level procedures.
+    names: FxHashMap<Site, Name>,
+    /// Where the program names a built-in, in no useful order.
+    pub(super) mentions: Vec<(Name, Span)>,
+    helpers: Option<Helpers>,
+}
+
 impl World {
     /// What the built-in `name` does, if there is one.
     pub fn effects_of(&mut self, name: &str) -> Effects {
-        let of_primitive =
-            |name: &str| BuiltIn::named(name).map_or(Effects::NONE, BuiltIn::effects);
+        let of_primitive = |name: &str| match BuiltIn::named(name) {
+            Some(built_in) => built_in.effects(),
+            None if DELAYING_KEYWORDS.contains(&name) => Effects::acting(Acts::DELAYS),
+            None => Effects::NONE,
+        };
         match library::form(name) {
-            Some(text) => self.derived_effects.of(text, of_primitive),
+            Some(text) => self.library.effects.of(text, of_primitive),
             None => of_primitive(name),
         }
     }
 
+    /// The name of the library's top-level procedure at `site`, if it is one.
+    pub fn library_name(&self, site: Site) -> Option<Name> {
+        self.library.names.get(&site).cloned()
+    }
+
+    /// The expression that the library defines `name` as.
+    pub fn library_initialiser(&mut self, name: &str) -> Option<Expression> {
+        self.files.library_definition(name)?;
+        self.built_in(name);
+        self.library.initialisers.get(name).cloned()
+    }
+
+    /// The program's own mentions of the built-ins that lead most directly to the built-in `name`.
+    pub fn callers_of_built_in(&self, name: &str) -> Vec<(Name, Span)> {
+        let visible = || self.library.mentions.iter().filter(|(_, span)| span.is_visible());
+        let mut distances = FxHashMap::default();
+        for (caller, _) in visible() {
+            distances.entry(caller).or_insert_with(|| library::distance(caller, name));
+        }
+        let least = distances.values().flatten().min();
+        let mut callers = Vec::from_iter(
+            visible()
+                .filter(|(caller, _)| least.is_some() && distances[caller].as_ref() == least)
+                .cloned(),
+        );
+        callers.sort_by_key(|(_, span)| span.start);
+        callers
+    }
+
+    /// The thunks through which the reducer reaches `library/ahead.scm` and `force`.
+    pub fn helpers(&mut self) -> Helpers {
+        let helpers = self.library.helpers.unwrap_or_else(|| {
+            let [follow_through, force_promise] = ["%follow-through", "force"].map(|name| {
+                let operand = Form::Local(Variable::new("value".into())).at(Span::HIDDEN);
+                let call = Form::Call(built_in_name(name), vec![operand]).at(Span::HIDDEN);
+                self.keep(&call);
+                self.delayed_site(&call, &Origin { dialect: Dialect::Library, owner: None })
+            });
+            Helpers { follow_through, force_promise }
+        });
+        *self.library.helpers.insert(helpers)
+    }
+
     /// What the procedure of `site` does, if the emitter knows.
-    pub fn built_in_at(&self, site: reduce_runtime::Site) -> Option<BuiltIn> {
+    pub fn built_in_at(&self, site: Site) -> Option<BuiltIn> {
         self.built_ins.get(&site).copied()
     }
 
@@ -250,7 +325,7 @@ impl World {
         };
         let value = initialiser.map(|initialiser| self.initial_value(name, &initialiser));
         let value = value.map_err(|problem| self.report(problem)).unwrap_or(Value::UNBOUND);
-        let built_in = built_in.or((name == "list").then_some(BuiltIn::List));
+        let built_in = BuiltIn::emitted_for(name);
         if let Some((site, built_in)) = self.heap().site_of(value).zip(built_in) {
             self.built_ins.insert(site, built_in);
         }
@@ -259,12 +334,14 @@ impl World {
 
     fn initial_value(&mut self, name: &str, initialiser: &Expression) -> Value {
         self.keep(initialiser);
+        self.library.initialisers.insert(name.into(), initialiser.clone());
         let origin = Origin { dialect: Dialect::Library, owner: Some(name.into()) };
         match &initialiser.form {
             Form::Global(other) => self.value_of(other),
             Form::Constant(_) => self.constant(initialiser).0,
             Form::Lambda(lambda) => {
                 let site = self.procedure_site(lambda, &origin);
+                self.library.names.insert(site, name.into());
                 self.static_closure(site)
             }
             _ => {

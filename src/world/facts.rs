@@ -9,6 +9,7 @@ use super::World;
 use crate::core::{Declaration, Expression, Global, Namespace};
 use crate::datum;
 use crate::read::Syntax;
+use crate::source::Span;
 use crate::usage::{Mention, for_each_mention};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug, Default)]
@@ -25,6 +26,10 @@ pub enum Openness {
 #[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
 pub struct Facts {
     pub openness: Openness,
+    /// New code has been able to come at some time, even if it no longer can.
+    pub has_been_open: bool,
+    /// It makes promises, which may hold thunks under any strategy.
+    delays: bool,
     /// Some parameter is declared `lazy`.
     pub declares_name: bool,
     /// Some parameter is declared `lazy-memo`.
@@ -37,15 +42,21 @@ pub struct Facts {
     pub has_state: bool,
     /// Frames can be left, and taken up again by a later form.
     pub can_escape: bool,
+    /// A continuation can lead out of one top-level form and into another.
+    pub can_capture: bool,
     /// A file that it loads may not be as it is now.
     pub writes_files: bool,
-    defines_cons: bool,
+    pub defines_cons: bool,
 }
 
 impl Facts {
-    /// Whether any of `stores` can change.
+    /// Those of `stores` that can change.
+    pub fn mutable(&self, stores: Stores) -> Stores {
+        if self.openness == Openness::Open { stores } else { stores & self.mutated }
+    }
+
     pub fn mutates(&self, stores: Stores) -> bool {
-        self.mutated.intersects(stores) || (self.openness == Openness::Open && !stores.is_empty())
+        !self.mutable(stores).is_empty()
     }
 
     pub fn can_make_cycles(&self) -> bool {
@@ -59,6 +70,8 @@ impl Facts {
         self.mutated |= changed;
         self.rewires |= acts.contains(Acts::REWIRES);
         self.can_escape |= acts.contains(Acts::ESCAPES);
+        self.can_capture |= acts.contains(Acts::CAPTURES);
+        self.delays |= acts.contains(Acts::DELAYS);
         self.writes_files |= acts.contains(Acts::WRITES_FILES);
         self.has_state |= !changed.is_empty()
             || reads.contains(Stores::PORTS)
@@ -91,14 +104,21 @@ impl World {
         self.facts.openness == Openness::Open
     }
 
-    /// Whether the reducer may run thunks ahead, so that code has to mark its effects.
+    /// Whether the reducer may run thunks ahead, so that code has to guard its effects.
     pub fn runs_ahead(&self) -> bool {
-        self.rules.allows_ahead() && self.has_thunks() && self.facts.openness != Openness::Open
+        self.rules.allows_ahead() && (self.has_thunks() || self.facts.delays)
     }
 
     pub fn open_to(&mut self, openness: Openness) {
         let before = self.facts;
         self.facts.openness = before.openness.max(openness);
+        self.adopt_facts(before);
+    }
+
+    /// Call when no code that can still run leads to `eval` or `load`.
+    pub fn close_to(&mut self, openness: Openness) {
+        let before = self.facts;
+        self.facts.openness = openness;
         self.adopt_facts(before);
     }
 
@@ -112,12 +132,13 @@ impl World {
             Mention::Definition(global) => defined = Some(global),
             // A procedure that mentions its own name means itself, not a built-in namesake.
             Mention::Read(global, _) if is_procedure && defined == Some(global) => {}
-            Mention::Read(global, _) => self.learn_read(global, is_procedure),
+            Mention::Read(global, span) => self.learn_read(global, span, is_procedure),
             Mention::Assignment(global, _) => {
                 self.facts.has_state = true;
                 self.make_variable(global);
             }
-            Mention::LocalAssignment => self.facts.has_state = true,
+            Mention::LocalAssignment(..) => self.facts.has_state = true,
+            Mention::Promise => self.facts.delays = true,
             Mention::Declaration(Declaration::Lazy) => self.facts.declares_name = true,
             Mention::Declaration(Declaration::LazyMemo) => self.facts.declares_need = true,
             // The library asks `%mutates?` to learn whether there can be circles.
@@ -133,7 +154,7 @@ impl World {
         self.adopt_facts(before);
     }
 
-    fn learn_read(&mut self, global: &Global, is_in_procedure: bool) {
+    fn learn_read(&mut self, global: &Global, span: Span, is_in_procedure: bool) {
         let is_built_in = match global.namespace {
             Namespace::BuiltIn => true,
             Namespace::Program => !self.globals.is_or_will_be_defined(global),
@@ -142,6 +163,7 @@ impl World {
         if !is_built_in || !self.files.has_built_in(&global.name) {
             return;
         }
+        self.library.mentions.extend(span.is_visible().then(|| (global.name.clone(), span)));
         let effects = self.effects_of(&global.name);
         self.facts.note(effects);
         if effects.acts.contains(Acts::EVALUATES) {
@@ -193,10 +215,15 @@ impl World {
     }
 
     fn adopt_facts(&mut self, before: Facts) {
+        self.facts.has_been_open |= self.is_open();
         if self.facts != before {
             self.invalidate_all();
         }
-        let mode = if self.runs_ahead() { self.rules.ahead } else { AheadMode::Off };
-        self.machine.set_ahead(mode);
+        self.machine.set_ahead(match self.rules.ahead {
+            _ if !self.runs_ahead() => AheadMode::Off,
+            // There each form needs a permit, and only a pile asks for one.
+            AheadMode::Always if self.is_open() => AheadMode::Auto,
+            mode => mode,
+        });
     }
 }

@@ -3,7 +3,8 @@
 //! Code is compiled when it first runs, and takes a global that is never assigned as a constant.
 //! Defining that name again invalidates the code.
 
-use reduce_runtime::heap::Root;
+use reduce_runtime::code::Stores;
+use reduce_runtime::heap::{Hold, Root};
 use reduce_runtime::{Site, Value};
 use rustc_hash::FxHashMap;
 
@@ -52,6 +53,11 @@ impl Globals {
         self.entries.iter().filter(|entry| entry.is_defined)
     }
 
+    /// Every global but the library's.
+    pub fn of_program(&self) -> impl Iterator<Item = &Entry> {
+        self.entries.iter().filter(|entry| entry.global.namespace != Namespace::BuiltIn)
+    }
+
     pub fn is_or_will_be_defined(&self, global: &Global) -> bool {
         self.get(global).is_some_and(|entry| entry.is_defined || entry.definitions_left > 0)
     }
@@ -76,6 +82,9 @@ impl World {
         let globals = &mut self.globals;
         let index = globals.by_name.get(global).copied().unwrap_or_else(|| {
             let root = self.machine.context.heap.add_root(Value::UNBOUND);
+            let hold =
+                if global.namespace == Namespace::BuiltIn { Hold::Library } else { Hold::Pinned };
+            self.machine.context.heap.set_hold(root, hold);
             globals.by_name.insert(global.clone(), globals.entries.len());
             globals.by_root.insert(root, globals.entries.len());
             globals.entries.push(Entry {
@@ -115,6 +124,22 @@ impl World {
     pub fn value_of(&mut self, global: &Global) -> Value {
         let root = self.initialised_entry(global).root;
         self.heap().root(root)
+    }
+
+    /// The globals that are not constants.
+    pub fn variables(&self) -> impl Iterator<Item = Global> {
+        self.globals
+            .of_program()
+            .filter(|entry| entry.is_assigned || !entry.is_settled())
+            .map(|entry| entry.global.clone())
+    }
+
+    /// Whether any place that a thunk could read may still change.
+    pub fn can_change_anything(&self) -> bool {
+        self.is_open()
+            || self.facts.has_state
+            || self.facts.mutates(Stores::all())
+            || self.variables().next().is_some()
     }
 
     pub fn built_in(&mut self, name: &str) -> Value {

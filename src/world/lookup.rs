@@ -41,15 +41,15 @@ pub struct Lookup<'a> {
     pub world: &'a mut World,
     /// The code that is being compiled.
     site: Site,
-    /// A global whose present value the code relies on, and which will be defined again.
-    pub unsettled: Option<Global>,
+    /// The globals whose present values the code relies on, and which will be defined again.
+    pub unsettled: Vec<Global>,
     /// The code has called `eval` or `load`, which may have taken over any built-in name.
     has_run_new_code: bool,
 }
 
 impl Lookup<'_> {
     pub fn new(world: &mut World, site: Site) -> Lookup<'_> {
-        Lookup { world, site, unsettled: None, has_run_new_code: false }
+        Lookup { world, site, unsettled: Vec::new(), has_run_new_code: false }
     }
 
     /// Call before emitting anything that follows a call of `lambda`.
@@ -99,8 +99,8 @@ impl Lookup<'_> {
     /// The value of `global` whenever this code runs. It may be a thunk.
     pub fn known(&mut self, global: &Global) -> Option<Value> {
         let (value, is_settled) = self.constant(global)?;
-        if !is_settled {
-            self.unsettled = Some(global.clone());
+        if !is_settled && !self.unsettled.contains(global) {
+            self.unsettled.push(global.clone());
         }
         Some(value)
     }

@@ -7,6 +7,7 @@ mod files;
 mod focus;
 mod globals;
 mod lookup;
+mod obstacles;
 mod rules;
 mod sites;
 
@@ -18,17 +19,17 @@ pub use files::{Files, source_bytes};
 pub use focus::{Entry, Focus, Level};
 pub use globals::Globals;
 pub use lookup::{Callee, KnownClause, Lookup};
+pub use obstacles::{Cause, Changed, Changes, Hindrance};
 use reduce_runtime::heap::Root;
 use reduce_runtime::reducer::Machine;
 use reduce_runtime::{Heap, Site};
 pub use rules::{Dialect, Rules};
 use rustc_hash::FxHashMap;
-pub use sites::{Code, EarlyOperand, ObstacleInfo, Origin, PlaceInfo, SiteInfo};
+pub use sites::{Binding, Code, EarlyOperand, Origin, PlaceInfo, SiteInfo};
 
-use crate::core::{Expression, Node};
+use crate::core::{Expression, Name, Node};
 use crate::error::Problem;
 use crate::expand::Expander;
-use crate::library::DerivedEffects;
 use crate::usage::Usage;
 
 /// Roughly what is kept for each node of the core language and for each site, for the heap limit:
@@ -44,16 +45,19 @@ pub struct World {
     pub usage: Usage,
     pub expander: Expander,
     pub files: Files,
-    /// Indexed by `Site`, `Place` and `Obstacle`.
+    /// Indexed by `Site` and by `Place`.
     pub sites: Vec<Rc<SiteInfo>>,
     pub places: Vec<PlaceInfo>,
-    pub obstacles: Vec<ObstacleInfo>,
+    pub bindings: Vec<Binding>,
+    /// The parameter of the program's that each delayed operand is for, where that is known.
+    pub receivers: FxHashMap<*const Node, Name>,
+    pub obstacles: obstacles::Obstacles,
     /// For the places of traced code.
     pub focuses: FxHashMap<reduce_runtime::code::Place, Focus>,
     site_keys: FxHashMap<sites::Key, Site>,
     static_closures: FxHashMap<Site, reduce_runtime::Value>,
     built_ins: FxHashMap<Site, BuiltIn>,
-    derived_effects: DerivedEffects,
+    library: built_in::Library,
     /// Quoted data that live in the heap.
     pub constants: FxHashMap<*const Node, Root>,
     /// The first thing that went wrong while compiling. The emitter carries on, and is then refused.
@@ -70,14 +74,16 @@ impl World {
             usage: Usage::default(),
             expander: Expander::default(),
             files: Files::default(),
-            sites: vec![Rc::default()],
+            sites: vec![Rc::default(); Site::OWN.index() + 1],
             places: vec![PlaceInfo::HIDDEN],
-            obstacles: Vec::new(),
+            bindings: Vec::new(),
+            receivers: FxHashMap::default(),
+            obstacles: obstacles::Obstacles::default(),
             focuses: FxHashMap::default(),
             site_keys: FxHashMap::default(),
             static_closures: FxHashMap::default(),
             built_ins: FxHashMap::default(),
-            derived_effects: DerivedEffects::default(),
+            library: built_in::Library::default(),
             constants: FxHashMap::default(),
             problem: None,
         }

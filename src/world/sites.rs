@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::rc::Rc;
 
-use reduce_runtime::code::{Passing, Place, Signature, SiteDescription};
+use reduce_runtime::code::{Passing, Place, Register, Signature, SiteDescription};
 use reduce_runtime::heap::Root;
 use reduce_runtime::{Site, Value};
 use rustc_hash::FxHashSet;
@@ -83,6 +83,8 @@ pub struct PlaceInfo {
     pub operand: Option<EarlyOperand>,
     /// The call that would be waiting for this, if its procedure had not been put in line.
     pub caller: Option<Place>,
+    /// The innermost variable in scope, as an index of `World::bindings`.
+    pub scope: Option<u32>,
 }
 
 /// An operand that the plain rules would delay. An error in it is shown as if they had.
@@ -93,13 +95,16 @@ pub struct EarlyOperand {
 }
 
 impl PlaceInfo {
-    pub const HIDDEN: PlaceInfo = PlaceInfo { span: Span::HIDDEN, operand: None, caller: None };
+    pub const HIDDEN: PlaceInfo =
+        PlaceInfo { span: Span::HIDDEN, operand: None, caller: None, scope: None };
 }
 
-/// Why something cannot run ahead. It reads as "it assigns `x`".
-pub struct ObstacleInfo {
-    pub verb: &'static str,
+/// A variable of the program's, and the register that holds it from some place on.
+pub struct Binding {
     pub name: Name,
+    pub register: Register,
+    /// The one that was in scope before it, as an index of `World::bindings`.
+    pub outer: Option<u32>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -169,8 +174,29 @@ impl World {
     pub fn data_site(&mut self, expression: &Expression, origin: &Origin) -> Site {
         self.keyed_site(Key::Data(Rc::as_ptr(expression)), |world| {
             let info = SiteInfo::new(Code::None, expression.span, origin.clone());
-            world.add_site(info, Vec::new(), &Uses::default())
+            let site = world.add_site(info, Vec::new(), &Uses::default());
+            if let Some(&stores) = world
+                .obstacles
+                .unchanging
+                .get(&Rc::as_ptr(expression))
+                .filter(|_| site != Site::NONE)
+            {
+                world.machine.set_unchanging(site, stores);
+            }
+            site
         })
+    }
+
+    pub(super) fn data_site_of(&self, node: *const Node) -> Option<Site> {
+        self.site_keys.get(&Key::Data(node)).copied().filter(|&site| site != Site::NONE)
+    }
+
+    /// The outermost variable that `register` holds at `place`. An inner one only shares its value.
+    pub fn variable_at(&self, place: Place, register: Register) -> Option<&Name> {
+        let binding = |index: u32| &self.bindings[index as usize];
+        let innermost = self.places[place.0 as usize].scope.map(binding);
+        let in_scope = std::iter::successors(innermost, |each| each.outer.map(binding));
+        in_scope.filter(|each| each.register == register).last().map(|each| &each.name)
     }
 
     /// A procedure of no operands that runs a top-level form.

@@ -4,6 +4,7 @@ use fastrand::Rng;
 
 use crate::datum::{self, Datum};
 use crate::evaluate::Rules;
+use crate::plots;
 use crate::syntax::Passing;
 use crate::templates::{self, Feature, Templates, Type};
 
@@ -42,14 +43,16 @@ pub fn generate(seed: u64) -> (Rules, Vec<Datum>) {
     let features = choose_features(&mut random, rules);
     let mut generator = Generator { random, features, scope: Vec::new(), names_made: 0 };
 
-    let mut program = datum::read(&generator.program());
+    let has_plot = seed % 3 == 2;
+    let text = if has_plot { plots::program(&mut generator.random) } else { generator.program() };
+    let mut program = datum::read(&text);
     for definition in datum::read(include_str!("prelude.scm")).into_iter().rev() {
         let name = definition.list().and_then(|parts| parts[1].list()?[0].word());
         if name.is_some_and(|name| program.iter().any(|form| form.mentions(name))) {
             program.insert(0, definition);
         }
     }
-    if !generator.has(Feature::BuiltInPairs) {
+    if !has_plot && !generator.has(Feature::BuiltInPairs) {
         program.splice(0..0, datum::read(OWN_PAIRS));
     }
     (rules, program)

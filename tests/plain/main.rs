@@ -10,6 +10,7 @@
 mod datum;
 mod evaluate;
 mod generate;
+mod plots;
 mod primitives;
 #[path = "../support/seeds.rs"]
 mod seeds;
@@ -41,6 +42,7 @@ const MODES: &[&str] = &[
     #[cfg(feature = "native")]
     "--engine native --ahead always --gc-stress",
     // Under stress a census takes any thunk for a pile.
+    "--engine interpreter --ahead auto --gc-stress",
     #[cfg(feature = "native")]
     "--engine native --ahead auto --gc-stress",
 ];
@@ -59,7 +61,7 @@ struct Verdict {
 }
 
 fn main() -> process::ExitCode {
-    seeds::run(100, |seed| {
+    seeds::run(120, |seed| {
         let roomy = thread::Builder::new().stack_size(STACK_BYTES);
         roomy.spawn(move || check(seed))?.join().map_err(|_| "the plain evaluator panicked")?
     })

@@ -44,6 +44,8 @@ bitflags! {
         const EVALUATES = 1 << 5;
         /// It may return a new datum that has a cycle.
         const REWIRES = 1 << 6;
+        /// It makes promises.
+        const DELAYS = 1 << 7;
     }
 }
 

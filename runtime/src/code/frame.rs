@@ -44,6 +44,8 @@ pub(crate) enum Marker {
     Attempt,
     /// Vector, index: a pile of thunks is being run ahead.
     Pile,
+    /// Token, mark: force the result, and give it to the capture beneath; see `ahead/escape.rs`.
+    Catch,
     /// Value: return it. This marker and those after it are resumable.
     Deliver,
     /// Thunk: force it.

@@ -4,7 +4,7 @@
 //! follow. Every jump goes forward: a loop is a tail call. Only `Force` forces; every other
 //! instruction that needs a value is given one that is already evaluated.
 
-use super::{Primitive, Shortcut};
+use super::{Primitive, Shortcut, Stores};
 use crate::context::Dynamic;
 use crate::heap::{Kind, Root, Site, Symbol, Value};
 
@@ -17,9 +17,26 @@ pub type Label = u32;
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Default)]
 pub struct Place(pub u32);
 
-/// Why an instruction must not run ahead. Only the compiler knows what it means.
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub struct Obstacle(pub u32);
+/// Why an instruction must not run ahead, unless the host has lifted this. Only the compiler knows
+/// what it means.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub struct Obstacle(pub(crate) u32);
+
+impl Obstacle {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// It can be passed early if its obstacle has been lifted, or if it has an operand whose site is
+/// unchanging in all that it `needs`. Only `Site::OWN` is so in every store, as a write needs.
+#[derive(Clone, Copy, Debug)]
+pub struct Guard {
+    pub obstacle: Obstacle,
+    pub needs: Stores,
+    /// Where to jump if it cannot be passed early. With no label it matters only when running ahead.
+    pub fallback: Option<Label>,
+}
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Operand {
@@ -42,17 +59,19 @@ pub struct Instruction {
 pub enum Operation {
     /// The safepoint at the head of each body, where the reducer may poll and collect.
     Tick,
-    /// An `Effect` for a whole body that relies on a global which will be defined again. If that
+    /// A guard for a whole body that relies on a global which will be defined again. If that
     /// has happened since, go on in the new body; the operands keep its registers alive.
     Unsettled(Obstacle),
-    /// Give up, if this is running ahead.
-    Effect(Obstacle),
+    /// What follows could be seen, or could see a change, if it ran early.
+    Guard(Guard),
     /// `a`.
     Move,
     /// This field of the node `a`, unchecked.
     Field(u32),
     /// Store `b` in this field of the node `a`, unchecked.
     SetField(u32),
+    /// Store `b` in the box `a`, which is the variable whose reads have this obstacle.
+    Assign(Obstacle),
     /// The content of the root, which may be `UNBOUND`.
     Load(Root),
     /// Store `a` in the root.
@@ -122,6 +141,8 @@ pub enum Control {
     Capture,
     /// Call `b` in the continuation `a`.
     Throw,
+    /// The list of exception handlers.
+    Handlers,
     /// Call `b` with `a` added to the dynamic list, and force its value.
     Extend(Dynamic),
     /// Call `b` with `a` as the dynamic list, and force its value.
@@ -157,6 +178,7 @@ impl Instruction {
             | Operation::Jump(label)
             | Operation::JumpIfSame(label)
             | Operation::JumpIfLazy(_, label) => [Some(label), None],
+            Operation::Guard(guard) => [guard.fallback.as_mut(), None],
             Operation::Primitive(call) => [call.if_false.as_mut(), call.fallback.as_mut()],
             _ => [None, None],
         };
@@ -173,6 +195,7 @@ impl Instruction {
             Operation::Peek(label)
             | Operation::JumpIfSame(label)
             | Operation::JumpIfLazy(_, label) => [next, Some(label), None],
+            Operation::Guard(guard) => [next, guard.fallback, None],
             Operation::Primitive(call) => [next, call.if_false, call.fallback],
             _ => [next, None, None],
         };

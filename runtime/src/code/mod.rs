@@ -20,10 +20,10 @@ mod validate;
 
 pub use effects::{Acts, Effects, Stores};
 pub use instruction::{
-    Control, Instruction, Label, Obstacle, Operand, Operation, Passing, Place, Position,
+    Control, Guard, Instruction, Label, Obstacle, Operand, Operation, Passing, Place, Position,
     PrimitiveCall, Register,
 };
 pub use primitive::{Function, Primitive, Subject};
-pub use program::{Signature, SiteDescription};
+pub use program::{Container, Selection, Signature, SiteDescription};
 pub use shortcut::Shortcut;
 pub use validate::{InvalidCode, MOST_REGISTERS};

@@ -20,6 +20,10 @@ pub struct Primitive {
     shortcuts: &'static [Shortcut],
     /// The kind of node that it makes, if its fields are just the operands.
     pub allocates: Option<Kind>,
+    /// Whether its result is always its subject.
+    pub gives_subject: bool,
+    /// Whether it stores in its subject in a way that no program can see.
+    pub settles: bool,
     /// Called only with a number of operands in range.
     pub function: Function,
 }
@@ -43,6 +47,8 @@ impl Primitive {
             elsewhere: Effects::acting(Acts::OUTSIDE.union(Acts::VARIES)),
             shortcuts: &[],
             allocates: None,
+            gives_subject: false,
+            settles: false,
             function,
         }
     }
@@ -97,6 +103,14 @@ impl Primitive {
         Primitive { allocates: Some(kind), ..self }.pure()
     }
 
+    pub const fn giving_subject(self) -> Primitive {
+        Primitive { gives_subject: true, ..self }
+    }
+
+    pub const fn settling(self) -> Primitive {
+        Primitive { settles: true, ..self }.pure()
+    }
+
     pub fn accepts(&self, count: usize) -> bool {
         self.least <= count && self.most.is_none_or(|most| count <= most)
     }
@@ -115,7 +129,8 @@ impl Primitive {
     }
 
     /// Whether it can be called again after it has found the heap full. Input would be lost.
+    #[inline]
     pub(crate) fn can_try_again(&self) -> bool {
-        !self.effects().reads.contains(Stores::PORTS)
+        !(self.subject.effects.reads | self.elsewhere.reads).contains(Stores::PORTS)
     }
 }

@@ -5,7 +5,7 @@ use std::io;
 
 use super::body::Body;
 use super::validate::{InvalidCode, Validator};
-use super::{Instruction, Operation, Passing};
+use super::{Instruction, Obstacle, Operation, Passing, Stores};
 use crate::heap::space::{self, Space, WORD};
 use crate::heap::{Heap, Root, Site};
 use crate::platform::memory::Reservation;
@@ -18,6 +18,33 @@ pub struct SiteDescription {
     pub captures: usize,
     /// The program's globals that its code, or code nested in that, mentions.
     pub globals: Vec<Root>,
+}
+
+/// One step of a selector: this field, of a node that is unchanging in the stores that it `needs`.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub struct Selection {
+    pub container: Container,
+    pub field: u32,
+    pub needs: Stores,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Container {
+    Pair,
+    /// A record of the type that is in this root.
+    Record(Root),
+}
+
+/// What is done with a site's thunks as they are made.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug, Default)]
+#[repr(u8)]
+pub(crate) enum Eagerness {
+    #[default]
+    Lazy = 0,
+    /// Each is tried.
+    Shallow = 1,
+    /// Each is tried, and so are the thunks that its value holds.
+    Deep = 2,
 }
 
 /// How one clause of a procedure takes its operands. A thunk has one clause, with none.
@@ -55,6 +82,8 @@ pub(crate) struct Clause {
 pub(crate) struct Code {
     pub(crate) clauses: &'static [Clause],
     pub(crate) captures: usize,
+    /// What its thunks select, if they are selectors.
+    pub(crate) selector: Box<[Selection]>,
     /// The program's globals that this code, or code nested in it, mentions.
     pub(crate) globals: Box<[Root]>,
     /// The bodies whose native code makes this site's thunks, or has its code in line.
@@ -77,10 +106,15 @@ pub(crate) struct Entry {
     /// By number of operands: how many of them the body forces, from the left, before anything else
     /// can be seen. The second figure holds if its result is forced too.
     pub(crate) forced_first: [Cell<[u8; 2]>; Entry::COUNTS],
-    /// Whether a thunk made here now would be tried ahead: armed, and not being tried already.
-    pub(crate) open: Cell<bool>,
-    pub(crate) armed: Cell<bool>,
-    pub(crate) ever_armed: Cell<bool>,
+    /// Whether a thunk made here now would be tried: the site is eager, and is not being tried already.
+    pub(crate) is_open: Cell<bool>,
+    pub(crate) eagerness: Cell<Eagerness>,
+    /// How eager it last was, other than lazy. Native code provides for that.
+    pub(crate) compiled_for: Cell<Eagerness>,
+    /// The stores of its nodes that nothing but the library's own bookkeeping writes.
+    pub(crate) unchanging: Cell<Stores>,
+    /// Whether its thunks have ever been found in a pile.
+    pub(crate) has_piled: Cell<bool>,
 }
 
 impl Entry {
@@ -92,6 +126,9 @@ pub(crate) struct Program {
     most_sites: usize,
     /// An `Entry` for each site.
     entries: Space,
+    /// A word for each obstacle, whose first byte says whether it has been lifted.
+    obstacles: Space,
+    epoch: Cell<u32>,
     clauses: Vec<Box<[Clause]>>,
     bodies: Vec<*mut Body>,
     _reservation: Reservation,
@@ -99,11 +136,49 @@ pub(crate) struct Program {
 
 impl Program {
     pub(crate) fn new(most_sites: usize) -> io::Result<Program> {
-        let (_reservation, [entries]) = space::reserve([most_sites * size_of::<Entry>()])?;
-        let (sites, clauses, bodies) = (vec![], vec![], vec![]);
-        let mut program = Program { most_sites, sites, entries, clauses, bodies, _reservation };
-        program.add_site(SiteDescription::default()).ok_or(io::ErrorKind::OutOfMemory)?;
+        let capacities = [most_sites * size_of::<Entry>(), most_sites * WORD];
+        let (_reservation, [entries, obstacles]) = space::reserve(capacities)?;
+        let (sites, clauses, bodies, epoch) = (vec![], vec![], vec![], Cell::new(0));
+        let mut program =
+            Program { most_sites, sites, entries, obstacles, epoch, clauses, bodies, _reservation };
+        for _ in [Site::NONE, Site::OWN] {
+            program.add_site(SiteDescription::default()).ok_or(io::ErrorKind::OutOfMemory)?;
+        }
+        program.entry(Site::OWN).unchanging.set(Stores::all());
         Ok(program)
+    }
+
+    /// A mark that no site or step has yet.
+    pub(crate) fn next_epoch(&self) -> u32 {
+        self.epoch.set(self.epoch.get().wrapping_add(1).max(1));
+        self.epoch.get()
+    }
+
+    pub(crate) fn bodies(&self) -> impl Iterator<Item = &'static Body> {
+        // SAFETY: see "Note: code is never freed".
+        self.bodies.iter().map(|&body| unsafe { &*body })
+    }
+
+    pub(crate) fn obstacles(&self) -> usize {
+        self.obstacles.bytes() / WORD
+    }
+
+    /// Where the word of the first obstacle is.
+    pub(crate) fn lifted_start(&self) -> usize {
+        self.obstacles.start as usize
+    }
+
+    pub(crate) fn add_obstacle(&mut self) -> Option<Obstacle> {
+        self.obstacles.make_room(WORD).ok()?;
+        self.obstacles.bump(1);
+        Some(Obstacle(self.obstacles() as u32 - 1))
+    }
+
+    #[inline]
+    pub(crate) fn is_lifted(&self, obstacle: Obstacle) -> &'static Cell<bool> {
+        assert!(obstacle.index() < self.obstacles());
+        // SAFETY: the word is committed and starts as zeros, and is only ever used as this.
+        unsafe { &*self.obstacles.start.add(obstacle.index()).cast() }
     }
 
     #[inline]

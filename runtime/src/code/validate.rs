@@ -2,7 +2,7 @@
 //! undefined behaviour.
 //!
 //! What depends on the values that flow through registers cannot be checked here, and stays trusted:
-//! that `Field`, `SetField` and `UnboxBound` after the `Tick` meet a box or a closure with that
+//! that `Field`, `SetField`, `Assign` and `UnboxBound` after the `Tick` meet a box or a closure with that
 //! field, that a known call is given a closure of its site, and that only `Force` and `Peek` are
 //! asked to look into a thunk.
 
@@ -91,10 +91,11 @@ impl Validator<'_> {
         let count = instruction.operands.len();
         // Whether it has a destination; `None` if it may be a tail call.
         let (operands, has_result) = match instruction.operation {
-            Tick | Effect(_) | Jump(_) => (0, Some(false)),
-            Unsettled(_) => (count, Some(false)),
+            Tick | Jump(_) => (0, Some(false)),
+            Guard(guard) => self.obstacle(guard.obstacle).map(|()| (count.min(1), Some(false)))?,
+            Unsettled(obstacle) => self.obstacle(obstacle).map(|()| (count, Some(false)))?,
             Move | Field(_) | UnboxBound(_) | Filled(_) | Peek(_) | Passing(_) => (1, Some(true)),
-            SetField(_) | Fill | JumpIfSame(_) => (2, Some(false)),
+            SetField(_) | Assign(_) | Fill | JumpIfSame(_) => (2, Some(false)),
             JumpIfLazy(..) | Return => (1, Some(false)),
             Force => (1, None),
             Load(root) | LoadBound(root) => self.root(root).map(|()| (0, Some(true)))?,
@@ -111,6 +112,10 @@ impl Validator<'_> {
         require(count == operands, "has the wrong number of operands")?;
         let is_right = has_result.is_none_or(|wanted| wanted == instruction.destination.is_some());
         require(is_right, "lacks a destination, or has one for no result")
+    }
+
+    fn obstacle(&self, obstacle: super::Obstacle) -> Verdict {
+        require(obstacle.index() < self.program.obstacles(), "names no obstacle")
     }
 
     fn root(&self, root: crate::heap::Root) -> Verdict {
@@ -138,7 +143,7 @@ impl Validator<'_> {
         require(code.is_for_thunks(), "delays code that takes operands")?;
         match kind {
             Kind::Thunk | Kind::NameThunk => Ok(code.captures),
-            Kind::CarSelector | Kind::CdrSelector if code.captures == 1 => Ok(1),
+            Kind::Selector if code.captures == 1 && !code.selector.is_empty() => Ok(1),
             _ => Err("delays with a node that is no application"),
         }
     }
@@ -159,6 +164,7 @@ impl Validator<'_> {
 
 fn control_operands(control: Control, count: usize) -> usize {
     match control {
+        Control::Handlers => 0,
         Control::ApplyPrimitive(_) | Control::Capture | Control::Restartable => 1,
         Control::Apply | Control::Throw | Control::Extend(_) | Control::Replace(_) => 2,
         Control::Request(_) => count,

@@ -10,8 +10,9 @@ use std::{io, mem};
 
 use rustc_hash::FxHashSet;
 
-use super::globals::Reach;
+use super::reach::Reach;
 use super::recording::{Motion, Witness};
+use super::select::{Selecting, follow};
 use super::{Counts, Roots};
 use crate::code::frame::Descriptor;
 use crate::heap::remembered::Remembered;
@@ -62,18 +63,25 @@ struct Copier<'a, const FULL: bool, W> {
     old: Target,
     remembered: Remembered,
     reach: Reach<'a>,
-    selectors_removed: u64,
+    selecting: Selecting<'a>,
+    code_nodes: usize,
     witness: W,
 }
 
-/// Collects the young spaces, and the old one too if `FULL`. Returns the bytes copied. `spare` is
+pub(super) struct Copied {
+    pub(super) bytes: usize,
+    /// The thunks and closures among them, if the collection was a full one.
+    pub(super) code_nodes: usize,
+}
+
+/// Collects the young spaces, and the old one too if `FULL`. `spare` is
 /// for `LargeVectors::sweep`. If the system refuses the memory, nothing has been done.
 pub(super) fn collect<const FULL: bool>(
     roots: &mut Roots,
     counts: &mut Counts,
     spare: usize,
     witness: impl Witness,
-) -> io::Result<usize> {
+) -> io::Result<Copied> {
     let heap = &mut *roots.heap;
     // Copying makes no check, so each target is given room for all that could be sent to it.
     let condemned = heap.movable_bytes() - if FULL { 0 } else { heap.old.bytes() };
@@ -96,8 +104,9 @@ pub(super) fn collect<const FULL: bool>(
         survivors: target(heap.spare_survivors),
         old: target(old),
         remembered: heap.remembered,
-        reach: Reach::new(roots.program, counts.major_collections as u32 + 1),
-        selectors_removed: 0,
+        reach: Reach::new(roots.program),
+        selecting: Selecting { program: roots.program, roots: heap.roots.start, removed: 0 },
+        code_nodes: 0,
         witness,
     };
     let stack = &mut *roots.stack;
@@ -114,8 +123,9 @@ pub(super) fn collect<const FULL: bool>(
         copier.scan_remembered(heap.remembered.entries.words().len());
     }
     copier.move_identities(heap);
-    counts.selectors_removed += copier.selectors_removed;
-    let copied = copier.survivors.space.bytes() + copier.old.space.bytes() - old.bytes();
+    counts.selectors_removed += copier.selecting.removed;
+    let bytes = copier.survivors.space.bytes() + copier.old.space.bytes() - old.bytes();
+    let copied = Copied { bytes, code_nodes: copier.code_nodes };
     copier.flip(heap, spare);
     Ok(copied)
 }
@@ -150,7 +160,7 @@ impl<const FULL: bool, W: Witness> Copier<'_, FULL, W> {
                     self.witness.note(value, Motion::Passed(word));
                     word
                 }
-                Some(header) if header.is_selector() && self.select(value, header) => value,
+                Some(header) if header.kind() == Kind::Selector && self.select(value) => value,
                 Some(header) => return self.copy(value, header, promote),
             };
         }
@@ -193,23 +203,10 @@ impl<const FULL: bool, W: Witness> Copier<'_, FULL, W> {
         moved
     }
 
-    /// Turns a pending `car` or `cdr` of an evaluated pair into an indirection to the field itself
-    /// (Wadler 1987), so that it no longer holds the other half.
     #[inline(never)]
-    fn select(&mut self, selector: Value, header: Header) -> bool {
-        let pair = follow(selector.field(0));
-        if !pair.is_pair() {
-            return false;
-        }
-        let field = pair.field(u32::from(header.kind() == Kind::CdrSelector));
-        // A selector that selects itself must stay, to fail when it is forced.
-        if follow(field) == selector {
-            return false;
-        }
-        // SAFETY: the selector is a condemned node, so this store needs no barrier.
-        unsafe { selector.node().write(field) };
-        self.selectors_removed += 1;
-        true
+    fn select(&mut self, selector: Value) -> bool {
+        let (young, old) = (self.condemned_young, self.condemned_old);
+        self.selecting.reduce(selector, |node| young.holds(node) || (FULL && old.holds(node)))
     }
 
     /// # Safety
@@ -273,7 +270,8 @@ impl<const FULL: bool, W: Witness> Copier<'_, FULL, W> {
             unsafe {
                 let header = Header((*node).0);
                 let (kind, end) = (header.kind(), node.add(header.words()));
-                if FULL && (kind <= Kind::NameThunk || kind == Kind::Closure) {
+                if FULL && kind.holds_code() {
+                    self.code_nodes += 1;
                     self.reach.code(header.site());
                 }
                 if kind.holds_frames() {
@@ -342,7 +340,7 @@ impl<const FULL: bool, W: Witness> Copier<'_, FULL, W> {
     /// Scans the roots that are still needed, and returns how many globals were released.
     fn scan_roots(&mut self, heap: &mut Heap) -> u64 {
         let slot = |index: usize| heap.roots.start.wrapping_add(index);
-        let mut is_live: Vec<bool> = heap.releasable.iter().map(|releasable| !releasable).collect();
+        let mut is_live: Vec<bool> = heap.holds.iter().map(|hold| !hold.is_releasable()).collect();
         for index in (0..is_live.len()).filter(|&index| is_live[index]) {
             // SAFETY: each root holds a value.
             unsafe { self.scan_slot::<true>(slot(index)) };
@@ -381,6 +379,8 @@ impl<const FULL: bool, W: Witness> Copier<'_, FULL, W> {
 
     fn flip(self, heap: &mut Heap, spare: usize) {
         assert!(self.survivors.space.has_margin() && self.old.space.has_margin());
+        heap.collections += 1;
+        heap.collected_bytes += heap.nursery.bytes() as u64 + 1;
         heap.nursery.clear();
         heap.spare_survivors = mem::replace(&mut heap.survivors, self.survivors.space);
         heap.spare_survivors.clear();
@@ -392,13 +392,4 @@ impl<const FULL: bool, W: Witness> Copier<'_, FULL, W> {
         }
         heap.remembered = self.remembered;
     }
-}
-
-/// Steps over indirections and forwarding pointers.
-#[inline]
-fn follow(mut value: Value) -> Value {
-    while value.is_pointer() && Header::of(value.first_word()).is_none() {
-        value = value.first_word();
-    }
-    value
 }

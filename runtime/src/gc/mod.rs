@@ -11,9 +11,12 @@
 //! made whenever it is cheap beside the allocation since the last.
 
 mod copy;
-mod globals;
+mod outlook;
+mod peaks;
 pub(crate) mod piles;
+mod reach;
 pub mod recording;
+mod select;
 mod statistics;
 pub(crate) mod survey;
 mod verify;
@@ -22,8 +25,11 @@ mod walk;
 use std::mem;
 use std::time::Instant;
 
+pub use outlook::{Outlook, Overlap};
+pub use peaks::Peak;
+pub use reach::{Change, Findings};
 pub use statistics::{Counts, Sample, Statistics};
-pub use survey::{Holder, Share, Survey};
+pub use survey::{Holder, Holding, Share, Survey};
 
 use crate::code::program::Program;
 use crate::code::stack::Stack;
@@ -68,6 +74,7 @@ pub struct Collector {
     nursery_bytes: usize,
     /// What the last full collection left in the heap.
     live: usize,
+    code_nodes: usize,
     /// The size of the old space that calls for a full collection.
     old_limit: usize,
     allocated_at_full: u64,
@@ -86,6 +93,7 @@ impl Collector {
             record: statistics::Record::default(),
             nursery_bytes: 0,
             live: 0,
+            code_nodes: 0,
             old_limit: OLD_ALLOWANCE,
             allocated_at_full: 0,
             is_postponed: false,
@@ -132,8 +140,9 @@ impl Collector {
         self.profile_interval() < 64 << 10
     }
 
-    pub(crate) fn live_bytes(&self) -> usize {
-        self.live
+    /// The thunks and closures that the last full collection found.
+    pub(crate) fn code_nodes(&self) -> usize {
+        self.code_nodes
     }
 
     pub(crate) fn wants_collection(&self, heap: &Heap) -> bool {
@@ -162,7 +171,7 @@ impl Collector {
         }
         self.adapt_nursery(roots.heap);
         if is_full && self.is_over_limit(roots.heap) {
-            self.record.peak = Some(survey::take(roots));
+            self.record.peaks.set_highest(survey::take(roots));
             return Err(Fault::heap_limit());
         }
         Ok(is_full.then_some(self.live))
@@ -239,7 +248,10 @@ impl Collector {
             }
             _ => copy::collect::<FULL>(roots, &mut self.counts, spare, ()),
         };
-        let copied = copied.map_err(|_| Fault::heap_limit())?;
+        let copy::Copied { bytes: copied, code_nodes } = copied.map_err(|_| Fault::heap_limit())?;
+        if FULL {
+            self.code_nodes = code_nodes;
+        }
         self.counts.bytes_allocated +=
             allocated as u64 + mem::take(&mut roots.heap.large.allocated);
         self.counts.bytes_copied += copied as u64;

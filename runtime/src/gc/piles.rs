@@ -2,28 +2,61 @@
 //!
 //! The graph is walked in layers. Layer 0 is what the roots reach without passing through a
 //! thunk; each later layer is what the thunks of the one before add. Thunks in a deep layer are
-//! links of a chain, and the deeper the older. The frontier of an unexplored tree is wide but
-//! shallow, and holds little, so it is no pile.
+//! links of a chain. The frontier of an unexplored tree is wide but
+//! shallow, and holds little, so it is no pile. But a chain is shallow too if a named list holds
+//! each of its links, so a site with many thunks is also asked whether they lead to one another.
 
-use super::Roots;
+use std::collections::VecDeque;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use super::walk::Visited;
+use super::{Outlook, Roots};
 use crate::heap::space::WORD;
-use crate::heap::{Heap, Kind, Site, Value};
+use crate::heap::{Heap, Site, Value};
 
-/// The layer from which thunks count as links of a chain.
-const DEEP: usize = 48;
-/// What a shallow thunk must hold, on average over its site, to count as part of a pile.
-const HEAVY_BYTES: usize = 256;
+/// What counts as a pile.
+#[derive(Clone, Copy)]
+pub(crate) struct Criteria {
+    /// The layer from which thunks count as links of a chain.
+    deep_layer: usize,
+    /// What a shallow thunk must hold, on average over its site, to count.
+    heavy_bytes: usize,
+    /// One site must hold the live bytes divided by this, and all of them together by the next.
+    site_divisor: usize,
+    whole_divisor: usize,
+}
+
+impl Criteria {
+    pub(crate) const USUAL: Criteria =
+        Criteria { deep_layer: 48, heavy_bytes: 256, site_divisor: 256, whole_divisor: 6 };
+    /// Any chain, however little it holds.
+    pub(super) const ANY_CHAIN: Criteria = Criteria {
+        heavy_bytes: usize::MAX,
+        site_divisor: usize::MAX,
+        whole_divisor: usize::MAX,
+        ..Criteria::USUAL
+    };
+    pub(crate) const ANY_THUNK: Criteria = Criteria { deep_layer: 0, ..Criteria::ANY_CHAIN };
+
+    fn takes_any(self) -> bool {
+        self.site_divisor == usize::MAX
+    }
+}
+
 /// Beyond this many, only a sample is run; each forces the older ones that it needs.
 const MOST_THUNKS: usize = 1 << 16;
+const NODES_BETWEEN_LINKS: usize = 24;
+/// A shallow chain is looked for at a site that holds the live bytes divided by this.
+const HIDDEN_DIVISOR: usize = 64;
 
 #[derive(Default)]
 pub(crate) struct Piles {
     /// The one that holds most comes first.
     pub(crate) sites: Vec<Site>,
-    pub(crate) oldest_first: Vec<Value>,
-    /// What the piles hold.
+    /// What the piles hold, and how many thunks those sites have.
     pub(crate) bytes: usize,
+    thunks: usize,
 }
 
 #[derive(Default, Clone, Copy)]
@@ -31,11 +64,14 @@ struct Tally {
     thunks: usize,
     bytes: usize,
     deep_bytes: usize,
+    /// The thunks that brought the count to the last two powers of two. The first is near no end.
+    examples: [Option<Value>; 2],
 }
 
 impl Tally {
-    fn piled_bytes(self) -> usize {
-        if self.bytes >= HEAVY_BYTES * self.thunks { self.bytes } else { self.deep_bytes }
+    fn piled_bytes(self, criteria: Criteria) -> usize {
+        let is_heavy = self.bytes >= criteria.heavy_bytes.saturating_mul(self.thunks);
+        if is_heavy { self.bytes } else { self.deep_bytes }
     }
 }
 
@@ -50,8 +86,7 @@ impl Walk<'_> {
     #[inline]
     fn reach(&mut self, value: Value) {
         if self.visited.insert(value) {
-            let kind = self.heap.kind(value);
-            let can_run = kind.is_some_and(|kind| kind.is_application() || kind == Kind::Suspended);
+            let can_run = self.heap.pending_site(value).is_some();
             if can_run { self.next_layer.push(value) } else { self.pending.push(value) }
         }
     }
@@ -68,74 +103,120 @@ impl Walk<'_> {
     }
 }
 
-/// An even sample of each site's thunks, whose number is not known beforehand.
-struct Thinned {
-    /// Each with its position among those of its site.
-    kept: Vec<(Value, usize)>,
-    stride: usize,
-    most: usize,
+fn unvisited(heap: &Heap, excluded: Option<Outlook>) -> Visited {
+    excluded.map_or_else(|| Visited::new(heap), |outlook| outlook.visited)
 }
 
-impl Thinned {
-    #[inline]
-    fn offer(&mut self, thunk: Value, position: usize) {
-        if position & (self.stride - 1) == 0 {
-            self.kept.push((thunk, position));
-            if self.kept.len() > self.most {
-                self.stride *= 2;
-                self.kept.retain(|(_, position)| position & (self.stride - 1) == 0);
-                self.most = self.most.max(self.kept.len() * 3 / 2);
-            }
-        }
-    }
-}
-
-/// There must have been a full collection since the last allocation.
-pub(crate) fn find(roots: &Roots) -> Piles {
-    find_below(roots, DEEP)
-}
-
-/// Takes every thunk for part of a pile, so that small programs can test what is done with one.
-pub(crate) fn find_under_stress(roots: &Roots) -> Piles {
-    find_below(roots, 0)
-}
-
-fn find_below(roots: &Roots, deep: usize) -> Piles {
+/// There must have been a full collection since the machine last ran. What `excluded` reaches is
+/// part of no pile.
+pub(crate) fn find(roots: &Roots, criteria: Criteria, excluded: Option<Outlook>) -> Piles {
     let heap = &*roots.heap;
-    let mut walk = Walk { heap, visited: Visited::new(heap), pending: vec![], next_layer: vec![] };
+    let visited = unvisited(heap, excluded);
+    let mut walk = Walk { heap, visited, pending: vec![], next_layer: vec![] };
     roots.for_each(|value| walk.reach(value));
     walk.drain();
     let mut tallies = vec![Tally::default(); roots.program.sites.len()];
-    let mut sample = Thinned { kept: Vec::new(), stride: 1, most: MOST_THUNKS };
     let (mut layer, mut depth) = (Vec::new(), 0);
     while !walk.next_layer.is_empty() {
         std::mem::swap(&mut layer, &mut walk.next_layer);
         for thunk in layer.drain(..) {
             walk.pending.push(thunk);
             let bytes = walk.drain();
-            let tally = &mut tallies[heap.site_of(thunk).unwrap_or_default().index()];
-            sample.offer(thunk, tally.thunks);
+            let tally = &mut tallies[heap.pending_site(thunk).unwrap_or_default().index()];
             tally.thunks += 1;
             tally.bytes += bytes;
-            tally.deep_bytes += if depth >= deep { bytes } else { 0 };
+            tally.deep_bytes += if depth >= criteria.deep_layer { bytes } else { 0 };
+            if tally.thunks.is_power_of_two() {
+                tally.examples = [tally.examples[1], Some(thunk)];
+            }
         }
         depth += 1;
     }
-    let live = if deep == 0 { 0 } else { heap.kept_bytes() };
-    choose(heap, live, tallies, sample.kept.into_iter().map(|(thunk, _)| thunk).collect())
+    let piles = choose(heap, criteria, &tallies);
+    if !criteria.takes_any() {
+        piles.sites.iter().for_each(|&site| roots.program.entry(site).has_piled.set(true));
+    }
+    piles
 }
 
-/// Keeps the sites whose piles matter beside `live` bytes.
-fn choose(heap: &Heap, live: usize, tallies: Vec<Tally>, mut thunks: Vec<Value>) -> Piles {
-    let piled = tallies.into_iter().zip(0..).map(|(tally, site)| (tally.piled_bytes(), Site(site)));
-    let mut piled: Vec<(usize, Site)> = piled.filter(|&(bytes, _)| bytes > live / 256).collect();
+/// Keeps the sites whose piles matter beside all that is live.
+fn choose(heap: &Heap, criteria: Criteria, tallies: &[Tally]) -> Piles {
+    let live = heap.kept_bytes();
+    let piled = tallies.iter().zip(0..).map(|(tally, site)| {
+        let plainly = tally.piled_bytes(criteria);
+        let is_hidden = tally.bytes - plainly > live / HIDDEN_DIVISOR
+            && tally.examples[0].is_some_and(|first| is_chain(heap, first, criteria.deep_layer));
+        (if is_hidden { tally.bytes } else { plainly }, Site(site))
+    });
+    let mut piled =
+        Vec::from_iter(piled.filter(|&(bytes, _)| bytes > live / criteria.site_divisor));
     piled.sort_unstable_by(|one, other| other.cmp(one));
     let bytes = piled.iter().map(|&(bytes, _)| bytes).sum();
-    if bytes < live / 6 {
+    if bytes < live / criteria.whole_divisor {
         return Piles::default();
     }
-    let sites: Vec<Site> = piled.into_iter().map(|(_, site)| site).collect();
-    thunks.retain(|&thunk| heap.site_of(thunk).is_some_and(|site| sites.contains(&site)));
-    thunks.reverse();
-    Piles { sites, oldest_first: thunks, bytes }
+    let sites = Vec::from_iter(piled.into_iter().map(|(_, site)| site));
+    let thunks = sites.iter().map(|site| tallies[site.index()].thunks).sum();
+    Piles { sites, bytes, thunks }
+}
+
+/// Whether `first` leads to `links` more thunks of its site, each close behind the last.
+fn is_chain(heap: &Heap, first: Value, links: usize) -> bool {
+    let is_link = |node: &Value| heap.pending_site(*node) == heap.pending_site(first);
+    let mut seen = FxHashSet::from_iter([first]);
+    let next = |&link: &Value| {
+        let (mut near, mut found) = (VecDeque::from([link]), None);
+        for _ in 0..NODES_BETWEEN_LINKS {
+            heap.for_each_child(near.pop_front()?, |child| {
+                if child.is_pointer() && near.len() < NODES_BETWEEN_LINKS && seen.insert(child) {
+                    found = found.or(Some(child).filter(is_link));
+                    near.push_back(child);
+                }
+            });
+            if found.is_some() {
+                break;
+            }
+        }
+        found
+    };
+    std::iter::successors(Some(first), next).nth(links).is_some()
+}
+
+impl Piles {
+    /// The thunks, each after those that it holds and so may need. The operands are as for `find`.
+    pub(crate) fn oldest_first(&self, roots: &Roots, excluded: Option<Outlook>) -> Vec<Value> {
+        enum Visit {
+            Enter(Value),
+            Leave(Value),
+        }
+        let heap = &*roots.heap;
+        let mut visited = unvisited(heap, excluded);
+        let stride = self.thunks.div_ceil(MOST_THUNKS).max(1);
+        let mut counts = FxHashMap::from_iter(self.sites.iter().map(|&site| (site, 0)));
+        let (mut pending, mut thunks) = (Vec::new(), Vec::new());
+        roots.for_each(|value| {
+            pending.push(Visit::Enter(value));
+            while let Some(visit) = pending.pop() {
+                match visit {
+                    Visit::Leave(thunk) => thunks.push(thunk),
+                    Visit::Enter(node) if visited.insert(node) => {
+                        if let Some(count) =
+                            heap.pending_site(node).and_then(|site| counts.get_mut(&site))
+                        {
+                            pending.extend((*count % stride == 0).then_some(Visit::Leave(node)));
+                            *count += 1;
+                        }
+                        // An element comes before the rest of its list.
+                        let first_child = pending.len();
+                        heap.for_each_child(node, |child| {
+                            pending.extend(child.is_pointer().then_some(Visit::Enter(child)))
+                        });
+                        pending[first_child..].reverse();
+                    }
+                    Visit::Enter(_) => {}
+                }
+            }
+        });
+        thunks
+    }
 }

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use super::peaks::{Peak, Peaks};
 use super::survey::{self, Share, Survey};
 use super::{Collector, Roots, Watch};
 use crate::code::stack::Stack;
@@ -9,8 +10,6 @@ use crate::heap::Heap;
 
 /// When there are this many samples, they are thinned to about half.
 const MOST_SAMPLES: usize = 256;
-/// A heap smaller than this is not worth explaining.
-const LEAST_SURVEYED: usize = 128 << 10;
 const SHARES_PER_SAMPLE: usize = 64;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -50,6 +49,8 @@ pub struct Statistics {
     pub samples: Vec<Sample>,
     /// The heap at or near its largest. Taken under `Watch::statistics`, and at the heap limit.
     pub peak: Option<Survey>,
+    /// Under `Watch::statistics`, each steady climb that went high, for each cause.
+    pub climbs: Vec<Peak>,
 }
 
 #[derive(Default)]
@@ -61,7 +62,7 @@ pub(super) struct Record {
     samples: Vec<Sample>,
     /// The allocation between two samples, below which only the larger is kept.
     interval: u64,
-    pub(super) peak: Option<Survey>,
+    pub(super) peaks: Peaks,
 }
 
 pub(super) fn bytes_in_use(heap: &Heap, stack: &Stack) -> usize {
@@ -78,9 +79,8 @@ impl Record {
     pub(super) fn sample(&mut self, roots: &Roots, allocated: u64, watch: Watch) {
         let live = bytes_in_use(roots.heap, roots.stack);
         self.peak_live_bytes = self.peak_live_bytes.max(live);
-        let surveyed = self.peak.as_ref().map_or(0, |peak| peak.heap_bytes + peak.stack_bytes);
-        if watch.statistics && live > LEAST_SURVEYED.max(surveyed + surveyed / 2) {
-            self.peak = Some(survey::take(roots));
+        if watch.statistics {
+            self.peaks.note(allocated, live, || survey::take(roots));
         }
         let mut shares = if watch.sites { survey::shares(roots.heap) } else { Vec::new() };
         shares.truncate(SHARES_PER_SAMPLE);
@@ -120,7 +120,8 @@ impl Collector {
             collecting: record.collecting,
             longest_pause: record.longest_pause,
             samples: record.samples.clone(),
-            peak: record.peak.clone(),
+            peak: record.peaks.highest.clone(),
+            climbs: record.peaks.climbs.clone(),
         }
     }
 }

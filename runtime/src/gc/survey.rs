@@ -2,12 +2,16 @@
 
 use rustc_hash::FxHashMap;
 
+use super::Roots;
+use super::piles::{self, Criteria};
 use super::walk::{self, Visited};
-use super::{Roots, piles};
-use crate::code::Place;
-use crate::code::frame::{Descriptor, frames};
+use crate::code::frame::{Descriptor, Frame, Marker, frames};
+use crate::code::{Place, Register};
 use crate::heap::space::WORD;
 use crate::heap::{Heap, Kind, Root, Site, Value};
+
+/// So many of the innermost frames stand for the whole stack.
+const SAMPLED_FRAMES: usize = 100_000;
 
 /// The live nodes of one kind that one site allocated.
 #[derive(Clone, Copy, Debug)]
@@ -22,10 +26,19 @@ pub enum Holder {
     Root(Root),
     /// A releasable root, which lives because reachable code mentions it.
     Mentioned(Root),
-    /// The frames that wait at this place.
-    Frame(Place),
+    /// This register of the frames that wait at this place. For the library's frames, which have
+    /// no place, it is that of the nearest caller, and there is no register.
+    Frame(Place, Option<Register>),
     /// The reducer's own frames, and the dynamic environment.
     Reducer,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Holding {
+    pub holder: Holder,
+    pub bytes: usize,
+    /// If it holds a thunk or a closure: that node's site, and which of its fields holds most.
+    pub through: Option<(Site, usize)>,
 }
 
 #[derive(Clone, Debug)]
@@ -36,12 +49,20 @@ pub struct Survey {
     /// Largest first.
     pub shares: Vec<Share>,
     /// Largest first. What several hold counts for the first: globals, then older frames.
-    pub holders: Vec<(Holder, usize)>,
+    pub holders: Vec<Holding>,
     /// The place where most frames wait.
     pub deepest: Option<Place>,
     /// The sites whose pending thunks have piled up, and the bytes that those hold.
     pub piles: Vec<Site>,
     pub piled_bytes: usize,
+    /// The site of a chain of thunks whose forcing is what fills the stack.
+    pub unwinding: Option<Site>,
+}
+
+impl Survey {
+    pub fn live(&self) -> usize {
+        self.heap_bytes + self.stack_bytes
+    }
 }
 
 /// There must have been a full collection since the last allocation.
@@ -59,7 +80,7 @@ pub(super) fn shares(heap: &Heap) -> Vec<Share> {
 /// There must have been a full collection since the last allocation.
 pub(crate) fn take(roots: &Roots) -> Survey {
     let heap = &*roots.heap;
-    let piles = piles::find(roots);
+    let piles = piles::find(roots, Criteria::USUAL, None);
     Survey {
         heap_bytes: heap.kept_bytes(),
         stack_bytes: roots.stack.space.bytes(),
@@ -69,6 +90,7 @@ pub(crate) fn take(roots: &Roots) -> Survey {
         deepest: deepest(roots.stack.words()),
         piles: piles.sites,
         piled_bytes: piles.bytes,
+        unwinding: unwinding(roots),
     }
 }
 
@@ -79,43 +101,105 @@ fn place_of(descriptor: Descriptor) -> Option<Place> {
     }
 }
 
-fn deepest(words: &[Value]) -> Option<Place> {
-    let mut counts = FxHashMap::<Place, usize>::default();
-    let places = frames(words).filter_map(|frame| place_of(frame.descriptor));
-    places.take(100_000).for_each(|place| *counts.entry(place).or_default() += 1);
-    counts.into_iter().max_by_key(|&(place, count)| (count, place.0)).map(|(place, _)| place)
+/// The commonest of `items`, and how often it comes.
+fn commonest<Item: Copy + Eq + std::hash::Hash>(
+    items: impl Iterator<Item = Item>,
+) -> Option<(Item, usize)> {
+    let mut counts = FxHashMap::<Item, usize>::default();
+    items.for_each(|item| *counts.entry(item).or_default() += 1);
+    counts.into_iter().max_by_key(|&(_, count)| count)
 }
 
-fn holders(roots: &Roots) -> Vec<(Holder, usize)> {
-    let heap = &*roots.heap;
-    let mut visited = Visited::new(heap);
-    let mut totals = FxHashMap::<Holder, usize>::default();
-    let mut pending = Vec::new();
-    let mut charge = |holder: Holder, value: Value| {
-        let mut bytes = 0;
-        pending.extend(visited.insert(value).then_some(value));
-        while let Some(node) = pending.pop() {
+fn deepest(words: &[Value]) -> Option<Place> {
+    let places = frames(words).take(SAMPLED_FRAMES).filter_map(|frame| place_of(frame.descriptor));
+    commonest(places).map(|(place, _)| place)
+}
+
+/// A recursion that never ends makes its thunks as it goes. A pile's are there already, and the rest
+/// of their chain is still in the heap, or was seen there.
+fn unwinding(roots: &Roots) -> Option<Site> {
+    const LEAST_UPDATES: usize = 1000;
+    let words = roots.stack.words();
+    let is_update = |frame: &Frame| frame.descriptor.marker() == Some(Marker::Update);
+    let updates = frames(words).take(SAMPLED_FRAMES).filter(is_update);
+    let sites = Vec::from_iter(updates.filter_map(|frame| roots.heap.site_of(words[frame.start])));
+    let chains =
+        (sites.len() >= LEAST_UPDATES).then(|| piles::find(roots, Criteria::ANY_CHAIN, None))?;
+    let is_piled =
+        |site: &Site| chains.sites.contains(site) || roots.program.entry(*site).has_piled.get();
+    commonest(sites.into_iter().filter(is_piled)).map(|(site, _)| site)
+}
+
+struct Accounts<'a> {
+    heap: &'a Heap,
+    visited: Visited,
+    pending: Vec<Value>,
+    holdings: FxHashMap<Holder, Holding>,
+}
+
+impl Accounts<'_> {
+    /// The bytes that `value` leads to and nothing has been charged for yet.
+    fn measure(&mut self, value: Value) -> usize {
+        let (heap, mut bytes) = (self.heap, 0);
+        self.pending.extend(self.visited.insert(value).then_some(value));
+        while let Some(node) = self.pending.pop() {
             bytes += heap.header(node).map_or(1, |header| header.words()) * WORD;
             heap.for_each_child(node, |child| {
-                pending.extend(visited.insert(child).then_some(child))
+                self.pending.extend(self.visited.insert(child).then_some(child))
             });
         }
+        bytes
+    }
+
+    fn charge(&mut self, holder: Holder, value: Value) {
+        let code = self.heap.header(value).filter(|header| header.kind().holds_code());
+        let fields =
+            code.and_then(|header| self.heap.body(value, header.kind())).unwrap_or_default();
+        let sizes = Vec::from_iter(fields.iter().map(|&field| self.measure(field)));
+        let bytes = sizes.iter().sum::<usize>() + self.measure(value);
         if bytes > 0 {
-            *totals.entry(holder).or_default() += bytes;
+            let heaviest = (0..sizes.len()).max_by_key(|&index| sizes[index]);
+            let through = code.map(|header| header.site()).zip(heaviest);
+            self.holdings.entry(holder).or_insert(Holding { holder, bytes: 0, through }).bytes +=
+                bytes;
         }
+    }
+
+    /// Frames can be read only from the top, so they are taken a stretch at a time.
+    fn charge_frames(&mut self, words: &[Value]) {
+        const STRETCH: usize = 4096;
+        let ends = Vec::from_iter(frames(words).step_by(STRETCH).map(|frame| frame.end));
+        let mut caller = None;
+        for &end in ends.iter().rev() {
+            for frame in Vec::from_iter(frames(&words[..end]).take(STRETCH)).into_iter().rev() {
+                let place = place_of(frame.descriptor).filter(|&place| place != Place::default());
+                caller = place.or(caller);
+                frame.descriptor.for_each_live(|slot| {
+                    let caller = caller.filter(|_| frame.descriptor.marker().is_none());
+                    let holder =
+                        caller.map(|caller| Holder::Frame(caller, place.map(|_| slot as Register)));
+                    self.charge(holder.unwrap_or(Holder::Reducer), words[frame.start + slot]);
+                });
+            }
+        }
+    }
+}
+
+fn holders(roots: &Roots) -> Vec<Holding> {
+    let heap = &*roots.heap;
+    let mut accounts = Accounts {
+        heap,
+        visited: Visited::new(heap),
+        pending: vec![],
+        holdings: FxHashMap::default(),
     };
-    for (&value, index) in heap.roots.words().iter().zip(0..) {
-        let holder = if heap.releasable[index as usize] { Holder::Mentioned } else { Holder::Root };
-        charge(holder(Root(index)), value);
+    for ((&value, hold), index) in heap.roots.words().iter().zip(&heap.holds).zip(0..) {
+        let holder = if hold.is_releasable() { Holder::Mentioned } else { Holder::Root };
+        accounts.charge(holder(Root(index)), value);
     }
-    let words = roots.stack.words();
-    let ends: Vec<usize> = frames(words).map(|frame| frame.end).collect();
-    for frame in ends.iter().rev().filter_map(|&end| frames(&words[..end]).next()) {
-        let holder = place_of(frame.descriptor).map_or(Holder::Reducer, Holder::Frame);
-        frame.descriptor.for_each_live(|slot| charge(holder, words[frame.start + slot]));
-    }
-    roots.dynamic.iter().for_each(|&list| charge(Holder::Reducer, list));
-    let mut holders: Vec<(Holder, usize)> = totals.into_iter().collect();
-    holders.sort_unstable_by_key(|&(_, bytes)| std::cmp::Reverse(bytes));
-    holders
+    accounts.charge_frames(roots.stack.words());
+    roots.dynamic.iter().for_each(|&list| accounts.charge(Holder::Reducer, list));
+    let mut holdings = Vec::from_iter(accounts.holdings.into_values());
+    holdings.sort_unstable_by_key(|holding| std::cmp::Reverse(holding.bytes));
+    holdings
 }

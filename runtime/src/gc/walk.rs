@@ -33,6 +33,20 @@ impl Visited {
             })
     }
 
+    /// The nodes that `other` has reached too. The two must be of one state of the heap.
+    pub(super) fn common(&self, other: &Visited) -> impl Iterator<Item = *mut Value> {
+        let words = self.bits.iter().zip(&other.bits).map(|(one, other)| one & other).enumerate();
+        let places = words.filter(|&(_, word)| word != 0).flat_map(|(index, word)| {
+            (0..64).filter(move |bit| word >> bit & 1 == 1).map(move |bit| index * 64 + bit)
+        });
+        let (after_old, young) = (self.old.bytes() / WORD, self.survivors.bytes() / WORD);
+        places.map(move |place| match place.checked_sub(after_old) {
+            None => self.old.start.wrapping_add(place),
+            Some(place) if place < young => self.survivors.start.wrapping_add(place),
+            Some(place) => self.large.start.wrapping_byte_add((place - young) * GRAIN),
+        })
+    }
+
     /// Whether `value` is a node, other than a static one, that had not been reached before.
     #[inline]
     pub(super) fn insert(&mut self, value: Value) -> bool {

@@ -81,6 +81,34 @@ impl Heap {
         }
     }
 
+    /// Counts `node` as made at `site`, unless its site names its code.
+    pub(crate) fn move_to_site(&mut self, node: Value, site: Site) -> Value {
+        if let Some(header) = self.header(node).filter(|_| node.is_pair() || node.is_object()) {
+            // SAFETY: a node has a first word, and this one is a header.
+            unsafe { node.node().write(header.with_site(site).word()) };
+        }
+        node
+    }
+
+    /// The site of the work that `value` stands for, if it is a thunk or a promise that can be run.
+    pub(crate) fn pending_site(&self, value: Value) -> Option<Site> {
+        let header = self.header(value)?;
+        match header.kind() {
+            Kind::Thunk | Kind::Selector | Kind::Suspended => Some(header.site()),
+            // The two states that hold a procedure; see `library/promises.scm`.
+            Kind::Promise if matches!(value.field(0).as_fixnum(), Some(1 | 2)) => {
+                self.site_of(value.field(1))
+            }
+            _ => None,
+        }
+    }
+
+    /// The node that starts at `address`, unless that is an indirection.
+    pub(crate) fn node_at(&self, address: *mut Value) -> Option<(Value, Kind)> {
+        let kind = self.kind(Value::pointer(address, super::value::THUNK_TAG))?;
+        Some((Value::pointer(address, kind.tag()), kind))
+    }
+
     /// See "Note: rewired nodes".
     pub(crate) fn is_rewired(&self, node: Value) -> bool {
         self.header(node).is_some_and(|header| header.0 & Header::REWIRED != 0)

@@ -92,6 +92,11 @@ impl Heap {
         2 * movable + movable / 16 + tables + fixed
     }
 
+    /// About the most that could be live under the limit.
+    pub(crate) fn room(&self) -> usize {
+        self.max_bytes.saturating_sub(self.footprint(0)) / 5 * 2 + self.large.bytes()
+    }
+
     /// Refuses an allocation of `bytes` that the limit could never hold, however much of the heap is
     /// garbage. Call it before building anything whose size the program chose.
     pub fn reserve(&mut self, bytes: usize) -> Outcome<()> {

@@ -7,6 +7,7 @@
 //! values in Rust variables for as long as it runs.
 
 mod access;
+mod age;
 mod identity;
 pub(crate) mod large;
 pub(crate) mod limit;
@@ -23,7 +24,7 @@ use large::LargeVectors;
 pub(crate) use node::Header;
 pub use node::{Kind, Site};
 use remembered::{CARD_BYTES, Remembered};
-pub use roots::{Loan, Root};
+pub use roots::{Hold, Loan, Root};
 use space::{Space, WORD};
 pub use symbol::{Symbol, Symbols};
 pub use value::Value;
@@ -52,13 +53,17 @@ pub struct Heap {
     /// Closures that capture nothing. They never move.
     pub(crate) statics: Space,
     pub(crate) roots: Space,
-    pub(crate) releasable: Vec<bool>,
+    /// One for each root.
+    pub(crate) holds: Vec<Hold>,
     free_roots: roots::FreeRoots,
     pub(crate) identities: identity::Identities,
     pub(crate) max_bytes: usize,
     /// What the reducer's stack held when it was last looked at.
     pub(crate) stack_bytes: usize,
     code_bytes: usize,
+    pub(crate) collections: u64,
+    /// It rises at each collection by more than the nursery held; see `allocation_mark`.
+    pub(crate) collected_bytes: u64,
     pub symbols: Symbols,
     _reservation: Reservation,
 }
@@ -90,12 +95,14 @@ impl Heap {
             spare_old,
             statics,
             roots,
-            releasable: Vec::new(),
+            holds: Vec::new(),
             free_roots: roots::FreeRoots::default(),
             identities: identity::Identities::default(),
             max_bytes,
             stack_bytes: 0,
             code_bytes: 0,
+            collections: 0,
+            collected_bytes: 0,
             symbols: Symbols::default(),
             _reservation: reservation,
         })

@@ -29,10 +29,8 @@ use super::value::{OBJECT_TAG, PAIR_TAG, PROCEDURE_TAG, TAG_MASK, THUNK_TAG, Val
 pub enum Kind {
     /// An application node: the combinator of its site, and that combinator's operands.
     Thunk = 0,
-    /// A thunk for `(car operand)`, which the collector may reduce.
-    CarSelector = 1,
-    /// A thunk for `(cdr operand)`, which the collector may reduce.
-    CdrSelector = 2,
+    /// A thunk for a part of its one operand, which the collector may reduce.
+    Selector = 1,
     /// An application node that is never updated: call by name.
     NameThunk = 4,
     /// A thunk that was left early; its fields are the frames that resume it.
@@ -87,7 +85,13 @@ impl Kind {
     /// Whether this is an application node that forcing will update.
     #[inline]
     pub fn is_application(self) -> bool {
-        self <= Kind::CdrSelector
+        self <= Kind::Selector
+    }
+
+    /// Whether all the code of its site can still run.
+    #[inline]
+    pub(crate) fn holds_code(self) -> bool {
+        self <= Kind::NameThunk || self == Kind::Closure
     }
 
     #[inline]
@@ -104,6 +108,8 @@ pub struct Site(pub(crate) u32);
 impl Site {
     /// Nodes that the host or the reducer itself made.
     pub const NONE: Site = Site(0);
+    /// What the library keeps to itself, and so may read and write ahead.
+    pub const OWN: Site = Site(1);
     pub(crate) const LIMIT: usize = 1 << 24;
 
     /// How many there may be beside a heap of `max_bytes`, against which each of them counts.
@@ -161,9 +167,8 @@ impl Header {
         Site((self.0 >> Header::SITE_SHIFT) as u32 & (Site::LIMIT as u32 - 1))
     }
 
-    #[inline]
-    pub(crate) fn is_selector(self) -> bool {
-        matches!(self.kind(), Kind::CarSelector | Kind::CdrSelector)
+    pub(crate) fn with_site(self, site: Site) -> Header {
+        Header(self.0 ^ u64::from(self.site().0 ^ site.0) << Header::SITE_SHIFT)
     }
 
     /// The header of this thunk while it is under evaluation: the same site, and no fields.

@@ -16,6 +16,25 @@ impl Root {
     }
 }
 
+/// Whose a root is, and for how long it keeps its value.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Hold {
+    /// The host's, or a constant. Any code may come to use it.
+    Common,
+    /// A name of the library's. Any code may use its data, and some code its procedure.
+    Library,
+    /// A global that later top-level forms may use.
+    Pinned,
+    /// A global that lives only while reachable code mentions it; then it becomes unbound.
+    Releasable,
+}
+
+impl Hold {
+    pub(crate) fn is_releasable(self) -> bool {
+        self == Hold::Releasable
+    }
+}
+
 /// A root that is freed when its last clone is dropped, wherever that happens.
 #[derive(Clone, Debug)]
 pub struct Loan(Rc<Lent>);
@@ -71,16 +90,19 @@ impl Heap {
     pub fn add_root(&mut self, value: Value) -> Root {
         let root = self.reuse_root().unwrap_or_else(|| {
             self.roots.push(Value::UNBOUND);
-            self.releasable.push(false);
-            Root(self.releasable.len() as u32 - 1)
+            self.holds.push(Hold::Common);
+            Root(self.holds.len() as u32 - 1)
         });
         self.set_root(root, value);
         root
     }
 
-    /// A releasable root lives only while reachable code mentions it; then it becomes unbound.
-    pub fn set_releasable(&mut self, root: Root, is_releasable: bool) {
-        self.releasable[root.index()] = is_releasable;
+    pub fn hold(&self, root: Root) -> Hold {
+        self.holds[root.index()]
+    }
+
+    pub fn set_hold(&mut self, root: Root, hold: Hold) {
+        self.holds[root.index()] = hold;
     }
 
     #[inline]
@@ -97,7 +119,7 @@ impl Heap {
 
     #[inline]
     pub(crate) fn root_slot(&self, root: Root) -> *mut Value {
-        assert!(root.index() < self.releasable.len());
+        assert!(root.index() < self.holds.len());
         self.roots.start.wrapping_add(root.index())
     }
 }

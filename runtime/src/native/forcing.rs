@@ -1,22 +1,17 @@
-//! Delaying, forcing and updating, in line.
+//! Forcing and updating, in line.
 
-use std::mem::offset_of;
-
+use cranelift_codegen::ir::Block;
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::I8;
-use cranelift_codegen::ir::{Block, InstBuilder, MemFlagsData};
 
 use super::registers::Shape;
 use super::stubs::NOT_APPLICATION;
 use super::translate::Translator;
 use super::writer::{Target, WORD, Word};
 use crate::code::Label;
-use crate::code::frame::Marker;
 use crate::code::frame::{FORCE_RESULT, UPDATE};
 use crate::code::profile::Met;
-use crate::code::program::Entry;
-use crate::heap::value::{FIXNUM_SHIFT, THUNK_TAG};
-use crate::heap::{Header, Kind, Site, Value};
+use crate::heap::value::THUNK_TAG;
+use crate::heap::{Header, Kind, Site};
 
 impl Translator<'_, '_> {
     /// Finishes with the operand if it is a value or an indirection to one. Otherwise it carries on
@@ -126,7 +121,7 @@ impl Translator<'_, '_> {
     }
 
     /// The value of `thunk`, whose first word is `word`. The frame is at rest.
-    fn evaluate(&mut self, thunk: Word, word: Word) -> Word {
+    pub(super) fn evaluate(&mut self, thunk: Word, word: Word) -> Word {
         let writer = &mut *self.writer;
         let value = writer.builder.declare_var(cranelift_codegen::ir::types::I64);
         let (unusual, chained, done) = (writer.cold_block(), writer.block(), writer.block());
@@ -162,42 +157,5 @@ impl Translator<'_, '_> {
         }
         writer.enter(done);
         writer.builder.use_var(value)
-    }
-
-    pub(super) fn delay(&mut self, kind: Kind, site: Site) {
-        let thunk = self.allocate(kind, site);
-        self.writer.count(|counters| counters.created);
-        if self.seen() == 0 || !kind.is_application() {
-            return self.finish_with(thunk, Shape::Unknown);
-        }
-        let address = self.writer.layout.entries + (site.index() * size_of::<Entry>()) as i64;
-        let (is_open, attempt) = (self.flag(address, offset_of!(Entry, open)), self.writer.block());
-        self.writer.refuse(is_open, attempt);
-        self.finish_with(thunk, Shape::Unknown);
-
-        // As in `reducer/attempt.rs`.
-        self.start_path(attempt);
-        self.wait();
-        let closed = self.writer.ins().iconst(I8, 0);
-        self.writer.write(address + offset_of!(Entry, open) as i64, closed);
-        self.writer.increase(self.writer.layout.attempts, 1);
-        let ticks = self.writer.read(self.writer.layout.ticks);
-        let clock = self.writer.ins().ishl_imm_u(ticks, i64::from(FIXNUM_SHIFT));
-        let number = self.writer.value(Value::fixnum(site.index() as i64));
-        self.writer.push_frame(&[number, clock, thunk], Marker::Attempt.word(3));
-        let header = self.writer.value(Header::new(kind, self.words.len() + 1, site).word());
-        let value = self.evaluate(thunk, header);
-        self.writer.move_stack(-4);
-        let is_armed = self.flag(address, offset_of!(Entry, armed));
-        self.writer.write(address + offset_of!(Entry, open) as i64, is_armed);
-        self.writer.increase(self.writer.layout.attempts, -1);
-        self.writer.count(|counters| counters.run_ahead);
-        self.reopen_frame(self.step.size_across);
-        self.finish_with(value, Shape::Unknown);
-    }
-
-    fn flag(&mut self, entry: i64, offset: usize) -> Word {
-        let entry = self.writer.number(entry);
-        self.writer.ins().load(I8, MemFlagsData::trusted(), entry, offset as i32)
     }
 }

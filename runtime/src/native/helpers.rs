@@ -32,6 +32,8 @@ pub(super) struct Layout {
     pub(super) fuel: i64,
     pub(super) ticks: i64,
     pub(super) attempts: i64,
+    pub(super) following: i64,
+    pub(super) run_ahead: i64,
     /// The rest are not fields, but fixed addresses. See "Note: what native code may write".
     pub(super) heap_ceiling: i64,
     pub(super) remembered_ceiling: i64,
@@ -41,6 +43,7 @@ pub(super) struct Layout {
     pub(super) young: i64,
     pub(super) roots: i64,
     pub(super) entries: i64,
+    pub(super) lifted: i64,
     pub(super) counters: Option<Counters>,
 }
 
@@ -48,7 +51,6 @@ pub(super) struct Layout {
 pub(super) struct Counters {
     pub(super) created: i64,
     pub(super) forced: i64,
-    pub(super) run_ahead: i64,
 }
 
 pub(super) fn address<T>(field: &T) -> i64 {
@@ -72,13 +74,15 @@ impl Layout {
             fuel: address(&machine.context.fuel),
             ticks: address(&machine.clock.ticks),
             attempts: address(&machine.ahead.depth),
+            following: address(&machine.ahead.is_following),
+            run_ahead: address(&counts.thunks_run_ahead),
+            lifted: machine.program.lifted_start() as i64,
             young: heap.young_start as i64,
             roots: heap.roots.start as i64,
             entries: address(machine.program.entry(Site::NONE)),
             counters: machine.collector.watch.statistics.then(|| Counters {
                 created: address(&counts.thunks_created),
                 forced: address(&counts.thunks_forced),
-                run_ahead: address(&counts.thunks_run_ahead),
             }),
         })
     }

@@ -4,8 +4,10 @@ use super::inlining;
 use crate::code::body::Body;
 use crate::code::program::Program;
 use crate::code::{Label, Operation};
+use crate::heap::Site;
 use crate::heap::limit::NATIVE_RUN_BYTES;
 use crate::heap::space::WORD;
+use crate::reducer::Machine;
 use crate::reducer::tiers::Entrance;
 
 /// After this many guesses have been wrong, a body is compiled for every case.
@@ -16,15 +18,23 @@ const MOST_OPERANDS: usize = 2000;
 const MOST_REGISTERS: usize = 128;
 
 // A run allocates at most a header for each step and a field for each operand, of a body and of one
-// that is in line in it.
+// that is in line in it. An attempt may add a thunk, and ends the run.
 const _: () = assert!(2 * (MOST_STEPS + MOST_OPERANDS) * WORD <= NATIVE_RUN_BYTES);
 
 pub(super) struct Job {
     pub(super) entrance: Entrance,
-    /// `StepProfile::seen` for each step; for a `Delay`, whether its site has ever been armed.
+    /// `StepProfile::seen` for each step; for a `Delay`, the `Eagerness` to provide for.
     pub(super) seen: Vec<u8>,
+    /// `None` if nothing has ever run ahead, so that no guard can matter or be passed.
+    pub(super) guarding: Option<Guarding>,
     /// The procedures to put in line at calls through a variable.
     pub(super) targets: Vec<(Label, Job)>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Guarding {
+    /// The site of the thunks that follow a value through, once the host has named it.
+    pub(super) follow_through: Option<Site>,
 }
 
 pub(super) fn is_small_enough(body: &Body) -> bool {
@@ -34,17 +44,20 @@ pub(super) fn is_small_enough(body: &Body) -> bool {
 }
 
 impl Job {
-    pub(super) fn new(entrance: Entrance, program: &mut Program) -> Job {
+    pub(super) fn new(entrance: Entrance, machine: &mut Machine) -> Job {
+        let follow_through = machine.ahead.helpers.map(|helpers| helpers.follow_through);
+        let guarding = machine.ahead.has_begun.then_some(Guarding { follow_through });
+        let program = &mut machine.program;
         let is_general = entrance.version >= MOST_VERSIONS;
         let seen = entrance.body.steps.iter().map(|step| match step.instruction.operation {
-            Operation::Delay(_, site) => u8::from(program.entry(site).ever_armed.get()),
+            Operation::Delay(_, site) => program.entry(site).compiled_for.get() as u8,
             _ if is_general => {
                 step.profile().seen.set(u8::MAX);
                 u8::MAX
             }
             _ => step.profile().seen.get(),
         });
-        Job { entrance, seen: seen.collect(), targets: targets(entrance.body, program) }
+        Job { entrance, seen: seen.collect(), guarding, targets: targets(entrance.body, program) }
     }
 
     pub(super) fn body(&self) -> &'static Body {
@@ -61,7 +74,7 @@ fn targets(caller: &'static Body, program: &mut Program) -> Vec<(Label, Job)> {
             program.sites[body.clause.site.index()].dependents.push(caller);
             let seen = body.steps.iter().map(|step| step.profile().seen.get()).collect();
             let entrance = Entrance { body, after: None, version: 0 };
-            targets.push((step.index, Job { entrance, seen, targets: Vec::new() }));
+            targets.push((step.index, Job { entrance, seen, guarding: None, targets: Vec::new() }));
         }
     }
     targets

@@ -18,6 +18,7 @@
 //! the remembered set's top before it adds to it. Past either ceiling, native code leaves. Polls
 //! usually collect long before; the ceilings are for a long run of returns, where nothing polls.
 
+mod ahead;
 mod backend;
 mod barrier;
 mod calls;
@@ -93,7 +94,7 @@ impl Compiler for Cranelift {
         if let State::NotStarted = self.state {
             self.state = self.start(machine).unwrap_or(State::Unavailable);
         }
-        let mut job = || Job::new(entrance, &mut machine.program);
+        let mut job = || Job::new(entrance, machine);
         match &mut self.state {
             State::Here(backend, finished) => match backend.compile(&job()) {
                 None => self.state = State::Unavailable,

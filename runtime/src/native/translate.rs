@@ -13,7 +13,7 @@ use super::writer::{Target, WORD, Word, Writer};
 use super::{barrier, helpers};
 use crate::code::body::Step;
 use crate::code::profile::Met;
-use crate::code::{Control, Operand, Operation, Position, Shortcut};
+use crate::code::{Control, Guard, Operand, Operation, Position, Shortcut, Stores};
 use crate::heap::value::TAG_MASK;
 use crate::heap::{Header, Kind, Root, Site, Value};
 use crate::reducer::tiers::UNWIND;
@@ -130,6 +130,10 @@ impl<'a, 'b> Translator<'a, 'b> {
         match self.step.instruction.operation {
             Operation::Tick if self.in_line.is_some() || self.is_leaf() => return true,
             Operation::Tick => self.tick(),
+            Operation::Guard(guard) => self.guard(guard, !self.words.is_empty()),
+            Operation::Unsettled(obstacle) => {
+                self.guard(Guard { obstacle, needs: Stores::all(), fallback: None }, false)
+            }
             Operation::Force => self.force(),
             Operation::Peek(label) => self.peek(label),
             Operation::Filled(_) => self.filled(),
@@ -196,10 +200,7 @@ impl<'a, 'b> Translator<'a, 'b> {
 
     fn without_result(&mut self, operation: Operation) {
         match operation {
-            Operation::Effect(_) | Operation::Unsettled(_) => {
-                let (attempts, exit) = (self.writer.read(self.writer.layout.attempts), self.exit());
-                self.writer.refuse(attempts, exit);
-            }
+            Operation::Assign(_) => self.without_result(Operation::SetField(0)),
             Operation::SetField(index) => {
                 let node = self.untagged(self.words[0]);
                 self.store(node, (i64::from(index) + 1) * WORD, 1);
@@ -235,7 +236,7 @@ impl<'a, 'b> Translator<'a, 'b> {
         self.writer.layout.roots + root.index() as i64 * WORD
     }
 
-    fn untagged(&mut self, node: Word) -> Word {
+    pub(super) fn untagged(&mut self, node: Word) -> Word {
         self.writer.ins().band_imm_s(node, !TAG_MASK as i64)
     }
 

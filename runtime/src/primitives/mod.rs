@@ -21,6 +21,7 @@ macro_rules! predicate {
     };
 }
 
+mod ahead;
 mod characters;
 mod equivalence;
 mod errors;
@@ -46,6 +47,7 @@ use crate::code::{Acts, Primitive, Shortcut, Stores};
 
 /// Every family. A name that starts with `%` is visible to the library alone.
 const FAMILIES: &[&[Primitive]] = &[
+    ahead::PRIMITIVES,
     characters::PRIMITIVES,
     equivalence::PRIMITIVES,
     errors::PRIMITIVES,

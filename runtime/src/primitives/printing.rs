@@ -33,6 +33,7 @@ fn put(context: &mut Context, port: Value, text: &str) -> Outcome {
 /// `(%write-atom value port write?)`
 fn write_atom(context: &mut Context, operands: &[Value]) -> Outcome {
     let style = if operands[2].is_true() { Style::Write } else { Style::Display };
+    context.charge_quadratic(&operands[..1])?;
     let text = atom_text(context, operands[0], style);
     put(context, operands[1], &text)
 }
@@ -52,7 +53,9 @@ fn fresh_line(context: &mut Context, operands: &[Value]) -> Outcome {
 /// rewired node (see "Note: rewired nodes"), or with `shared?` met again at all. The second has a
 /// `(node index ...)` for each node with pending parts, beyond which nothing was searched.
 fn cycles(context: &mut Context, operands: &[Value]) -> Outcome {
-    let Findings { labelled, stops } = search(&context.heap, operands[0], operands[1].is_true());
+    let Findings { labelled, stops, visited } =
+        search(&context.heap, operands[0], operands[1].is_true());
+    context.charge(visited as u64)?;
     context.make_room::<[Value; 3]>(1 + labelled.len() + 3 * stops.len())?;
     let heap = &mut context.heap;
     let mut entries = Value::NIL;
@@ -85,6 +88,7 @@ struct Findings {
     labelled: Vec<Value>,
     /// A node and the index of a pending part. Those of one node are adjacent.
     stops: Vec<(Value, Value)>,
+    visited: usize,
 }
 
 fn search(heap: &Heap, root: Value, shared: bool) -> Findings {
@@ -121,5 +125,5 @@ fn search(heap: &Heap, root: Value, shared: bool) -> Findings {
             }
         }
     }
-    Findings { labelled, stops }
+    Findings { labelled, stops, visited: visits.len() }
 }

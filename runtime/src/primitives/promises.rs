@@ -18,7 +18,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         .fast(&[Shortcut::Promise(0)]),
     unary!("%promise-content", |context, promise| Ok(parts(context, promise)?[1]))
         .fast(&[Shortcut::Promise(1)]),
-    Primitive::new("%set-promise!", 3, set_parts).pure(),
+    Primitive::new("%set-promise!", 3, set_parts).settling(),
     Primitive::new("%dynamic", 1, |context, list| Ok(context.dynamic[list[0].as_index()])),
 ];
 

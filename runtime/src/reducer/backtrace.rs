@@ -17,6 +17,11 @@ pub enum Waiter {
 }
 
 impl Machine {
+    /// Whether the stack has passed its limit.
+    pub fn is_too_deep(&self) -> bool {
+        self.stack.space.bytes() > self.stack.max_bytes
+    }
+
     /// Innermost first.
     pub fn backtrace(&self) -> impl Iterator<Item = Waiter> {
         let below = |words: &&[Value]| Link::split(words).0.map(|link| self.segment(link.segment));

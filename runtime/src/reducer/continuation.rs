@@ -7,7 +7,7 @@
 use rustc_hash::FxHashSet;
 
 use super::suspend::Cause;
-use super::{Event, Machine, Next};
+use super::{Event, Machine, Next, Setback};
 use crate::code::Control;
 use crate::code::body::Step;
 use crate::code::frame::{Descriptor, Marker, UPDATE, Window, frames};
@@ -74,6 +74,19 @@ impl Machine {
                     Err(fault) => self.fail_in(primitive, step, window, fault),
                 }
             }
+            Control::Capture | Control::Throw | Control::Handlers if self.ahead.depth > 0 => {
+                self.stack.rest(window, step);
+                match control {
+                    Control::Capture => self.capture_ahead(first),
+                    Control::Throw => self.throw_ahead(first, second),
+                    _ if self.has_own_handler() => self.give_handlers(),
+                    _ => self.give_up(Setback::Error),
+                }
+            }
+            Control::Handlers => {
+                self.stack.rest(window, step);
+                self.give_handlers()
+            }
             Control::Throw => {
                 self.stack.rest(window, step);
                 self.throw(first);
@@ -106,6 +119,11 @@ impl Machine {
                 self.apply_restartable(first)
             }
         }
+    }
+
+    fn give_handlers(&mut self) -> Next {
+        self.answer(self.context.dynamic(Dynamic::Handlers));
+        Next::RESUME
     }
 
     fn elements(&self, list: Value) -> Vec<Value> {

@@ -128,7 +128,7 @@ impl Machine {
     #[cold]
     fn fail_forcing(&mut self, thunk: Value, fault: Box<Fault>) -> Next {
         self.stack.push(Marker::Force, &[thunk]);
-        self.fail(fault)
+        self.fail_unless_ahead(fault)
     }
 
     /// Hands `value` to the top frame.
@@ -151,11 +151,10 @@ impl Machine {
                 self.stack.pop(step.size_before as usize);
                 Next::Run(step)
             }
-            Descriptor::Marker(Marker::Update | Marker::ForceResult | Marker::Dynamic, _)
-                if value.is_thunk() =>
-            {
-                Next::Force(value)
-            }
+            Descriptor::Marker(
+                Marker::Update | Marker::ForceResult | Marker::Dynamic | Marker::Catch,
+                _,
+            ) if value.is_thunk() => Next::Force(value),
             Descriptor::Marker(Marker::Update, _) => {
                 let thunk = self.stack.peek(1);
                 self.stack.pop(1);
@@ -180,6 +179,7 @@ impl Machine {
             Marker::Halt => return self.stop(Event::Done(value)),
             Marker::Deliver => return Next::Return(slot(0)),
             Marker::Force => return Next::Force(slot(0)),
+            Marker::Catch => return self.leave_catch(value, slot(1)),
             Marker::Underflow => self.underflow(slot(0)),
             Marker::Dynamic => self.context.dynamic[slot(0).as_index()] = slot(3),
             Marker::Attempt => self.finish_attempt(slot(0)),

@@ -4,7 +4,7 @@ use super::{Event, Machine, Next, Setback};
 use crate::code::body::Step;
 use crate::code::frame::Window;
 use crate::code::profile::Seen;
-use crate::code::{Operation, Position};
+use crate::code::{Obstacle, Operation, Position};
 use crate::fault::{Fault, FaultKind};
 use crate::heap::{Kind, Site, Symbol, Value};
 
@@ -27,10 +27,21 @@ impl Machine {
                 Operation::Unsettled(_) if !step.body().is_current() => {
                     return self.move_to_current_body(step, window);
                 }
-                Operation::Unsettled(obstacle) | Operation::Effect(obstacle) => {
-                    if self.ahead.depth > 0 {
-                        self.stack.rest(window, step);
-                        return self.give_up(Setback::Effect(obstacle));
+                Operation::Unsettled(obstacle) => {
+                    if self.ahead.depth > 0 && !self.is_lifted(obstacle) {
+                        return self.stop_at(obstacle, step, window);
+                    }
+                }
+                Operation::Guard(guard) => {
+                    let subject = instruction.operands.first().map(|&each| window.get(each));
+                    match guard.fallback {
+                        None if self.ahead.depth == 0 => {}
+                        _ if self.may_pass(guard, subject) => {}
+                        None => return self.stop_at(guard.obstacle, step, window),
+                        Some(label) => {
+                            step = step.at(label);
+                            continue;
+                        }
                     }
                 }
                 Operation::Move => result = operand(0),
@@ -38,6 +49,7 @@ impl Machine {
                 Operation::SetField(index) => {
                     heap.set_field(operand(0), index as usize, operand(1))
                 }
+                Operation::Assign(_) => heap.set_field(operand(0), 0, operand(1)),
                 Operation::Load(root) => result = heap.root(root),
                 Operation::Store(root) => heap.set_root(root, operand(0)),
                 Operation::LoadBound(root) => {
@@ -50,13 +62,13 @@ impl Machine {
                 Operation::UnboxBound(name) => {
                     result = operand(0).field(0);
                     if result == Value::UNBOUND {
-                        return self.fail_at(step, window, self.used_too_early(name));
+                        return self.fail_too_early(name, step, window);
                     }
                 }
                 Operation::Filled(name) => {
                     result = heap.indirection(operand(0)).unwrap_or(operand(0));
                     if heap.fields(operand(0), Kind::Placeholder) == Some(&[Value::symbol(name)]) {
-                        return self.fail_at(step, window, self.used_too_early(name));
+                        return self.fail_too_early(name, step, window);
                     }
                 }
                 Operation::Fill => self.fill(operand(0), operand(1)),
@@ -64,7 +76,7 @@ impl Machine {
                 Operation::Delay(kind, site) => {
                     result = self.build(kind, site, step, window);
                     self.collector.counts.thunks_created += 1;
-                    if self.program.entry(site).open.get() && kind.is_application() {
+                    if self.program.entry(site).is_open.get() && kind.is_application() {
                         self.stack.wait(window, step);
                         return self.attempt(site, result);
                     }
@@ -162,6 +174,18 @@ impl Machine {
     pub(super) fn fail_at(&mut self, step: &Step, window: Window, fault: Box<Fault>) -> Next {
         self.stack.rest(window, step);
         self.fail(fault)
+    }
+
+    #[cold]
+    fn stop_at(&mut self, obstacle: Obstacle, step: &Step, window: Window) -> Next {
+        self.stack.rest(window, step);
+        self.give_up(Setback::Effect(obstacle, step.instruction.place))
+    }
+
+    #[cold]
+    fn fail_too_early(&mut self, name: Symbol, step: &Step, window: Window) -> Next {
+        self.stack.rest(window, step);
+        self.fail_unless_ahead(self.used_too_early(name))
     }
 
     pub(super) fn unfilled(&self, placeholder: Value) -> Box<Fault> {

@@ -4,14 +4,13 @@
 //! `force.rs` holds SICP's `force-it`, and `interpret.rs` the instructions, `delay-it` among them.
 
 mod ahead;
-mod attempt;
 mod backtrace;
 mod call;
 mod continuation;
 mod force;
 mod inspect;
 mod interpret;
-mod pile;
+mod outlook;
 mod poll;
 mod primitive;
 mod suspend;
@@ -21,7 +20,7 @@ use std::io;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-pub use ahead::{AheadMode, Setback};
+pub use ahead::{AheadMode, Helpers, Permit, Setback};
 pub use backtrace::Waiter;
 pub use inspect::Activation;
 pub(crate) use poll::Interruption;
@@ -31,7 +30,7 @@ use crate::code::body::Step;
 use crate::code::frame::{self, Descriptor, Marker, Window};
 use crate::code::program::Program;
 use crate::code::stack::Stack;
-use crate::code::{Instruction, InvalidCode, SiteDescription};
+use crate::code::{Container, Instruction, InvalidCode, Obstacle, Selection, SiteDescription};
 use crate::context::Context;
 use crate::fault::Fault;
 use crate::gc::{Collector, Statistics, Watch};
@@ -61,6 +60,8 @@ pub enum Event {
     Request(u32, Vec<Value>),
     /// Carrying on tries the failed instruction again, unless a `call` escapes first.
     Fault(Box<Fault>),
+    /// Thunks have piled up. The host may lift obstacles, and must answer with `permit`.
+    Piles,
     /// The statistics have a new sample. Only reported under `Watch::samples`.
     Sampled,
 }
@@ -126,7 +127,7 @@ impl Machine {
             program: Program::new(Site::most(settings.max_bytes))?,
             stack: Stack::new(settings.max_bytes / 4)?,
             collector,
-            ahead: ahead::Ahead::default(),
+            ahead: ahead::Ahead::new(AheadMode::Off, settings.stress),
             clock: poll::Clock::default(),
             interruption: None,
             operands: Vec::new(),
@@ -141,10 +142,23 @@ impl Machine {
     pub fn add_site(&mut self, description: SiteDescription) -> Option<Site> {
         self.context.heap.count_code(SITE_BYTES + size_of_val(&*description.globals));
         let site = self.program.add_site(description)?;
-        if self.ahead.mode == AheadMode::Always {
-            self.arm(site);
-        }
+        self.apply_policy_to(site);
         Some(site)
+    }
+
+    /// `None` if there are too many.
+    pub fn add_obstacle(&mut self) -> Option<Obstacle> {
+        self.program.add_obstacle()
+    }
+
+    /// Says what the code of `site` selects from the one value that it captures.
+    pub fn set_selector(&mut self, site: Site, path: Vec<Selection>) {
+        for selection in &path {
+            if let Container::Record(root) = selection.container {
+                assert!(root.index() < self.context.heap.holds.len());
+            }
+        }
+        self.program.sites[site.index()].selector = path.into();
     }
 
     /// `forced_first` is how many operands the body forces, from the left, before anything else can
@@ -189,6 +203,7 @@ impl Machine {
     pub fn thunk(&mut self, site: Site) -> Value {
         let code = &self.program.sites[site.index()];
         assert!(code.is_for_thunks() && code.captures == 0);
+        self.collector.counts.thunks_created += 1;
         self.context.heap.make_at(site, Kind::Thunk, &[])
     }
 
@@ -230,6 +245,8 @@ impl Machine {
     }
 
     pub(crate) fn stop(&mut self, event: Event) -> Next {
+        // What the host allocates is not the last primitive's.
+        self.context.heap.site = Site::NONE;
         self.event = Some(event);
         Next::Stop
     }

@@ -9,7 +9,7 @@ use crate::code::body::Step;
 use crate::code::frame::Window;
 use crate::code::stack::MOST_FUEL;
 use crate::fault::{Fault, FaultKind};
-use crate::gc::{Roots, Survey, survey};
+use crate::gc::Roots;
 
 /// Fuel between polls: a few microseconds, or a fraction of the nursery.
 const QUANTUM: i64 = MOST_FUEL as i64;
@@ -32,7 +32,11 @@ pub(crate) enum Interruption {
     /// An attempt to run ahead has used up its budget.
     Overrun,
     /// The heap has grown enough to look for piles of thunks.
-    Growth,
+    Census,
+    /// The pile that is running only grows the heap.
+    Swelling,
+    /// Some sites are to be more or less eager.
+    NewPolicy,
     Sampled,
 }
 
@@ -119,15 +123,12 @@ impl Machine {
             return Some(Interruption::Sampled);
         }
         let (collector, mut roots) = self.roots();
-        let live = match collector.collect(&mut roots) {
+        match collector.collect(&mut roots) {
             Ok(live) => live?,
             Err(fault) => return Some(Interruption::Fault(fault)),
         };
         self.operands.shrink_to(MOST_FUEL);
-        if self.has_grown(live) {
-            return Some(Interruption::Growth);
-        }
-        self.collector.watch.samples.then_some(Interruption::Sampled)
+        self.review_heap().or(self.collector.watch.samples.then_some(Interruption::Sampled))
     }
 
     /// Collects in full and takes a sample, unless the system refuses the memory for that. The
@@ -137,16 +138,13 @@ impl Machine {
         collector.collect_in_full(&mut roots).is_ok()
     }
 
-    /// What fills the heap now. The machine must have stopped.
-    pub fn survey(&mut self) -> Option<Survey> {
-        self.collect_in_full().then(|| survey::take(&self.roots().1))
-    }
-
     pub(crate) fn deal_with(&mut self, interruption: Interruption) -> Next {
         match interruption {
             Interruption::Fault(fault) => self.fail(fault),
             Interruption::Overrun => self.cut_overrun(),
-            Interruption::Growth => self.review_growth(),
+            Interruption::Census => self.take_census(),
+            Interruption::Swelling => self.retreat(),
+            Interruption::NewPolicy => self.adopt_policy(),
             Interruption::Sampled => self.stop(Event::Sampled),
         }
     }
@@ -157,20 +155,24 @@ impl Machine {
         match fault.kind {
             _ if self.ahead.depth == 0 => {}
             FaultKind::Interrupted | FaultKind::PipeClosed => self.give_up_all(),
-            FaultKind::OverBudget if self.ahead.nested() == 0 => {
-                self.stop_costly_pile();
-                return Next::RESUME;
-            }
+            FaultKind::OverBudget if self.ahead.nested() == 0 => return self.cut_overrun(),
             FaultKind::OverBudget => return self.give_up(Setback::Budget),
             FaultKind::HeapLimit | FaultKind::RecursionLimit => {
-                self.give_up_all();
-                self.pause();
-                self.back_off();
-                return Next::RESUME;
+                self.calm();
+                return self.retreat();
             }
+            FaultKind::Unbound(_) => return self.give_up(Setback::Error),
+            _ if fault.can_be_handled() && self.has_own_handler() => {}
             _ => return self.give_up(Setback::Error),
         }
         self.stop(Event::Fault(fault))
+    }
+
+    /// For a value that is not there yet. It may be by the time that the thunk is asked for, so no
+    /// handler hears of this early.
+    #[cold]
+    pub(super) fn fail_unless_ahead(&mut self, fault: Box<Fault>) -> Next {
+        if self.ahead.depth > 0 { self.give_up(Setback::Error) } else { self.fail(fault) }
     }
 
     pub(super) fn too_deep(&self) -> Box<Fault> {

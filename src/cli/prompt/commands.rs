@@ -10,6 +10,7 @@ use crate::engine::Input;
 use crate::error::{ErrorKind, Problem};
 use crate::read::Reading;
 use crate::view::size;
+use crate::world::Openness;
 
 type Done = Result<(), Problem>;
 
@@ -143,9 +144,11 @@ fn help(prompt: &mut Prompt) -> Done {
 
 fn load(prompt: &mut Prompt, path: PathBuf) -> Done {
     // A file that cannot be read is no reason to leave.
-    prompt.run_program(vec![Input::File(path)]).map_err(|problem| match problem.kind {
-        ErrorKind::Unreadable => Problem { kind: ErrorKind::Program, ..problem },
-        _ => problem,
+    prompt.run_program(vec![Input::File(path)], Openness::Prompt).map_err(|problem| {
+        match problem.kind {
+            ErrorKind::Unreadable => Problem { kind: ErrorKind::Program, ..problem },
+            _ => problem,
+        }
     })
 }
 

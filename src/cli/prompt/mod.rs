@@ -22,6 +22,7 @@ use crate::library;
 use crate::read::Reading;
 use crate::view::Views;
 use crate::world::Openness;
+use transcript::Transcript;
 
 pub struct Prompt<'a> {
     engine: &'a mut Engine,
@@ -44,16 +45,16 @@ impl<'a> Prompt<'a> {
         Prompt { engine, views, echo, is_transcript, is_entry_shown: false, entries: 0 }
     }
 
-    /// Runs a program, and leaves the way open for more.
-    pub fn run_program(&mut self, inputs: Vec<Input>) -> Result<(), Problem> {
+    pub fn run_program(&mut self, inputs: Vec<Input>, openness: Openness) -> Result<(), Problem> {
         if !self.is_transcript {
-            return self.engine.run_program(inputs, Openness::Prompt, self.echo).map(drop);
+            return self.engine.run_program(inputs, openness, self.echo).map(drop);
         }
         let readings = self.engine.read_program(inputs)?;
-        let was_shown = std::mem::replace(&mut self.is_entry_shown, false);
-        let result = readings.into_iter().try_for_each(|reading| self.run_forms(reading));
-        self.is_entry_shown = was_shown;
-        result
+        self.engine.narrate(
+            readings,
+            openness,
+            &mut Transcript { echo: self.echo, is_entry_shown: false },
+        )
     }
 
     /// Runs `inputs`, and then entries until they end. An error is a reason to leave.
@@ -61,7 +62,7 @@ impl<'a> Prompt<'a> {
         self.views.hide_live_line();
         // With no program, the first entry may still choose the rules.
         if !inputs.is_empty() {
-            let result = self.run_program(inputs);
+            let result = self.run_program(inputs, Openness::Prompt);
             self.recover(result)?;
         }
         let prompt = if self.is_transcript { "" } else { "> " };
@@ -164,7 +165,10 @@ impl<'a> Prompt<'a> {
     fn run_forms(&mut self, reading: Reading) -> Result<(), Problem> {
         for form in reading.forms {
             if self.is_transcript {
-                self.transcribe(form)?;
+                let reading = Reading { forms: vec![form], language: None, problem: None };
+                let transcript =
+                    &mut Transcript { echo: self.echo, is_entry_shown: self.is_entry_shown };
+                self.engine.narrate(vec![reading], Openness::Prompt, transcript)?;
             } else {
                 self.engine.evaluate(form, self.echo)?;
             }

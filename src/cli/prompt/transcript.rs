@@ -1,32 +1,40 @@
 //! Speaking as the book's driver loop does, so that a session can be laid beside SICP 4.2.
 
-use super::Prompt;
-use crate::engine::Echo;
+use reduce_runtime::Value;
+
+use crate::engine::{Echo, Engine, Narrator};
 use crate::error::Problem;
 use crate::read::Syntax;
 
 pub const INPUT: &str = "\n;;; L-Eval input:\n";
 const VALUE: &str = "\n;;; L-Eval value:\n";
 
-impl Prompt<'_> {
-    pub(super) fn transcribe(&mut self, form: Syntax) -> Result<(), Problem> {
-        let engine = &mut *self.engine;
-        if !self.is_entry_shown {
-            let text = engine.world.files.sources.text(form.span).unwrap_or_default();
-            let announcement = format!("{INPUT}{text}\n");
-            engine.fresh_line()?;
-            engine.write(&announcement)?;
+pub(super) struct Transcript {
+    pub(super) echo: Echo,
+    /// Whether the terminal has shown the form already, as it was typed.
+    pub(super) is_entry_shown: bool,
+}
+
+impl Narrator for Transcript {
+    fn before(&mut self, engine: &mut Engine, form: &Syntax) -> Result<(), Problem> {
+        if self.is_entry_shown {
+            return Ok(());
         }
-        let answers_ok = is_definition_or_assignment(&form);
-        let value = engine.evaluate(form, Echo::Off)?;
+        let text = engine.world.files.sources.text(form.span).unwrap_or_default();
+        let announcement = format!("{INPUT}{text}\n");
+        engine.fresh_line()?;
+        engine.write(&announcement)
+    }
+
+    fn after(&mut self, engine: &mut Engine, form: &Syntax, value: Value) -> Result<(), Problem> {
         engine.fresh_line()?;
         engine.write(VALUE)?;
         match self.echo {
             Echo::Off => Ok(()),
-            Echo::On(_) if answers_ok && value == reduce_runtime::Value::UNSPECIFIED => {
+            Echo::On(_) if value == Value::UNSPECIFIED && is_definition_or_assignment(form) => {
                 engine.write("ok\n")
             }
-            Echo::On(length) => engine.with_room(|engine| engine.print(value, length)),
+            Echo::On(length) => engine.print(value, length),
         }
     }
 }

@@ -206,7 +206,7 @@ impl<'a> Snapshot<'a> {
         let source = || pending_source(world, value, TITLE_ROOM);
         let fields = || heap.fields(value, kind).unwrap_or_default();
         let (title, fields) = match kind {
-            Kind::Thunk | Kind::CarSelector | Kind::CdrSelector | Kind::NameThunk => {
+            Kind::Thunk | Kind::Selector | Kind::NameThunk => {
                 return self.code(Style::Application, value, fields());
             }
             Kind::Closure => return self.code(Style::Closure, value, fields()),

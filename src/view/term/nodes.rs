@@ -108,9 +108,7 @@ pub(super) fn term_of(world: &World, value: Value) -> Term {
     };
     match (kind, promised(heap, value)) {
         (_, Some(content)) => Term::form("delay", [content_of(world, &content)]),
-        (Kind::Thunk | Kind::CarSelector | Kind::CdrSelector | Kind::NameThunk, _) => {
-            delayed(world, site, fields())
-        }
+        (Kind::Thunk | Kind::Selector | Kind::NameThunk, _) => delayed(world, site, fields()),
         (Kind::Blackhole | Kind::Suspended, _) => {
             Term::Word(pending_source(world, value, ATOM_ROOM))
         }

@@ -1,0 +1,90 @@
+//! The heap's peaks, noticed as they happen. Samples are thinned, and would hide an early one.
+
+use super::Survey;
+
+/// A heap smaller than this is not worth explaining.
+const LEAST_SURVEYED: usize = 128 << 10;
+/// A steady climb past this many live bytes is growth, whatever comes after.
+const HIGH: usize = 16 << 20;
+/// A climb is steady if it is seen to rise this often. One large allocation is a jump.
+const LEAST_RISES: u32 = 3;
+const MOST_PEAKS: usize = 8;
+
+/// A steady climb that went high.
+#[derive(Clone, Debug)]
+pub struct Peak {
+    /// The live bytes that were gained for each byte allocated on the way up.
+    pub rate: f64,
+    /// The heap at or near the top.
+    pub survey: Survey,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Point {
+    allocated: u64,
+    live: usize,
+}
+
+#[derive(Default)]
+pub(super) struct Peaks {
+    /// Of those with the same main cause, only the highest.
+    pub(super) climbs: Vec<Peak>,
+    pub(super) highest: Option<Survey>,
+    foot: Point,
+    /// The point of the latest rise.
+    top: Point,
+    rises: u32,
+    /// The live bytes when this climb was last surveyed.
+    surveyed: usize,
+}
+
+impl Peaks {
+    pub(super) fn set_highest(&mut self, survey: Survey) {
+        self.highest = Some(survey);
+    }
+
+    /// Call after each full collection. `survey` is called only where it would tell something new.
+    pub(super) fn note(&mut self, allocated: u64, live: usize, survey: impl FnOnce() -> Survey) {
+        let point = Point { allocated, live };
+        if live < self.top.live / 2 {
+            (self.foot, self.top, self.rises, self.surveyed) = (point, point, 0, 0);
+        } else if live > self.top.live + self.top.live / 8 && live > HIGH / 16 {
+            (self.top, self.rises) = (point, self.rises + 1);
+        } else if self.rises == 0 {
+            self.foot = point;
+        }
+        let is_much_above = |bytes: usize| live > bytes + bytes / 2;
+        let is_climb = live > HIGH && self.rises >= LEAST_RISES && is_much_above(self.surveyed);
+        let is_highest =
+            live > LEAST_SURVEYED && is_much_above(self.highest.as_ref().map_or(0, Survey::live));
+        if !is_climb && !is_highest {
+            return;
+        }
+        let survey = survey();
+        if is_climb {
+            let gained = live.saturating_sub(self.foot.live) as f64;
+            self.surveyed = live;
+            self.add(Peak {
+                rate: gained / (allocated - self.foot.allocated).max(1) as f64,
+                survey: survey.clone(),
+            });
+        }
+        if self.highest.as_ref().is_none_or(|highest| live > highest.live()) {
+            self.highest = Some(survey);
+        }
+    }
+
+    fn add(&mut self, peak: Peak) {
+        let cause = |peak: &Peak| {
+            let Survey { shares, holders, .. } = &peak.survey;
+            (shares.first().map(|share| share.site), holders.first().map(|holding| holding.holder))
+        };
+        match self.climbs.iter().position(|other| cause(other) == cause(&peak)) {
+            Some(index) if self.climbs[index].survey.live() < peak.survey.live() => {
+                self.climbs[index] = peak
+            }
+            None if self.climbs.len() < MOST_PEAKS => self.climbs.push(peak),
+            _ => {}
+        }
+    }
+}

@@ -1,0 +1,88 @@
+//! Selectors (Wadler 1987). A pending `(cadr r)` holds all of `r`. Once the nodes on its way have been
+//! evaluated, the collector makes it an indirection to the one part that it wants.
+
+use crate::code::program::{Container, Program, Selection};
+use crate::heap::{Header, Kind, Value};
+
+/// Steps over indirections and forwarding pointers.
+#[inline]
+pub(super) fn follow(mut value: Value) -> Value {
+    while value.is_pointer() && Header::of(value.first_word()).is_none() {
+        value = value.first_word();
+    }
+    value
+}
+
+pub(super) struct Selecting<'a> {
+    pub(super) program: &'a Program,
+    /// The first root.
+    pub(super) roots: *const Value,
+    pub(super) removed: u64,
+}
+
+impl Selecting<'_> {
+    /// Reduces the condemned `selector`, and any that it leads to. Each node on the way is then
+    /// pointed at the end of the chain, so that no chain is walked twice. False if it must stay.
+    #[inline(never)]
+    pub(super) fn reduce(
+        &mut self,
+        selector: Value,
+        is_condemned: impl Fn(*mut Value) -> bool,
+    ) -> bool {
+        let mut end = selector;
+        while end.is_thunk() && is_condemned(end.node()) {
+            let Some(part) = self.part(end) else { break };
+            let next = shorten(part, &is_condemned);
+            // A selector that selects itself must stay, to fail when it is forced.
+            if follow(next) == end {
+                break;
+            }
+            // SAFETY: the selector is a condemned node, so this store needs no barrier.
+            unsafe { end.node().write(next) };
+            self.removed += 1;
+            end = next;
+        }
+        shorten(selector, &is_condemned) != selector
+    }
+
+    /// What `thunk` selects, if it is a selector and that can be told now.
+    fn part(&self, thunk: Value) -> Option<Value> {
+        let header =
+            Header::of(thunk.first_word()).filter(|header| header.kind() == Kind::Selector)?;
+        let path = &self.program.sites[header.site().index()].selector;
+        path.iter()
+            .try_fold(thunk.field(0), |whole, selection| self.select(follow(whole), selection))
+    }
+
+    fn select(&self, node: Value, selection: &Selection) -> Option<Value> {
+        let header = node.is_pointer().then(|| Header(node.first_word().0))?;
+        let is_right = (selection.field as usize) < header.words() - 1
+            && match selection.container {
+                Container::Pair => node.is_pair(),
+                Container::Record(root) => {
+                    // SAFETY: `set_selector` checked the root.
+                    let record_type = unsafe { *self.roots.add(root.index()) };
+                    header.kind() == Kind::Record && follow(node.field(0)) == follow(record_type)
+                }
+            };
+        let is_settled =
+            || self.program.entry(header.site()).unchanging.get().contains(selection.needs);
+        (is_right && is_settled()).then(|| node.field(selection.field))
+    }
+}
+
+/// Steps over condemned indirections, and leaves each pointing at where the last one led.
+fn shorten(start: Value, is_condemned: impl Fn(*mut Value) -> bool) -> Value {
+    let next = |value: Value| {
+        let word = (value.is_thunk() && is_condemned(value.node())).then(|| value.first_word());
+        word.filter(|&word| Header::of(word).is_none())
+    };
+    let end = std::iter::successors(Some(start), |&value| next(value)).last().unwrap_or(start);
+    let mut value = start;
+    while let Some(following) = next(value) {
+        // SAFETY: the node is condemned, so this store needs no barrier.
+        unsafe { value.node().write(end) };
+        value = following;
+    }
+    end
+}

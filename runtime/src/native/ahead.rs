@@ -1,0 +1,123 @@
+//! Delaying, attempts and guards, in line. They follow `reducer/ahead/attempt.rs`.
+
+use std::mem::offset_of;
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::{I8, I64};
+use cranelift_codegen::ir::{InstBuilder, MemFlagsData};
+
+use super::registers::Shape;
+use super::translate::Translator;
+use super::writer::{WORD, Word};
+use crate::code::Guard;
+use crate::code::frame::Marker;
+use crate::code::program::{Eagerness, Entry};
+use crate::heap::value::FIXNUM_SHIFT;
+use crate::heap::{Header, Kind, Site, Value};
+
+impl Translator<'_, '_> {
+    pub(super) fn delay(&mut self, kind: Kind, site: Site) {
+        let thunk = self.allocate(kind, site);
+        self.writer.count(|counters| counters.created);
+        if self.seen() == Eagerness::Lazy as u8 || !kind.is_application() {
+            return self.finish_with(thunk, Shape::Unknown);
+        }
+        let entry = self.writer.layout.entries + (site.index() * size_of::<Entry>()) as i64;
+        let (is_open, attempt) =
+            (self.byte(entry + offset_of!(Entry, is_open) as i64), self.writer.block());
+        let helper = self.job.guarding.and_then(|guarding| guarding.follow_through);
+        let helper = helper.filter(|_| self.seen() == Eagerness::Deep as u8);
+        let may_try = match helper {
+            Some(_) => {
+                let is_following = self.byte(self.writer.layout.following);
+                self.writer.ins().band_not(is_open, is_following)
+            }
+            None => is_open,
+        };
+        self.writer.refuse(may_try, attempt);
+        self.finish_with(thunk, Shape::Unknown);
+
+        self.start_path(attempt);
+        self.wait();
+        self.begin_attempt(site, entry, thunk);
+        let (tried, header) = match helper {
+            Some(helper) => self.begin_following(helper, thunk),
+            None => (thunk, Header::new(kind, self.words.len() + 1, site)),
+        };
+        let header = self.writer.value(header.word());
+        let value = self.evaluate(tried, header);
+        self.end_attempt(entry);
+        if helper.is_some() {
+            self.set_byte(self.writer.layout.following, false);
+        }
+        self.reopen_frame(self.step.size_across);
+        self.finish_with(value, Shape::Unknown);
+    }
+
+    fn begin_attempt(&mut self, site: Site, entry: i64, thunk: Word) {
+        self.set_byte(entry + offset_of!(Entry, is_open) as i64, false);
+        self.writer.increase(self.writer.layout.attempts, 1);
+        let ticks = self.writer.read(self.writer.layout.ticks);
+        let clock = self.writer.ins().ishl_imm_u(ticks, i64::from(FIXNUM_SHIFT));
+        let number = self.writer.value(Value::fixnum(site.index() as i64));
+        self.writer.push_frame(&[number, clock, thunk], Marker::Attempt.word(3));
+    }
+
+    /// A thunk of `site`, which follows `thunk` through.
+    fn begin_following(&mut self, site: Site, thunk: Word) -> (Word, Header) {
+        self.set_byte(self.writer.layout.following, true);
+        self.writer.count(|counters| counters.created);
+        let header = Header::new(Kind::Thunk, 2, site);
+        (self.writer.allocate(header, &[thunk]), header)
+    }
+
+    fn end_attempt(&mut self, entry: i64) {
+        self.writer.move_stack(-4);
+        let eagerness = self.byte(entry + offset_of!(Entry, eagerness) as i64);
+        let is_eager = self.writer.compare(IntCC::NotEqual, eagerness, Eagerness::Lazy as i64);
+        self.writer.write(entry + offset_of!(Entry, is_open) as i64, is_eager);
+        self.writer.increase(self.writer.layout.attempts, -1);
+        self.writer.increase(self.writer.layout.run_ahead, 1);
+    }
+
+    /// `subject` says whether the first operand is the node that would be touched.
+    pub(super) fn guard(&mut self, guard: Guard, has_subject: bool) {
+        let next = self.step.index + 1;
+        if self.job.guarding.is_none() {
+            return self.go_to(guard.fallback.unwrap_or(next));
+        }
+        let refused = match guard.fallback {
+            Some(label) => self.edge(label),
+            None => self.exit(),
+        };
+        let passed = self.edge(next);
+        if guard.fallback.is_none() {
+            let attempts = self.writer.read(self.writer.layout.attempts);
+            self.writer.require(attempts, passed);
+        }
+        let is_lifted = self.byte(self.writer.layout.lifted + guard.obstacle.index() as i64 * WORD);
+        if !has_subject {
+            return self.writer.branch(is_lifted, passed, refused);
+        }
+        self.writer.refuse(is_lifted, passed);
+        let is_node = self.writer.has_bits(self.words[0], 1, 1);
+        self.writer.require(is_node, refused);
+        let node = self.untagged(self.words[0]);
+        let header = self.writer.load(node, 0);
+        let (entry, offset) = (self.writer.entry(header), offset_of!(Entry, unchanging) as i32);
+        let unchanging = self.writer.ins().uload8(I64, MemFlagsData::trusted(), entry, offset);
+        let needs = u64::from(guard.needs.bits());
+        let is_enough = self.writer.has_bits(unchanging, needs, needs);
+        self.writer.branch(is_enough, passed, refused);
+    }
+
+    fn set_byte(&mut self, address: i64, flag: bool) {
+        let flag = self.writer.ins().iconst(I8, i64::from(flag));
+        self.writer.write(address, flag);
+    }
+
+    fn byte(&mut self, address: i64) -> Word {
+        let address = self.writer.number(address);
+        self.writer.ins().uload8(I64, MemFlagsData::trusted(), address, 0)
+    }
+}

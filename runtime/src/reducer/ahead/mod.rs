@@ -1,0 +1,298 @@
+//! Evaluation ahead: running pure thunks before they are asked for, so that they do not pile up.
+//!
+//! `policy.rs` decides when, from the numbers in `tuning.rs`. The rest is mechanism: `attempt.rs`
+//! runs one thunk, `pile.rs` runs many, and `escape.rs` lets one use a continuation of its own. This
+//! file joins the two, and speaks with the host, which alone knows what may be read early.
+
+mod attempt;
+mod escape;
+mod pile;
+mod policy;
+mod tuning;
+
+use policy::{Decision, Look, Policy};
+
+use super::{Event, Interruption, Machine, Next};
+use crate::code::program::Eagerness;
+use crate::code::{Obstacle, Operation, Place, Stores};
+use crate::gc::piles::{self, Piles};
+use crate::gc::{Outlook, Survey, survey};
+use crate::heap::Site;
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+pub enum AheadMode {
+    /// When the heap calls for it.
+    Auto,
+    #[default]
+    Off,
+    /// On every thunk.
+    Always,
+}
+
+/// Why an attempt was given up.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Setback {
+    Effect(Obstacle, Place),
+    /// It failed, or needed a value that is under evaluation.
+    Error,
+    /// It used a continuation or a handler from outside itself, or let one of its own out.
+    Escape,
+    Budget,
+    /// Its values took more room than its thunks.
+    Growth,
+}
+
+/// The host's answer to `Event::Piles`. It holds until `Machine::begin_form`.
+pub enum Permit {
+    Nothing,
+    /// Any thunk may be run.
+    All(Helpers),
+    /// Only thunks that the lasting roots do not reach, since those may be asked for after a change.
+    Transient(Helpers),
+}
+
+/// Sites of thunks that capture one value each. The host compiles them like any other.
+#[derive(Clone, Copy)]
+pub struct Helpers {
+    /// Forces the value, and then the thunks that forcing it has made, and so on.
+    pub follow_through: Site,
+    /// Forces a promise that holds a procedure.
+    pub force_promise: Site,
+}
+
+pub(crate) struct Ahead {
+    pub(crate) mode: AheadMode,
+    /// The attempts in progress, a pile included.
+    pub(crate) depth: u64,
+    /// Whether an attempt is following through, and so will come to the thunks that are made now.
+    /// It only saves work, and is cleared whenever there is doubt.
+    pub(crate) is_following: bool,
+    /// Whether any thunk has been tried. Until then native code leaves its guards out.
+    pub(crate) has_begun: bool,
+    pub(crate) helpers: Option<Helpers>,
+    policy: Policy,
+    pile: Option<pile::PileRun>,
+    /// What the last census found, while the host is being asked about it.
+    found: Piles,
+    is_transient: bool,
+    /// Whether the collector may now be able to remove selectors that it could not before.
+    knows_more: bool,
+    /// The obstacles that the host has lifted for this form.
+    lifted: Vec<Obstacle>,
+}
+
+impl Ahead {
+    pub(super) fn new(mode: AheadMode, stress: bool) -> Ahead {
+        let (tuning, least) = match mode {
+            AheadMode::Always => (&tuning::ALWAYS, Eagerness::Shallow),
+            _ => (&tuning::USUAL, Eagerness::Lazy),
+        };
+        Ahead {
+            mode,
+            depth: 0,
+            is_following: false,
+            has_begun: false,
+            helpers: None,
+            policy: Policy::new(if stress { &tuning::STRESS } else { tuning }, least),
+            pile: None,
+            found: Piles::default(),
+            is_transient: false,
+            knows_more: false,
+            lifted: Vec::new(),
+        }
+    }
+
+    /// The attempts in progress that are not a pile.
+    pub(super) fn nested(&self) -> u64 {
+        self.depth - u64::from(self.pile.is_some())
+    }
+
+    #[inline]
+    pub(super) fn work_limit(&self) -> u64 {
+        match (self.depth, &self.pile) {
+            (0, _) => u64::MAX,
+            (1, Some(pile)) => pile.work_limit.max(self.policy.tuning.primitive_work),
+            _ => self.policy.tuning.primitive_work,
+        }
+    }
+}
+
+impl Machine {
+    /// The code must guard its effects unless the mode is `Off`. No thunk may be running ahead.
+    pub fn set_ahead(&mut self, mode: AheadMode) {
+        if mode != self.ahead.mode {
+            self.begin_form();
+            let Ahead { has_begun, helpers, .. } = self.ahead;
+            self.ahead = Ahead { has_begun, helpers, ..Ahead::new(mode, self.collector.stress) };
+            (0..self.program.sites.len())
+                .for_each(|index| self.apply_policy_to(Site(index as u32)));
+        }
+    }
+
+    /// Withdraws the last permit, and puts back the obstacles that were lifted under it.
+    pub fn begin_form(&mut self) {
+        self.give_up_all();
+        self.ahead.policy.on_new_form();
+        self.ahead.is_transient = false;
+        self.restore_obstacles();
+    }
+
+    pub fn restore_obstacles(&mut self) {
+        for obstacle in std::mem::take(&mut self.ahead.lifted) {
+            self.program.is_lifted(obstacle).set(false);
+        }
+    }
+
+    /// Tries no more thunks as they are made, until they have piled up again.
+    pub fn calm(&mut self) {
+        self.ahead.policy.calm(None);
+        self.apply_policy();
+    }
+
+    /// Clears away what a runaway left, so that the next evaluation is not judged by its heap. The
+    /// machine must have stopped.
+    pub fn forget_growth(&mut self) {
+        self.calm();
+        self.collect_in_full();
+        self.ahead.policy = Ahead::new(self.ahead.mode, self.collector.stress).policy;
+    }
+
+    /// Lets code run ahead past `obstacle`, because what it guards against cannot happen in time.
+    pub fn lift(&mut self, obstacle: Obstacle) {
+        if !self.program.is_lifted(obstacle).replace(true) {
+            self.ahead.lifted.push(obstacle);
+        }
+    }
+
+    /// Says that these stores of the nodes from `site` are never written.
+    pub fn set_unchanging(&mut self, site: Site, stores: Stores) {
+        self.program.entry(site).unchanging.set(stores - Stores::PORTS);
+        self.ahead.knows_more = true;
+    }
+
+    /// Why the thunks of `site` were last not evaluated ahead.
+    pub fn setback(&self, site: Site) -> Option<Setback> {
+        self.ahead.policy.setback(site)
+    }
+
+    fn apply_policy(&mut self) {
+        self.ahead.policy.take_changes().into_iter().for_each(|site| self.apply_policy_to(site));
+    }
+
+    pub(super) fn apply_policy_to(&mut self, site: Site) {
+        let (entry, eagerness) = (self.program.entry(site), self.ahead.policy.eagerness(site));
+        entry.eagerness.set(eagerness);
+        entry.is_open.set(eagerness > Eagerness::Lazy);
+        if eagerness > Eagerness::Lazy {
+            self.begin_guarding();
+            if entry.compiled_for.replace(eagerness) != eagerness {
+                self.reconsider_dependents(site);
+            }
+        }
+    }
+
+    fn begin_guarding(&mut self) {
+        if !std::mem::replace(&mut self.ahead.has_begun, true) {
+            let is_guard =
+                |operation| matches!(operation, Operation::Guard(_) | Operation::Unsettled(_));
+            let guarded = self
+                .program
+                .bodies()
+                .filter(|body| body.steps.iter().any(|step| is_guard(step.instruction.operation)));
+            guarded.for_each(|body| self.reconsider(body));
+        }
+    }
+
+    /// Called after each full collection at a poll.
+    pub(super) fn review_heap(&mut self) -> Option<Interruption> {
+        if self.ahead.mode == AheadMode::Off {
+            return None;
+        }
+        self.ahead.is_following = false;
+        let (heap, counts) = (&self.context.heap, &self.collector.counts);
+        let (live, room, code_nodes) =
+            (heap.kept_bytes(), heap.room(), self.collector.code_nodes());
+        let look = Look { live, room, code_nodes, attempts: counts.thunks_run_ahead };
+        let decision = self.ahead.policy.on_full_collection(look);
+        self.collector.collect_in_full_by(self.ahead.policy.next_look());
+        match decision {
+            Decision::CarryOn if !self.ahead.policy.has_changes() => None,
+            Decision::CarryOn => Some(Interruption::NewPolicy),
+            Decision::StopPile => Some(Interruption::Swelling),
+            Decision::TakeCensus => Some(Interruption::Census),
+        }
+    }
+
+    pub(super) fn adopt_policy(&mut self) -> Next {
+        self.apply_policy();
+        Next::RESUME
+    }
+
+    /// Running ahead is what fills the heap or the stack.
+    pub(super) fn retreat(&mut self) -> Next {
+        self.give_up_all();
+        self.ahead.policy.fail_round(&[], Some(Setback::Growth));
+        self.adopt_policy()
+    }
+
+    pub(super) fn take_census(&mut self) -> Next {
+        let was_ahead = self.ahead.depth > 0;
+        self.give_up_all();
+        if was_ahead && !self.collect_in_full() {
+            return Next::RESUME;
+        }
+        self.find_piles();
+        if self.ahead.found.sites.is_empty() || self.ahead.policy.is_in_round() {
+            self.run_found_piles();
+            return Next::RESUME;
+        }
+        self.stop(Event::Piles)
+    }
+
+    fn find_piles(&mut self) {
+        let (criteria, excluded) = (self.ahead.policy.tuning.criteria, self.excluded());
+        self.ahead.found = piles::find(&self.roots().1, criteria, excluded);
+    }
+
+    /// What the permit does not cover.
+    fn excluded(&mut self) -> Option<Outlook> {
+        self.ahead.is_transient.then(|| self.lasting_outlook())
+    }
+
+    /// Answers `Event::Piles`. The machine must not have run or collected since.
+    pub fn permit(&mut self, permit: Permit) {
+        let is_transient = matches!(permit, Permit::Transient(_));
+        let (Permit::All(helpers) | Permit::Transient(helpers)) = permit else {
+            self.ahead.found = Piles::default();
+            return self.ahead.policy.on_refusal();
+        };
+        for site in [helpers.follow_through, helpers.force_promise] {
+            let code = &self.program.sites[site.index()];
+            assert!(code.is_for_thunks() && code.captures == 1);
+        }
+        self.ahead.helpers = Some(helpers);
+        let has_collected = std::mem::take(&mut self.ahead.knows_more) && self.collect_in_full();
+        if std::mem::replace(&mut self.ahead.is_transient, is_transient) != is_transient
+            || has_collected
+        {
+            self.find_piles();
+        }
+        self.run_found_piles();
+    }
+
+    fn run_found_piles(&mut self) {
+        let found = std::mem::take(&mut self.ahead.found);
+        if self.ahead.policy.on_census(&found.sites, found.bytes, self.clock.ticks) {
+            let excluded = self.excluded();
+            let thunks = found.oldest_first(&self.roots().1, excluded);
+            self.start_pile(&thunks);
+        }
+        self.collector.collect_in_full_by(self.ahead.policy.next_look());
+        self.apply_policy();
+    }
+
+    /// What fills the heap now. The machine must have stopped.
+    pub fn survey(&mut self) -> Option<Survey> {
+        self.collect_in_full().then(|| survey::take(&self.roots().1))
+    }
+}

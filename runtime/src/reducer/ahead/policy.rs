@@ -1,0 +1,465 @@
+//! When to evaluate ahead. Events go in and decisions come out; nothing here touches the heap.
+//!
+//! Nothing happens while the heap is small. When it has grown, a census looks for piles. Running a
+//! pile may uncover another, so piles come in a *round*, which ends when none is left or no more can
+//! be done. The sites of each pile are made more eager, so that it does not come back:
+//!
+//! ```text
+//!          in a pile             in a second pile of one round
+//! Lazy  -------------->  Shallow  ----------------------------->  Deep
+//!       <--------------           <-----------------------------
+//!        many setbacks                 many setbacks
+//! ```
+//!
+//! A round that did no good is undone, and the next census waits longer. Nothing is ruled out for good.
+
+use rustc_hash::FxHashMap;
+
+use super::Setback;
+use super::tuning::Tuning;
+use crate::code::program::Eagerness;
+use crate::heap::Site;
+
+/// The heap just after a full collection.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Look {
+    pub(super) live: usize,
+    /// The most that could be live under the limit.
+    pub(super) room: usize,
+    /// The live nodes that hold code. No pile grows unless this does.
+    pub(super) code_nodes: usize,
+    /// The thunks that have been run ahead so far.
+    pub(super) attempts: u64,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub(super) enum Decision {
+    CarryOn,
+    TakeCensus,
+    StopPile,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Record {
+    eagerness: Eagerness,
+    setback: Option<Setback>,
+    /// Its setbacks that have not been forgiven, and the time of the last.
+    recent: u32,
+    when: u64,
+    /// Its thunks that have failed in the piles of this round.
+    failed_in_round: u32,
+    overruns: u32,
+    has_helped: bool,
+}
+
+#[derive(Default)]
+struct Round {
+    live_at_start: usize,
+    most_live: usize,
+    piles: u32,
+    /// A pile that grows the heap past this is cut short, since it is making other piles.
+    pause_at: usize,
+    /// Whether the last pile was, and how many have been.
+    is_paused: bool,
+    pauses: u32,
+    /// Its sites, each as eager as it was before.
+    sites: Vec<(Site, Eagerness)>,
+    /// Set while a pile is running.
+    deadline: Option<u64>,
+}
+
+pub(super) struct Policy {
+    pub(super) tuning: &'static Tuning,
+    /// How eager a site is when nothing calls for more.
+    least: Eagerness,
+    records: FxHashMap<Site, Record>,
+    /// The sites whose eagerness has changed since `take_changes`.
+    changed: Vec<Site>,
+    round: Option<Round>,
+    latest: Look,
+    /// The heap at its smallest since the last census.
+    baseline: Look,
+    patience: usize,
+    /// `Look::code_nodes` at the last census, if that found nothing.
+    code_nodes_in_vain: usize,
+    /// When a pile last ran out of credit, unless one has been run to its end since.
+    overrun_at: Option<u64>,
+    looks_in_form: u64,
+}
+
+impl Policy {
+    pub(super) fn new(tuning: &'static Tuning, least: Eagerness) -> Policy {
+        Policy {
+            tuning,
+            least,
+            records: FxHashMap::default(),
+            changed: Vec::new(),
+            round: None,
+            latest: Look::default(),
+            baseline: Look::default(),
+            patience: tuning.least_patience,
+            code_nodes_in_vain: 0,
+            overrun_at: None,
+            looks_in_form: 0,
+        }
+    }
+
+    fn record(&self, site: Site) -> Record {
+        self.records.get(&site).copied().unwrap_or_default()
+    }
+
+    pub(super) fn eagerness(&self, site: Site) -> Eagerness {
+        self.record(site).eagerness.max(self.least)
+    }
+
+    pub(super) fn setback(&self, site: Site) -> Option<Setback> {
+        self.record(site).setback
+    }
+
+    /// The ticks that one attempt on a thunk of `site` may take.
+    pub(super) fn budget(&self, site: Site) -> u64 {
+        let Tuning { attempt_ticks, budget_growth, bytes_per_tick, .. } = *self.tuning;
+        let grown =
+            attempt_ticks.saturating_mul(budget_growth.saturating_pow(self.record(site).overruns));
+        grown.min((self.latest.live.max(self.tuning.small_heap) / bytes_per_tick) as u64)
+    }
+
+    /// Whether the piled thunks of `site` keep failing. Its other thunks say nothing about those:
+    /// one `map` may serve both a pure stream that piles up and a noisy one that does not.
+    pub(super) fn is_blocked(&self, site: Site) -> bool {
+        self.record(site).failed_in_round >= self.tuning.tolerated_setbacks
+    }
+
+    pub(super) fn is_in_round(&self) -> bool {
+        self.round.is_some()
+    }
+
+    /// When the pile that is running has to stop.
+    pub(super) fn deadline(&self) -> Option<u64> {
+        self.round.as_ref()?.deadline
+    }
+
+    pub(super) fn has_changes(&self) -> bool {
+        !self.changed.is_empty()
+    }
+
+    pub(super) fn take_changes(&mut self) -> Vec<Site> {
+        std::mem::take(&mut self.changed)
+    }
+
+    /// The live bytes by which there should be another full collection, whatever the collector plans.
+    pub(super) fn next_look(&self) -> usize {
+        let Look { live, room, .. } = self.latest;
+        let is_eager = || self.records.values().any(|record| record.eagerness > Eagerness::Lazy);
+        let wanted = match &self.round {
+            Some(round) => round.most_live.min(round.pause_at),
+            None if live < self.tuning.small_heap || is_eager() => self.threshold(),
+            None => live.midpoint(room),
+        };
+        wanted.max(live + live / 4)
+    }
+
+    /// The live bytes at which to take the next census. It comes before the limit does.
+    fn threshold(&self) -> usize {
+        let Look { live, room, .. } = self.baseline;
+        (live / 4 * self.patience)
+            .min(live.midpoint(room))
+            .max(self.tuning.small_heap.min(self.latest.room / 2))
+    }
+
+    fn set(&mut self, site: Site, eagerness: Eagerness) {
+        let record = self.records.entry(site).or_default();
+        if std::mem::replace(&mut record.eagerness, eagerness) != eagerness {
+            self.changed.push(site);
+        }
+    }
+
+    /// Makes every site lazy, and blames them for `setback` if there is one.
+    pub(super) fn calm(&mut self, setback: Option<Setback>) {
+        for (&site, record) in
+            self.records.iter_mut().filter(|(_, each)| each.eagerness > Eagerness::Lazy)
+        {
+            (record.eagerness, record.setback) = (Eagerness::Lazy, setback.or(record.setback));
+            self.changed.push(site);
+        }
+    }
+
+    /// What could not be done in the last top-level form may be possible in this one.
+    pub(super) fn on_new_form(&mut self) {
+        (self.round, self.looks_in_form) = (None, 0);
+        self.patience = self.tuning.least_patience;
+    }
+
+    pub(super) fn on_full_collection(&mut self, look: Look) -> Decision {
+        let before = std::mem::replace(&mut self.latest, look);
+        match &mut self.round {
+            None => self.between_rounds(before),
+            Some(round) if look.live > round.most_live => {
+                let is_running = round.deadline.is_some();
+                self.fail_round(&[], Some(Setback::Growth));
+                if is_running { Decision::StopPile } else { Decision::CarryOn }
+            }
+            Some(round) if round.deadline.is_some() && look.live > round.pause_at => {
+                (round.deadline, round.is_paused, round.pauses) = (None, true, round.pauses + 1);
+                Decision::TakeCensus
+            }
+            Some(Round { deadline: Some(_), .. }) => Decision::CarryOn,
+            Some(round) if look.live < round.live_at_start / 2 => {
+                self.win_round();
+                Decision::CarryOn
+            }
+            Some(_) => Decision::TakeCensus,
+        }
+    }
+
+    fn between_rounds(&mut self, before: Look) -> Decision {
+        let (look, tuning) = (self.latest, self.tuning);
+        let allowed = (look.attempts - before.attempts) as usize * tuning.bytes_per_attempt;
+        if look.attempts > before.attempts && look.live > (before.live + allowed).max(tuning.leeway)
+        {
+            self.calm(Some(Setback::Growth));
+        }
+        if look.live <= self.baseline.live {
+            self.baseline = look;
+            self.code_nodes_in_vain = self.code_nodes_in_vain.min(look.code_nodes);
+        }
+        if look.live < tuning.small_heap {
+            (self.patience, self.code_nodes_in_vain) = (tuning.least_patience, 0);
+        }
+        self.looks_in_form += 1;
+        if tuning.is_restless && self.looks_in_form.is_power_of_two() {
+            return Decision::TakeCensus;
+        }
+        if look.live < self.threshold() {
+            return Decision::CarryOn;
+        }
+        self.baseline = look;
+        let has_more_code = look.code_nodes > self.code_nodes_in_vain + self.code_nodes_in_vain / 4;
+        if has_more_code { Decision::TakeCensus } else { Decision::CarryOn }
+    }
+
+    /// A census has found that the thunks of `sites` hold `bytes`. Says whether to run them.
+    pub(super) fn on_census(&mut self, sites: &[Site], bytes: usize, now: u64) -> bool {
+        if sites.is_empty() {
+            self.win_round();
+            self.code_nodes_in_vain = self.latest.code_nodes;
+            return false;
+        }
+        let mut round = self.round.take().unwrap_or_else(|| self.new_round(bytes));
+        let is_worth_running =
+            round.piles < self.tuning.most_piles_in_round && self.escalate(&mut round, sites);
+        let can_escalate = sites.iter().any(|&site| self.eagerness(site) < Eagerness::Deep);
+        round.pause_at = match can_escalate {
+            true => self.latest.live + bytes / self.tuning.pause_divisor + self.tuning.small_heap,
+            false => usize::MAX,
+        };
+        (round.piles, round.is_paused) = (round.piles + 1, false);
+        round.deadline = is_worth_running
+            .then(|| now + self.credit(now) + bytes as u64 / self.tuning.own_ticks_per_credit);
+        self.round = Some(round);
+        if !is_worth_running {
+            self.fail_round(sites, None);
+        }
+        is_worth_running
+    }
+
+    /// The host has forbidden running what a census found.
+    pub(super) fn on_refusal(&mut self) {
+        self.patience = (2 * self.patience).min(self.tuning.most_patience);
+    }
+
+    fn new_round(&mut self, piled: usize) -> Round {
+        self.records
+            .values_mut()
+            .for_each(|record| (record.recent, record.failed_in_round) = (0, 0));
+        let live = self.latest.live;
+        let most_live = live + self.tuning.swelling * piled + self.tuning.leeway;
+        Round { live_at_start: live, most_live, ..Round::default() }
+    }
+
+    /// Says whether the next pile would be run any differently from the last.
+    ///
+    /// A site that has been run and is in a pile again makes values that are pending themselves. The
+    /// pile may have moved there from another site, so all of the round's are followed through.
+    fn escalate(&mut self, round: &mut Round, sites: &[Site]) -> bool {
+        let sites = Vec::from_iter(sites.iter().copied().filter(|&site| !self.is_blocked(site)));
+        let known = round.sites.len();
+        for &site in &sites {
+            if round.sites.iter().all(|&(run, _)| run != site) {
+                round.sites.push((site, self.record(site).eagerness));
+                self.set(site, self.record(site).eagerness.max(Eagerness::Shallow));
+            }
+        }
+        let added = round.sites.len() - known;
+        // The rest of the first pile to be cut short has not been run yet.
+        let is_excused = round.is_paused && round.pauses == 1 && added > 0;
+        if added < sites.len() && !is_excused {
+            round.sites.iter().for_each(|&(site, _)| self.set(site, Eagerness::Deep));
+        }
+        !sites.is_empty()
+    }
+
+    /// Credit that was spent in vain comes back as the program does its own work.
+    fn credit(&self, now: u64) -> u64 {
+        let Tuning { pile_credit, own_ticks_per_credit, .. } = *self.tuning;
+        self.overrun_at.map_or(pile_credit, |then| (now - then) / own_ticks_per_credit)
+    }
+
+    fn win_round(&mut self) {
+        for (site, _) in self.round.take().into_iter().flat_map(|round| round.sites) {
+            self.records.entry(site).or_default().has_helped = true;
+        }
+        (self.baseline, self.patience) = (self.latest, self.tuning.least_patience);
+    }
+
+    /// Undoes the round; or if it has shrunk the heap all the same, only for the sites `still_piled`.
+    pub(super) fn fail_round(&mut self, still_piled: &[Site], setback: Option<Setback>) {
+        let Some(round) = self.round.take() else { return };
+        let has_shrunk = self.latest.live < round.live_at_start;
+        let undone =
+            round.sites.iter().filter(|(site, _)| !has_shrunk || still_piled.contains(site));
+        for &(site, before) in undone {
+            self.set(site, before.min(self.record(site).eagerness));
+            self.records
+                .entry(site)
+                .and_modify(|record| record.setback = setback.or(record.setback));
+        }
+        // The piles of a site that has helped before are expected to yield again.
+        if !round.sites.iter().any(|&(site, _)| self.record(site).has_helped) {
+            self.patience = (2 * self.patience).min(self.tuning.most_patience);
+        }
+        (self.baseline, self.code_nodes_in_vain) = (self.latest, 0);
+    }
+
+    /// A piled thunk has been run. It earns the pile what it could have had as it was made.
+    pub(super) fn on_pile_progress(&mut self, site: Site, now: u64) {
+        let (earned, most) = (self.budget(site), now + self.tuning.pile_credit);
+        if let Some(Round { deadline: Some(deadline), .. }) = &mut self.round {
+            *deadline = (*deadline + earned).min(most).max(*deadline);
+        }
+    }
+
+    pub(super) fn on_pile_end(&mut self) {
+        self.overrun_at = None;
+        self.round.iter_mut().for_each(|round| round.deadline = None);
+    }
+
+    pub(super) fn on_pile_overrun(&mut self, site: Option<Site>, now: u64) {
+        site.into_iter().for_each(|site| self.on_setback(site, Setback::Budget, true, now));
+        self.fail_round(&[], None);
+        self.overrun_at = Some(now);
+    }
+
+    pub(super) fn on_setback(&mut self, site: Site, setback: Setback, is_piled: bool, now: u64) {
+        let (tuning, is_overrun) = (self.tuning, setback == Setback::Budget);
+        let record = self.records.entry(site).or_default();
+        let is_deep = record.eagerness == Eagerness::Deep;
+        record.recent =
+            if now - record.when > tuning.forgiven_after { 1 } else { record.recent + 1 };
+        (record.setback, record.when) = (Some(setback), now);
+        // What fails while following through says nothing against running the thunk itself.
+        record.failed_in_round += u32::from(is_piled && !is_deep);
+        if record.recent >= tuning.tolerated_setbacks {
+            (record.recent, record.overruns) = (0, record.overruns + u32::from(is_overrun));
+            self.set(site, if is_deep { Eagerness::Shallow } else { Eagerness::Lazy });
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::tuning::USUAL;
+    use super::Decision::{CarryOn, StopPile, TakeCensus};
+    use super::Eagerness::{Deep, Lazy, Shallow};
+    use super::*;
+
+    const ONE: Site = Site(5);
+    const OTHER: Site = Site(6);
+    const MEBIBYTE: usize = 1 << 20;
+
+    fn look(policy: &mut Policy, mebibytes: usize, attempts: u64) -> Decision {
+        let live = mebibytes * MEBIBYTE;
+        policy.on_full_collection(Look { live, room: 1 << 30, code_nodes: live / 32, attempts })
+    }
+
+    /// A policy that has just started a pile of one mebibyte at `ONE`.
+    fn in_first_pile() -> Policy {
+        let mut policy = Policy::new(&USUAL, Lazy);
+        assert_eq!([0, 1].map(|live| look(&mut policy, live, 0)), [CarryOn, TakeCensus]);
+        assert!(policy.on_census(&[ONE], MEBIBYTE, 0));
+        policy
+    }
+
+    #[test]
+    fn a_site_whose_pile_went_away_stays_eager() {
+        let mut policy = in_first_pile();
+        policy.on_pile_end();
+        assert_eq!(look(&mut policy, 0, 0), CarryOn);
+        assert_eq!((policy.eagerness(ONE), policy.take_changes()), (Shallow, vec![ONE]));
+    }
+
+    #[test]
+    fn a_pile_that_only_moves_is_followed_through() {
+        let mut policy = in_first_pile();
+        for wanted in [Shallow, Deep] {
+            policy.on_pile_end();
+            assert_eq!(look(&mut policy, 1, 0), TakeCensus);
+            assert!(policy.on_census(&[OTHER], MEBIBYTE, 0));
+            assert_eq!([ONE, OTHER].map(|site| policy.eagerness(site)), [wanted; 2]);
+        }
+        (0..USUAL.tolerated_setbacks)
+            .for_each(|_| policy.on_setback(ONE, Setback::Budget, false, 0));
+        assert_eq!(policy.eagerness(ONE), Shallow);
+        assert!(policy.budget(ONE) > policy.budget(OTHER));
+    }
+
+    #[test]
+    fn a_blocked_pile_is_looked_at_less_and_less_often() {
+        let mut policy = in_first_pile();
+        (0..USUAL.tolerated_setbacks).for_each(|_| policy.on_setback(ONE, Setback::Error, true, 0));
+        policy.on_pile_end();
+        assert_eq!(look(&mut policy, 1, 0), TakeCensus);
+        assert!(!policy.on_census(&[ONE], MEBIBYTE, 0));
+        assert_eq!(policy.eagerness(ONE), Lazy);
+        assert_eq!([2, 3].map(|live| look(&mut policy, live, 0)), [CarryOn, TakeCensus]);
+    }
+
+    #[test]
+    fn a_pile_that_makes_others_is_cut_short_and_run_with_them() {
+        let mut policy = in_first_pile();
+        assert_eq!([2, 4].map(|live| look(&mut policy, live, 0)), [CarryOn, TakeCensus]);
+        assert!(policy.on_census(&[OTHER, ONE], 4 * MEBIBYTE, 0));
+        assert_eq!([ONE, OTHER].map(|site| policy.eagerness(site)), [Shallow; 2]);
+    }
+
+    #[test]
+    fn a_pile_that_swells_the_heap_is_stopped_and_undone() {
+        let mut policy = in_first_pile();
+        assert_eq!(look(&mut policy, 4, 0), TakeCensus);
+        assert!(policy.on_census(&[ONE], MEBIBYTE, 0));
+        assert_eq!([8, 40].map(|live| look(&mut policy, live, 0)), [CarryOn, StopPile]);
+        assert_eq!((policy.eagerness(ONE), policy.setback(ONE)), (Lazy, Some(Setback::Growth)));
+    }
+
+    #[test]
+    fn growth_is_blamed_on_eager_sites_only_if_their_values_are_large() {
+        let mut policy = in_first_pile();
+        policy.on_pile_end();
+        assert_eq!(look(&mut policy, 2, 0), TakeCensus);
+        assert!(!policy.on_census(&[], 0, 0));
+        look(&mut policy, 26, 1_000_000);
+        assert_eq!(policy.eagerness(ONE), Shallow);
+        look(&mut policy, 50, 1_001_000);
+        assert_eq!(policy.eagerness(ONE), Lazy);
+    }
+
+    #[test]
+    fn credit_spent_in_vain_has_to_be_earned_again() {
+        let mut policy = in_first_pile();
+        let deadline = policy.deadline().unwrap();
+        policy.on_pile_overrun(Some(ONE), deadline);
+        assert_eq!(look(&mut policy, 3, 0), TakeCensus);
+        assert!(policy.on_census(&[ONE], 0, deadline + 400));
+        assert_eq!(policy.deadline(), Some(deadline + 500));
+    }
+}

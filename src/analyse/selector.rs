@@ -1,0 +1,150 @@
+//! Whether an operand only selects a part of one variable's value, so that the collector may do it.
+//!
+//! The operand is followed through the procedures that it calls, the library's and the program's
+//! alike. So `(cadr r)`, a record's accessor and a program's own `(left-branch r)` all count.
+
+use reduce_runtime::code::{Container, Primitive, Selection, Shortcut};
+
+use crate::core::{Clause, Expression, Form, Statement, Variable};
+use crate::world::{BuiltIn, Callee, Lookup};
+
+/// The most nodes that one question may visit.
+const EFFORT: usize = 100;
+
+/// How many selections lead from the variable to a value.
+type Depth = usize;
+
+/// The selections that `operand` makes from the one variable that it mentions.
+pub fn selections(lookup: &mut Lookup, operand: &Expression) -> Option<Vec<Selection>> {
+    let (Form::Call(_, operands), true) = (&operand.form, lookup.world.is_closed()) else {
+        return None;
+    };
+    let [_] = operands[..] else { return None };
+    Walk::new(lookup).path_of(operand)
+}
+
+/// Whether `clause` only selects a part of its one operand, or else fails.
+pub fn only_selects(lookup: &mut Lookup, clause: &Clause) -> bool {
+    clause.variables().count() == 1 && Walk::new(lookup).path_of(&clause.body).is_some()
+}
+
+struct Walk<'a, 'b> {
+    lookup: &'a mut Lookup<'b>,
+    effort: usize,
+    whole: Option<Variable>,
+    bound: Vec<(Variable, Depth)>,
+    path: Vec<Selection>,
+    /// The values that were taken to pass `pair?`.
+    pairs: Vec<Depth>,
+}
+
+impl<'a, 'b> Walk<'a, 'b> {
+    fn new(lookup: &'a mut Lookup<'b>) -> Self {
+        Walk { lookup, effort: EFFORT, whole: None, bound: vec![], path: vec![], pairs: vec![] }
+    }
+
+    fn path_of(mut self, expression: &Expression) -> Option<Vec<Selection>> {
+        let depth = self.expression(expression)?;
+        // Whatever else it selected or tested must lie on the way, or skipping that could hide an error.
+        let is_pair = |&at: &Depth| {
+            matches!(self.path.get(at), Some(Selection { container: Container::Pair, .. }))
+        };
+        (depth > 0 && depth == self.path.len() && self.pairs.iter().all(is_pair))
+            .then_some(self.path)
+    }
+
+    fn expression(&mut self, expression: &Expression) -> Option<Depth> {
+        self.effort = self.effort.checked_sub(1)?;
+        match &expression.form {
+            Form::Local(variable) => self.variable(variable),
+            Form::Call(operator, operands) => self.call(operator, operands),
+            Form::If(test, yes, no) => {
+                let taken = if self.test(test)? { yes } else { no };
+                self.expression(taken)
+            }
+            Form::Recursive(statements, body) => {
+                for statement in statements {
+                    let Statement::Define(variable, value) = statement else { return None };
+                    let depth = self.expression(value)?;
+                    self.bound.push((variable.clone(), depth));
+                }
+                self.expression(body)
+            }
+            Form::Let(bindings, body) if bindings.is_empty() => self.expression(body),
+            _ => None,
+        }
+    }
+
+    fn variable(&mut self, variable: &Variable) -> Option<Depth> {
+        if variable.is_assigned() || self.lookup.world.usage.procedure(variable).is_some() {
+            return None;
+        }
+        let bound =
+            self.bound.iter().rev().find(|(each, _)| each == variable).map(|&(_, depth)| depth);
+        bound.or_else(|| {
+            (self.whole.get_or_insert_with(|| variable.clone()) == variable).then_some(0)
+        })
+    }
+
+    /// Only what the operator will always mean.
+    fn callee(&mut self, operator: &Expression, count: usize) -> Option<Callee> {
+        let Form::Global(global) = &operator.form else { return None };
+        self.lookup.is_final(global).then(|| self.lookup.callee(operator, count))
+    }
+
+    fn test(&mut self, test: &Expression) -> Option<bool> {
+        let Form::Call(operator, operands) = &test.form else { return None };
+        match self.callee(operator, operands.len())? {
+            Callee::BuiltIn(BuiltIn::HasOwnPairs) => Some(self.lookup.world.has_own_pairs()),
+            Callee::BuiltIn(BuiltIn::Primitive(primitive))
+                if primitive.shortcut(operands.len()) == Some(Shortcut::IsPair) =>
+            {
+                let depth = self.expression(&operands[0])?;
+                self.pairs.push(depth);
+                Some(true)
+            }
+            _ => None,
+        }
+    }
+
+    fn call(&mut self, operator: &Expression, operands: &[Expression]) -> Option<Depth> {
+        let callee = self.callee(operator, operands.len())?;
+        let depth = self.expression(operands.first()?)?;
+        match callee {
+            Callee::BuiltIn(BuiltIn::Force) => Some(depth),
+            Callee::BuiltIn(BuiltIn::Primitive(primitive)) => {
+                let selection = self.selection(primitive, operands)?;
+                self.path.extend((depth == self.path.len()).then_some(selection));
+                (self.path[depth] == selection).then_some(depth + 1)
+            }
+            Callee::Procedure(callee) => {
+                let clause = callee.source();
+                let ([parameter], [_], None) = (&clause.parameters[..], operands, &clause.rest)
+                else {
+                    return None;
+                };
+                self.bound.push((parameter.variable.clone(), depth));
+                self.expression(&clause.body)
+            }
+            _ => None,
+        }
+    }
+
+    fn selection(&mut self, primitive: &Primitive, operands: &[Expression]) -> Option<Selection> {
+        let (container, field) = match primitive.shortcut(operands.len())? {
+            Shortcut::Half(half) => (Container::Pair, half),
+            Shortcut::RecordRef => {
+                let Form::Global(record_type) = &operands[1].form else { return None };
+                let index = self.lookup.world.constant(&operands[2]).0.as_fixnum()?;
+                let root = self
+                    .lookup
+                    .is_final(record_type)
+                    .then(|| self.lookup.world.entry(record_type).root)?;
+                (Container::Record(root), 1 + u32::try_from(index).ok()?)
+            }
+            _ => return None,
+        };
+        let needs = self.lookup.world.facts.mutable(primitive.effects().reads);
+        Some(Selection { container, field, needs })
+    }
+}

@@ -1,0 +1,228 @@
+//! The causes of growth in the program's own words, and the remedy for each.
+
+use std::rc::Rc;
+
+use reduce_runtime::Site;
+use reduce_runtime::code::{Passing, Place, Register};
+use reduce_runtime::gc::{Holder, Holding, Survey};
+use reduce_runtime::heap::Root;
+use reduce_runtime::reducer::{AheadMode, Setback};
+
+use super::words::{self, named};
+use crate::core::{Global, Name, Namespace};
+use crate::source::Span;
+use crate::usage::{Mention, for_each_mention};
+use crate::world::{Changed, Code, Hindrance, World};
+
+fn span_of(world: &World, place: Place) -> Span {
+    world.places[place.0 as usize].span
+}
+
+/// As in " at a.scm:1:2", or nothing for code that has no text.
+fn at(world: &World, span: Span) -> String {
+    world.files.sources.position(span).map(|position| format!(" at {position}")).unwrap_or_default()
+}
+
+pub fn stack(world: &World, survey: &Survey) -> String {
+    match survey.deepest.and_then(|place| words::cited(world, span_of(world, place))) {
+        Some(place) => format!("stack, of calls waiting for {place}"),
+        None => "stack, of calls waiting in built-in code".into(),
+    }
+}
+
+pub fn holder(world: &World, holding: &Holding) -> String {
+    let holder = match holding.holder {
+        Holder::Root(root) => global(world, root, false),
+        Holder::Mentioned(root) => global(world, root, true),
+        Holder::Reducer => "the evaluation in progress".into(),
+        Holder::Frame(place, register) => frame(world, place, register),
+    };
+    let is_news = |(name, _): &(&Name, _)| !holder.contains(&named(name));
+    match captured(world, holding).zip(holding.through).filter(is_news) {
+        Some((name, (site, _))) => {
+            let code = words::cited(world, world.sites[site.index()].span).unwrap_or_default();
+            format!("{holder}, through {} in {code}", named(name))
+        }
+        None => holder,
+    }
+}
+
+/// The variable of the program's through which a thunk or a closure holds most.
+fn captured<'a>(world: &'a World, holding: &Holding) -> Option<&'a Name> {
+    let (site, field) = holding.through?;
+    let info = &world.sites[site.index()];
+    Some(info.captures.get(field).filter(|_| info.span.is_visible())?.name())
+}
+
+fn global(world: &World, root: Root, is_releasable: bool) -> String {
+    let entry = match world.globals.at(root) {
+        Some(entry) if entry.global.namespace != Namespace::BuiltIn => entry,
+        Some(_) => return "a table of the built-in library".into(),
+        None => return "quoted data, or a value that was kept to be shown".into(),
+    };
+    let place = is_releasable.then(|| mention_in_procedure(world, &entry.global)).flatten();
+    let reason = match place.or(entry.last_use).and_then(|span| world.files.sources.position(span))
+    {
+        Some(position) => format!(", which is used again at {position}"),
+        None if world.facts.has_been_open => ", which `eval` or `load` could use again".into(),
+        None if !world.is_closed() => ", which the prompt could use again".into(),
+        None => String::new(),
+    };
+    format!("the global {}{reason}", named(&entry.global.name))
+}
+
+/// What holds the value in `register` of the code that waits at `place`.
+fn frame(world: &World, place: Place, register: Option<Register>) -> String {
+    let span = span_of(world, place);
+    let Some(cited) = words::cited(world, span) else {
+        return "a built-in procedure that is still running".into();
+    };
+    let Some(register) = register else {
+        return format!("a built-in procedure that is running under {cited}");
+    };
+    let around = world.sites.iter().filter(|info| info.span.contains(span));
+    let innermost = around.min_by_key(|info| info.span.end - info.span.start);
+    let owner = innermost.and_then(|info| words::owner(world, info.site));
+    let owner = owner.map(|name| format!(" of {}", named(name))).unwrap_or_default();
+    let relation = if cited.starts_with("`(") { "needed beyond" } else { "in use at" };
+    match world.variable_at(place, register) {
+        Some(name) => format!("the variable {}{owner}, which is {relation} {cited}", named(name)),
+        None => format!("an operand that is {relation} {cited}"),
+    }
+}
+
+/// Where the latest procedure that reads `global` does so.
+fn mention_in_procedure(world: &World, global: &Global) -> Option<Span> {
+    let mut found = None;
+    for info in &world.sites {
+        let Code::Procedure(lambda) = &info.code else { continue };
+        for clause in lambda.clauses.iter().filter(|_| info.span.is_visible()) {
+            for_each_mention(&clause.body, |mention| match mention {
+                Mention::Read(read, span) if read == global => found = Some(span),
+                _ => {}
+            });
+        }
+    }
+    found
+}
+
+/// The sites whose thunks have piled up, the one that is being forced first.
+pub fn piles(survey: &Survey) -> impl Iterator<Item = Site> {
+    let others = survey.piles.iter().copied().filter(|&site| Some(site) != survey.unwinding);
+    survey.unwinding.into_iter().chain(others)
+}
+
+pub fn not_ahead(world: &World, site: Site) -> Option<String> {
+    let evaluation = world.obstacles.seen.get(&Changed::Anything);
+    let reason = match world.machine.setback(site) {
+        Some(Setback::Effect(obstacle, place)) => {
+            hindered(world, world.obstacles.hindrance(obstacle), span_of(world, place))
+        }
+        Some(Setback::Error) => "it fails, or needs a value that is still being computed".into(),
+        Some(Setback::Escape) => {
+            "it uses a continuation that is not its own, or lets its own out".into()
+        }
+        Some(Setback::Budget) => "it takes too long".into(),
+        Some(Setback::Growth) => "its values take more room than its thunks".into(),
+        None if world.rules.ahead == AheadMode::Off => "`--ahead` is off".into(),
+        None if world.has_name_thunks() => "a thunk passed by name remembers nothing".into(),
+        None if world.facts.has_been_open => {
+            let place = evaluation.map(|cause| at(world, cause.span)).unwrap_or_default();
+            format!("`eval` or `load` can still run{place}, and could change what it means")
+        }
+        None => return None,
+    };
+    Some(format!("{}, not evaluated ahead because {reason}", words::pending(world, site)))
+}
+
+fn hindered(world: &World, hindrance: &Hindrance, span: Span) -> String {
+    let built_in =
+        |name| words::built_in(world, name).map_or("a built-in".into(), |(name, _)| named(&name));
+    let (read, name) = match (hindrance, world.obstacles.seen.against(hindrance)) {
+        (Hindrance::Calls(name), _) => {
+            return format!("it calls {}{}", built_in(name), at(world, span));
+        }
+        (Hindrance::Assigns(name), _) => {
+            return format!("it assigns {}{}", named(name), at(world, span));
+        }
+        (Hindrance::Reads(_, name), _) => ("reads data with", built_in(name)),
+        (Hindrance::ReadsLocal(variable), _) => ("reads", named(variable.name())),
+        (_, Some((Changed::Global(global), _))) => ("uses", named(&global.name)),
+        (Hindrance::ReadsGlobal(global), _) => ("uses", named(&global.name)),
+        (Hindrance::Relies(globals), _) => ("uses", named(&globals[0].name)),
+    };
+    let change = match world.obstacles.seen.against(hindrance) {
+        Some((Changed::Store(_), cause)) => {
+            format!(
+                "and {} can still change those data",
+                words::cited(world, cause.span).unwrap_or("a mutator".into())
+            )
+        }
+        Some((_, cause)) if cause.is_definition => {
+            format!("which is defined again{}", at(world, cause.span))
+        }
+        Some((_, cause)) => format!("which can still be assigned{}", at(world, cause.span)),
+        None => "which can still change".into(),
+    };
+    format!("it {read} {name}, {change}")
+}
+
+/// What to do about the largest cause.
+pub fn remedy(world: &World, survey: &Survey) -> String {
+    let is_piled = survey.unwinding.is_some() || survey.piled_bytes > survey.live() / 3;
+    // A pile that only swells when it is run is waiting for one that cannot be run at all.
+    let is_refused =
+        |site: &Site| world.machine.setback(*site).is_some_and(|each| each != Setback::Growth);
+    let cause = piles(survey).find(is_refused).or(piles(survey).next());
+    if let Some(site) = cause.filter(|_| is_piled) {
+        return remedy_for_pile(world, site);
+    }
+    if survey.code_bytes > survey.live() {
+        return "have `eval` make one procedure, and call that with different operands".into();
+    }
+    if survey.stack_bytes > survey.heap_bytes {
+        return "make that recursion a loop, which carries its result in a parameter".into();
+    }
+    match survey.holders.first().and_then(|holding| holder_name(world, holding)) {
+        Some(name) => format!(
+            "{0} keeps all that has been computed of it. If it is a list or a stream that is walked more \
+             than once, make {0} a procedure that builds it afresh, and call that for each walk",
+            named(name)
+        ),
+        None => {
+            "the program still needs these data. Keep less of them, or raise `--max-heap`".into()
+        }
+    }
+}
+
+fn holder_name<'a>(world: &'a World, holding: &Holding) -> Option<&'a Name> {
+    captured(world, holding).or(match holding.holder {
+        Holder::Root(root) | Holder::Mentioned(root) => {
+            let entry =
+                world.globals.at(root).filter(|entry| entry.global.namespace != Namespace::BuiltIn);
+            entry.map(|entry| &entry.global.name)
+        }
+        Holder::Frame(place, register) => {
+            register.and_then(|register| world.variable_at(place, register))
+        }
+        Holder::Reducer => None,
+    })
+}
+
+fn remedy_for_pile(world: &World, site: Site) -> String {
+    let receiver = match &world.sites[site.index()].code {
+        Code::Delayed(operand) => world.receivers.get(&Rc::as_ptr(operand)),
+        _ => None,
+    };
+    match receiver {
+        _ if world.rules.strategy == Passing::Name => "run with `--strategy need`".into(),
+        _ if world.rules.ahead == AheadMode::Off => "run without `--ahead off`".into(),
+        Some(name) => format!(
+            "declare the parameter `({name} strict)`, so that each is forced as it is passed"
+        ),
+        None => {
+            "force each element as the walk goes by it, with a statement such as `(! (car items))`"
+                .into()
+        }
+    }
+}

@@ -1,0 +1,152 @@
+//! A heap that grows is called growing, the explanation names the cause, and its remedy works.
+
+#[path = "support/statistics.rs"]
+mod statistics;
+mod support;
+
+use std::fs;
+use std::path::Path;
+use std::time::Duration;
+
+use serde_json::Value;
+use support::Finished;
+
+const PRELUDE: &str = "(define (from n) (cons n (from (+ n 1)))) \
+    (define (nth items n) (if (= n 0) (car items) (nth (cdr items) (- n 1))))\n";
+
+/// The program's own text starts on line 2 of `NAME.scm`.
+fn run(name: &str, flags: &[&str], program: &str) -> Finished {
+    let (folder, file) = (Path::new(env!("CARGO_TARGET_TMPDIR")), format!("{name}.scm"));
+    fs::write(folder.join(&file), [PRELUDE, program].concat()).expect("the program can be saved");
+    let child = support::reduce().args(flags).arg(file).current_dir(folder).spawn();
+    support::finish(child.expect("reduce starts"), Duration::from_secs(120))
+}
+
+fn measure(name: &str, program: &str) -> (String, Value) {
+    let run = run(name, &["--gc-stats=json"], program);
+    assert_eq!(run.status, Some(0), "{}", run.errors);
+    (run.output, statistics::statistics(&run.errors).expect("statistics"))
+}
+
+fn assert_has(text: &str, parts: &[&str]) {
+    for part in parts {
+        assert!(text.contains(part), "no {part:?} in:\n{text}");
+    }
+    assert!(!text.contains("`%") && !text.contains("never ends"), "{text}");
+}
+
+/// `program` grows for a reason that has `parts` in it. After `edits`, it prints the same, and is flat.
+fn assert_cured(name: &str, program: &str, parts: &[&str], edits: &[(&str, &str)]) {
+    let (output, leaking) = measure(name, program);
+    assert_eq!(leaking["trend"], "growing");
+    assert_has(leaking["why_it_grows"]["text"].as_str().expect("an explanation"), parts);
+    let edited = edits.iter().fold(program.to_string(), |text, (old, new)| text.replace(old, new));
+    let (same, cured) = measure(name, &edited);
+    assert_eq!(same, output);
+    assert!(cured["peak_live_bytes"].as_u64().is_some_and(|peak| peak < 8 << 20), "{cured}");
+}
+
+#[test]
+fn an_accumulator_with_an_effect_is_cured_by_a_declaration() {
+    assert_cured(
+        "effect",
+        "(define calls 0) (define (noted x) (set! calls (+ calls 1)) (+ x 1))\n\
+         (define (count i total) (if (= i 0) (list total) (count (- i 1) (noted total))))\n\
+         (count 2000000 0)",
+        &["pending `(noted total)`", "assigns `calls` at effect.scm:2:36", "`(total strict)`"],
+        &[("(count i total)", "(count i (total strict))")],
+    );
+}
+
+#[test]
+fn an_assignment_in_the_way_is_pointed_at() {
+    assert_cured(
+        "assigned",
+        "(define step 1)\n\
+         (define (count i total) (if (= i 0) (list total) (count (- i 1) (+ total step))))\n\
+         (define result (count 2000000 0))\n(set! step 1)\nresult",
+        &["`step`, which can still be assigned at assigned.scm:5:1", "`(total strict)`"],
+        &[("(count i total)", "(count i (total strict))")],
+    );
+}
+
+#[test]
+fn a_redefinition_in_the_way_is_pointed_at() {
+    assert_cured(
+        "redefined",
+        "(define (next x) (+ x 1))\n\
+         (define (count i total) (if (= i 0) (list total) (count (- i 1) (next total))))\n\
+         (define result (count 2000000 0))\n(define (next x) (+ 1 x))\nresult",
+        &["`next`, which is defined again at redefined.scm:5:1", "`(total strict)`"],
+        &[("(count i total)", "(count i (total strict))")],
+    );
+}
+
+#[test]
+fn a_mutator_in_the_way_is_pointed_at() {
+    assert_cured(
+        "mutated",
+        "(define steps (vector 1))\n\
+         (define (count i total) (if (= i 0) (list total) (count (- i 1) (+ total (vector-ref steps 0)))))\n\
+         (define result (count 2000000 0))\n(vector-set! steps 0 1)\nresult",
+        &["`vector-ref`", "`vector-set!` (mutated.scm:5:2)", "`(total strict)`"],
+        &[("(count i total)", "(count i (total strict))")],
+    );
+}
+
+#[test]
+fn elements_with_an_effect_are_cured_by_forcing_them() {
+    assert_cured(
+        "elements",
+        "(define seen 0)\n\
+         (define xs (cons 0 (map (lambda (x) (set! seen x) (+ x 1)) xs)))\n(nth xs 1500000)",
+        &["assigns `seen` at elements.scm:3:37", "`(! (car items))`"],
+        &[(
+            "(nth xs 1500000)",
+            "(define (nth items n) (! (car items)) (if (= n 0) (car items) (nth (cdr items) (- n 1))))
+             (nth xs 1500000)",
+        )],
+    );
+}
+
+#[test]
+fn a_name_that_is_used_again_is_cured_by_a_procedure() {
+    assert_cured(
+        "named",
+        "(define numbers (from 0))\n(nth numbers 2000000)\n(nth numbers 3)",
+        &["the global `numbers`, which is used again at named.scm:4:6", "`numbers` a procedure"],
+        &[("numbers", "(numbers)")],
+    );
+}
+
+#[test]
+fn a_list_that_is_walked_twice_is_held_by_its_variable() {
+    assert_cured(
+        "twice",
+        "(define (both xs) (+ (nth xs 2000000) (nth xs 1)))\n(both (from 0))",
+        &["the variable `xs` of `both`", "`xs` a procedure"],
+        &[("(nth xs ", "(nth (xs) "), ("(both (from 0))", "(both (lambda () (from 0)))")],
+    );
+}
+
+#[test]
+fn each_peak_is_explained() {
+    let (_, statistics) = measure(
+        "peaks",
+        "(define first (from 0)) (nth first 1500000) (car first) (nth (from 0) 3000000)
+         (define second (from 0)) (nth second 3000000) (car second) (nth (from 0) 3000000)",
+    );
+    assert_eq!(statistics["trend"], "growing");
+    assert_has(&statistics["why_it_grows"].to_string(), &["the global `second`"]);
+    assert_has(&statistics["other_peaks"].to_string(), &["the global `first`"]);
+}
+
+#[test]
+fn a_pile_that_overflows_is_not_called_a_runaway() {
+    let program = "(define calls 0) (define (noted x) (set! calls (+ calls 1)) (+ x 1))
+        (define (count i total) (if (= i 0) (list total) (count (- i 1) (noted total))))
+        (count 900000 0)";
+    let run = run("overflow", &["--max-heap", "32M"], program);
+    assert_eq!(run.status, Some(3));
+    assert_has(&run.errors, &["pending `(noted total)`", "assigns `calls`", "`(total strict)`"]);
+}
