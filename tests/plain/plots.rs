@@ -26,7 +26,7 @@ const PLACES: &[Place] = &[
             "(set-car! p# 5)",
             "(set-car! (car (cdr alias#)) 6)",
             "(set-car! (get#) 7)",
-            "((lambda all (set-car! (car all) 8)) p#)",
+            "((lambda (first . others) (set-car! (car others) 8)) 0 p#)",
             "((car (list set-car!)) p# 9)",
         ],
     },

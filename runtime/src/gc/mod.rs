@@ -77,6 +77,8 @@ pub struct Collector {
     code_nodes: usize,
     /// The size of the old space that calls for a full collection.
     old_limit: usize,
+    /// A limit on the nursery, for while growth has to be noticed early.
+    widest_nursery: usize,
     allocated_at_full: u64,
     is_postponed: bool,
     /// Stop with `Event::Sampled` in place of the next collection, so that the host can record it.
@@ -95,6 +97,7 @@ impl Collector {
             live: 0,
             code_nodes: 0,
             old_limit: OLD_ALLOWANCE,
+            widest_nursery: usize::MAX,
             allocated_at_full: 0,
             is_postponed: false,
             hands_over: false,
@@ -152,6 +155,13 @@ impl Collector {
     /// Brings the next full collection forward to when the old space reaches `bytes`.
     pub(crate) fn collect_in_full_by(&mut self, bytes: usize) {
         self.old_limit = self.old_limit.min(bytes);
+    }
+
+    pub(crate) fn limit_nursery(&mut self, heap: &mut Heap, bytes: usize) {
+        self.widest_nursery = bytes;
+        if self.nursery_bytes > bytes {
+            self.resize_nursery(heap, bytes);
+        }
     }
 
     /// Brings the next full collection forward to the first poll after any allocation.
@@ -274,6 +284,7 @@ impl Collector {
             _ => bytes,
         };
         let live = self.live.max(survived);
+        let wanted = wanted.min(self.widest_nursery);
         self.resize_nursery(heap, wanted.min(32 * live).min(USUAL_NURSERY.max(2 * live)));
     }
 }

@@ -45,7 +45,7 @@ impl Criteria {
 }
 
 /// Beyond this many, only a sample is run; each forces the older ones that it needs.
-const MOST_THUNKS: usize = 1 << 16;
+const MOST_THUNKS: usize = 1 << 19;
 const NODES_BETWEEN_LINKS: usize = 24;
 /// A shallow chain is looked for at a site that holds the live bytes divided by this.
 const HIDDEN_DIVISOR: usize = 64;

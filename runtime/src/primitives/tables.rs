@@ -159,24 +159,29 @@ impl Table {
         entries.iter().filter(|entry| entry[HASH].is_true()).copied().collect()
     }
 
-    /// Starts afresh with `entries`, and room for as many again.
-    fn rebuild(self, heap: &mut Heap, entries: &[[Value; ENTRY_WORDS]]) -> Outcome<()> {
-        let capacity = (2 * entries.len()).next_power_of_two().max(LEAST_CAPACITY);
+    /// Starts afresh with the entries among the first `kept` slots, and room for as many again.
+    fn rebuild(self, heap: &mut Heap, kept: usize) -> Outcome<()> {
+        let (old, count) = (self.field(heap, ENTRIES), self.number(heap, COUNT).min(kept));
+        let capacity = (2 * count).next_power_of_two().max(LEAST_CAPACITY);
         let buckets = heap.make_vector(capacity, Value::FALSE)?;
         let slots = heap.make_vector(capacity * ENTRY_WORDS, Value::FALSE)?;
         let zero = from_count(0);
         for (field, value) in [(COUNT, zero), (USED, zero), (BUCKETS, buckets), (ENTRIES, slots)] {
             heap.set_field(self.0, field, value);
         }
-        for entry in entries {
-            self.append(heap, entry[HASH], entry[KEY], entry[VALUE]);
+        for slot in 0..kept {
+            let entries = heap.fields(old, Kind::Vector).unwrap_or_default();
+            let entry: [Value; ENTRY_WORDS] = entries.as_chunks().0[slot];
+            if entry[HASH].is_true() {
+                self.append(heap, entry[HASH], entry[KEY], entry[VALUE]);
+            }
         }
         Ok(())
     }
 
     fn add(self, heap: &mut Heap, hash: Value, key: Value, value: Value) -> Outcome<()> {
         if self.number(heap, USED) == self.vector(heap, BUCKETS).len() {
-            self.rebuild(heap, &self.live_entries(heap))?;
+            self.rebuild(heap, self.number(heap, USED))?;
         }
         self.append(heap, hash, key, value);
         Ok(())
@@ -212,7 +217,7 @@ impl Table {
 fn make(context: &mut Context, operands: &[Value]) -> Outcome {
     let fields = [&[Value::FALSE; METHOD], operands].concat();
     let table = Table(context.heap.make(Kind::Table, &fields));
-    table.rebuild(&mut context.heap, &[])?;
+    table.rebuild(&mut context.heap, 0)?;
     Ok(table.0)
 }
 
@@ -274,7 +279,7 @@ fn remove(context: &mut Context, operands: &[Value]) -> Outcome {
 }
 
 fn clear(context: &mut Context, operands: &[Value]) -> Outcome {
-    Table::checked(context, operands)?.rebuild(&mut context.heap, &[])?;
+    Table::checked(context, operands)?.rebuild(&mut context.heap, 0)?;
     Ok(Value::UNSPECIFIED)
 }
 

@@ -16,6 +16,7 @@ impl Machine {
     pub(super) fn start_pile(&mut self, oldest_first: &[Value]) {
         self.ahead.pile = Some(PileRun { work_limit: 0, current: None });
         self.ahead.depth += 1;
+        self.collector.limit_nursery(&mut self.context.heap, self.ahead.policy.tuning.pile_nursery);
         let thunks = self.context.heap.make_at(Site::NONE, Kind::Vector, oldest_first);
         self.stack.push(Marker::Pile, &[thunks, Value::fixnum(0)]);
     }
@@ -70,6 +71,7 @@ impl Machine {
         self.stack.pop(2);
         self.ahead.depth -= 1;
         self.ahead.pile = None;
+        self.collector.limit_nursery(&mut self.context.heap, usize::MAX);
         self.collector.collect_in_full_soon(&mut self.context.heap);
         self.poll_soon();
     }

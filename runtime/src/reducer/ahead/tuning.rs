@@ -17,6 +17,8 @@ pub(super) struct Tuning {
     pub(super) leeway: usize,
     /// A pile is cut short when it has grown the heap by `small_heap`, and its own size over this.
     pub(super) pause_divisor: usize,
+    /// The nursery while a pile runs. Growth is seen only when that has filled.
+    pub(super) pile_nursery: usize,
     /// Between rounds the heap may grow by this for each thunk that is run as it is made.
     pub(super) bytes_per_attempt: usize,
     /// A site is made lazier after this many setbacks, each within `forgiven_after` of the last.
@@ -48,6 +50,7 @@ pub(super) const USUAL: Tuning = Tuning {
     swelling: 4,
     leeway: 12 << 20,
     pause_divisor: 2,
+    pile_nursery: 1 << 20,
     bytes_per_attempt: 128,
     tolerated_setbacks: 8,
     forgiven_after: 1 << 18,
