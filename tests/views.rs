@@ -263,6 +263,15 @@ fn a_report_of_nothing_but_primitives_keeps_to_its_limit() {
 }
 
 #[test]
+fn a_collection_has_few_steps_for_a_node_with_many_pointers() {
+    let folder = Folder::new("pointers");
+    let program =
+        "(define (fail v) (+ (car 0) (vector-length v))) (fail (make-vector 900 (list 1)))";
+    folder.run(&["-q", "--strategy", "value", "--report", "r.html"], program);
+    assert!((1..100).contains(&steps(&folder.page(), "follow").len()));
+}
+
+#[test]
 fn a_reports_collections_change_no_other_view() {
     let folder = Folder::new("together");
     let program = format!("{FROM} (define xs (from 0)) (+ (list-ref xs 9) (list-ref xs 12))");

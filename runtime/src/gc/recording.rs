@@ -2,11 +2,14 @@
 //!
 //! The collector tells a `Witness` of each move. Usually that is `()`, which compiles to nothing.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Roots;
 use crate::heap::space::WORD;
 use crate::heap::{Root, Value};
+
+/// A large vector may point at one node millions of times, so only its first moves are kept.
+const MOST_MOVES: usize = 16;
 
 pub(super) trait Witness {
     /// The collector has turned to the value in `slot`.
@@ -48,7 +51,8 @@ pub struct Move {
 }
 
 pub(crate) struct Recording {
-    chosen: FxHashSet<Value>,
+    /// Each with the number of its moves.
+    chosen: FxHashMap<Value, usize>,
     visits: usize,
     slot: *const Value,
     moves: Vec<(*const Value, Move)>,
@@ -60,7 +64,8 @@ impl Witness for &mut Recording {
     }
 
     fn note(&mut self, node: Value, motion: Motion) {
-        if self.chosen.contains(&node) {
+        if let Some(count) = self.chosen.get_mut(&node).filter(|count| **count < MOST_MOVES) {
+            *count += 1;
             let each = Move { visit: self.visits, referrer: Referrer::Other, node, motion };
             self.moves.push((self.slot, each));
         }
@@ -69,6 +74,7 @@ impl Witness for &mut Recording {
 
 impl Recording {
     pub(crate) fn of(chosen: FxHashSet<Value>) -> Recording {
+        let chosen = chosen.into_iter().map(|node| (node, 0)).collect();
         Recording { chosen, visits: 0, slot: std::ptr::null(), moves: Vec::new() }
     }
 

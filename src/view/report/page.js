@@ -150,6 +150,8 @@ function showPicture(step, isNext) {
   const frame = pane.getBoundingClientRect();
   const beyond = (start, end) => Math.min(0, marked[start] - frame[start] - 24) || Math.max(0, marked[end] - frame[end] + 24);
   if (marked) pane.scrollBy(beyond("left", "right"), beyond("top", "bottom"));
+  // What a collection came to is written under its picture.
+  if (step.action === "flip") pane.scrollTop = pane.scrollHeight;
   glide(before);
 }
 
