@@ -52,6 +52,16 @@ impl Problem {
         self
     }
 
+    /// This went wrong after a run with that `result`, whose own error comes first if it has one.
+    pub fn add_to<T>(self, result: &mut Result<T, Problem>) {
+        match result {
+            Err(problem) if !matches!(problem.kind, ErrorKind::Exit(_) | ErrorKind::PipeClosed) => {
+                problem.help.push(self.message)
+            }
+            _ => *result = Err(self),
+        }
+    }
+
     pub fn help(mut self, text: impl Into<String>) -> Problem {
         self.help.push(text.into());
         self

@@ -4,6 +4,7 @@
 mod advise;
 mod analyse;
 mod api;
+mod bench;
 #[doc(hidden)]
 pub mod cli;
 mod core;
@@ -13,7 +14,9 @@ mod emit;
 mod engine;
 mod error;
 mod expand;
+mod figures;
 mod library;
+mod profile;
 mod read;
 mod source;
 mod usage;

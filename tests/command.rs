@@ -18,7 +18,7 @@ fn the_version_is_the_packages() {
 #[test]
 fn every_example_in_the_help_runs() {
     let help = converse(&["--help"], "").output;
-    let program = scratch_file("example.scm", "(+ 1 2)");
+    let program = scratch_file("example.scm", "(define n 1) (+ 1 2)");
     let examples = help.lines().skip_while(|line| *line != "Examples:").skip(1);
     let examples = Vec::from_iter(examples.take_while(|line| !line.is_empty()));
     assert!(examples.len() > 3, "{help}");

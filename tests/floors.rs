@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 const SCHEME: &[&[&str]] = &[
     &["cli"],
     &["api"],
+    &["bench", "profile"],
     &["view"],
     &["engine"],
     &["advise"],
@@ -17,7 +18,7 @@ const SCHEME: &[&[&str]] = &[
     &["expand", "library"],
     &["core", "datum"],
     &["read", "diagnostic"],
-    &["error", "source"],
+    &["error", "figures", "source"],
 ];
 
 const RUNTIME: &[&[&str]] = &[

@@ -1,18 +1,19 @@
 //! Times whole processes of `reduce` beside its peers, and checks that they print the same.
 
+#[path = "../../src/bench/process.rs"]
+mod process;
 mod runner;
 mod sets;
 mod table;
 
-use std::io::{self, Read};
+use std::io;
 use std::path::PathBuf;
-use std::process::{Command, ExitCode, Stdio};
-use std::time::Instant;
+use std::process::{Command, ExitCode};
 
 use clap::Parser;
+use process::{Finished, Output};
 use runner::Runner;
 use sets::{Program, SETS, Set};
-use wait4::Wait4;
 
 /// A run this long is not repeated: its noise is small beside the difference that it shows.
 const LONG_SECONDS: f64 = 5.0;
@@ -44,7 +45,7 @@ struct Options {
 struct Measurement {
     seconds: f64,
     mebibytes: f64,
-    output: String,
+    output: Output,
 }
 
 fn main() -> ExitCode {
@@ -117,27 +118,21 @@ impl Options {
         let ours = &samples[0][0].output;
         for (runner, runs) in runners.iter().zip(&samples).filter(|(r, _)| **r != Runner::Tenfold) {
             if let Some(Measurement { output, .. }) = runs.iter().find(|run| run.output != *ours) {
-                let message = format!("{} printed {output:?}, not {ours:?}", runner.title());
+                let (theirs, ours) = (&output.start, &ours.start);
+                let message = format!("{} printed {theirs:?}, not {ours:?}", runner.title());
                 return Err(io::Error::other(message));
             }
         }
-        Ok((program.title(), samples.into_iter().map(median).collect()))
+        let medians = samples.iter().map(|runs| process::median(runs, |run| run.seconds).clone());
+        Ok((program.title(), medians.collect()))
     }
 }
 
 fn measure(command: &mut Command) -> io::Result<Measurement> {
-    let (started, mut output) = (Instant::now(), String::new());
-    let mut child = command.stdin(Stdio::null()).stdout(Stdio::piped()).spawn()?;
-    child.stdout.take().expect("the output is piped").read_to_string(&mut output)?;
-    let usage = child.wait4()?;
-    let seconds = started.elapsed().as_secs_f64();
-    if !usage.status.success() {
-        return Err(io::Error::other(format!("{command:?} ended with {}", usage.status)));
+    let Finished { status, seconds, resident_bytes, output, errors } =
+        process::run(command, &[], |_| true)?;
+    if let Some(status) = status.filter(|status| !status.success()) {
+        return Err(io::Error::other(format!("{command:?} ended with {status}\n{errors}")));
     }
-    Ok(Measurement { seconds, mebibytes: usage.rusage.maxrss as f64 / f64::from(1 << 20), output })
-}
-
-fn median(mut runs: Vec<Measurement>) -> Measurement {
-    runs.sort_by(|one, other| one.seconds.total_cmp(&other.seconds));
-    runs.swap_remove(runs.len() / 2)
+    Ok(Measurement { seconds, mebibytes: resident_bytes as f64 / f64::from(1 << 20), output })
 }

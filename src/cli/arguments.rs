@@ -106,12 +106,18 @@ pub struct Arguments {
 
     #[command(flatten)]
     pub views: crate::view::Request,
+
+    #[command(flatten)]
+    pub bench: crate::bench::Benchmark,
+
+    #[command(flatten)]
+    pub profiling: crate::profile::Profiling,
 }
 
 /// The words for the values of an option. They are kept here so that clap stays out of the API.
 type Choices<T> = &'static [(&'static str, T)];
 
-const STRATEGIES: Choices<Strategy> =
+pub const STRATEGIES: Choices<Strategy> =
     &[("need", Strategy::Need), ("name", Strategy::Name), ("value", Strategy::Value)];
 const STRICTNESSES: Choices<Strictness> =
     &[("lazy", Strictness::Lazy), ("strict", Strictness::Strict)];

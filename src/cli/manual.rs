@@ -19,6 +19,8 @@ const EXAMPLES: Section = (
         ("reduce -i program.scm", "Run it, then open the prompt"),
         ("reduce --strategy value program.scm", "Run it as ordinary Scheme"),
         ("reduce --gc-stats program.scm", "See whether its heap grows"),
+        ("reduce --bench --vary n=1e5,1e6,1e7 program.scm", "See how its time and space grow"),
+        ("reduce --profile program.scm", "See where its time goes"),
         ("reduce -e '(define ones (cons 1 ones)) ones'", "Print the start of an endless list"),
         ("reduce --trace -e '(let ((x (* 3 7))) (+ x x))'", "Watch an operand being forced"),
     ],
@@ -39,6 +41,7 @@ const ENVIRONMENT: Section = (
     "Environment",
     &[
         ("NO_COLOR", "Turns colour off"),
+        ("REDUCE_PERF_MAP", "Names native code for Linux's perf, in /tmp/perf-PID.map"),
         ("REDUCE_HISTORY", "The prompt's history file; if empty, none is kept"),
         ("XDG_STATE_HOME", "Otherwise it is reduce/history in here [default: ~/.local/state]"),
     ],

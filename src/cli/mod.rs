@@ -10,14 +10,17 @@ use std::io::{self, IsTerminal, Write};
 use std::sync::Arc;
 
 use arguments::Arguments;
+use clap::CommandFactory;
 use prompt::Prompt;
 use reduce_runtime::platform::signal;
 use reduce_runtime::platform::stream::Blocking;
 
-use crate::engine::{Engine, Input};
+use crate::engine::{Engine, Input, Options};
 use crate::error::{ErrorKind, Problem};
 use crate::view::Views;
 use crate::world::{Openness, source_bytes};
+
+const STANDARD_INPUT: &str = "standard input";
 
 /// Runs the command, and returns its exit status.
 pub fn main() -> u8 {
@@ -58,20 +61,31 @@ fn run(arguments: &Arguments) -> Result<u8, Problem> {
     let names_no_program = arguments.files.is_empty() && arguments.expressions.is_empty();
     let converses = arguments.interactive
         || names_no_program && (arguments.transcript || io::stdin().is_terminal());
+    let Arguments { bench, profiling, .. } = arguments;
+    if converses && (bench.is_in_charge() || profiling.is_wanted()) {
+        return Err(Problem::new(ErrorKind::Unreadable, "there is no program to measure")
+            .help("name a file, or use `,time` and `,profile` at the prompt"));
+    }
     let inputs =
         if names_no_program && !converses { vec![standard_input()?] } else { inputs(arguments)? };
+    if bench.is_in_charge() {
+        return benchmark(arguments, inputs);
+    }
     let mut views = Views::open(&arguments.views)?;
     let mut options = arguments.options();
     views.adjust(&mut options);
-    // The process is about to end, which frees the engine sooner than dropping it would.
-    let engine = Box::leak(Box::new(Engine::new(options)?));
+    bench.adjust(&mut options);
+    let engine = new_engine(arguments, options)?;
     views.attach(engine);
-    engine.world.machine.context.command_line = arguments.command_line();
-    engine.world.files.folds_case = arguments.fold_case;
-    engine.world.files.library_path.clone_from(&arguments.library_path);
+    bench.attach(engine);
+    profiling.attach(&mut engine.world)?;
+    crate::profile::map_for_perf(&mut engine.world).unwrap_or_else(|text| console::caution(&text));
     engine.warn = Box::new(console::warn);
     signal::interrupt_on_control_c(Arc::clone(&engine.world.machine.interrupt));
-    let mut result = if converses {
+    let mut result = if bench.only_starts() {
+        engine.definitions_in(inputs).map(drop)
+    } else if converses {
+        engine.remember_definitions(Vec::new());
         Prompt::new(engine, &mut views, arguments.echo(), arguments.transcript)
             .converse_after(inputs)
     } else if arguments.transcript {
@@ -82,10 +96,35 @@ fn run(arguments: &Arguments) -> Result<u8, Problem> {
     };
     views.hide_live_line();
     console::end_line(engine, result.as_ref().err());
+    let unwritten = profiling.finish(&mut engine.world).err();
+    bench.finish(engine, result.as_ref().err());
     views.finish(engine, &mut result);
+    unwritten.into_iter().for_each(|failure| failure.add_to(&mut result));
     let Err(problem) = result else { return Ok(0) };
     console::report(engine, &problem);
     Ok(status(&problem))
+}
+
+/// It is never dropped: the process is about to end, which frees it sooner.
+fn new_engine(arguments: &Arguments, options: Options) -> Result<&'static mut Engine, Problem> {
+    let engine = Box::leak(Box::new(Engine::new(options)?));
+    engine.world.machine.context.command_line = arguments.command_line();
+    engine.world.files.folds_case = arguments.fold_case;
+    engine.world.files.library_path.clone_from(&arguments.library_path);
+    Ok(engine)
+}
+
+fn benchmark(arguments: &Arguments, inputs: Vec<Input>) -> Result<u8, Problem> {
+    let piped = inputs.iter().find_map(|input| match input {
+        Input::Text(name, bytes) if name == STANDARD_INPUT => Some(bytes.clone()),
+        _ => None,
+    });
+    let engine = new_engine(arguments, arguments.options())?;
+    let problem = match arguments.bench.run(&Arguments::command(), engine, inputs, piped) {
+        Ok(report) => print(Ok(report.text.into())).err().or(report.problem),
+        Err(problem) => Some(problem),
+    };
+    Ok(problem.inspect(|problem| console::report(engine, problem)).as_ref().map_or(0, status))
 }
 
 fn inputs(arguments: &Arguments) -> Result<Vec<Input>, Problem> {
@@ -97,6 +136,6 @@ fn inputs(arguments: &Arguments) -> Result<Vec<Input>, Problem> {
 }
 
 fn standard_input() -> Result<Input, Problem> {
-    let name = "standard input";
-    Ok(Input::Text(name.into(), source_bytes(name, Ok(Blocking(io::stdin())))?))
+    let bytes = source_bytes(STANDARD_INPUT, Ok(Blocking(io::stdin())))?;
+    Ok(Input::Text(STANDARD_INPUT.into(), bytes))
 }

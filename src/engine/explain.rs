@@ -28,6 +28,21 @@ impl Problem {
     }
 }
 
+/// The first of the `candidates` that `name` is most like, if it could be a slip for one.
+pub fn nearest<'a>(name: &str, candidates: impl Iterator<Item = &'a str>) -> Option<&'a str> {
+    let most = name.chars().count().div_ceil(4).min(3);
+    let distance = |candidate: &str| {
+        strsim::damerau_levenshtein(&name.to_lowercase(), &candidate.to_lowercase())
+    };
+    let is_plausible = |each: &&str| *each != name && each.len().abs_diff(name.len()) <= most;
+    let near = candidates
+        .filter(is_plausible)
+        .map(|each| (distance(each), each))
+        .min_by_key(|&(distance, _)| distance);
+    near.filter(|&(distance, _)| distance <= most && distance < name.chars().count())
+        .map(|(_, near)| near)
+}
+
 impl World {
     /// The cause of `fault`, with all that the stopped machine can tell. `form` is running.
     pub fn diagnose(&self, fault: &Fault, form: Span) -> Problem {
@@ -123,17 +138,7 @@ impl World {
         let candidates = own
             .chain(library::names().map(|each| -> &str { each }))
             .chain(keywords.iter().map(|each| &**each));
-        let most = name.chars().count().div_ceil(4).min(3);
-        let distance = |candidate: &str| {
-            strsim::damerau_levenshtein(&name.to_lowercase(), &candidate.to_lowercase())
-        };
-        let is_plausible = |each: &&str| *each != name && each.len().abs_diff(name.len()) <= most;
-        let near = candidates
-            .filter(is_plausible)
-            .map(|each| (distance(each), each))
-            .min_by_key(|&(distance, _)| distance);
-        near.filter(|&(distance, _)| distance <= most && distance < name.chars().count())
-            .map(|(_, near)| near.to_string())
+        nearest(name, candidates).map(String::from)
     }
 
     fn visible_place(&self, waiter: Waiter) -> Option<PlaceInfo> {

@@ -2,6 +2,7 @@
 //! requests.
 
 mod closing;
+mod definitions;
 mod explain;
 mod horizon;
 mod host;
@@ -13,12 +14,13 @@ mod releases;
 mod requests;
 mod session;
 mod shapes;
+mod timing;
 mod waiting;
 
 use reduce_runtime::reducer::{Event, Machine};
 use reduce_runtime::{Fault, FaultKind, Site, Value};
 
-pub use explain::DEEP_RECURSION;
+pub use explain::{DEEP_RECURSION, nearest};
 pub use options::{Ahead, Backend, Options, Strategy, Strictness, check_max_heap};
 pub use program::{Echo, Input, Narrator, print_length};
 
@@ -86,6 +88,7 @@ pub struct Engine {
     /// The forms of files that `load` is running.
     loaded: Vec<Result<Syntax, Problem>>,
     shapes: shapes::Shapes,
+    definitions: definitions::Definitions,
     /// Where procedures were written whose names have since been defined again.
     superseded: Vec<(Span, Name)>,
     current: CurrentForm,
@@ -118,6 +121,7 @@ impl Engine {
             has_started: false,
             loaded: Vec::new(),
             shapes: shapes::Shapes::default(),
+            definitions: definitions::Definitions::default(),
             superseded: Vec::new(),
             current: CurrentForm { span: Span::HIDDEN, captures: 0, agenda: Agenda::default() },
             has_separated: false,
@@ -141,7 +145,10 @@ impl Engine {
         loop {
             match self.world.machine.run() {
                 Event::Done(value) => return Ok(value),
-                Event::Compile(site, clause) => emit::compile(&mut self.world, site, clause)?,
+                Event::Compile(site, clause) => {
+                    emit::compile(&mut self.world, site, clause)?;
+                    self.world.name_for_perf(site);
+                }
                 Event::Request(number, operands) => {
                     self.answer(Request::numbered(number), &operands)?
                 }

@@ -4,11 +4,12 @@ use std::path::PathBuf;
 
 use reduce_runtime::Value;
 
+use super::definitions::defined_names;
 use super::horizon::Agenda;
 use super::releases::Release;
 use super::{Engine, Observation};
 use crate::advise;
-use crate::core::{Expression, Form, Global, Namespace};
+use crate::core::{Expression, Form, Global, Name, Namespace};
 use crate::error::{ErrorKind, Problem};
 use crate::expand::is_import;
 use crate::read::{Language, Reading, Syntax};
@@ -84,6 +85,24 @@ impl Engine {
                 openness,
                 if is_library_program { Echo::Off } else { echo },
             )
+        })
+    }
+
+    /// The top-level names of a program, as far as they can be known without running it. After this
+    /// the engine is fit for nothing else.
+    pub(crate) fn definitions_in(&mut self, inputs: Vec<Input>) -> Result<Vec<Name>, Problem> {
+        self.with_room(|engine| {
+            let readings = engine.read_program(inputs)?.into_iter();
+            let mut pending = Vec::from_iter(readings.flat_map(|each| items(each, 0)).rev());
+            let mut all = engine.expand_ahead(&mut pending, Openness::Closed);
+            // A later failure may be only for want of a macro that `eval` would have defined.
+            if let Some(Item::Failed(problem)) = all.last() {
+                return Err(problem.clone());
+            }
+            while !pending.is_empty() {
+                all.extend(engine.expand_ahead(&mut pending, Openness::Closed));
+            }
+            Ok(defined_names(forms(&all)))
         })
     }
 
@@ -182,14 +201,11 @@ impl Engine {
         let mut evaluates = false;
         while let Some(item) = pending.pop() {
             match item {
-                Item::Unexpanded(form, depth) => {
-                    match self.world.expander.top_level(&form, &mut self.world.files) {
-                        Ok(forms) => pending.extend(
-                            forms.into_iter().rev().map(|form| Item::Expanded(form, depth)),
-                        ),
-                        Err(problem) => pending.push(Item::Failed(problem)),
-                    }
-                }
+                Item::Unexpanded(form, depth) => match self.expand_top_level(&form) {
+                    Ok(forms) => pending
+                        .extend(forms.into_iter().rev().map(|form| Item::Expanded(form, depth))),
+                    Err(problem) => pending.push(Item::Failed(problem)),
+                },
                 Item::Expanded(form, depth) => match self.literal_load(&form) {
                     Some(_) if depth == LOAD_LIMIT => {
                         pending.push(Item::Failed(too_many_loads().label(form.span, "")))
@@ -280,6 +296,7 @@ impl Engine {
         for form in forms(items) {
             if let Form::Define(global, _) = &form.form {
                 self.world.cancel_definition(global);
+                self.forget_definition(form.span);
             }
         }
     }

@@ -33,6 +33,9 @@ impl Engine {
             }
             Request::IsProgramPair => Ok(Value::boolean(self.is_program_pair(first))),
             Request::MayBeInThunk => Ok(Value::boolean(self.may_be_in_thunk())),
+            Request::Meter => Ok(self.meter_as_value()),
+            Request::TimingReport => Ok(self.timing_report(first, operands[1])),
+            Request::LiveBytes => Ok(Value::fixnum(self.world.machine.live_bytes() as i64)),
             Request::StackDepth => Ok(Value::fixnum(self.world.machine.backtrace().count() as i64)),
             Request::ProgramGlobal => Ok(self.value_named(first)),
             Request::Host => return self.call_host(number(first), operands[1]),
@@ -158,7 +161,7 @@ impl Engine {
     }
 
     /// Whether `procedure` is written inside the program's own `cons`.
-    fn is_program_pair(&mut self, procedure: Value) -> bool {
+    pub(super) fn is_program_pair(&mut self, procedure: Value) -> bool {
         let cons = program_global("cons");
         if self.world.machine.apply_pair.is_none() {
             return false;

@@ -51,7 +51,8 @@ pub(super) const ADVICE: &[(&str, &str)] = &[
          make-base-namespace current-namespace",
         "`eval` takes `user-initial-environment`, which is the top level, or no environment at all",
     ),
-    ("time with-timings", "subtract two readings of `(runtime)`, or use `,time` at the prompt"),
+    ("time", "`time` is a keyword, so it can only start a form: (time expression)"),
+    ("with-timings time-apply", "use (time expression), or subtract two readings of `(runtime)`"),
     (
         "try-again",
         "`try-again` is a command of the book's own driver loop (SICP 4.3.3); with the built-in \

@@ -22,6 +22,13 @@ impl Keyword {
     pub fn written(&self) -> &'static str {
         without_prefix(self.name)
     }
+
+    pub fn usage(&self) -> String {
+        match self.role {
+            Auxiliary(place) if self.operands.is_empty() => format!("{} {place}", self.written()),
+            _ => format!("({} {})", self.written(), self.operands),
+        }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -143,9 +150,9 @@ impl<'a> Use<'a> {
     }
 
     pub fn malformed(self, span: Span, fault: &str) -> Problem {
-        let (name, operands) = (self.keyword.written(), self.keyword.operands);
+        let name = self.keyword.written();
         Problem::at(span, format!("malformed `{name}`: {fault}"))
-            .help(format!("write ({name} {operands})"))
+            .help(format!("write {}", self.keyword.usage()))
     }
 
     /// The form as a whole is not `wanted`.

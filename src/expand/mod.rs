@@ -32,8 +32,9 @@ pub use scope::built_in_symbol;
 
 use crate::core::{Expression, Name};
 use crate::error::{ErrorKind, Problem};
-use crate::read::{self, Language, NESTING_LIMIT, Syntax};
+use crate::read::{self, Identifier, Language, NESTING_LIMIT, Syntax};
 use crate::source::{SourceId, Span};
+pub use dialect::{KEYWORD, without_prefix};
 pub use foreign::advice_on_unbound;
 use import::Exports;
 pub use module::in_running_order;
@@ -122,6 +123,13 @@ impl Expander {
     /// The keywords written in Rust and the program's macros, where they are not redefined.
     pub fn keywords(&self) -> Vec<Name> {
         self.scopes.program_keywords()
+    }
+
+    /// How to write the keyword `name`, if it is one that is written in Rust.
+    pub fn keyword_usage(&self, name: &str) -> Option<String> {
+        let is_redefined = self.scopes.global(Top::Program, &Identifier::plain(name)).is_some();
+        let keyword = keyword::find(name).or_else(|| keyword::find(&[KEYWORD, name].concat()));
+        keyword.filter(|_| !is_redefined).map(|keyword| keyword.usage())
     }
 
     fn expand<T>(

@@ -5,6 +5,7 @@
 //! expression of a body is forced. A name that starts with `%` is hidden from programs.
 
 mod effects;
+pub mod manual;
 
 pub use effects::{DerivedEffects, distance};
 
@@ -27,14 +28,11 @@ pub fn names() -> impl Iterator<Item = &'static str> {
 mod tests {
     use std::collections::BTreeSet;
 
-    const MANUAL: &str = include_str!("../../docs/library.md");
+    use super::manual::{entries, listed_name};
 
-    /// The names in the first column of the tables headed `names`, where `(f x)` stands for `f`.
-    fn listed(text: &str) -> BTreeSet<&str> {
-        let tables = text.split("\n\n").filter(|block| block.starts_with("| names |"));
-        let cells = tables.flat_map(str::lines).filter_map(|row| row.split('|').nth(1));
-        let spans = cells.flat_map(|cell| cell.split('`').skip(1).step_by(2));
-        spans.filter_map(|span| span.trim_start_matches('(').split(' ').next()).collect()
+    fn listed(is_srfi_41: bool) -> BTreeSet<&'static str> {
+        let wanted = entries().filter(|entry| (entry.section == "SRFI 41") == is_srfi_41);
+        wanted.flat_map(|entry| entry.listed).map(listed_name).collect()
     }
 
     fn assert_same(listed: BTreeSet<&str>, defined: BTreeSet<&str>) {
@@ -46,9 +44,8 @@ mod tests {
 
     #[test]
     fn the_manual_lists_exactly_the_visible_names() {
-        let (default, srfi_41) = MANUAL.split_once("## SRFI 41").expect("SRFI 41 has a section");
-        assert_same(listed(default), super::names().collect());
+        assert_same(listed(false), super::names().collect());
         let variants = super::INDEX.iter().filter_map(|(name, _)| name.strip_prefix("%srfi-41:"));
-        assert_same(listed(srfi_41), variants.collect());
+        assert_same(listed(true), variants.collect());
     }
 }

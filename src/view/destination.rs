@@ -4,6 +4,8 @@ use std::fs::OpenOptions;
 use std::io;
 use std::path::{Path, PathBuf};
 
+use clap::builder::{PathBufValueParser, TypedValueParser};
+
 use crate::error::{ErrorKind, Problem};
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -12,6 +14,7 @@ pub enum Format {
     Dot,
     Csv,
     Html,
+    Folded,
 }
 
 impl Format {
@@ -56,4 +59,9 @@ impl Destination {
             format!("cannot write {}: {error}", self.path.display()),
         )
     }
+}
+
+/// For a flag that names a file.
+pub fn file_in(formats: &'static [Format]) -> impl TypedValueParser<Value = Destination> {
+    PathBufValueParser::new().try_map(|path| Destination::new(&path, formats))
 }

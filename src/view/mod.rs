@@ -4,19 +4,19 @@
 //! program prints, and with no flag nothing here runs but the explanation of a heap limit.
 
 mod causes;
-mod destination;
+pub mod destination;
 mod graph;
 mod growth;
-mod markup;
+pub mod markup;
 mod naming;
 mod pairs;
 mod peek;
-mod plot;
+pub mod plot;
 mod profile;
 mod prompt;
 mod report;
 mod request;
-mod screen;
+pub mod screen;
 mod steps;
 mod summary;
 mod term;
@@ -31,7 +31,7 @@ use std::time::Instant;
 
 pub use prompt::{Following, peek_at, statistics_so_far};
 pub use request::Request;
-pub use words::size;
+pub use summary::statistics_at_end;
 
 use crate::engine::{DEEP_RECURSION, Engine, Options};
 use crate::error::{ErrorKind, Problem};
@@ -148,14 +148,7 @@ impl Views {
         }
         let written = [graph, self.write_profile(world), self.write_report(world, watcher)];
         for failure in written.into_iter().flatten().filter_map(Result::err) {
-            match result {
-                Err(problem)
-                    if !matches!(problem.kind, ErrorKind::Exit(_) | ErrorKind::PipeClosed) =>
-                {
-                    problem.help.push(failure.message);
-                }
-                _ => *result = Err(failure),
-            }
+            failure.add_to(result);
         }
     }
 

@@ -1,11 +1,11 @@
-//! Drawing a heap profile as stacked bands, with axes and a legend.
+//! The parts of any plot, and a heap profile drawn with them as stacked bands.
 
 use super::markup::{self, svg_text, text_width};
 use super::profile::{Band, Profile};
 use super::words::{self, size};
 
 /// Okabe and Ito's colours, which most colour-blind readers can tell apart.
-const COLOURS: [&str; 7] =
+pub const COLOURS: [&str; 7] =
     ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442"];
 const OTHER_COLOUR: &str = "#b8c1ca";
 const WIDTH: u32 = 880;
@@ -14,11 +14,55 @@ const LEFT: u32 = 84;
 const RIGHT: u32 = WIDTH - 40;
 const TOP: u32 = 40;
 const BOTTOM: u32 = 280;
+const AREA: Area = Area { left: LEFT, right: RIGHT, top: TOP, bottom: BOTTOM };
 const LEGEND_TOP: u32 = BOTTOM + 68;
-const LEGEND_LINE: u32 = 20;
-const FAINT: &str = " fill=\"#52606d\"";
+pub const LEGEND_LINE: u32 = 20;
+pub const BOLD: &str = " font-weight=\"bold\"";
+pub const FAINT: &str = " fill=\"#52606d\"";
 const FAINT_END: &str = " fill=\"#52606d\" text-anchor=\"end\"";
-const FAINT_MIDDLE: &str = " fill=\"#52606d\" text-anchor=\"middle\"";
+pub const FAINT_MIDDLE: &str = " fill=\"#52606d\" text-anchor=\"middle\"";
+
+/// The edges of what lies between two axes.
+#[derive(Clone, Copy)]
+pub struct Area {
+    pub left: u32,
+    pub right: u32,
+    pub top: u32,
+    pub bottom: u32,
+}
+
+impl Area {
+    /// The height that is this `fraction` of the way up.
+    pub fn y(self, fraction: f64) -> f64 {
+        f64::from(self.bottom) - f64::from(self.bottom - self.top) * fraction
+    }
+
+    /// The two axes.
+    pub fn frame(self) -> String {
+        let Area { left, right, top, bottom } = self;
+        format!("<path d=\"M{left} {top}V{bottom}H{right}\" fill=\"none\" stroke=\"#52606d\"/>\n")
+    }
+
+    /// A faint line across, with its label at the left.
+    pub fn rule(self, y: f64, label: &str) -> String {
+        let (Area { left, right, .. }, y) = (self, y.round() as u32);
+        format!("<path d=\"M{left} {y}H{right}\" stroke=\"#e4e7eb\"/>\n")
+            + &svg_text((left - 8, y + 4), FAINT_END, label)
+    }
+
+    /// A mark on the lower axis, with its label beneath.
+    pub fn tick(self, x: f64, label: &str) -> String {
+        let (x, bottom) = (x.round() as u32, self.bottom);
+        format!("<path d=\"M{x} {bottom}v5\" stroke=\"#52606d\"/>\n")
+            + &svg_text((x, bottom + 20), FAINT_MIDDLE, label)
+    }
+}
+
+/// A square of colour for a legend, on the baseline of its text.
+pub fn swatch((x, y): (u32, u32), colour: &str) -> String {
+    let top = y - 10;
+    format!("<rect x=\"{x}\" y=\"{top}\" width=\"12\" height=\"12\" rx=\"2\" fill=\"{colour}\"/>\n")
+}
 
 /// An axis of bytes, marked at round numbers of a binary unit.
 struct Axis {
@@ -69,19 +113,17 @@ impl Plot {
     }
 
     fn y(&self, live: u64) -> f64 {
-        f64::from(BOTTOM) - f64::from(BOTTOM - TOP) * self.live.fraction(live)
+        AREA.y(self.live.fraction(live))
     }
 
     /// A report moves the line `now`, which is otherwise hidden.
     pub fn svg(&self) -> String {
         let heading = format!("Live heap, peak {}", size(self.peak));
         let content = [
-            svg_text((LEFT, TOP - 16), " font-weight=\"bold\"", &heading),
+            svg_text((LEFT, TOP - 16), BOLD, &heading),
             self.axes(),
             self.bands(),
-            format!(
-                "<path d=\"M{LEFT} {TOP}V{BOTTOM}H{RIGHT}\" fill=\"none\" stroke=\"#52606d\"/>\n"
-            ),
+            AREA.frame(),
             format!("<path id=\"now\" d=\"M0 {TOP}V{BOTTOM}\" fill=\"none\"/>\n"),
             self.legend(),
         ];
@@ -92,16 +134,8 @@ impl Plot {
     fn axes(&self) -> String {
         let mut svg =
             svg_text(((LEFT + RIGHT) / 2, BOTTOM + 40), FAINT_MIDDLE, "bytes allocated so far");
-        for (bytes, label) in self.live.marks() {
-            let y = self.y(bytes).round() as u32;
-            svg += &format!("<path d=\"M{LEFT} {y}H{RIGHT}\" stroke=\"#e4e7eb\"/>\n");
-            svg += &svg_text((LEFT - 8, y + 4), FAINT_END, &label);
-        }
-        for (bytes, label) in self.allocated.marks() {
-            let x = self.x(bytes).round() as u32;
-            svg += &format!("<path d=\"M{x} {BOTTOM}v5\" stroke=\"#52606d\"/>\n");
-            svg += &svg_text((x, BOTTOM + 20), FAINT_MIDDLE, &label);
-        }
+        svg.extend(self.live.marks().map(|(bytes, label)| AREA.rule(self.y(bytes), &label)));
+        svg.extend(self.allocated.marks().map(|(bytes, label)| AREA.tick(self.x(bytes), &label)));
         svg
     }
 
@@ -133,10 +167,7 @@ impl Plot {
         for ((band, colour), line) in self.coloured_bands().zip(0..) {
             let y = LEGEND_TOP + LEGEND_LINE * line;
             let (what, place) = band.origin.label();
-            svg += &format!(
-                "<rect x=\"{LEFT}\" y=\"{}\" width=\"12\" height=\"12\" rx=\"2\" fill=\"{colour}\"/>\n",
-                y - 10
-            );
+            svg += &swatch((LEFT, y), colour);
             svg += &svg_text((LEFT + 20, y), "", &what);
             let after = LEFT + 32 + text_width(&what);
             svg +=

@@ -1,9 +1,8 @@
 //! The flags that ask for views. `--help` is made from the comments on them.
 
 use clap::ValueHint;
-use clap::builder::{PathBufValueParser, TypedValueParser};
 
-use super::destination::{Destination, Format};
+use super::destination::{Destination, Format, file_in};
 
 const MOST_NODES: i64 = 5000;
 
@@ -53,8 +52,4 @@ pub struct Request {
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     #[arg(value_parser = file_in(&[Format::Html]))]
     pub(super) report: Option<Destination>,
-}
-
-fn file_in(formats: &'static [Format]) -> impl TypedValueParser<Value = Destination> {
-    PathBufValueParser::new().try_map(|path| Destination::new(&path, formats))
 }

@@ -17,7 +17,7 @@ use crate::world::World;
 /// A short run shows no live line.
 const FIRST_DRAWN: Duration = Duration::from_millis(500);
 const REDRAWN: Duration = Duration::from_millis(100);
-const ERASE_LINE: &str = "\r\x1b[K";
+pub const ERASE_LINE: &str = "\r\x1b[K";
 /// Beyond this depth a trace gives a number, to keep its lines short.
 const DEEPEST_INDENT: usize = 16;
 /// The most of the program's output that is kept for a report.

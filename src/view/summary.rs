@@ -15,6 +15,15 @@ const SPARKLINE_WIDTH: u32 = 48;
 /// The sparkline's top is at least this, so that the noise in a tiny heap looks as small as it is.
 const LEAST_SPARKLINE_TOP: f64 = (256 << 10) as f64;
 
+/// What `--gc-stats=json` would print now, with the peak explained whatever the trend.
+pub fn statistics_at_end(world: &mut World) -> Json {
+    world.machine.collect_in_full();
+    let summary = Summary::take(world, None, true);
+    let mut json = summary.json();
+    json["why_it_grows"]["sentences"] = summary.growth.first().map(Growth::sentences).into();
+    json
+}
+
 pub struct Summary {
     statistics: Statistics,
     /// Unknown at the prompt, where most of the time is spent waiting.

@@ -3,39 +3,10 @@
 use reduce_runtime::{Kind, Site};
 
 use crate::core::Name;
+pub use crate::figures::{UNITS, grouped, size};
 use crate::source::Span;
 pub use crate::source::{QUOTED, clipped, cut};
 use crate::world::World;
-
-pub const UNITS: [&str; 7] = ["B", "KiB", "MiB", "GiB", "TiB", "PiB", "EiB"];
-
-/// Three figures and a binary unit, as in `1.50 MiB`.
-pub fn size(bytes: u64) -> String {
-    let mut amount = bytes as f64;
-    let mut units = UNITS.into_iter();
-    while amount >= 999.5 {
-        amount /= 1024.0;
-        units.next();
-    }
-    let decimals = match amount {
-        _ if bytes < 1000 => 0,
-        ..9.995 => 2,
-        ..99.95 => 1,
-        _ => 0,
-    };
-    format!("{amount:.decimals$} {}", units.next().unwrap_or_default())
-}
-
-/// With commas between the thousands.
-pub fn grouped(number: u64) -> String {
-    let digits = number.to_string();
-    let mut text = String::new();
-    for (place, digit) in digits.chars().enumerate() {
-        text.extend((place > 0 && (digits.len() - place).is_multiple_of(3)).then_some(','));
-        text.push(digit);
-    }
-    text
-}
 
 pub fn excerpt(world: &World, span: Span, most: usize) -> Option<String> {
     Some(clipped(world.files.sources.text(span)?, most))
@@ -136,20 +107,6 @@ pub fn allocation(world: &World, site: Site, kind: Kind) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn sizes_have_three_figures() {
-        let sizes = [0, 999, 1000, 1536, 20 << 20, 1023 << 20, u64::MAX].map(size);
-        assert_eq!(
-            sizes,
-            ["0 B", "999 B", "0.98 KiB", "1.50 KiB", "20.0 MiB", "1.00 GiB", "16.0 EiB"]
-        );
-    }
-
-    #[test]
-    fn thousands_are_grouped() {
-        assert_eq!([7, 999, 1000, 1234567].map(grouped), ["7", "999", "1,000", "1,234,567"]);
-    }
 
     #[test]
     fn clipping_makes_one_harmless_line() {

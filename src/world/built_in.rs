@@ -45,6 +45,12 @@ pub enum Request {
     MayBeInThunk,
     /// Anything. The answer is how many calls and thunks are waiting.
     StackDepth,
+    /// Anything. The answer is for `TimingReport`.
+    Meter,
+    /// An earlier `Meter`, and the result since. The answer is a string.
+    TimingReport,
+    /// Anything.
+    LiveBytes,
     /// A name.
     ProgramGlobal,
     /// The number of one of the host's procedures, and a list of operands.
@@ -70,7 +76,7 @@ pub enum Request {
 }
 
 impl Request {
-    const ALL: [Request; 19] = [
+    const ALL: [Request; 22] = [
         Request::Define,
         Request::CountEntry,
         Request::Expand,
@@ -79,6 +85,9 @@ impl Request {
         Request::IsProgramPair,
         Request::MayBeInThunk,
         Request::StackDepth,
+        Request::Meter,
+        Request::TimingReport,
+        Request::LiveBytes,
         Request::ProgramGlobal,
         Request::Host,
         Request::Delayed,
@@ -147,6 +156,9 @@ impl BuiltIn {
             "%expand-form" => request(Request::ExpandForm, 1),
             "%is-program-pair" => request(Request::IsProgramPair, 1),
             "%may-be-in-thunk?" => request(Request::MayBeInThunk, 1),
+            "%meter" => request(Request::Meter, 1),
+            "%timing-report" => request(Request::TimingReport, 2),
+            "%live-bytes" => request(Request::LiveBytes, 1),
             "%stack-depth" => request(Request::StackDepth, 1),
             "%program-global" => request(Request::ProgramGlobal, 1),
             "%call-host" => request(Request::Host, 2),

@@ -2,6 +2,7 @@
 //! places, and the facts that its code was compiled to rely on.
 
 mod built_in;
+mod code_names;
 mod facts;
 mod files;
 mod focus;

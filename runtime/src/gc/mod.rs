@@ -10,6 +10,7 @@
 //! collections too; and where it is promoted anyway, a full collection ends the drag, so one is
 //! made whenever it is cheap beside the allocation since the last.
 
+mod close_watch;
 mod copy;
 mod outlook;
 mod peaks;
@@ -54,6 +55,8 @@ pub struct Watch {
     pub statistics: bool,
     /// Record the live bytes of each site with each sample.
     pub sites: bool,
+    /// Collect in full so often that the peak of the live bytes is known closely.
+    pub peak: bool,
     /// Stop with `Event::Sampled` after a full collection.
     pub samples: bool,
 }
@@ -127,7 +130,8 @@ impl Collector {
     fn resize_nursery(&mut self, heap: &mut Heap, bytes: usize) {
         let most = most_nursery(heap.max_bytes);
         self.nursery_bytes = bytes.max(LEAST_NURSERY).min(most).next_multiple_of(4096);
-        let bytes = (self.nursery_bytes as u64).min(self.profile_interval()) as usize;
+        let interval = self.profile_interval().min(self.peak_interval());
+        let bytes = (self.nursery_bytes as u64).min(interval) as usize;
         heap.limit = heap.nursery.start.wrapping_byte_add(bytes);
         self.is_postponed = false;
     }
@@ -140,7 +144,7 @@ impl Collector {
 
     /// Whether samples are wanted so often that the usual time between polls would miss them.
     pub(crate) fn is_watching_closely(&self) -> bool {
-        self.profile_interval() < 64 << 10
+        self.profile_interval().min(self.peak_interval()) < 64 << 10
     }
 
     /// The thunks and closures that the last full collection found.
@@ -149,7 +153,7 @@ impl Collector {
     }
 
     pub(crate) fn wants_collection(&self, heap: &Heap) -> bool {
-        heap.is_due() || (self.stress && !self.is_postponed)
+        heap.is_due() || (self.stress && !self.is_postponed) || self.may_have_new_peak(heap)
     }
 
     /// Brings the next full collection forward to when the old space reaches `bytes`.
@@ -178,6 +182,7 @@ impl Collector {
         } else {
             self.copy::<false>(roots)?;
             self.counts.minor_collections += 1;
+            self.look_for_peak(roots)?;
         }
         self.adapt_nursery(roots.heap);
         if is_full && self.is_over_limit(roots.heap) {

@@ -55,7 +55,7 @@ pub struct Statistics {
 
 #[derive(Default)]
 pub(super) struct Record {
-    peak_live_bytes: usize,
+    pub(super) peak_live_bytes: usize,
     peak_heap_bytes: usize,
     collecting: Duration,
     longest_pause: Duration,

@@ -15,7 +15,7 @@ use super::job::Job;
 use super::memory::{Arena, Provider};
 use super::writer::{Stubs, Writer, body_signature, host_signature};
 use super::{stubs, translate};
-use crate::reducer::tiers::{Compiled, Trampoline};
+use crate::reducer::tiers::{Compiled, SentStep, Trampoline};
 
 pub(super) struct Backend {
     module: JITModule,
@@ -25,6 +25,8 @@ pub(super) struct Backend {
     layout: Layout,
     stubs: Stubs,
     trampoline: FuncId,
+    /// The functions that no `Compiled` has told of yet, with their names if they are stubs, and sizes.
+    untold: Vec<(Option<&'static str>, FuncId, usize)>,
 }
 
 fn host_processor() -> Option<OwnedTargetIsa> {
@@ -62,33 +64,51 @@ impl Backend {
         };
         let trampoline = declare(&host)?;
         let (context, scratch) = (module.make_context(), FunctionBuilderContext::new());
-        let mut backend = Backend { module, arena, context, scratch, layout, stubs, trampoline };
-        backend.define(stubs.force, on_value.clone(), stubs::force)?;
-        backend.define(stubs.finish, on_value, stubs::finish)?;
-        backend.define(stubs.poll, on_nothing, stubs::poll)?;
-        backend.define(trampoline, host, stubs::trampoline)?;
+        let mut backend = Backend {
+            module,
+            arena,
+            context,
+            scratch,
+            layout,
+            stubs,
+            trampoline,
+            untold: Vec::new(),
+        };
+        backend.define(Some("forcing a thunk"), stubs.force, on_value.clone(), stubs::force)?;
+        backend.define(Some("updating a thunk"), stubs.finish, on_value, stubs::finish)?;
+        backend.define(Some("polling"), stubs.poll, on_nothing, stubs::poll)?;
+        backend.define(Some("entering native code"), trampoline, host, stubs::trampoline)?;
         Some(backend)
     }
 
+    /// Returns the offsets at which the code of steps begins, if it is to be sampled.
     fn define(
         &mut self,
+        stub: Option<&'static str>,
         function: FuncId,
         signature: Signature,
         write: impl FnOnce(&mut Writer),
-    ) -> Option<()> {
+    ) -> Option<Vec<(usize, SentStep)>> {
         let module = &mut self.module;
         module.clear_context(&mut self.context);
         self.context.func.signature = signature;
         let builder = FunctionBuilder::new(&mut self.context.func, &mut self.scratch);
         let mut writer = Writer::new(builder, module, self.layout, self.stubs);
         write(&mut writer);
+        let steps = writer.steps.take().unwrap_or_default();
         writer.finish();
         let result = module.define_function(function, &mut self.context);
         debug_assert!(
             !matches!(result, Err(cranelift_module::ModuleError::Compilation(_))),
             "{result:?}"
         );
-        result.ok()
+        result.ok()?;
+        let code = self.context.compiled_code()?;
+        self.untold.push((stub, function, code.code_buffer().len()));
+        let stretches = code.buffer.get_srclocs_sorted().iter();
+        Some(Vec::from_iter(stretches.filter_map(|stretch| {
+            Some((stretch.start as usize, *steps.get(stretch.loc.bits() as usize)?))
+        })))
     }
 
     /// After a failure it must not be used again: pages that earlier code needs may not be executable.
@@ -97,13 +117,20 @@ impl Backend {
         let registers = entrance.after.map_or(1 + job.body().clause.signature.parameters(), |_| 0);
         let signature = body_signature(registers);
         let function = self.module.declare_anonymous_function(&signature).ok()?;
-        self.define(function, signature, |writer| translate::body(writer, job, function))?;
+        let steps = self
+            .define(None, function, signature, |writer| translate::body(writer, job, function))?;
         self.module.finalize_definitions().ok()?;
         let trampoline = self.module.get_finalized_function(self.trampoline);
         // SAFETY: `stubs::trampoline` was written with this signature.
         let trampoline = unsafe { std::mem::transmute::<*const u8, Trampoline>(trampoline) };
         let address = self.module.get_finalized_function(function) as usize;
+        let functions = self.untold.drain(..).map(|(stub, function, bytes)| {
+            let start = self.module.get_finalized_function(function) as usize;
+            (stub, start..start + bytes)
+        });
         Some(Compiled {
+            functions: functions.collect(),
+            steps: steps.into_iter().map(|(offset, step)| (address + offset, step)).collect(),
             entrance,
             address,
             trampoline,

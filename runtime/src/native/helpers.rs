@@ -45,6 +45,8 @@ pub(super) struct Layout {
     pub(super) entries: i64,
     pub(super) lifted: i64,
     pub(super) counters: Option<Counters>,
+    /// Whether even a body that need not poll takes its fuel.
+    pub(super) counts_steps: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -73,6 +75,7 @@ impl Layout {
             remembered_top: address(&heap.remembered.entries.top),
             fuel: address(&machine.context.fuel),
             ticks: address(&machine.clock.ticks),
+            counts_steps: machine.collector.watch.peak,
             attempts: address(&machine.ahead.depth),
             following: address(&machine.ahead.is_following),
             run_ahead: address(&counts.thunks_run_ahead),

@@ -57,6 +57,7 @@ impl Translator<'_, '_> {
             self.writer.require(is_target, in_line.give_up);
             self.translate_in_line(target, in_line);
 
+            self.writer.begin_step(self.step);
             // What the callee allocated was under a check of its own.
             self.slots_at_start.has_room = false;
             self.start_path(in_line.done);

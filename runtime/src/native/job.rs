@@ -27,6 +27,7 @@ pub(super) struct Job {
     pub(super) seen: Vec<u8>,
     /// `None` if nothing has ever run ahead, so that no guard can matter or be passed.
     pub(super) guarding: Option<Guarding>,
+    pub(super) is_sampled: bool,
     /// The procedures to put in line at calls through a variable.
     pub(super) targets: Vec<(Label, Job)>,
 }
@@ -47,7 +48,7 @@ impl Job {
     pub(super) fn new(entrance: Entrance, machine: &mut Machine) -> Job {
         let follow_through = machine.ahead.helpers.map(|helpers| helpers.follow_through);
         let guarding = machine.ahead.has_begun.then_some(Guarding { follow_through });
-        let program = &mut machine.program;
+        let (is_sampled, program) = (machine.sampler.is_some(), &mut machine.program);
         let is_general = entrance.version >= MOST_VERSIONS;
         let seen = entrance.body.steps.iter().map(|step| match step.instruction.operation {
             Operation::Delay(_, site) => program.entry(site).compiled_for.get() as u8,
@@ -57,7 +58,8 @@ impl Job {
             }
             _ => step.profile().seen.get(),
         });
-        Job { entrance, seen: seen.collect(), guarding, targets: targets(entrance.body, program) }
+        let seen = seen.collect();
+        Job { entrance, seen, guarding, is_sampled, targets: targets(entrance.body, program) }
     }
 
     pub(super) fn body(&self) -> &'static Body {
@@ -74,7 +76,10 @@ fn targets(caller: &'static Body, program: &mut Program) -> Vec<(Label, Job)> {
             program.sites[body.clause.site.index()].dependents.push(caller);
             let seen = body.steps.iter().map(|step| step.profile().seen.get()).collect();
             let entrance = Entrance { body, after: None, version: 0 };
-            targets.push((step.index, Job { entrance, seen, guarding: None, targets: Vec::new() }));
+            targets.push((
+                step.index,
+                Job { entrance, seen, guarding: None, is_sampled: false, targets: Vec::new() },
+            ));
         }
     }
     targets

@@ -39,6 +39,7 @@ pub(super) struct Translator<'a, 'b> {
 }
 
 pub(super) fn body(writer: &mut Writer, job: &Job, function: FuncId) {
+    writer.steps = job.is_sampled.then(Vec::new);
     let passed = writer.begin_body();
     let mut translator = Translator::new(writer, job, function, None);
     if job.entrance.after.is_none() {
@@ -112,6 +113,7 @@ impl<'a, 'b> Translator<'a, 'b> {
             None => {}
         }
         self.step = step;
+        self.writer.begin_step(step);
         self.words = step.instruction.operands.iter().map(|&operand| self.get(operand)).collect();
         self.slots_at_start.clone_from(&self.slots);
         true
@@ -128,7 +130,12 @@ impl<'a, 'b> Translator<'a, 'b> {
     /// Says whether the block is left open for the next instruction.
     fn instruction(&mut self) -> bool {
         match self.step.instruction.operation {
-            Operation::Tick if self.in_line.is_some() || self.is_leaf() => return true,
+            Operation::Tick if self.in_line.is_some() || self.is_leaf() => {
+                if self.writer.layout.counts_steps {
+                    self.take_fuel();
+                }
+                return true;
+            }
             Operation::Tick => self.tick(),
             Operation::Guard(guard) => self.guard(guard, !self.words.is_empty()),
             Operation::Unsettled(obstacle) => {
@@ -282,10 +289,16 @@ impl<'a, 'b> Translator<'a, 'b> {
             })
     }
 
-    fn tick(&mut self) {
+    /// Returns what is left.
+    fn take_fuel(&mut self) -> Word {
         let before = self.writer.ins().get_pinned_reg(I64);
         let fuel = self.writer.add(before, -i64::from(self.step.cost));
         self.writer.ins().set_pinned_reg(fuel);
+        fuel
+    }
+
+    fn tick(&mut self) {
+        let fuel = self.take_fuel();
         let is_out = self.writer.compare(IntCC::SignedLessThan, fuel, 0);
         let (next, poll) = (self.step.next(), self.writer.cold_block());
         let carry_on = self.edge(next.index);

@@ -6,17 +6,21 @@
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{self, AbiParam, Block, FuncRef, InstBuilder, MemFlagsData, Signature};
+use cranelift_codegen::ir::{
+    self, AbiParam, Block, FuncRef, InstBuilder, MemFlagsData, Signature, SourceLoc,
+};
 use cranelift_codegen::isa::CallConv;
 use cranelift_frontend::{FuncInstBuilder, FunctionBuilder, Variable};
 use cranelift_jit::JITModule;
 use cranelift_module::{FuncId, Module};
 
-use super::helpers::{Counters, Layout};
+use super::helpers::{Counters, Layout, address};
+use crate::code::body::Step;
 use crate::code::program::Entry;
 use crate::heap::value::TAG_MASK;
 use crate::heap::{Header, Value};
-use crate::reducer::tiers::UNWIND;
+use crate::reducer::sampler::beacon;
+use crate::reducer::tiers::{SentStep, UNWIND};
 
 /// A value in the function that is being written.
 pub(super) type Word = ir::Value;
@@ -64,6 +68,8 @@ pub(super) struct Writer<'a> {
     pub(super) heap: Variable,
     /// Takes the two tops, and returns `UNWIND` with them.
     unwinding: Option<Block>,
+    /// If the code is to be sampled: the steps so far, by the numbers of their source locations.
+    pub(super) steps: Option<Vec<SentStep>>,
 }
 
 impl<'a> Writer<'a> {
@@ -74,7 +80,7 @@ impl<'a> Writer<'a> {
         stubs: Stubs,
     ) -> Writer<'a> {
         let (stack, heap) = (builder.declare_var(I64), builder.declare_var(I64));
-        Writer { builder, module, layout, stubs, stack, heap, unwinding: None }
+        Writer { builder, module, layout, stubs, stack, heap, unwinding: None, steps: None }
     }
 
     /// Starts the function, and returns its parameters.
@@ -91,6 +97,14 @@ impl<'a> Writer<'a> {
         self.builder.def_var(self.heap, parameters.remove(BEFORE_TOPS));
         self.builder.def_var(self.stack, parameters.remove(BEFORE_TOPS));
         parameters
+    }
+
+    /// What is written from now on is for `step`; see "Note: a sample has two halves".
+    pub(super) fn begin_step(&mut self, step: &'static Step) {
+        if let Some(steps) = &mut self.steps {
+            self.builder.set_srcloc(SourceLoc::new(steps.len() as u32));
+            steps.push(SentStep(step));
+        }
     }
 
     pub(super) fn finish(mut self) {
@@ -309,6 +323,10 @@ impl<'a> Writer<'a> {
 
     /// Calls one of `helpers` on the machine and `arguments`.
     pub(super) fn call_helper(&mut self, helper: *const (), arguments: &[Word]) -> Word {
+        if let Some(&SentStep(step)) = self.steps.as_ref().and_then(|steps| steps.last()) {
+            let step = self.number(address(step));
+            self.write(address(&beacon::DOING), step);
+        }
         let signature = host_signature(self.module.isa().default_call_conv(), arguments.len() + 1);
         let signature = self.builder.import_signature(signature);
         let (address, machine) = (self.number(helper as i64), self.number(self.layout.machine));

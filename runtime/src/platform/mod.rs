@@ -4,5 +4,6 @@ mod limits;
 pub(crate) mod memory;
 pub mod signal;
 pub mod stream;
+pub(crate) mod ticker;
 
 pub use limits::usable_memory;

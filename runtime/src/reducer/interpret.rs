@@ -1,5 +1,6 @@
 //! The interpreter: it runs one body's instructions, until control leaves the body.
 
+use super::sampler::beacon;
 use super::{Event, Machine, Next, Setback};
 use crate::code::body::Step;
 use crate::code::frame::Window;
@@ -10,8 +11,15 @@ use crate::heap::{Kind, Site, Symbol, Value};
 
 impl Machine {
     #[inline(always)]
-    pub(super) fn interpret(&mut self, mut step: &'static Step, window: Window) -> Next {
+    pub(super) fn interpret<const SAMPLED: bool>(
+        &mut self,
+        mut step: &'static Step,
+        window: Window,
+    ) -> Next {
         loop {
+            if SAMPLED {
+                beacon::show_step(step);
+            }
             let instruction = &step.instruction;
             let operand = |index: usize| window.get(instruction.operands[index]);
             let heap = &mut self.context.heap;

@@ -11,8 +11,10 @@ mod force;
 mod inspect;
 mod interpret;
 mod outlook;
+mod perf_map;
 mod poll;
 mod primitive;
+pub(crate) mod sampler;
 mod suspend;
 pub(crate) mod tiers;
 
@@ -23,7 +25,10 @@ use std::sync::atomic::AtomicBool;
 pub use ahead::{AheadMode, Helpers, Permit, Setback};
 pub use backtrace::Waiter;
 pub use inspect::Activation;
+pub use perf_map::PerfMap;
 pub(crate) use poll::Interruption;
+use sampler::Activity;
+pub use sampler::{Samples, Spot, without_cycles};
 pub use tiers::Compiling;
 
 use crate::code::body::Step;
@@ -96,6 +101,7 @@ pub struct Machine {
     pub(crate) collector: Collector,
     pub(crate) ahead: ahead::Ahead,
     pub(crate) clock: poll::Clock,
+    pub(crate) sampler: Option<Box<sampler::Sampler>>,
     /// Left by native code for the interpreter to deal with.
     pub(crate) interruption: Option<Interruption>,
     pub(crate) operands: Vec<Value>,
@@ -129,6 +135,7 @@ impl Machine {
             collector,
             ahead: ahead::Ahead::new(AheadMode::Off, settings.stress),
             clock: poll::Clock::default(),
+            sampler: None,
             interruption: None,
             operands: Vec::new(),
             event: None,
@@ -233,10 +240,15 @@ impl Machine {
 
     /// Values from before the call are stale after it, unless a root holds them.
     pub fn run(&mut self) -> Event {
+        if self.sampler.is_some() { self.run_sampled() } else { self.reduce_to_event::<false>() }
+    }
+
+    #[inline(never)]
+    fn reduce_to_event<const SAMPLED: bool>(&mut self) -> Event {
         let mut next = Next::RESUME;
         loop {
             next = match next {
-                Next::Run(step) => self.interpret(step, Window(self.stack.space.top)),
+                Next::Run(step) => self.interpret::<SAMPLED>(step, Window(self.stack.space.top)),
                 Next::Return(value) => self.give(value),
                 Next::Force(thunk) => self.force(thunk),
                 Next::Stop => return self.event.take().expect("`stop` leaves an event"),
@@ -249,6 +261,15 @@ impl Machine {
         self.context.heap.site = Site::NONE;
         self.event = Some(event);
         Next::Stop
+    }
+
+    /// Takes the streams, the command line and the interrupt of a machine that is about to be dropped.
+    pub fn take_over_from(&mut self, old: &mut Machine) {
+        // The standard ports have the same roots in every heap.
+        std::mem::swap(&mut self.context.ports, &mut old.context.ports);
+        std::mem::swap(&mut self.context.command_line, &mut old.context.command_line);
+        std::mem::swap(&mut self.interrupt, &mut old.interrupt);
+        std::mem::swap(&mut self.tiers.perf_map, &mut old.tiers.perf_map);
     }
 
     /// How many continuations have been captured so far.

@@ -4,7 +4,7 @@
 
 use std::sync::atomic::Ordering;
 
-use super::{AheadMode, Event, Machine, Next, Setback};
+use super::{Activity, AheadMode, Event, Machine, Next, Setback};
 use crate::code::body::Step;
 use crate::code::frame::Window;
 use crate::code::stack::MOST_FUEL;
@@ -22,7 +22,7 @@ const FLUSH_INTERVAL: u64 = 1 << 23;
 #[derive(Default)]
 pub(crate) struct Clock {
     pub(crate) ticks: u64,
-    given: i64,
+    pub(super) given: i64,
     next_flush: u64,
 }
 
@@ -55,6 +55,9 @@ impl Machine {
             return Some(Interruption::Fault(self.too_deep()));
         }
         self.refuel();
+        if self.sampler.is_some() {
+            self.sample_at_poll();
+        }
         self.has_made_room = false;
         self.context.heap.stack_bytes = self.stack.space.bytes();
         self.receive_native();
@@ -122,6 +125,7 @@ impl Machine {
         if std::mem::take(&mut self.collector.hands_over) {
             return Some(Interruption::Sampled);
         }
+        self.show(Activity::Collector);
         let (collector, mut roots) = self.roots();
         match collector.collect(&mut roots) {
             Ok(live) => live?,
@@ -134,8 +138,23 @@ impl Machine {
     /// Collects in full and takes a sample, unless the system refuses the memory for that. The
     /// machine must have stopped.
     pub fn collect_in_full(&mut self) -> bool {
+        self.read_allocation();
+        self.show(Activity::Collector);
         let (collector, mut roots) = self.roots();
         collector.collect_in_full(&mut roots).is_ok()
+    }
+
+    /// The nodes and the stack after a full collection. The machine must have stopped.
+    pub fn live_bytes(&mut self) -> usize {
+        self.collect_in_full();
+        // Only a poll looks for piles, so a program that asks often must not put its collections off.
+        self.collector.collect_in_full_soon(&mut self.context.heap);
+        self.context.heap.kept_bytes() + self.stack.space.bytes()
+    }
+
+    /// The fuel used so far. Under `Watch::peak`, it does not depend on which code is native.
+    pub fn steps(&self) -> u64 {
+        self.clock.ticks + (self.clock.given - self.context.fuel) as u64
     }
 
     pub(crate) fn deal_with(&mut self, interruption: Interruption) -> Next {

@@ -1,6 +1,8 @@
 //! When a body becomes native code, and the one interface through which the reducer reaches it.
 
-use super::{Machine, Next};
+use std::ops::Range;
+
+use super::{Activity, Machine, Next, PerfMap};
 use crate::code::body::{Body, Step};
 use crate::heap::Value;
 
@@ -52,6 +54,12 @@ impl Entrance {
     }
 }
 
+#[derive(Clone, Copy)]
+pub(crate) struct SentStep(pub(crate) &'static Step);
+
+// SAFETY: as for `Entrance`.
+unsafe impl Send for SentStep {}
+
 /// The way in: the address of a body's code, and its frame.
 pub(crate) type Trampoline = unsafe extern "C" fn(*mut Machine, usize, *mut Value) -> Value;
 
@@ -61,12 +69,17 @@ pub(crate) struct Compiled {
     pub(crate) trampoline: Trampoline,
     /// The memory that it took.
     pub(crate) bytes: usize,
+    /// The addresses of the body's code, and of any stubs that came with it, by name.
+    pub(crate) functions: Vec<(Option<&'static str>, Range<usize>)>,
+    /// If it is to be sampled, where the code of each step begins. A step may have several stretches.
+    pub(crate) steps: Vec<(usize, SentStep)>,
 }
 
 pub(crate) struct Tiers {
     compiler: Option<Box<dyn Compiler>>,
     hot: u32,
     trampoline: Option<Trampoline>,
+    pub(super) perf_map: Option<PerfMap>,
     /// The lowest frame of the native code that is running.
     pub(crate) base: *mut Value,
     /// Where the processor's own stack was when that code was entered.
@@ -76,7 +89,14 @@ pub(crate) struct Tiers {
 impl Tiers {
     pub(super) fn new(compiling: Compiling, compiler: Option<Box<dyn Compiler>>) -> Tiers {
         let hot = if compiling == Compiling::All { 1 } else { HOT };
-        Tiers { compiler, hot, trampoline: None, base: std::ptr::null_mut(), processor_base: 0 }
+        Tiers {
+            compiler,
+            hot,
+            trampoline: None,
+            perf_map: None,
+            base: std::ptr::null_mut(),
+            processor_base: 0,
+        }
     }
 }
 
@@ -124,6 +144,7 @@ impl Machine {
     fn request_native(&mut self, body: &'static Body, after: Option<&'static Step>) {
         let Some(mut compiler) = self.tiers.compiler.take_if(|_| body.is_current()) else { return };
         body.profile.is_requested.set(true);
+        self.show(Activity::Host);
         compiler.request(self, Entrance { body, after, version: body.profile.version.get() });
         self.tiers.compiler = Some(compiler);
         self.receive_native();
@@ -132,6 +153,8 @@ impl Machine {
     pub(super) fn receive_native(&mut self) {
         while let Some(code) = self.tiers.compiler.as_mut().and_then(|each| each.take_finished()) {
             self.context.heap.count_code(code.bytes);
+            self.sampler.iter_mut().for_each(|sampler| sampler.add_native(&code));
+            self.tiers.perf_map.iter_mut().for_each(|map| map.add(&code));
             self.tiers.trampoline = Some(code.trampoline);
             match code.entrance.after {
                 _ if code.entrance.is_stale() => {}

@@ -1,15 +1,11 @@
 //! The prompt's own commands. Each starts with a comma, as no Scheme expression can.
 
 use std::path::PathBuf;
-use std::time::Instant;
 
-use super::{Prompt, looking};
-use crate::Statistics;
-use crate::cli::console;
+use super::{Prompt, doc, looking, measuring};
 use crate::engine::Input;
 use crate::error::{ErrorKind, Problem};
 use crate::read::Reading;
-use crate::view::size;
 use crate::world::Openness;
 
 type Done = Result<(), Problem>;
@@ -19,6 +15,9 @@ type Done = Result<(), Problem>;
 enum Action {
     Plain(fn(&mut Prompt) -> Done),
     OnFile(fn(&mut Prompt, PathBuf) -> Done),
+    OnName(fn(&mut Prompt, &str) -> Done),
+    /// The word is empty if it was left out.
+    OnAnyWord(fn(&mut Prompt, &str) -> Done),
     OnForms(fn(&mut Prompt, Reading) -> Done),
 }
 
@@ -31,15 +30,26 @@ struct Command {
 const COMMANDS: &[Command] = &[
     Command { name: "help", action: Action::Plain(help), purpose: "Show this" },
     Command { name: "load", action: Action::OnFile(load), purpose: "Run a file" },
+    Command { name: "doc", action: Action::OnName(doc::doc), purpose: "Say what a name means" },
     Command {
         name: "time",
-        action: Action::OnForms(time),
+        action: Action::OnForms(measuring::time),
         purpose: "Evaluate, and show the time and the allocation",
     },
     Command {
         name: "steps",
         action: Action::OnForms(looking::steps),
         purpose: "Evaluate, and show the whole expression after each reduction",
+    },
+    Command {
+        name: "profile",
+        action: Action::OnForms(measuring::profile),
+        purpose: "Evaluate, and show where the time and the allocation go",
+    },
+    Command {
+        name: "strategy",
+        action: Action::OnAnyWord(measuring::strategy),
+        purpose: "Show the strategy, or change to need, name or value",
     },
     Command {
         name: "trace",
@@ -73,6 +83,8 @@ impl Command {
         let operand = match self.action {
             Action::Plain(_) => "",
             Action::OnFile(_) => " FILE",
+            Action::OnName(_) => " NAME",
+            Action::OnAnyWord(_) => " [HOW]",
             Action::OnForms(_) => " EXPR",
         };
         format!(",{}{operand}", self.name)
@@ -90,12 +102,14 @@ fn split(entry: &str) -> Option<(&str, &str)> {
     Some((command.strip_suffix(rest)?, rest.trim_start()))
 }
 
-/// A command may be cut short to any beginning that no other has. `,s` and `,st` are `,stats`.
+/// A command may be cut short to any beginning that no other has. `,s` and `,st` are `,stats`, and `,p` is `,peek`.
 fn find(name: &str) -> Result<&'static Command, Problem> {
     let fitting = Vec::from_iter(COMMANDS.iter().filter(|command| command.name.starts_with(name)));
     let fault = match fitting[..] {
         [command] => return Ok(command),
-        [_, command] if command.name == "stats" => return Ok(command),
+        [_, .., command] if !name.is_empty() && ["stats", "peek"].contains(&command.name) => {
+            return Ok(command);
+        }
         [] => "there is no command",
         _ => "more than one command starts with",
     };
@@ -117,9 +131,11 @@ impl Prompt<'_> {
         let command = find(name)?;
         match (command.action, rest.trim_end()) {
             (Action::Plain(action), "") => action(self),
+            (Action::OnAnyWord(action), word) => action(self, word),
             (Action::Plain(_), _) | (_, "") => {
                 Err(Problem::new(ErrorKind::Program, format!("expected `{}`", command.usage())))
             }
+            (Action::OnName(action), name) => action(self, name),
             (Action::OnFile(action), name) => action(self, path(name)),
             (Action::OnForms(action), text) => {
                 let reading = self.read(text);
@@ -138,7 +154,7 @@ fn path(name: &str) -> PathBuf {
 }
 
 fn help(prompt: &mut Prompt) -> Done {
-    let line = |command: &Command| format!("{:<13}{}\n", command.usage(), command.purpose);
+    let line = |command: &Command| format!("{:<17}{}\n", command.usage(), command.purpose);
     prompt.engine.write(&format!("{}{KEYS}\n", String::from_iter(COMMANDS.iter().map(line))))
 }
 
@@ -150,20 +166,6 @@ fn load(prompt: &mut Prompt, path: PathBuf) -> Done {
             _ => problem,
         }
     })
-}
-
-fn time(prompt: &mut Prompt, reading: Reading) -> Done {
-    let (before, started) = (Statistics::of(&prompt.engine.world.machine), Instant::now());
-    prompt.run_forms(reading)?;
-    let (elapsed, after) = (started.elapsed(), Statistics::of(&prompt.engine.world.machine));
-    prompt.engine.fresh_line()?;
-    console::say(&format!(
-        "; {:.3} s, of which {:.3} s collecting; {} allocated",
-        elapsed.as_secs_f64(),
-        (after.gc_time - before.gc_time).as_secs_f64(),
-        size(after.bytes_allocated - before.bytes_allocated),
-    ));
-    Ok(())
 }
 
 fn quit(_: &mut Prompt) -> Done {

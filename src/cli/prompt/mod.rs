@@ -3,9 +3,11 @@
 mod brackets;
 mod colours;
 mod commands;
+mod doc;
 mod editor;
 mod indent;
 mod looking;
+mod measuring;
 mod piped;
 mod transcript;
 

@@ -1,0 +1,132 @@
+//! What is known of one setting.
+
+use std::time::Duration;
+
+use super::plan::Setting;
+use super::process::{Output, median};
+
+/// One run at full speed.
+#[derive(Clone, Copy, Debug)]
+pub struct Timing {
+    /// Of the whole process.
+    pub seconds: f64,
+    pub collecting: f64,
+    pub resident_bytes: u64,
+}
+
+/// From a run of its own, since counting takes time.
+#[derive(Clone, Debug, Default)]
+pub struct Counts {
+    /// Entries into procedures and thunks, and the work that primitives announce.
+    pub steps: u64,
+    pub bytes_allocated: u64,
+    pub peak_live_bytes: u64,
+    pub thunks_created: u64,
+    pub thunks_run_ahead: u64,
+    /// Whether the trend of its own heap was.
+    pub is_flat: bool,
+    /// As `--gc-stats=json` has it, but whatever the trend.
+    pub why_it_grows: serde_json::Value,
+}
+
+#[derive(Clone, PartialEq, Debug)]
+pub enum Failure {
+    Error(String),
+    Limit(String),
+    Timeout(Duration),
+    Interrupted,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Row {
+    pub setting: Setting,
+    /// Empty if it failed.
+    pub timings: Vec<Timing>,
+    pub counts: Option<Counts>,
+    /// With timings, it is that of the run that was to count.
+    pub failure: Option<Failure>,
+    pub output: Output,
+    /// What a later run printed instead.
+    pub other_output: Option<Output>,
+    /// The seconds of a process that runs none of the program.
+    pub start_up: f64,
+}
+
+impl Failure {
+    pub fn name(&self) -> &'static str {
+        match self {
+            Failure::Error(_) => "error",
+            Failure::Limit(_) => "limit",
+            Failure::Timeout(_) => "timeout",
+            Failure::Interrupted => "interrupted",
+        }
+    }
+
+    pub fn sentence(&self) -> String {
+        match self {
+            Failure::Error(message) => format!("failed: {message}"),
+            Failure::Limit(message) => format!("hit a limit: {message}"),
+            Failure::Timeout(time) => format!("timed out after {} s", time.as_secs_f64()),
+            Failure::Interrupted => "interrupted".into(),
+        }
+    }
+}
+
+impl Row {
+    pub fn is_timed(&self) -> bool {
+        !self.timings.is_empty()
+    }
+
+    pub fn status(&self) -> &'static str {
+        self.failure.as_ref().filter(|_| !self.is_timed()).map_or("ok", Failure::name)
+    }
+
+    /// What went wrong, if anything did.
+    pub fn message(&self) -> Option<String> {
+        let which = if self.is_timed() { "not counted: that run " } else { "" };
+        self.failure.as_ref().map(|failure| format!("{which}{}", failure.sentence()))
+    }
+
+    fn median(&self) -> Option<&Timing> {
+        self.is_timed().then(|| median(&self.timings, |timing| timing.seconds))
+    }
+
+    /// The time of each run, with start-up taken off, as it is in the next three.
+    pub fn times(&self) -> impl Iterator<Item = f64> {
+        self.timings.iter().map(|timing| self.net(timing))
+    }
+
+    fn net(&self, timing: &Timing) -> f64 {
+        (timing.seconds - self.start_up).max(0.0)
+    }
+
+    pub fn seconds(&self) -> Option<f64> {
+        self.median().map(|timing| self.net(timing))
+    }
+
+    pub fn fastest(&self) -> Option<f64> {
+        self.times().reduce(f64::min)
+    }
+
+    pub fn slowest(&self) -> Option<f64> {
+        self.times().reduce(f64::max)
+    }
+
+    /// Half the way from the fastest run to the slowest.
+    pub fn spread(&self) -> Option<f64> {
+        Some((self.slowest()? - self.fastest()?) / 2.0).filter(|_| self.timings.len() > 1)
+    }
+
+    pub fn collector_share(&self) -> Option<f64> {
+        let share = |run: &Timing| run.collecting / self.net(run).max(run.collecting).max(1e-9);
+        self.median().map(share)
+    }
+
+    pub fn resident_bytes(&self) -> Option<u64> {
+        self.median().map(|timing| timing.resident_bytes)
+    }
+
+    pub fn count(&self, which: fn(&Counts) -> u64) -> Option<u64> {
+        self.counts.as_ref().map(which)
+    }
+}

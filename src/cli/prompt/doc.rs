@@ -1,0 +1,84 @@
+//! `,doc NAME`: what a name means now. For the program's own procedure, that is its heading and the
+//! comment above it; for a built-in, how it is called and what the manual notes.
+
+use super::Prompt;
+use crate::core::{Global, Namespace};
+use crate::diagnostic::printable;
+use crate::engine::nearest;
+use crate::error::{ErrorKind, Problem};
+use crate::library::manual::{self, Entry, listed_name};
+use crate::world::{Code, SiteInfo, World};
+use crate::{expand, view};
+
+const UNNOTED: &str = "It means what R7RS-small says, or SRFI 1 for lists, or else MIT Scheme.";
+
+pub fn doc(prompt: &mut Prompt, name: &str) -> Result<(), Problem> {
+    let world = &mut prompt.engine.world;
+    let Some(lines) = own(world, name).or_else(|| keyword(world, name)).or_else(|| built_in(name))
+    else {
+        let problem = Problem::new(ErrorKind::Program, format!("nothing is called `{name}`"));
+        let names = prompt.names();
+        let near = nearest(name, names.iter().map(String::as_str));
+        let advice = expand::advice_on_unbound(name).map(String::from);
+        let help = advice.or(near.map(|near| format!("did you mean `{near}`?")));
+        return Err(help.into_iter().fold(problem, Problem::help));
+    };
+    prompt.engine.write(&printable(&(lines.join("\n") + "\n")))
+}
+
+fn own(world: &mut World, name: &str) -> Option<Vec<String>> {
+    let global = Global { namespace: Namespace::Program, name: name.into() };
+    let value = world.globals.get(&global)?.is_defined.then(|| world.value_of(&global))?;
+    let heap = &world.machine.context.heap;
+    let site = heap.site_of(heap.resolve(value)).filter(|_| heap.resolve(value).is_procedure());
+    let written = site.and_then(|site| procedure(world, name, &world.sites[site.index()]));
+    Some(written.unwrap_or_else(|| {
+        vec![name.into(), format!("  A variable, which holds {}", view::peek_at(world, value))]
+    }))
+}
+
+fn procedure(world: &World, name: &str, info: &SiteInfo) -> Option<Vec<String>> {
+    let Code::Procedure(lambda) = &info.code else { return None };
+    let sources = &world.files.sources;
+    let position = sources.position(info.span)?;
+    let mut lines = Vec::from_iter(lambda.clauses.iter().map(|clause| {
+        let parameters = clause.parameters.iter().map(|each| format!(" {}", each.variable.name()));
+        let rest = clause.rest.iter().map(|rest| format!(" . {}", rest.name()));
+        format!("({name}{})", String::from_iter(parameters.chain(rest)))
+    }));
+    lines.push(format!("  A procedure, defined at {position}."));
+    let before = &sources.get(info.span.source)?.text[..info.span.start as usize];
+    let above = before.split('\n').rev().skip(1).map(str::trim);
+    let comments = Vec::from_iter(above.take_while(|line| line.starts_with(';')));
+    let text = |comment: &str| format!("  {}", comment.trim_start_matches(';').trim());
+    lines.extend(comments.into_iter().rev().map(text));
+    Some(lines)
+}
+
+/// One that is written in Rust, or the program's own macro.
+fn keyword(world: &World, name: &str) -> Option<Vec<String>> {
+    world.expander.keywords().iter().find(|keyword| ***keyword == *name)?;
+    Some(match world.expander.keyword_usage(name) {
+        Some(usage) => vec![usage, "  A keyword. See docs/syntax.md.".into()],
+        None => vec![name.into(), "  A macro that the program has defined or imported.".into()],
+    })
+}
+
+fn built_in(name: &str) -> Option<Vec<String>> {
+    let is_it = |listed: &&str| listed_name(listed) == name;
+    let Entry { section, listed, note } =
+        manual::entries().find(|entry| entry.listed.iter().any(is_it))?;
+    let shown = listed.iter().copied().find(is_it).filter(|listed| listed.starts_with('('));
+    let mut lines = match shown {
+        Some(call) => vec![call.to_string()],
+        None => [name, &format!("{}{name}", expand::KEYWORD)]
+            .map(|each| manual::usages(name, each))
+            .concat(),
+    };
+    lines.extend(lines.is_empty().then(|| name.into()));
+    let together = Vec::from_iter(listed.iter().map(|listed| listed_name(listed))).join(" ");
+    let together = if listed.len() > 1 { format!(": {together}") } else { ".".into() };
+    lines.push(format!("  Built in. {section}{together}"));
+    lines.push(format!("  {}", if note.is_empty() { UNNOTED } else { &note }));
+    Some(lines)
+}

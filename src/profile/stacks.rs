@@ -1,0 +1,227 @@
+//! The machine's samples as stacks of the program's procedures and delayed expressions.
+
+use std::collections::BTreeMap;
+use std::rc::Rc;
+use std::time::Duration;
+
+use reduce_runtime::Site;
+use reduce_runtime::code::Place;
+use reduce_runtime::reducer::{Samples, Spot, without_cycles};
+use rustc_hash::FxHashMap;
+
+use crate::source::Span;
+use crate::world::{Code, SiteInfo, World};
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
+pub enum Sort {
+    TopLevel,
+    Procedure,
+    Delayed,
+    BuiltIn,
+    /// The collector, the compiler, and frames that were not read.
+    System,
+}
+
+#[derive(PartialEq, Eq, PartialOrd, Ord, Debug)]
+pub struct Frame {
+    pub name: String,
+    pub place: String,
+    pub sort: Sort,
+}
+
+/// The outermost frame first, and none twice.
+pub type Stack = Vec<Rc<Frame>>;
+
+pub struct Profile {
+    pub elapsed: Duration,
+    /// How often each was seen.
+    pub stacks: BTreeMap<Stack, u64>,
+    /// The bytes that each frame allocated itself.
+    pub allocated: BTreeMap<Rc<Frame>, f64>,
+}
+
+impl Frame {
+    fn system(name: &str) -> Rc<Frame> {
+        Rc::new(Frame { name: name.into(), place: String::new(), sort: Sort::System })
+    }
+
+    pub fn collector() -> Rc<Frame> {
+        Frame::system("the collector")
+    }
+
+    pub fn is_own(&self) -> bool {
+        self.sort <= Sort::Delayed
+    }
+
+    pub fn label(&self) -> String {
+        if self.place.is_empty() {
+            self.name.clone()
+        } else {
+            format!("{} ({})", self.name, self.place)
+        }
+    }
+}
+
+struct Naming<'a> {
+    world: &'a World,
+    /// Where the program's procedures are written.
+    procedures: Vec<(Span, Site)>,
+    frames: FxHashMap<Site, Rc<Frame>>,
+    authors: FxHashMap<Spot, Site>,
+}
+
+impl Naming<'_> {
+    fn frame(&mut self, site: Site) -> Rc<Frame> {
+        let world = self.world;
+        let frame = || {
+            let site = as_written(world, site);
+            let (name, place) = (world.code_name(site), world.code_place(site));
+            match world.sites[site.index()].code {
+                _ if site == Site::NONE => Frame::system("… deeper than was read"),
+                _ if world.is_library_code(site) => {
+                    Rc::new(Frame { name: public_name(world, site), place, sort: Sort::BuiltIn })
+                }
+                Code::Delayed(_) => Rc::new(Frame { name, place, sort: Sort::Delayed }),
+                Code::Procedure(_) => Rc::new(Frame { name, place, sort: Sort::Procedure }),
+                _ => Rc::new(Frame { name, place, sort: Sort::TopLevel }),
+            }
+        };
+        self.frames.entry(site).or_insert_with(frame).clone()
+    }
+
+    /// The frame whose source `spot` is part of: that of its own site, or of a procedure in line there.
+    fn frame_at(&mut self, spot: Spot) -> Rc<Frame> {
+        let author = || {
+            let span = self.world.places[spot.place.0 as usize].span;
+            // At the span of a whole procedure, its closure is being made.
+            let others = self.procedures.iter().copied().filter(|&(whole, _)| whole != span);
+            let own = (self.world.sites[spot.site.index()].span, spot.site);
+            innermost(others.chain([own]), span).unwrap_or(spot.site)
+        };
+        let author = *self.authors.entry(spot).or_insert_with(author);
+        self.frame(author)
+    }
+
+    /// A frame for each spot, and for each call that would have had one if it were not in line.
+    fn stack(&mut self, spots: &[Spot]) -> Stack {
+        let (mut frames, places) = (Vec::new(), &self.world.places);
+        for &Spot { site, place } in spots {
+            let callers =
+                std::iter::successors(Some(place), |at: &Place| places[at.0 as usize].caller);
+            frames.extend(callers.map(|place| self.frame_at(Spot { site, place })));
+            frames.push(self.frame(site));
+        }
+        // The library's nameless helpers are shown only where a name would otherwise be missing.
+        let named = frames.iter().position(|frame| frame.name != UNNAMED);
+        let keeps_first = named.is_none_or(|at| at > 0 && frames[at].sort != Sort::BuiltIn);
+        let first = keeps_first.then(|| frames[0].clone());
+        without_cycles(frames.into_iter().rev().filter(|frame| frame.name != UNNAMED).chain(first))
+    }
+}
+
+/// The least of the sites that are written around `span`.
+fn innermost(sites: impl Iterator<Item = (Span, Site)>, span: Span) -> Option<Site> {
+    let around = sites.filter(|(whole, _)| whole.contains(span));
+    around.min_by_key(|(whole, _)| whole.end - whole.start).map(|(_, site)| site)
+}
+
+/// A procedure that only a macro knows of, as in `time` or `guard`, is part of what it is written in.
+fn as_written(world: &World, site: Site) -> Site {
+    let is_hidden = |info: &SiteInfo| match (&info.code, world.files.sources.text(info.span)) {
+        (Code::Procedure(lambda), Some(text)) => {
+            let keyword = text
+                .split(|each: char| each.is_whitespace() || each == '(')
+                .find(|word| !word.is_empty());
+            lambda.name.is_none()
+                && !keyword.is_some_and(|word| word.ends_with("lambda") || word == "λ")
+        }
+        _ => false,
+    };
+    let info = &world.sites[site.index()];
+    let written = world.sites.iter().filter(|each| {
+        each.span.contains(info.span)
+            && matches!(each.code, Code::Procedure(_) | Code::TopLevel(_))
+            && !is_hidden(each)
+    });
+    let around = || innermost(written.map(|each| (each.span, each.site)), info.span);
+    is_hidden(info).then(around).flatten().unwrap_or(site)
+}
+
+const UNNAMED: &str = "the library";
+
+/// The library's hidden procedures go by the name through which the program comes to them.
+fn public_name(world: &World, site: Site) -> String {
+    let Some(name) = world.sites[site.index()].origin.owner.as_deref() else {
+        return UNNAMED.into();
+    };
+    let visible = |name: &str| {
+        Some(crate::expand::without_prefix(name).to_string()).filter(|name| !name.starts_with('%'))
+    };
+    let through = || {
+        let mut callers =
+            Vec::from_iter(world.callers_of_built_in(name).into_iter().map(|each| each.0));
+        callers.sort();
+        callers.dedup();
+        if let [only] = &callers[..] { visible(only) } else { None }
+    };
+    let is_ahead = || crate::library::distance("%follow-through", name).is_some();
+    let otherwise = || if is_ahead() { "evaluation ahead" } else { UNNAMED }.into();
+    visible(name).or_else(through).unwrap_or_else(otherwise)
+}
+
+impl Profile {
+    pub fn of(world: &World, samples: &Samples) -> Profile {
+        let procedures = world.sites.iter().filter(|info| matches!(info.code, Code::Procedure(_)));
+        let procedures = procedures.map(|info| (info.span, info.site));
+        let procedures = procedures.filter(|(span, _)| span.is_visible()).collect();
+        let (frames, authors) = Default::default();
+        let mut naming = Naming { world, procedures, frames, authors };
+        let mut stacks = BTreeMap::<Stack, u64>::new();
+        let named = samples.stacks.iter().map(|(spots, &count)| (naming.stack(spots), count));
+        let apart = [
+            (vec![Frame::collector()], samples.in_collector),
+            (vec![Frame::system("reading and compiling")], samples.in_host),
+        ];
+        for (stack, count) in named.chain(apart).filter(|&(_, count)| count > 0) {
+            *stacks.entry(stack).or_default() += count;
+        }
+        let mut profile = Profile { elapsed: samples.elapsed, stacks, allocated: BTreeMap::new() };
+        for (bytes, spots) in &samples.allocated {
+            profile
+                .allocate(*bytes as f64, spots.iter().map(|&spot| naming.frame_at(spot)).collect());
+        }
+        profile
+    }
+
+    /// A site of the library's may be in line in several frames. They share its bytes by their time.
+    fn allocate(&mut self, bytes: f64, mut frames: Vec<Rc<Frame>>) {
+        let library = || {
+            Rc::new(Frame { name: UNNAMED.into(), place: "built in".into(), sort: Sort::BuiltIn })
+        };
+        frames.sort();
+        frames.dedup();
+        frames.extend(frames.is_empty().then(library));
+        let weight = |frame: &Rc<Frame>| {
+            let own = self.stacks.iter().filter(|(stack, _)| stack.last() == Some(frame));
+            0.01 + own.map(|(_, &count)| count as f64).sum::<f64>()
+        };
+        let weights = Vec::from_iter(frames.iter().map(weight));
+        let total: f64 = weights.iter().sum();
+        for (frame, weight) in frames.into_iter().zip(weights) {
+            *self.allocated.entry(frame).or_default() += bytes * weight / total;
+        }
+    }
+
+    pub fn samples(&self) -> u64 {
+        self.stacks.values().sum()
+    }
+
+    /// Brendan Gregg's format: a line for each stack, with semicolons between its frames, and its count.
+    pub fn folded(&self) -> String {
+        let line = |(stack, count): (&Stack, _)| {
+            let labels = Vec::from_iter(stack.iter().map(|frame| frame.label().replace(';', ",")));
+            format!("{} {count}\n", labels.join(";"))
+        };
+        self.stacks.iter().map(line).collect()
+    }
+}

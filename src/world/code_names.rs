@@ -1,0 +1,47 @@
+//! What profiles call the code of a site.
+
+use reduce_runtime::Site;
+
+use super::{Code, Dialect, World};
+use crate::source::{QUOTED, clipped};
+
+impl World {
+    /// Call when a body of `site` has been installed, in case `perf` is to be told of it.
+    pub fn name_for_perf(&mut self, site: Site) {
+        if let Some(mut map) = self.machine.perf_map().take() {
+            map.names.insert(site, format!("{} ({})", self.code_name(site), self.code_place(site)));
+            *self.machine.perf_map() = Some(map);
+        }
+    }
+
+    /// What the code of `site` is called, on one line.
+    pub fn code_name(&self, site: Site) -> String {
+        let info = &self.sites[site.index()];
+        let source = || self.files.sources.quotation(info.span);
+        match &info.code {
+            _ if !info.span.is_visible() => {
+                clipped(info.origin.owner.as_deref().unwrap_or("anonymous"), QUOTED)
+            }
+            Code::Procedure(lambda) => {
+                lambda.name.as_ref().map_or_else(source, |name| clipped(name, QUOTED))
+            }
+            Code::Delayed(_) => format!("delayed {}", source()),
+            Code::TopLevel(_) | Code::None => format!("top-level {}", source()),
+        }
+    }
+
+    /// Where it is written, on one line.
+    pub fn code_place(&self, site: Site) -> String {
+        let info = &self.sites[site.index()];
+        match self.files.sources.position(info.span) {
+            Some(position) => clipped(&position, 400),
+            None if self.is_library_code(site) => "built in".into(),
+            None => "from eval".into(),
+        }
+    }
+
+    pub fn is_library_code(&self, site: Site) -> bool {
+        let info = &self.sites[site.index()];
+        !info.span.is_visible() && info.origin.dialect == Dialect::Library
+    }
+}
