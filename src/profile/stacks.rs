@@ -147,13 +147,13 @@ fn as_written(world: &World, site: Site) -> Site {
     is_hidden(info).then(around).flatten().unwrap_or(site)
 }
 
+const AHEAD: &str = "evaluation ahead";
 const UNNAMED: &str = "the library";
 
 /// The library's hidden procedures go by the name through which the program comes to them.
 fn public_name(world: &World, site: Site) -> String {
-    let Some(name) = world.sites[site.index()].origin.owner.as_deref() else {
-        return UNNAMED.into();
-    };
+    // Only the thunks that the reducer makes for itself have no owner.
+    let Some(name) = world.sites[site.index()].origin.owner.as_deref() else { return AHEAD.into() };
     let visible = |name: &str| {
         Some(crate::expand::without_prefix(name).to_string()).filter(|name| !name.starts_with('%'))
     };
@@ -165,7 +165,7 @@ fn public_name(world: &World, site: Site) -> String {
         if let [only] = &callers[..] { visible(only) } else { None }
     };
     let is_ahead = || crate::library::distance("%follow-through", name).is_some();
-    let otherwise = || if is_ahead() { "evaluation ahead" } else { UNNAMED }.into();
+    let otherwise = || if is_ahead() { AHEAD } else { UNNAMED }.into();
     visible(name).or_else(through).unwrap_or_else(otherwise)
 }
 
