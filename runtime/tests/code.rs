@@ -74,6 +74,8 @@ fn unsound_code_is_refused() {
 const EDGES: &str = "0 1 -1 2 3 -7 2305843009213693951 -2305843009213693952 1518500250 \
     9007199254740993 18446744073709551616 1/2 0.0 -0.0 1.5 -2.0 1e18 1e-18 1e300 +inf.0 +nan.0";
 
+const KINDS: u8 = 14;
+
 /// Few enough kinds of operand that each primitive often gets the ones that it wants.
 fn operand(heap: &mut Heap, random: &mut fastrand::Rng, kind: u8) -> Value {
     let small = Value::fixnum(random.i64(-1..4));
@@ -94,6 +96,12 @@ fn operand(heap: &mut Heap, random: &mut fastrand::Rng, kind: u8) -> Value {
         8 => heap.make(Kind::Vector, &[small, Value::TRUE]),
         9 => heap.make_string("aλ").unwrap(),
         10 => heap.make(Kind::Promise, &[small, Value::NIL]),
+        11 => {
+            let bytes = heap.make_bytevector(2).unwrap();
+            heap.bytevector_mut(bytes).unwrap().copy_from_slice(&[7, 255]);
+            bytes
+        }
+        12 => Value::fixnum(random.choice([-64, -62, -61, -30, 30, 60, 61, 62, 255, 256]).unwrap()),
         _ => heap.make(Kind::Record, &[record_type, small, Value::NIL]),
     }
 }
@@ -112,9 +120,14 @@ fn outcomes(
         vec![instruction(call, Some(9), &registers), instruction(Operation::Return, None, &[9])];
     let procedure = procedure(machine, count, body).unwrap();
     let (mut random, mut outcomes) = (fastrand::Rng::with_seed(7), Vec::new());
-    for round in 0..12 * 12 {
-        let kinds = [round / 12, round % 12, 2, 6];
-        for _ in 0..8 {
+    for round in 0..KINDS * KINDS {
+        // A shift by a large number would only run out of memory.
+        let second = match round % KINDS {
+            0 | 1 | 3 if primitive.name == "arithmetic-shift" => 12,
+            kind => kind,
+        };
+        for third in [2, 2, 2, 12].repeat(3) {
+            let kinds = [round / KINDS, second, third, 6, 6];
             let heap = &mut machine.context.heap;
             let operands: Vec<Value> =
                 kinds[..count].iter().map(|&kind| operand(heap, &mut random, kind)).collect();
@@ -138,7 +151,7 @@ fn outcomes(
 fn a_primitive_its_shortcut_and_its_native_code_agree() {
     let (mut interpreter, mut native) = (machine(Compiling::None), machine(Compiling::All));
     for primitive in primitives::all() {
-        for count in (1..=4).filter(|&count| primitive.shortcut(count).is_some()) {
+        for count in (1..=5).filter(|&count| primitive.shortcut(count).is_some()) {
             let wanted = outcomes(&mut interpreter, primitive, count, false);
             assert!(
                 wanted.iter().any(|outcome| !outcome.contains("expected")),

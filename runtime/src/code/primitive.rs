@@ -125,7 +125,10 @@ impl Primitive {
 
     /// Whether on more than two operands it combines them two at a time, from the left.
     pub fn folds(&self) -> bool {
-        matches!(self.shortcut(2), Some(Shortcut::Arithmetic(_) | Shortcut::Choose(_)))
+        matches!(
+            self.shortcut(2),
+            Some(Shortcut::Arithmetic(_) | Shortcut::Bits(_) | Shortcut::Choose(_))
+        )
     }
 
     /// Whether it can be called again after it has found the heap full. Input would be lost.

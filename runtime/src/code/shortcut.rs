@@ -4,6 +4,7 @@
 //! So it can also be tried on an operand that would otherwise be delayed.
 
 use crate::heap::{Heap, Kind, Value};
+use crate::number::integer::Bitwise;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Arithmetic {
@@ -28,6 +29,8 @@ pub enum Comparison {
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Shortcut {
     Arithmetic(Arithmetic),
+    Bits(Bitwise),
+    Shift,
     Compare(Comparison),
     /// Compares with zero.
     Sign(Comparison),
@@ -59,14 +62,21 @@ pub enum Shortcut {
     VectorSet,
     StringLength,
     StringRef,
+    ByteCount,
+    ByteRef,
+    ByteSet,
     CharacterCode,
     SameCharacter,
     IsRecord,
     RecordRef,
+    RecordSet,
 }
 
 /// The largest magnitude up to which every integer is a float.
 pub(crate) const EXACT_FLOAT_LIMIT: i64 = 1 << 53;
+
+/// `Shortcut::Shift` moves by at most this many bits, either way.
+pub(crate) const WIDEST_SHIFT: i64 = 61;
 
 impl Shortcut {
     pub(crate) fn operands(self) -> usize {
@@ -74,8 +84,10 @@ impl Shortcut {
         match self {
             Arithmetic(_) | Compare(_) | Choose(_) | Same | Equivalent | Equal => 2,
             SetHalf(_) | VectorRef | StringRef | SameCharacter | IsRecord => 2,
-            VectorSet => 3,
+            Bits(_) | Shift | ByteRef => 2,
+            VectorSet | ByteSet => 3,
             RecordRef => 4,
+            RecordSet => 5,
             _ => 1,
         }
     }
@@ -90,8 +102,9 @@ impl Shortcut {
     }
 
     /// Whether it changes its first operand.
-    pub(crate) fn stores(self) -> bool {
-        matches!(self, Shortcut::SetHalf(_) | Shortcut::VectorSet)
+    pub fn stores(self) -> bool {
+        use Shortcut::{ByteSet, RecordSet, SetHalf, VectorSet};
+        matches!(self, SetHalf(_) | VectorSet | ByteSet | RecordSet)
     }
 
     /// Whether it has one case for integers and another for floats.
@@ -114,6 +127,15 @@ impl Shortcut {
         let length = |length| Some(Value::fixnum(length as i64));
         match self {
             Shortcut::Arithmetic(operation) => operation.apply(first, operand(1)),
+            Shortcut::Bits(operation) => {
+                let (left, right) = (first.as_fixnum()?, operand(1).as_fixnum()?);
+                Some(Value::fixnum(match operation {
+                    Bitwise::And => left & right,
+                    Bitwise::Or => left | right,
+                    Bitwise::Xor => left ^ right,
+                }))
+            }
+            Shortcut::Shift => shift(first.as_fixnum()?, operand(1).as_fixnum()?),
             Shortcut::Compare(comparison) => comparison.apply(first, operand(1)),
             Shortcut::Sign(comparison) => comparison.apply(first, Value::fixnum(0)),
             Shortcut::Negate => unary(first, |number| -number, |number| -number),
@@ -158,6 +180,13 @@ impl Shortcut {
             }
             Shortcut::StringLength => length(heap.string(first)?.len()),
             Shortcut::StringRef => Some(Value::character(*heap.string(first)?.get(index(1)?)?)),
+            Shortcut::ByteCount => length(heap.bytevector(first)?.len()),
+            Shortcut::ByteRef => length(usize::from(*heap.bytevector(first)?.get(index(1)?)?)),
+            Shortcut::ByteSet => {
+                let byte = u8::try_from(index(2)?).ok()?;
+                *heap.bytevector_mut(first)?.get_mut(index(1)?)? = byte;
+                Some(Value::UNSPECIFIED)
+            }
             Shortcut::CharacterCode => length(first.as_character()? as usize),
             Shortcut::SameCharacter => truth(first.as_character()? == operand(1).as_character()?),
             Shortcut::IsRecord => {
@@ -167,7 +196,22 @@ impl Shortcut {
                 let fields = heap.body(first, Kind::Record)?;
                 fields.get(index(2)? + 1).copied().filter(|_| fields[0] == operand(1))
             }
+            Shortcut::RecordSet => {
+                let (fields, field) = (heap.body(first, Kind::Record)?, index(2)? + 1);
+                (field < fields.len() && fields[0] == operand(1)).then_some(())?;
+                heap.set_field(first, field, operand(3));
+                Some(Value::UNSPECIFIED)
+            }
         }
+    }
+}
+
+#[inline]
+fn shift(number: i64, bits: i64) -> Option<Value> {
+    match bits {
+        _ if bits.abs() > WIDEST_SHIFT => None,
+        ..0 => Some(Value::fixnum(number >> -bits)),
+        _ => Value::try_fixnum(number.checked_mul(1 << bits)?),
     }
 }
 

@@ -10,10 +10,12 @@ use super::registers::Shape;
 use super::translate::Translator;
 use super::writer::Word;
 use crate::code::profile::Seen;
+use crate::code::shortcut::WIDEST_SHIFT;
 use crate::code::shortcut::{Arithmetic, Comparison, EXACT_FLOAT_LIMIT};
 use crate::code::{Operand, PrimitiveCall, Shortcut};
 use crate::heap::Value;
 use crate::heap::value::{FIXNUM_SHIFT, FLOAT_BIAS, FLOAT_ROTATION};
+use crate::number::integer::Bitwise;
 
 const SHIFT: i64 = FIXNUM_SHIFT as i64;
 
@@ -196,6 +198,35 @@ impl Translator<'_, '_> {
         let [first, second] = [0, 1].map(|index| self.require_shape(index, Shape::Fixnum, miss));
         let holds = self.writer.ins().icmp(comparison.conditions().0, first, second);
         Answer::Word(self.writer.ins().select(holds, first, second), Shape::Fixnum)
+    }
+
+    /// The tag of a small integer is zero, and stays so.
+    pub(super) fn bits(&mut self, operation: Bitwise, miss: Block) -> Answer {
+        let [first, second] = [0, 1].map(|index| self.require_shape(index, Shape::Fixnum, miss));
+        let result = match operation {
+            Bitwise::And => self.writer.ins().band(first, second),
+            Bitwise::Or => self.writer.ins().bor(first, second),
+            Bitwise::Xor => self.writer.ins().bxor(first, second),
+        };
+        Answer::Word(result, Shape::Fixnum)
+    }
+
+    /// It shifts both ways, and one of them by nothing. A constant operand folds the other away.
+    pub(super) fn shift(&mut self, miss: Block) -> Answer {
+        let [number, count] = [0, 1].map(|index| self.require_shape(index, Shape::Fixnum, miss));
+        let bits = self.writer.ins().sshr_imm_u(count, i64::from(FIXNUM_SHIFT));
+        let biased = self.writer.add(bits, WIDEST_SHIFT);
+        let is_near = self.writer.compare(IntCC::UnsignedLessThanOrEqual, biased, 2 * WIDEST_SHIFT);
+        self.writer.require(is_near, miss);
+        let zero = self.writer.number(0);
+        let left = self.writer.ins().smax(bits, zero);
+        let right = self.writer.ins().isub(left, bits);
+        let raised = self.writer.ins().ishl(number, left);
+        let restored = self.writer.ins().sshr(raised, left);
+        let fits = self.writer.ins().icmp(IntCC::Equal, restored, number);
+        self.writer.require(fits, miss);
+        let lowered = self.writer.ins().sshr(raised, right);
+        Answer::Word(self.writer.ins().band_imm_s(lowered, -1 << FIXNUM_SHIFT), Shape::Fixnum)
     }
 
     pub(super) fn square_root(&mut self, miss: Block) -> Answer {

@@ -1,6 +1,7 @@
 //! Primitives: the shortcuts of `code/shortcut.rs` in line, and a call for the general case.
 
 use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{Block, InstBuilder, MemFlagsData};
 
 use super::helpers::{self, address};
@@ -17,6 +18,9 @@ use crate::reducer::tiers::UNWIND;
 
 /// From an object's tagged pointer to its first field.
 const FIELDS: i64 = WORD - OBJECT_TAG as i64;
+
+/// A string's or a bytevector's elements follow its length.
+const ELEMENTS: i32 = (FIELDS + WORD) as i32;
 
 #[derive(Clone, Copy)]
 pub(super) enum Answer {
@@ -134,8 +138,9 @@ impl Translator<'_, '_> {
         self.writer.add(words, -1 << FIXNUM_SHIFT)
     }
 
-    fn string_length(&mut self, miss: Block) -> Word {
-        self.require_kind(Kind::String, miss);
+    /// The length of a string or a bytevector.
+    fn array_length(&mut self, kind: Kind, miss: Block) -> Word {
+        self.require_kind(kind, miss);
         let length = self.writer.load(self.words[0], FIELDS);
         self.writer.ins().ishl_imm_u(length, i64::from(FIXNUM_SHIFT))
     }
@@ -158,6 +163,23 @@ impl Translator<'_, '_> {
         let header = self.require_kind(Kind::Vector, miss);
         let length = self.field_count(header);
         let position = self.require_index(1, length, miss);
+        self.element(position)
+    }
+
+    fn byte_element(&mut self, miss: Block) -> Word {
+        let length = self.array_length(Kind::Bytevector, miss);
+        let position = self.require_index(1, length, miss);
+        let offset = self.writer.ins().ushr_imm_u(position, i64::from(FIXNUM_SHIFT));
+        self.writer.ins().iadd(self.words[0], offset)
+    }
+
+    fn record_element(&mut self, miss: Block) -> Word {
+        let header = self.require_kind(Kind::Record, miss);
+        let is_right_type = self.has_record_type();
+        self.writer.require(is_right_type, miss);
+        let with_type = self.field_count(header);
+        let count = self.writer.add(with_type, -1 << FIXNUM_SHIFT);
+        let position = self.require_index(2, count, miss);
         self.element(position)
     }
 
@@ -209,6 +231,8 @@ impl Translator<'_, '_> {
                 self.equivalent(miss)
             }
             Shortcut::Choose(comparison) => return self.choose(comparison, miss),
+            Shortcut::Bits(operation) => return self.bits(operation, miss),
+            Shortcut::Shift => return self.shift(miss),
             Shortcut::IsPair => self.writer.has_tag(first, PAIR_TAG),
             Shortcut::IsSymbol => self.writer.has_bits(first, 0xff, SYMBOL_BYTE),
             Shortcut::IsNumber => {
@@ -277,26 +301,30 @@ impl Translator<'_, '_> {
             }
             Shortcut::StringRef => {
                 // A small integer is four times its value, and a character takes four bytes.
-                let length = self.string_length(miss);
+                let length = self.array_length(Kind::String, miss);
                 let offset = self.require_index(1, length, miss);
                 let element = self.writer.ins().iadd(first, offset);
-                let code = self.writer.ins().uload32(
-                    MemFlagsData::trusted(),
-                    element,
-                    (FIELDS + WORD) as i32,
-                );
+                let code = self.writer.ins().uload32(MemFlagsData::trusted(), element, ELEMENTS);
                 let shifted = self.writer.ins().ishl_imm_u(code, 8);
                 self.writer.add(shifted, CHARACTER_BYTE as i64)
             }
+            Shortcut::ByteSet => {
+                let (element, limit) =
+                    (self.byte_element(miss), self.writer.value(Value::fixnum(256)));
+                let number = self.require_index(2, limit, miss);
+                let byte = self.writer.ins().ushr_imm_u(number, i64::from(FIXNUM_SHIFT));
+                self.writer.ins().istore8(MemFlagsData::trusted(), byte, element, ELEMENTS);
+                self.writer.value(Value::UNSPECIFIED)
+            }
             Shortcut::RecordRef => {
-                let header = self.require_kind(Kind::Record, miss);
-                let is_right_type = self.has_record_type();
-                self.writer.require(is_right_type, miss);
-                let with_type = self.field_count(header);
-                let count = self.writer.add(with_type, -1 << FIXNUM_SHIFT);
-                let position = self.require_index(2, count, miss);
-                let element = self.element(position);
+                let element = self.record_element(miss);
                 self.writer.load(element, FIELDS + WORD)
+            }
+            Shortcut::RecordSet => {
+                let element = self.record_element(miss);
+                self.store(element, FIELDS + WORD, 3);
+                self.mark_rewired(OBJECT_TAG, 3);
+                self.writer.value(Value::UNSPECIFIED)
             }
             _ => return self.measure(shortcut, miss),
         };
@@ -324,7 +352,14 @@ impl Translator<'_, '_> {
                 let header = self.require_kind(Kind::Vector, miss);
                 self.field_count(header)
             }
-            Shortcut::StringLength => self.string_length(miss),
+            Shortcut::StringLength => self.array_length(Kind::String, miss),
+            Shortcut::ByteCount => self.array_length(Kind::Bytevector, miss),
+            Shortcut::ByteRef => {
+                let element = self.byte_element(miss);
+                let byte =
+                    self.writer.ins().uload8(I64, MemFlagsData::trusted(), element, ELEMENTS);
+                self.writer.ins().ishl_imm_u(byte, i64::from(FIXNUM_SHIFT))
+            }
             Shortcut::CharacterCode => {
                 let character = self.require_character(0, miss);
                 self.writer.ins().ushr_imm_u(character, i64::from(8 - FIXNUM_SHIFT))

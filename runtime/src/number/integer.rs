@@ -131,8 +131,8 @@ pub(crate) fn floor_root(context: &mut Context, value: Value) -> Outcome {
     }
 }
 
-#[derive(Clone, Copy)]
-pub(crate) enum Bitwise {
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Bitwise {
     And,
     Or,
     Xor,

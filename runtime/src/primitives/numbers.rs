@@ -136,16 +136,19 @@ pub const PRIMITIVES: &[Primitive] = &[
         a,
         b,
         Bitwise::And
-    )),
-    folding!("bitwise-ior", ZERO, |context, a, b| bitwise(context, a, b, Bitwise::Or)),
-    folding!("bitwise-xor", ZERO, |context, a, b| bitwise(context, a, b, Bitwise::Xor)),
+    ))
+    .fast(&[Shortcut::Bits(Bitwise::And)]),
+    folding!("bitwise-ior", ZERO, |context, a, b| bitwise(context, a, b, Bitwise::Or))
+        .fast(&[Shortcut::Bits(Bitwise::Or)]),
+    folding!("bitwise-xor", ZERO, |context, a, b| bitwise(context, a, b, Bitwise::Xor))
+        .fast(&[Shortcut::Bits(Bitwise::Xor)]),
     unary!("bitwise-not", |context, value| bitwise(
         context,
         Value::fixnum(-1),
         value,
         Bitwise::Xor
     )),
-    Primitive::new("arithmetic-shift", 2, shift).pure(),
+    Primitive::new("arithmetic-shift", 2, shift).pure().fast(&[Shortcut::Shift]),
     Primitive::new("number->string", 1, number_to_string).up_to(2).pure(),
     Primitive::new("string->number", 1, string_to_number).up_to(2).reading(Stores::STRINGS),
     Primitive::new("random", 0, random).up_to(2).acting(Acts::VARIES),

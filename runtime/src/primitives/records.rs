@@ -16,7 +16,9 @@ pub const PRIMITIVES: &[Primitive] = &[
     Primitive::new("%record-ref-mutable", 4, field)
         .reads(Stores::RECORDS)
         .fast(&[Shortcut::RecordRef]),
-    Primitive::new("%record-set!", 5, set_field).writes(Stores::RECORDS),
+    Primitive::new("%record-set!", 5, set_field)
+        .writes(Stores::RECORDS)
+        .fast(&[Shortcut::RecordSet]),
     unary!("%record-type-of", |context, value| Ok(type_of(&context.heap, value))),
     unary!("%record-type-name", |context, value| type_part(&context.heap, value, 1)),
     unary!("%record-type-fields", |context, value| type_part(&context.heap, value, 2)),

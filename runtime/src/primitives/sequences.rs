@@ -47,9 +47,11 @@ pub const PRIMITIVES: &[Primitive] = &[
     predicate!("bytevector?", |context, value| context.heap.is(value, Kind::Bytevector)),
     Primitive::new("bytevector", 0, from_values::<u8>).or_more().pure(),
     Primitive::new("make-bytevector", 1, make::<u8>).up_to(2).pure(),
-    Primitive::new("bytevector-length", 1, length::<u8>).pure(),
-    Primitive::new("bytevector-u8-ref", 2, get::<u8>).reads(BYTEVECTORS),
-    Primitive::new("bytevector-u8-set!", 3, set::<u8>).writes(BYTEVECTORS),
+    Primitive::new("bytevector-length", 1, length::<u8>).pure().fast(&[Shortcut::ByteCount]),
+    Primitive::new("bytevector-u8-ref", 2, get::<u8>).reads(BYTEVECTORS).fast(&[Shortcut::ByteRef]),
+    Primitive::new("bytevector-u8-set!", 3, set::<u8>)
+        .writes(BYTEVECTORS)
+        .fast(&[Shortcut::ByteSet]),
     Primitive::new("bytevector-copy", 1, copy::<u8>).up_to(3).reads(BYTEVECTORS),
     Primitive::new("bytevector-copy!", 3, copy_into::<u8>)
         .up_to(5)

@@ -91,7 +91,7 @@ impl Flow<'_> {
             (_, Some(Shortcut::VectorSet)) => Use::Write { stores, from: third },
             (_, Some(shortcut)) if shortcut.selects() => Use::Read { half: 0, into: result },
             // A test, or arithmetic.
-            (_, Some(_)) => return result,
+            (_, Some(shortcut)) if !shortcut.stores() => return result,
             _ => return self.general(primitive, call),
         };
         self.graph.watch(first, usage);
