@@ -1,6 +1,7 @@
 //! The primitive behind `read`: the reader, run on a port.
 
 use reduce_runtime::code::{Acts, Primitive, Stores};
+use reduce_runtime::port::Cursor;
 use reduce_runtime::{Context, Fault, FaultKind, Outcome, Value};
 
 use super::to_value;
@@ -19,21 +20,23 @@ pub static READ: Primitive = Primitive::new("%read", 1, read)
 /// A port that seems to end at its first fault.
 struct PortInput<'a> {
     context: &'a mut Context,
-    port: Value,
+    cursor: Cursor,
     taken: usize,
     fault: Option<Box<Fault>>,
 }
 
 impl Input for &mut PortInput<'_> {
+    #[inline]
     fn peek(&mut self) -> Option<char> {
         if self.fault.is_some() {
             return None;
         }
-        self.context.peek_char(self.port).map_err(|fault| self.fault = Some(fault)).ok().flatten()
+        self.cursor.peek(self.context).map_err(|fault| self.fault = Some(fault)).ok().flatten()
     }
 
+    #[inline]
     fn advance(&mut self) {
-        self.fault = self.context.read_char(self.port).err();
+        self.fault = self.cursor.read(self.context).err();
         self.taken += 1;
         if self.taken > CHARACTER_LIMIT {
             let message = format!("datum too large: the limit is {CHARACTER_LIMIT} characters");
@@ -45,10 +48,11 @@ impl Input for &mut PortInput<'_> {
 fn read(context: &mut Context, operands: &[Value]) -> Outcome {
     let port = operands[0];
     let folded = context.folds_case(port);
-    let mut input = PortInput { context, port, taken: 0, fault: None };
+    let mut input = PortInput { context, cursor: Cursor::new(port), taken: 0, fault: None };
     let mut parser = Parser::new(&mut input, SourceId::HIDDEN, Dialect::Data);
     *parser.folds_case() = folded;
     let (datum, folds) = (parser.read(), *parser.folds_case());
+    input.cursor.settle(input.context);
     if let Some(fault) = input.fault {
         return Err(fault);
     }

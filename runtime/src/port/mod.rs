@@ -3,6 +3,7 @@
 //! The collector has no finalisers. So a string port, a bytevector port and a small input file
 //! keep their bytes in the heap, and need no closing. Any other port names a device in `Ports`.
 
+mod cursor;
 mod device;
 mod sink;
 mod source;
@@ -12,6 +13,7 @@ use std::fmt;
 use std::fs::{File, OpenOptions};
 use std::io::{BufReader, Read};
 
+pub use cursor::Cursor;
 use device::Device;
 pub(crate) use device::file_fault;
 pub use device::{Ports, Standard};

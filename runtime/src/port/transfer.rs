@@ -54,14 +54,14 @@ impl Context {
     }
 
     /// The unread bytes at hand: at least `wanted`, unless the input ends first.
-    fn look_ahead(&mut self, port: Port, wanted: usize) -> Outcome<&[u8]> {
+    pub(super) fn look_ahead(&mut self, port: Port, wanted: usize) -> Outcome<&[u8]> {
         match port.device() {
             Some(number) => self.ports.look_ahead(number, wanted),
             None => Ok(&port.bytes(&self.heap)[port.position..]),
         }
     }
 
-    fn consume(&mut self, port: Port, count: usize) {
+    pub(super) fn consume(&mut self, port: Port, count: usize) {
         match port.device() {
             Some(number) => self.ports.consume(number, count),
             None => port.advance(&mut self.heap, count),

@@ -8,7 +8,7 @@ use crate::fault::{Fault, Outcome};
 use crate::heap::{Kind, Value};
 use crate::port::Content::{self, Binary, Text};
 use crate::port::Direction::{self, Input, Output};
-use crate::port::{Port, Standard};
+use crate::port::{Cursor, Port, Standard};
 
 const PORTS: Stores = Stores::PORTS;
 const OPENS_OUTPUT: Acts = Acts::OUTSIDE.union(Acts::WRITES_FILES);
@@ -202,11 +202,13 @@ fn gather<T>(
 /// A line ends at a line feed, a carriage return, or the two together.
 fn read_line(context: &mut Context, operands: &[Value]) -> Outcome {
     let port = input(context, operands);
-    let mut last = None;
+    let (mut cursor, mut last) = (Cursor::new(port), None);
     let line = gather(context, usize::MAX, |context| {
-        last = context.read_char(port)?;
+        last = cursor.read(context)?;
         Ok(last.filter(|character| !matches!(character, '\n' | '\r')))
-    })?;
+    });
+    cursor.settle(context);
+    let line = line?;
     if last == Some('\r') && context.peek_char(port)? == Some('\n') {
         context.read_char(port)?;
     }

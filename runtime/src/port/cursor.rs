@@ -1,0 +1,59 @@
+//! Reading many characters from one port, without asking the port for each.
+
+use super::{Content, Direction, Port};
+use crate::context::Context;
+use crate::fault::Outcome;
+use crate::heap::Value;
+
+const RUN_BYTES: usize = 96;
+
+/// A place in a textual input port. The port itself lags behind, until `settle`.
+pub struct Cursor {
+    port: Value,
+    /// A copy of the ASCII that comes next in the port, of which `taken` bytes have been read.
+    run: [u8; RUN_BYTES],
+    length: usize,
+    taken: usize,
+}
+
+impl Cursor {
+    pub fn new(port: Value) -> Cursor {
+        Cursor { port, run: [0; RUN_BYTES], length: 0, taken: 0 }
+    }
+
+    #[inline]
+    pub fn peek(&mut self, context: &mut Context) -> Outcome<Option<char>> {
+        match self.run[..self.length].get(self.taken) {
+            Some(&byte) => Ok(Some(byte.into())),
+            None => self.refill(context),
+        }
+    }
+
+    #[inline]
+    pub fn read(&mut self, context: &mut Context) -> Outcome<Option<char>> {
+        let character = self.peek(context)?;
+        if self.taken == self.length {
+            return context.read_char(self.port);
+        }
+        self.taken += 1;
+        Ok(character)
+    }
+
+    /// Takes from the port what has been read.
+    pub fn settle(&mut self, context: &mut Context) {
+        if let Some(port) = Port::read(&context.heap, self.port).filter(|_| self.taken > 0) {
+            context.consume(port, self.taken);
+        }
+        (self.length, self.taken) = (0, 0);
+    }
+
+    /// It waits for one character only.
+    fn refill(&mut self, context: &mut Context) -> Outcome<Option<char>> {
+        self.settle(context);
+        let port = Port::usable(&context.heap, self.port, Direction::Input, Content::Text)?;
+        let at_hand = context.look_ahead(port, 1)?;
+        self.length = at_hand.iter().take(RUN_BYTES).take_while(|byte| byte.is_ascii()).count();
+        self.run[..self.length].copy_from_slice(&at_hand[..self.length]);
+        context.peek_char(self.port)
+    }
+}
