@@ -6,7 +6,6 @@
 
 use std::rc::Rc;
 
-use reduce_runtime::Kind;
 use reduce_runtime::code::Stores;
 use reduce_runtime::gc::{Change, Findings, Outlook, Overlap};
 use reduce_runtime::heap::Hold;
@@ -68,17 +67,18 @@ impl Engine {
         let [mut now, mut later] = [&present, &lasting].map(|each| {
             analyse::changes_found(&mut self.world, &each.found, &mut Progress::default())
         });
+        // A continuation into another form's definition defines a name that is not known here.
+        let defines_others = definitions(&present.found) > usize::from(agenda.defined().is_some())
+            || definitions(&lasting.found) > 0;
         let is_sealed = !agenda.keeps_result
+            && !defines_others
             && !overlap.has_pending
             && !self.can_leak(&now, &overlap, &lasting);
         agenda
             .defined()
             .into_iter()
             .for_each(|(global, cause)| now.add(Changed::Global(global.clone()), cause));
-        // A continuation into another form's definition defines a name that is not known here.
-        if definitions(&present.found) > usize::from(agenda.defined().is_some())
-            || definitions(&lasting.found) > 0
-        {
+        if defines_others {
             self.world.variables().for_each(|global| {
                 now.add(
                     Changed::Global(global),
@@ -99,23 +99,22 @@ impl Engine {
 
     /// Whether the present code can store something where a later form would find it.
     fn can_leak(&self, now: &Changes, overlap: &Overlap, lasting: &Outlook) -> bool {
-        let shares = |kind| overlap.kinds.contains(&kind);
         now.iter().any(|(changed, _)| match changed {
             Changed::Anything => true,
-            Changed::Local(_) => shares(Kind::Box),
+            Changed::Local(_) => overlap.has_variable,
             Changed::Global(global) => self.world.globals.get(global).is_none_or(|entry| {
                 self.world.machine.context.heap.hold(entry.root) != Hold::Releasable
                     || lasting.found.globals.contains(&entry.root)
             }),
-            &Changed::Store(store) => holder_of(store).is_some_and(shares),
+            // The node need not exist yet: a quoted datum is made when its code is compiled.
+            &Changed::Store(store) => !(Stores::STRINGS | Stores::BYTEVECTORS).contains(store),
         })
     }
 
     /// How many later forms may still use the result of the present one; `None` if that cannot be told.
     fn horizon(&self, agenda: &Agenda, lasting: &Findings, later: &Changes) -> Option<usize> {
         let Some((defined, _)) = agenda.defined() else { return Some(0) };
-        let only_defines = later.iter().all(|(_, cause)| cause.is_definition);
-        if !self.world.is_closed() || !only_defines || self.world.facts.can_capture {
+        if !self.world.is_closed() || later.can_store || self.world.facts.can_capture {
             return None;
         }
         let (count, holders) = last_use(defined, agenda.later());
@@ -140,17 +139,6 @@ impl Engine {
             world.set_unchanging(unchanging);
         }
     }
-}
-
-/// The kind of node that has `store`, if that can hold a value.
-fn holder_of(store: Stores) -> Option<Kind> {
-    let kinds = [
-        (Stores::PAIRS, Kind::Pair),
-        (Stores::VECTORS, Kind::Vector),
-        (Stores::RECORDS, Kind::Record),
-        (Stores::TABLES, Kind::Table),
-    ];
-    kinds.into_iter().find(|(stores, _)| stores.contains(store)).map(|(_, kind)| kind)
 }
 
 fn definitions(found: &Findings) -> usize {

@@ -34,20 +34,19 @@
   #;(effects escapes)
   (define (run (outside strict))
     (define outer-extents (%winders))
-    (define (leave (condition strict) (reraise strict))
-      (%jump outside outer-extents (lambda () (lambda () (clauses condition reraise)))))
-    ;; Ahead, the way back in cannot be kept. But the body was pure, so it can simply raise again.
-    ;; At other times the body is let go, and with it the head of any list that it walks.
-    (define again (and (%ahead?) body))
+    (define (leave (last-step strict)) (%jump outside outer-extents (lambda () last-step)))
     (define (handler (condition strict))
-      (if (and again (%ahead?))
-          (leave condition (lambda () (%force (again))))
-          (%capture
-           (lambda ((inside strict))
-             (define inner-extents (%winders))
-             (leave condition
-                    (lambda ()
-                      (%jump inside inner-extents (lambda () (raise-continuable condition)))))))))
+      (%capture
+       (lambda ((inside strict))
+         (define inner-extents (%winders))
+         (define (reraise) (%jump inside inner-extents (lambda () (raise-continuable condition))))
+         ;; Ahead there is no way back in, so the clauses run before it leaves. If they do anything
+         ;; that could tell, the attempt is given up, and the whole guard starts again when asked for.
+         (if (%ahead?)
+             (let ()
+               (define answer (clauses condition reraise))
+               (leave (lambda () answer)))
+             (leave (lambda () (clauses condition reraise)))))))
     (define result (%extend-dynamic 0 handler body))
     (lambda () result))
   ;; Either way `run` gives the last step as a procedure, so that the clauses are in tail position.

@@ -62,27 +62,33 @@ pub struct Cause {
 
 /// The places that some code can change, each with one cause.
 #[derive(Clone, Default)]
-pub struct Changes(FxHashMap<Changed, Cause>);
+pub struct Changes {
+    causes: FxHashMap<Changed, Cause>,
+    /// Whether any of it is done otherwise than by a definition.
+    pub can_store: bool,
+}
 
 impl Changes {
     /// The first cause that the program's own text shows is the one that is kept.
     pub fn add(&mut self, changed: Changed, cause: Cause) {
-        let known = self.0.entry(changed).or_insert(cause);
+        self.can_store |= !cause.is_definition;
+        let known = self.causes.entry(changed).or_insert(cause);
         if !known.span.is_visible() {
             *known = cause;
         }
     }
 
     pub fn join(&mut self, other: Changes) {
-        other.0.into_iter().for_each(|(changed, cause)| self.add(changed, cause));
+        self.can_store |= other.can_store;
+        other.causes.into_iter().for_each(|(changed, cause)| self.add(changed, cause));
     }
 
     pub fn get(&self, changed: &Changed) -> Option<Cause> {
-        self.0.get(changed).copied()
+        self.causes.get(changed).copied()
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (&Changed, Cause)> {
-        self.0.iter().map(|(changed, &cause)| (changed, cause))
+        self.causes.iter().map(|(changed, &cause)| (changed, cause))
     }
 
     /// What stands in the way of `hindrance`, if it is a read.

@@ -64,6 +64,7 @@ const ROUTES: &[[&str; 3]] = &[
     ["(define (find#) r#)", "(define r# {})", "(find#)"],
     ["", "(define r# {}) (define (find#) r#)", "(find#)"],
     ["(define r# 0)", "(set! r# {})", "r#"],
+    ["", "(define r# {}) (define s# 0) (set! s# r#)", "s#"],
     ["(define r# (list 0))", "(set-car! r# {})", "(car r#)"],
     ["(define r# (vector 0))", "(vector-set! r# 0 {})", "(vector-ref r# 0)"],
     [

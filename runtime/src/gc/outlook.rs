@@ -22,7 +22,8 @@ pub struct Outlook {
 pub struct Overlap {
     /// Work that is not finished: a thunk, a promise, or the frames of a continuation.
     pub has_pending: bool,
-    pub kinds: Vec<Kind>,
+    /// A local variable that is assigned.
+    pub has_variable: bool,
 }
 
 impl Outlook {
@@ -101,9 +102,7 @@ impl Outlook {
             let Some((node, kind)) = heap.node_at(node) else { continue };
             overlap.has_pending |=
                 node.is_thunk() || kind == Kind::Segment || heap.pending_site(node).is_some();
-            if !overlap.kinds.contains(&kind) {
-                overlap.kinds.push(kind);
-            }
+            overlap.has_variable |= kind == Kind::Box;
         }
         overlap
     }
