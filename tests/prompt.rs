@@ -348,3 +348,11 @@ mod terminal {
         assert!(terminal.child.wait().unwrap().success());
     }
 }
+
+#[test]
+fn a_pile_does_not_read_early_a_variable_that_has_been_assigned() {
+    let entries = "(define step 0) (set! step 1)
+        (define (count n total) (if (= n 0) (list total) (count (- n 1) (+ total step))))
+        (define piled (count 300000 0))\n(set! step 2)\n(car piled)\n";
+    assert_contains(&converse(&["-i"], entries).output, "600000");
+}

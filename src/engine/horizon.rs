@@ -15,6 +15,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Engine;
 use crate::analyse::{self, Progress};
 use crate::core::{Expression, Form, Global};
+use crate::source::Span;
 use crate::usage::{Mention, for_each_mention};
 use crate::world::{Cause, Changed, Changes, Request};
 
@@ -87,6 +88,9 @@ impl Engine {
             });
         }
         agenda.later().iter().for_each(|form| analyse::add_text(&mut self.world, form, &mut later));
+        if !self.world.is_closed() {
+            later.join(self.changed_before());
+        }
         let horizon = is_sealed.then(|| self.horizon(&agenda, &lasting.found, &later)).flatten();
         match horizon {
             Some(count) => agenda.later()[..count]
@@ -95,6 +99,18 @@ impl Engine {
             None => now.join(later),
         }
         (now, horizon.is_some())
+    }
+
+    /// Forms that have not been seen may change again whatever has been changed.
+    fn changed_before(&self) -> Changes {
+        let stores = self.world.facts.mutable(Stores::all() - Stores::PORTS);
+        let places =
+            stores.iter().map(Changed::Store).chain(self.world.variables().map(Changed::Global));
+        let mut changes = Changes::default();
+        places.for_each(|place| {
+            changes.add(place, Cause { span: Span::HIDDEN, is_definition: false })
+        });
+        changes
     }
 
     /// Whether the present code can store something where a later form would find it.
@@ -124,7 +140,8 @@ impl Engine {
                 .get(global)
                 .is_some_and(|entry| lasting.globals.contains(&entry.root))
         };
-        (!holders.iter().any(is_mentioned)).then_some(count)
+        let is_used_unseen = |global| is_mentioned(global) || self.world.is_always_kept(global);
+        (!holders.iter().any(is_used_unseen)).then_some(count)
     }
 
     /// Tells the data that a mutator can reach from the rest. Once is enough, for a whole program.

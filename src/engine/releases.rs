@@ -9,7 +9,7 @@ use super::program::program_global;
 use crate::core::{Expression, Form, Global, Namespace};
 use crate::source::Span;
 use crate::usage::{Mention, for_each_mention};
-use crate::world::{BuiltIn, World};
+use crate::world::{BuiltIn, Openness, World};
 
 /// What to tell the collector of one global, just before a form that mentions it runs.
 pub(super) struct Release {
@@ -32,7 +32,7 @@ impl World {
         if !self.is_closed() {
             return Vec::new();
         }
-        let mut is_used_later = FxHashMap::<&Global, bool>::default();
+        let mut later = FxHashMap::<&Global, Hold>::default();
         let mut plan = Vec::new();
         for form in forms.iter().rev() {
             let mut names = names_in(form);
@@ -40,27 +40,38 @@ impl World {
             let release = |named: &Named| {
                 let entry = self.entry(named.global);
                 entry.last_use = entry.last_use.or(named.used_at);
-                Release { root: entry.root, hold: hold(is_used_later.get(named.global)) }
+                Release { root: entry.root, hold: hold(later.get(named.global)) }
             };
             plan.push(names.iter().rev().map(release).collect());
-            let defined = names.first().filter(|named| named.used_at.is_none());
-            let defined = defined.map(|named| named.global);
-            if self.only_allocates(form) {
-                // What it delays will see the new value.
-                names.retain(|named| named.used_at.is_none() || Some(named.global) != defined);
-            } else if self.facts.can_capture {
-                // A definition that is escaped from leaves the present value in place.
-                names.retain(|named| named.used_at.is_some());
-            }
-            is_used_later.extend(names.iter().map(|named| (named.global, named.used_at.is_some())));
+            later.extend(self.needs(form, &names, forms));
         }
         // The globals of an earlier part of the program, which was open.
         let earlier = self.globals.of_program().filter(|entry| !self.is_always_kept(&entry.global));
-        let earlier = Vec::from_iter(
-            earlier.map(|entry| (entry.root, hold(is_used_later.get(&entry.global)))),
-        );
+        let earlier =
+            Vec::from_iter(earlier.map(|entry| (entry.root, hold(later.get(&entry.global)))));
         earlier.into_iter().for_each(|(root, hold)| self.heap().set_hold(root, hold));
         plan
+    }
+
+    /// How `form` needs each of its `names` to be held before it runs. A later entry overrides.
+    fn needs<'a>(
+        &self,
+        form: &Expression,
+        names: &[Named<'a>],
+        forms: &[Expression],
+    ) -> Vec<(&'a Global, Hold)> {
+        let only_allocates = self.only_allocates(form);
+        let is_own = |global| matches!(&form.form, Form::Define(defined, _) if defined == global);
+        let need = |named: &Named<'a>| match named.used_at {
+            // A definition that is escaped from leaves the present value in place.
+            None => (only_allocates || !self.facts.can_capture).then_some(Hold::Releasable),
+            Some(_) if !only_allocates || !is_own(named.global) => Some(Hold::Pinned),
+            // What it delays will see the new value.
+            Some(_) if !shares_old_value(form) => None,
+            Some(_) if self.is_repeated_knot(form, forms) => Some(Hold::Spared),
+            Some(_) => Some(Hold::Pinned),
+        };
+        names.iter().filter_map(|named| Some((named.global, need(named)?))).collect()
     }
 
     /// Whether `form` is a definition that runs none of the program's code, and so cannot be left.
@@ -85,6 +96,26 @@ impl World {
         })
     }
 
+    /// Whether `form` is like `(define ones (cons 1 ones))`, and every definition of that name reads
+    /// the same. The new list then starts with the old, whose pending tail is the old or the new by
+    /// when it is forced; but the two have the same elements.
+    fn is_repeated_knot(&self, form: &Expression, forms: &[Expression]) -> bool {
+        let Form::Define(global, initialiser) = &form.form else { return false };
+        let Form::Call(_, operands) = &initialiser.form else { return false };
+        let is_knot = matches!(&operands[..], [head, _] if matches!(head.form, Form::Constant(_)))
+            && shares_old_value(form);
+        let text = |form: &Expression| self.files.sources.text(form.span);
+        let defines =
+            |other: &&Expression| matches!(&other.form, Form::Define(each, _) if each == global);
+        is_knot
+            && !self.facts.has_been_open
+            && self.globals.get(global).is_some_and(|entry| !entry.is_variable(Openness::Closed))
+            && forms
+                .iter()
+                .filter(defines)
+                .all(|other| text(other).is_some() && text(other) == text(form))
+    }
+
     fn keep_own_pairs(&mut self) {
         let kept = ["cons", "car", "cdr"]
             .map(program_global)
@@ -97,15 +128,23 @@ impl World {
     }
 
     /// The printer may call a program's own pair procedures at any time.
-    fn is_always_kept(&self, global: &Global) -> bool {
+    pub(super) fn is_always_kept(&self, global: &Global) -> bool {
         global.namespace == Namespace::BuiltIn
             || (matches!(&*global.name, "cons" | "car" | "cdr")
                 && self.globals.is_or_will_be_defined(&program_global("cons")))
     }
 }
 
-fn hold(is_used_later: Option<&bool>) -> Hold {
-    if is_used_later == Some(&true) { Hold::Pinned } else { Hold::Releasable }
+/// Whether `form` is like `(define x (cons 0 x))`. A built-in takes a bare variable as it is now.
+fn shares_old_value(form: &Expression) -> bool {
+    let Form::Define(defined, initialiser) = &form.form else { return false };
+    let is_defined =
+        |part: &&Expression| matches!(&part.form, Form::Global(each) if each == defined);
+    matches!(initialiser.form, Form::Call(..)) && initialiser.form.children().iter().any(is_defined)
+}
+
+fn hold(later: Option<&Hold>) -> Hold {
+    later.copied().unwrap_or(Hold::Releasable)
 }
 
 /// A definition comes first, so that a use of the old value in its initialiser overrides it.

@@ -12,7 +12,7 @@
 (define %environments (make-equal-hash-table))
 
 (define (environment . imports)
-  #;(effects outside varies)
+  #;(effects outside varies evaluates)
   (define (make)
     (define made (%force (%make-record %environment-type)))
     (%for-each (lambda ((set strict)) (eval (list 'import set) made)) imports)

@@ -65,7 +65,7 @@ impl Globals {
 
 impl Entry {
     /// Whether it can change while code that has read it is running.
-    pub(super) fn is_variable(&self, openness: Openness) -> bool {
+    pub fn is_variable(&self, openness: Openness) -> bool {
         let is_programs = self.is_defined || self.definitions_left > 0;
         self.is_assigned || (openness == Openness::Open && is_programs)
     }

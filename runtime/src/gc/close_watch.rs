@@ -12,6 +12,8 @@ const MOST_PARTS: usize = 32;
 const COPIED_BYTES: usize = 1 << 30;
 const LEAST_STEP: usize = 256;
 
+const LEAST_WATCHED_STACK: usize = 2 << 20;
+
 impl Collector {
     /// How far the heap may pass its peak unseen.
     fn peak_step(&self) -> usize {
@@ -30,8 +32,11 @@ impl Collector {
     }
 
     pub(super) fn may_have_new_peak(&self, heap: &Heap) -> bool {
-        self.watch.peak
-            && heap.kept_bytes() + heap.stack_bytes > self.record.peak_live_bytes + self.peak_step()
+        let (most, peak) = (heap.kept_bytes() + heap.stack_bytes, self.record.peak_live_bytes);
+        // A stack can rise and fall between two of the usual samples.
+        let is_towering = heap.stack_bytes > (peak + peak / 2).max(LEAST_WATCHED_STACK);
+        (self.watch.peak && most > peak + self.peak_step())
+            || (self.watch.statistics && is_towering)
     }
 
     /// Call after a minor collection.

@@ -10,8 +10,10 @@ use std::collections::VecDeque;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::survey::SAMPLED_FRAMES;
 use super::walk::Visited;
 use super::{Outlook, Roots};
+use crate::code::frame::{Frame, Marker, frames};
 use crate::heap::space::WORD;
 use crate::heap::{Heap, Site, Value};
 
@@ -31,7 +33,7 @@ impl Criteria {
     pub(crate) const USUAL: Criteria =
         Criteria { deep_layer: 48, heavy_bytes: 256, site_divisor: 256, whole_divisor: 6 };
     /// Any chain, however little it holds.
-    pub(super) const ANY_CHAIN: Criteria = Criteria {
+    pub(crate) const ANY_CHAIN: Criteria = Criteria {
         heavy_bytes: usize::MAX,
         site_divisor: usize::MAX,
         whole_divisor: usize::MAX,
@@ -46,6 +48,7 @@ impl Criteria {
 
 /// Beyond this many, only a sample is run; each forces the older ones that it needs.
 const MOST_THUNKS: usize = 1 << 19;
+const LEAST_UPDATES: usize = 1000;
 const NODES_BETWEEN_LINKS: usize = 24;
 /// A shallow chain is looked for at a site that holds the live bytes divided by this.
 const HIDDEN_DIVISOR: usize = 64;
@@ -101,6 +104,15 @@ impl Walk<'_> {
         }
         words * WORD
     }
+}
+
+/// The sites of the innermost thunks under evaluation, if there are very many.
+pub(crate) fn being_forced(roots: &Roots) -> Option<Vec<Site>> {
+    let words = roots.stack.words();
+    let is_update = |frame: &Frame| frame.descriptor.marker() == Some(Marker::Update);
+    let updates = frames(words).take(SAMPLED_FRAMES).filter(is_update);
+    let sites = Vec::from_iter(updates.filter_map(|frame| roots.heap.site_of(words[frame.start])));
+    (sites.len() >= LEAST_UPDATES).then_some(sites)
 }
 
 fn unvisited(heap: &Heap, excluded: Option<Outlook>) -> Visited {

@@ -5,13 +5,13 @@ use rustc_hash::FxHashMap;
 use super::Roots;
 use super::piles::{self, Criteria};
 use super::walk::{self, Visited};
-use crate::code::frame::{Descriptor, Frame, Marker, frames};
+use crate::code::frame::{Descriptor, frames};
 use crate::code::{Place, Register};
 use crate::heap::space::WORD;
 use crate::heap::{Heap, Kind, Root, Site, Value};
 
 /// So many of the innermost frames stand for the whole stack.
-const SAMPLED_FRAMES: usize = 100_000;
+pub(super) const SAMPLED_FRAMES: usize = 100_000;
 
 /// The live nodes of one kind that one site allocated.
 #[derive(Clone, Copy, Debug)]
@@ -118,13 +118,8 @@ fn deepest(words: &[Value]) -> Option<Place> {
 /// A recursion that never ends makes its thunks as it goes. A pile's are there already, and the rest
 /// of their chain is still in the heap, or was seen there.
 fn unwinding(roots: &Roots) -> Option<Site> {
-    const LEAST_UPDATES: usize = 1000;
-    let words = roots.stack.words();
-    let is_update = |frame: &Frame| frame.descriptor.marker() == Some(Marker::Update);
-    let updates = frames(words).take(SAMPLED_FRAMES).filter(is_update);
-    let sites = Vec::from_iter(updates.filter_map(|frame| roots.heap.site_of(words[frame.start])));
-    let chains =
-        (sites.len() >= LEAST_UPDATES).then(|| piles::find(roots, Criteria::ANY_CHAIN, None))?;
+    let sites = piles::being_forced(roots)?;
+    let chains = piles::find(roots, Criteria::ANY_CHAIN, None);
     let is_piled =
         |site: &Site| chains.sites.contains(site) || roots.program.entry(*site).has_piled.get();
     commonest(sites.into_iter().filter(is_piled)).map(|(site, _)| site)

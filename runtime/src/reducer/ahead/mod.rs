@@ -250,7 +250,10 @@ impl Machine {
     }
 
     fn find_piles(&mut self) {
-        let (criteria, excluded) = (self.ahead.policy.tuning.criteria, self.excluded());
+        // A pile that is being forced fills the stack, however little is left of it in the heap.
+        let is_demanded = piles::being_forced(&self.roots().1).is_some();
+        let criteria = self.ahead.policy.criteria(is_demanded);
+        let excluded = self.excluded();
         self.ahead.found = piles::find(&self.roots().1, criteria, excluded);
     }
 

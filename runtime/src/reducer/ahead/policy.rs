@@ -18,6 +18,7 @@ use rustc_hash::FxHashMap;
 use super::Setback;
 use super::tuning::Tuning;
 use crate::code::program::Eagerness;
+use crate::gc::piles::Criteria;
 use crate::heap::Site;
 
 /// The heap just after a full collection.
@@ -85,6 +86,8 @@ pub(super) struct Policy {
     /// When a pile last ran out of credit, unless one has been run to its end since.
     overrun_at: Option<u64>,
     looks_in_form: u64,
+    /// Whether the piles of the last census are likely to be needed, so that no work on them is wasted.
+    is_demanded: bool,
 }
 
 impl Policy {
@@ -101,6 +104,7 @@ impl Policy {
             code_nodes_in_vain: 0,
             overrun_at: None,
             looks_in_form: 0,
+            is_demanded: false,
         }
     }
 
@@ -238,6 +242,12 @@ impl Policy {
         if has_more_code { Decision::TakeCensus } else { Decision::CarryOn }
     }
 
+    /// What the next census is to look for. `is_demanded` says that a long chain is being forced.
+    pub(super) fn criteria(&mut self, is_demanded: bool) -> Criteria {
+        self.is_demanded = is_demanded;
+        if is_demanded { self.tuning.demanded_criteria } else { self.tuning.criteria }
+    }
+
     /// A census has found that the thunks of `sites` hold `bytes`. Says whether to run them.
     pub(super) fn on_census(&mut self, sites: &[Site], bytes: usize, now: u64) -> bool {
         if sites.is_empty() {
@@ -333,7 +343,8 @@ impl Policy {
 
     /// A piled thunk has been run. It earns the pile what it could have had as it was made.
     pub(super) fn on_pile_progress(&mut self, site: Site, now: u64) {
-        let (earned, most) = (self.budget(site), now + self.tuning.pile_credit);
+        let earned = if self.is_demanded { self.tuning.pile_credit } else { self.budget(site) };
+        let most = now + self.tuning.pile_credit;
         if let Some(Round { deadline: Some(deadline), .. }) = &mut self.round {
             *deadline = (*deadline + earned).min(most).max(*deadline);
         }

@@ -4,6 +4,8 @@ use crate::gc::piles::Criteria;
 
 pub(super) struct Tuning {
     pub(super) criteria: Criteria,
+    /// The same, while a long chain of thunks is being forced.
+    pub(super) demanded_criteria: Criteria,
     /// Below this many live bytes there is no census.
     pub(super) small_heap: usize,
     /// Also take a census whenever a form's count of full collections reaches a power of two.
@@ -42,6 +44,7 @@ pub(super) struct Tuning {
 
 pub(super) const USUAL: Tuning = Tuning {
     criteria: Criteria::USUAL,
+    demanded_criteria: Criteria::ANY_CHAIN,
     small_heap: 768 << 10,
     is_restless: false,
     least_patience: 6,
