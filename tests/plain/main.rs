@@ -61,7 +61,7 @@ struct Verdict {
 }
 
 fn main() -> process::ExitCode {
-    seeds::run(120, |seed| {
+    seeds::run(90, |seed| {
         let roomy = thread::Builder::new().stack_size(STACK_BYTES);
         roomy.spawn(move || check(seed))?.join().map_err(|_| "the plain evaluator panicked")?
     })

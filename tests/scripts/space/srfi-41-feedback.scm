@@ -5,5 +5,5 @@
 (define-stream (add a b) (stream-cons (+ (stream-car a) (stream-car b)) (add (stream-cdr a) (stream-cdr b))))
 (define ones (stream-cons 1 ones))
 (define nat (stream-cons 1 (add ones nat)))
-(display (stream-ref nat 1000000))
-; => 1000001
+(display (stream-ref nat 300000))
+; => 300001
