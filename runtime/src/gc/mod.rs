@@ -131,7 +131,7 @@ impl Collector {
         let most = most_nursery(heap.max_bytes);
         self.nursery_bytes = bytes.max(LEAST_NURSERY).min(most).next_multiple_of(4096);
         let interval = self.profile_interval().min(self.peak_interval());
-        let bytes = (self.nursery_bytes as u64).min(interval) as usize;
+        let bytes = (self.nursery_bytes.min(self.widest_nursery) as u64).min(interval) as usize;
         heap.limit = heap.nursery.start.wrapping_byte_add(bytes);
         self.is_postponed = false;
     }
@@ -164,7 +164,7 @@ impl Collector {
     pub(crate) fn limit_nursery(&mut self, heap: &mut Heap, bytes: usize) {
         self.widest_nursery = bytes;
         if self.nursery_bytes > bytes {
-            self.resize_nursery(heap, bytes);
+            self.resize_nursery(heap, self.nursery_bytes);
         }
     }
 
@@ -283,13 +283,13 @@ impl Collector {
     /// A larger nursery gives nodes longer to die. That is no help if nearly all of them live on.
     fn adapt_nursery(&mut self, heap: &mut Heap) {
         let (survived, bytes) = (heap.survivors.bytes(), self.nursery_bytes);
+        let used = bytes.min(self.widest_nursery);
         let wanted = match survived {
-            _ if survived < bytes / 128 => bytes - bytes / 4,
-            _ if (bytes / 24..bytes / 2).contains(&survived) => 2 * bytes,
+            _ if survived < used / 128 => bytes - bytes / 4,
+            _ if (used / 24..used / 2).contains(&survived) => 2 * bytes,
             _ => bytes,
         };
         let live = self.live.max(survived);
-        let wanted = wanted.min(self.widest_nursery);
         self.resize_nursery(heap, wanted.min(32 * live).min(USUAL_NURSERY.max(2 * live)));
     }
 }

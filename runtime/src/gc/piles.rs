@@ -21,7 +21,7 @@ use crate::heap::{Heap, Site, Value};
 #[derive(Clone, Copy)]
 pub(crate) struct Criteria {
     /// The layer from which thunks count as links of a chain.
-    deep_layer: usize,
+    pub(crate) deep_layer: usize,
     /// What a shallow thunk must hold, on average over its site, to count.
     heavy_bytes: usize,
     /// One site must hold the live bytes divided by this, and all of them together by the next.
@@ -59,7 +59,7 @@ pub(crate) struct Piles {
     pub(crate) sites: Vec<Site>,
     /// What the piles hold, and how many thunks those sites have.
     pub(crate) bytes: usize,
-    thunks: usize,
+    pub(crate) thunks: usize,
 }
 
 #[derive(Default, Clone, Copy)]

@@ -285,7 +285,7 @@ impl Machine {
 
     fn run_found_piles(&mut self) {
         let found = std::mem::take(&mut self.ahead.found);
-        if self.ahead.policy.on_census(&found.sites, found.bytes, self.clock.ticks) {
+        if self.ahead.policy.on_census(&found.sites, found.thunks, found.bytes, self.clock.ticks) {
             let excluded = self.excluded();
             let thunks = found.oldest_first(&self.roots().1, excluded);
             self.start_pile(&thunks);

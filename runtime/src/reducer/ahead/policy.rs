@@ -248,16 +248,22 @@ impl Policy {
         if is_demanded { self.tuning.demanded_criteria } else { self.tuning.criteria }
     }
 
-    /// A census has found that the thunks of `sites` hold `bytes`. Says whether to run them.
-    pub(super) fn on_census(&mut self, sites: &[Site], bytes: usize, now: u64) -> bool {
+    /// A census has found that so many `thunks` of `sites` hold `bytes`. Says whether to run them.
+    pub(super) fn on_census(
+        &mut self,
+        sites: &[Site],
+        thunks: usize,
+        bytes: usize,
+        now: u64,
+    ) -> bool {
         if sites.is_empty() {
             self.win_round();
             self.code_nodes_in_vain = self.latest.code_nodes;
             return false;
         }
         let mut round = self.round.take().unwrap_or_else(|| self.new_round(bytes));
-        let is_worth_running =
-            round.piles < self.tuning.most_piles_in_round && self.escalate(&mut round, sites);
+        let is_worth_running = round.piles < self.tuning.most_piles_in_round
+            && self.escalate(&mut round, sites, thunks);
         let can_escalate = sites.iter().any(|&site| self.eagerness(site) < Eagerness::Deep);
         round.pause_at = match can_escalate {
             true => self.latest.live + bytes / self.tuning.pause_divisor + self.tuning.small_heap,
@@ -291,7 +297,7 @@ impl Policy {
     ///
     /// A site that has been run and is in a pile again makes values that are pending themselves. The
     /// pile may have moved there from another site, so all of the round's are followed through.
-    fn escalate(&mut self, round: &mut Round, sites: &[Site]) -> bool {
+    fn escalate(&mut self, round: &mut Round, sites: &[Site], thunks: usize) -> bool {
         let sites = Vec::from_iter(sites.iter().copied().filter(|&site| !self.is_blocked(site)));
         let known = round.sites.len();
         for &site in &sites {
@@ -301,6 +307,10 @@ impl Policy {
             }
         }
         let added = round.sites.len() - known;
+        // A few thunks that go on holding much are the growing end of a stream that is in use.
+        if thunks < self.tuning.criteria.deep_layer {
+            return added > 0;
+        }
         // The rest of the first pile to be cut short has not been run yet.
         let is_excused = round.is_paused && round.pauses == 1 && added > 0;
         if added < sites.len() && !is_excused {
@@ -397,7 +407,7 @@ mod tests {
     fn in_first_pile() -> Policy {
         let mut policy = Policy::new(&USUAL, Lazy);
         assert_eq!([0, 1].map(|live| look(&mut policy, live, 0)), [CarryOn, TakeCensus]);
-        assert!(policy.on_census(&[ONE], MEBIBYTE, 0));
+        assert!(policy.on_census(&[ONE], 1000, MEBIBYTE, 0));
         policy
     }
 
@@ -415,7 +425,7 @@ mod tests {
         for wanted in [Shallow, Deep] {
             policy.on_pile_end();
             assert_eq!(look(&mut policy, 1, 0), TakeCensus);
-            assert!(policy.on_census(&[OTHER], MEBIBYTE, 0));
+            assert!(policy.on_census(&[OTHER], 1000, MEBIBYTE, 0));
             assert_eq!([ONE, OTHER].map(|site| policy.eagerness(site)), [wanted; 2]);
         }
         (0..USUAL.tolerated_setbacks)
@@ -425,12 +435,21 @@ mod tests {
     }
 
     #[test]
+    fn the_end_of_a_stream_is_not_chased() {
+        let mut policy = in_first_pile();
+        policy.on_pile_end();
+        assert_eq!(look(&mut policy, 1, 0), TakeCensus);
+        assert!(!policy.on_census(&[ONE], 2, MEBIBYTE, 0));
+        assert_eq!(policy.eagerness(ONE), Lazy);
+    }
+
+    #[test]
     fn a_blocked_pile_is_looked_at_less_and_less_often() {
         let mut policy = in_first_pile();
         (0..USUAL.tolerated_setbacks).for_each(|_| policy.on_setback(ONE, Setback::Error, true, 0));
         policy.on_pile_end();
         assert_eq!(look(&mut policy, 1, 0), TakeCensus);
-        assert!(!policy.on_census(&[ONE], MEBIBYTE, 0));
+        assert!(!policy.on_census(&[ONE], 1000, MEBIBYTE, 0));
         assert_eq!(policy.eagerness(ONE), Lazy);
         assert_eq!([2, 3].map(|live| look(&mut policy, live, 0)), [CarryOn, TakeCensus]);
     }
@@ -439,7 +458,7 @@ mod tests {
     fn a_pile_that_makes_others_is_cut_short_and_run_with_them() {
         let mut policy = in_first_pile();
         assert_eq!([2, 4].map(|live| look(&mut policy, live, 0)), [CarryOn, TakeCensus]);
-        assert!(policy.on_census(&[OTHER, ONE], 4 * MEBIBYTE, 0));
+        assert!(policy.on_census(&[OTHER, ONE], 1000, 4 * MEBIBYTE, 0));
         assert_eq!([ONE, OTHER].map(|site| policy.eagerness(site)), [Shallow; 2]);
     }
 
@@ -447,7 +466,7 @@ mod tests {
     fn a_pile_that_swells_the_heap_is_stopped_and_undone() {
         let mut policy = in_first_pile();
         assert_eq!(look(&mut policy, 4, 0), TakeCensus);
-        assert!(policy.on_census(&[ONE], MEBIBYTE, 0));
+        assert!(policy.on_census(&[ONE], 1000, MEBIBYTE, 0));
         assert_eq!([8, 40].map(|live| look(&mut policy, live, 0)), [CarryOn, StopPile]);
         assert_eq!((policy.eagerness(ONE), policy.setback(ONE)), (Lazy, Some(Setback::Growth)));
     }
@@ -457,7 +476,7 @@ mod tests {
         let mut policy = in_first_pile();
         policy.on_pile_end();
         assert_eq!(look(&mut policy, 2, 0), TakeCensus);
-        assert!(!policy.on_census(&[], 0, 0));
+        assert!(!policy.on_census(&[], 1000, 0, 0));
         look(&mut policy, 26, 1_000_000);
         assert_eq!(policy.eagerness(ONE), Shallow);
         look(&mut policy, 50, 1_001_000);
@@ -470,7 +489,7 @@ mod tests {
         let deadline = policy.deadline().unwrap();
         policy.on_pile_overrun(Some(ONE), deadline);
         assert_eq!(look(&mut policy, 3, 0), TakeCensus);
-        assert!(policy.on_census(&[ONE], 0, deadline + 400));
+        assert!(policy.on_census(&[ONE], 1000, 0, deadline + 400));
         assert_eq!(policy.deadline(), Some(deadline + 500));
     }
 }
