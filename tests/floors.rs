@@ -22,9 +22,7 @@ const SCHEME: &[&[&str]] = &[
 ];
 
 const RUNTIME: &[&[&str]] = &[
-    &["native"],
-    &["reducer"],
-    &["optimise"],
+    &["jit", "speculate", "reducer", "inspect"],
     &["gc"],
     &["primitives"],
     &["code"],

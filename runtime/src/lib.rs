@@ -6,9 +6,10 @@
 //! Its modules are floors, and each uses only those below it:
 //!
 //! ```text
-//! native                                the same instructions, through Cranelift
-//! reducer                               forcing, calls, continuations, evaluation ahead
-//! optimise                              hot code, with its calls and thunks put in line
+//! jit                                   tiering, the optimiser, deoptimisation, native code
+//! speculate                             evaluation ahead
+//! reducer                               the interpreter, forcing, calls, continuations
+//! inspect                               reading the heap and the stack; sampling
 //! gc, primitives                        the collector; procedures written in Rust
 //! code                                  instructions, bodies, frames, the stack
 //! context, number, port, print          what a primitive works with
@@ -24,15 +25,15 @@ pub mod context;
 pub mod fault;
 pub mod gc;
 pub mod heap;
-#[cfg(feature = "native")]
-mod native;
+pub mod inspect;
+pub mod jit;
 pub mod number;
-pub mod optimise;
 pub mod platform;
 pub mod port;
 pub mod primitives;
 pub mod print;
 pub mod reducer;
+pub mod speculate;
 
 pub use context::Context;
 pub use fault::{Fault, FaultKind, Outcome};
@@ -45,7 +46,7 @@ use reducer::{Machine, Settings};
 /// A machine, with a native compiler if this build has one and `settings` ask for it.
 pub fn machine(settings: Settings) -> std::io::Result<Box<Machine>> {
     #[cfg(feature = "native")]
-    let compiler = native::compiler(settings)?;
+    let compiler = jit::native::compiler(settings)?;
     #[cfg(not(feature = "native"))]
     let compiler = None;
     Machine::new(settings, compiler)

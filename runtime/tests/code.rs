@@ -6,7 +6,8 @@ use reduce_runtime::code::{
     Shortcut, Signature, SiteDescription,
 };
 use reduce_runtime::gc::Watch;
-use reduce_runtime::reducer::{Compiling, Event, Machine, Settings};
+use reduce_runtime::jit::Compiling;
+use reduce_runtime::reducer::{Event, Machine, Settings};
 use reduce_runtime::{Heap, Kind, Number, Site, Value, describe, primitives};
 
 fn machine(compiling: Compiling) -> Box<Machine> {

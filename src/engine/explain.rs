@@ -1,7 +1,7 @@
 //! Turning a fault into a problem that names its cause and its place.
 
 use reduce_runtime::code::Passing;
-use reduce_runtime::reducer::Waiter;
+use reduce_runtime::inspect::Waiter;
 use reduce_runtime::{Fault, FaultKind, describe};
 
 use super::program::program_global;

@@ -9,7 +9,7 @@ use std::rc::Rc;
 use reduce_runtime::code::Stores;
 use reduce_runtime::gc::{Change, Findings, Outlook, Overlap};
 use reduce_runtime::heap::Hold;
-use reduce_runtime::reducer::Permit;
+use reduce_runtime::speculate::Permit;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Engine;

@@ -2,8 +2,10 @@
 
 use reduce_runtime::code::Passing;
 use reduce_runtime::gc::Watch;
+use reduce_runtime::jit::{Compiling, Optimising};
 use reduce_runtime::platform::usable_memory;
-use reduce_runtime::reducer::{AheadMode, Compiling, Optimising, Settings};
+use reduce_runtime::reducer::Settings;
+use reduce_runtime::speculate::AheadMode;
 
 use crate::read::Language;
 use crate::world::Rules;

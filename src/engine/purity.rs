@@ -2,7 +2,7 @@
 //! it does inside. See "Note: the library's own nodes".
 
 use reduce_runtime::code::{Acts, Stores};
-use reduce_runtime::reducer::Setback;
+use reduce_runtime::speculate::Setback;
 
 use super::{Ahead, Backend, Echo, Engine, Input, Options};
 use crate::library;

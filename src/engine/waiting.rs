@@ -2,7 +2,7 @@
 //! so a run that does not fail keeps no record. A tail call has left nothing there to read.
 
 use reduce_runtime::code::Place;
-use reduce_runtime::reducer::Waiter;
+use reduce_runtime::inspect::Waiter;
 use rustc_hash::FxHashMap;
 
 use crate::source::Span;

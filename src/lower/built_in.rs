@@ -65,7 +65,7 @@ impl Lowering<'_> {
         self.transfer(Operation::Control(control), &values, mark, goal)
     }
 
-    /// The reducer itself sees to continuations and handlers; see `ahead/escape.rs`.
+    /// The reducer itself sees to continuations and handlers; see `speculate/escape.rs`.
     fn guard_control(&mut self, control: Control) {
         let request = if let Control::Request(number) = control {
             Some(Request::numbered(number))

@@ -11,7 +11,7 @@ use std::ffi::OsString;
 
 use clap::ValueHint;
 use clap::builder::{OsStringValueParser, TypedValueParser};
-use reduce_runtime::reducer::PerfMap;
+use reduce_runtime::jit::PerfMap;
 use stacks::Profile;
 
 use crate::error::{ErrorKind, Problem};

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use reduce_runtime::Site;
 use reduce_runtime::code::Place;
-use reduce_runtime::reducer::{Samples, Spot, without_cycles};
+use reduce_runtime::inspect::{Samples, Spot, without_cycles};
 use rustc_hash::FxHashMap;
 
 use crate::source::Span;

@@ -4,7 +4,7 @@ use reduce_runtime::Site;
 use reduce_runtime::code::{Place, Register};
 use reduce_runtime::gc::{Holder, Holding, Survey};
 use reduce_runtime::heap::Root;
-use reduce_runtime::reducer::{AheadMode, Setback};
+use reduce_runtime::speculate::{AheadMode, Setback};
 
 use super::words::{self, named};
 use crate::core::{Global, Name, Namespace};

@@ -1,7 +1,7 @@
 //! `--show-optimised`: the middle form of a procedure, in the program's own words.
 
 use reduce_runtime::heap::Root;
-use reduce_runtime::optimise::Names;
+use reduce_runtime::jit::Names;
 use reduce_runtime::{Site, Value, describe};
 
 use crate::core::{Global, Namespace};

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use reduce_runtime::code::Passing;
 use reduce_runtime::gc::Survey;
-use reduce_runtime::reducer::{AheadMode, Setback};
+use reduce_runtime::speculate::{AheadMode, Setback};
 use reduce_runtime::{Kind, Site};
 
 use super::causes::{holder_name, piles};

@@ -10,7 +10,7 @@ use reduce_runtime::code::Primitive;
 use reduce_runtime::code::{Acts, Control, Effects, Shortcut};
 use reduce_runtime::context::Dynamic;
 use reduce_runtime::primitives;
-use reduce_runtime::reducer::Helpers;
+use reduce_runtime::speculate::Helpers;
 use reduce_runtime::{Site, Value};
 use rustc_hash::FxHashMap;
 

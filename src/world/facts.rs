@@ -3,8 +3,8 @@
 
 use reduce_runtime::code::Passing;
 use reduce_runtime::code::{Acts, Effects, Stores};
-use reduce_runtime::optimise::Assumptions;
-use reduce_runtime::reducer::{AheadMode, Optimising};
+use reduce_runtime::jit::{Assumptions, Optimising};
+use reduce_runtime::speculate::AheadMode;
 
 use super::World;
 use crate::core::{Declaration, Expression, Global, Namespace};

@@ -1,7 +1,8 @@
 //! The plain rules that the flags choose between.
 
 use reduce_runtime::code::Passing;
-use reduce_runtime::reducer::{AheadMode, Optimising};
+use reduce_runtime::jit::Optimising;
+use reduce_runtime::speculate::AheadMode;
 
 use crate::core::{Declaration, Lambda};
 

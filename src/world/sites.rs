@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use reduce_runtime::code::{Passing, Place, Register, Signature, SiteDescription};
 use reduce_runtime::heap::Root;
-use reduce_runtime::reducer::Waiter;
+use reduce_runtime::inspect::Waiter;
 use reduce_runtime::{Site, Value};
 use rustc_hash::FxHashSet;
 

@@ -49,7 +49,7 @@ pub(crate) enum Marker {
     Attempt,
     /// Vector, index: a pile of thunks is being run ahead.
     Pile,
-    /// Token, mark: force the result, and pass it on if it holds no token; see `ahead/escape.rs`.
+    /// Token, mark: force the result, and pass it on if it holds no token; see `speculate/escape.rs`.
     Catch,
     /// Value: return it. This marker and those after it are resumable.
     Deliver,

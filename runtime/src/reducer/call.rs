@@ -12,7 +12,7 @@ use crate::heap::Value;
 impl Machine {
     /// The frame at the top of the stack holds the closure and the operands.
     #[inline(always)]
-    pub(super) fn enter(&mut self, mut body: &'static Body) -> Next {
+    pub(crate) fn enter(&mut self, mut body: &'static Body) -> Next {
         if body.clause.native.get() == 0 {
             body = body.clause.optimised.get().unwrap_or(body);
             self.warm(body);
@@ -25,7 +25,7 @@ impl Machine {
 
     /// The frame at the top of the stack has just been given the result of `step`.
     #[inline(always)]
-    pub(super) fn carry_on(&mut self, step: &'static Step) -> Next {
+    pub(crate) fn carry_on(&mut self, step: &'static Step) -> Next {
         match step.profile().resume.get() {
             0 => {
                 self.warm_return(step);
@@ -36,7 +36,7 @@ impl Machine {
     }
 
     #[inline(always)]
-    pub(super) fn interpret_call(&mut self, step: &'static Step, window: Window) -> Next {
+    pub(crate) fn interpret_call(&mut self, step: &'static Step, window: Window) -> Next {
         self.gather(step, window);
         let clause = match step.callee.map_or_else(|| self.choose_clause(), Ok) {
             Ok(clause) => clause,
@@ -54,7 +54,7 @@ impl Machine {
         self.enter(body)
     }
 
-    pub(super) fn recur(&mut self, label: Label, step: &'static Step, window: Window) -> Next {
+    pub(crate) fn recur(&mut self, label: Label, step: &'static Step, window: Window) -> Next {
         self.gather(step, window);
         self.operands.insert(0, Value::UNSPECIFIED);
         self.stack.wait(window, step);
@@ -80,7 +80,7 @@ impl Machine {
         }
     }
 
-    pub(super) fn apply_top_frame(&mut self, slots: usize) -> Next {
+    pub(crate) fn apply_top_frame(&mut self, slots: usize) -> Next {
         self.operands.clear();
         self.operands.extend((1..=slots).rev().map(|depth| self.stack.peek(depth)));
         let clause = match self.choose_clause() {
@@ -152,7 +152,7 @@ impl Machine {
     }
 
     #[inline]
-    pub(super) fn is_forced_first(&self, procedure: Value, position: Position) -> bool {
+    pub(crate) fn is_forced_first(&self, procedure: Value, position: Position) -> bool {
         let site = self.context.heap.site_of(procedure).filter(|_| procedure.is_procedure());
         site.is_some_and(|site| self.program.is_forced_first(site, position))
     }
@@ -178,7 +178,7 @@ impl Machine {
     }
 
     /// Calls `procedure` above whatever frames have just been pushed.
-    pub(super) fn apply(&mut self, procedure: Value, operands: &[Value]) -> Next {
+    pub(crate) fn apply(&mut self, procedure: Value, operands: &[Value]) -> Next {
         self.call(procedure, operands);
         Next::RESUME
     }

@@ -23,8 +23,8 @@ const APPLIED_BYTES: usize = 9 * size_of::<Value>();
 
 /// A segment, and how many there are from it to the bottom.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Link {
-    pub(super) segment: Value,
+pub(crate) struct Link {
+    pub(crate) segment: Value,
     depth: i64,
 }
 
@@ -36,7 +36,7 @@ impl Link {
 
     /// Splits a run of frames into the link at its bottom, if there is one, and the rest.
     #[inline]
-    pub(super) fn split(words: &[Value]) -> (Option<Link>, &[Value]) {
+    pub(crate) fn split(words: &[Value]) -> (Option<Link>, &[Value]) {
         match words {
             // Above `Halt`, the third word is a slot, and a float there could look like a marker.
             [first, ..] if *first == Marker::Halt.word(0) => (None, words),
@@ -55,7 +55,7 @@ impl Link {
 
 impl Machine {
     #[inline(never)]
-    pub(super) fn control(
+    pub(crate) fn control(
         &mut self,
         control: Control,
         step: &'static Step,
@@ -173,7 +173,7 @@ impl Machine {
     }
 
     /// Enters the extent that the first three slots of a `Dynamic` frame describe.
-    pub(super) fn push_dynamic_frame(&mut self, [list, replaces, entry]: [Value; 3]) {
+    pub(crate) fn push_dynamic_frame(&mut self, [list, replaces, entry]: [Value; 3]) {
         let former = self.context.dynamic[list.as_index()];
         if self.ahead.depth > 0 && replaces.is_true() {
             // A handler is run with the outer ones in place of them all.
@@ -185,7 +185,7 @@ impl Machine {
     }
 
     /// Captured frames, here with `more` bytes of them, are copied by each collection from then on.
-    pub(super) fn can_capture(&self, more: usize) -> bool {
+    pub(crate) fn can_capture(&self, more: usize) -> bool {
         self.context.heap.afford(2 * (self.stack.space.bytes() + more)).is_ok()
     }
 
@@ -230,19 +230,19 @@ impl Machine {
     }
 
     #[inline]
-    pub(super) fn segment(&self, segment: Value) -> &[Value] {
+    pub(crate) fn segment(&self, segment: Value) -> &[Value] {
         self.context.heap.body(segment, Kind::Segment).expect("a link names a segment")
     }
 
     #[inline]
-    pub(super) fn underflow(&mut self, segment: Value) {
+    pub(crate) fn underflow(&mut self, segment: Value) {
         let words = self.context.heap.body(segment, Kind::Segment);
         // SAFETY: a node lies in a space.
         unsafe { self.stack.space.push_from_space(words.expect("a link names a segment")) };
     }
 
     #[inline(always)]
-    pub(super) fn underflow_if_empty(&mut self) {
+    pub(crate) fn underflow_if_empty(&mut self) {
         if self.stack.peek(0) == UNDERFLOW {
             let segment = self.stack.peek(2);
             self.stack.pop(UNDERFLOW_WORDS - 1);
@@ -281,7 +281,7 @@ impl Machine {
     }
 
     /// Suspends the thunks under evaluation in this continuation that are not in `target`.
-    pub(super) fn suspend_all_but(&mut self, mut target: Option<Link>, cause: Cause) {
+    pub(crate) fn suspend_all_but(&mut self, mut target: Option<Link>, cause: Cause) {
         if !self.may_have_update() {
             return;
         }

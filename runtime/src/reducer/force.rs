@@ -23,7 +23,7 @@ use crate::heap::{Header, Kind, Value};
 impl Machine {
     /// `operand` past its indirections, noting for native code what it was.
     #[inline(always)]
-    pub(super) fn look_at(&self, operand: Value, step: &'static Step) -> Value {
+    pub(crate) fn look_at(&self, operand: Value, step: &'static Step) -> Value {
         let value = self.context.heap.resolve(operand);
         let met = if value.is_thunk() { Met::THUNK | Met::PENDING } else { Met::of(operand) };
         let before = step.profile().seen.replace(step.profile().seen.get() | met);
@@ -35,7 +35,7 @@ impl Machine {
     }
 
     #[inline(always)]
-    pub(super) fn force(&mut self, value: Value) -> Next {
+    pub(crate) fn force(&mut self, value: Value) -> Next {
         let thunk = self.context.heap.resolve(value);
         let Some(header) = self.context.heap.header(thunk).filter(|_| thunk.is_thunk()) else {
             return Next::Return(thunk);
@@ -76,7 +76,7 @@ impl Machine {
     /// Marks `thunk` as under evaluation, and arranges for its update. Its fields stay readable
     /// until the next safepoint; from then on the environment is forgotten.
     #[inline]
-    pub(super) fn claim(&mut self, thunk: Value, header: Header) {
+    pub(crate) fn claim(&mut self, thunk: Value, header: Header) {
         let heap = &mut self.context.heap;
         if self.stack.peek(0) == UPDATE && heap.is(self.stack.peek(1), Kind::Blackhole) {
             heap.redirect(thunk, self.stack.peek(1));
@@ -123,7 +123,7 @@ impl Machine {
 
     /// Hands `value` to the top frame.
     #[inline(always)]
-    pub(super) fn give(&mut self, value: Value) -> Next {
+    pub(crate) fn give(&mut self, value: Value) -> Next {
         match self.stack.top_descriptor() {
             // Returning passes no `Tick`, and a deep recursion may allocate on its way out.
             Descriptor::Waiting(_) if self.context.heap.is_due() => {

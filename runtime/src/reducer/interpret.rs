@@ -1,6 +1,5 @@
 //! The interpreter: it runs one body's instructions, until control leaves the body.
 
-use super::sampler::beacon;
 use super::{Event, Machine, Next, Setback};
 use crate::code::body::Step;
 use crate::code::frame::Window;
@@ -8,10 +7,11 @@ use crate::code::profile::Seen;
 use crate::code::{Obstacle, Operation, Position, Way};
 use crate::fault::{Fault, FaultKind};
 use crate::heap::{Kind, Site, Symbol, Value};
+use crate::inspect::sampler::beacon;
 
 impl Machine {
     #[inline(always)]
-    pub(super) fn interpret<const SAMPLED: bool>(
+    pub(crate) fn interpret<const SAMPLED: bool>(
         &mut self,
         mut step: &'static Step,
         window: Window,
@@ -208,7 +208,7 @@ impl Machine {
     }
 
     #[cold]
-    pub(super) fn fail_at(&mut self, step: &Step, window: Window, fault: Box<Fault>) -> Next {
+    pub(crate) fn fail_at(&mut self, step: &Step, window: Window, fault: Box<Fault>) -> Next {
         self.stack.rest(window, step);
         self.fail(fault)
     }
@@ -225,7 +225,7 @@ impl Machine {
         self.fail_unless_ahead(self.used_too_early(name))
     }
 
-    pub(super) fn unfilled(&self, placeholder: Value) -> Box<Fault> {
+    pub(crate) fn unfilled(&self, placeholder: Value) -> Box<Fault> {
         self.used_too_early(placeholder.field(0).as_symbol().expect("a placeholder holds a name"))
     }
 

@@ -3,35 +3,20 @@
 //! The host gives it code and a procedure to call, and runs it until it has an `Event` to report.
 //! `force.rs` holds SICP's `force-it`, and `interpret.rs` the instructions, `delay-it` among them.
 
-mod ahead;
-mod backtrace;
 mod call;
 pub(crate) mod continuation;
 mod force;
-mod inspect;
 mod interpret;
-mod optimising;
 mod outlook;
-mod perf_map;
 mod poll;
 mod primitive;
-pub(crate) mod sampler;
-mod suspend;
-pub(crate) mod tiers;
+pub(crate) mod suspend;
 
 use std::io;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-pub use ahead::{AheadMode, Helpers, Permit, Setback};
-pub use backtrace::Waiter;
-pub use inspect::Activation;
-pub use optimising::Optimising;
-pub use perf_map::PerfMap;
 pub(crate) use poll::Interruption;
-use sampler::Activity;
-pub use sampler::{Samples, Spot, without_cycles};
-pub use tiers::Compiling;
 
 use crate::code::body::Step;
 use crate::code::frame::{self, Descriptor, Marker, Window};
@@ -42,7 +27,10 @@ use crate::context::Context;
 use crate::fault::Fault;
 use crate::gc::{Collector, Statistics, Watch};
 use crate::heap::{Header, Heap, Kind, Site, Value};
+use crate::inspect::sampler::{self, Activity};
+use crate::jit::{self, Compiling, Optimising, compiler};
 use crate::platform::memory::{HOST_BYTES, Reservation};
+use crate::speculate::{self, AheadMode, Setback};
 
 /// Roughly what a site takes in the runtime's tables, before it has a body.
 const SITE_BYTES: usize = 320;
@@ -93,7 +81,7 @@ impl Next {
 
 pub struct Machine {
     /// First, so that its thread has ended before the code that it reads is dropped.
-    pub(crate) tiers: tiers::Tiers,
+    pub(crate) tiers: compiler::Tiers,
     pub context: Context,
     /// What to call, with a pair and a procedure, when the pair is applied to it (exercise 4.33).
     pub apply_pair: Option<Value>,
@@ -102,8 +90,8 @@ pub struct Machine {
     pub(crate) program: Program,
     pub(crate) stack: Stack,
     pub(crate) collector: Collector,
-    pub(crate) ahead: ahead::Ahead,
-    pub(crate) optimiser: optimising::Optimiser,
+    pub(crate) ahead: speculate::Ahead,
+    pub(crate) optimiser: jit::Optimiser,
     pub(crate) clock: poll::Clock,
     pub(crate) sampler: Option<Box<sampler::Sampler>>,
     /// Left by native code for the interpreter to deal with.
@@ -121,7 +109,7 @@ impl Machine {
     /// Boxed, because native code embeds the addresses of its fields.
     pub(crate) fn new(
         settings: Settings,
-        compiler: Option<Box<dyn tiers::Compiler>>,
+        compiler: Option<Box<dyn compiler::Compiler>>,
     ) -> io::Result<Box<Machine>> {
         // Held only while the rest is reserved.
         let _for_host = Reservation::new(HOST_BYTES)?;
@@ -130,15 +118,15 @@ impl Machine {
         let context = Context::new(heap);
         let interrupt = Arc::clone(&context.ports.interrupt);
         Ok(Box::new(Machine {
-            optimiser: optimising::Optimiser::new(compiler.is_some()),
-            tiers: tiers::Tiers::new(settings.compiling, compiler),
+            optimiser: jit::Optimiser::new(compiler.is_some()),
+            tiers: compiler::Tiers::new(settings.compiling, compiler),
             context,
             apply_pair: None,
             interrupt,
             program: Program::new(Site::most(settings.max_bytes))?,
             stack: Stack::new(settings.max_bytes / 4)?,
             collector,
-            ahead: ahead::Ahead::new(AheadMode::Off, settings.stress),
+            ahead: speculate::Ahead::new(AheadMode::Off, settings.stress),
             clock: poll::Clock::default(),
             sampler: None,
             interruption: None,
@@ -212,7 +200,7 @@ impl Machine {
         self.reconsider_dependents(site);
     }
 
-    fn reconsider_dependents(&self, site: Site) {
+    pub(crate) fn reconsider_dependents(&self, site: Site) {
         self.program.sites[site.index()].dependents.iter().for_each(|body| self.reconsider(body));
     }
 
@@ -263,7 +251,7 @@ impl Machine {
     }
 
     #[inline(never)]
-    fn reduce_to_event<const SAMPLED: bool>(&mut self) -> Event {
+    pub(crate) fn reduce_to_event<const SAMPLED: bool>(&mut self) -> Event {
         let mut next = Next::RESUME;
         loop {
             next = match next {

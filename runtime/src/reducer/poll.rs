@@ -25,7 +25,7 @@ const FLUSH_INTERVAL: u64 = 1 << 23;
 #[derive(Default)]
 pub(crate) struct Clock {
     pub(crate) ticks: u64,
-    pub(super) given: i64,
+    pub(crate) given: i64,
     next_flush: u64,
 }
 
@@ -58,7 +58,7 @@ pub(crate) enum Interruption {
 
 impl Machine {
     #[cold]
-    pub(super) fn poll_and_resume(&mut self) -> Next {
+    pub(crate) fn poll_and_resume(&mut self) -> Next {
         match self.poll() {
             Some(interruption) => self.deal_with(interruption),
             None => Next::RESUME,
@@ -90,14 +90,14 @@ impl Machine {
 
     /// `step` has found the heap full, and done nothing. What fills it may be garbage.
     #[cold]
-    pub(super) fn make_room_or_fail(&mut self, step: &Step, window: Window) -> Next {
+    pub(crate) fn make_room_or_fail(&mut self, step: &Step, window: Window) -> Next {
         self.stack.rest(window, step);
         self.collect_or_fail()
     }
 
     /// The same, for a machine that is at rest.
     #[cold]
-    pub(super) fn collect_or_fail(&mut self) -> Next {
+    pub(crate) fn collect_or_fail(&mut self) -> Next {
         if std::mem::replace(&mut self.has_made_room, true) {
             self.has_made_room = false;
             return self.fail(Fault::heap_limit());
@@ -136,7 +136,7 @@ impl Machine {
         Ok(())
     }
 
-    pub(super) fn roots(&mut self) -> (&mut crate::gc::Collector, Roots<'_>) {
+    pub(crate) fn roots(&mut self) -> (&mut crate::gc::Collector, Roots<'_>) {
         let steps = self.steps();
         let Machine { collector, context, stack, program, .. } = self;
         (
@@ -198,7 +198,7 @@ impl Machine {
 
     /// The machine must be at rest, where it can try again.
     #[cold]
-    pub(super) fn fail(&mut self, fault: Box<Fault>) -> Next {
+    pub(crate) fn fail(&mut self, fault: Box<Fault>) -> Next {
         match fault.kind {
             _ if self.ahead.depth == 0 => {}
             FaultKind::Interrupted | FaultKind::PipeClosed => self.give_up_all(),
@@ -219,11 +219,11 @@ impl Machine {
     /// For a value that is not there yet. It may be by the time that the thunk is asked for, so no
     /// handler hears of this early.
     #[cold]
-    pub(super) fn fail_unless_ahead(&mut self, fault: Box<Fault>) -> Next {
+    pub(crate) fn fail_unless_ahead(&mut self, fault: Box<Fault>) -> Next {
         if self.ahead.depth > 0 { self.give_up(Setback::Error) } else { self.fail(fault) }
     }
 
-    pub(super) fn too_deep(&self) -> Box<Fault> {
+    pub(crate) fn too_deep(&self) -> Box<Fault> {
         Fault::new(FaultKind::RecursionLimit, "the recursion is too deep", &[])
     }
 }

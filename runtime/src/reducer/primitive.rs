@@ -14,7 +14,7 @@ const TOLERATED_MISSES: u8 = 8;
 
 impl Machine {
     #[inline(always)]
-    pub(super) fn take_shortcut(
+    pub(crate) fn take_shortcut(
         &mut self,
         call: &PrimitiveCall,
         step: &'static Step,
@@ -35,7 +35,7 @@ impl Machine {
     }
 
     #[inline]
-    pub(super) fn note(&self, step: &'static Step, seen: u8) {
+    pub(crate) fn note(&self, step: &'static Step, seen: u8) {
         let before = step.profile().seen.replace(step.profile().seen.get() | seen);
         // Where nothing has been seen, native code expects the plain case.
         if before & seen == 0 && before | seen != Seen::PLAIN {
@@ -45,7 +45,7 @@ impl Machine {
 
     /// `Err` says how to go on when there is no result.
     #[inline(never)]
-    pub(super) fn interpret_primitive(
+    pub(crate) fn interpret_primitive(
         &mut self,
         call: &PrimitiveCall,
         step: &'static Step,
@@ -83,7 +83,7 @@ impl Machine {
     }
 
     #[cold]
-    pub(super) fn fail_in(
+    pub(crate) fn fail_in(
         &mut self,
         primitive: &Primitive,
         step: &Step,

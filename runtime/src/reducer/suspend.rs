@@ -10,7 +10,7 @@ use crate::heap::{Header, Heap, Kind, Value};
 const PARKED: Value = Marker::Parked.word(3);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Cause {
+pub(crate) enum Cause {
     /// An attempt to run ahead was given up.
     Setback,
     /// An escape that stays inside an attempt.
@@ -26,7 +26,7 @@ impl Machine {
     ///
     /// A thunk resumes at its oldest frame that can resume: at the instruction that failed, say,
     /// and not inside the handler that was called for it. For a setback see "Note: no second draw".
-    pub(super) fn suspend(&mut self, words: &[Value], kept: &FxHashSet<Value>, cause: Cause) {
+    pub(crate) fn suspend(&mut self, words: &[Value], kept: &FxHashSet<Value>, cause: Cause) {
         let heap = &mut self.context.heap;
         let (mut end, mut resumption, mut marker_above) = (words.len(), Vec::new(), None);
         for frame in frames(words) {
@@ -64,7 +64,7 @@ impl Machine {
     }
 
     #[cold]
-    pub(super) fn resume_suspended(&mut self, thunk: Value, header: Header) -> Next {
+    pub(crate) fn resume_suspended(&mut self, thunk: Value, header: Header) -> Next {
         let mut words = Vec::from_iter((0..header.words() as u32 - 1).map(|at| thunk.field(at)));
         let is_extent = |each: &Frame| {
             matches!(each.descriptor.marker(), Some(Marker::Dynamic | Marker::Catch))

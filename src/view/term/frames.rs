@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use reduce_runtime::Value;
 use reduce_runtime::code::Operand;
-use reduce_runtime::reducer::Activation;
+use reduce_runtime::inspect::Activation;
 use rustc_hash::FxHashMap;
 
 use super::code::{Writer, tested_and_returned};

@@ -8,7 +8,7 @@ use parking_lot::{Condvar, Mutex};
 
 use super::backend::Backend;
 use super::job::Job;
-use crate::reducer::tiers::Compiled;
+use crate::jit::compiler::Compiled;
 
 #[derive(Default)]
 struct Shared {

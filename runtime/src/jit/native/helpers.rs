@@ -9,8 +9,8 @@ use crate::code::frame::Window;
 use crate::code::{Operation, Primitive};
 use crate::fault::{Fault, FaultKind};
 use crate::heap::{Site, Value};
+use crate::jit::compiler::{UNWIND, processor_stack};
 use crate::number::arithmetic;
-use crate::reducer::tiers::{UNWIND, processor_stack};
 use crate::reducer::{Interruption, Machine};
 
 /// How much of the reducer's stack native code may push before the processor's stack is dropped.

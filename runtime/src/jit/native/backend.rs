@@ -15,8 +15,8 @@ use super::job::Job;
 use super::memory::{Arena, Provider};
 use super::writer::{Stubs, Writer, body_signature, host_signature};
 use super::{stubs, translate};
+use crate::jit::compiler::{Compiled, SentStep, Trampoline};
 use crate::platform::code;
-use crate::reducer::tiers::{Compiled, SentStep, Trampoline};
 
 pub(super) struct Backend {
     module: JITModule,

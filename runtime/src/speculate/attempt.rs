@@ -17,7 +17,7 @@ use crate::reducer::{Machine, Next};
 impl Machine {
     /// Whether what follows a guard can be done early. `subject` is the node that it would touch.
     #[inline]
-    pub(in crate::reducer) fn may_pass(&self, guard: Guard, subject: Option<Value>) -> bool {
+    pub(crate) fn may_pass(&self, guard: Guard, subject: Option<Value>) -> bool {
         let site = subject.and_then(|node| self.context.heap.site_of(node));
         self.is_lifted(guard.obstacle)
             || site
@@ -25,12 +25,12 @@ impl Machine {
     }
 
     #[inline]
-    pub(in crate::reducer) fn is_lifted(&self, obstacle: Obstacle) -> bool {
+    pub(crate) fn is_lifted(&self, obstacle: Obstacle) -> bool {
         self.program.is_lifted(obstacle).get()
     }
 
     /// The frame on top is waiting for `thunk`, or for its value.
-    pub(in crate::reducer) fn attempt(&mut self, site: Site, thunk: Value) -> Next {
+    pub(crate) fn attempt(&mut self, site: Site, thunk: Value) -> Next {
         let entry = self.program.entry(site);
         let helpers = self.ahead.helpers.filter(|_| entry.eagerness.get() == Eagerness::Deep);
         if helpers.is_some() && std::mem::replace(&mut self.ahead.is_following, true) {
@@ -44,7 +44,7 @@ impl Machine {
         }
     }
 
-    pub(in crate::reducer) fn begin_attempt(&mut self, site: Site, thunk: Value) {
+    pub(crate) fn begin_attempt(&mut self, site: Site, thunk: Value) {
         // A thunk that makes another of its own site would otherwise never end.
         self.program.entry(site).is_open.set(false);
         self.ahead.depth += 1;
@@ -53,13 +53,13 @@ impl Machine {
     }
 
     /// A thunk of one of the `Helpers`.
-    pub(super) fn wrap(&mut self, helper: Site, value: Value) -> Value {
+    pub(crate) fn wrap(&mut self, helper: Site, value: Value) -> Value {
         self.collector.counts.thunks_created += 1;
         self.program.has_thunks = true;
         self.context.heap.make_at(helper, Kind::Thunk, &[value])
     }
 
-    pub(in crate::reducer) fn finish_attempt(&mut self, site: Value) {
+    pub(crate) fn finish_attempt(&mut self, site: Value) {
         self.leave_attempt(Site(site.as_index() as u32));
         self.collector.counts.thunks_run_ahead += 1;
     }
@@ -78,13 +78,13 @@ impl Machine {
     }
 
     /// The frames of the innermost attempt's own work, innermost first.
-    pub(super) fn frames_in_attempt(&self) -> impl Iterator<Item = Frame> {
+    pub(crate) fn frames_in_attempt(&self) -> impl Iterator<Item = Frame> {
         frames(self.stack.words()).take_while(|frame| !is_attempt(frame))
     }
 
     /// Gives up the innermost attempt. The machine must be at rest, and is so again afterwards.
     #[cold]
-    pub(in crate::reducer) fn give_up(&mut self, setback: Setback) -> Next {
+    pub(crate) fn give_up(&mut self, setback: Setback) -> Next {
         self.collector.counts.attempts_given_up += 1;
         let site = self.unwind_attempt();
         let pile = self.ahead.pile.as_mut().filter(|_| self.ahead.depth == 1);
@@ -112,7 +112,7 @@ impl Machine {
     }
 
     /// Drops all but the first `words` of the stack, and suspends the thunks that they were running.
-    pub(super) fn cut_stack(&mut self, words: usize, cause: Cause) {
+    pub(crate) fn cut_stack(&mut self, words: usize, cause: Cause) {
         let above = self.stack.words()[words..].to_vec();
         self.suspend(&above, &FxHashSet::default(), cause);
         self.stack.truncate(words);
@@ -120,7 +120,7 @@ impl Machine {
     }
 
     /// Returns to the program's own work, and blames no site.
-    pub(in crate::reducer) fn give_up_all(&mut self) {
+    pub(crate) fn give_up_all(&mut self) {
         (0..self.ahead.nested()).for_each(|_| _ = self.unwind_attempt());
         if self.ahead.depth > 0 {
             self.unwind_attempt();
@@ -138,12 +138,12 @@ impl Machine {
         })
     }
 
-    pub(in crate::reducer) fn is_overrun(&self) -> bool {
+    pub(crate) fn is_overrun(&self) -> bool {
         self.ahead.depth > 0 && (self.is_pile_overrun() || self.inside_overrun().is_some())
     }
 
     /// An attempt around the costly one may not need its value, and so has until the next poll.
-    pub(in crate::reducer) fn cut_overrun(&mut self) -> Next {
+    pub(crate) fn cut_overrun(&mut self) -> Next {
         if self.is_pile_overrun() || self.ahead.nested() == 0 {
             return self.stop_costly_pile();
         }

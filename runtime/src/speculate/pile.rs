@@ -20,7 +20,7 @@ impl Machine {
     }
 
     /// Runs the next thunk of the `Pile` frame that is on top.
-    pub(in crate::reducer) fn continue_pile(&mut self) -> Next {
+    pub(crate) fn continue_pile(&mut self) -> Next {
         let (next, now) = (self.take_from_pile(), self.clock.ticks);
         let pile = self.ahead.pile.as_mut().expect("a `Pile` frame has its run");
         if let Some(site) = std::mem::replace(&mut pile.current, next.map(|(_, site)| site)) {

@@ -4,7 +4,7 @@
 //! comes back to. So once a sample has found a stack that would do, the machine *scouts*: it polls at
 //! every tick, first to learn how shallow the stack gets, and then until it is so again.
 
-use super::absorb::MOST_FRAMES;
+use super::on_stack::MOST_FRAMES;
 use crate::code::body::Body;
 use crate::code::frame::{Descriptor, Frame, Marker, frames};
 use crate::reducer::{Machine, Next};
@@ -17,7 +17,7 @@ const LOOKS_AT_ONE_RATE: u32 = 8;
 const LOOKS_PER_PAUSE: u64 = 32;
 
 #[derive(Default)]
-pub(super) struct Moment {
+pub(crate) struct Moment {
     /// When to look at the stack next, and the wait after a try. That doubles each time.
     next_look: u64,
     pause: u64,
@@ -36,11 +36,11 @@ struct Scouting {
 }
 
 impl Moment {
-    pub(super) fn new(now: u64, pause: u64) -> Moment {
+    pub(crate) fn new(now: u64, pause: u64) -> Moment {
         Moment { next_look: now + pause, pause, ..Moment::default() }
     }
 
-    pub(super) fn is_scouting(&self) -> bool {
+    pub(crate) fn is_scouting(&self) -> bool {
         self.scouting.is_some()
     }
 
@@ -61,7 +61,7 @@ impl Machine {
     }
 
     /// Call at a sample. Says whether there is work for `absorb_or_clear`.
-    pub(super) fn look_at_stack(&mut self) -> bool {
+    pub(crate) fn look_at_stack(&mut self) -> bool {
         if self.clock.ticks < self.optimiser.moment.next_look {
             return false;
         }
@@ -76,7 +76,7 @@ impl Machine {
     }
 
     /// Call at each poll while it is scouting. Says whether this is the moment.
-    pub(super) fn scout(&mut self) -> bool {
+    pub(crate) fn scout(&mut self) -> bool {
         let Some(Scouting { polls, fewest_frames }) = self.optimiser.moment.scouting else {
             return false;
         };
@@ -102,7 +102,7 @@ impl Machine {
     }
 
     /// Call for each try, whatever comes of it.
-    pub(super) fn note_absorption(&mut self) {
+    pub(crate) fn note_absorption(&mut self) {
         let for_heap = self.context.heap.kept_bytes() as u64 * PAUSE_PER_BYTE;
         let pause = self.optimiser.moment.pause.saturating_mul(2).max(for_heap).min(u64::MAX / 2);
         self.optimiser.moment = Moment::new(self.clock.ticks, pause);
@@ -124,8 +124,8 @@ impl Machine {
     }
 
     #[cold]
-    pub(in crate::reducer) fn absorb_or_clear(&mut self) -> Next {
-        self.show(crate::reducer::Activity::Host);
+    pub(crate) fn absorb_or_clear(&mut self) -> Next {
+        self.show(crate::inspect::sampler::Activity::Host);
         if self.can_absorb() {
             return self.absorb_frames();
         }

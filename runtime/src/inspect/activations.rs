@@ -2,12 +2,12 @@
 
 use rustc_hash::FxHashSet;
 
-use super::Machine;
-use super::continuation::Link;
 use crate::code::Place;
 use crate::code::frame::{Descriptor, Marker, frames};
 use crate::gc::recording::{Move, Recording};
 use crate::heap::Value;
+use crate::reducer::Machine;
+use crate::reducer::continuation::Link;
 
 #[derive(Clone, Debug)]
 pub enum Activation {

@@ -17,7 +17,7 @@ use crate::heap::value::{
     SYMBOL_BYTE,
 };
 use crate::heap::{Header, Kind, Site, Value};
-use crate::reducer::tiers::UNWIND;
+use crate::jit::compiler::UNWIND;
 
 /// From an object's tagged pointer to its first field.
 const FIELDS: i64 = WORD - OBJECT_TAG as i64;

@@ -25,7 +25,7 @@ const NO_SEGMENT: [Value; 2] = [Value::UNBOUND; 2];
 
 impl Machine {
     /// The top frame must be waiting for the result of the capture.
-    pub(in crate::reducer) fn capture_ahead(&mut self, receiver: Value) -> Next {
+    pub(crate) fn capture_ahead(&mut self, receiver: Value) -> Next {
         let heap = &mut self.context.heap;
         let mark = heap.allocation_mark();
         let token =
@@ -35,7 +35,7 @@ impl Machine {
     }
 
     /// Takes up the saved `Catch` frame of `token`, for whoever is now forcing its thunk.
-    pub(in crate::reducer) fn resume_catch(&mut self, token: Value) {
+    pub(crate) fn resume_catch(&mut self, token: Value) {
         let heap = &mut self.context.heap;
         if self.ahead.depth > 0 {
             heap.set_elements(token, NO_SEGMENT.len(), self.context.dynamic.into_iter());
@@ -50,7 +50,7 @@ impl Machine {
     }
 
     /// The throwing frame must be at rest.
-    pub(in crate::reducer) fn throw_ahead(&mut self, token: Value, value: Value) -> Next {
+    pub(crate) fn throw_ahead(&mut self, token: Value, value: Value) -> Next {
         let (words, mut left, mut target) = (self.stack.words(), Vec::new(), None);
         for frame in self.frames_in_attempt() {
             if let Some(Marker::Catch | Marker::Update) = frame.descriptor.marker() {
@@ -70,11 +70,7 @@ impl Machine {
     }
 
     /// The `Catch` frame that held `token` and `mark` has been popped.
-    pub(in crate::reducer) fn leave_catch(
-        &mut self,
-        result: Value,
-        [token, mark]: [Value; 2],
-    ) -> Next {
+    pub(crate) fn leave_catch(&mut self, result: Value, [token, mark]: [Value; 2]) -> Next {
         if !self.may_lead_to(&[token], result, mark) {
             return Next::Return(result);
         }
@@ -104,12 +100,12 @@ impl Machine {
     }
 
     /// Whether the innermost handler was installed by the innermost attempt itself.
-    pub(in crate::reducer) fn has_own_handler(&self) -> bool {
+    pub(crate) fn has_own_handler(&self) -> bool {
         self.outer_dynamic()[Dynamic::Handlers as usize] != self.context.dynamic(Dynamic::Handlers)
     }
 
     /// The dynamic lists as they were when the innermost attempt began.
-    pub(super) fn outer_dynamic(&self) -> [Value; 3] {
+    pub(crate) fn outer_dynamic(&self) -> [Value; 3] {
         let (words, mut lists) = (self.stack.words(), self.context.dynamic);
         for frame in self
             .frames_in_attempt()

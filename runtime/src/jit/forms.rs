@@ -1,9 +1,10 @@
 //! Keeping the middle forms of optimised bodies, for people to read.
 
+use super::Optimising;
 use crate::code::program::Clause;
 use crate::heap::Site;
-use crate::optimise::{Names, Start};
-use crate::reducer::{Machine, Optimising};
+use crate::jit::optimise::{Names, Start};
+use crate::reducer::Machine;
 
 impl Machine {
     pub fn keep_optimised_forms(&mut self) {

@@ -11,8 +11,8 @@ use crate::code::{Label, Operation};
 use crate::heap::Site;
 use crate::heap::limit::NATIVE_RUN_BYTES;
 use crate::heap::space::WORD;
+use crate::jit::compiler::Entrance;
 use crate::reducer::Machine;
-use crate::reducer::tiers::Entrance;
 
 /// After this many guesses have been wrong, a body is compiled for every case.
 const MOST_VERSIONS: u32 = 8;

@@ -22,7 +22,7 @@ fn may_build_operands(body: &Body) -> bool {
 
 impl Machine {
     #[cold]
-    pub(in crate::reducer) fn note_tail_calls(&mut self, body: &'static Body) {
+    pub(crate) fn note_tail_calls(&mut self, body: &'static Body) {
         let last_steps = body.steps.iter().filter(|step| step.instruction.destination.is_none());
         for callee in last_steps.filter_map(|step| step.callee).filter(|_| body.optimised.is_none())
         {
@@ -35,7 +35,7 @@ impl Machine {
 
     /// Says whether any body is hot. The frames under a deep recursion are visited less often, and are
     /// then credited with the samples that they have missed.
-    pub(super) fn credit_frames(&mut self) -> bool {
+    pub(crate) fn credit_frames(&mut self) -> bool {
         let (mut is_any_hot, due) = (false, self.optimiser.shallow_samples.saturating_add(1));
         let is_whole = self.stack.words().len() <= due as usize * WORDS_PER_SAMPLE;
         self.optimiser.shallow_samples = if is_whole { 0 } else { due };

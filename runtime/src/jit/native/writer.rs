@@ -19,8 +19,8 @@ use crate::code::body::Step;
 use crate::code::program::Entry;
 use crate::heap::value::TAG_MASK;
 use crate::heap::{Header, Kind, Value};
-use crate::reducer::sampler::beacon;
-use crate::reducer::tiers::{SentStep, UNWIND};
+use crate::inspect::sampler::beacon;
+use crate::jit::compiler::{SentStep, UNWIND};
 
 /// A value in the function that is being written.
 pub(super) type Word = ir::Value;

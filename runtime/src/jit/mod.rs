@@ -4,18 +4,27 @@
 //! as much time as compiling it would take, the bodies with most credit go to the optimiser. Those are the
 //! outer ones, and whatever they take in line has to earn its credit anew.
 
-mod absorb;
+pub(crate) mod compiler;
 mod credit;
+mod deoptimise;
 mod forms;
-mod leave;
 mod moment;
+#[cfg(feature = "native")]
+pub(crate) mod native;
+mod on_stack;
+pub(crate) mod optimise;
+mod perf_map;
 
-use super::{AheadMode, Interruption, Machine, Next};
 use crate::code::body::Body;
 use crate::code::program::Clause;
 use crate::heap::Site;
-use crate::optimise::{self, Assumptions, Middle, Outcome, Start, Surroundings};
+use crate::reducer::{Interruption, Machine, Next};
+use crate::speculate::AheadMode;
+pub use compiler::Compiling;
 use moment::Moment;
+pub use optimise::{Assumptions, Names};
+use optimise::{Middle, Outcome, Start, Surroundings};
+pub use perf_map::PerfMap;
 
 /// Which bodies are optimised.
 #[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
@@ -84,7 +93,7 @@ const MOST_WORK: u64 = 60_000;
 const MOST_OPTIMISATIONS: u32 = 10;
 
 pub(crate) struct Optimiser {
-    pub(super) mode: Optimising,
+    pub(crate) mode: Optimising,
     tuning: &'static Tuning,
     assumptions: Assumptions,
     /// The bodies that have samples.
@@ -101,7 +110,7 @@ pub(crate) struct Optimiser {
 }
 
 impl Optimiser {
-    pub(super) fn new(has_compiler: bool) -> Optimiser {
+    pub(crate) fn new(has_compiler: bool) -> Optimiser {
         Optimiser {
             mode: Optimising::None,
             tuning: if has_compiler { &NATIVE } else { &INTERPRETED },
@@ -117,7 +126,7 @@ impl Optimiser {
     }
 
     /// Whether it wants a poll at every tick.
-    pub(super) fn is_scouting(&self) -> bool {
+    pub(crate) fn is_scouting(&self) -> bool {
         self.moment.is_scouting()
     }
 
@@ -146,13 +155,13 @@ impl Machine {
         self.optimiser.mode != Optimising::None
     }
 
-    pub(super) fn begin_optimising_form(&mut self) {
+    pub(crate) fn begin_optimising_form(&mut self) {
         self.optimiser.began = Some(self.clock.ticks);
         self.optimiser.moment = Moment::new(self.clock.ticks, self.optimiser.tuning().first_pause);
     }
 
     /// Called at each poll.
-    pub(super) fn sample_for_optimiser(&mut self) -> Option<Interruption> {
+    pub(crate) fn sample_for_optimiser(&mut self) -> Option<Interruption> {
         let now = self.clock.ticks;
         if self.optimiser.is_scouting() {
             return self.scout().then_some(Interruption::Absorb);
@@ -185,8 +194,8 @@ impl Machine {
     }
 
     #[cold]
-    pub(super) fn optimise_hot_code(&mut self) -> Next {
-        self.show(super::Activity::Host);
+    pub(crate) fn optimise_hot_code(&mut self) -> Next {
+        self.show(crate::inspect::sampler::Activity::Host);
         let mut sampled = std::mem::take(&mut self.optimiser.sampled);
         sampled.sort_by_key(|body| std::cmp::Reverse(body.profile.samples.get()));
         for &body in &sampled {
@@ -199,7 +208,7 @@ impl Machine {
         Next::RESUME
     }
 
-    pub(super) fn optimise_body(&mut self, body: &'static Body) {
+    pub(crate) fn optimise_body(&mut self, body: &'static Body) {
         let profile = &body.profile;
         profile.samples.set(0);
         profile.optimisations.set(profile.optimisations.get() + 1);
@@ -267,7 +276,7 @@ impl Machine {
     }
 
     /// No native code may be running.
-    pub(super) fn retire(&self, body: &'static Body) {
+    pub(crate) fn retire(&self, body: &'static Body) {
         if body.optimised.as_ref().is_some_and(|optimised| !optimised.is_retired.replace(true)) {
             body.clause.optimised.set(None);
             self.reconsider(body);
@@ -276,7 +285,7 @@ impl Machine {
     }
 
     /// Call when the code of `site` has been invalidated, or its eagerness has changed.
-    pub(super) fn retire_inliners(&mut self, site: Site) {
+    pub(crate) fn retire_inliners(&mut self, site: Site) {
         let inliners = std::mem::take(&mut self.program.sites[site.index()].inliners);
         inliners.into_iter().for_each(|body| self.retire(body));
     }

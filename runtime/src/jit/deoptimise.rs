@@ -10,11 +10,7 @@ use crate::reducer::{Machine, Next};
 impl Machine {
     /// Runs a `Leave`.
     #[cold]
-    pub(in crate::reducer) fn leave_optimised(
-        &mut self,
-        step: &'static Step,
-        window: Window,
-    ) -> Next {
+    pub(crate) fn leave_optimised(&mut self, step: &'static Step, window: Window) -> Next {
         let (body, departure) = (step.body(), self.depart(step, window));
         let is_absorbed = body.clause.index == Clause::ABSORBED;
         match departure.reason {
@@ -44,7 +40,7 @@ impl Machine {
     }
 
     /// Replaces the running frame by those of the `Leave` at `step`, which are then at rest.
-    pub(super) fn depart(&mut self, step: &'static Step, window: Window) -> &'static Departure {
+    pub(crate) fn depart(&mut self, step: &'static Step, window: Window) -> &'static Departure {
         let departure = step.departure().expect("`validate` checked the departure");
         self.gather(step, window);
         self.stack.space.top = window.0;

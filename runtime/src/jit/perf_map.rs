@@ -6,9 +6,9 @@ use std::path::PathBuf;
 
 use rustc_hash::FxHashMap;
 
-use super::Machine;
-use super::tiers::Compiled;
+use super::compiler::Compiled;
 use crate::heap::Site;
+use crate::reducer::Machine;
 
 pub struct PerfMap {
     file: File,
@@ -29,7 +29,7 @@ impl PerfMap {
     }
 
     /// A map that cannot be written is no reason to stop the program.
-    pub(super) fn add(&mut self, code: &Compiled) {
+    pub(crate) fn add(&mut self, code: &Compiled) {
         let own = self.names.get(&code.entrance.body.clause.site).map_or("Scheme", String::as_str);
         for (stub, addresses) in &code.functions {
             let line =

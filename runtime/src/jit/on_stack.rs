@@ -11,11 +11,11 @@ use crate::code::optimised::PlainFrame;
 use crate::code::program::Clause;
 use crate::gc;
 use crate::heap::{Heap, Kind, Site, Value};
-use crate::optimise::{Absorbed, Outcome, Start, can_be_virtual};
+use crate::jit::optimise::{Absorbed, Outcome, Start, can_be_virtual};
 use crate::reducer::{Machine, Next};
 
 /// A deeper stack is a recursion, whose frames do not last.
-pub(super) const MOST_FRAMES: usize = 40;
+pub(crate) const MOST_FRAMES: usize = 40;
 const MOST_REPEATS: usize = 4;
 const MOST_NODES: usize = 40;
 /// More nodes from one site are data, and not the state of a loop.
@@ -35,7 +35,7 @@ fn loop_exit(step: &'static Step) -> Option<&'static Step> {
 impl Machine {
     /// The frames down to the first of the reducer's own that is no update, innermost first, less any that
     /// have no work left to do. Only the top one may be optimised, and only if it can leave now.
-    pub(super) fn absorbable_frames(&self) -> Option<Vec<Frame>> {
+    pub(crate) fn absorbable_frames(&self) -> Option<Vec<Frame>> {
         let is_ordinary =
             |frame: &Frame| frame.descriptor.marker().is_none_or(|each| each == Marker::Update);
         let is_needed = |frame: &Frame| {
@@ -63,7 +63,7 @@ impl Machine {
         (are_fit && (1..=MOST_FRAMES).contains(&all.len())).then_some(all)
     }
 
-    pub(super) fn absorb_frames(&mut self) -> Next {
+    pub(crate) fn absorb_frames(&mut self) -> Next {
         if let Descriptor::Before(step) = self.stack.top_descriptor()
             && let Some(exit) = loop_exit(step)
         {

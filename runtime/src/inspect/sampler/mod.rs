@@ -18,18 +18,18 @@ use std::io;
 use std::time::Duration;
 
 use allocation::Allocation;
-pub(super) use beacon::Activity;
+pub(crate) use beacon::Activity;
 use beacon::{Beacon, Sighting};
 use rustc_hash::FxHashMap;
 
-use super::continuation::Link;
-use super::tiers::Compiled;
-use super::{Event, Machine};
 use crate::code::body::{Body, Step};
 use crate::code::frame::{Descriptor, Marker, frames};
 use crate::code::{Operation, Place, optimised};
 use crate::heap::{Site, Value};
+use crate::jit::compiler::Compiled;
 use crate::platform::clock::Instant;
+use crate::reducer::continuation::Link;
+use crate::reducer::{Event, Machine};
 
 /// Of a deeper stack, the innermost frames are read.
 const MOST_FRAMES: usize = 1000;
@@ -95,7 +95,7 @@ impl Spot {
 }
 
 impl Sampler {
-    pub(super) fn add_native(&mut self, code: &Compiled) {
+    pub(crate) fn add_native(&mut self, code: &Compiled) {
         for (_, addresses) in &code.functions {
             self.beacon.add_native(addresses);
             self.native.insert(addresses.start, None);
@@ -156,11 +156,11 @@ impl Machine {
         Some(Samples { elapsed: started.elapsed(), allocated, ..samples })
     }
 
-    pub(super) fn show(&self, activity: Activity) {
+    pub(crate) fn show(&self, activity: Activity) {
         self.sampler.iter().for_each(|sampler| sampler.beacon.show(activity));
     }
 
-    pub(super) fn run_sampled(&mut self) -> Event {
+    pub(crate) fn run_sampled(&mut self) -> Event {
         let event = self.reduce_to_event::<true>();
         self.show(Activity::Host);
         self.take_samples(if matches!(event, Event::Done(_)) { 0 } else { MOST_POLLS });
@@ -169,7 +169,7 @@ impl Machine {
 
     /// The machine has just been given fuel.
     #[cold]
-    pub(super) fn sample_at_poll(&mut self) {
+    pub(crate) fn sample_at_poll(&mut self) {
         step_of(self.stack.top_descriptor()).inspect(|step| beacon::show_step(step));
         self.take_samples(MOST_POLLS);
         // Taken from both, so that the clock does not move.
@@ -179,7 +179,7 @@ impl Machine {
     }
 
     /// Returns the most fuel that should be used before it is called again.
-    pub(super) fn read_allocation(&mut self) -> i64 {
+    pub(crate) fn read_allocation(&mut self) -> i64 {
         let total = self.bytes_allocated();
         self.sampler.as_mut().map_or(0, |each| each.allocation.read(&self.context.heap, total))
     }

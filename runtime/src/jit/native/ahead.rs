@@ -1,4 +1,4 @@
-//! Delaying, attempts and guards, in line. They follow `reducer/ahead/attempt.rs`.
+//! Delaying, attempts and guards, in line. They follow `speculate/attempt.rs`.
 
 use std::mem::offset_of;
 

@@ -14,9 +14,9 @@ use crate::code::frame::{Marker, Window};
 use crate::code::{Control, Operand, Operation};
 use crate::context::Dynamic;
 use crate::heap::{Kind, Site, Value};
+use crate::jit::compiler::UNWIND;
 use crate::reducer::Machine;
 use crate::reducer::continuation::{SEGMENT_WORDS, UNDERFLOW};
-use crate::reducer::tiers::UNWIND;
 
 /// The most stack that is captured here. The interpreter asks whether the heap has room.
 const MOST_CAPTURED_BYTES: usize = 32 << 10;

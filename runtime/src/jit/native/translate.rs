@@ -18,7 +18,7 @@ use crate::code::profile::Met;
 use crate::code::{Guard, Operand, Operation, Position, Shortcut, Stores, Way};
 use crate::heap::value::TAG_MASK;
 use crate::heap::{Header, Kind, Root, Site, Value};
-use crate::reducer::tiers::UNWIND;
+use crate::jit::compiler::UNWIND;
 
 /// The other files of this module add its methods.
 pub(super) struct Translator<'a, 'b> {

@@ -12,12 +12,12 @@ mod tuning;
 
 use policy::{Decision, Look, Policy};
 
-use super::{Event, Interruption, Machine, Next};
 use crate::code::program::Eagerness;
 use crate::code::{Obstacle, Operation, Place, Stores};
 use crate::gc::piles::{self, Piles};
 use crate::gc::{Outlook, Survey, survey};
 use crate::heap::Site;
+use crate::reducer::{Event, Interruption, Machine, Next};
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
 pub enum AheadMode {
@@ -88,7 +88,7 @@ pub(crate) struct Ahead {
 }
 
 impl Ahead {
-    pub(super) fn new(mode: AheadMode, stress: bool) -> Ahead {
+    pub(crate) fn new(mode: AheadMode, stress: bool) -> Ahead {
         let (tuning, least) = match mode {
             AheadMode::Always => (&tuning::ALWAYS, Eagerness::Shallow),
             _ => (&tuning::USUAL, Eagerness::Lazy),
@@ -112,17 +112,17 @@ impl Ahead {
     }
 
     /// The ticks that one attempt on a thunk of `site` may take.
-    pub(super) fn budget(&self, site: Site) -> u64 {
+    pub(crate) fn budget(&self, site: Site) -> u64 {
         self.policy.budget(site)
     }
 
     /// The attempts in progress that are not a pile.
-    pub(super) fn nested(&self) -> u64 {
+    pub(crate) fn nested(&self) -> u64 {
         self.depth - u64::from(self.pile.is_some())
     }
 
     #[inline]
-    pub(super) fn work_limit(&self) -> u64 {
+    pub(crate) fn work_limit(&self) -> u64 {
         self.work_limits[self.depth.min(2) as usize]
     }
 }
@@ -190,7 +190,7 @@ impl Machine {
         self.ahead.policy.take_changes().into_iter().for_each(|site| self.apply_policy_to(site));
     }
 
-    pub(super) fn apply_policy_to(&mut self, site: Site) {
+    pub(crate) fn apply_policy_to(&mut self, site: Site) {
         let (entry, eagerness) = (self.program.entry(site), self.ahead.policy.eagerness(site));
         if entry.eagerness.replace(eagerness) != eagerness {
             self.retire_inliners(site);
@@ -204,7 +204,7 @@ impl Machine {
         }
     }
 
-    pub(super) fn begin_guarding(&mut self) {
+    pub(crate) fn begin_guarding(&mut self) {
         if !std::mem::replace(&mut self.ahead.has_begun, true) {
             let is_guard =
                 |operation| matches!(operation, Operation::Guard(_) | Operation::Unsettled(_));
@@ -217,7 +217,7 @@ impl Machine {
     }
 
     /// Called after each full collection at a poll.
-    pub(super) fn review_heap(&mut self) -> Option<Interruption> {
+    pub(crate) fn review_heap(&mut self) -> Option<Interruption> {
         if self.ahead.mode == AheadMode::Off {
             return None;
         }
@@ -237,19 +237,19 @@ impl Machine {
         }
     }
 
-    pub(super) fn adopt_policy(&mut self) -> Next {
+    pub(crate) fn adopt_policy(&mut self) -> Next {
         self.apply_policy();
         Next::RESUME
     }
 
     /// Running ahead is what fills the heap or the stack.
-    pub(super) fn retreat(&mut self) -> Next {
+    pub(crate) fn retreat(&mut self) -> Next {
         self.give_up_all();
         self.ahead.policy.fail_round(&[], Some(Setback::Growth));
         self.adopt_policy()
     }
 
-    pub(super) fn take_census(&mut self) -> Next {
+    pub(crate) fn take_census(&mut self) -> Next {
         let was_ahead = self.ahead.depth > 0;
         self.give_up_all();
         if was_ahead && !self.collect_in_full() {

@@ -49,9 +49,10 @@ use job::Job;
 use memory::Arena;
 use queue::Worker;
 
+use super::Compiling;
+use crate::jit::compiler::{Compiled, Compiler, Entrance};
 use crate::platform::code::see_new_code;
-use crate::reducer::tiers::{Compiled, Compiler, Entrance};
-use crate::reducer::{Compiling, Machine, Settings};
+use crate::reducer::{Machine, Settings};
 
 enum State {
     NotStarted,

@@ -1,10 +1,10 @@
 //! What the machine was doing when it stopped, for an error message.
 
-use super::Machine;
-use super::continuation::Link;
 use crate::code::frame::{Descriptor, Marker, frames};
 use crate::code::{Place, optimised};
 use crate::heap::{Kind, Site, Value};
+use crate::reducer::Machine;
+use crate::reducer::continuation::Link;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Waiter {
@@ -32,7 +32,7 @@ impl Machine {
     }
 
     /// Looks only so far, to take constant time.
-    pub(super) fn may_be_in_thunk(&self) -> bool {
+    pub(crate) fn may_be_in_thunk(&self) -> bool {
         const FRAMES: usize = 32;
         let is_thunk = |(depth, waiter)| depth == FRAMES || matches!(waiter, Waiter::Thunk(_));
         !self.is_plainly_outside_thunks() && self.backtrace().enumerate().any(is_thunk)

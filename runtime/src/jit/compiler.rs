@@ -2,12 +2,14 @@
 
 use std::ops::Range;
 
-use super::{Activity, Machine, Next, PerfMap};
+use super::PerfMap;
 use crate::code::Operand;
 use crate::code::body::{Body, Step};
 use crate::code::frame::{Descriptor, Window};
 use crate::code::profile::Met;
 use crate::heap::Value;
+use crate::inspect::sampler::Activity;
+use crate::reducer::{Machine, Next};
 
 /// What native code returns when it has left its frames at rest: a thunk at address zero.
 pub(crate) const UNWIND: Value = Value(1);
@@ -87,24 +89,24 @@ pub(crate) struct Tiers {
     compiler: Option<Box<dyn Compiler>>,
     hot: u32,
     trampoline: Option<Trampoline>,
-    pub(super) perf_map: Option<PerfMap>,
+    pub(crate) perf_map: Option<PerfMap>,
     /// The lowest frame of the native code that is running.
     pub(crate) base: *mut Value,
     /// A bit for each register of the top frame in which native code has left a bare float.
     pub(crate) raw_floats: [u64; 2],
     /// Where the processor's own stack was when that code was entered.
     pub(crate) processor_base: usize,
-    /// The code to enter once that has unwound, or zero; see `native/control.rs`.
+    /// The code to enter once that has unwound, or zero; see `jit/native/control.rs`.
     pub(crate) onward: usize,
 }
 
 impl Tiers {
     #[inline]
-    pub(super) fn has_compiler(&self) -> bool {
+    pub(crate) fn has_compiler(&self) -> bool {
         self.compiler.is_some()
     }
 
-    pub(super) fn new(compiling: Compiling, compiler: Option<Box<dyn Compiler>>) -> Tiers {
+    pub(crate) fn new(compiling: Compiling, compiler: Option<Box<dyn Compiler>>) -> Tiers {
         let hot = if compiling == Compiling::All { 1 } else { HOT };
         Tiers {
             compiler,
@@ -129,7 +131,7 @@ pub(crate) fn processor_stack() -> usize {
 impl Machine {
     /// Counts an entry into the interpreter.
     #[inline]
-    pub(super) fn warm(&mut self, body: &'static Body) {
+    pub(crate) fn warm(&mut self, body: &'static Body) {
         let hot = self.tiers.hot * if body.optimised.is_some() { HOT_OPTIMISED } else { 1 };
         match body.profile.heat.increase() {
             heat if heat == hot => self.request_native(body, None),
@@ -140,7 +142,7 @@ impl Machine {
 
     /// Counts a turn of a loop, and notes what its registers hold. Says whether it has native code.
     #[inline(never)]
-    pub(super) fn warm_loop(&mut self, number: u32, step: &'static Step, window: Window) -> bool {
+    pub(crate) fn warm_loop(&mut self, number: u32, step: &'static Step, window: Window) -> bool {
         let (body, mut is_new) = (step.body(), false);
         if body.profile.is_requested.get() && body.profile.native.get() == 0 {
             body.profile.heat.increase();
@@ -167,14 +169,14 @@ impl Machine {
     }
 
     /// A body's native code takes a small integer in place of its closure as a loop to go to.
-    pub(super) fn enter_loop(&mut self, number: u32, step: &'static Step, window: Window) -> Next {
+    pub(crate) fn enter_loop(&mut self, number: u32, step: &'static Step, window: Window) -> Next {
         window.set(0, Value::fixnum(number.into()));
         self.run_native(step.body().profile.native.get())
     }
 
     /// Counts a return into the interpreter: out of a deep recursion, say, or into a continuation.
     #[inline]
-    pub(super) fn warm_return(&mut self, step: &'static Step) {
+    pub(crate) fn warm_return(&mut self, step: &'static Step) {
         if step.profile().heat.increase() == HOT_RETURN * self.tiers.hot {
             // A body with loops is back in native code at the next of those, once it has any.
             match step.body().has_loops() && step.body().profile.native.get() == 0 {
@@ -186,7 +188,7 @@ impl Machine {
 
     /// Something has changed that native code for `body` may have taken for granted.
     #[cold]
-    pub(super) fn reconsider(&self, body: &'static Body) {
+    pub(crate) fn reconsider(&self, body: &'static Body) {
         if body.profile.is_requested.replace(false) {
             body.profile.heat.reset();
             body.profile.version.increase();
@@ -210,7 +212,7 @@ impl Machine {
         self.receive_native();
     }
 
-    pub(super) fn receive_native(&mut self) {
+    pub(crate) fn receive_native(&mut self) {
         while let Some(code) = self.tiers.compiler.as_mut().and_then(|each| each.take_finished()) {
             self.context.heap.count_code(code.bytes);
             self.sampler.iter_mut().for_each(|sampler| sampler.add_native(&code));
@@ -256,7 +258,7 @@ impl Machine {
 
     /// Runs a body's code on the frame at the top of the stack, and then that of each frame beneath it.
     #[inline]
-    pub(super) fn run_native(&mut self, mut address: usize) -> Next {
+    pub(crate) fn run_native(&mut self, mut address: usize) -> Next {
         let trampoline = self.tiers.trampoline.expect("it came with the first body");
         self.tiers.processor_base = processor_stack();
         loop {
