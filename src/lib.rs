@@ -4,7 +4,6 @@
 mod advise;
 mod analyse;
 mod api;
-mod bench;
 #[doc(hidden)]
 pub mod cli;
 mod core;
@@ -16,11 +15,10 @@ mod expand;
 mod figures;
 mod library;
 mod lower;
-mod profile;
 mod read;
 mod source;
+mod tools;
 mod usage;
-mod view;
 mod world;
 
 pub use api::{Capture, Elements, Engine, Error, Interrupter, Statistics, Value};

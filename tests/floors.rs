@@ -7,8 +7,7 @@ use std::path::{Path, PathBuf};
 const SCHEME: &[&[&str]] = &[
     &["cli"],
     &["api"],
-    &["bench", "profile"],
-    &["view"],
+    &["tools"],
     &["engine"],
     &["advise"],
     &["lower"],

@@ -1,6 +1,6 @@
 //! Times whole processes of `reduce` beside its peers, and checks that they print the same.
 
-#[path = "../../src/bench/process.rs"]
+#[path = "../../src/tools/bench/process.rs"]
 mod process;
 mod runner;
 mod sets;

@@ -39,7 +39,7 @@ const blanks = {
   script: publish("playground", "js", script),
   style: publish("playground", "css", bundled("src/style.css")),
   // The stepper's frame is under this page's policy, which lets the report's own script run and no other.
-  "report script": `sha256-${hash(`\n${read("../../src/view/report/page.js")}`, "base64")}`,
+  "report script": `sha256-${hash(`\n${read("../../src/tools/report/page.js")}`, "base64")}`,
 };
 fs.writeFileSync("site/index.html", read("src/index.html").replace(/\{\{(.*?)\}\}/g, (_, name) => blanks[name]));
 fs.writeFileSync("site/licences.txt", licences());

@@ -203,7 +203,7 @@ impl Engine {
             inner.with_room(job)
         };
         result.map_err(|mut problem| {
-            crate::view::recover(inner, &mut problem);
+            crate::tools::recover(inner, &mut problem);
             Error::new(&problem, &inner.world.files.sources)
         })
     }

@@ -110,13 +110,13 @@ pub struct Arguments {
     gc_stress: bool,
 
     #[command(flatten)]
-    pub views: crate::view::Request,
+    pub views: crate::tools::Request,
 
     #[command(flatten)]
-    pub bench: crate::bench::Benchmark,
+    pub bench: crate::tools::bench::Benchmark,
 
     #[command(flatten)]
-    pub profiling: crate::profile::Profiling,
+    pub profiling: crate::tools::profile::Profiling,
 }
 
 /// The words for the values of an option. They are kept here so that clap stays out of the API.

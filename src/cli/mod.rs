@@ -18,7 +18,7 @@ use reduce_runtime::platform::{signal, stream};
 
 use crate::engine::{Engine, Input, Options};
 use crate::error::{ErrorKind, Problem};
-use crate::view::Views;
+use crate::tools::Views;
 use crate::world::{Openness, source_bytes};
 
 const STANDARD_INPUT: &str = "standard input";
@@ -80,7 +80,8 @@ fn run(arguments: &Arguments) -> Result<u8, Problem> {
     views.attach(engine);
     bench.attach(engine);
     profiling.attach(&mut engine.world)?;
-    crate::profile::map_for_perf(&mut engine.world).unwrap_or_else(|text| console::caution(&text));
+    crate::tools::profile::map_for_perf(&mut engine.world)
+        .unwrap_or_else(|text| console::caution(&text));
     engine.warn = Box::new(console::warn);
     signal::interrupt_on_control_c(Arc::clone(&engine.world.machine.interrupt));
     let mut result = if bench.only_starts() {

@@ -10,7 +10,7 @@ use reduce_runtime::platform::clock::Instant;
 use crate::engine::{Engine, Observation, Observer};
 use crate::error::Problem;
 use crate::source::Span;
-use crate::view::live;
+use crate::tools::live;
 use crate::world::World;
 
 const REDRAWN: Duration = Duration::from_millis(150);

@@ -31,7 +31,7 @@ use super::{console, inputs, new_engine, status};
 use crate::engine::{Engine, Input, Options};
 use crate::error::{ErrorKind, Problem};
 use crate::source::Sources;
-use crate::view::{self, Views};
+use crate::tools::{self, Views};
 use crate::world::Openness;
 use follower::Follower;
 
@@ -137,7 +137,7 @@ impl Start {
         conclude(engine, &follower, problem.as_ref());
         problem.iter().for_each(|problem| console::report(engine, problem));
         let mut reply = ending(problem.as_ref());
-        reply["strategy"] = view::strategy_word(&engine.world).into();
+        reply["strategy"] = tools::strategy_word(&engine.world).into();
         reply["replay"] = replay::of(text, &forms, problem.as_ref());
         reply["report"] = report().into();
         reply

@@ -8,7 +8,7 @@ use crate::engine::nearest;
 use crate::error::{ErrorKind, Problem};
 use crate::library::manual::{self, Entry, listed_name};
 use crate::world::{Code, SiteInfo, World};
-use crate::{expand, library, view};
+use crate::{expand, library, tools};
 
 const UNNOTED: &str =
     "It means what its standard says: R7RS-small, a SRFI, or else the manual of its dialect.";
@@ -34,7 +34,7 @@ fn own(world: &mut World, name: &str) -> Option<Vec<String>> {
     let site = heap.site_of(heap.resolve(value)).filter(|_| heap.resolve(value).is_procedure());
     let written = site.and_then(|site| procedure(world, name, &world.sites[site.index()]));
     Some(written.unwrap_or_else(|| {
-        vec![name.into(), format!("  A variable, which holds {}", view::peek_at(world, value))]
+        vec![name.into(), format!("  A variable, which holds {}", tools::peek_at(world, value))]
     }))
 }
 

@@ -8,7 +8,7 @@ use crate::core::{Global, Namespace};
 use crate::engine::Echo;
 use crate::error::{ErrorKind, Problem};
 use crate::read::{Reading, Syntax};
-use crate::view::{self, Following};
+use crate::tools::{self, Following};
 
 pub fn steps(prompt: &mut Prompt, reading: Reading) -> Result<(), Problem> {
     follow(prompt, reading, Following::Steps)
@@ -27,7 +27,7 @@ fn follow(prompt: &mut Prompt, reading: Reading, following: Following) -> Result
 
 pub fn peek(prompt: &mut Prompt, reading: Reading) -> Result<(), Problem> {
     let value = last_value(prompt, reading)?;
-    let text = view::peek_at(&prompt.engine.world, value);
+    let text = tools::peek_at(&prompt.engine.world, value);
     prompt.engine.write(&(text + "\n"))
 }
 
@@ -40,7 +40,7 @@ pub fn graph(prompt: &mut Prompt, reading: Reading) -> Result<(), Problem> {
 }
 
 pub fn stats(prompt: &mut Prompt) -> Result<(), Problem> {
-    console::say(&view::statistics_so_far(&mut prompt.engine.world));
+    console::say(&tools::statistics_so_far(&mut prompt.engine.world));
     Ok(())
 }
 

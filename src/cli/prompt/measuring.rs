@@ -6,7 +6,7 @@ use crate::cli::console;
 use crate::engine::Echo;
 use crate::error::{ErrorKind, Problem};
 use crate::read::Reading;
-use crate::view;
+use crate::tools;
 
 pub fn time(prompt: &mut Prompt, reading: Reading) -> Result<(), Problem> {
     let before = prompt.engine.meter();
@@ -19,22 +19,23 @@ pub fn time(prompt: &mut Prompt, reading: Reading) -> Result<(), Problem> {
 
 /// An evaluation that fails, or is stopped by Ctrl-C, has a profile too.
 pub fn profile(prompt: &mut Prompt, reading: Reading) -> Result<(), Problem> {
-    crate::profile::begin(&mut prompt.engine.world)?;
+    crate::tools::profile::begin(&mut prompt.engine.world)?;
     let result = prompt.run_forms(reading);
-    let table = crate::profile::end(&mut prompt.engine.world).table();
+    let table = crate::tools::profile::end(&mut prompt.engine.world).table();
     let fresh = prompt.engine.fresh_line();
     console::say(table.trim_end());
     result.and(fresh)
 }
 
 pub fn strategy(prompt: &mut Prompt, word: &str) -> Result<(), Problem> {
-    if !word.is_empty() && word != view::strategy_word(&prompt.engine.world) {
+    if !word.is_empty() && word != tools::strategy_word(&prompt.engine.world) {
         change_strategy(prompt, word)?;
     }
     let pairs = if prompt.engine.world.rules.lazy_pairs { "lazy" } else { "strict" };
-    prompt
-        .engine
-        .write(&format!("; by {}, with {pairs} pairs\n", view::strategy_word(&prompt.engine.world)))
+    prompt.engine.write(&format!(
+        "; by {}, with {pairs} pairs\n",
+        tools::strategy_word(&prompt.engine.world)
+    ))
 }
 
 fn change_strategy(prompt: &mut Prompt, word: &str) -> Result<(), Problem> {

@@ -22,7 +22,7 @@ use crate::engine::{Echo, Engine, Input};
 use crate::error::{ErrorKind, Problem};
 use crate::library;
 use crate::read::Reading;
-use crate::view::Views;
+use crate::tools::Views;
 use crate::world::Openness;
 use transcript::Transcript;
 
@@ -106,7 +106,7 @@ impl<'a> Prompt<'a> {
         ) {
             return Err(problem);
         }
-        crate::view::recover(self.engine, &mut problem);
+        crate::tools::recover(self.engine, &mut problem);
         console::end_line(self.engine, Some(&problem));
         console::report(self.engine, &problem);
         Ok(())

@@ -1,0 +1,70 @@
+//! The part of a benchmark that runs in each fresh process. It leaves its figures as one line of
+//! standard error.
+
+use serde_json::{Value as Json, json};
+
+use super::Benchmark;
+use crate::engine::{Engine, Optimise, Options};
+use crate::error::Problem;
+use crate::tools;
+
+const FIGURES: &str = "\n;;; figures for --bench: ";
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug, clap::ValueEnum)]
+pub enum Role {
+    /// Read and expand the program, and run none of it.
+    Start,
+    /// Run it as any other process would.
+    Time,
+    /// Run it slowly, to count its steps and thunks and to find its peak.
+    Count,
+    /// Run it without the optimiser, to count steps that are all of one kind.
+    Plain,
+}
+
+impl Benchmark {
+    pub fn only_starts(&self) -> bool {
+        self.bench_role == Some(Role::Start)
+    }
+
+    fn counts(&self) -> bool {
+        self.bench_role == Some(Role::Count)
+    }
+
+    pub fn adjust(&self, options: &mut Options) {
+        options.statistics |= self.counts();
+        if self.bench_role == Some(Role::Plain) {
+            options.optimise = Optimise::Off;
+        }
+    }
+
+    pub fn attach(&self, engine: &mut Engine) {
+        let replacements = self.bench_define.iter().filter_map(|each| each.split_once('='));
+        replacements.for_each(|(name, value)| engine.replace_definition(name, value));
+        if self.counts() || self.bench_role == Some(Role::Plain) {
+            let (collector, heap) = engine.world.machine.collector();
+            (collector.watch.steps, collector.watch.peak) = (true, self.counts());
+            collector.reschedule(heap);
+        }
+    }
+
+    /// Leaves the figures of a run that has ended in `problem`, or well.
+    pub fn finish(&self, engine: &mut Engine, problem: Option<&Problem>) {
+        if self.bench_role.is_none() {
+            return;
+        }
+        let world = &mut engine.world;
+        let mut figures = if self.counts() { tools::statistics_at_end(world) } else { json!({}) };
+        figures["steps"] = world.machine.steps().into();
+        figures["gc_seconds"] = world.machine.statistics().collecting.as_secs_f64().into();
+        let summary = |problem| crate::diagnostic::summary(problem, &world.files.sources);
+        figures["error"] = problem.map(summary).into();
+        crate::diagnostic::tell(&format!("{FIGURES}{figures}\n"));
+    }
+}
+
+/// What `finish` left in `errors`, or null.
+pub fn figures(errors: &str) -> Json {
+    let line = errors.rsplit_once(FIGURES).and_then(|(_, rest)| rest.lines().next());
+    line.and_then(|line| serde_json::from_str(line).ok()).unwrap_or_default()
+}

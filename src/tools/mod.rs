@@ -1,0 +1,203 @@
+//! Views of the running program: statistics, traces and pictures. `docs/views.md` describes them.
+//!
+//! A view reads the real heap and names things in the program's own words. None changes what the
+//! program prints, and with no flag nothing here runs but the explanation of a heap limit.
+
+pub mod bench;
+mod destination;
+mod graphs;
+mod markup;
+mod optimised;
+mod plot;
+pub mod profile;
+mod prompt;
+mod report;
+mod request;
+mod screen;
+mod statistics;
+mod stepper;
+mod watcher;
+mod words;
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+pub use prompt::{Following, peek_at, statistics_so_far};
+use reduce_runtime::code::Passing;
+use reduce_runtime::platform::clock::Instant;
+pub use request::Request;
+#[cfg(target_family = "wasm")]
+pub use statistics::live;
+pub use statistics::summary::statistics_at_end;
+
+use crate::engine::{DEEP_RECURSION, Engine, Options};
+use crate::error::{ErrorKind, Problem};
+use crate::world::World;
+use destination::Format;
+use plot::Plot;
+use report::Report;
+use request::StatisticsFormat;
+use screen::Screen;
+use statistics::growth::{self, Growth};
+use statistics::heap_profile::Profile;
+use statistics::summary::Summary;
+use watcher::Watcher;
+
+pub struct Views {
+    request: Request,
+    started: Instant,
+    /// Present once a view has had to watch the program run.
+    screen: Option<Rc<Screen>>,
+    watcher: Rc<RefCell<Watcher>>,
+}
+
+impl Views {
+    /// Fails if a file cannot be written.
+    pub fn open(request: &Request) -> Result<Views, Problem> {
+        let mut paths = Vec::new();
+        for file in [&request.graph, &request.heap_profile, &request.report].into_iter().flatten() {
+            let path = file.check()?;
+            if paths.contains(&path) {
+                let message =
+                    format!("two views cannot both be written to {}", file.path.display());
+                return Err(Problem::new(ErrorKind::Unreadable, message));
+            }
+            paths.push(path);
+        }
+        let watcher = Rc::default();
+        Ok(Views { request: request.clone(), started: Instant::now(), screen: None, watcher })
+    }
+
+    pub fn adjust(&self, options: &mut Options) {
+        options.statistics |= self.request.gc_stats.is_some();
+    }
+
+    pub fn attach(&mut self, engine: &mut Engine) {
+        let request = self.request.clone();
+        let has_live_line =
+            request.gc_stats == Some(StatisticsFormat::Text) && screen::can_show_live_line();
+        let (collector, heap) = engine.world.machine.collector();
+        collector.watch.sites = self.needs_profile();
+        // A sample is also a chance to notice that a trace has been overtaken by a collection.
+        collector.watch.samples = has_live_line || self.needs_plain_rules();
+        collector.reschedule(heap);
+        if collector.watch.samples {
+            let mut watcher = self.new_watcher(&mut engine.world);
+            watcher.live_since = has_live_line.then(Instant::now);
+            watcher.prints_trace = request.trace;
+            watcher.prints_steps = request.steps;
+            watcher.wants_graph = request.graph.is_some();
+            watcher.report = request.report.map(|_| Report::new(request.graph_nodes.into()));
+            watcher.begin(&mut engine.world);
+            self.watcher.replace(watcher);
+            engine.observer = Some(Box::new(self.watcher.clone()));
+        }
+        if !self.request.show_optimised.is_empty() {
+            engine.world.machine.keep_optimised_forms();
+        }
+        self.started = Instant::now();
+    }
+
+    /// Call before writing to the terminal other than through the program or a view.
+    pub fn hide_live_line(&mut self) {
+        let mut watcher = self.watcher.borrow_mut();
+        watcher.screen.erase_live_line();
+        watcher.live_since = None;
+    }
+
+    fn needs_plain_rules(&self) -> bool {
+        let Request { trace, steps, graph, report, .. } = &self.request;
+        *trace || *steps || graph.is_some() || report.is_some()
+    }
+
+    fn needs_profile(&self) -> bool {
+        self.request.heap_profile.is_some() || self.request.report.is_some()
+    }
+
+    fn new_watcher(&mut self, world: &mut World) -> Watcher {
+        let screen =
+            self.screen.get_or_insert_with(|| Screen::tap(&mut world.machine.context.ports));
+        Watcher::new(
+            screen.clone(),
+            self.request.trace_limit as usize,
+            self.request.graph_nodes.into(),
+        )
+    }
+
+    /// Writes every view, however the run ended.
+    pub fn finish<T>(&mut self, engine: &mut Engine, result: &mut Result<T, Problem>) {
+        let mut watcher = self.watcher.take();
+        // Pictures of the graph come first, since a collection takes its indirections away.
+        let graph = self
+            .request
+            .graph
+            .as_ref()
+            .map(|file| file.write(&watcher.take_graph(&engine.world).in_format(file.format)));
+        watcher.close(&mut engine.world, result.as_ref().err());
+        let is_full = result.as_mut().is_err_and(|problem| explain_limit(engine, problem));
+        let world = &mut engine.world;
+        if !is_full && (self.request.gc_stats.is_some() || self.needs_profile()) {
+            world.machine.collect_in_full();
+        }
+        if let Some(format) = self.request.gc_stats {
+            let summary = Summary::take(world, Some(self.started.elapsed()), is_full);
+            watcher.screen.say(&match format {
+                StatisticsFormat::Text => summary.text(),
+                StatisticsFormat::Json => summary.json().to_string(),
+            });
+        }
+        let (screen, profile) = (watcher.screen.clone(), self.write_profile(world));
+        let report = self.write_report(world, watcher);
+        let forms = self.request.show_optimised.iter().map(|name| {
+            let text = engine.with_room(|engine| optimised::text(engine, name));
+            Some(text.map(|text| screen.say(text.trim_end())))
+        });
+        let written = [graph, profile, report].into_iter().chain(forms);
+        for failure in written.flatten().filter_map(Result::err) {
+            failure.add_to(result);
+        }
+    }
+
+    fn write_profile(&self, world: &World) -> Option<Result<(), Problem>> {
+        let file = self.request.heap_profile.as_ref()?;
+        let profile = Profile::of(world, &world.machine.statistics().samples);
+        let text =
+            if file.format == Format::Csv { profile.csv() } else { Plot::new(profile).svg() };
+        Some(file.write(&text))
+    }
+
+    fn write_report(&self, world: &World, watcher: Watcher) -> Option<Result<(), Problem>> {
+        let (file, report) = self.request.report.as_ref().zip(watcher.report)?;
+        let samples = world.machine.statistics().samples;
+        Some(file.write(&report.html(world, &samples, &watcher.screen.recorded())))
+    }
+}
+
+/// The strategy that is in force, as `--strategy` names it.
+pub fn strategy_word(world: &World) -> &'static str {
+    match world.rules.strategy {
+        Passing::Value => "value",
+        Passing::Name => "name",
+        Passing::Need | Passing::Shared => "need",
+    }
+}
+
+/// Explains `problem` as far as only the failed evaluation can, and then drops that evaluation.
+pub fn recover(engine: &mut Engine, problem: &mut Problem) {
+    explain_limit(engine, problem);
+    engine.recover(problem);
+}
+
+/// If `problem` is a limit, adds what led to it. Returns true for the heap's.
+fn explain_limit(engine: &mut Engine, problem: &mut Problem) -> bool {
+    let (world, is_full) = (&mut engine.world, problem.is_heap_limit());
+    if is_full && let Some(growth) = Growth::at_peak(world) {
+        problem.help.extend(growth.sentences());
+    } else if world.machine.is_too_deep()
+        && let Some(sentences) = growth::unwinding(world)
+    {
+        problem.help.retain(|help| help != DEEP_RECURSION);
+        problem.help.extend(sentences);
+    }
+    is_full
+}

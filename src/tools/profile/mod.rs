@@ -1,0 +1,97 @@
+//! `--profile`: where the time and the allocation go, in the program's own words.
+//!
+//! The runtime takes the samples; see "Note: a sample has two halves". `stacks` names them, and
+//! `table` and `flame` show them.
+
+mod flame;
+mod stacks;
+mod table;
+
+use std::ffi::OsString;
+
+use clap::ValueHint;
+use clap::builder::{OsStringValueParser, TypedValueParser};
+use reduce_runtime::jit::PerfMap;
+use stacks::Profile;
+
+use super::destination::{Destination, Format};
+use crate::error::{ErrorKind, Problem};
+use crate::world::World;
+
+const PERF_MAP: &str = "REDUCE_PERF_MAP";
+const TABLE: &str = "text";
+
+#[derive(Clone, Debug)]
+enum Form {
+    Table,
+    File(Destination),
+}
+
+#[derive(Clone, Debug, clap::Args)]
+#[command(next_help_heading = "Benchmarking")]
+pub struct Profiling {
+    /// Print where the time and the allocation go; or draw that as a flame graph in .svg, or
+    /// write it as .folded stacks
+    #[arg(long, value_name = "FILE", require_equals = true, num_args = 0..=1)]
+    #[arg(default_missing_value = TABLE, value_hint = ValueHint::FilePath)]
+    #[arg(value_parser = OsStringValueParser::new().try_map(form))]
+    // At the prompt, most of the time would be that of typing. It has `,profile`.
+    #[arg(conflicts_with = "interactive")]
+    profile: Option<Form>,
+}
+
+fn form(word: OsString) -> Result<Form, String> {
+    match word == TABLE {
+        true => Ok(Form::Table),
+        false => Destination::new(word.as_ref(), &[Format::Svg, Format::Folded]).map(Form::File),
+    }
+}
+
+impl Profiling {
+    pub fn is_wanted(&self) -> bool {
+        self.profile.is_some()
+    }
+
+    /// Fails if the file cannot be written.
+    pub fn attach(&self, world: &mut World) -> Result<(), Problem> {
+        if let Some(Form::File(file)) = &self.profile {
+            file.check()?;
+        }
+        if self.is_wanted() { begin(world) } else { Ok(()) }
+    }
+
+    /// Writes the profile, however the run ended.
+    pub fn finish(&self, world: &mut World) -> Result<(), Problem> {
+        let Some(form) = &self.profile else { return Ok(()) };
+        let profile = end(world);
+        match form {
+            Form::File(file) if file.format == Format::Folded => file.write(&profile.folded())?,
+            Form::File(file) => file.write(&profile.flame_graph())?,
+            Form::Table => crate::diagnostic::tell(&format!("\n{}", profile.table())),
+        }
+        Ok(())
+    }
+}
+
+pub fn begin(world: &mut World) -> Result<(), Problem> {
+    world.invalidate_all();
+    world.machine.begin_sampling().map_err(|error| {
+        Problem::new(ErrorKind::Limit, format!("cannot start the profiler: {error}"))
+    })
+}
+
+/// Lets the program run at full speed again.
+pub fn end(world: &mut World) -> Profile {
+    let samples = world.machine.end_sampling().unwrap_or_default();
+    world.invalidate_all();
+    Profile::of(world, &samples)
+}
+
+/// Starts a map of native code if the environment asks for one. An error is the text of a warning.
+pub fn map_for_perf(world: &mut World) -> Result<(), String> {
+    if std::env::var_os(PERF_MAP).is_some_and(|setting| !setting.is_empty()) {
+        let unwritten = |error| format!("cannot write {}: {error}", PerfMap::path().display());
+        *world.machine.perf_map() = Some(PerfMap::create().map_err(unwritten)?);
+    }
+    Ok(())
+}

@@ -1,0 +1,363 @@
+//! A real collection, as steps. The heap is read just before it, the collector records its moves,
+//! and those are then replayed on what was read.
+
+use reduce_runtime::gc::recording::{Motion, Move, Referrer};
+use reduce_runtime::{Kind, Value};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::tally::Tally;
+use crate::tools::graphs::{Cell, Id, Node, Slot, Snapshot, Spaces, Style, Tense, draw_spaces};
+use crate::tools::stepper::naming;
+use crate::tools::stepper::peek::Numbers;
+use crate::tools::stepper::term::atom;
+use crate::tools::words::{self, size};
+use crate::world::World;
+
+const ROOTS: usize = 0;
+const FROM: usize = 1;
+const TO: usize = 2;
+const MOST_HELD: usize = 10;
+const MOST_ROOTS: usize = 24;
+const VALUE_ROOM: usize = 20;
+
+/// The nodes that pictures have shown since the last collection. Garbage can be found no other way.
+#[derive(Default)]
+pub struct Witnessed {
+    /// Each with the box that it had while it was pending.
+    pub nodes: FxHashMap<Value, Option<Node>>,
+    /// Those that the last collection copied, in that order.
+    pub survivors: Vec<Value>,
+}
+
+pub struct Frame {
+    pub action: &'static str,
+    pub text: String,
+    pub picture: String,
+}
+
+pub struct Collection {
+    pub frames: Vec<Frame>,
+    /// Where the nodes that were drawn or asked about are now.
+    pub copies: FxHashMap<Value, Value>,
+    pub survivors: Vec<Value>,
+}
+
+pub struct Occasion<'a> {
+    pub witnessed: &'a Witnessed,
+    pub numbers: &'a Numbers,
+    /// Nodes that have to be found again afterwards.
+    pub followed: Vec<Value>,
+    pub most_nodes: usize,
+    /// How many have been shown before.
+    pub number: usize,
+}
+
+/// `None` if the system refuses the memory, and then nothing has moved.
+pub fn collect(world: &mut World, occasion: Occasion) -> Option<Collection> {
+    let mut replay = Replay::before(world, &occasion);
+    let chosen = replay.from.iter().chain(&occasion.followed).copied().collect();
+    let before = world.machine.statistics();
+    let moves = world.machine.record_collection(chosen)?;
+    let copies = moves.iter().filter_map(|each| match each.motion {
+        Motion::Copied(copy) => Some((each.node, copy)),
+        Motion::Passed(_) => None,
+    });
+    let copies = Vec::from_iter(copies);
+    let after = world.machine.statistics();
+    let tally = Tally {
+        copied_bytes: after.counts.bytes_copied - before.counts.bytes_copied,
+        freed_bytes: before.heap_bytes.saturating_sub(after.heap_bytes) as u64,
+        allocated: (!world.rules.traced).then_some(after.counts.bytes_allocated),
+        is_sample: replay.from.len() == occasion.most_nodes,
+        ..Tally::default()
+    };
+    replay.make_room(&copies, tally.allocated.map(|_| tally.freed_bytes));
+    replay.show(
+        "collect",
+        format!("from-space has {}", size(tally.copied_bytes + tally.freed_bytes)),
+    );
+    // The stack may hold one node many times, and is drawn with it once.
+    let mut held = FxHashSet::default();
+    for visit in moves.chunk_by(|one, other| one.visit == other.visit) {
+        if visit[0].referrer != Referrer::Stack || held.insert(visit[0].node) {
+            replay.visit(world, visit);
+        }
+    }
+    replay.release(world);
+    replay.flip(world, tally);
+    let pictures = draw_spaces(&replay.steps).into_iter().zip(replay.captions);
+    let frames =
+        pictures.map(|(picture, (action, text))| Frame { action, text, picture }).collect();
+    Some(Collection { frames, copies: copies.into_iter().collect(), survivors: replay.to })
+}
+
+struct Replay {
+    spaces: Spaces,
+    /// The letters of the addresses of from-space and to-space, which change places each time.
+    letters: [char; 2],
+    from: Vec<Value>,
+    to: Vec<Value>,
+    /// The nodes of from-space as they were, with arrows in place of addresses.
+    originals: Vec<Node>,
+    steps: Vec<Spaces>,
+    captions: Vec<(&'static str, String)>,
+}
+
+fn place_of(nodes: &[Value], node: Value) -> Option<usize> {
+    nodes.iter().position(|&each| each == node)
+}
+
+/// The globals that collections have let go of.
+fn released(world: &World) -> Vec<String> {
+    let heap = &world.machine.context.heap;
+    let gone = world.globals.defined().filter(|entry| heap.root(entry.root) == Value::UNBOUND);
+    gone.take(MOST_ROOTS).map(|entry| words::clipped(&entry.global.name, VALUE_ROOM)).collect()
+}
+
+impl Replay {
+    fn before(world: &World, occasion: &Occasion) -> Replay {
+        let Witnessed { nodes, survivors } = occasion.witnessed;
+        let age = |node: Value| (place_of(survivors, node).unwrap_or(usize::MAX), node.bits());
+        let mut known = Vec::from_iter(nodes.keys().copied());
+        known.sort_by_key(|&node| std::cmp::Reverse(age(node)));
+        let graph = Snapshot::new(world, occasion.numbers, occasion.most_nodes).of_heap(known);
+        let valued = graph.nodes.into_iter().filter_map(|node| Some((node.id.node()?, node)));
+        let mut valued = Vec::from_iter(valued);
+        valued.sort_by_key(|&(value, _)| age(value));
+        let (from, originals) = valued.into_iter().unzip();
+        let letters = if occasion.number.is_multiple_of(2) { ['A', 'B'] } else { ['B', 'A'] };
+        let (spaces, to, steps, captions) = Default::default();
+        let mut replay = Replay { spaces, letters, from, to, originals, steps, captions };
+        let cell = |(place, &node): (usize, &Value)| {
+            let former = nodes.get(&node).and_then(Option::as_ref);
+            (replay.address(FROM, place), Some(replay.cell(&replay.originals[place], former)))
+        };
+        let cells = replay.from.iter().enumerate().map(cell).collect();
+        replay.spaces.parts = [
+            ("Roots".into(), replay.roots(world)),
+            ("From-space".into(), cells),
+            ("To-space".into(), Vec::new()),
+        ];
+        replay
+    }
+
+    fn address(&self, part: usize, place: usize) -> String {
+        format!("{}{}", self.letters[part - FROM], place + 1)
+    }
+
+    /// With the address of its target after its text.
+    fn addressed(&self, slot: &Slot) -> Slot {
+        let Some(target) = slot.targets.first().and_then(Id::node) else { return slot.clone() };
+        let address =
+            place_of(&self.from, target).map_or("…".into(), |at| self.address(FROM, at));
+        Slot { text: format!("{}→{address}", slot.text), ..slot.clone() }
+    }
+
+    /// An indirection still has the variables of its `former` thunk behind it.
+    fn cell(&self, node: &Node, former: Option<&Node>) -> Node {
+        let mut cell = node.clone();
+        if let Some(former) = former.filter(|_| node.style == Style::Indirection) {
+            let has_variables = !former.title.is_empty();
+            cell.title = if has_variables { &former.title } else { &former.slots[0].text }.clone();
+            // The title has its number.
+            cell.slots.drain(..cell.slots.len() - 1);
+            if !cell.slots[0].targets.is_empty() {
+                cell.slots[0].text.clear();
+            }
+            let dropped = former.slots.iter().filter(|_| has_variables);
+            cell.slots.extend(dropped.map(|slot| Slot { tense: Tense::Dropped, ..slot.clone() }));
+        }
+        cell.slots = cell.slots.iter().map(|slot| self.addressed(slot)).collect();
+        cell
+    }
+
+    fn roots(&self, world: &World) -> Vec<Cell> {
+        let pointer = |name: &str, value: Value| {
+            let slot = Slot {
+                targets: vec![Id::Heap(value)],
+                ..Slot::of(words::clipped(name, VALUE_ROOM))
+            };
+            self.from.contains(&value).then(|| self.addressed(&slot))
+        };
+        let root =
+            |name: &str, slots| Node::new(Id::Name(name.into()), Style::Name, String::new(), slots);
+        let mut seen = FxHashSet::default();
+        let held = world.machine.held().take(MOST_HELD * MOST_HELD).filter(|&it| seen.insert(it));
+        let held = held.filter_map(|value| pointer("", value)).take(MOST_HELD);
+        let held = std::iter::once(Slot::of("the stack")).chain(held);
+        let stack = Node::new(Id::Call(None, 0), Style::Name, String::new(), held.collect());
+        let globals = naming::globals(world).into_iter();
+        let globals =
+            globals.filter_map(|(name, value)| Some(root(name, vec![pointer(name, value)?])));
+        let released = released(world).into_iter().map(|name| {
+            let slot = Slot { tense: Tense::Dropped, ..Slot::of(&name) };
+            Node::new(Id::Name(name), Style::Garbage, String::new(), vec![slot])
+        });
+        let roots = std::iter::once(stack).chain(globals).chain(released).take(MOST_ROOTS);
+        roots.map(|root| (String::new(), Some(root))).collect()
+    }
+
+    /// `garbage` is the bytes of it, if that was never seen and so cannot be drawn.
+    fn make_room(&mut self, copies: &[(Value, Value)], garbage: Option<u64>) {
+        let rest = garbage.map(|bytes| {
+            let title = format!("… and {} that nothing points at", size(bytes));
+            Node::new(Id::Call(None, 0), Style::Garbage, title, Vec::new())
+        });
+        self.spaces.parts[FROM].1.extend(rest.map(|node| (String::new(), Some(node))));
+        let drawn = copies.iter().filter(|(node, _)| self.from.contains(node));
+        self.to = drawn.map(|&(_, copy)| copy).collect();
+        self.spaces.parts[TO].1 =
+            (0..self.to.len()).map(|at| (self.address(TO, at), None)).collect();
+    }
+
+    fn node(&mut self, part: usize, place: usize) -> &mut Node {
+        self.spaces.parts[part].1[place].1.as_mut().expect("the cell has been filled")
+    }
+
+    /// Ends a step.
+    fn show(&mut self, action: &'static str, text: String) {
+        self.steps.push(self.spaces.clone());
+        self.captions.push((action, text));
+        self.spaces.copied = None;
+        let cells = self.spaces.parts.iter_mut().flat_map(|(_, cells)| cells);
+        cells.filter_map(|(_, node)| node.as_mut()).for_each(|node| node.is_marked = false);
+    }
+
+    /// The cell that has the pointer, if that is drawn, and what to call it.
+    fn referrer(&self, world: &World, referrer: Referrer) -> (Option<(usize, usize)>, String) {
+        let root = |id: Id| {
+            let mut roots = self.spaces.parts[ROOTS].1.iter();
+            Some((ROOTS, roots.position(|(_, node)| node.as_ref().is_some_and(|it| it.id == id))?))
+        };
+        match referrer {
+            Referrer::Stack => (root(Id::Call(None, 0)), "the stack".into()),
+            Referrer::Root(slot) => match world.globals.at(slot).map(|entry| &entry.global.name) {
+                Some(name) => (
+                    root(Id::Name(name.to_string())),
+                    format!("`{}`", words::clipped(name, VALUE_ROOM)),
+                ),
+                None => (None, "a constant of the code".into()),
+            },
+            Referrer::Field(copy, _) if let Some(place) = place_of(&self.to, copy) => {
+                (Some((TO, place)), self.address(TO, place))
+            }
+            _ => (None, "a node that is not drawn".into()),
+        }
+    }
+
+    /// What came of one pointer: indirections are passed, and then a node is copied or has been.
+    fn visit(&mut self, world: &World, moves: &[Move]) {
+        let drawn =
+            moves.iter().filter_map(|each| Some((place_of(&self.from, each.node)?, each.motion)));
+        let drawn = Vec::from_iter(drawn);
+        let (cell, referrer) = self.referrer(world, moves[0].referrer);
+        for (turn, &(place, motion)) in drawn.iter().enumerate() {
+            let (Motion::Copied(next) | Motion::Passed(next)) = motion;
+            let (address, copy) = (self.address(FROM, place), place_of(&self.to, next));
+            let end = match (copy, place_of(&self.from, next)) {
+                (Some(at), _) => self.address(TO, at),
+                (_, Some(at)) => self.address(FROM, at),
+                // A node that was not drawn may have moved, so it cannot be read.
+                _ if next.is_pointer() => self.written(place),
+                _ => atom(world, next, VALUE_ROOM),
+            };
+            let (action, outcome) = match (motion, copy) {
+                (Motion::Copied(_), Some(copy)) => {
+                    self.copy(place, copy);
+                    ("copy", format!("which is copied to {end}"))
+                }
+                (_, Some(_)) => ("follow", format!("which has been copied, to {end}")),
+                _ if self.originals[place].style == Style::Indirection => {
+                    ("skip", format!("an indirection to {end}"))
+                }
+                _ => ("select", format!("a pending half of a pair that is there already: {end}")),
+            };
+            self.node(FROM, place).is_marked = true;
+            if let Some((part, at)) = cell {
+                let is_pointer = copy.is_some() || turn + 1 < drawn.len();
+                self.redirect(part, at, self.from[place], next, &end, is_pointer);
+            }
+            self.show(action, format!("{referrer} points at {address}, {outcome}"));
+        }
+    }
+
+    /// The value that is written in an indirection, such as a string.
+    fn written(&self, place: usize) -> String {
+        let node = &self.originals[place];
+        let slot = node
+            .slots
+            .last()
+            .filter(|slot| node.style == Style::Indirection && slot.targets.is_empty());
+        slot.map_or("…".into(), |slot| slot.text.clone())
+    }
+
+    fn copy(&mut self, place: usize, copy: usize) {
+        let forwarding = Slot::of(format!("moved to {}", self.address(TO, copy)));
+        let id = self.node(FROM, place).id.clone();
+        let forwarded = Node::new(id, Style::Forwarded, String::new(), vec![forwarding]);
+        let node = std::mem::replace(self.node(FROM, place), forwarded);
+        self.spaces.parts[TO].1[copy].1 = Some(node);
+        self.spaces.copied = Some((place, copy));
+    }
+
+    /// Makes the first pointer at `old` in a cell say `end`.
+    fn redirect(
+        &mut self,
+        part: usize,
+        at: usize,
+        old: Value,
+        new: Value,
+        end: &str,
+        is_pointer: bool,
+    ) {
+        let node = self.node(part, at);
+        node.is_marked = true;
+        let Some(slot) = node.slots.iter_mut().find(|slot| slot.targets == [Id::Heap(old)]) else {
+            return;
+        };
+        let name = slot.text.rsplit_once('→').map_or("", |(name, _)| name);
+        let joint = match (is_pointer, name) {
+            (true, _) => "→",
+            (false, "") => "",
+            (false, _) => " = ",
+        };
+        *slot = Slot { targets: vec![Id::Heap(new)], ..Slot::of(format!("{name}{joint}{end}")) };
+    }
+
+    fn release(&mut self, world: &World) {
+        let kept =
+            FxHashSet::from_iter(naming::globals(world).into_iter().map(|(name, _)| &**name));
+        let mut released = Vec::new();
+        for root in self.spaces.parts[ROOTS].1.iter_mut().filter_map(|(_, node)| node.as_mut()) {
+            if let Id::Name(name) = &root.id
+                && root.style == Style::Name
+                && !kept.contains(&**name)
+            {
+                released.push(format!("`{}`", words::clipped(name, VALUE_ROOM)));
+                (root.style, root.is_marked, root.slots[0].tense) =
+                    (Style::Garbage, true, Tense::Dropped);
+            }
+        }
+        if !released.is_empty() {
+            self.show("release", released.join(", "));
+        }
+    }
+
+    /// The last step greys what was left behind, and completes `tally`.
+    fn flip(&mut self, world: &World, mut tally: Tally) {
+        for place in 0..self.from.len() {
+            let node = self.node(FROM, place);
+            match node.style {
+                Style::Forwarded => continue,
+                Style::Indirection => tally.indirections += 1,
+                _ => tally.others += 1,
+            }
+            node.style = Style::Garbage;
+        }
+        let kind = |&node: &Value| world.machine.context.heap.kind(node);
+        tally.has_pending = self.to.iter().filter_map(kind).any(Kind::is_application);
+        (tally.copies, tally.released) = (self.to.len(), released(world));
+        self.spaces.remarks = tally.remarks();
+        self.show("flip", tally.caption());
+    }
+}

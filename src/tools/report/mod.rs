@@ -1,0 +1,326 @@
+//! The report: one page that steps through a run, with its source, output, expression and graph.
+//! This file takes the steps. `page.rs` writes them out, with every picture drawn, and the page's
+//! script only chooses what to show.
+//!
+//! A trace puts collection off. A report asks for a real one whenever a screenful of nodes has been
+//! made, as if the nursery were that small, and shows one more from the run at full speed.
+
+mod collection;
+mod page;
+mod tally;
+
+use reduce_runtime::Value;
+use reduce_runtime::gc::Sample;
+
+use super::graphs::{Graph, Snapshot, Style};
+use super::statistics::heap_profile::census;
+use super::stepper::peek::Numbers;
+use super::stepper::steps::{Narrator, source_line};
+use super::stepper::term::{Innermost, Line, State, Term, innermost_focus, nearest_place};
+use super::stepper::trace::{Action, Step, Tracer};
+use super::words::size;
+use crate::core::Form;
+use crate::engine::Observation;
+use crate::source::Span;
+use crate::world::World;
+use collection::{Collection, Occasion, Witnessed};
+
+/// The nodes that may be visited, over the whole run, to sample the heap at each step.
+const CENSUS_BUDGET: usize = 2_000_000;
+/// A collection is due after so many new nodes and updates, or so many new nodes alone. The numbers
+/// of updates and of nodes alone double each time.
+const LEAST_NEW: usize = 10;
+const UPDATES: usize = 5;
+const CROWD: usize = 30;
+const MOST_COLLECTIONS: usize = 3;
+/// A collection has a step for each pointer, so it draws no more nodes than this.
+const MOST_COLLECTED: usize = 80;
+/// At full speed they are only a sample of the heap.
+const MOST_SAMPLED: usize = 20;
+const TEXT_ROOM: usize = 100;
+
+/// A step, and how things stood just after it; or for a reduction, just before.
+struct Moment {
+    action: String,
+    depth: usize,
+    text: String,
+    span: Span,
+    line: Line,
+    picture: Picture,
+    /// Both in bytes.
+    output: usize,
+    allocated: u64,
+}
+
+enum Picture {
+    /// The numbers of an era and of one of its graphs.
+    Graph(usize, usize),
+    Drawn(String),
+}
+
+#[derive(Default)]
+pub struct Report {
+    moments: Vec<Moment>,
+    /// The graphs between one collection and the next. Steps that change nothing share one.
+    eras: Vec<Vec<Graph>>,
+    samples: Vec<Sample>,
+    most_nodes: usize,
+    budget: usize,
+    /// Why the steps end before the run does.
+    cut: Option<String>,
+    narrator: Narrator,
+    /// A form that has begun. It is shown only if it takes a step.
+    form: Option<Span>,
+    witnessed: Witnessed,
+    collections: usize,
+    /// The latest collection at full speed.
+    late: Vec<Moment>,
+    /// The bytes of output so far.
+    pub output: usize,
+}
+
+fn allocated(world: &World) -> u64 {
+    world.machine.statistics().counts.bytes_allocated
+}
+
+impl Report {
+    pub fn new(most_nodes: usize) -> Report {
+        Report { most_nodes, budget: CENSUS_BUDGET, eras: vec![Vec::new()], ..Report::default() }
+    }
+
+    /// Adds what `observation` amounts to, given its `steps` in a trace. Returns how many it added.
+    pub fn follow(
+        &mut self,
+        world: &World,
+        tracer: &Tracer,
+        observation: Observation,
+        steps: &[Step],
+    ) -> usize {
+        let numbers = &tracer.numbers;
+        self.narrator.notice(observation);
+        let before = self.moments.len() + usize::from(self.form.is_some());
+        let innermost = match observation {
+            Observation::Form(span) => {
+                self.form = Some(span);
+                return 0;
+            }
+            Observation::Delayed(value)
+            | Observation::Needed(value)
+            | Observation::Reached(value)
+            | Observation::Finished { value, .. }
+            | Observation::Applied { result: value, .. } => Innermost::Value(value),
+            _ => Innermost::Expression,
+        };
+        for step in steps.iter().filter(|step| step.action != Action::Run) {
+            match self.moments.last_mut() {
+                // It was added before the primitive ran, and now has its result.
+                Some(last) if step.action == Action::Apply && last.action == "apply" => {
+                    (last.text, last.output) = (step.text.clone(), self.output);
+                }
+                _ => {
+                    let moment = self.look(world, numbers, Some(innermost), step.subject);
+                    let (action, text) = (step.action.name(), step.text.clone());
+                    self.moments.push(Moment {
+                        action,
+                        depth: step.depth,
+                        text,
+                        span: step.span,
+                        ..moment
+                    });
+                }
+            }
+        }
+        if let Some(action) = self.action_of(world, observation) {
+            let moment = self.look(world, numbers, Some(innermost), None);
+            let text = &moment.line.text[moment.line.redex.clone().unwrap_or_default()];
+            let (action, text) = (action.into(), super::words::clipped(text, TEXT_ROOM));
+            let span = nearest_place(world);
+            self.moments.push(Moment { action, depth: tracer.depth(), text, span, ..moment });
+        }
+        self.moments.len().saturating_sub(before)
+    }
+
+    /// For a step that a trace does not have, or has only once it is over.
+    fn action_of(&self, world: &World, observation: Observation) -> Option<&'static str> {
+        match observation {
+            Observation::Reached(value) => {
+                let has_value = value != Value::UNSPECIFIED;
+                (self.form.is_none() && has_value).then_some("value")
+            }
+            Observation::Reducing { procedure } => {
+                Innermost::of_reduction(world, observation)?;
+                let level = innermost_focus(world).and_then(|focus| focus.path.last());
+                Some(match level.map(|level| &level.expression.form) {
+                    _ if procedure != Value::UNSPECIFIED => "built-in",
+                    Some(Form::If(..)) => "choose",
+                    Some(Form::SetLocal(..) | Form::SetGlobal(..)) => "assign",
+                    Some(Form::Let(..)) => "bind",
+                    Some(Form::Call(operator, _)) if matches!(operator.form, Form::Lambda(_)) => {
+                        "bind"
+                    }
+                    _ => "apply",
+                })
+            }
+            _ => None,
+        }
+    }
+
+    /// A moment that has yet to be described, after that of any form which has just begun.
+    fn look(
+        &mut self,
+        world: &World,
+        numbers: &Numbers,
+        innermost: Option<Innermost>,
+        subject: Option<Value>,
+    ) -> Moment {
+        if let Some(span) = self.form.take()
+            && let Some(line) = source_line(world, span)
+        {
+            let moment =
+                self.moment(world, numbers, &State::of(Term::Word(line.text.clone())), None);
+            let text = super::words::cut(&line.text, TEXT_ROOM);
+            self.moments.push(Moment { action: Action::Run.name(), text, span, ..moment });
+        }
+        self.moment(world, numbers, &State::read(world, innermost), subject)
+    }
+
+    fn moment(
+        &mut self,
+        world: &World,
+        numbers: &Numbers,
+        state: &State,
+        subject: Option<Value>,
+    ) -> Moment {
+        let snapshot = Snapshot::new(world, numbers, self.most_nodes);
+        let graph = snapshot.of_step(state, self.narrator.result, subject);
+        for node in &graph.nodes {
+            let Some(value) = node.id.node() else { continue };
+            let former = self.witnessed.nodes.entry(value).or_default();
+            if node.style == Style::Application {
+                *former = Some(node.clone());
+            }
+        }
+        let era = self.eras.len() - 1;
+        if self.eras[era].last() != Some(&graph) {
+            self.eras[era].push(graph);
+        }
+        if self.budget > 0 {
+            self.samples.extend(census(world, &mut self.budget));
+        }
+        Moment {
+            action: String::new(),
+            depth: 0,
+            text: String::new(),
+            span: Span::HIDDEN,
+            line: self.narrator.line(world, state),
+            picture: Picture::Graph(era, self.eras[era].len() - 1),
+            output: self.output,
+            allocated: allocated(world),
+        }
+    }
+
+    /// Whether the last step is a good one to collect after.
+    pub fn is_collection_due(&self) -> bool {
+        if self.collections == MOST_COLLECTIONS {
+            return false;
+        }
+        let since =
+            self.moments.iter().rev().take_while(|each| matches!(each.picture, Picture::Graph(..)));
+        let mut updates = since.map(|each| each.action == "update").peekable();
+        let is_ripe = updates.peek() == Some(&true)
+            && updates.filter(|&it| it).count() >= UPDATES << self.collections;
+        let new = self.witnessed.nodes.len().saturating_sub(self.witnessed.survivors.len());
+        new >= if is_ripe { LEAST_NEW } else { CROWD << self.collections }
+    }
+
+    /// Collects between two steps, and tells `tracer` where its thunks have gone.
+    pub fn collect(&mut self, world: &mut World, tracer: &mut Tracer) {
+        let followed = tracer.nodes().chain(self.narrator.result).collect();
+        let Some(collection) = self.record(world, &tracer.numbers, followed) else { return };
+        tracer.relocate(&collection.copies);
+        self.narrator.result =
+            self.narrator.result.and_then(|it| collection.copies.get(&it).copied());
+        self.narrator.names.clear();
+        let nodes = collection.survivors.iter().map(|&node| (node, None)).collect();
+        self.witnessed = Witnessed { nodes, survivors: collection.survivors.clone() };
+        let moments = self.replayed(world, collection);
+        self.moments.extend(moments);
+        self.collections += 1;
+        self.eras.push(Vec::new());
+    }
+
+    /// Makes the collection that is due at full speed, and keeps it in place of any earlier one.
+    pub fn collect_late(&mut self, world: &mut World) {
+        if let Some(collection) = self.record(world, &Numbers::default(), Vec::new()) {
+            self.late = self.replayed(world, collection);
+            self.late[0].text +=
+                &format!(", at full speed and after {} in all", size(allocated(world)));
+        }
+    }
+
+    fn record(
+        &self,
+        world: &mut World,
+        numbers: &Numbers,
+        followed: Vec<Value>,
+    ) -> Option<Collection> {
+        let most = if world.rules.traced { MOST_COLLECTED } else { MOST_SAMPLED };
+        let (most_nodes, number) = (self.most_nodes.min(most), self.collections);
+        collection::collect(
+            world,
+            Occasion { witnessed: &self.witnessed, numbers, followed, most_nodes, number },
+        )
+    }
+
+    fn replayed(&self, world: &World, collection: Collection) -> Vec<Moment> {
+        let line =
+            self.moments.last().filter(|_| self.cut.is_none()).map(|last| last.line.text.as_str());
+        let moment = |frame: collection::Frame| Moment {
+            action: frame.action.into(),
+            depth: 0,
+            text: frame.text,
+            span: Span::HIDDEN,
+            line: Line::plain(line.unwrap_or_default()),
+            picture: Picture::Drawn(frame.picture),
+            output: self.output,
+            allocated: allocated(world),
+        };
+        collection.frames.into_iter().map(moment).collect()
+    }
+
+    /// From here on, nodes move unseen.
+    pub fn cut_short(&mut self, reason: &str) {
+        (self.cut, self.budget, self.form) = (Some(reason.into()), 0, None);
+        (self.witnessed, self.narrator) = Default::default();
+        self.eras.push(Vec::new());
+    }
+
+    /// Adds the last step. A run that has shown no collection is then given one, if it `may_collect`.
+    pub fn close(&mut self, world: &mut World, numbers: &Numbers, ending: &str, may_collect: bool) {
+        let has_shown_one = self.collections > 0 || !self.late.is_empty();
+        self.moments.append(&mut self.late);
+        self.form = None;
+        let mut state = State::read(world, None);
+        if let Some(result) = self.narrator.result.filter(|_| state.is_over()) {
+            state = State::of(Term::Value(result, None));
+            self.narrator.result = None;
+        }
+        let moment = self.moment(world, numbers, &state, None);
+        let line = if state.is_over() || self.cut.is_some() {
+            Line::default()
+        } else {
+            moment.line.clone()
+        };
+        let text =
+            self.cut.iter().fold(ending.into(), |ending: String, cut| format!("{ending} ({cut})"));
+        self.moments.push(Moment { action: "end".into(), text, line, ..moment });
+        if may_collect
+            && !has_shown_one
+            && !self.witnessed.nodes.is_empty()
+            && let Some(collection) = self.record(world, numbers, Vec::new())
+        {
+            let moments = self.replayed(world, collection);
+            self.moments.extend(moments);
+        }
+    }
+}

@@ -1,0 +1,176 @@
+//! The heap profile: live bytes over the run, divided by the expression that allocated them.
+
+use reduce_runtime::gc::{Sample, Share};
+use reduce_runtime::{Kind, Site, Value};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::tools::markup::csv;
+use crate::tools::words;
+use crate::world::World;
+
+const QUOTED: usize = 44;
+
+/// Where some of the live bytes came from. A part that is not known is empty.
+#[derive(Clone, PartialEq, Eq, Hash, Default)]
+pub struct Origin {
+    kind: &'static str,
+    expression: String,
+    procedure: String,
+    place: String,
+}
+
+impl Origin {
+    fn plain(kind: &'static str) -> Origin {
+        Origin { kind, ..Origin::default() }
+    }
+
+    fn of(world: &World, site: Site, kind: Kind) -> Origin {
+        let span = world.sites[site.index()].span;
+        if !span.is_visible() {
+            let called = words::owner(world, site).and_then(|owner| words::built_in(world, owner));
+            let (name, spans) = called.unwrap_or_default();
+            let (procedure, place) =
+                (words::clipped(&name, QUOTED), words::positions(world, &spans));
+            return Origin {
+                procedure,
+                place: place.unwrap_or_default(),
+                ..Origin::plain(words::plural(kind))
+            };
+        }
+        Origin {
+            kind: words::plural(kind),
+            expression: words::excerpt(world, span, QUOTED).unwrap_or_default(),
+            procedure: words::clipped(words::owner(world, site).unwrap_or_default(), QUOTED),
+            place: world.files.sources.position(span).unwrap_or_default(),
+        }
+    }
+
+    pub fn is_other(&self) -> bool {
+        self.kind == "other"
+    }
+
+    /// What it is, and where.
+    pub fn label(&self) -> (String, String) {
+        let Origin { kind, expression, procedure, place } = self;
+        let what = match (expression.is_empty(), procedure.is_empty()) {
+            (false, _) => format!("{kind} {expression}"),
+            (true, false) => format!("{kind} from the built-in {procedure}"),
+            (true, true) if matches!(*kind, "stack" | "other") => kind.to_string(),
+            (true, true) => format!("{kind}, built-in or quoted"),
+        };
+        (what, place.clone())
+    }
+}
+
+pub struct Band {
+    pub origin: Origin,
+    /// At each sample.
+    pub bytes: Vec<usize>,
+}
+
+pub struct Profile {
+    /// The bytes allocated before each sample.
+    pub times: Vec<u64>,
+    /// They add up to the live bytes. The one that is largest over the whole run comes first.
+    pub bands: Vec<Band>,
+}
+
+impl Profile {
+    pub fn of(world: &World, samples: &[Sample]) -> Profile {
+        let mut origins = FxHashMap::<(Site, Kind), Origin>::default();
+        let mut bands = FxHashMap::<Origin, Vec<usize>>::default();
+        for (time, sample) in samples.iter().enumerate() {
+            let mut add = |origin: &Origin, bytes| {
+                bands.entry(origin.clone()).or_insert_with(|| vec![0; samples.len()])[time] +=
+                    bytes;
+            };
+            for &Share { site, kind, bytes } in &sample.shares {
+                add(
+                    origins.entry((site, kind)).or_insert_with(|| Origin::of(world, site, kind)),
+                    bytes,
+                );
+            }
+            let shared: usize = sample.shares.iter().map(|share| share.bytes).sum();
+            add(&Origin::plain("stack"), sample.stack);
+            add(&Origin::plain("other"), sample.live - sample.stack - shared);
+        }
+        let bands = bands.into_iter().map(|(origin, bytes)| Band { origin, bytes });
+        let times: Vec<u64> = samples.iter().map(|sample| sample.allocated).collect();
+        let mut bands: Vec<Band> = bands.filter(|band| band.peak() > 0).collect();
+        bands
+            .sort_by_cached_key(|band| (std::cmp::Reverse(band.area(&times)), band.origin.label()));
+        Profile { times, bands }
+    }
+
+    /// The most that is live at once.
+    pub fn peak(&self) -> usize {
+        (0..self.times.len()).map(|time| total(&self.bands, time)).max().unwrap_or_default()
+    }
+
+    /// Keeps at most `most` of the bands that are thick enough to see, and adds the rest together.
+    pub fn fold(self, most: usize) -> Profile {
+        let (other, thinnest) = (Origin::plain("other"), self.peak() / 200);
+        let is_visible = |band: &Band| !band.origin.is_other() && band.peak() > thinnest;
+        let (mut bands, mut rest): (Vec<Band>, _) = self.bands.into_iter().partition(is_visible);
+        rest.extend(bands.drain(most.min(bands.len())..));
+        let bytes = (0..self.times.len()).map(|time| total(&rest, time)).collect();
+        bands.extend((!rest.is_empty()).then_some(Band { origin: other, bytes }));
+        Profile { bands, ..self }
+    }
+
+    pub fn csv(&self) -> String {
+        let mut text = String::from("allocated,live,kind,expression,procedure,place\n");
+        for (time, allocated) in self.times.iter().enumerate() {
+            for Band { origin, bytes } in self.bands.iter().filter(|band| band.bytes[time] > 0) {
+                let fields = [origin.kind, &origin.expression, &origin.procedure, &origin.place];
+                text += &format!("{allocated},{},{}\n", bytes[time], fields.map(csv).join(","));
+            }
+        }
+        text
+    }
+}
+
+fn total(bands: &[Band], time: usize) -> usize {
+    bands.iter().map(|band| band.bytes[time]).sum()
+}
+
+impl Band {
+    pub fn peak(&self) -> usize {
+        self.bytes.iter().copied().max().unwrap_or_default()
+    }
+
+    fn area(&self, times: &[u64]) -> u128 {
+        let starts = std::iter::once(&0).chain(times);
+        let widths = starts.zip(times).map(|(start, end)| u128::from(end - start + 1));
+        widths.zip(&self.bytes).map(|(width, &bytes)| width * bytes as u128).sum()
+    }
+}
+
+/// A sample of what the globals and the stack reach, taken while nodes must not move. Each node
+/// that it visits is taken from `budget`, and there is no sample once that has run out.
+pub fn census(world: &World, budget: &mut usize) -> Option<Sample> {
+    let heap = &world.machine.context.heap;
+    let globals = world.globals.defined().map(|entry| heap.root(entry.root));
+    let mut pending: Vec<Value> = globals.chain(world.machine.held()).take(*budget + 1).collect();
+    let mut seen = FxHashSet::default();
+    let mut totals = FxHashMap::<(Site, Kind), usize>::default();
+    while let Some(node) = pending.pop() {
+        *budget = budget.checked_sub(1)?;
+        let node = heap.resolve(node);
+        if let Some(key) = heap.site_of(node).zip(heap.kind(node))
+            && !world.machine.context.heap.never_moves(node)
+            && seen.insert(node)
+        {
+            *totals.entry(key).or_default() += heap.bytes_of(node);
+            heap.for_each_child(node, |child| pending.push(child));
+        }
+    }
+    let share = |((site, kind), bytes)| Share { site, kind, bytes };
+    Some(Sample {
+        steps: world.machine.steps(),
+        allocated: world.machine.statistics().counts.bytes_allocated,
+        live: totals.values().sum(),
+        stack: 0,
+        shares: totals.into_iter().map(share).collect(),
+    })
+}

@@ -1,0 +1,10 @@
+//! What a run did to the heap: `--gc-stats`, `--heap-profile`, and the explanation of a heap limit.
+
+mod causes;
+pub mod growth;
+pub mod heap_profile;
+#[cfg(target_family = "wasm")]
+pub mod live;
+mod remedies;
+pub mod summary;
+pub mod trend;

@@ -1,0 +1,62 @@
+//! What the program itself calls things. The library's helpers have names that it never sees.
+
+use reduce_runtime::{Site, Value};
+
+use crate::core::{Expression, Form, Name, Namespace};
+use crate::source::Span;
+use crate::tools::words;
+use crate::world::World;
+
+/// A picture is taken at every step, so it looks no further than this for names.
+const MOST_GLOBALS: usize = 2000;
+/// What the library adds to a procedure's name, after a `%`, for a helper that carries on its work.
+const VARIANTS: [&str; 5] = ["", "-two", "-tail", "-anew", "-slowly"];
+
+/// The program's globals that have values.
+pub fn globals(world: &World) -> Vec<(&Name, Value)> {
+    let heap = &world.machine.context.heap;
+    let entries = world.globals.defined().take(MOST_GLOBALS);
+    let globals = entries.map(|entry| (&entry.global.name, heap.root(entry.root)));
+    globals.filter(|&(_, value)| value != Value::UNBOUND).collect()
+}
+
+/// `name`, or for a helper of the library's the procedure whose work it does: `map` for `%map-two`.
+pub fn public_name<'n>(world: &World, name: &'n str) -> Option<&'n str> {
+    let Some(helper) = name.strip_prefix('%').filter(|_| world.files.has_built_in(name)) else {
+        return Some(name);
+    };
+    let helper = helper.rsplit(':').next()?;
+    let mut stems = VARIANTS.iter().filter_map(|variant| helper.strip_suffix(variant));
+    stems.find(|stem| world.files.has_visible_built_in(stem) || name.contains(':'))
+}
+
+/// The procedure that `site` is part of.
+pub fn public_owner(world: &World, site: Site) -> Option<&str> {
+    words::owner(world, site).and_then(|name| public_name(world, name))
+}
+
+/// The name of `operator`, if it is a helper of the library's.
+pub fn hidden_name(operator: &Expression) -> Option<&str> {
+    let Form::Global(global) = &operator.form else { return None };
+    let is_hidden = global.namespace == Namespace::BuiltIn && global.name.starts_with('%');
+    is_hidden.then_some(&global.name)
+}
+
+/// Whether this top-level form makes a type, as `struct` does, by steps that the program never wrote.
+pub fn defines_type(world: &World, form: Span) -> bool {
+    !form.is_visible() || keyword(world, form) == Some("define-record-type")
+}
+
+/// The word after the bracket with which an expression was written.
+pub fn keyword(world: &World, expression: Span) -> Option<&str> {
+    let inside = world.files.sources.text(expression)?.strip_prefix(['(', '['])?;
+    inside.trim_start().split(|each: char| each.is_whitespace() || "()[]".contains(each)).next()
+}
+
+/// A form such as `guard` makes procedures that the program never wrote.
+pub fn is_written(world: &World, procedure: Site) -> bool {
+    let source = words::excerpt(world, world.sites[procedure.index()].span, words::QUOTED);
+    let keyword = source.as_deref().and_then(|source| source.split_whitespace().next());
+    world.machine.context.procedure_names.contains_key(&procedure)
+        || keyword.is_none_or(|keyword| keyword.contains("lambda") || keyword.contains('λ'))
+}

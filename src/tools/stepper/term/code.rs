@@ -1,0 +1,310 @@
+//! An expression of the core language as Scheme again, with values in place of its variables.
+//!
+//! The expander has left only `if` and `let`. The source at an expression's span tells which
+//! derived form it was, and that form is written where the shape still fits it.
+
+use std::rc::Rc;
+
+use reduce_runtime::{Kind, Value};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{ELLIPSIS, Term};
+use crate::core::{Clause, Expression, Form, Lambda, Node, Parameter, Statement, Variable};
+use crate::read::Datum;
+use crate::source::Span;
+use crate::tools::stepper::naming;
+use crate::tools::words;
+use crate::world::World;
+
+/// The expressions that are written out, which also bounds the recursion.
+const MOST_EXPRESSIONS: usize = 300;
+const WORD_ROOM: usize = 60;
+
+pub struct Writer<'a> {
+    world: &'a World,
+    pub variables: FxHashMap<Variable, Value>,
+    /// What to write in place of these expressions.
+    pub parts: FxHashMap<*const Node, Term>,
+    /// Statements that have run, and are left out.
+    pub finished: FxHashSet<*const Node>,
+    /// Whether values keep the names of their variables. The library's mean nothing to a reader.
+    pub keeps_names: bool,
+    room: usize,
+}
+
+/// The two operands of `or`, if that is what `expression` came from.
+fn alternatives(expression: &Expression) -> Option<[&Expression; 2]> {
+    let Form::Let(bindings, body) = &expression.form else { return None };
+    let ([(_, first)], Form::If(.., second)) = (&bindings[..], &body.form) else { return None };
+    (tested_and_returned(body) == Some(&bindings[0].0.variable)).then_some([first, second])
+}
+
+/// The `x` of `(if x x ...)`.
+pub fn tested_and_returned(expression: &Expression) -> Option<&Variable> {
+    let Form::If(test, yes, _) = &expression.form else { return None };
+    let (Form::Local(tested), Form::Local(returned)) = (&test.form, &yes.form) else { return None };
+    // The expander gives the test of its own `if` the span of the whole.
+    (tested == returned && test.span == expression.span).then_some(tested)
+}
+
+fn name(variable: &Variable) -> Term {
+    Term::Word(words::clipped(variable.name(), WORD_ROOM))
+}
+
+fn is_unspecified(expression: &Expression) -> bool {
+    matches!(expression.form, Form::Unspecified)
+}
+
+impl<'a> Writer<'a> {
+    pub fn new(world: &'a World, known: impl IntoIterator<Item = (Variable, Value)>) -> Self {
+        let (parts, finished) = Default::default();
+        let variables = known.into_iter().collect();
+        Writer { world, variables, parts, finished, keeps_names: true, room: MOST_EXPRESSIONS }
+    }
+
+    pub fn term(&mut self, expression: &Expression) -> Term {
+        if let Some(term) = self.parts.remove(&Rc::as_ptr(expression)) {
+            return term;
+        }
+        let Some(room) = self.room.checked_sub(1) else { return Term::word(ELLIPSIS) };
+        self.room = room;
+        self.form(expression)
+    }
+
+    /// As `term`, but the outermost form is always written.
+    pub fn form(&mut self, expression: &Expression) -> Term {
+        match &expression.form {
+            Form::Constant(datum) => {
+                let is_quoted = matches!(
+                    datum.datum(),
+                    Datum::Symbol(_) | Datum::List(..) | Datum::Labelled(..)
+                );
+                let quote = if is_quoted { "'" } else { "" };
+                Term::Word(format!("{quote}{}", datum.excerpt()))
+            }
+            Form::Unspecified => Term::Value(Value::UNSPECIFIED, None),
+            Form::Local(variable) => self.variable(variable),
+            Form::Global(global) => {
+                let name = naming::public_name(self.world, &global.name);
+                Term::Word(words::clipped(
+                    name.unwrap_or(global.name.trim_start_matches('%')),
+                    WORD_ROOM,
+                ))
+            }
+            Form::SetLocal(variable, value) => {
+                Term::form("set!", [self.variable(variable), self.term(value)])
+            }
+            Form::SetGlobal(global, value) => {
+                Term::form("set!", [Term::word(&global.name), self.term(value)])
+            }
+            Form::Define(global, value) => {
+                Term::form("define", [Term::word(&global.name), self.term(value)])
+            }
+            Form::If(..) => self.conditional(expression),
+            Form::Sequence(_) => Term::form("begin", self.spliced(expression)),
+            Form::Lambda(lambda) => self.lambda(lambda),
+            Form::Call(operator, operands) => self.call(expression, operator, operands),
+            Form::Let(..) if alternatives(expression).is_some() => self.disjunction(expression),
+            Form::Let(bindings, body) => {
+                let bindings = self.bindings(bindings.iter().map(|(one, other)| (one, other)));
+                Term::form("let", [vec![bindings], self.body(body)].concat())
+            }
+            Form::Recursive(statements, body) => {
+                self.named_let(statements, body).unwrap_or_else(|| {
+                    Term::form(
+                        "let",
+                        [vec![Term::List(Vec::new())], self.spliced(expression)].concat(),
+                    )
+                })
+            }
+            Form::Delay(inner) => Term::form("delay", [self.term(inner)]),
+            Form::DelayForce(inner) => Term::form("delay-force", [self.term(inner)]),
+        }
+    }
+
+    fn terms<'e>(&mut self, expressions: impl IntoIterator<Item = &'e Expression>) -> Vec<Term> {
+        let mut terms = Vec::from_iter(expressions.into_iter().map(|each| self.term(each)));
+        let is_gap = |term: &Term| matches!(term, Term::Word(word) if word == ELLIPSIS);
+        terms.dedup_by(|one, other| is_gap(one) && is_gap(other));
+        terms
+    }
+
+    /// A variable that has no value yet, or none that will be used, keeps its name.
+    fn variable(&self, variable: &Variable) -> Term {
+        let heap = &self.world.machine.context.heap;
+        let is_defined = |value: &&Value| !heap.is(**value, Kind::Placeholder);
+        match self.variables.get(variable).filter(is_defined) {
+            Some(_) if self.world.usage.procedure(variable).is_some() => name(variable),
+            Some(&value) => Term::Value(value, self.keeps_names.then(|| variable.name().clone())),
+            None => name(variable),
+        }
+    }
+
+    /// Any value that it had was from another run of the same code.
+    fn binder(&mut self, variable: &Variable) -> Term {
+        self.variables.remove(variable);
+        name(variable)
+    }
+
+    fn bindings<'e>(&mut self, all: impl Iterator<Item = (&'e Parameter, &'e Expression)>) -> Term {
+        let binding = |(parameter, operand): (&Parameter, _)| {
+            Term::List(vec![self.binder(&parameter.variable), self.term(operand)])
+        };
+        Term::List(all.map(binding).collect())
+    }
+
+    /// The forms of a body, with no `begin` around them.
+    fn body(&mut self, body: &Expression) -> Vec<Term> {
+        let is_spliced = match &body.form {
+            Form::Recursive(statements, call) => looping(statements, call).is_none(),
+            form => matches!(form, Form::Sequence(_)),
+        };
+        if is_spliced { self.spliced(body) } else { vec![self.term(body)] }
+    }
+
+    fn spliced(&mut self, body: &Expression) -> Vec<Term> {
+        let is_left = |each: &Expression| !self.finished.contains(&Rc::as_ptr(each));
+        let Form::Recursive(statements, result) = &body.form else {
+            let left =
+                Vec::from_iter(body.form.children().into_iter().filter(|each| is_left(each)));
+            return self.terms(left);
+        };
+        // Procedures are made with no step of their own, so those before the hole are finished too.
+        let hole = statements
+            .iter()
+            .rposition(|each| self.parts.contains_key(&Rc::as_ptr(each.expression())));
+        let left = &statements[hole.unwrap_or_default()..];
+        let names =
+            Vec::from_iter(left.iter().map(|each| each.variable().map(|it| self.binder(it))));
+        let statement = |(statement, name): (&Statement, Option<Term>)| {
+            let term = self.term(statement.expression());
+            match name {
+                Some(name) => Term::form("define", [name, term]),
+                None => term,
+            }
+        };
+        let statements = Vec::from_iter(left.iter().zip(names).map(statement));
+        [statements, self.body(result)].concat()
+    }
+
+    fn named_let(&mut self, statements: &[Statement], call: &Expression) -> Option<Term> {
+        let (variable, clause, operands) = looping(statements, call)?;
+        let head = vec![name(variable), self.bindings(clause.parameters.iter().zip(operands))];
+        Some(Term::form("let", [head, self.body(&clause.body)].concat()))
+    }
+
+    pub fn lambda(&mut self, lambda: &Lambda) -> Term {
+        match &lambda.clauses[..] {
+            [clause] => Term::form("lambda", self.clause(clause)),
+            all => Term::form("case-lambda", all.iter().map(|each| Term::List(self.clause(each)))),
+        }
+    }
+
+    fn clause(&mut self, clause: &Clause) -> Vec<Term> {
+        let mut names = Vec::from_iter(clause.variables().map(|each| self.binder(each)));
+        let parameters = match (&clause.rest, clause.parameters.len()) {
+            (None, _) => Term::List(names),
+            (Some(rest), 0) => name(rest),
+            (Some(_), required) => {
+                names.insert(required, Term::word("."));
+                Term::List(names)
+            }
+        };
+        [vec![parameters], self.body(&clause.body)].concat()
+    }
+
+    fn call(&mut self, call: &Expression, operator: &Expression, operands: &[Expression]) -> Term {
+        let hidden = naming::hidden_name(operator);
+        if let (Some("%strict-cons"), [head, tail]) = (hidden, operands)
+            && let Form::Delay(delayed) = &tail.form
+        {
+            let rest = match self.parts.remove(&Rc::as_ptr(tail)) {
+                Some(under_way) if under_way.is_under_way() => under_way,
+                _ => self.term(delayed),
+            };
+            return Term::form("cons-stream", [self.term(head), rest]);
+        }
+        // A form such as `guard` is a call of something that the program never wrote.
+        if let Some(keyword) = hidden.and_then(|_| naming::keyword(self.world, call.span)) {
+            let active = self.terms(operands).into_iter().find(Term::is_under_way);
+            let source = words::excerpt(self.world, call.span, WORD_ROOM).unwrap_or_default();
+            let waiting = |active| Term::form(keyword, [Term::word(ELLIPSIS), active]);
+            return active.map_or(Term::Word(source), waiting);
+        }
+        // The library's helpers first take the name to blame for an error.
+        let is_blame = |first: &Expression| match &first.form {
+            Form::Local(variable) => &**variable.name() == "who",
+            Form::Constant(datum) => datum.name().is_some(),
+            _ => false,
+        };
+        let skipped = usize::from(hidden.is_some() && operands.first().is_some_and(is_blame));
+        Term::List(self.terms(std::iter::once(operator).chain(&operands[skipped..])))
+    }
+
+    fn conditional(&mut self, expression: &Expression) -> Term {
+        let Form::If(test, yes, no) = &expression.form else { return self.term(expression) };
+        match naming::keyword(self.world, expression.span) {
+            Some("and") => self.conjunction(expression),
+            Some("when") => Term::form("when", [vec![self.term(test)], self.body(yes)].concat()),
+            Some("unless") => Term::form("unless", [vec![self.term(test)], self.body(no)].concat()),
+            Some("cond") => self.clauses(expression),
+            _ if self.is_clause(expression) => self.clauses(expression),
+            _ if is_unspecified(no) => Term::form("if", self.terms([test, yes])),
+            _ => Term::form("if", self.terms([test, yes, no])),
+        }
+    }
+
+    /// Whether the test of this `if` was written first in its brackets.
+    fn is_clause(&self, expression: &Expression) -> bool {
+        let Form::If(test, ..) = &expression.form else { return false };
+        let before = Span { end: test.span.start, ..expression.span };
+        let before = self.world.files.sources.text(before);
+        test.span.source == expression.span.source
+            && before.is_some_and(|text| matches!(text.trim(), "(" | "["))
+    }
+
+    fn clauses(&mut self, mut rest: &Expression) -> Term {
+        let mut clauses = Vec::new();
+        while let Form::If(test, yes, no) = &rest.form
+            && (clauses.is_empty() || (self.is_clause(rest) && self.room > 0))
+        {
+            clauses.push(Term::List([vec![self.term(test)], self.body(yes)].concat()));
+            rest = no;
+        }
+        clauses.extend((!is_unspecified(rest)).then(|| Term::form("else", self.body(rest))));
+        Term::form("cond", clauses)
+    }
+
+    fn conjunction(&mut self, whole: &Expression) -> Term {
+        let (mut tests, mut rest) = (Vec::new(), whole);
+        while let (Form::If(test, others, _), true) = (&rest.form, rest.span == whole.span) {
+            tests.push(test);
+            rest = others;
+        }
+        Term::form("and", self.terms(tests.into_iter().chain([rest])))
+    }
+
+    fn disjunction(&mut self, whole: &Expression) -> Term {
+        let (mut tests, mut rest) = (Vec::new(), whole);
+        while let Some([test, others]) = alternatives(rest).filter(|_| rest.span == whole.span) {
+            tests.push(test);
+            rest = others;
+        }
+        Term::form("or", self.terms(tests.into_iter().chain([rest])))
+    }
+}
+
+/// The name, the procedure and the first operands of a named `let` or a `do`.
+fn looping<'e>(
+    statements: &'e [Statement],
+    call: &'e Expression,
+) -> Option<(&'e Variable, &'e Clause, &'e [Expression])> {
+    let ([Statement::Define(variable, procedure)], Form::Call(_, operands)) =
+        (statements, &call.form)
+    else {
+        return None;
+    };
+    let Form::Lambda(lambda) = &procedure.form else { return None };
+    let is_one_form = call.span.is_visible() && procedure.span == call.span;
+    is_one_form.then(|| (variable, &lambda.clauses[0], &operands[..]))
+}

@@ -1,0 +1,408 @@
+//! The stack as an expression. A waiting frame is what is left of a body, with a hole where the
+//! frames above it are at work. An update frame says that those are the body of a thunk.
+//!
+//! A frame keeps only what it will still use, and that is just what the rest of its body mentions.
+//! The library's frames are not spelt out: they read as `(list-ref … hole)`.
+
+use std::rc::Rc;
+
+use reduce_runtime::Value;
+use reduce_runtime::code::Operand;
+use reduce_runtime::inspect::Activation;
+use rustc_hash::FxHashMap;
+
+use super::code::{Writer, tested_and_returned};
+use super::nodes::{is_legible, is_programs_data};
+use super::{Active, ELLIPSIS, Term};
+use crate::core::{Expression, Form, Name, Variable};
+use crate::engine::Observation;
+use crate::source::Span;
+use crate::tools::stepper::naming;
+use crate::world::{BuiltIn, Code, Dialect, Entry, Focus, World};
+
+/// How far out from the redex the stack is read, counting frames and the expressions in them.
+const MOST_LEVELS: usize = 400;
+const MOST_HELD: usize = 6;
+
+/// What stands where the machine has stopped.
+#[derive(Clone, Copy)]
+pub enum Innermost {
+    /// The expression there, with the results of its parts.
+    Expression,
+    /// What that expression has come to.
+    Value(Value),
+}
+
+pub struct State {
+    pub root: Term,
+    /// The body of each thunk that is being forced.
+    pub running: FxHashMap<Value, Term>,
+    /// Those thunks, innermost first.
+    pub forcing: Vec<Value>,
+    /// Whether the outermost frame is the printer's, and not a top-level form's.
+    pub is_printing: bool,
+}
+
+struct Frame<'a> {
+    world: &'a World,
+    focus: &'a Focus,
+    registers: Vec<Option<Value>>,
+}
+
+/// Frames that are shown as one call.
+#[derive(Default)]
+struct Opaque {
+    name: Option<Name>,
+    held: Vec<(Option<Name>, Value)>,
+}
+
+impl Innermost {
+    /// For an observation that comes just before a reduction which a reader would count as one.
+    pub fn of_reduction(world: &World, observation: Observation) -> Option<Innermost> {
+        let is_shown = match observation {
+            Observation::Called { site, .. } => naming::is_written(world, site),
+            Observation::Reducing { procedure: Value::UNSPECIFIED } => {
+                let level = innermost_focus(world).and_then(|focus| focus.path.last());
+                level.is_none_or(|level| tested_and_returned(&level.expression).is_none())
+            }
+            Observation::Reducing { procedure } => !reports_its_own_call(world, procedure),
+            _ => false,
+        };
+        is_shown.then_some(Innermost::Expression)
+    }
+}
+
+/// Or else takes no step at all, as a constructor or a hidden helper does.
+fn reports_its_own_call(world: &World, procedure: Value) -> bool {
+    let site = world.machine.context.heap.site_of(procedure).filter(|_| procedure.is_procedure());
+    site.is_some_and(|site| match &world.sites[site.index()].code {
+        Code::Procedure(lambda) if lambda.built_in => {
+            let is_hidden = lambda.name.as_ref().is_some_and(|name| name.starts_with('%'));
+            is_hidden || world.built_in_at(site).is_some()
+        }
+        _ => true,
+    })
+}
+
+impl State {
+    /// With no `innermost`, the machine may have stopped anywhere.
+    pub fn read(world: &World, innermost: Option<Innermost>) -> State {
+        let mut reader = Reader { world, innermost, inner: None, opaque: None, levels: 0 };
+        let (mut running, mut is_printing) = (Vec::new(), true);
+        for activation in world.machine.activations() {
+            if reader.levels > MOST_LEVELS {
+                reader.opaque.get_or_insert_default();
+                is_printing = false;
+                break;
+            }
+            reader.levels += 1;
+            match activation {
+                Activation::Update(thunk) => running.extend(reader.update(thunk)),
+                Activation::Body(place, registers) => match world.focuses.get(&place) {
+                    Some(focus) => {
+                        let code = &world.sites[focus.site.index()].code;
+                        is_printing &= !matches!(code, Code::TopLevel(_));
+                        reader.body(&Frame { world, focus, registers });
+                    }
+                    None => reader.hold(registers.into_iter().flatten().map(|each| (None, each))),
+                },
+            }
+            reader.innermost = None;
+        }
+        if let Some(opaque) = reader.opaque.as_mut().filter(|_| is_printing && innermost.is_some())
+        {
+            opaque.name = Some("write".into());
+        }
+        let root = reader.take().unwrap_or(Term::List(Vec::new()));
+        let forcing = running.iter().map(|&(thunk, _)| thunk).collect();
+        State { root, running: running.into_iter().collect(), forcing, is_printing }
+    }
+
+    pub fn of(root: Term) -> State {
+        State { root, running: FxHashMap::default(), forcing: Vec::new(), is_printing: false }
+    }
+
+    /// Whether the stack is empty.
+    pub fn is_over(&self) -> bool {
+        matches!(&self.root, Term::List(parts) if parts.is_empty())
+    }
+}
+
+struct Reader<'a> {
+    world: &'a World,
+    /// Present until the top frame has been read.
+    innermost: Option<Innermost>,
+    /// What the frames so far amount to, except those in `opaque`.
+    inner: Option<Term>,
+    opaque: Option<Opaque>,
+    levels: usize,
+}
+
+impl Reader<'_> {
+    fn take(&mut self) -> Option<Term> {
+        let inner = self.inner.take();
+        let Some(Opaque { name, held }) = self.opaque.take() else { return inner };
+        let parts = name.iter().map(|name| Term::word(name)).chain([Term::word(ELLIPSIS)]);
+        let term = Term::List(parts.chain(inner).collect());
+        Some(Term::Active(Box::new(Active { term, procedure: None, held })))
+    }
+
+    fn hold(&mut self, values: impl Iterator<Item = (Option<Name>, Value)>) {
+        let (world, held) = (self.world, &mut self.opaque.get_or_insert_default().held);
+        for (name, value) in values.filter(|&(_, value)| is_programs_data(world, value)) {
+            if held.len() < MOST_HELD && held.iter().all(|&(_, other)| other != value) {
+                held.push((name, value));
+            }
+        }
+    }
+
+    /// The thunk with its body, unless it has been updated already.
+    fn update(&mut self, thunk: Value) -> Option<(Value, Term)> {
+        let (body, node) = (self.take(), self.world.machine.context.heap.resolve(thunk));
+        let term = Term::Value(thunk, None);
+        self.inner = Some(if node.is_thunk() { term } else { term.redex() });
+        Some((node, body?)).filter(|_| node.is_thunk())
+    }
+
+    fn body(&mut self, frame: &Frame) {
+        if let Some(Innermost::Value(value)) = self.innermost {
+            self.inner = Some(Term::Value(value, None).redex());
+        }
+        if frame.is_spelt_out() {
+            if let (Some(opaque), Some(name)) = (&mut self.opaque, frame.built_in_called()) {
+                opaque.name = Some(name.into());
+            }
+            let hole = self.take();
+            self.levels += frame.focus.path.len();
+            self.inner = Some(frame.term(hole));
+        } else if !frame.passes_result_on() {
+            if self.innermost.is_some() {
+                self.inner = None;
+            }
+            self.hold(frame.variables().map(|(each, value)| (Some(each.name().clone()), value)));
+            let name = naming::public_owner(self.world, frame.focus.site);
+            let opaque = self.opaque.get_or_insert_default();
+            opaque.name = name.map(Name::from).or(opaque.name.take());
+        }
+    }
+}
+
+impl Frame<'_> {
+    fn value(&self, operand: Operand) -> Option<Value> {
+        match operand {
+            Operand::Register(register) => *self.registers.get(register as usize)?,
+            Operand::Constant(value) => Some(value),
+        }
+    }
+
+    /// In the order of their names.
+    fn variables(&self) -> impl Iterator<Item = (Variable, Value)> + use<> {
+        let all = self.focus.variables.iter();
+        let mut live =
+            Vec::from_iter(all.filter_map(|(it, at)| Some((it.clone(), self.value(*at)?))));
+        live.sort_by(|(one, _), (other, _)| one.name().cmp(other.name()));
+        live.into_iter()
+    }
+
+    fn is_spelt_out(&self) -> bool {
+        let info = &self.world.sites[self.focus.site.index()];
+        match &info.code {
+            _ if info.origin.dialect == Dialect::Program => true,
+            Code::Delayed(expression) => is_legible(self.world, expression),
+            _ => is_primitive(self.world, self.focus),
+        }
+    }
+
+    /// Forcing a promise has the value of its expression, whatever it does to remember that.
+    fn passes_result_on(&self) -> bool {
+        let owner = naming::public_owner(self.world, self.focus.site);
+        (self.focus.is_last && self.focus.entry.is_none()) || owner == Some("force")
+    }
+
+    fn built_in_called(&self) -> Option<&str> {
+        let call = built_in_call(self.world, self.focus)?;
+        let Form::Call(operator, _) = &call.form else { return None };
+        match &operator.form {
+            Form::Global(global) if !global.name.starts_with('%') => Some(&global.name),
+            _ => naming::keyword(self.world, call.span),
+        }
+    }
+
+    /// What is left of the body. With no `hole`, the innermost expression is the redex.
+    fn term(&self, hole: Option<Term>) -> Term {
+        let info = &self.world.sites[self.focus.site.index()];
+        let mut writer = Writer::new(self.world, self.variables());
+        writer.keeps_names = info.origin.dialect == Dialect::Program;
+        if let Some(entry) = &self.focus.entry {
+            return self.entry(&mut writer, entry, hole).active(None);
+        }
+        let term = match (self.around(&mut writer, hole), &info.code) {
+            (Some(term), _) => term,
+            (None, Code::Delayed(expression)) => writer.term(expression).redex(),
+            (None, _) => Term::word(ELLIPSIS),
+        };
+        match &info.code {
+            Code::TopLevel(form) if let Form::Define(global, _) = &form.form => {
+                Term::form("define", [Term::word(&global.name), term]).active(None)
+            }
+            Code::Procedure(lambda) if !lambda.built_in => {
+                term.active(Some(lambda.name.clone().unwrap_or("lambda".into())))
+            }
+            _ => term.active(None),
+        }
+    }
+
+    /// Puts each expression on the path around the next, unless it has been reduced to that.
+    fn around(&self, writer: &mut Writer, mut inner: Option<Term>) -> Option<Term> {
+        let mut child: Option<&Expression> = None;
+        for level in self.focus.path.iter().rev() {
+            let expression = &level.expression;
+            let is_context = child.is_some_and(|child| waits_for(&expression.form, child));
+            if is_context || inner.is_none() {
+                level.done.iter().for_each(|(part, result)| self.note_done(writer, part, *result));
+                let hole = child.map(Rc::as_ptr).zip(inner.take());
+                writer.parts.extend(hole.map(|(child, term)| (child, term.active(None))));
+                if matches!(expression.form, Form::Recursive(..)) {
+                    writer.parts.retain(|_, term| term.is_under_way());
+                }
+                let term = writer.form(expression);
+                inner = Some(if is_context { term } else { term.redex() });
+            } else if let (None, Some(term), Some(name)) = (child, &mut inner, name_of(expression))
+            {
+                give_name(term, name);
+            }
+            child = Some(expression);
+        }
+        inner
+    }
+
+    fn note_done(&self, writer: &mut Writer, part: &Expression, result: Operand) {
+        writer.finished.insert(Rc::as_ptr(part));
+        let value = match (&part.form, self.value(result)) {
+            (Form::Global(_), Some(value)) if value.is_procedure() => return,
+            // The variable may still lead through the indirection that its thunk has become.
+            (Form::Local(variable), _)
+                if !variable.is_assigned()
+                    && writer.variables.contains_key(variable)
+                    && self.is_settled(writer.variables[variable]) =>
+            {
+                return;
+            }
+            (_, value) => value,
+        };
+        writer.parts.extend(value.map(|it| (Rc::as_ptr(part), Term::Value(it, name_of(part)))));
+    }
+
+    fn is_settled(&self, value: Value) -> bool {
+        !self.world.machine.context.heap.resolve(value).is_thunk()
+    }
+
+    /// The call itself, which is the redex unless one of its operands is being forced.
+    fn entry(&self, writer: &mut Writer, entry: &Entry, mut hole: Option<Term>) -> Term {
+        let Code::Procedure(lambda) = &self.world.sites[self.focus.site.index()].code else {
+            unreachable!("only a procedure has operands");
+        };
+        let (clause, is_redex) = (&lambda.clauses[entry.clause], hole.is_none());
+        let mut parts =
+            vec![lambda.name.as_deref().map_or_else(|| writer.lambda(lambda), Term::word)];
+        for (place, (variable, &operand)) in clause.variables().zip(&entry.operands).enumerate() {
+            let name = writer.keeps_names.then(|| variable.name().clone());
+            match (hole.take_if(|_| entry.awaited == Some(place)), self.value(operand)) {
+                (Some(mut hole), _) => {
+                    name.into_iter().for_each(|name| give_name(&mut hole, name));
+                    parts.push(hole.active(None));
+                }
+                (None, Some(list)) if place == clause.parameters.len() => {
+                    let elements = self.world.machine.context.heap.elements(list);
+                    let mut elements = elements.map(|each| Term::Value(each, None));
+                    parts.extend(elements.by_ref().take(MOST_LEVELS));
+                    parts.extend(elements.next().map(|_| Term::word(ELLIPSIS)));
+                }
+                (None, Some(value)) => parts.push(Term::Value(value, name)),
+                (None, None) => parts.push(Term::word(ELLIPSIS)),
+            }
+        }
+        // What is left is the result of a primitive.
+        hole.unwrap_or(if is_redex { Term::List(parts).redex() } else { Term::List(parts) })
+    }
+}
+
+fn name_of(expression: &Expression) -> Option<Name> {
+    match &expression.form {
+        _ if !expression.span.is_visible() => None,
+        Form::Local(variable) => Some(variable.name().clone()),
+        Form::Global(global) => Some(global.name.clone()),
+        _ => None,
+    }
+}
+
+fn give_name(term: &mut Term, name: Name) {
+    match term {
+        Term::Value(_, unnamed @ None) => *unnamed = Some(name),
+        Term::Redex(inner) => give_name(inner, name),
+        _ => {}
+    }
+}
+
+/// Whether `form` has more to do once `part` has its result.
+fn waits_for(form: &Form, part: &Expression) -> bool {
+    let children = form.children();
+    let awaited = match form {
+        Form::If(..) => &children[..1],
+        Form::Sequence(_) | Form::Let(..) | Form::Recursive(..) => &children[..children.len() - 1],
+        Form::Delay(_) | Form::DelayForce(_) => &[],
+        _ => &children,
+    };
+    awaited.iter().any(|each| Rc::ptr_eq(each, part))
+}
+
+/// Whether this is the procedure that stands for a primitive.
+fn is_primitive(world: &World, focus: &Focus) -> bool {
+    matches!(world.built_in_at(focus.site), Some(BuiltIn::Primitive(_)))
+}
+
+/// The innermost expression, if it is the program's own call of a built-in by name.
+fn built_in_call<'f>(world: &World, focus: &'f Focus) -> Option<&'f Expression> {
+    let call = &focus.path.last().filter(|level| level.expression.span.is_visible())?.expression;
+    let Form::Call(operator, _) = &call.form else { return None };
+    let Form::Global(global) = &operator.form else { return None };
+    world.globals.get(global).is_none_or(|entry| !entry.is_defined).then_some(call)
+}
+
+fn innermost_frame(world: &World) -> Option<Frame<'_>> {
+    let Activation::Body(place, registers) = world.machine.activations().next()? else {
+        return None;
+    };
+    Some(Frame { world, focus: world.focuses.get(&place)?, registers })
+}
+
+pub fn innermost_focus(world: &World) -> Option<&Focus> {
+    innermost_frame(world).map(|frame| frame.focus)
+}
+
+pub fn innermost_variables(world: &World) -> Vec<(Variable, Value)> {
+    innermost_frame(world).iter().flat_map(Frame::variables).collect()
+}
+
+/// Where in the program's text the machine is, if that is among the frames that are read.
+pub fn nearest_place(world: &World) -> Span {
+    let span = |each| match each {
+        Activation::Body(place, _) => Some(world.places[place.0 as usize].span),
+        Activation::Update(_) => None,
+    };
+    let mut spans = world.machine.activations().take(MOST_LEVELS).filter_map(span);
+    spans.find(|span| span.is_visible()).unwrap_or(Span::HIDDEN)
+}
+
+/// The program's call for which the library is now at work. `origin` knows that of a thunk.
+pub fn program_call(world: &World, origin: impl Fn(Value) -> Option<Span>) -> Option<Span> {
+    let nearest = world.machine.activations().take(MOST_LEVELS).find_map(|each| match each {
+        Activation::Update(thunk) => Some(origin(thunk)),
+        Activation::Body(place, _) => {
+            let focus = world.focuses.get(&place)?;
+            let is_programs = world.sites[focus.site.index()].origin.dialect == Dialect::Program;
+            is_programs.then(|| built_in_call(world, focus).map(|call| call.span))
+        }
+    });
+    nearest.flatten()
+}

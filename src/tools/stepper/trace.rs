@@ -1,0 +1,314 @@
+//! The steps of a trace. Thunks are numbered as they are made, and a step is indented once for
+//! each thunk that is being forced.
+//!
+//! A thunk is known by its address, and a reuse by its indirection. A collection would take both
+//! away, so it is put off for as long as the trace lasts, unless a report is there to follow it.
+
+use reduce_runtime::{Kind, Site, Value};
+use rustc_hash::FxHashMap;
+
+use super::naming::{is_written, public_owner};
+use super::pairs::halves_among;
+use super::peek::{Numbers, peek, pending_source};
+use super::term::{
+    built_in_work, innermost_focus, innermost_variables, is_legible, nearest_place, program_call,
+};
+use crate::engine::Observation;
+use crate::source::Span;
+use crate::tools::words;
+use crate::world::{Code, Dialect, World};
+
+/// The characters for a piece of source, and for a value.
+const SOURCE_ROOM: usize = 60;
+const VALUE_ROOM: usize = 32;
+const MOST_OPERANDS: usize = 12;
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Action {
+    /// A top-level form begins.
+    Run,
+    Delay,
+    Force,
+    Update,
+    /// A thunk that is passed by name has a value, and will not remember it.
+    Forget,
+    Reuse,
+    /// An escape has left a thunk unfinished.
+    Leave,
+    Resume,
+    Call,
+    Apply,
+}
+
+impl Action {
+    pub fn name(self) -> String {
+        format!("{self:?}").to_lowercase()
+    }
+}
+
+pub struct Step {
+    pub action: Action,
+    pub depth: usize,
+    pub text: String,
+    pub span: Span,
+    /// The node that the step is about.
+    pub subject: Option<Value>,
+}
+
+fn is_built_in(world: &World, site: Site) -> bool {
+    world.sites[site.index()].origin.dialect == Dialect::Library
+}
+
+/// Of the library's thunks, those that a program could name the work of are shown.
+fn is_shown(world: &World, site: Site) -> bool {
+    let info = &world.sites[site.index()];
+    let Code::Delayed(expression) = &info.code else { return false };
+    let has_name = is_legible(world, expression) || public_owner(world, site).is_some();
+    !is_built_in(world, site) || (has_name && !info.captures.is_empty())
+}
+
+/// Says for which of the program's calls the library took a step.
+fn within(world: &World, call: Option<Span>) -> String {
+    let source = call.and_then(|call| words::excerpt(world, call, SOURCE_ROOM));
+    source.map(|source| format!("  in {source}")).unwrap_or_default()
+}
+
+#[derive(Default)]
+pub struct Tracer {
+    pub numbers: Numbers,
+    made: usize,
+    /// The thunks that are being forced, outermost first.
+    forcing: Vec<Value>,
+    /// For each of the library's thunks, the program's call that it does the work of.
+    origins: FxHashMap<Value, Span>,
+    /// A form that has begun. It is shown only if it takes a step.
+    form: Option<Span>,
+    steps: Vec<Step>,
+}
+
+impl Tracer {
+    /// The steps that `observation` amounts to.
+    pub fn follow(&mut self, world: &World, observation: Observation) -> Vec<Step> {
+        match observation {
+            Observation::Form(span) => {
+                self.forcing.clear();
+                self.form = Some(span);
+            }
+            Observation::Sampled | Observation::Result(_) => {}
+            Observation::Reducing { .. } | Observation::Reached(_) => {}
+            Observation::Finished { thunk, .. } if !self.numbers.contains_key(&thunk) => {}
+            Observation::Finished { thunk, value } => self.finished(world, thunk, value),
+            _ => {
+                self.leave_abandoned(world);
+                self.begin(world, observation);
+            }
+        }
+        std::mem::take(&mut self.steps)
+    }
+
+    /// How many thunks are being forced.
+    pub fn depth(&self) -> usize {
+        self.forcing.len()
+    }
+
+    /// The nodes that it knows by their addresses.
+    pub fn nodes(&self) -> impl Iterator<Item = Value> {
+        self.numbers.keys().copied()
+    }
+
+    /// After a collection. A thunk with no copy has become an indirection, or is dead.
+    pub fn relocate(&mut self, copies: &FxHashMap<Value, Value>) {
+        fn relocated<T: Copy>(
+            old: &FxHashMap<Value, T>,
+            copies: &FxHashMap<Value, Value>,
+        ) -> FxHashMap<Value, T> {
+            old.iter().filter_map(|(node, &fact)| Some((*copies.get(node)?, fact))).collect()
+        }
+        (self.numbers, self.origins) =
+            (relocated(&self.numbers, copies), relocated(&self.origins, copies));
+        // One that is left out is the procedure of a promise, whose `update` will not be shown.
+        self.forcing = self.forcing.iter().filter_map(|thunk| copies.get(thunk).copied()).collect();
+    }
+
+    fn begin(&mut self, world: &World, observation: Observation) {
+        match observation {
+            Observation::Delayed(thunk) => self.delayed(world, thunk),
+            Observation::Needed(thunk) => self.needed(world, thunk),
+            Observation::Entered { site, thunk, captured } if is_shown(world, site) => {
+                let text = self.thunk_text(world, thunk, site, captured);
+                self.add(world, Action::Force, text, Some(thunk));
+                self.forcing.push(thunk);
+            }
+            Observation::Called { site, clause, operands } if is_written(world, site) => {
+                let text = self.call_text(world, site, clause, operands);
+                self.add(world, Action::Call, text, None);
+            }
+            Observation::Applied { name, result, operands } => {
+                let name = self.show(world, name);
+                let mut text = self.combination(world, &name, operands);
+                if result != Value::UNSPECIFIED {
+                    text += &format!(" = {}", self.show(world, result));
+                }
+                // Under a thunk, the line that forced it has said whose work this is.
+                let is_passed =
+                    innermost_focus(world).is_some_and(|focus| is_built_in(world, focus.site));
+                text += &within(world, program_call(world, |_| None).filter(|_| is_passed));
+                self.add(world, Action::Apply, text, None);
+            }
+            _ => {}
+        }
+    }
+
+    fn add(&mut self, world: &World, action: Action, text: String, subject: Option<Value>) {
+        if let Some(span) = self.form.take()
+            && let Some(text) = words::excerpt(world, span, SOURCE_ROOM + 18)
+        {
+            self.steps.push(Step { action: Action::Run, depth: 0, text, span, subject: None });
+        }
+        let site = subject.and_then(|thunk| world.machine.context.heap.site_of(thunk));
+        let written = site.map(|site| world.sites[site.index()].span);
+        let origin = subject.and_then(|thunk| self.origins.get(&thunk).copied());
+        let written = origin.or(written.filter(|span| span.is_visible()));
+        let span = written.unwrap_or_else(|| nearest_place(world));
+        self.steps.push(Step { action, depth: self.forcing.len(), text, span, subject });
+    }
+
+    fn number(&mut self, thunk: Value) -> usize {
+        *self.numbers.entry(thunk).or_insert_with(|| {
+            self.made += 1;
+            self.made
+        })
+    }
+
+    fn delayed(&mut self, world: &World, thunk: Value) {
+        let heap = &world.machine.context.heap;
+        let Some((kind, site)) = heap.kind(thunk).zip(heap.site_of(thunk)) else { return };
+        if is_built_in(world, site) {
+            let origin = program_call(world, |thunk| self.origins.get(&thunk).copied());
+            self.origins.extend(origin.map(|origin| (thunk, origin)));
+        }
+        if !is_shown(world, site) {
+            return;
+        }
+        // Promises that capture nothing share one procedure, which takes each one's number in turn.
+        self.numbers.remove(&thunk);
+        let text =
+            self.thunk_text(world, thunk, site, heap.fields(thunk, kind).unwrap_or_default());
+        self.add(world, Action::Delay, text, Some(thunk));
+    }
+
+    /// The first numbered thunk on the way from `value` to what it stands for.
+    fn numbered(&self, world: &World, value: Value) -> Option<(Value, usize)> {
+        let heap = &world.machine.context.heap;
+        let chain = std::iter::successors(Some(value), |&each| heap.indirection(each));
+        let mut thunks = chain.take_while(|each| each.is_thunk());
+        thunks.find_map(|each| Some((each, *self.numbers.get(&each)?)))
+    }
+
+    fn needed(&mut self, world: &World, value: Value) {
+        let Some((thunk, number)) = self.numbered(world, value) else { return };
+        let heap = &world.machine.context.heap;
+        let end = heap.resolve(thunk);
+        if !end.is_thunk() {
+            let text = format!("#{number} = {}", self.show(world, end));
+            self.add(world, Action::Reuse, text, Some(thunk));
+        } else if heap.is(end, Kind::Suspended) {
+            let text = format!("#{number} {}", pending_source(world, end, SOURCE_ROOM));
+            self.add(world, Action::Resume, text, Some(end));
+            self.forcing.push(thunk);
+        }
+    }
+
+    fn finished(&mut self, world: &World, thunk: Value, value: Value) {
+        if let Some(depth) = self.forcing.iter().rposition(|&each| each == thunk) {
+            self.leave_to(world, depth + 1);
+            self.forcing.pop();
+        }
+        let is_by_name = world.machine.context.heap.is(thunk, Kind::NameThunk);
+        let text = format!("#{} = {}", self.number(thunk), self.show(world, value));
+        self.add(
+            world,
+            if is_by_name { Action::Forget } else { Action::Update },
+            text,
+            Some(thunk),
+        );
+    }
+
+    fn leave_abandoned(&mut self, world: &World) {
+        let heap = &world.machine.context.heap;
+        while self.forcing.last().is_some_and(|&top| heap.is(heap.resolve(top), Kind::Suspended)) {
+            self.leave_to(world, self.forcing.len() - 1);
+        }
+    }
+
+    fn leave_to(&mut self, world: &World, depth: usize) {
+        while self.forcing.len() > depth
+            && let Some(thunk) = self.forcing.pop()
+        {
+            let text = format!("#{} unfinished", self.number(thunk));
+            self.add(world, Action::Leave, text, Some(world.machine.context.heap.resolve(thunk)));
+        }
+    }
+
+    /// A thunk keeps its number after it is forced, so that its reuse can be followed.
+    fn show(&self, world: &World, value: Value) -> String {
+        match self.numbered(world, value) {
+            Some((_, number)) => format!("#{number}"),
+            None => peek(world, value, &self.numbers, VALUE_ROOM),
+        }
+    }
+
+    /// As in `#2 (+ n 1)  where n = 0`.
+    fn thunk_text(
+        &mut self,
+        world: &World,
+        thunk: Value,
+        site: Site,
+        captured: &[Value],
+    ) -> String {
+        let (info, heap) = (&world.sites[site.index()], &world.machine.context.heap);
+        let number = self.number(thunk);
+        if is_built_in(world, site) {
+            let work = built_in_work(world, site, captured, |value, _| self.show(world, value));
+            return format!("#{number} {work}{}", within(world, self.origins.get(&thunk).copied()));
+        }
+        let source = words::excerpt(world, info.span, SOURCE_ROOM);
+        let mut text = format!("#{number} {}", source.as_deref().unwrap_or("…"));
+        let variables = info.captures.iter().zip(captured).take(MOST_OPERANDS);
+        for (place, (variable, &value)) in variables.enumerate() {
+            let value = heap.fields(value, Kind::Box).map_or(value, |content| content[0]);
+            let name = words::clipped(variable.name(), VALUE_ROOM);
+            text += if place == 0 { "  where " } else { ", " };
+            text += &format!("{name} = {}", self.show(world, value));
+        }
+        text
+    }
+
+    fn call_text(&self, world: &World, site: Site, clause: usize, operands: &[Value]) -> String {
+        let (info, heap) = (&world.sites[site.index()], &world.machine.context.heap);
+        let Code::Procedure(lambda) = &info.code else { unreachable!("a call is of a procedure") };
+        let variables = innermost_variables(world);
+        let captured = variables.iter().filter(|(each, _)| info.captures.contains(each));
+        let pair = halves_among(world, captured.map(|(each, value)| (each, *value)));
+        let pair = pair.map(|[head, tail]| {
+            format!("({} . {})", self.show(world, head), self.show(world, tail))
+        });
+        let name =
+            pair.or_else(|| lambda.name.as_ref().map(|name| words::clipped(name, SOURCE_ROOM)));
+        let name = name.or_else(|| words::excerpt(world, info.span, VALUE_ROOM));
+        let (required, rest) = operands.split_at(lambda.clauses[clause].parameters.len());
+        let halves = |list| heap.fields(heap.resolve(list), Kind::Pair);
+        let rest = std::iter::successors(rest.first().and_then(|&list| halves(list)), |pair| {
+            halves(pair[1])
+        });
+        let all = required.iter().copied().chain(rest.map(|pair| pair[0]));
+        let all: Vec<Value> = all.take(MOST_OPERANDS + 1).collect();
+        self.combination(world, name.as_deref().unwrap_or("lambda"), &all)
+    }
+
+    fn combination(&self, world: &World, operator: &str, operands: &[Value]) -> String {
+        let shown = operands.iter().take(MOST_OPERANDS).map(|&each| self.show(world, each));
+        let more = (operands.len() > MOST_OPERANDS).then(|| "…".into());
+        shown.chain(more).fold(format!("({operator}"), |text, word| text + " " + &word) + ")"
+    }
+}

@@ -1,0 +1,246 @@
+//! The engine's observer, which passes what it sees to the views that were asked for.
+//!
+//! For a trace, the steps, a report or a graph, the program starts under the plain rules with
+//! collection put off. Once it has taken too many steps or too much memory for that, it runs on at
+//! full speed.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use reduce_runtime::platform::clock::Instant;
+
+use super::graphs::{Graph, Snapshot};
+use super::report::Report;
+use super::screen::Screen;
+use super::stepper::naming::defines_type;
+use super::stepper::peek::Numbers;
+use super::stepper::steps::{Stepper, marked};
+use super::stepper::term::{Innermost, Line};
+use super::stepper::trace::{Action, Step, Tracer};
+use super::words::grouped;
+use crate::engine::{Observation, Observer};
+use crate::error::{ErrorKind, Problem};
+use crate::world::World;
+
+/// What may be allocated while steps are shown, and while they are only taken for a graph's sake.
+const TRACED_BYTES: usize = 64 << 20;
+const PLAIN_BYTES: usize = 4 << 20;
+/// The observations for which a program keeps to the plain rules while no view shows a step.
+const UNSEEN_OBSERVATIONS: usize = 100_000;
+
+#[derive(Default)]
+pub struct Watcher {
+    pub screen: Rc<Screen>,
+    /// When the run began, if there is to be a live line.
+    pub live_since: Option<Instant>,
+    pub prints_trace: bool,
+    pub prints_steps: bool,
+    pub report: Option<Report>,
+    pub wants_graph: bool,
+    step_limit: usize,
+    most_nodes: usize,
+    /// The graph of the latest result.
+    graph: Option<Graph>,
+    tracer: Tracer,
+    stepper: Stepper,
+    /// How many steps each view has shown, for as long as it goes on showing them.
+    traced: Option<usize>,
+    stepped: Option<usize>,
+    reported: Option<usize>,
+    /// Whether the top-level form that is running defines a type, and so shows no steps.
+    is_in_type: bool,
+    /// The observations since a step was last shown.
+    unseen: usize,
+    /// The allocation at which a report next wants a collection at full speed, once it has asked.
+    next_recording: u64,
+    awaits_collection: bool,
+}
+
+impl Observer for Rc<RefCell<Watcher>> {
+    fn observe(&mut self, world: &mut World, observation: Observation) -> Result<(), Problem> {
+        self.borrow_mut().observe(world, observation)
+    }
+}
+
+fn postpone_collection(world: &mut World, bytes: usize) {
+    let (collector, heap) = world.machine.collector();
+    collector.postpone(heap, bytes);
+}
+
+impl Watcher {
+    /// It does nothing until its public fields ask for something.
+    pub fn new(screen: Rc<Screen>, step_limit: usize, most_nodes: usize) -> Watcher {
+        Watcher { screen, step_limit, most_nodes, ..Watcher::default() }
+    }
+
+    /// Puts the program under the plain rules, if a view needs that.
+    pub fn begin(&mut self, world: &mut World) {
+        let wanted = [self.prints_trace, self.prints_steps, self.report.is_some()];
+        [self.traced, self.stepped, self.reported] = wanted.map(|is_wanted| is_wanted.then_some(0));
+        if self.shows_steps() || self.wants_graph {
+            world.set_traced(true);
+            postpone_collection(world, if self.shows_steps() { TRACED_BYTES } else { PLAIN_BYTES });
+        }
+    }
+
+    fn shows_steps(&self) -> bool {
+        self.traced.or(self.stepped).or(self.reported).is_some()
+    }
+
+    /// Lets the program run at full speed.
+    pub fn end(&mut self, world: &mut World) {
+        if world.rules.traced {
+            world.set_traced(false);
+            let (collector, heap) = world.machine.collector();
+            collector.reschedule(heap);
+        }
+    }
+
+    /// The graph of the latest result, or else of the globals.
+    pub fn take_graph(&mut self, world: &World) -> Graph {
+        self.graph.take().unwrap_or_else(|| self.graph_of(world, None))
+    }
+
+    fn graph_of(&self, world: &World, result: Option<reduce_runtime::Value>) -> Graph {
+        Snapshot::new(world, &Numbers::default(), self.most_nodes).of_result(result)
+    }
+
+    /// Gives the steps and a report their last, once the run has ended in `problem` or without one.
+    pub fn close(&mut self, world: &mut World, problem: Option<&Problem>) {
+        self.check_room(world);
+        if self.stepped.is_some() && problem.is_none() {
+            self.stepper.finish(world).iter().for_each(|line| self.screen.say(&marked(line)));
+        }
+        if let Some(report) = &mut self.report {
+            let numbers = self.reported.map(|_| self.tracer.numbers.clone()).unwrap_or_default();
+            let is_at_limit = problem.is_some_and(|problem| problem.kind == ErrorKind::Limit);
+            report.output = self.screen.recorded_bytes();
+            report.close(world, &numbers, &ending(problem), !is_at_limit);
+        }
+    }
+
+    fn observe(&mut self, world: &mut World, observation: Observation) -> Result<(), Problem> {
+        self.unseen += 1;
+        self.check_room(world);
+        match observation {
+            Observation::Sampled => self.sampled(world),
+            Observation::Result(value) if self.wants_graph => {
+                self.graph = Some(self.graph_of(world, Some(value)));
+            }
+            Observation::Form(span) => self.is_in_type = defines_type(world, span),
+            _ => {}
+        }
+        if !self.shows_steps() || (self.is_in_type && !matches!(observation, Observation::Form(_)))
+        {
+            return Ok(());
+        }
+        let is_traced = self.traced.or(self.reported).is_some();
+        let steps = if is_traced { self.tracer.follow(world, observation) } else { Vec::new() };
+        let lines =
+            self.stepped.map(|_| self.stepper.follow(world, observation)).unwrap_or_default();
+        // The program's output keeps its place among the steps.
+        if !steps.is_empty() || !lines.is_empty() {
+            world.machine.context.ports.flush().map_err(|fault| world.explain(&fault))?;
+            self.unseen = 0;
+        }
+        lines.iter().for_each(|line| self.show_line(line));
+        steps.iter().for_each(|step| self.show_step(step));
+        self.add_to_report(world, observation, &steps);
+        if !self.shows_steps() {
+            self.end(world);
+        }
+        Ok(())
+    }
+
+    fn sampled(&mut self, world: &mut World) {
+        if let Some(since) = self.live_since {
+            self.screen.draw_live_line(world, since.elapsed());
+        }
+        let Some(report) = self.report.as_mut().filter(|_| !world.rules.traced) else { return };
+        let allocated = world.machine.statistics().counts.bytes_allocated;
+        let collector = world.machine.collector().0;
+        if self.awaits_collection && !collector.hands_over {
+            report.output = self.screen.recorded_bytes();
+            report.collect_late(world);
+            (self.awaits_collection, self.next_recording) = (false, 2 * allocated);
+        } else if allocated >= self.next_recording {
+            (self.awaits_collection, collector.hands_over) = (true, true);
+        }
+    }
+
+    fn check_room(&mut self, world: &mut World) {
+        if !world.rules.traced {
+            self.stop(world, None);
+        } else if !world.machine.collector().0.is_postponed() {
+            self.stop(world, Some("the trace stops here, because the heap had to be collected"));
+        } else if self.unseen > UNSEEN_OBSERVATIONS {
+            self.stop(world, Some("the trace stops here, after long work inside a built-in"));
+        }
+    }
+
+    fn limit_reached(&self) -> String {
+        let steps = grouped(self.step_limit as u64);
+        let plural = if self.step_limit == 1 { "" } else { "s" };
+        format!("the trace stops after {steps} step{plural}; `--trace-limit` raises that")
+    }
+
+    /// The count of a printed view after `more` steps, unless it has stopped or has to now.
+    fn counted(&self, count: Option<usize>, more: bool) -> Option<usize> {
+        if count? < self.step_limit {
+            return Some(count? + usize::from(more));
+        }
+        self.screen.say(&format!("  … {}", self.limit_reached()));
+        None
+    }
+
+    fn show_line(&mut self, line: &Line) {
+        self.stepped = self.counted(self.stepped, !line.text.is_empty());
+        self.stepped.inspect(|_| self.screen.say(&marked(line)));
+    }
+
+    fn show_step(&mut self, step: &Step) {
+        self.traced = self.counted(self.traced, step.action != Action::Run);
+        self.traced.inspect(|_| self.screen.show_step(step));
+    }
+
+    fn add_to_report(&mut self, world: &mut World, observation: Observation, steps: &[Step]) {
+        let reason = self.limit_reached();
+        let Some((report, count)) = self.report.as_mut().zip(self.reported) else { return };
+        // The result of a primitive only completes the step before.
+        let is_new = steps.iter().any(|step| step.action != Action::Apply)
+            || Innermost::of_reduction(world, observation).is_some();
+        if is_new && count >= self.step_limit {
+            self.reported = None;
+            return report.cut_short(&reason);
+        }
+        report.output = self.screen.recorded_bytes();
+        let added = report.follow(world, &self.tracer, observation, steps);
+        self.reported = Some(count + added);
+        // A collection would take from the other views the indirections and names that they show.
+        let is_alone = !(self.prints_trace || self.prints_steps || self.wants_graph);
+        if added > 0 && is_alone && report.is_collection_due() {
+            report.collect(world, &mut self.tracer);
+            postpone_collection(world, TRACED_BYTES);
+        }
+    }
+
+    fn stop(&mut self, world: &mut World, reason: Option<&str>) {
+        let was_printing = self.traced.take().or(self.stepped.take()).is_some();
+        if let Some(reason) = reason.filter(|_| was_printing) {
+            self.screen.say(&format!("  … {reason}"));
+        }
+        if let (Some(report), Some(_)) = (&mut self.report, self.reported.take()) {
+            report.cut_short(reason.unwrap_or("the steps end with a trace at the prompt"));
+        }
+        self.end(world);
+    }
+}
+
+/// How the run ended, for the last step of a report.
+fn ending(problem: Option<&Problem>) -> String {
+    match problem.map(|problem| (problem.kind, &problem.message)) {
+        None => "of the program".into(),
+        Some((ErrorKind::Exit(status), _)) => format!("by `exit`, with status {status}"),
+        Some((_, message)) => format!("in an error: {message}"),
+    }
+}
