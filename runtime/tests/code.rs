@@ -1,9 +1,9 @@
-//! Code as a host gives it to the machine: what is refused, and that a primitive, its shortcut and
+//! Code as a host gives it to the machine: what is refused, and that a primitive, its fast path and
 //! its native code always agree.
 
 use reduce_runtime::code::{
-    Instruction, InvalidCode, Operand, Operation, Passing, Place, Primitive, PrimitiveCall,
-    Shortcut, Signature, SiteDescription,
+    FastPath, Instruction, InvalidCode, Operand, Operation, Passing, Place, Primitive,
+    PrimitiveCall, Signature, SiteDescription,
 };
 use reduce_runtime::gc::Watch;
 use reduce_runtime::jit::Compiling;
@@ -33,10 +33,10 @@ fn procedure(
     machine.install(site, 0, body, [0; 2]).map(|()| machine.static_closure(site))
 }
 
-fn call_of(primitive: &'static Primitive, shortcut: Option<Shortcut>) -> Operation {
+fn call_of(primitive: &'static Primitive, fast_path: Option<FastPath>) -> Operation {
     Operation::Primitive(PrimitiveCall {
         primitive,
-        shortcut,
+        fast_path,
         site: Site::NONE,
         if_false: None,
         fallback: None,
@@ -63,13 +63,13 @@ fn unsound_code_is_refused() {
         ("takes operands", then_give(Operation::Delay(Kind::Thunk, Site::NONE), &[])),
         ("names no clause", then_give(Operation::Call(Some((Site::NONE, 0))), &[1])),
         ("number of operands", then_give(call_of(car, None), &[1, 1])),
-        ("not its primitive's", then_give(call_of(car, Some(Shortcut::Half(9))), &[1])),
+        ("not its primitive's", then_give(call_of(car, Some(FastPath::Half(9))), &[1])),
     ];
     for (flaw, body) in flawed {
         let refusal = procedure(machine, 1, body).expect_err(flaw);
         assert!(refusal.flaw.contains(flaw), "{refusal}, not {flaw}");
     }
-    assert!(procedure(machine, 1, then_give(call_of(car, car.shortcut(1)), &[1])).is_ok());
+    assert!(procedure(machine, 1, then_give(call_of(car, car.fast_path(1)), &[1])).is_ok());
 }
 
 const EDGES: &str = "0 1 -1 2 3 -7 2305843009213693951 -2305843009213693952 1518500250 \
@@ -116,7 +116,7 @@ fn outcomes(
     is_fast: bool,
 ) -> Vec<String> {
     let registers: Vec<u32> = (1..=count as u32).collect();
-    let call = call_of(primitive, primitive.shortcut(count).filter(|_| is_fast));
+    let call = call_of(primitive, primitive.fast_path(count).filter(|_| is_fast));
     let body =
         vec![instruction(call, Some(9), &registers), instruction(Operation::Return, None, &[9])];
     let procedure = procedure(machine, count, body).unwrap();
@@ -149,10 +149,10 @@ fn outcomes(
 }
 
 #[test]
-fn a_primitive_its_shortcut_and_its_native_code_agree() {
+fn a_primitive_its_fast_path_and_its_native_code_agree() {
     let (mut interpreter, mut native) = (machine(Compiling::None), machine(Compiling::All));
     for primitive in primitives::all() {
-        for count in (1..=5).filter(|&count| primitive.shortcut(count).is_some()) {
+        for count in (1..=5).filter(|&count| primitive.fast_path(count).is_some()) {
             let wanted = outcomes(&mut interpreter, primitive, count, false);
             assert!(
                 wanted.iter().any(|outcome| !outcome.contains("expected")),

@@ -23,7 +23,7 @@ use habit::Habit;
 use rehearsal::{Rehearsal, Roles, Use};
 use survey::Survey;
 
-const MOST_WARNINGS: usize = 3;
+const MAX_WARNINGS: usize = 3;
 
 /// The steps that a rehearsal may take for each node of the text, and besides those: for each
 /// procedure, and for the top level as a whole. So the work is linear in the size of the program.
@@ -50,7 +50,7 @@ impl Adviser {
         are_printed: bool,
     ) -> Vec<Problem> {
         let sizes = Vec::from_iter(forms.iter().map(|form| self.survey.read(world, form)));
-        if self.is_unheard || !self.survey.has_inner_effects || self.warned.len() == MOST_WARNINGS {
+        if self.is_unheard || !self.survey.has_inner_effects || self.warned.len() == MAX_WARNINGS {
             forms.iter().for_each(|form| self.survey.define(form));
             return Vec::new();
         }
@@ -58,7 +58,7 @@ impl Adviser {
         habits.splice(0..0, self.rehearse_procedures(world, forms));
         habits.sort_by_key(Habit::place);
         habits
-            .retain(|habit| self.warned.len() < MOST_WARNINGS && self.warned.insert(habit.place()));
+            .retain(|habit| self.warned.len() < MAX_WARNINGS && self.warned.insert(habit.place()));
         habits.iter().map(|habit| habit.warning(&world.files.sources)).collect()
     }
 

@@ -3,13 +3,13 @@
 //! A pending `(rest-of-work (cdr items))` holds all of `items`, and so its first element. Where the
 //! optimiser can see the pair, it lets the thunk hold the one half.
 
-use reduce_runtime::code::{Container, Selection, Shortcut};
+use reduce_runtime::code::{Container, FastPath, Selection};
 
 use crate::core::{Expression, Form, Variable};
 use crate::world::{BuiltIn, Callee, Lookup};
 
 /// A larger operand is not looked at, so that nested ones take linear time.
-const MOST_NODES: usize = 48;
+const MAX_NODES: usize = 48;
 
 /// The half, if each mention of `variable` in `operand` takes that one.
 pub fn only_half(
@@ -17,7 +17,7 @@ pub fn only_half(
     operand: &Expression,
     variable: &Variable,
 ) -> Option<Selection> {
-    let is_small = lookup.world.usage.uses(operand).size <= MOST_NODES;
+    let is_small = lookup.world.usage.uses(operand).size <= MAX_NODES;
     (is_small && lookup.world.is_closed() && !variable.is_assigned()).then_some(())?;
     let (mut pending, mut found) = (vec![operand], None);
     while let Some(expression) = pending.pop() {
@@ -42,7 +42,7 @@ fn half_taken(lookup: &mut Lookup, operator: &Expression) -> Option<Selection> {
     let Form::Global(global) = &operator.form else { return None };
     let callee = lookup.is_final(global).then(|| lookup.callee(operator, 1))?;
     let Callee::BuiltIn(BuiltIn::Primitive(primitive)) = callee else { return None };
-    let Shortcut::Half(half) = primitive.shortcut(1)? else { return None };
+    let FastPath::Half(half) = primitive.fast_path(1)? else { return None };
     let needs = lookup.world.facts.mutable(primitive.effects().reads);
     Some(Selection { container: Container::Pair, field: half, needs })
 }

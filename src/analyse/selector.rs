@@ -3,7 +3,7 @@
 //! The operand is followed through the procedures that it calls, the library's and the program's
 //! alike. So `(cadr r)`, a record's accessor and a program's own `(left-branch r)` all count.
 
-use reduce_runtime::code::{Container, Primitive, Selection, Shortcut};
+use reduce_runtime::code::{Container, FastPath, Primitive, Selection};
 
 use crate::core::{Clause, Expression, Form, Statement, Variable};
 use crate::world::{BuiltIn, Callee, Lookup};
@@ -97,7 +97,7 @@ impl<'a, 'b> Walk<'a, 'b> {
         match self.callee(operator, operands.len())? {
             Callee::BuiltIn(BuiltIn::HasOwnPairs) => Some(self.lookup.world.has_own_pairs()),
             Callee::BuiltIn(BuiltIn::Primitive(primitive))
-                if primitive.shortcut(operands.len()) == Some(Shortcut::IsPair) =>
+                if primitive.fast_path(operands.len()) == Some(FastPath::IsPair) =>
             {
                 let depth = self.expression(&operands[0])?;
                 self.pairs.push(depth);
@@ -131,9 +131,9 @@ impl<'a, 'b> Walk<'a, 'b> {
     }
 
     fn selection(&mut self, primitive: &Primitive, operands: &[Expression]) -> Option<Selection> {
-        let (container, field) = match primitive.shortcut(operands.len())? {
-            Shortcut::Half(half) => (Container::Pair, half),
-            Shortcut::RecordRef => {
+        let (container, field) = match primitive.fast_path(operands.len())? {
+            FastPath::Half(half) => (Container::Pair, half),
+            FastPath::RecordRef => {
                 let Form::Global(record_type) = &operands[1].form else { return None };
                 let index = self.lookup.world.constant(&operands[2]).0.as_fixnum()?;
                 let root = self

@@ -10,7 +10,7 @@
 
 use std::rc::Rc;
 
-use reduce_runtime::code::{Arithmetic, Passing, Shortcut};
+use reduce_runtime::code::{Arithmetic, FastPath, Passing};
 
 use super::forced::{FirstForced, Receiver, first_variable};
 use crate::core::{Expression, Form, Parameter, Variable};
@@ -126,9 +126,9 @@ impl Walk<'_, '_> {
         match &forced.form {
             Form::If(test, ..) => self.learn_from(test),
             Form::Call(_, operands) if self.spend().is_some() => {
-                let Some(shortcut) = self.shortcut(forced) else { return };
+                let Some(fast_path) = self.fast_path(forced) else { return };
                 for operand in operands {
-                    match (&operand.form, counting(shortcut)) {
+                    match (&operand.form, counting(fast_path)) {
                         (Form::Local(variable), Some(_)) => self.bind(variable, Role::Number),
                         _ => self.learn_from(operand),
                     }
@@ -139,10 +139,10 @@ impl Walk<'_, '_> {
     }
 
     /// That of the primitive which `call` calls, if it does.
-    fn shortcut(&mut self, call: &Expression) -> Option<Shortcut> {
+    fn fast_path(&mut self, call: &Expression) -> Option<FastPath> {
         let Form::Call(operator, operands) = &call.form else { return None };
         match self.lookup.callee(operator, operands.len()) {
-            Callee::BuiltIn(BuiltIn::Primitive(primitive)) => primitive.shortcut(operands.len()),
+            Callee::BuiltIn(BuiltIn::Primitive(primitive)) => primitive.fast_path(operands.len()),
             _ => None,
         }
     }
@@ -154,7 +154,7 @@ impl Walk<'_, '_> {
             Callee::Procedure(callee) => {
                 self.spend().is_some() && self.is_sum(&callee.source().body)
             }
-            _ => self.shortcut(operand).and_then(counting) == Some(Role::Number),
+            _ => self.fast_path(operand).and_then(counting) == Some(Role::Number),
         }
     }
 
@@ -203,12 +203,12 @@ impl Walk<'_, '_> {
             self.roles = outer;
             return result;
         }
-        let (shortcut, are_numbers) =
-            (self.shortcut(call)?, roles.iter().all(|&role| role == Role::Number));
-        match shortcut {
-            Shortcut::Equal if are_numbers => Some(Role::Quiet),
-            _ if shortcut.is_total() => Some(Role::Quiet),
-            _ => counting(shortcut).filter(|_| are_numbers),
+        let (fast_path, are_numbers) =
+            (self.fast_path(call)?, roles.iter().all(|&role| role == Role::Number));
+        match fast_path {
+            FastPath::Equal if are_numbers => Some(Role::Quiet),
+            _ if fast_path.is_total() => Some(Role::Quiet),
+            _ => counting(fast_path).filter(|_| are_numbers),
         }
     }
 
@@ -239,7 +239,7 @@ impl Walk<'_, '_> {
     fn leads(&mut self, expression: &Expression, is_forced: bool) -> Option<Span> {
         self.spend()?;
         if let Form::Call(_, operands) = &expression.form
-            && self.shortcut(expression).is_some()
+            && self.fast_path(expression).is_some()
         {
             let first = operands.iter().find(|each| self.quiet(each).is_none())?;
             return self.leads(first, true);
@@ -283,10 +283,10 @@ impl Walk<'_, '_> {
 }
 
 /// What a primitive gives, if it takes numbers alone and fails on none.
-fn counting(shortcut: Shortcut) -> Option<Role> {
-    match shortcut {
-        Shortcut::Arithmetic(Arithmetic::Add | Arithmetic::Subtract) => Some(Role::Number),
-        Shortcut::Compare(_) | Shortcut::Sign(_) => Some(Role::Quiet),
+fn counting(fast_path: FastPath) -> Option<Role> {
+    match fast_path {
+        FastPath::Arithmetic(Arithmetic::Add | Arithmetic::Subtract) => Some(Role::Number),
+        FastPath::Compare(_) | FastPath::Sign(_) => Some(Role::Quiet),
         _ => None,
     }
 }

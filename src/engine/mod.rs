@@ -226,12 +226,12 @@ impl Engine {
 
 /// Where addresses are scarce, a limit that nobody chose is lowered until it fits.
 fn new_machine(options: &Options) -> Result<Box<Machine>, Problem> {
-    const LEAST_FITTED: usize = 4 << 20;
+    const MIN_FITTED: usize = 4 << 20;
     let mut settings = options.settings();
     loop {
         match reduce_runtime::machine(settings) {
             Ok(machine) => return Ok(machine),
-            Err(_) if options.max_heap.is_none() && settings.max_bytes > LEAST_FITTED => {
+            Err(_) if options.max_heap.is_none() && settings.max_bytes > MIN_FITTED => {
                 settings.max_bytes -= settings.max_bytes / 4
             }
             Err(error) => {

@@ -140,10 +140,10 @@ impl Options {
     }
 
     pub(crate) fn settings(&self) -> Settings {
-        const MOST_BY_DEFAULT: u64 = 4 << 30;
+        const MAX_BY_DEFAULT: u64 = 4 << 30;
         let usual = || {
             let half = usable_memory().unwrap_or(usize::MAX) / 2;
-            MOST_BY_DEFAULT.min(half as u64) as usize
+            MAX_BY_DEFAULT.min(half as u64) as usize
         };
         Settings {
             max_bytes: self.max_heap.unwrap_or_else(usual),

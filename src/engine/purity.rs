@@ -2,7 +2,7 @@
 //! it does inside. See "Note: the library's own nodes".
 
 use reduce_runtime::code::{Acts, Stores};
-use reduce_runtime::speculate::Setback;
+use reduce_runtime::speculate::AbortReason;
 
 use super::{Ahead, Backend, Echo, Engine, Input, Options};
 use crate::library;
@@ -60,7 +60,7 @@ fn no_pure_procedure_meets_an_effect_inside() {
 
     let world = &engine.world;
     let is_blocked = |site| {
-        matches!(world.machine.setback(site), Some(Setback::Effect(obstacle, _))
+        matches!(world.machine.abort_reason(site), Some(AbortReason::Effect(obstacle, _))
             if world.obstacles.hindrance(obstacle).is_effect())
     };
     let blocked = world.sites.iter().filter(|info| is_blocked(info.site));

@@ -10,7 +10,7 @@ use super::Engine;
 use crate::figures::{grouped, size};
 
 /// The most nodes of a result that are searched for pending parts.
-const MOST_NODES: usize = 1 << 20;
+const MAX_NODES: usize = 1 << 20;
 
 /// The clock and the collector's counts at one moment. It fits in a Scheme vector of integers.
 #[derive(Clone, Copy)]
@@ -106,7 +106,7 @@ impl Engine {
                     unvisited.extend(child.is_pointer().then_some(child))
                 });
             }
-            if seen.len() > MOST_NODES {
+            if seen.len() > MAX_NODES {
                 return if self.world.has_thunks() { Search::TooLarge } else { Search::Whole };
             }
         }

@@ -8,7 +8,7 @@ use crate::read::{Datum, Syntax};
 use crate::source::Span;
 
 /// A `case` clause with more data than this calls `memv`, and one with fewer compares in line.
-const MOST_COMPARISONS: usize = 8;
+const MAX_COMPARISONS: usize = 8;
 
 /// One test of a chain.
 struct Link {
@@ -177,7 +177,7 @@ impl Expansion<'_> {
         let mut call = |name, datum| {
             Ok(call_built_in(name, vec![local(key, span), self.constant(datum, span)?], span))
         };
-        if elements.is_empty() || elements.len() > MOST_COMPARISONS {
+        if elements.is_empty() || elements.len() > MAX_COMPARISONS {
             return call(by.search, data);
         }
         let tests = elements.iter().map(|datum| call(by.test, datum));

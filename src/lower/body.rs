@@ -134,7 +134,7 @@ impl Lowering<'_> {
         let list = operands.iter().rev().copied().reduce(|rest, first| {
             self.compute(Operation::Allocate(Kind::Pair, Site::NONE), &[first, rest])
         });
-        self.guard_primitive(primitive, &[]);
+        self.fence_primitive(primitive, &[]);
         let apply = Operation::Control(Control::ApplyPrimitive(primitive));
         match list.filter(|_| self.traces_primitives() && !primitive.name.starts_with('%')) {
             Some(list) => self.traced_spread(primitive, apply, list),

@@ -134,7 +134,9 @@ impl Builder {
         let is_evaluated = match operation {
             Operation::Force | Operation::Peek(_) | Operation::Passing(_) => true,
             Operation::Allocate(kind, _) => kind != reduce_runtime::Kind::Placeholder,
-            Operation::Primitive(call) => call.shortcut.is_some_and(|shortcut| !shortcut.selects()),
+            Operation::Primitive(call) => {
+                call.fast_path.is_some_and(|fast_path| !fast_path.selects())
+            }
             Operation::Move => self.is_evaluated(operands[0]),
             _ => false,
         };

@@ -1,6 +1,6 @@
 //! Calls of primitives and intrinsics, which are always emitted in line.
 
-use reduce_runtime::code::{Control, Label, Operand, Operation, Passing, PrimitiveCall, Shortcut};
+use reduce_runtime::code::{Control, FastPath, Label, Operand, Operation, Passing, PrimitiveCall};
 use reduce_runtime::code::{Primitive, Stores};
 use reduce_runtime::context::Dynamic;
 use reduce_runtime::{Kind, Value};
@@ -61,12 +61,12 @@ impl Lowering<'_> {
     fn control(&mut self, control: Control, operands: &[Expression], goal: Goal) -> Operand {
         let mark = self.code.next;
         let values = self.forced(operands);
-        self.guard_control(control);
+        self.fence_control(control);
         self.transfer(Operation::Control(control), &values, mark, goal)
     }
 
     /// The reducer itself sees to continuations and handlers; see `speculate/escape.rs`.
-    fn guard_control(&mut self, control: Control) {
+    fn fence_control(&mut self, control: Control) {
         let request = if let Control::Request(number) = control {
             Some(Request::numbered(number))
         } else {
@@ -79,12 +79,12 @@ impl Lowering<'_> {
                     .map(|name| Global { namespace: Namespace::Program, name: name.into() });
                 for global in globals {
                     if !self.lookup.is_final(&global) && !self.lookup.is_read_late(&global) {
-                        self.guard(Hindrance::ReadsGlobal(global));
+                        self.fence(Hindrance::ReadsGlobal(global));
                     }
                 }
             }
             (Control::Extend(_) | Control::Replace(_) | Control::Request(_), _) => {
-                self.guard(Hindrance::Calls(self.origin.owner.clone().unwrap_or_default()))
+                self.fence(Hindrance::Calls(self.origin.owner.clone().unwrap_or_default()))
             }
             _ => {}
         }
@@ -137,14 +137,14 @@ impl Lowering<'_> {
             let result = self.traced_primitive(primitive, call, operands);
             return self.deliver(result, goal);
         }
-        if let (Goal::Test(if_false), Some(Shortcut::Is(Value::FALSE))) =
-            (goal, primitive.shortcut(operands.len()))
+        if let (Goal::Test(if_false), Some(FastPath::Is(Value::FALSE))) =
+            (goal, primitive.fast_path(operands.len()))
         {
             return self.negation(&operands[0], if_false);
         }
         let mark = self.code.next;
         let mut values = self.forced(operands);
-        self.guard_primitive(primitive, &values);
+        self.fence_primitive(primitive, &values);
         if let Some(kind) = primitive.allocates {
             self.code.next = mark;
             let node = self.allocate(kind, call, &values);
@@ -153,13 +153,13 @@ impl Lowering<'_> {
         let site = self.lookup.world.data_site(call, &self.origin);
         let fallback = self.trial.as_ref().map(|trial| trial.fallback);
         let describe = |count| {
-            let shortcut = primitive.shortcut(count);
+            let fast_path = primitive.fast_path(count);
             PrimitiveCall {
                 primitive,
-                shortcut,
+                fast_path,
                 site,
                 if_false: None,
-                fallback: shortcut.and(fallback),
+                fallback: fast_path.and(fallback),
             }
         };
         if values.len() > 2 && primitive.folds() {
@@ -167,7 +167,7 @@ impl Lowering<'_> {
         }
         self.code.next = mark;
         let call = describe(values.len());
-        if let (Goal::Test(label), Some(false)) = (goal, call.shortcut.map(Shortcut::selects)) {
+        if let (Goal::Test(label), Some(false)) = (goal, call.fast_path.map(FastPath::selects)) {
             self.run(
                 Operation::Primitive(PrimitiveCall { if_false: Some(label), ..call }),
                 &values,
@@ -178,7 +178,7 @@ impl Lowering<'_> {
         self.deliver(result, goal)
     }
 
-    /// Combines all but the last of `values` from the left, since only two operands have a shortcut.
+    /// Combines all but the last of `values` from the left, since only two operands have a fast path.
     fn fold_to_two(&mut self, binary: PrimitiveCall, mut values: Vec<Operand>) -> Vec<Operand> {
         let (last, mark) = (values.pop(), self.code.next);
         let others = values.into_iter().reduce(|left, right| {
@@ -197,7 +197,7 @@ impl Lowering<'_> {
     }
 
     /// A hidden primitive is blamed under the name of the library procedure that calls it.
-    pub(super) fn guard_primitive(&mut self, primitive: &Primitive, operands: &[Operand]) {
+    pub(super) fn fence_primitive(&mut self, primitive: &Primitive, operands: &[Operand]) {
         let owner = self.origin.owner.clone().filter(|_| primitive.name.starts_with('%'));
         let name: Name = owner.unwrap_or_else(|| primitive.name.into());
         let subject = operands.get(primitive.subject.operand).copied();
@@ -206,9 +206,9 @@ impl Lowering<'_> {
         {
             let mutable = self.lookup.world.facts.mutable(effects.reads);
             if effects.is_visible() {
-                self.guard_subject(Hindrance::Calls(name.clone()), subject);
+                self.fence_subject(Hindrance::Calls(name.clone()), subject);
             } else if !mutable.is_empty() {
-                self.guard_subject(Hindrance::Reads(mutable, name.clone()), subject);
+                self.fence_subject(Hindrance::Reads(mutable, name.clone()), subject);
             }
         }
     }

@@ -127,7 +127,7 @@ impl Lowering<'_> {
         let world = &self.lookup.world;
         match world.usage.storage(variable) {
             Storage::Box => {
-                self.guard_read(variable);
+                self.fence_read(variable);
                 self.unbox(variable, location)
             }
             // Forcing an empty placeholder fails in the same way.
@@ -142,8 +142,8 @@ impl Lowering<'_> {
     }
 
     /// What the library's procedures assign is not looked into, so their reads are never passed.
-    pub(super) fn guard_read(&mut self, assigned: &Variable) {
-        self.guard(match self.is_in_program() {
+    pub(super) fn fence_read(&mut self, assigned: &Variable) {
+        self.fence(match self.is_in_program() {
             true => Hindrance::ReadsLocal(assigned.clone()),
             false => Hindrance::Calls(self.origin.owner.clone().unwrap_or_default()),
         });
@@ -167,7 +167,7 @@ impl Lowering<'_> {
             return Operand::Constant(value);
         }
         if known.is_none() && !self.lookup.is_read_late(global) {
-            self.guard(Hindrance::ReadsGlobal(global.clone()));
+            self.fence(Hindrance::ReadsGlobal(global.clone()));
         }
         let loaded = match known.is_some() && self.lookup.is_final(global) {
             true => {
@@ -192,7 +192,7 @@ impl Lowering<'_> {
     }
 
     fn set_local(&mut self, variable: &Variable, value: &Expression) -> Operand {
-        self.guard(Hindrance::Assigns(variable.name().clone()));
+        self.fence(Hindrance::Assigns(variable.name().clone()));
         let value = self.expression(value, Goal::Evaluate);
         let location = self.location(variable);
         if let Some(obstacle) = self.world().obstacle(Hindrance::ReadsLocal(variable.clone())) {
@@ -202,7 +202,7 @@ impl Lowering<'_> {
     }
 
     fn set_global(&mut self, global: &Global, value: &Expression) -> Operand {
-        self.guard(Hindrance::Assigns(global.name.clone()));
+        self.fence(Hindrance::Assigns(global.name.clone()));
         let value = self.expression(value, Goal::Evaluate);
         // Assigning a name that has no definition is an error.
         if self.world().value_of(global) == Value::UNBOUND {

@@ -12,7 +12,7 @@ mod trace;
 mod unknown;
 
 use reduce_runtime::code::{
-    Guard, Label, MOST_REGISTERS, Operand, Operation, Place, Register, Stores,
+    Fence, Label, MAX_REGISTERS, Operand, Operation, Place, Register, Stores,
 };
 use reduce_runtime::{Site, Value};
 use rustc_hash::FxHashMap;
@@ -40,9 +40,9 @@ pub fn compile(world: &mut World, site: Site, clause: u32) -> Result<(), Problem
     lowering.body(&info, clause as usize);
     let forced_first = lowering.forced_prefixes(&info, clause as usize);
     let (instructions, registers) = lowering.code.finish();
-    if registers > MOST_REGISTERS {
+    if registers > MAX_REGISTERS {
         let message = format!(
-            "this needs more than the limit of {MOST_REGISTERS} operands and variables at once"
+            "this needs more than the limit of {MAX_REGISTERS} operands and variables at once"
         );
         world.report(Problem::new(ErrorKind::Limit, message).label(info.span, ""));
     }
@@ -124,7 +124,7 @@ impl Lowering<'_> {
         use Operation::{Allocate, Jump, JumpIfSame, Load, LoadFinal, Move, Peek, Primitive};
         let is_cheap = match operation {
             Primitive(call) => call.fallback.is_some(),
-            Operation::Guard(guard) => guard.fallback.is_some(),
+            Operation::Fence(fence) => fence.fallback.is_some(),
             Operation::Field(_) => true,
             _ => matches!(
                 operation,
@@ -186,12 +186,12 @@ impl Lowering<'_> {
     }
 
     /// Says that what follows could be seen, or could see a change, if it ran early.
-    fn guard(&mut self, hindrance: Hindrance) {
-        self.guard_subject(hindrance, None);
+    fn fence(&mut self, hindrance: Hindrance) {
+        self.fence_subject(hindrance, None);
     }
 
     /// `subject` is the one node that it would touch.
-    fn guard_subject(&mut self, hindrance: Hindrance, subject: Option<Operand>) {
+    fn fence_subject(&mut self, hindrance: Hindrance, subject: Option<Operand>) {
         let runs_ahead = self.lookup.world.runs_ahead();
         let is_tried =
             runs_ahead && matches!(hindrance, Hindrance::Reads(..) | Hindrance::ReadsLocal(_));
@@ -206,7 +206,7 @@ impl Lowering<'_> {
         let needs =
             if let Hindrance::Reads(stores, _) = hindrance { stores } else { Stores::all() };
         if let Some(obstacle) = self.world().obstacle(hindrance) {
-            self.run(Operation::Guard(Guard { obstacle, needs, fallback }), subject.as_slice());
+            self.run(Operation::Fence(Fence { obstacle, needs, fallback }), subject.as_slice());
         }
         if is_effect && subject.is_none() {
             self.code.pass_effect();

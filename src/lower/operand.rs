@@ -4,7 +4,7 @@
 
 use std::rc::Rc;
 
-use reduce_runtime::code::{Label, Operand, Operation, Passing, Shortcut};
+use reduce_runtime::code::{FastPath, Label, Operand, Operation, Passing};
 use reduce_runtime::{Kind, Site, Value};
 
 use super::{Goal, Lowering, Trial};
@@ -103,7 +103,7 @@ impl Lowering<'_> {
             }
             Form::Call(operator, parts) => match self.lookup.callee(operator, parts.len()) {
                 Callee::BuiltIn(BuiltIn::Primitive(primitive)) => {
-                    primitive.shortcut(parts.len()).is_some_and(Shortcut::selects)
+                    primitive.fast_path(parts.len()).is_some_and(FastPath::selects)
                 }
                 _ => false,
             },
@@ -232,14 +232,14 @@ impl Lowering<'_> {
     fn share(&mut self, variable: &Expression) -> Operand {
         let content = match &variable.form {
             Form::Local(local) => {
-                self.guard_read(local);
+                self.fence_read(local);
                 let location = self.location(local);
                 self.compute(Operation::Field(0), &[location])
             }
             Form::Global(global) if self.world().value_of(global) == Value::UNBOUND => {
                 // Once it is defined, this is compiled again and may have no effect.
                 self.lookup.known(global);
-                self.guard(Hindrance::ReadsGlobal(global.clone()));
+                self.fence(Hindrance::ReadsGlobal(global.clone()));
                 let root = self.world().entry(global).root;
                 self.compute(Operation::Load(root), &[])
             }
@@ -338,7 +338,7 @@ impl Lowering<'_> {
             && !operands.iter().any(|each| self.lookup.can_change(each))
     }
 
-    /// Emits `operand` so that it makes a thunk only if it meets one, or a case with no shortcut.
+    /// Emits `operand` so that it makes a thunk only if it meets one, or a case with no fast path.
     fn try_in_line(&mut self, operand: &Expression) -> Option<Operand> {
         let (checkpoint, start, mark) = (self.code.checkpoint(), self.code.len(), self.code.next);
         let (unsettled, fallback) = (std::mem::take(&mut self.lookup.unsettled), self.code.label());

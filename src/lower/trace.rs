@@ -173,7 +173,7 @@ impl Lowering<'_> {
         self.run(Operation::Return, &[value]);
     }
 
-    /// Takes no shortcut, and keeps the operands so that they can be shown beside the result.
+    /// Takes no fast path, and keeps the operands so that they can be shown beside the result.
     pub(super) fn traced_primitive(
         &mut self,
         primitive: &'static Primitive,
@@ -184,7 +184,7 @@ impl Lowering<'_> {
         self.report_reduction();
         let site = self.lookup.world.data_site(call, &self.origin);
         let call =
-            PrimitiveCall { primitive, shortcut: None, site, if_false: None, fallback: None };
+            PrimitiveCall { primitive, fast_path: None, site, if_false: None, fallback: None };
         let result = self.compute(Operation::Primitive(call), &values);
         let name = self.name_of(primitive);
         self.notify(Request::Applied, &[&[name, result], &values[..]].concat());

@@ -26,8 +26,8 @@ pub enum Piece {
 }
 
 /// No more is looked at, which keeps a datum far below the limits on numbers and on size.
-const MOST_BYTES: usize = 1 << 18;
-const MOST_DEPTH: usize = 256;
+const MAX_BYTES: usize = 1 << 18;
+const MAX_DEPTH: usize = 256;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Open {
@@ -48,7 +48,7 @@ struct Scanner<'a> {
 
 /// The first datum of `bytes`, and the text up to its end.
 pub fn quick_datum(bytes: &[u8]) -> Option<(Vec<Piece>, &str)> {
-    let bytes = &bytes[..bytes.len().min(MOST_BYTES)];
+    let bytes = &bytes[..bytes.len().min(MAX_BYTES)];
     let (pieces, open) = (Vec::with_capacity(24), Vec::with_capacity(8));
     let mut scanner = Scanner { bytes, position: 0, pieces, open };
     while !scanner.step()? {}
@@ -119,7 +119,7 @@ impl Scanner<'_> {
     fn begin(&mut self, open: Open, after: usize) -> Option<bool> {
         self.position = after;
         self.open.push((open, 0));
-        (self.open.len() <= MOST_DEPTH).then_some(false)
+        (self.open.len() <= MAX_DEPTH).then_some(false)
     }
 
     fn prefix(&mut self, keyword: &'static str, after: usize) -> Option<bool> {

@@ -79,7 +79,7 @@ pub fn text(engine: &mut Engine, name: &str) -> Result<String, Problem> {
         [] => format!("{heading} is too large to optimise\n"),
         _ => format!("{heading}\n{}", own.join(&format!("{heading}, another clause\n"))),
     };
-    let absorbed = machine.absorbed_form_with(site, world);
+    let absorbed = machine.osr_form_with(site, world);
     text.extend(absorbed.map(|form| {
         format!(";; a loop that was optimised as it ran, with {name} in line\n{form}")
     }));

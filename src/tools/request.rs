@@ -4,7 +4,7 @@ use clap::ValueHint;
 
 use super::destination::{Destination, Format, file_in};
 
-const MOST_NODES: i64 = 5000;
+const MAX_NODES: i64 = 5000;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug, clap::ValueEnum)]
 pub enum StatisticsFormat {
@@ -40,7 +40,7 @@ pub struct Request {
 
     /// Draw at most this many nodes in a graph
     #[arg(long, value_name = "N", default_value_t = 60, allow_negative_numbers = true)]
-    #[arg(value_parser = clap::value_parser!(u16).range(1..=MOST_NODES))]
+    #[arg(value_parser = clap::value_parser!(u16).range(1..=MAX_NODES))]
     pub(super) graph_nodes: u16,
 
     /// Plot the live heap by the expressions that allocated it, as .svg or .csv

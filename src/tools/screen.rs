@@ -22,7 +22,7 @@ pub const ERASE_LINE: &str = "\r\x1b[K";
 /// Beyond this depth a trace gives a number, to keep its lines short.
 const DEEPEST_INDENT: usize = 16;
 /// The most of the program's output that is kept for a report.
-const MOST_RECORDED: usize = 64 << 10;
+const MAX_RECORDED: usize = 64 << 10;
 
 #[derive(Default)]
 pub struct Screen {
@@ -51,7 +51,7 @@ impl<Stream: Write> Write for Tap<Stream> {
         }
         if self.is_output {
             let mut recorded = self.screen.recorded.borrow_mut();
-            let room = MOST_RECORDED - recorded.len();
+            let room = MAX_RECORDED - recorded.len();
             recorded.extend(written.iter().take(room));
         }
         Ok(written.len())

@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use crate::library::DerivedEffects;
 use reduce_runtime::code::Primitive;
-use reduce_runtime::code::{Acts, Control, Effects, Shortcut};
+use reduce_runtime::code::{Acts, Control, Effects, FastPath};
 use reduce_runtime::context::Dynamic;
 use reduce_runtime::primitives;
 use reduce_runtime::speculate::Helpers;
@@ -218,7 +218,7 @@ impl BuiltIn {
     pub fn is_total(self, count: usize) -> bool {
         match self {
             BuiltIn::Primitive(primitive) => {
-                primitive.shortcut(count).is_some_and(Shortcut::is_total)
+                primitive.fast_path(count).is_some_and(FastPath::is_total)
             }
             BuiltIn::Dynamic(_) | BuiltIn::Control(..) => false,
             _ => true,

@@ -150,7 +150,7 @@ impl Body {
     /// False once it has been invalidated or retired.
     pub(crate) fn is_current(&self) -> bool {
         match &self.optimised {
-            Some(optimised) => !optimised.is_retired.get(),
+            Some(optimised) => !optimised.is_invalid.get(),
             None => self.clause.body.get().is_some_and(|current| std::ptr::eq(current, self)),
         }
     }
@@ -174,10 +174,10 @@ fn highest_written(instruction: &Instruction) -> usize {
     }
 }
 
-/// A `Leave` pays for its own operands, when it is taken.
+/// A `Deoptimise` pays for its own operands, when it is taken.
 fn working_operands(instruction: &Instruction) -> usize {
     match instruction.operation {
-        Operation::Leave(_) => 0,
+        Operation::Deoptimise(_) => 0,
         _ => instruction.operands.len(),
     }
 }

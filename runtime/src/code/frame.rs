@@ -46,7 +46,7 @@ pub(crate) enum Marker {
     /// Promise, state, content: what to put back in it. Only ever the top of a suspended thunk.
     Parked,
     /// Site, clock, thunk: the thunk is being tried ahead as it is made.
-    Attempt,
+    Speculation,
     /// Vector, index: a pile of thunks is being run ahead.
     Pile,
     /// Token, mark: force the result, and pass it on if it holds no token; see `speculate/escape.rs`.

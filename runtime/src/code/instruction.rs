@@ -5,7 +5,7 @@
 //! already evaluated. In a plain body every jump goes forward, and a loop is a tail call. An optimised
 //! one may also jump back to a `Loop`.
 
-use super::{Primitive, Shortcut, Stores};
+use super::{FastPath, Primitive, Stores};
 use crate::context::Dynamic;
 use crate::heap::{Kind, Root, Site, Symbol, Value};
 
@@ -32,7 +32,7 @@ impl Obstacle {
 /// It can be passed early if its obstacle has been lifted, or if it has an operand whose site is
 /// unchanging in all that it `needs`. Only `Site::OWN` is so in every store, as a write needs.
 #[derive(Clone, Copy, Debug)]
-pub struct Guard {
+pub struct Fence {
     pub obstacle: Obstacle,
     pub needs: Stores,
     /// Where to jump if it cannot be passed early. With no label it matters only when running ahead.
@@ -64,7 +64,7 @@ pub enum Operation {
     /// has happened since, go on in the new body; the operands keep its registers alive.
     Unsettled(Obstacle),
     /// What follows could be seen, or could see a change, if it ran early.
-    Guard(Guard),
+    Fence(Fence),
     /// `a`.
     Move,
     /// This field of the node `a`, unchecked.
@@ -116,13 +116,13 @@ pub enum Operation {
     /// Call this body at the `Loop` with this label. The operands are the new frame's registers from 1.
     Recur(Label),
     /// Jump if something that this body took for granted has changed.
-    JumpIfRetired(Label),
+    JumpIfInvalid(Label),
     /// Jump unless `a` is a closure from this site.
     JumpUnlessFrom(Site, Label),
     /// Count a thunk that was run ahead without being made.
-    CountAttempt,
-    /// Go on in plain code, by the body's `Departure` with this number.
-    Leave(u32),
+    CountSpeculation,
+    /// Go on in plain code, by the body's `Snapshot` with this number.
+    Deoptimise(u32),
 }
 
 /// One of the ways on from an instruction.
@@ -137,12 +137,12 @@ pub(crate) enum Way {
 #[derive(Clone, Copy, Debug)]
 pub struct PrimitiveCall {
     pub primitive: &'static Primitive,
-    pub shortcut: Option<Shortcut>,
+    pub fast_path: Option<FastPath>,
     /// The site of whatever it allocates.
     pub site: Site,
     /// Where to jump if the result is false.
     pub if_false: Option<Label>,
-    /// Where to jump, instead of calling the primitive, if the shortcut does not apply.
+    /// Where to jump, instead of calling the primitive, if the fast path does not apply.
     pub fallback: Option<Label>,
 }
 
@@ -207,10 +207,10 @@ impl Operation {
             Operation::Jump(label)
             | Operation::JumpIfSame(label)
             | Operation::JumpIfLazy(_, label)
-            | Operation::JumpIfRetired(label)
+            | Operation::JumpIfInvalid(label)
             | Operation::JumpUnlessFrom(_, label) => [Some(label), None],
             Operation::Peek(label) => [None, Some(label)],
-            Operation::Guard(guard) => [None, guard.fallback.as_mut()],
+            Operation::Fence(fence) => [None, fence.fallback.as_mut()],
             Operation::Primitive(call) => [call.if_false.as_mut(), call.fallback.as_mut()],
             _ => [None, None],
         }
@@ -232,7 +232,7 @@ impl Instruction {
     /// The instructions that may run next, given that this one is at `index`.
     pub fn successors(&self, index: Label) -> impl Iterator<Item = Label> + use<> {
         let carries_on = match self.operation {
-            Operation::Return | Operation::Jump(_) | Operation::Leave(_) => false,
+            Operation::Return | Operation::Jump(_) | Operation::Deoptimise(_) => false,
             Operation::Call(_) | Operation::Control(_) | Operation::Force => {
                 self.destination.is_some()
             }

@@ -8,6 +8,7 @@
 
 pub(crate) mod body;
 mod effects;
+pub(crate) mod fast_path;
 pub(crate) mod frame;
 mod instruction;
 pub(crate) mod liveness;
@@ -15,17 +16,16 @@ pub(crate) mod optimised;
 mod primitive;
 pub(crate) mod profile;
 pub(crate) mod program;
-pub(crate) mod shortcut;
 pub(crate) mod stack;
 mod validate;
 
 pub use effects::{Acts, Effects, Stores};
+pub use fast_path::{Arithmetic, FastPath};
 pub(crate) use instruction::Way;
 pub use instruction::{
-    Control, Guard, Instruction, Label, Obstacle, Operand, Operation, Passing, Place, Position,
+    Control, Fence, Instruction, Label, Obstacle, Operand, Operation, Passing, Place, Position,
     PrimitiveCall, Register,
 };
 pub use primitive::{Function, Primitive, Subject};
 pub use program::{Container, Selection, Signature, SiteDescription};
-pub use shortcut::{Arithmetic, Shortcut};
-pub use validate::{InvalidCode, MOST_REGISTERS};
+pub use validate::{InvalidCode, MAX_REGISTERS};

@@ -11,18 +11,18 @@ use super::{Label, Operation, Register, Way};
 use crate::heap::{Kind, Root, Site, Value};
 
 pub(crate) struct Optimised {
-    pub(crate) trails: Trails,
+    pub(crate) inline_stacks: InlineStacks,
     /// For each step: the plain step that it does the work of, above the frames that it stands for.
-    pub(crate) sources: Box<[Trail]>,
+    pub(crate) sources: Box<[InlineStack]>,
     /// The plain registers that the registers of waiting steps stand for.
     pub(crate) holders: Box<[Holder]>,
-    pub(crate) departures: Box<[Departure]>,
+    pub(crate) snapshots: Box<[Snapshot]>,
     pub(crate) loops: Box<[LoopProfile]>,
     /// For each step that a collection has found a frame at: all that is needed from there on.
     pub(crate) needs: RefCell<FxHashMap<Label, Box<[Need]>>>,
-    pub(crate) departures_taken: Cell<u32>,
+    pub(crate) deoptimisations: Cell<u32>,
     /// A retired body is entered no more, and a frame of it leaves at its next chance.
-    pub(crate) is_retired: Cell<bool>,
+    pub(crate) is_invalid: Cell<bool>,
 }
 
 /// What a step keeps alive.
@@ -38,22 +38,22 @@ pub(crate) enum Link {
     Step(&'static Step),
     /// The update of a thunk from this site.
     Thunk(Site),
-    Attempt,
+    Speculation,
 }
 
-/// A run of links, as an index of `Trails`.
+/// A run of links, as an index of `InlineStacks`.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
-pub(crate) struct Trail(pub(crate) u32);
+pub(crate) struct InlineStack(pub(crate) u32);
 
 /// The innermost link of each trail, and the trail beneath that.
 #[derive(Default, Clone)]
-pub(crate) struct Trails(pub(crate) Vec<(Link, Option<Trail>)>);
+pub(crate) struct InlineStacks(pub(crate) Vec<(Link, Option<InlineStack>)>);
 
-impl Trails {
+impl InlineStacks {
     /// Innermost first.
-    pub(crate) fn links(&self, trail: Trail) -> impl Iterator<Item = Link> {
-        let at = |trail: Trail| self.0[trail.0 as usize];
-        std::iter::successors(Some(at(trail)), move |(_, beneath)| beneath.map(at))
+    pub(crate) fn links(&self, inline_stack: InlineStack) -> impl Iterator<Item = Link> {
+        let at = |inline_stack: InlineStack| self.0[inline_stack.0 as usize];
+        std::iter::successors(Some(at(inline_stack)), move |(_, beneath)| beneath.map(at))
             .map(|(link, _)| link)
     }
 }
@@ -62,15 +62,15 @@ impl Trails {
 pub(crate) struct Holder {
     pub(crate) label: Label,
     pub(crate) register: Register,
-    pub(crate) plain: (&'static Step, Register),
+    pub(crate) baseline: (&'static Step, Register),
 }
 
 /// The nodes and frames that plain code would have made by some point of an optimised body.
 #[derive(Clone)]
-pub(crate) struct Departure {
+pub(crate) struct Snapshot {
     pub(crate) nodes: Vec<PlannedNode>,
     /// Outermost first. The last has yet to run its step, and the others wait.
-    pub(crate) frames: Vec<PlainFrame<Part>>,
+    pub(crate) frames: Vec<BaselineFrame<Part>>,
     pub(crate) reason: Reason,
 }
 
@@ -85,18 +85,18 @@ pub(crate) struct PlannedNode {
 pub(crate) enum Part {
     /// A value that never moves.
     Constant(Value),
-    /// An index among the operands of the `Leave`.
+    /// An index among the operands of the `Deoptimise`.
     Operand(u32),
-    /// An index of `Departure::nodes`.
+    /// An index of `Snapshot::nodes`.
     Node(u32),
 }
 
 #[derive(Clone)]
-pub(crate) enum PlainFrame<Content> {
+pub(crate) enum BaselineFrame<Content> {
     /// It has each register that is live.
     Code(&'static Step, Vec<(Register, Content)>),
     Update(Content),
-    Attempt(Site, Content),
+    Speculation(Site, Content),
 }
 
 #[derive(Clone, Copy)]
@@ -105,29 +105,31 @@ pub(crate) enum Reason {
     NewWay(&'static Step, Way),
     /// Something else was not as it had always been.
     Surprise,
-    Retired,
+    Invalidated,
 }
 
-impl<Content: Copy> PlainFrame<Content> {
+impl<Content: Copy> BaselineFrame<Content> {
     pub(crate) fn contents(&self) -> impl Iterator<Item = Content> {
         let (registers, thunk) = match self {
-            PlainFrame::Code(_, registers) => (&registers[..], None),
-            PlainFrame::Update(thunk) | PlainFrame::Attempt(_, thunk) => (&[][..], Some(*thunk)),
+            BaselineFrame::Code(_, registers) => (&registers[..], None),
+            BaselineFrame::Update(thunk) | BaselineFrame::Speculation(_, thunk) => {
+                (&[][..], Some(*thunk))
+            }
         };
         registers.iter().map(|&(_, content)| content).chain(thunk)
     }
 }
 
-impl Departure {
+impl Snapshot {
     pub(crate) fn parts(&self) -> impl Iterator<Item = Part> {
         let fields = self.nodes.iter().flat_map(|node| node.fields.iter().copied());
-        fields.chain(self.frames.iter().flat_map(PlainFrame::contents))
+        fields.chain(self.frames.iter().flat_map(BaselineFrame::contents))
     }
 
     /// The step of each frame that is to run first when its turn comes.
     pub(crate) fn next_steps(&self) -> impl Iterator<Item = &'static Step> {
         self.frames.iter().rev().enumerate().filter_map(|(depth, frame)| match frame {
-            PlainFrame::Code(step, _) => Some(if depth == 0 { *step } else { step.next() }),
+            BaselineFrame::Code(step, _) => Some(if depth == 0 { *step } else { step.next() }),
             _ => None,
         })
     }
@@ -137,22 +139,23 @@ impl Optimised {
     /// Roughly what it takes, for the heap limit.
     pub(crate) fn bytes(&self) -> usize {
         const PART_BYTES: usize = 48;
-        let parts: usize = self.departures.iter().map(|each| each.parts().count()).sum();
-        size_of_val(&*self.trails.0) + size_of_val(&*self.holders) + parts * PART_BYTES
+        let parts: usize = self.snapshots.iter().map(|each| each.parts().count()).sum();
+        size_of_val(&*self.inline_stacks.0) + size_of_val(&*self.holders) + parts * PART_BYTES
     }
 }
 
 impl Step {
-    /// What it leaves by, if it is a `Leave`.
-    pub(crate) fn departure(&self) -> Option<&'static Departure> {
-        let Operation::Leave(number) = self.instruction.operation else { return None };
-        self.body().optimised.as_ref()?.departures.get(number as usize)
+    /// What it leaves by, if it is a `Deoptimise`.
+    pub(crate) fn snapshot(&self) -> Option<&'static Snapshot> {
+        let Operation::Deoptimise(number) = self.instruction.operation else { return None };
+        self.body().optimised.as_ref()?.snapshots.get(number as usize)
     }
 
     /// The frames that plain code would have in place of this step's, innermost first.
     pub(crate) fn links(&'static self, is_waiting: bool) -> impl Iterator<Item = Link> {
         let optimised = self.body().optimised.as_deref();
-        let links = optimised.map(|each| each.trails.links(each.sources[self.index as usize]));
+        let links =
+            optimised.map(|each| each.inline_stacks.links(each.sources[self.index as usize]));
         // A call that is in tail position in plain code leaves no frame while it runs.
         let is_gone = move |link: &Link| {
             is_waiting && matches!(link, Link::Step(step) if step.instruction.destination.is_none())
@@ -162,12 +165,12 @@ impl Step {
     }
 
     /// The step and the register of plain code that would hold what `register` holds here.
-    pub(crate) fn plain_register(
+    pub(crate) fn baseline_register(
         &'static self,
         register: Register,
     ) -> Option<(&'static Step, Register)> {
         let Some(optimised) = &self.body().optimised else { return Some((self, register)) };
         let is_it = |each: &&Holder| (each.label, each.register) == (self.index, register);
-        optimised.holders.iter().find(is_it).map(|each| each.plain)
+        optimised.holders.iter().find(is_it).map(|each| each.baseline)
     }
 }

@@ -1,6 +1,6 @@
 //! A primitive's row: everything that is known of it, in one place.
 
-use super::{Acts, Effects, Shortcut, Stores};
+use super::{Acts, Effects, FastPath, Stores};
 use crate::context::Context;
 use crate::fault::Outcome;
 use crate::heap::{Kind, Value};
@@ -17,7 +17,7 @@ pub struct Primitive {
     /// What it does other than to its subject.
     pub elsewhere: Effects,
     /// At most one for each number of operands.
-    shortcuts: &'static [Shortcut],
+    fast_paths: &'static [FastPath],
     /// The kind of node that it makes, if its fields are just the operands.
     pub allocates: Option<Kind>,
     /// Whether its result is always its subject.
@@ -45,7 +45,7 @@ impl Primitive {
             most: Some(count),
             subject: Subject { operand: 0, effects: Effects::NONE },
             elsewhere: Effects::acting(Acts::OUTSIDE.union(Acts::VARIES)),
-            shortcuts: &[],
+            fast_paths: &[],
             allocates: None,
             gives_subject: false,
             settles: false,
@@ -95,8 +95,8 @@ impl Primitive {
         Primitive { subject: Subject { operand, ..self.subject }, ..self }
     }
 
-    pub const fn fast(self, shortcuts: &'static [Shortcut]) -> Primitive {
-        Primitive { shortcuts, ..self }
+    pub const fn fast(self, fast_paths: &'static [FastPath]) -> Primitive {
+        Primitive { fast_paths, ..self }
     }
 
     pub const fn allocating(self, kind: Kind) -> Primitive {
@@ -119,15 +119,15 @@ impl Primitive {
         self.subject.effects.and(self.elsewhere)
     }
 
-    pub fn shortcut(&self, count: usize) -> Option<Shortcut> {
-        self.shortcuts.iter().copied().find(|shortcut| shortcut.operands() == count)
+    pub fn fast_path(&self, count: usize) -> Option<FastPath> {
+        self.fast_paths.iter().copied().find(|fast_path| fast_path.operands() == count)
     }
 
     /// Whether on more than two operands it combines them two at a time, from the left.
     pub fn folds(&self) -> bool {
         matches!(
-            self.shortcut(2),
-            Some(Shortcut::Arithmetic(_) | Shortcut::Bits(_) | Shortcut::Choose(_))
+            self.fast_path(2),
+            Some(FastPath::Arithmetic(_) | FastPath::Bits(_) | FastPath::Choose(_))
         )
     }
 

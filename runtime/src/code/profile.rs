@@ -94,11 +94,11 @@ impl Counter {
 pub(crate) struct Seen;
 
 impl Seen {
-    /// The shortcut applied, with no float.
+    /// The fast path applied, with no float.
     pub(crate) const PLAIN: u8 = 1;
-    /// The shortcut applied to floats alone.
+    /// The fast path applied to floats alone.
     pub(crate) const FLOAT: u8 = 2;
-    /// The shortcut applied to a float and an integer.
+    /// The fast path applied to a float and an integer.
     pub(crate) const MIXED: u8 = 4;
     /// The general case, more than a few times.
     pub(crate) const OTHER: u8 = 8;

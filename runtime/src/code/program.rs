@@ -86,7 +86,7 @@ pub(crate) struct Clause {
 
 impl Clause {
     /// The index of a clause that nothing can call, because it takes over frames that are running.
-    pub(crate) const ABSORBED: u32 = u32::MAX;
+    pub(crate) const OSR: u32 = u32::MAX;
 
     fn new(site: Site, index: u32, signature: Signature) -> Clause {
         let (body, optimised, native) = Default::default();
@@ -113,7 +113,7 @@ pub(crate) struct Code {
     pub(crate) is_delayed: bool,
     /// How often optimised code has had to leave while it was running one of its thunks ahead: called
     /// bodies, and then absorbed frames, which can see the operands that surprise the others.
-    pub(crate) departures_ahead: [Cell<u32>; 2],
+    pub(crate) deoptimisations_ahead: [Cell<u32>; 2],
     /// The last search for code that can still run which found this.
     pub(crate) mark: Cell<u32>,
 }
@@ -151,7 +151,7 @@ pub(crate) struct Program {
     pub(crate) sites: Vec<Code>,
     /// False only if no thunk has been made yet.
     pub(crate) has_thunks: bool,
-    most_sites: usize,
+    max_sites: usize,
     /// An `Entry` for each site.
     entries: Space,
     /// A word for each obstacle, whose first byte says whether it has been lifted.
@@ -163,12 +163,12 @@ pub(crate) struct Program {
 }
 
 impl Program {
-    pub(crate) fn new(most_sites: usize) -> io::Result<Program> {
-        let capacities = [most_sites * size_of::<Entry>(), most_sites * WORD];
+    pub(crate) fn new(max_sites: usize) -> io::Result<Program> {
+        let capacities = [max_sites * size_of::<Entry>(), max_sites * WORD];
         let (_reservation, [entries, obstacles]) = space::reserve(capacities)?;
         let (sites, clauses, bodies, epoch) = (vec![], vec![], vec![], Cell::new(0));
         let mut program = Program {
-            most_sites,
+            max_sites,
             has_thunks: false,
             sites,
             entries,
@@ -232,7 +232,7 @@ impl Program {
 
     pub(crate) fn add_site(&mut self, description: SiteDescription) -> Option<Site> {
         let SiteDescription { signatures, captures, globals, is_delayed } = description;
-        let site = (self.sites.len() < self.most_sites).then_some(Site(self.sites.len() as u32))?;
+        let site = (self.sites.len() < self.max_sites).then_some(Site(self.sites.len() as u32))?;
         self.entries.make_room(size_of::<Entry>()).ok()?;
         self.entries.bump(size_of::<Entry>() / WORD);
         let clause = |(signature, index)| Clause::new(site, index, signature);
@@ -243,9 +243,9 @@ impl Program {
     }
 
     /// A clause for absorbed frames, the outermost of which is for `site`.
-    pub(crate) fn add_absorbing_clause(&mut self, site: Site, operands: usize) -> &'static Clause {
+    pub(crate) fn add_osr_clause(&mut self, site: Site, operands: usize) -> &'static Clause {
         let signature = Signature { required: vec![Passing::Need; operands], rest: None };
-        &self.keep(Box::new([Clause::new(site, Clause::ABSORBED, signature)]))[0]
+        &self.keep(Box::new([Clause::new(site, Clause::OSR, signature)]))[0]
     }
 
     fn keep(&mut self, clauses: Box<[Clause]>) -> &'static [Clause] {
@@ -280,11 +280,11 @@ impl Program {
     /// Chooses the way into `clause`. An optimised body is interpreted until it has a profile, and
     /// then makes way for the plain body's native code until it has its own.
     pub(crate) fn choose_entrance(&self, clause: &Clause) {
-        let plain = clause.body.get().map_or(0, |body| body.profile.native.get());
+        let baseline = clause.body.get().map_or(0, |body| body.profile.native.get());
         let address = match clause.optimised.get().map(|body| &body.profile) {
             Some(profile) if profile.native.get() != 0 => profile.native.get(),
             Some(profile) if !profile.is_requested.get() => 0,
-            _ => plain,
+            _ => baseline,
         };
         clause.native.set(address);
         if let Some(count) = self.entry_count(clause) {

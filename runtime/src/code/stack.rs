@@ -7,7 +7,7 @@
 
 use std::io;
 
-use super::MOST_REGISTERS;
+use super::MAX_REGISTERS;
 use super::body::{Step, WORDS_PER_FUEL};
 use super::frame::{Descriptor, Marker, Window};
 use crate::heap::Value;
@@ -15,12 +15,12 @@ use crate::heap::space::{self, Space, WORD};
 use crate::platform::memory::Reservation;
 
 /// The most fuel that is given out at one poll.
-pub(crate) const MOST_FUEL: usize = 2048;
+pub(crate) const MAX_FUEL: usize = 2048;
 /// The reducer's own frames that can lie between those of two bodies.
 const MARKER_WORDS: usize = 32;
 /// Besides what fuel has paid for: a frame that overdraws it, and the next, which has yet to pay.
 const MARGIN: usize =
-    (MOST_FUEL * (WORDS_PER_FUEL + MARKER_WORDS) + 3 * MOST_REGISTERS as usize) * WORD;
+    (MAX_FUEL * (WORDS_PER_FUEL + MARKER_WORDS) + 3 * MAX_REGISTERS as usize) * WORD;
 
 pub(crate) struct Stack {
     /// Its top is just above the descriptor of the highest frame at rest.

@@ -9,14 +9,14 @@
 use std::fmt;
 
 use super::liveness::{self, Liveness, Registers};
-use super::optimised::{Departure, Optimised, Part, PlainFrame};
+use super::optimised::{BaselineFrame, Optimised, Part, Snapshot};
 use super::program::{Clause, Program};
 use super::{Control, Instruction, Label, Operand, Operation, PrimitiveCall, Register};
 use crate::heap::{Heap, Kind, Site};
 
 /// The most registers in a frame, and operands in an instruction. The stack's margin holds them.
-pub const MOST_REGISTERS: Register = 20_000;
-const MOST_OPERANDS: usize = 1 << 20;
+pub const MAX_REGISTERS: Register = 20_000;
+const MAX_OPERANDS: usize = 1 << 20;
 
 #[derive(Debug, PartialEq, Eq)]
 pub struct InvalidCode {
@@ -58,7 +58,7 @@ impl Validator<'_> {
         }
         let lives = liveness::analyse(instructions);
         let given = 1 + self.clause.signature.parameters();
-        require(given <= MOST_REGISTERS as usize, "has too many parameters").map_err(at(0))?;
+        require(given <= MAX_REGISTERS as usize, "has too many parameters").map_err(at(0))?;
         require(lives[0].before.extent() <= given, "leads to a read of a register that is not set")
             .map_err(at(0))?;
         for (index, (instruction, live)) in instructions.iter().zip(&lives).enumerate() {
@@ -82,11 +82,11 @@ impl Validator<'_> {
 
     fn operands(&self, instruction: &Instruction) -> Verdict {
         let is_sound = |operand: &Operand| match *operand {
-            Operand::Register(register) => register < MOST_REGISTERS,
+            Operand::Register(register) => register < MAX_REGISTERS,
             Operand::Constant(value) => self.heap.never_moves(value),
         };
         let written = instruction.destination.map(Operand::Register);
-        require(instruction.operands.len() <= MOST_OPERANDS, "has too many operands")?;
+        require(instruction.operands.len() <= MAX_OPERANDS, "has too many operands")?;
         let mut all = instruction.operands.iter().chain(&written);
         require(all.all(is_sound), "names too high a register, or a constant that can move")
     }
@@ -97,7 +97,7 @@ impl Validator<'_> {
         // Whether it has a destination; `None` if it may be a tail call.
         let (operands, has_result) = match instruction.operation {
             Tick | Jump(_) => (0, Some(false)),
-            Guard(guard) => self.obstacle(guard.obstacle).map(|()| (count.min(1), Some(false)))?,
+            Fence(fence) => self.obstacle(fence.obstacle).map(|()| (count.min(1), Some(false)))?,
             Unsettled(obstacle) => self.obstacle(obstacle).map(|()| (count, Some(false)))?,
             Move | Field(_) | UnboxBound(_) | Filled(_) | Peek(_) | Passing(_) => (1, Some(true)),
             SetField(_) | Assign(_) | Fill | JumpIfSame(_) => (2, Some(false)),
@@ -115,17 +115,16 @@ impl Validator<'_> {
             Call(None) => (count.max(1), None),
             Call(Some((site, clause))) => (1 + self.parameters(site, clause)?, None),
             Control(control) => (control_operands(control, count), None),
-            JumpIfRetired(_) | CountAttempt => (0, Some(false)),
+            JumpIfInvalid(_) | CountSpeculation => (0, Some(false)),
             JumpUnlessFrom(..) => (1, Some(false)),
-            Recur(_) => (count.min(MOST_REGISTERS as usize - 1), Some(true)),
+            Recur(_) => (count.min(MAX_REGISTERS as usize - 1), Some(true)),
             Loop(number) => {
                 let loops = self.optimised.map_or(0, |each| each.loops.len());
                 require((number as usize) < loops, "names no loop").map(|()| (0, Some(false)))?
             }
-            Leave(number) => {
-                let departure =
-                    self.optimised.and_then(|each| each.departures.get(number as usize));
-                self.departure(departure.ok_or("names no departure")?, count)?;
+            Deoptimise(number) => {
+                let snapshot = self.optimised.and_then(|each| each.snapshots.get(number as usize));
+                self.snapshot(snapshot.ok_or("names no snapshot")?, count)?;
                 (count, Some(false))
             }
         };
@@ -135,14 +134,14 @@ impl Validator<'_> {
     }
 
     /// Every frame must get exactly its live registers, and every node its fields.
-    fn departure(&self, departure: &Departure, operands: usize) -> Verdict {
+    fn snapshot(&self, snapshot: &Snapshot, operands: usize) -> Verdict {
         let is_sound = |part| match part {
             Part::Constant(value) => self.heap.never_moves(value),
             Part::Operand(index) => (index as usize) < operands,
-            Part::Node(index) => (index as usize) < departure.nodes.len(),
+            Part::Node(index) => (index as usize) < snapshot.nodes.len(),
         };
-        require(departure.parts().all(is_sound), "leaves with a part that it has not got")?;
-        for node in &departure.nodes {
+        require(snapshot.parts().all(is_sound), "leaves with a part that it has not got")?;
+        for node in &snapshot.nodes {
             let fields = match node.kind {
                 Kind::Blackhole => 0,
                 kind if kind.is_application() => self.thunk_fields(kind, node.site)?,
@@ -150,16 +149,16 @@ impl Validator<'_> {
             };
             require(fields == node.fields.len(), "leaves with a node of the wrong size")?;
         }
-        let is_whole = |(depth, frame): (usize, &PlainFrame<Part>)| match frame {
-            PlainFrame::Code(step, registers) => {
+        let is_whole = |(depth, frame): (usize, &BaselineFrame<Part>)| match frame {
+            BaselineFrame::Code(step, registers) => {
                 let mut given = Registers::default();
                 registers.iter().for_each(|&(register, _)| given.insert(register));
                 given == *if depth == 0 { &step.live.before } else { &step.live.across }
             }
-            PlainFrame::Update(thunk) => depth > 0 && matches!(thunk, Part::Node(_)),
-            PlainFrame::Attempt(..) => depth > 0,
+            BaselineFrame::Update(thunk) => depth > 0 && matches!(thunk, Part::Node(_)),
+            BaselineFrame::Speculation(..) => depth > 0,
         };
-        let mut frames = departure.frames.iter().rev().enumerate();
+        let mut frames = snapshot.frames.iter().rev().enumerate();
         require(frames.all(is_whole), "leaves with a frame that is not whole")
     }
 
@@ -200,9 +199,9 @@ impl Validator<'_> {
     fn primitive(&self, call: PrimitiveCall, count: usize) -> Verdict {
         self.site(call.site)?;
         require(call.primitive.accepts(count), "has the wrong number of operands")?;
-        let is_own = call.shortcut.is_none() || call.shortcut == call.primitive.shortcut(count);
-        require(is_own, "takes a shortcut that is not its primitive's")?;
-        require(call.fallback.is_none() || call.shortcut.is_some(), "falls back from no shortcut")
+        let is_own = call.fast_path.is_none() || call.fast_path == call.primitive.fast_path(count);
+        require(is_own, "takes a fast path that is not its primitive's")?;
+        require(call.fallback.is_none() || call.fast_path.is_some(), "falls back from no fast path")
     }
 
     fn parameters(&self, site: Site, clause: u32) -> Result<usize, &'static str> {

@@ -7,18 +7,18 @@ use crate::heap::Heap;
 use crate::heap::space::WORD;
 
 /// The peak is known to one part in so many: the most, while a heap is small enough to copy that often.
-const LEAST_PARTS: usize = 8;
-const MOST_PARTS: usize = 32;
+const MIN_PARTS: usize = 8;
+const MAX_PARTS: usize = 32;
 const COPIED_BYTES: usize = 1 << 30;
-const LEAST_STEP: usize = 256;
+const MIN_STEP: usize = 256;
 
-const LEAST_WATCHED_STACK: usize = 2 << 20;
+const MIN_WATCHED_STACK: usize = 2 << 20;
 
 impl Collector {
     /// How far the heap may pass its peak unseen.
     fn peak_step(&self) -> usize {
         let peak = self.record.peak_live_bytes.max(1);
-        (peak / (COPIED_BYTES / peak).clamp(LEAST_PARTS, MOST_PARTS)).max(LEAST_STEP)
+        (peak / (COPIED_BYTES / peak).clamp(MIN_PARTS, MAX_PARTS)).max(MIN_STEP)
     }
 
     /// The most allocation between two collections. A long run can do with less than a step's worth.
@@ -34,7 +34,7 @@ impl Collector {
     pub(super) fn may_have_new_peak(&self, heap: &Heap) -> bool {
         let (most, peak) = (heap.kept_bytes() + heap.stack_bytes, self.record.peak_live_bytes);
         // A stack can rise and fall between two of the usual samples.
-        let is_towering = heap.stack_bytes > (peak + peak / 2).max(LEAST_WATCHED_STACK);
+        let is_towering = heap.stack_bytes > (peak + peak / 2).max(MIN_WATCHED_STACK);
         (self.watch.peak && most > peak + self.peak_step())
             || (self.watch.statistics && is_towering)
     }

@@ -40,7 +40,7 @@ use crate::heap::{Heap, Value};
 use crate::platform::clock::Instant;
 
 /// The smallest nursery fits the second-level cache; it grows while much of it survives.
-const LEAST_NURSERY: usize = 512 << 10;
+const MIN_NURSERY: usize = 512 << 10;
 /// It grows beyond this only beside a heap of the same size.
 const USUAL_NURSERY: usize = 4 << 20;
 /// The growth of the old space that is allowed on top of a share of what was live.
@@ -48,8 +48,8 @@ const OLD_ALLOWANCE: usize = 512 << 10;
 /// A heap that fits the cache is cheap to copy, so it is given less room to grow.
 const SMALL_HEAP: usize = 2 << 20;
 /// What an emptied space keeps from the system, to be used again without page faults.
-const LEAST_KEPT: usize = 4 << 20;
-const MOST_KEPT: usize = 64 << 20;
+const MIN_KEPT: usize = 4 << 20;
+const MAX_KEPT: usize = 64 << 20;
 
 /// What the host wants to see. Each costs something, so the default is none.
 #[derive(Clone, Copy, Debug, Default)]
@@ -113,7 +113,7 @@ impl Collector {
             hands_over: false,
             recording: None,
         };
-        collector.resize_nursery(heap, LEAST_NURSERY);
+        collector.resize_nursery(heap, MIN_NURSERY);
         collector
     }
 
@@ -136,7 +136,7 @@ impl Collector {
 
     fn resize_nursery(&mut self, heap: &mut Heap, bytes: usize) {
         let most = most_nursery(heap.max_bytes);
-        self.nursery_bytes = bytes.max(LEAST_NURSERY).min(most).next_multiple_of(4096);
+        self.nursery_bytes = bytes.max(MIN_NURSERY).min(most).next_multiple_of(4096);
         let interval = self.profile_interval().min(self.peak_interval());
         let bytes = (self.nursery_bytes.min(self.widest_nursery) as u64).min(interval) as usize;
         heap.limit = heap.nursery.start.wrapping_byte_add(bytes);
@@ -247,13 +247,13 @@ impl Collector {
     /// most a sixteenth of the limit for each space, so that it never takes the process past that.
     fn spare_bytes(&self, heap: &Heap) -> usize {
         let is_modest = heap.footprint(heap.movable_bytes().max(self.live)) < heap.max_bytes / 4;
-        if is_modest { MOST_KEPT.min(heap.max_bytes / 16) } else { 0 }
+        if is_modest { MAX_KEPT.min(heap.max_bytes / 16) } else { 0 }
     }
 
     fn give_back(&self, roots: &mut Roots) {
         let (heap, stack) = (&mut *roots.heap, &mut roots.stack.space);
         let spare = self.spare_bytes(heap);
-        let wanted = spare.min(self.old_limit.max(LEAST_KEPT));
+        let wanted = spare.min(self.old_limit.max(MIN_KEPT));
         [&mut heap.old, &mut heap.spare_old].into_iter().for_each(|space| space.trim(wanted));
         for space in [&mut heap.nursery, &mut heap.spare_survivors, &mut heap.remembered.entries] {
             space.trim(self.nursery_bytes + self.nursery_bytes.min(spare));
@@ -267,7 +267,7 @@ impl Collector {
         let allocated = roots.heap.nursery.bytes();
         roots.heap.clear_returned_roots();
         roots.heap.stack_bytes = roots.stack.space.bytes();
-        let spare = self.spare_bytes(roots.heap).min(self.old_limit.max(LEAST_KEPT));
+        let spare = self.spare_bytes(roots.heap).min(self.old_limit.max(MIN_KEPT));
         let copied = match &mut self.recording {
             Some(recording) if FULL => {
                 copy::collect::<true>(roots, &mut self.counts, spare, recording)

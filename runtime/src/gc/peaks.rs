@@ -3,12 +3,12 @@
 use super::Survey;
 
 /// A heap smaller than this is not worth explaining.
-const LEAST_SURVEYED: usize = 128 << 10;
+const MIN_SURVEYED: usize = 128 << 10;
 /// A steady climb past this many live bytes is growth, whatever comes after.
 const HIGH: usize = 16 << 20;
 /// A climb is steady if it is seen to rise this often. One large allocation is a jump.
-const LEAST_RISES: u32 = 3;
-const MOST_PEAKS: usize = 8;
+const MIN_RISES: u32 = 3;
+const MAX_PEAKS: usize = 8;
 
 /// A steady climb that went high.
 #[derive(Clone, Debug)]
@@ -56,9 +56,9 @@ impl Peaks {
             self.foot = point;
         }
         let is_much_above = |bytes: usize| live > bytes + bytes / 2;
-        let is_climb = live > HIGH && self.rises >= LEAST_RISES && is_much_above(self.surveyed);
+        let is_climb = live > HIGH && self.rises >= MIN_RISES && is_much_above(self.surveyed);
         let is_highest =
-            live > LEAST_SURVEYED && is_much_above(self.highest.as_ref().map_or(0, Survey::live));
+            live > MIN_SURVEYED && is_much_above(self.highest.as_ref().map_or(0, Survey::live));
         if !is_climb && !is_highest {
             return;
         }
@@ -86,7 +86,7 @@ impl Peaks {
             Some(index) if self.climbs[index].survey.live() < peak.survey.live() => {
                 self.climbs[index] = peak
             }
-            None if self.climbs.len() < MOST_PEAKS => {
+            None if self.climbs.len() < MAX_PEAKS => {
                 self.own = Some(self.climbs.len());
                 self.climbs.push(peak)
             }

@@ -47,8 +47,8 @@ impl Criteria {
 }
 
 /// Beyond this many, only a sample is run; each forces the older ones that it needs.
-const MOST_THUNKS: usize = 1 << 19;
-const LEAST_UPDATES: usize = 1000;
+const MAX_THUNKS: usize = 1 << 19;
+const MIN_UPDATES: usize = 1000;
 const NODES_BETWEEN_LINKS: usize = 24;
 /// A shallow chain is looked for at a site that holds the live bytes divided by this.
 const HIDDEN_DIVISOR: usize = 64;
@@ -112,7 +112,7 @@ pub(crate) fn being_forced(roots: &Roots) -> Option<Vec<Site>> {
     let is_update = |frame: &Frame| frame.descriptor.marker() == Some(Marker::Update);
     let updates = frames(words).take(SAMPLED_FRAMES).filter(is_update);
     let sites = Vec::from_iter(updates.filter_map(|frame| roots.heap.site_of(words[frame.start])));
-    (sites.len() >= LEAST_UPDATES).then_some(sites)
+    (sites.len() >= MIN_UPDATES).then_some(sites)
 }
 
 fn unvisited(heap: &Heap, excluded: Option<Outlook>) -> Visited {
@@ -199,23 +199,24 @@ impl Piles {
     pub(crate) fn oldest_first(&self, roots: &Roots, excluded: Option<Outlook>) -> Vec<Value> {
         enum Visit {
             Enter(Value),
-            Leave(Value),
+            Deoptimise(Value),
         }
         let heap = &*roots.heap;
         let mut visited = unvisited(heap, excluded);
-        let stride = self.thunks.div_ceil(MOST_THUNKS).max(1);
+        let stride = self.thunks.div_ceil(MAX_THUNKS).max(1);
         let mut counts = FxHashMap::from_iter(self.sites.iter().map(|&site| (site, 0)));
         let (mut pending, mut thunks) = (Vec::new(), Vec::new());
         roots.for_each(|value| {
             pending.push(Visit::Enter(value));
             while let Some(visit) = pending.pop() {
                 match visit {
-                    Visit::Leave(thunk) => thunks.push(thunk),
+                    Visit::Deoptimise(thunk) => thunks.push(thunk),
                     Visit::Enter(node) if visited.insert(node) => {
                         if let Some(count) =
                             heap.pending_site(node).and_then(|site| counts.get_mut(&site))
                         {
-                            pending.extend((*count % stride == 0).then_some(Visit::Leave(node)));
+                            pending
+                                .extend((*count % stride == 0).then_some(Visit::Deoptimise(node)));
                             *count += 1;
                         }
                         // An element comes before the rest of its list.

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use crate::code::body::Step;
 use crate::code::frame::Descriptor;
-use crate::code::optimised::{Departure, Need, Part};
+use crate::code::optimised::{Need, Part, Snapshot};
 use crate::code::program::Program;
 use crate::code::{Control, Obstacle, Operand, Operation, Place, Stores};
 use crate::heap::{Header, Root, Site, Value};
@@ -121,7 +121,7 @@ fn walk(
     while let Some(step) = pending.pop() {
         if is_new(step) {
             visit(step);
-            pending.extend(step.departure().into_iter().flat_map(Departure::next_steps));
+            pending.extend(step.snapshot().into_iter().flat_map(Snapshot::next_steps));
             if let Operation::Recur(label) = step.instruction.operation {
                 pending.push(step.at(label));
             }
@@ -159,10 +159,10 @@ fn for_each_need(step: &Step, mut visit: impl FnMut(Need)) {
             code_of(value).into_iter().for_each(&mut visit);
         }
     }
-    let Some(departure) = step.departure() else { return };
-    let with_code = departure.nodes.iter().filter(|node| node.kind.holds_code());
+    let Some(snapshot) = step.snapshot() else { return };
+    let with_code = snapshot.nodes.iter().filter(|node| node.kind.holds_code());
     with_code.for_each(|node| visit(Need::Code(node.site)));
-    for part in departure.parts() {
+    for part in snapshot.parts() {
         if let Part::Constant(value) = part {
             code_of(value).into_iter().for_each(&mut visit);
         }

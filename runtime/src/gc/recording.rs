@@ -9,7 +9,7 @@ use crate::heap::space::WORD;
 use crate::heap::{Root, Value};
 
 /// A large vector may point at one node millions of times, so only its first moves are kept.
-const MOST_MOVES: usize = 16;
+const MAX_MOVES: usize = 16;
 
 pub(super) trait Witness {
     /// The collector has turned to the value in `slot`.
@@ -64,7 +64,7 @@ impl Witness for &mut Recording {
     }
 
     fn note(&mut self, node: Value, motion: Motion) {
-        if let Some(count) = self.chosen.get_mut(&node).filter(|count| **count < MOST_MOVES) {
+        if let Some(count) = self.chosen.get_mut(&node).filter(|count| **count < MAX_MOVES) {
             *count += 1;
             let each = Move { visit: self.visits, referrer: Referrer::Other, node, motion };
             self.moves.push((self.slot, each));

@@ -9,7 +9,7 @@ use crate::code::stack::Stack;
 use crate::heap::Heap;
 
 /// When there are this many samples, they are thinned to about half.
-const MOST_SAMPLES: usize = 256;
+const MAX_SAMPLES: usize = 256;
 const SHARES_PER_SAMPLE: usize = 64;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -21,7 +21,7 @@ pub struct Counts {
     pub thunks_created: u64,
     pub thunks_forced: u64,
     pub thunks_run_ahead: u64,
-    pub attempts_given_up: u64,
+    pub speculations_aborted: u64,
     pub selectors_removed: u64,
     pub globals_released: u64,
 }
@@ -87,8 +87,8 @@ impl Record {
         shares.truncate(SHARES_PER_SAMPLE);
         let stack = roots.stack.space.bytes();
         self.add(Sample { steps: roots.steps, allocated, live, stack, shares });
-        if self.samples.len() >= MOST_SAMPLES {
-            self.interval = allocated / (MOST_SAMPLES as u64 / 2) + 1;
+        if self.samples.len() >= MAX_SAMPLES {
+            self.interval = allocated / (MAX_SAMPLES as u64 / 2) + 1;
             std::mem::take(&mut self.samples).into_iter().for_each(|sample| self.add(sample));
         }
     }

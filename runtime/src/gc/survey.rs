@@ -107,7 +107,7 @@ fn place_of(descriptor: Descriptor) -> Option<Place> {
 /// The place and the register of the program's own plain code that stand for this slot of a frame.
 fn named_register(descriptor: Descriptor, slot: Register) -> Option<Holder> {
     let (Descriptor::Waiting(step) | Descriptor::Before(step)) = descriptor else { return None };
-    let (step, register) = step.plain_register(slot)?;
+    let (step, register) = step.baseline_register(slot)?;
     let place = step.instruction.place;
     (place != Place::default()).then_some(Holder::Frame(place, Some(register)))
 }

@@ -6,7 +6,7 @@ use super::space::WORD;
 use super::{Header, Heap, Value};
 use crate::fault::{Fault, Outcome};
 
-const MOST_NURSERY: usize = 16 << 20;
+const MAX_NURSERY: usize = 16 << 20;
 /// How far a collection may be overdue before native code stops and leaves the rest to a poll.
 const OVERDRAFT: usize = 1 << 20;
 /// What one straight run of native code may allocate beyond its check.
@@ -17,7 +17,7 @@ const SMALL_BYTES: usize = 256 << 10;
 const FREE_CODE_BYTES: usize = 4 << 20;
 
 pub(crate) fn most_nursery(max_bytes: usize) -> usize {
-    MOST_NURSERY.min(max_bytes / 16)
+    MAX_NURSERY.min(max_bytes / 16)
 }
 
 /// The most that native code can take the nursery to.

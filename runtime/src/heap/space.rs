@@ -13,13 +13,13 @@ const GUARD_BYTES: usize = HUGE_PAGE;
 /// Small programs stay on small pages; large ones take few faults.
 const SMALL_PAGED: usize = 4 * HUGE_PAGE;
 /// Small nodes and runs of frames are copied four words at a time, whatever their size.
-const LEAST_MARGIN: usize = 4 * WORD;
+const MIN_MARGIN: usize = 4 * WORD;
 
 /// Empty spaces of at least these capacities, at rising addresses, and what owns their addresses.
 pub(crate) fn reserve<const COUNT: usize>(
     capacities: [usize; COUNT],
 ) -> io::Result<(Reservation, [Space; COUNT])> {
-    let capacities = capacities.map(|bytes| (bytes + LEAST_MARGIN).next_multiple_of(HUGE_PAGE));
+    let capacities = capacities.map(|bytes| (bytes + MIN_MARGIN).next_multiple_of(HUGE_PAGE));
     let reservation = Reservation::new(capacities.iter().sum::<usize>() + COUNT * GUARD_BYTES)?;
     let mut offset = 0;
     let spaces = capacities.map(|bytes| {
@@ -32,7 +32,7 @@ pub(crate) fn reserve<const COUNT: usize>(
             end: start,
             touched: start,
             committed: 0,
-            margin: LEAST_MARGIN,
+            margin: MIN_MARGIN,
             pages,
         }
     });
@@ -137,8 +137,8 @@ impl Space {
     #[inline(always)]
     pub(crate) unsafe fn push_from_space(&mut self, words: &[Value]) {
         let (from, to) = (words.as_ptr(), self.bump(words.len()));
-        for first in (0..words.len()).step_by(LEAST_MARGIN / WORD) {
-            for index in first..first + LEAST_MARGIN / WORD {
+        for first in (0..words.len()).step_by(MIN_MARGIN / WORD) {
+            for index in first..first + MIN_MARGIN / WORD {
                 // SAFETY: each of the two spaces has that margin committed beyond its top.
                 unsafe { to.add(index).write(from.add(index).read_volatile()) };
             }

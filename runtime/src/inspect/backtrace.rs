@@ -50,7 +50,7 @@ impl Machine {
         own.into_iter().chain(descriptor.links().filter_map(|link| match link {
             optimised::Link::Step(step) => Some(Waiter::Step(step.instruction.place)),
             optimised::Link::Thunk(site) => Some(Waiter::Thunk(site)),
-            optimised::Link::Attempt => None,
+            optimised::Link::Speculation => None,
         }))
     }
 }

@@ -93,7 +93,7 @@ pub(crate) struct Tiers {
     /// The lowest frame of the native code that is running.
     pub(crate) base: *mut Value,
     /// A bit for each register of the top frame in which native code has left a bare float.
-    pub(crate) raw_floats: [u64; 2],
+    pub(crate) unboxed_floats: [u64; 2],
     /// Where the processor's own stack was when that code was entered.
     pub(crate) processor_base: usize,
     /// The code to enter once that has unwound, or zero; see `jit/native/control.rs`.
@@ -114,7 +114,7 @@ impl Tiers {
             trampoline: None,
             perf_map: None,
             base: std::ptr::null_mut(),
-            raw_floats: [0; 2],
+            unboxed_floats: [0; 2],
             processor_base: 0,
             onward: 0,
         }
@@ -160,7 +160,7 @@ impl Machine {
             });
         }
         if is_new {
-            self.reconsider(body);
+            self.recompile(body);
         }
         if body.profile.native.get() == 0 {
             self.warm(body);
@@ -188,7 +188,7 @@ impl Machine {
 
     /// Something has changed that native code for `body` may have taken for granted.
     #[cold]
-    pub(crate) fn reconsider(&self, body: &'static Body) {
+    pub(crate) fn recompile(&self, body: &'static Body) {
         if body.profile.is_requested.replace(false) {
             body.profile.heat.reset();
             body.profile.version.increase();
@@ -231,15 +231,15 @@ impl Machine {
 
     /// See "Note: raw floats". It must be called before anything else looks at the stack.
     #[inline]
-    pub(crate) fn encode_raw_floats(&mut self) {
-        if self.tiers.raw_floats == [0; 2] {
+    pub(crate) fn box_floats(&mut self) {
+        if self.tiers.unboxed_floats == [0; 2] {
             return;
         }
-        let (raw, slots) =
-            (std::mem::take(&mut self.tiers.raw_floats), self.stack.top_descriptor().slots());
+        let (unboxed, slots) =
+            (std::mem::take(&mut self.tiers.unboxed_floats), self.stack.top_descriptor().slots());
         let window = Window(self.stack.space.top.wrapping_sub(slots + 1));
         for register in
-            (0..slots as u32).filter(|each| raw[*each as usize / 64] >> (each % 64) & 1 == 1)
+            (0..slots as u32).filter(|each| unboxed[*each as usize / 64] >> (each % 64) & 1 == 1)
         {
             let float = f64::from_bits(window.get(Operand::Register(register)).bits());
             window.set(register, self.context.heap.make_float(float));
@@ -266,7 +266,7 @@ impl Machine {
             // SAFETY: the code was compiled for this machine, which is boxed and has not moved, and
             // it keeps the invariants that the interpreter keeps.
             let result = unsafe { trampoline(self, address, self.tiers.base) };
-            self.encode_raw_floats();
+            self.box_floats();
             match self.interruption.take() {
                 Some(interruption) => return self.deal_with(interruption),
                 None if result == UNWIND => return Next::RESUME,

@@ -10,9 +10,9 @@ use crate::reducer::Machine;
 /// Every sample visits so many frames, and earns a visit to so many words of the whole stack.
 const INNER_FRAMES: usize = 24;
 const WORDS_PER_SAMPLE: usize = 128;
-const MOST_TAIL_CALLERS: usize = 8;
-const MOST_TAIL_CALLS: usize = 3;
-const MOST_SAMPLES: u32 = 1 << 20;
+const MAX_TAIL_CALLERS: usize = 8;
+const MAX_TAIL_CALLS: usize = 3;
+const MAX_SAMPLES: u32 = 1 << 20;
 
 /// A body that only passes its operands on gains nothing from having its callee in line.
 fn may_build_operands(body: &Body) -> bool {
@@ -29,7 +29,7 @@ impl Machine {
             let callers = &mut self.program.sites[callee.site.index()].tail_callers;
             callers.retain(|&caller| !std::ptr::eq(caller.clause, body.clause));
             callers.insert(0, body);
-            callers.truncate(MOST_TAIL_CALLERS);
+            callers.truncate(MAX_TAIL_CALLERS);
         }
     }
 
@@ -39,14 +39,14 @@ impl Machine {
         let (mut is_any_hot, due) = (false, self.optimiser.shallow_samples.saturating_add(1));
         let is_whole = self.stack.words().len() <= due as usize * WORDS_PER_SAMPLE;
         self.optimiser.shallow_samples = if is_whole { 0 } else { due };
-        let most_frames = if is_whole { usize::MAX } else { INNER_FRAMES };
+        let max_frames = if is_whole { usize::MAX } else { INNER_FRAMES };
         let mut sampled = std::mem::take(&mut self.optimiser.sampled);
-        for (depth, frame) in frames(self.stack.words()).take(most_frames).enumerate() {
+        for (depth, frame) in frames(self.stack.words()).take(max_frames).enumerate() {
             let Some(body) = self.body_of(frame) else { continue };
             let samples = if depth < INNER_FRAMES { 1 } else { due };
             self.for_each_uncredited(body, 0, &mut |body| {
                 let earlier = body.profile.samples.get();
-                body.profile.samples.set(earlier.saturating_add(samples).min(MOST_SAMPLES));
+                body.profile.samples.set(earlier.saturating_add(samples).min(MAX_SAMPLES));
                 sampled.extend((earlier == 0).then_some(body));
                 is_any_hot |= self.optimiser.is_hot(body, 1);
             });
@@ -66,7 +66,7 @@ impl Machine {
             return;
         }
         let callers = &self.program.sites[body.clause.site.index()].tail_callers;
-        for caller in callers.iter().filter(|_| tail_calls < MOST_TAIL_CALLS) {
+        for caller in callers.iter().filter(|_| tail_calls < MAX_TAIL_CALLS) {
             if !std::ptr::eq(caller.clause, body.clause) {
                 self.for_each_uncredited(caller, tail_calls + 1, visit);
             }

@@ -2,81 +2,87 @@
 
 use crate::code::body::Step;
 use crate::code::frame::{Marker, Window};
-use crate::code::optimised::{Departure, Part, PlainFrame, Reason};
+use crate::code::optimised::{BaselineFrame, Part, Reason, Snapshot};
 use crate::code::program::Clause;
 use crate::heap::{Kind, Value};
 use crate::reducer::{Machine, Next};
 
 impl Machine {
-    /// Runs a `Leave`.
+    /// Runs a `Deoptimise`.
     #[cold]
-    pub(crate) fn leave_optimised(&mut self, step: &'static Step, window: Window) -> Next {
-        let (body, departure) = (step.body(), self.depart(step, window));
-        let is_absorbed = body.clause.index == Clause::ABSORBED;
-        match departure.reason {
-            Reason::NewWay(plain, way) => plain.profile().note_way(way),
-            Reason::Surprise => self.blame_attempts(departure, is_absorbed),
-            Reason::Retired => {}
+    pub(crate) fn deoptimise(&mut self, step: &'static Step, window: Window) -> Next {
+        let (body, snapshot) = (step.body(), self.restore_snapshot(step, window));
+        let is_osr = body.clause.index == Clause::OSR;
+        match snapshot.reason {
+            Reason::NewWay(baseline, way) => baseline.profile().note_way(way),
+            Reason::Surprise => self.blame_speculations(snapshot, is_osr),
+            Reason::Invalidated => {}
         }
         let taken = body
             .optimised
             .iter()
-            .map(|each| each.departures_taken.replace(each.departures_taken.get() + 1));
-        if taken.sum::<u32>() + 1 >= self.optimiser.tuning().departures || is_absorbed {
+            .map(|each| each.deoptimisations.replace(each.deoptimisations.get() + 1));
+        if taken.sum::<u32>() + 1 >= self.optimiser.tuning().snapshots || is_osr {
             self.retire(body);
         }
         // No fuel was taken for what has been pushed and allocated.
         self.poll_and_resume()
     }
 
-    fn blame_attempts(&self, departure: &Departure, is_absorbed: bool) {
-        for frame in &departure.frames {
-            if let PlainFrame::Attempt(site, _) = frame {
+    fn blame_speculations(&self, snapshot: &Snapshot, is_osr: bool) {
+        for frame in &snapshot.frames {
+            if let BaselineFrame::Speculation(site, _) = frame {
                 let count =
-                    &self.program.sites[site.index()].departures_ahead[usize::from(is_absorbed)];
+                    &self.program.sites[site.index()].deoptimisations_ahead[usize::from(is_osr)];
                 count.set(count.get().saturating_add(1));
             }
         }
     }
 
-    /// Replaces the running frame by those of the `Leave` at `step`, which are then at rest.
-    pub(crate) fn depart(&mut self, step: &'static Step, window: Window) -> &'static Departure {
-        let departure = step.departure().expect("`validate` checked the departure");
+    /// Replaces the running frame by those of the `Deoptimise` at `step`, which are then at rest.
+    pub(crate) fn restore_snapshot(
+        &mut self,
+        step: &'static Step,
+        window: Window,
+    ) -> &'static Snapshot {
+        let snapshot = step.snapshot().expect("`validate` checked the snapshot");
         self.gather(step, window);
         self.stack.space.top = window.0;
-        let nodes = self.make_nodes(departure);
+        let nodes = self.make_nodes(snapshot);
         let operands = std::mem::take(&mut self.operands);
         let value = |part: Part| part.value(&operands, &nodes);
-        for (frame, height) in departure.frames.iter().zip(1..) {
+        for (frame, height) in snapshot.frames.iter().zip(1..) {
             match frame {
-                PlainFrame::Code(step, registers) => {
+                BaselineFrame::Code(step, registers) => {
                     let window = Window(self.stack.space.top);
                     registers
                         .iter()
                         .for_each(|&(register, part)| window.set(register, value(part)));
-                    match height < departure.frames.len() {
+                    match height < snapshot.frames.len() {
                         true => self.stack.wait(window, step),
                         false => self.stack.rest(window, step),
                     }
                 }
-                PlainFrame::Update(thunk) => self.stack.push(Marker::Update, &[value(*thunk)]),
-                PlainFrame::Attempt(site, thunk) => self.begin_attempt(*site, value(*thunk)),
+                BaselineFrame::Update(thunk) => self.stack.push(Marker::Update, &[value(*thunk)]),
+                BaselineFrame::Speculation(site, thunk) => {
+                    self.begin_speculation(*site, value(*thunk))
+                }
             }
         }
         self.operands = operands;
-        departure
+        snapshot
     }
 
     /// They may lead to one another, so all are allocated before any is filled.
-    fn make_nodes(&mut self, departure: &Departure) -> Vec<Value> {
+    fn make_nodes(&mut self, snapshot: &Snapshot) -> Vec<Value> {
         let (heap, counts) = (&mut self.context.heap, &mut self.collector.counts);
-        let nodes = departure.nodes.iter().map(|node| {
+        let nodes = snapshot.nodes.iter().map(|node| {
             counts.thunks_created += u64::from(node.kind <= Kind::Blackhole);
             counts.thunks_forced += u64::from(node.kind == Kind::Blackhole);
             heap.allocate(node.kind, node.fields.len(), node.site)
         });
         let nodes = Vec::from_iter(nodes);
-        for (node, planned) in nodes.iter().zip(&departure.nodes) {
+        for (node, planned) in nodes.iter().zip(&snapshot.nodes) {
             for (index, part) in planned.fields.iter().enumerate() {
                 // SAFETY: the node was just allocated with this many fields, so it needs no barrier.
                 unsafe { node.node().add(index + 1).write(part.value(&self.operands, &nodes)) };

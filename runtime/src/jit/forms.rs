@@ -33,10 +33,10 @@ impl Machine {
     }
 
     /// The last middle form for absorbed frames that has the code of `site` in line.
-    pub fn absorbed_form_with(&self, site: Site, names: &dyn Names) -> Option<String> {
+    pub fn osr_form_with(&self, site: Site, names: &dyn Names) -> Option<String> {
         let mut forms = self.optimiser.forms.iter().flatten();
         let (_, middle) = forms.rfind(|(clause, middle)| {
-            clause.index == Clause::ABSORBED && middle.inlined.contains(&site)
+            clause.index == Clause::OSR && middle.inlined.contains(&site)
         })?;
         Some(middle.text(names))
     }

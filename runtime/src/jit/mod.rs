@@ -51,7 +51,7 @@ struct Tuning {
     /// What compiling one instruction of absorbed frames is taken to cost.
     ticks_per_instruction: u64,
     /// An optimised body is retired at this many departures.
-    departures: u32,
+    snapshots: u32,
 }
 
 const NATIVE: Tuning = Tuning {
@@ -62,7 +62,7 @@ const NATIVE: Tuning = Tuning {
     ticks_per_byte: 1,
     pause_per_work: 32,
     ticks_per_instruction: 5000,
-    departures: 16,
+    snapshots: 16,
 };
 /// With no native code there is less to compile, and a tick takes longer.
 const INTERPRETED: Tuning = Tuning {
@@ -81,16 +81,16 @@ const ALWAYS: Tuning = Tuning {
     ticks_per_byte: 0,
     pause_per_work: 0,
     ticks_per_instruction: 0,
-    departures: 2,
+    snapshots: 2,
 };
 
 /// A longer run can afford more work on one body. A unit of that takes about a microsecond.
 const TICKS_PER_WORK: u64 = 256;
-const LEAST_WORK: u64 = 8_000;
-const MOST_WORK: u64 = 60_000;
+const MIN_WORK: u64 = 8_000;
+const MAX_WORK: u64 = 60_000;
 
 /// After this many times, a body stays plain.
-const MOST_OPTIMISATIONS: u32 = 10;
+const MAX_OPTIMISATIONS: u32 = 10;
 
 pub(crate) struct Optimiser {
     pub(crate) mode: Optimising,
@@ -139,7 +139,7 @@ impl Optimiser {
         let (profile, times) = (&body.profile, body.profile.optimisations.get());
         profile.samples.get() * divisor >= self.tuning().hot * (1 + times * times)
             && (profile.heat.get() > 1 || profile.version.get() > 0)
-            && times < MOST_OPTIMISATIONS
+            && times < MAX_OPTIMISATIONS
             && body.is_current()
             && body.clause.optimised.get().is_none()
     }
@@ -219,7 +219,7 @@ impl Machine {
             {
                 self.install_optimised(body.clause, outcome);
             }
-            _ => profile.optimisations.set(profile.optimisations.get() + MOST_OPTIMISATIONS / 2),
+            _ => profile.optimisations.set(profile.optimisations.get() + MAX_OPTIMISATIONS / 2),
         }
     }
 
@@ -231,8 +231,8 @@ impl Machine {
             assumptions: self.optimiser.assumptions,
             may_speculate: ahead.mode != AheadMode::Off
                 && !self.optimiser.assumptions.is_open_ended,
-            attempt_budget: &|site| ahead.budget(site),
-            most_work: (self.clock.ticks / TICKS_PER_WORK).clamp(LEAST_WORK, MOST_WORK),
+            speculation_budget: &|site| ahead.budget(site),
+            max_work: (self.clock.ticks / TICKS_PER_WORK).clamp(MIN_WORK, MAX_WORK),
         };
         let outcome = optimise::optimise(start, surroundings, &mut work);
         let pause = work * self.optimiser.tuning().pause_per_work;
@@ -248,7 +248,7 @@ impl Machine {
     ) -> Option<&'static Body> {
         let Outcome { middle, instructions, optimised, .. } = outcome;
         if middle.runs_ahead {
-            self.begin_guarding();
+            self.begin_fencing();
         }
         let installed = self.program.install(
             &self.context.heap,
@@ -277,9 +277,9 @@ impl Machine {
 
     /// No native code may be running.
     pub(crate) fn retire(&self, body: &'static Body) {
-        if body.optimised.as_ref().is_some_and(|optimised| !optimised.is_retired.replace(true)) {
+        if body.optimised.as_ref().is_some_and(|optimised| !optimised.is_invalid.replace(true)) {
             body.clause.optimised.set(None);
-            self.reconsider(body);
+            self.recompile(body);
             self.program.choose_entrance(body.clause);
         }
     }

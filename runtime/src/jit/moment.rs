@@ -4,7 +4,7 @@
 //! comes back to. So once a sample has found a stack that would do, the machine *scouts*: it polls at
 //! every tick, first to learn how shallow the stack gets, and then until it is so again.
 
-use super::on_stack::MOST_FRAMES;
+use super::on_stack::MAX_FRAMES;
 use crate::code::body::Body;
 use crate::code::frame::{Descriptor, Frame, Marker, frames};
 use crate::reducer::{Machine, Next};
@@ -45,10 +45,10 @@ impl Moment {
     }
 
     /// A look has found no stack that would do. Says whether to clear the way now.
-    fn note_failure(&mut self, is_obstructed: bool, now: u64, least_wait: u64) -> bool {
+    fn note_failure(&mut self, is_obstructed: bool, now: u64, min_wait: u64) -> bool {
         self.looks_in_vain += 1;
         self.obstructed += u32::from(is_obstructed);
-        let wait = least_wait << (self.looks_in_vain / LOOKS_AT_ONE_RATE).min(u32::BITS);
+        let wait = min_wait << (self.looks_in_vain / LOOKS_AT_ONE_RATE).min(u32::BITS);
         self.next_look = now + wait.min(self.pause / LOOKS_PER_PAUSE);
         let is_usual = self.obstructed >= LOOKS_AT_ONE_RATE.max(self.looks_in_vain / 2);
         is_obstructed && is_usual && !self.has_cleared
@@ -82,7 +82,7 @@ impl Machine {
         };
         let (span, depth) = (
             self.optimiser.tuning().scouting_polls,
-            frames(self.stack.words()).take(2 * MOST_FRAMES).count(),
+            frames(self.stack.words()).take(2 * MAX_FRAMES).count(),
         );
         let is_candidate = match polls {
             _ if polls < span => depth < fewest_frames,
@@ -111,7 +111,7 @@ impl Machine {
     /// The optimised loops that are waiting for a real thunk. A frame of one cannot be absorbed, and it may
     /// be the consumer of a pipeline that was made before it was optimised, or was shared when it was absorbed.
     fn obstructions(&self) -> Vec<&'static Body> {
-        let all = Vec::from_iter(frames(self.stack.words()).take(MOST_FRAMES + 1));
+        let all = Vec::from_iter(frames(self.stack.words()).take(MAX_FRAMES + 1));
         let forcing = |pair: &[Frame]| match (pair[0].descriptor.marker(), pair[1].descriptor) {
             (Some(Marker::Update | Marker::Promise), Descriptor::Waiting(step)) => {
                 Some(step.body())
@@ -120,7 +120,7 @@ impl Machine {
         };
         let is_in_the_way = |body: &&Body| body.has_loops() && body.is_current();
         let bodies = all.windows(2).filter_map(forcing).filter(is_in_the_way);
-        bodies.filter(|_| all.len() <= MOST_FRAMES).collect()
+        bodies.filter(|_| all.len() <= MAX_FRAMES).collect()
     }
 
     #[cold]
@@ -133,7 +133,7 @@ impl Machine {
         for body in self.obstructions() {
             self.retire(body);
             // That is no fault of the body's.
-            let times = body.clause.body.get().map(|plain| &plain.profile.optimisations);
+            let times = body.clause.body.get().map(|baseline| &baseline.profile.optimisations);
             times.inspect(|times| times.set(times.get().saturating_sub(1)));
         }
         Next::RESUME

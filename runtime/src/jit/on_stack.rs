@@ -7,29 +7,29 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::code::Operation;
 use crate::code::body::Step;
 use crate::code::frame::{Descriptor, Frame, Marker, UPDATE, frames};
-use crate::code::optimised::PlainFrame;
+use crate::code::optimised::BaselineFrame;
 use crate::code::program::Clause;
 use crate::gc;
 use crate::heap::{Heap, Kind, Site, Value};
-use crate::jit::optimise::{Absorbed, Outcome, Start, can_be_virtual};
+use crate::jit::optimise::{Outcome, Running, Start, can_be_virtual};
 use crate::reducer::{Machine, Next};
 
 /// A deeper stack is a recursion, whose frames do not last.
-pub(crate) const MOST_FRAMES: usize = 40;
-const MOST_REPEATS: usize = 4;
-const MOST_NODES: usize = 40;
+pub(crate) const MAX_FRAMES: usize = 40;
+const MAX_REPEATS: usize = 4;
+const MAX_NODES: usize = 40;
 /// More nodes from one site are data, and not the state of a loop.
-const MOST_OF_ONE_SITE: usize = 4;
-const MOST_FIELDS: usize = 12;
-const MOST_OPERANDS: usize = 64;
-const MOST_REGISTERS: usize = 64;
+const MAX_OF_ONE_SITE: usize = 4;
+const MAX_FIELDS: usize = 12;
+const MAX_OPERANDS: usize = 64;
+const MAX_REGISTERS: usize = 64;
 
-/// The `Leave` of the loop at whose head the optimised `step` has polled, unless that is inside an attempt.
+/// The `Deoptimise` of the loop at whose head the optimised `step` has polled, unless that is inside an attempt.
 fn loop_exit(step: &'static Step) -> Option<&'static Step> {
-    let Operation::JumpIfRetired(label) = step.instruction.operation else { return None };
-    let mut frames = step.at(label).departure()?.frames.iter();
-    let is_ahead = frames.any(|frame| matches!(frame, PlainFrame::Attempt(..)));
-    (step.body().clause.index != Clause::ABSORBED && !is_ahead).then(|| step.at(label))
+    let Operation::JumpIfInvalid(label) = step.instruction.operation else { return None };
+    let mut frames = step.at(label).snapshot()?.frames.iter();
+    let is_ahead = frames.any(|frame| matches!(frame, BaselineFrame::Speculation(..)));
+    (step.body().clause.index != Clause::OSR && !is_ahead).then(|| step.at(label))
 }
 
 impl Machine {
@@ -45,22 +45,21 @@ impl Machine {
         let all = frames(self.stack.words())
             .filter(is_needed)
             .take_while(is_ordinary)
-            .take(MOST_FRAMES + 1);
+            .take(MAX_FRAMES + 1);
         let all = Vec::from_iter(all);
         let mut repeats = FxHashMap::<*const Step, usize>::default();
-        let is_fit = |step: &Step| {
-            step.body().optimised.is_none() && step.body().registers <= MOST_REGISTERS
-        };
+        let is_fit =
+            |step: &Step| step.body().optimised.is_none() && step.body().registers <= MAX_REGISTERS;
         let are_fit = all.iter().enumerate().all(|(depth, frame)| match frame.descriptor {
             Descriptor::Before(step) => depth == 0 && (is_fit(step) || loop_exit(step).is_some()),
             Descriptor::Waiting(step) => {
                 let count = repeats.entry(step).or_default();
                 *count += 1;
-                depth > 0 && is_fit(step) && *count <= MOST_REPEATS
+                depth > 0 && is_fit(step) && *count <= MAX_REPEATS
             }
             Descriptor::Marker(..) => depth > 0,
         });
-        (are_fit && (1..=MOST_FRAMES).contains(&all.len())).then_some(all)
+        (are_fit && (1..=MAX_FRAMES).contains(&all.len())).then_some(all)
     }
 
     pub(crate) fn absorb_frames(&mut self) -> Next {
@@ -68,7 +67,7 @@ impl Machine {
             && let Some(exit) = loop_exit(step)
         {
             let window = self.stack.pop(step.size_before as usize);
-            self.depart(exit, window);
+            self.restore_snapshot(exit, window);
         }
         let has_collected = self.collect_in_full();
         self.note_absorption();
@@ -76,15 +75,14 @@ impl Machine {
     }
 
     fn absorb(&mut self) -> Option<Next> {
-        let (base, absorbed) = self.owned_part()?;
-        let PlainFrame::Code(outermost, _) = absorbed.frames[0] else { return None };
-        let mut outcome = self.run_optimiser(&Start::Absorbed(absorbed))?;
+        let (base, running) = self.owned_part()?;
+        let BaselineFrame::Code(outermost, _) = running.frames[0] else { return None };
+        let mut outcome = self.run_optimiser(&Start::Running(running))?;
         let operands = std::mem::take(&mut outcome.operands);
-        if !self.is_worth_absorbing(&outcome) || operands.len() > MOST_OPERANDS {
+        if !self.is_worth_absorbing(&outcome) || operands.len() > MAX_OPERANDS {
             return None;
         }
-        let clause =
-            self.program.add_absorbing_clause(outermost.body().clause.site, operands.len());
+        let clause = self.program.add_osr_clause(outermost.body().clause.site, operands.len());
         let body = self.install_optimised(clause, outcome)?;
         self.stack.truncate(base);
         self.operands = [Value::UNSPECIFIED].into_iter().chain(operands).collect();
@@ -101,7 +99,7 @@ impl Machine {
     }
 
     /// The most frames whose updates are all of thunks that they own, and how many words lie beneath.
-    fn owned_part(&mut self) -> Option<(usize, Absorbed)> {
+    fn owned_part(&mut self) -> Option<(usize, Running)> {
         let mut chosen = self.absorbable_frames()?;
         loop {
             // A frame that nothing has ever returned to is no part of a loop.
@@ -114,40 +112,40 @@ impl Machine {
             while chosen.pop_if(is_idle).is_some() {}
             let (base, words) = (chosen.last()?.start, self.stack.words());
             let is_forced = words[base - 1] == UPDATE;
-            let plain = Vec::from_iter(chosen.iter().rev().map(|&frame| plain_frame(frame, words)));
-            let roots = Vec::from_iter(plain.iter().flat_map(PlainFrame::contents));
+            let baseline =
+                Vec::from_iter(chosen.iter().rev().map(|&frame| baseline_frame(frame, words)));
+            let roots = Vec::from_iter(baseline.iter().flat_map(BaselineFrame::contents));
             let candidates = candidates(&self.context.heap, &roots);
             let owned = gc::unshared(&self.roots().1, base, candidates);
-            let is_shared = |frame: &PlainFrame<Value>| matches!(frame, PlainFrame::Update(thunk) if !owned.contains(thunk) || !self.context.heap.is(*thunk, Kind::Blackhole));
-            match plain.iter().rev().position(is_shared) {
+            let is_shared = |frame: &BaselineFrame<Value>| matches!(frame, BaselineFrame::Update(thunk) if !owned.contains(thunk) || !self.context.heap.is(*thunk, Kind::Blackhole));
+            match baseline.iter().rev().position(is_shared) {
                 Some(depth) => chosen.truncate(depth),
-                None => return Some((base, Absorbed { frames: plain, owned, is_forced })),
+                None => return Some((base, Running { frames: baseline, owned, is_forced })),
             }
         }
     }
 }
 
-fn plain_frame(frame: Frame, words: &[Value]) -> PlainFrame<Value> {
+fn baseline_frame(frame: Frame, words: &[Value]) -> BaselineFrame<Value> {
     let (Descriptor::Waiting(step) | Descriptor::Before(step)) = frame.descriptor else {
-        return PlainFrame::Update(words[frame.start]);
+        return BaselineFrame::Update(words[frame.start]);
     };
     let mut registers = Vec::new();
     frame.descriptor.for_each_live(|slot| registers.push((slot as u32, words[frame.start + slot])));
-    PlainFrame::Code(step, registers)
+    BaselineFrame::Code(step, registers)
 }
 
 /// The nodes near `roots` that would be worth making virtual, if nothing else shares them.
 fn candidates(heap: &Heap, roots: &[Value]) -> FxHashSet<Value> {
     let (mut found, mut counts) = (FxHashSet::default(), FxHashMap::<Site, usize>::default());
     let mut pending = VecDeque::from_iter(roots.iter().copied());
-    while let Some(node) = pending.pop_front().filter(|_| found.len() < MOST_NODES) {
+    while let Some(node) = pending.pop_front().filter(|_| found.len() < MAX_NODES) {
         let Some(header) = heap.header(node).filter(|_| !heap.never_moves(node)) else { continue };
         let is_update = header.kind() == Kind::Blackhole && roots.contains(&node);
-        let is_plain = can_be_virtual(header.kind())
-            && header.words() <= MOST_FIELDS
-            && !heap.is_rewired(node);
+        let is_plain =
+            can_be_virtual(header.kind()) && header.words() <= MAX_FIELDS && !heap.is_rewired(node);
         let count = counts.entry(header.site()).or_default();
-        if (is_update || (is_plain && *count < MOST_OF_ONE_SITE))
+        if (is_update || (is_plain && *count < MAX_OF_ONE_SITE))
             && !heap.has_identity(node)
             && found.insert(node)
         {

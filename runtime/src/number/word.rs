@@ -1,4 +1,4 @@
-//! Functions of numbers that fit in a word, for shortcuts. Each is `None` unless its result fits too.
+//! Functions of numbers that fit in a word, for fast paths. Each is `None` unless its result fits too.
 
 use super::real::Rounding;
 use super::small::common_divisor;

@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use unicode_properties::{GeneralCategory, UnicodeGeneralCategory};
 
 use super::operands::{character, ordered, radix};
-use super::{Primitive, Shortcut};
+use super::{FastPath, Primitive};
 use crate::context::Context;
 use crate::fault::{Fault, Outcome};
 use crate::heap::Value;
@@ -37,7 +37,7 @@ macro_rules! of_character {
 pub const PRIMITIVES: &[Primitive] = &[
     predicate!("char?", |_, value| value.as_character().is_some())
         .fast(&[quick!(|value| Some(Value::boolean(value.as_character().is_some())))]),
-    comparison!("char=?", is_eq, character).fast(&[Shortcut::SameCharacter]),
+    comparison!("char=?", is_eq, character).fast(&[FastPath::SameCharacter]),
     order!("char<?", is_lt),
     order!("char>?", is_gt),
     order!("char<=?", is_le),
@@ -56,7 +56,7 @@ pub const PRIMITIVES: &[Primitive] = &[
     of_character!("char-downcase", downcase, Value::character),
     unary!("char-foldcase", |_, value| folded(value).map(Value::character)),
     unary!("char->integer", |_, value| Ok(Value::fixnum(character(value)? as i64)))
-        .fast(&[Shortcut::CharacterCode]),
+        .fast(&[FastPath::CharacterCode]),
     unary!("integer->char", |_, value| {
         from_integer(value).ok_or_else(|| Fault::expected("a Unicode scalar value", value))
     })

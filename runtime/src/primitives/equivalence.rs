@@ -4,7 +4,7 @@ use std::hash::{BuildHasher, Hash};
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::{Acts, Primitive, Shortcut, Stores};
+use super::{Acts, FastPath, Primitive, Stores};
 use crate::context::Context;
 use crate::fault::Outcome;
 use crate::heap::{Heap, Kind, Value};
@@ -16,11 +16,11 @@ const HASHED_NODES: usize = 1024;
 pub const PRIMITIVES: &[Primitive] = &[
     Primitive::new("eq?", 2, |_, operands| Ok(Value::boolean(operands[0] == operands[1])))
         .pure()
-        .fast(&[Shortcut::Same]),
-    Primitive::new("eqv?", 2, are_eqv).pure().fast(&[Shortcut::Equivalent]),
+        .fast(&[FastPath::Same]),
+    Primitive::new("eqv?", 2, are_eqv).pure().fast(&[FastPath::Equivalent]),
     Primitive::new("%equal-evaluated?", 2, equal_if_evaluated)
         .reading(Stores::COMPARED)
-        .fast(&[Shortcut::Equal]),
+        .fast(&[FastPath::Equal]),
     Primitive::new("%identity", 1, identity).pure(),
     Primitive::new("%eqv-hash", 1, |context, operands| {
         Ok(eqv_hash(&mut context.heap, operands[0]))

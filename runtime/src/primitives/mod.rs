@@ -21,7 +21,7 @@ macro_rules! predicate {
     };
 }
 
-/// A `Shortcut::Call`, from an expression that is `None` where it does not apply.
+/// A `FastPath::Call`, from an expression that is `None` where it does not apply.
 macro_rules! quick {
     (|$only:ident| $body:expr) => {
         quick!(1, $only, _, $body)
@@ -36,7 +36,7 @@ macro_rules! quick {
         extern "C" fn function(first: Value, second: Value) -> Value {
             attempt(first, second).unwrap_or(Value::UNBOUND)
         }
-        Shortcut::Call($crate::code::shortcut::Quick { operands: $operands, function })
+        FastPath::Call($crate::code::fast_path::Quick { operands: $operands, function })
     }};
 }
 
@@ -62,7 +62,7 @@ use std::sync::LazyLock;
 pub use operands::MAX_LENGTH;
 use rustc_hash::FxHashMap;
 
-use crate::code::{Acts, Primitive, Shortcut, Stores};
+use crate::code::{Acts, FastPath, Primitive, Stores};
 
 /// Every family. A name that starts with `%` is visible to the library alone.
 const FAMILIES: &[&[Primitive]] = &[

@@ -4,11 +4,11 @@ use std::cmp::Ordering;
 
 use super::operands::radix;
 use super::sequences::build;
-use super::{Acts, Primitive, Shortcut, Stores};
-use crate::code::shortcut::Arithmetic::{
+use super::{Acts, FastPath, Primitive, Stores};
+use crate::code::fast_path::Arithmetic::{
     Add, Divide, Modulo, Multiply, Quotient, Remainder, Subtract,
 };
-use crate::code::shortcut::Comparison::{AtLeast, AtMost, Equal, Greater, Less};
+use crate::code::fast_path::Comparison::{AtLeast, AtMost, Equal, Greater, Less};
 use crate::context::Context;
 use crate::fault::{Fault, FaultKind, Outcome};
 use crate::heap::Value;
@@ -66,42 +66,42 @@ macro_rules! rounding {
     };
 }
 
-const TO_EXACT: Shortcut = quick!(|value| word::to_exact(value));
+const TO_EXACT: FastPath = quick!(|value| word::to_exact(value));
 
 pub const PRIMITIVES: &[Primitive] = &[
-    Primitive::new("+", 0, plus).or_more().pure().fast(&[Shortcut::Arithmetic(Add)]),
-    folding!("*", ONE, multiply).fast(&[Shortcut::Arithmetic(Multiply)]),
+    Primitive::new("+", 0, plus).or_more().pure().fast(&[FastPath::Arithmetic(Add)]),
+    folding!("*", ONE, multiply).fast(&[FastPath::Arithmetic(Multiply)]),
     Primitive::new("-", 1, minus)
         .or_more()
         .pure()
-        .fast(&[Shortcut::Arithmetic(Subtract), Shortcut::Negate]),
+        .fast(&[FastPath::Arithmetic(Subtract), FastPath::Negate]),
     Primitive::new("/", 1, |context, operands| fold(context, operands, ONE, divide))
         .or_more()
         .pure()
-        .fast(&[Shortcut::Arithmetic(Divide)]),
-    comparison!("=", Ordering::is_eq).fast(&[Shortcut::Compare(Equal)]),
-    comparison!("<", Ordering::is_lt).fast(&[Shortcut::Compare(Less)]),
-    comparison!(">", Ordering::is_gt).fast(&[Shortcut::Compare(Greater)]),
-    comparison!("<=", Ordering::is_le).fast(&[Shortcut::Compare(AtMost)]),
-    comparison!(">=", Ordering::is_ge).fast(&[Shortcut::Compare(AtLeast)]),
-    division!("quotient", TruncateQuotient).fast(&[Shortcut::Arithmetic(Quotient)]),
-    division!("remainder", TruncateRemainder).fast(&[Shortcut::Arithmetic(Remainder)]),
-    division!("modulo", FloorRemainder).fast(&[Shortcut::Arithmetic(Modulo)]),
-    division!("truncate-quotient", TruncateQuotient).fast(&[Shortcut::Arithmetic(Quotient)]),
-    division!("truncate-remainder", TruncateRemainder).fast(&[Shortcut::Arithmetic(Remainder)]),
+        .fast(&[FastPath::Arithmetic(Divide)]),
+    comparison!("=", Ordering::is_eq).fast(&[FastPath::Compare(Equal)]),
+    comparison!("<", Ordering::is_lt).fast(&[FastPath::Compare(Less)]),
+    comparison!(">", Ordering::is_gt).fast(&[FastPath::Compare(Greater)]),
+    comparison!("<=", Ordering::is_le).fast(&[FastPath::Compare(AtMost)]),
+    comparison!(">=", Ordering::is_ge).fast(&[FastPath::Compare(AtLeast)]),
+    division!("quotient", TruncateQuotient).fast(&[FastPath::Arithmetic(Quotient)]),
+    division!("remainder", TruncateRemainder).fast(&[FastPath::Arithmetic(Remainder)]),
+    division!("modulo", FloorRemainder).fast(&[FastPath::Arithmetic(Modulo)]),
+    division!("truncate-quotient", TruncateQuotient).fast(&[FastPath::Arithmetic(Quotient)]),
+    division!("truncate-remainder", TruncateRemainder).fast(&[FastPath::Arithmetic(Remainder)]),
     division!("floor-quotient", FloorQuotient),
-    division!("floor-remainder", FloorRemainder).fast(&[Shortcut::Arithmetic(Modulo)]),
+    division!("floor-remainder", FloorRemainder).fast(&[FastPath::Arithmetic(Modulo)]),
     folding!("gcd", ZERO, integer::gcd).fast(&[quick!(|one, other| word::gcd(one, other))]),
     folding!("lcm", ONE, integer::lcm),
     predicate!("number?", |context, value| context.heap.is_number(value))
-        .fast(&[Shortcut::IsNumber]),
+        .fast(&[FastPath::IsNumber]),
     predicate!("complex?", |context, value| context.heap.is_number(value)),
     predicate!("real?", |context, value| context.heap.is_number(value)),
     predicate!("rational?", |context, value| is_rational(context, value)),
     predicate!("integer?", |context, value| integer::is_integer(&context.heap, value))
-        .fast(&[Shortcut::IsInteger]),
+        .fast(&[FastPath::IsInteger]),
     predicate!("exact-integer?", |context, value| context.heap.is_exact_integer(value))
-        .fast(&[Shortcut::IsInteger]),
+        .fast(&[FastPath::IsInteger]),
     predicate!("exact-rational?", |context, value| context.heap.is_exact(value)),
     predicate!("exact?", |context, value| if_inexact(context, value)?.is_none()),
     predicate!("inexact?", |context, value| if_inexact(context, value)?.is_some()),
@@ -110,18 +110,18 @@ pub const PRIMITIVES: &[Primitive] = &[
         .is_some_and(f64::is_infinite)),
     predicate!("nan?", |context, value| if_inexact(context, value)?.is_some_and(f64::is_nan)),
     predicate!("zero?", |context, value| sign(context, value)? == Some(Ordering::Equal))
-        .fast(&[Shortcut::Sign(Equal)]),
+        .fast(&[FastPath::Sign(Equal)]),
     predicate!("positive?", |context, value| sign(context, value)? == Some(Ordering::Greater))
-        .fast(&[Shortcut::Sign(Greater)]),
+        .fast(&[FastPath::Sign(Greater)]),
     predicate!("negative?", |context, value| sign(context, value)? == Some(Ordering::Less))
-        .fast(&[Shortcut::Sign(Less)]),
+        .fast(&[FastPath::Sign(Less)]),
     predicate!("odd?", |context, value| integer::is_odd(context, value)?)
-        .fast(&[Shortcut::Parity(true)]),
+        .fast(&[FastPath::Parity(true)]),
     predicate!("even?", |context, value| !integer::is_odd(context, value)?)
-        .fast(&[Shortcut::Parity(false)]),
-    Primitive::new("max", 1, extreme::<true>).or_more().pure().fast(&[Shortcut::Choose(Greater)]),
-    Primitive::new("min", 1, extreme::<false>).or_more().pure().fast(&[Shortcut::Choose(AtMost)]),
-    unary!("abs", |context, value| absolute(context, value)).fast(&[Shortcut::Absolute]),
+        .fast(&[FastPath::Parity(false)]),
+    Primitive::new("max", 1, extreme::<true>).or_more().pure().fast(&[FastPath::Choose(Greater)]),
+    Primitive::new("min", 1, extreme::<false>).or_more().pure().fast(&[FastPath::Choose(AtMost)]),
+    unary!("abs", |context, value| absolute(context, value)).fast(&[FastPath::Absolute]),
     unary!("numerator", |context, value| part(context, value, 0)),
     unary!("denominator", |context, value| part(context, value, 1)),
     rounding!("floor", Floor),
@@ -129,12 +129,12 @@ pub const PRIMITIVES: &[Primitive] = &[
     rounding!("truncate", Truncate),
     rounding!("round", Nearest),
     unary!("exact", |context, value| real::to_exact(context, value)).fast(&[TO_EXACT]),
-    unary!("inexact", |context, value| real::to_inexact(context, value)).fast(&[Shortcut::ToFloat]),
+    unary!("inexact", |context, value| real::to_inexact(context, value)).fast(&[FastPath::ToFloat]),
     unary!("inexact->exact", |context, value| real::to_exact(context, value)).fast(&[TO_EXACT]),
     unary!("exact->inexact", |context, value| real::to_inexact(context, value))
-        .fast(&[Shortcut::ToFloat]),
+        .fast(&[FastPath::ToFloat]),
     unary!("sqrt", |context, value| real::square_root(context, value))
-        .fast(&[Shortcut::SquareRoot]),
+        .fast(&[FastPath::SquareRoot]),
     unary!("integer-sqrt", |context, value| integer::floor_root(context, value)),
     Primitive::new("rationalize", 2, rationalize).pure(),
     Primitive::new("expt", 2, power)
@@ -162,18 +162,18 @@ pub const PRIMITIVES: &[Primitive] = &[
         b,
         Bitwise::And
     ))
-    .fast(&[Shortcut::Bits(Bitwise::And)]),
+    .fast(&[FastPath::Bits(Bitwise::And)]),
     folding!("bitwise-ior", ZERO, |context, a, b| bitwise(context, a, b, Bitwise::Or))
-        .fast(&[Shortcut::Bits(Bitwise::Or)]),
+        .fast(&[FastPath::Bits(Bitwise::Or)]),
     folding!("bitwise-xor", ZERO, |context, a, b| bitwise(context, a, b, Bitwise::Xor))
-        .fast(&[Shortcut::Bits(Bitwise::Xor)]),
+        .fast(&[FastPath::Bits(Bitwise::Xor)]),
     unary!("bitwise-not", |context, value| bitwise(
         context,
         Value::fixnum(-1),
         value,
         Bitwise::Xor
     )),
-    Primitive::new("arithmetic-shift", 2, shift).pure().fast(&[Shortcut::Shift]),
+    Primitive::new("arithmetic-shift", 2, shift).pure().fast(&[FastPath::Shift]),
     Primitive::new("number->string", 1, number_to_string).up_to(2).pure(),
     Primitive::new("string->number", 1, string_to_number).up_to(2).reading(Stores::STRINGS),
     Primitive::new("random", 0, random).up_to(2).acting(Acts::VARIES),

@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use super::operands::ordered;
-use super::{Primitive, Shortcut, Stores};
+use super::{FastPath, Primitive, Stores};
 use crate::context::Context;
 use crate::fault::{Fault, Outcome};
 use crate::heap::{Kind, Value};
@@ -11,18 +11,18 @@ use crate::heap::{Kind, Value};
 pub const PRIMITIVES: &[Primitive] = &[
     unary!("car", |context, pair| Ok(halves(context, pair)?.0))
         .reads(Stores::CARS)
-        .fast(&[Shortcut::Half(0)]),
+        .fast(&[FastPath::Half(0)]),
     unary!("cdr", |context, pair| Ok(halves(context, pair)?.1))
         .reads(Stores::CDRS)
-        .fast(&[Shortcut::Half(1)]),
-    Primitive::new("set-car!", 2, set_half::<0>).writes(Stores::CARS).fast(&[Shortcut::SetHalf(0)]),
-    Primitive::new("set-cdr!", 2, set_half::<1>).writes(Stores::CDRS).fast(&[Shortcut::SetHalf(1)]),
+        .fast(&[FastPath::Half(1)]),
+    Primitive::new("set-car!", 2, set_half::<0>).writes(Stores::CARS).fast(&[FastPath::SetHalf(0)]),
+    Primitive::new("set-cdr!", 2, set_half::<1>).writes(Stores::CDRS).fast(&[FastPath::SetHalf(1)]),
     Primitive::new("%strict-cons", 2, cons).allocating(Kind::Pair),
-    predicate!("pair?", |_, value| value.is_pair()).fast(&[Shortcut::IsPair]),
-    predicate!("null?", |_, value| value == Value::NIL).fast(&[Shortcut::Is(Value::NIL)]),
-    predicate!("procedure?", |_, value| value.is_procedure()).fast(&[Shortcut::IsProcedure]),
-    unary!("%landmark", |_, node| Ok(node)).giving_subject().fast(&[Shortcut::Landmark]),
-    predicate!("not", |_, value| !value.is_true()).fast(&[Shortcut::Is(Value::FALSE)]),
+    predicate!("pair?", |_, value| value.is_pair()).fast(&[FastPath::IsPair]),
+    predicate!("null?", |_, value| value == Value::NIL).fast(&[FastPath::Is(Value::NIL)]),
+    predicate!("procedure?", |_, value| value.is_procedure()).fast(&[FastPath::IsProcedure]),
+    unary!("%landmark", |_, node| Ok(node)).giving_subject().fast(&[FastPath::Landmark]),
+    predicate!("not", |_, value| !value.is_true()).fast(&[FastPath::Is(Value::FALSE)]),
     predicate!("boolean?", |_, value| matches!(value, Value::TRUE | Value::FALSE)),
     Primitive::new("boolean=?", 2, |_, operands| ordered(operands, Ordering::is_eq, truth))
         .or_more()

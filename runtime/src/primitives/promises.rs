@@ -2,23 +2,23 @@
 //!
 //! Forcing a promise whose procedure is pure is itself invisible, so all of this may run ahead.
 
-use super::{Primitive, Shortcut};
+use super::{FastPath, Primitive};
 use crate::context::Context;
 use crate::fault::{Fault, Outcome};
 use crate::heap::{Kind, Value};
 
 pub const PRIMITIVES: &[Primitive] = &[
     predicate!("promise?", |context, value| context.heap.is(value, Kind::Promise))
-        .fast(&[Shortcut::IsKind(Kind::Promise)]),
+        .fast(&[FastPath::IsKind(Kind::Promise)]),
     Primitive::new("%make-promise", 2, |context, parts| {
         Ok(context.heap.make(Kind::Promise, parts))
     })
     .allocating(Kind::Promise),
     unary!("%promise-state", |context, promise| Ok(parts(context, promise)?[0]))
-        .fast(&[Shortcut::Promise(0)]),
+        .fast(&[FastPath::Promise(0)]),
     unary!("%promise-content", |context, promise| Ok(parts(context, promise)?[1]))
-        .fast(&[Shortcut::Promise(1)]),
-    Primitive::new("%settle!", 2, settle).settling().fast(&[Shortcut::Settle]),
+        .fast(&[FastPath::Promise(1)]),
+    Primitive::new("%settle!", 2, settle).settling().fast(&[FastPath::Settle]),
     Primitive::new("%take-over!", 2, take_over).settling(),
     Primitive::new("%dynamic", 1, |context, list| Ok(context.dynamic[list[0].as_index()])),
 ];

@@ -3,7 +3,7 @@
 //! A record type is itself a record node, of `#f`, a name and a list of field names.
 
 use super::operands::index;
-use super::{Primitive, Shortcut, Stores};
+use super::{FastPath, Primitive, Stores};
 use crate::context::Context;
 use crate::fault::{Fault, Outcome};
 use crate::heap::{Heap, Kind, Value};
@@ -11,14 +11,14 @@ use crate::print::type_name;
 
 pub const PRIMITIVES: &[Primitive] = &[
     Primitive::new("%make-record-type", 2, make_type).pure(),
-    Primitive::new("%record?", 2, is_instance).pure().fast(&[Shortcut::IsRecord]),
-    Primitive::new("%record-ref", 4, field).pure().fast(&[Shortcut::RecordRef]),
+    Primitive::new("%record?", 2, is_instance).pure().fast(&[FastPath::IsRecord]),
+    Primitive::new("%record-ref", 4, field).pure().fast(&[FastPath::RecordRef]),
     Primitive::new("%record-ref-mutable", 4, field)
         .reads(Stores::RECORDS)
-        .fast(&[Shortcut::RecordRef]),
+        .fast(&[FastPath::RecordRef]),
     Primitive::new("%record-set!", 5, set_field)
         .writes(Stores::RECORDS)
-        .fast(&[Shortcut::RecordSet]),
+        .fast(&[FastPath::RecordSet]),
     unary!("%record-type-of", |context, value| Ok(type_of(&context.heap, value))),
     unary!("%record-type-name", |context, value| type_part(&context.heap, value, 1)),
     unary!("%record-type-fields", |context, value| type_part(&context.heap, value, 2)),

@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 use super::operands::{boundary, byte, character, count, from_count, index, range};
-use super::{Primitive, Shortcut, Stores};
+use super::{FastPath, Primitive, Stores};
 use crate::context::Context;
 use crate::fault::{Fault, Outcome};
 use crate::heap::{Heap, Kind, Value};
@@ -15,12 +15,12 @@ const BYTEVECTORS: Stores = Stores::BYTEVECTORS;
 
 pub const PRIMITIVES: &[Primitive] = &[
     predicate!("vector?", |context, value| context.heap.is(value, Kind::Vector))
-        .fast(&[Shortcut::IsKind(Kind::Vector)]),
+        .fast(&[FastPath::IsKind(Kind::Vector)]),
     Primitive::new("vector", 0, from_values::<Value>).or_more().allocating(Kind::Vector),
     Primitive::new("make-vector", 1, make::<Value>).up_to(2).pure(),
-    Primitive::new("vector-length", 1, length::<Value>).pure().fast(&[Shortcut::VectorLength]),
-    Primitive::new("vector-ref", 2, get::<Value>).reads(VECTORS).fast(&[Shortcut::VectorRef]),
-    Primitive::new("vector-set!", 3, set::<Value>).writes(VECTORS).fast(&[Shortcut::VectorSet]),
+    Primitive::new("vector-length", 1, length::<Value>).pure().fast(&[FastPath::VectorLength]),
+    Primitive::new("vector-ref", 2, get::<Value>).reads(VECTORS).fast(&[FastPath::VectorRef]),
+    Primitive::new("vector-set!", 3, set::<Value>).writes(VECTORS).fast(&[FastPath::VectorSet]),
     Primitive::new("vector-copy", 1, copy::<Value>).up_to(3).reads(VECTORS),
     Primitive::new("subvector", 3, copy::<Value>).reads(VECTORS),
     Primitive::new("vector-copy!", 3, copy_into::<Value>).up_to(5).reading(VECTORS).writes(VECTORS),
@@ -30,10 +30,10 @@ pub const PRIMITIVES: &[Primitive] = &[
     Primitive::new("vector->string", 1, convert::<Value, char>).up_to(3).reads(VECTORS),
     Primitive::new("%list->vector", 2, from_list::<Value>).reading(Stores::PAIRS),
     predicate!("string?", |context, value| context.heap.is(value, Kind::String))
-        .fast(&[Shortcut::IsKind(Kind::String)]),
+        .fast(&[FastPath::IsKind(Kind::String)]),
     Primitive::new("make-string", 1, make::<char>).up_to(2).pure(),
-    Primitive::new("string-length", 1, length::<char>).pure().fast(&[Shortcut::StringLength]),
-    Primitive::new("string-ref", 2, get::<char>).reads(STRINGS).fast(&[Shortcut::StringRef]),
+    Primitive::new("string-length", 1, length::<char>).pure().fast(&[FastPath::StringLength]),
+    Primitive::new("string-ref", 2, get::<char>).reads(STRINGS).fast(&[FastPath::StringRef]),
     Primitive::new("string-set!", 3, set::<char>).writes(STRINGS),
     Primitive::new("string-copy", 1, copy::<char>).up_to(3).reads(STRINGS),
     Primitive::new("substring", 2, copy::<char>).up_to(3).reads(STRINGS),
@@ -47,11 +47,11 @@ pub const PRIMITIVES: &[Primitive] = &[
     predicate!("bytevector?", |context, value| context.heap.is(value, Kind::Bytevector)),
     Primitive::new("bytevector", 0, from_values::<u8>).or_more().pure(),
     Primitive::new("make-bytevector", 1, make::<u8>).up_to(2).pure(),
-    Primitive::new("bytevector-length", 1, length::<u8>).pure().fast(&[Shortcut::ByteCount]),
-    Primitive::new("bytevector-u8-ref", 2, get::<u8>).reads(BYTEVECTORS).fast(&[Shortcut::ByteRef]),
+    Primitive::new("bytevector-length", 1, length::<u8>).pure().fast(&[FastPath::ByteCount]),
+    Primitive::new("bytevector-u8-ref", 2, get::<u8>).reads(BYTEVECTORS).fast(&[FastPath::ByteRef]),
     Primitive::new("bytevector-u8-set!", 3, set::<u8>)
         .writes(BYTEVECTORS)
-        .fast(&[Shortcut::ByteSet]),
+        .fast(&[FastPath::ByteSet]),
     Primitive::new("bytevector-copy", 1, copy::<u8>).up_to(3).reads(BYTEVECTORS),
     Primitive::new("bytevector-copy!", 3, copy_into::<u8>)
         .up_to(5)

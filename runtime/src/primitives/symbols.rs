@@ -3,13 +3,13 @@
 use std::cmp::Ordering;
 
 use super::operands::{ordered, symbol};
-use super::{Primitive, Shortcut, Stores};
+use super::{FastPath, Primitive, Stores};
 use crate::context::Context;
 use crate::fault::Outcome;
 use crate::heap::Value;
 
 pub const PRIMITIVES: &[Primitive] = &[
-    predicate!("symbol?", |_, value| value.as_symbol().is_some()).fast(&[Shortcut::IsSymbol]),
+    predicate!("symbol?", |_, value| value.as_symbol().is_some()).fast(&[FastPath::IsSymbol]),
     Primitive::new("symbol=?", 2, are_same).or_more().pure(),
     Primitive::new("symbol<?", 2, are_rising).or_more().pure(),
     unary!("symbol->string", |context, value| to_string(context, value)),

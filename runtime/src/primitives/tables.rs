@@ -49,7 +49,7 @@ const ENTRY_WORDS: usize = 4;
 
 const BY_EQV: Value = Value::fixnum(0);
 const BY_EQUAL: Value = Value::fixnum(1);
-const LEAST_CAPACITY: usize = 4;
+const MIN_CAPACITY: usize = 4;
 
 #[derive(Clone, Copy)]
 struct Table(Value);
@@ -162,7 +162,7 @@ impl Table {
     /// Starts afresh with the entries among the first `kept` slots, and room for as many again.
     fn rebuild(self, heap: &mut Heap, kept: usize) -> Outcome<()> {
         let (old, count) = (self.field(heap, ENTRIES), self.number(heap, COUNT).min(kept));
-        let capacity = (2 * count).next_power_of_two().max(LEAST_CAPACITY);
+        let capacity = (2 * count).next_power_of_two().max(MIN_CAPACITY);
         let buckets = heap.make_vector(capacity, Value::FALSE)?;
         let slots = heap.make_vector(capacity * ENTRY_WORDS, Value::FALSE)?;
         let zero = from_count(0);

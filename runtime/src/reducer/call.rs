@@ -74,7 +74,7 @@ impl Machine {
         step.profile().targets.set(targets);
         // Native code cannot enter a clause with a rest list through the callee's `Entry`.
         match former {
-            Some(None) if clause.signature.rest.is_some() => self.reconsider(step.body()),
+            Some(None) if clause.signature.rest.is_some() => self.recompile(step.body()),
             None if clause.signature.rest.is_some() => self.note(step, Seen::OTHER),
             _ => {}
         }

@@ -7,7 +7,7 @@
 use rustc_hash::FxHashSet;
 
 use super::suspend::Cause;
-use super::{Event, Machine, Next, Setback};
+use super::{AbortReason, Event, Machine, Next};
 use crate::code::Control;
 use crate::code::body::Step;
 use crate::code::frame::{Descriptor, Marker, UPDATE, Window, frames};
@@ -90,7 +90,7 @@ impl Machine {
                 match control {
                     Control::Throw => self.throw_ahead(first, second),
                     _ if self.has_own_handler() => self.give_handlers(),
-                    _ => self.give_up(Setback::Error),
+                    _ => self.abort(AbortReason::Error),
                 }
             }
             Control::Handlers => {
@@ -275,8 +275,8 @@ impl Machine {
     /// A quick test, which is true only if no thunk is under evaluation.
     #[inline]
     pub(crate) fn is_plainly_outside_thunks(&self) -> bool {
-        const MOST_WORDS: usize = 256;
-        let is_short = !self.program.has_thunks || self.stack.words().len() <= MOST_WORDS;
+        const MAX_WORDS: usize = 256;
+        let is_short = !self.program.has_thunks || self.stack.words().len() <= MAX_WORDS;
         is_short && !self.may_have_update()
     }
 

@@ -12,7 +12,7 @@
 //! A thunk that ends in another thunk does not push a second update. The second becomes an
 //! indirection to the first (Jones 1992), so a loop through thunks takes no stack.
 
-use super::{Event, Machine, Next, Setback};
+use super::{AbortReason, Event, Machine, Next};
 use crate::code::Operand;
 use crate::code::body::Step;
 use crate::code::frame::{Descriptor, FORCE_RESULT, Marker, UPDATE, Window};
@@ -29,7 +29,7 @@ impl Machine {
         let before = step.profile().seen.replace(step.profile().seen.get() | met);
         // Once thunks have been met, native code makes no guess here.
         if before & met != met && before & Met::THUNK == 0 {
-            self.reconsider(step.body());
+            self.recompile(step.body());
         }
         value
     }
@@ -44,7 +44,7 @@ impl Machine {
             // It may be in the middle of an effect, so it must not be taken up at all.
             Kind::Suspended if self.ahead.depth > 0 && was_demanded(thunk, header) => {
                 self.stack.push(Marker::Force, &[thunk]);
-                self.give_up(Setback::Error)
+                self.abort(AbortReason::Error)
             }
             Kind::Suspended => self.resume_suspended(thunk, header),
             Kind::Placeholder => self.fail_forcing(thunk, self.unfilled(thunk)),
@@ -176,8 +176,8 @@ impl Machine {
                 self.context.note_stack_height(self.stack.words().len());
             }
             // Optimised code may have left while it was following the thunk's value through.
-            Marker::Attempt => {
-                self.finish_attempt(slot(0));
+            Marker::Speculation => {
+                self.finish_speculation(slot(0));
                 return Next::Return(self.context.heap.resolve(slot(2)));
             }
             _ => {}

@@ -1,6 +1,6 @@
 //! The interpreter: it runs one body's instructions, until control leaves the body.
 
-use super::{Event, Machine, Next, Setback};
+use super::{AbortReason, Event, Machine, Next};
 use crate::code::body::Step;
 use crate::code::frame::Window;
 use crate::code::profile::Seen;
@@ -44,12 +44,12 @@ impl Machine {
                         return self.stop_at(obstacle, step, window);
                     }
                 }
-                Operation::Guard(guard) => {
+                Operation::Fence(fence) => {
                     let subject = instruction.operands.first().map(|&each| window.get(each));
-                    match guard.fallback {
+                    match fence.fallback {
                         None if self.ahead.depth == 0 => {}
-                        _ if self.may_pass(guard, subject) => step.profile().note_way(Way::Next),
-                        None => return self.stop_at(guard.obstacle, step, window),
+                        _ if self.may_pass(fence, subject) => step.profile().note_way(Way::Next),
+                        None => return self.stop_at(fence.obstacle, step, window),
                         Some(label) => {
                             step = step.go(Way::Fallback, label);
                             continue;
@@ -94,7 +94,7 @@ impl Machine {
                     self.collector.counts.thunks_created += 1;
                     if self.program.entry(site).is_open.get() && kind.is_application() {
                         self.stack.wait(window, step);
-                        return self.attempt(site, result);
+                        return self.speculation(site, result);
                     }
                 }
                 Operation::Force => {
@@ -113,7 +113,7 @@ impl Machine {
                     step.profile().note_way(Way::Next);
                 }
                 Operation::Primitive(ref call) => {
-                    result = match (self.take_shortcut(call, step, operand), call.fallback) {
+                    result = match (self.take_fast_path(call, step, operand), call.fallback) {
                         (Some(value), _) => value,
                         (None, Some(label)) => {
                             step = step.go(Way::Fallback, label);
@@ -141,7 +141,7 @@ impl Machine {
                     }
                     step.profile().note_way(Way::Next);
                 }
-                Operation::JumpIfRetired(label) => {
+                Operation::JumpIfInvalid(label) => {
                     if !step.body().is_current() {
                         step = step.at(label);
                         continue;
@@ -155,8 +155,8 @@ impl Machine {
                         continue;
                     }
                 }
-                Operation::CountAttempt => self.ahead.attempts_in_line += 1,
-                Operation::Leave(_) => return self.leave_optimised(step, window),
+                Operation::CountSpeculation => self.ahead.inlined_speculations += 1,
+                Operation::Deoptimise(_) => return self.deoptimise(step, window),
                 Operation::JumpIfLazy(position, label) => {
                     if !self.is_forced_first(operand(0), position) {
                         step = step.go(Way::Jump, label);
@@ -216,7 +216,7 @@ impl Machine {
     #[cold]
     fn stop_at(&mut self, obstacle: Obstacle, step: &Step, window: Window) -> Next {
         self.stack.rest(window, step);
-        self.give_up(Setback::Effect(obstacle, step.instruction.place))
+        self.abort(AbortReason::Effect(obstacle, step.instruction.place))
     }
 
     #[cold]

@@ -30,7 +30,7 @@ use crate::heap::{Header, Heap, Kind, Site, Value};
 use crate::inspect::sampler::{self, Activity};
 use crate::jit::{self, Compiling, Optimising, compiler};
 use crate::platform::memory::{HOST_BYTES, Reservation};
-use crate::speculate::{self, AheadMode, Setback};
+use crate::speculate::{self, AbortReason, AheadMode};
 
 /// Roughly what a site takes in the runtime's tables, before it has a body.
 const SITE_BYTES: usize = 320;
@@ -192,16 +192,16 @@ impl Machine {
     /// Forgets the bodies of `site`, so that they are compiled again when next entered.
     pub fn invalidate(&mut self, site: Site) {
         for clause in self.program.clauses(site) {
-            clause.body.take().inspect(|body| self.reconsider(body));
+            clause.body.take().inspect(|body| self.recompile(body));
             self.program.set_forced_first(clause, [0; 2]);
             self.program.choose_entrance(clause);
         }
         self.retire_inliners(site);
-        self.reconsider_dependents(site);
+        self.recompile_dependents(site);
     }
 
-    pub(crate) fn reconsider_dependents(&self, site: Site) {
-        self.program.sites[site.index()].dependents.iter().for_each(|body| self.reconsider(body));
+    pub(crate) fn recompile_dependents(&self, site: Site) {
+        self.program.sites[site.index()].dependents.iter().for_each(|body| self.recompile(body));
     }
 
     /// A closure that captures nothing. It never moves, so it can be an `Operand::Constant`.

@@ -4,16 +4,16 @@
 
 use std::sync::atomic::Ordering;
 
-use super::{Activity, AheadMode, Event, Machine, Next, Optimising, Setback};
+use super::{AbortReason, Activity, AheadMode, Event, Machine, Next, Optimising};
 use crate::code::body::Step;
 use crate::code::frame::Window;
-use crate::code::stack::MOST_FUEL;
+use crate::code::stack::MAX_FUEL;
 use crate::fault::{Fault, FaultKind};
 use crate::gc::Roots;
 use crate::platform::signal::asks_to_stop;
 
 /// Fuel between polls: a few microseconds, or a fraction of the nursery.
-const QUANTUM: i64 = MOST_FUEL as i64;
+const QUANTUM: i64 = MAX_FUEL as i64;
 const UNEVEN_BITS: u32 = 6;
 const EAGER_QUANTUM: i64 = 128;
 const OPTIMISING_QUANTUM: i64 = 23;
@@ -155,7 +155,7 @@ impl Machine {
             Ok(live) => live?,
             Err(fault) => return Some(Interruption::Fault(fault)),
         };
-        self.operands.shrink_to(MOST_FUEL);
+        self.operands.shrink_to(MAX_FUEL);
         self.review_heap().or(self.collector.watch.samples.then_some(Interruption::Sampled))
     }
 
@@ -201,17 +201,17 @@ impl Machine {
     pub(crate) fn fail(&mut self, fault: Box<Fault>) -> Next {
         match fault.kind {
             _ if self.ahead.depth == 0 => {}
-            FaultKind::Interrupted | FaultKind::PipeClosed => self.give_up_all(),
+            FaultKind::Interrupted | FaultKind::PipeClosed => self.abort_all(),
             FaultKind::OverBudget if self.ahead.nested() == 0 => return self.cut_overrun(),
-            FaultKind::OverBudget => return self.give_up(Setback::Budget),
-            FaultKind::EarlyDraw => return self.give_up(Setback::Draw),
+            FaultKind::OverBudget => return self.abort(AbortReason::Budget),
+            FaultKind::EarlyDraw => return self.abort(AbortReason::Draw),
             FaultKind::HeapLimit | FaultKind::RecursionLimit => {
                 self.calm();
                 return self.retreat();
             }
-            FaultKind::Unbound(_) => return self.give_up(Setback::Error),
+            FaultKind::Unbound(_) => return self.abort(AbortReason::Error),
             _ if fault.can_be_handled() && self.has_own_handler() => {}
-            _ => return self.give_up(Setback::Error),
+            _ => return self.abort(AbortReason::Error),
         }
         self.stop(Event::Fault(fault))
     }
@@ -220,7 +220,7 @@ impl Machine {
     /// handler hears of this early.
     #[cold]
     pub(crate) fn fail_unless_ahead(&mut self, fault: Box<Fault>) -> Next {
-        if self.ahead.depth > 0 { self.give_up(Setback::Error) } else { self.fail(fault) }
+        if self.ahead.depth > 0 { self.abort(AbortReason::Error) } else { self.fail(fault) }
     }
 
     pub(crate) fn too_deep(&self) -> Box<Fault> {

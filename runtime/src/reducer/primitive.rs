@@ -5,7 +5,7 @@ use crate::code::Primitive;
 use crate::code::body::Step;
 use crate::code::frame::Window;
 use crate::code::profile::Seen;
-use crate::code::{PrimitiveCall, Shortcut};
+use crate::code::{FastPath, PrimitiveCall};
 use crate::fault::{Fault, FaultKind, Outcome};
 use crate::heap::{Kind, Site, Value};
 
@@ -14,15 +14,15 @@ const TOLERATED_MISSES: u8 = 8;
 
 impl Machine {
     #[inline(always)]
-    pub(crate) fn take_shortcut(
+    pub(crate) fn take_fast_path(
         &mut self,
         call: &PrimitiveCall,
         step: &'static Step,
         operand: impl Fn(usize) -> Value + Copy,
     ) -> Option<Value> {
-        let shortcut = call.shortcut?;
-        let result = shortcut.apply(&mut self.context.heap, operand)?;
-        if shortcut.is_numeric() {
+        let fast_path = call.fast_path?;
+        let result = fast_path.apply(&mut self.context.heap, operand)?;
+        if fast_path.is_numeric() {
             let is_float = |index| operand(index).as_immediate_float().is_some();
             let seen = match (is_float(0), is_float(step.instruction.operands.len() - 1)) {
                 (false, false) => Seen::PLAIN,
@@ -39,7 +39,7 @@ impl Machine {
         let before = step.profile().seen.replace(step.profile().seen.get() | seen);
         // Where nothing has been seen, native code expects the plain case.
         if before & seen == 0 && before | seen != Seen::PLAIN {
-            self.reconsider(step.body());
+            self.recompile(step.body());
         }
     }
 
@@ -56,12 +56,12 @@ impl Machine {
             return Err(self.poll_and_resume());
         }
         match step.profile().misses.get() {
-            _ if call.shortcut.is_none() => {}
+            _ if call.fast_path.is_none() => {}
             TOLERATED_MISSES => self.note(step, Seen::OTHER),
             misses => step.profile().misses.set(misses + 1),
         }
         self.gather(step, window);
-        if call.shortcut.is_some_and(Shortcut::takes_floats) {
+        if call.fast_path.is_some_and(FastPath::takes_floats) {
             self.note_floats(step);
         }
         let operands = std::mem::take(&mut self.operands);
@@ -70,7 +70,7 @@ impl Machine {
         outcome.map_err(|fault| self.fail_in(call.primitive, step, window, fault))
     }
 
-    /// Native code works on floats of any size, for which the shortcut will not do.
+    /// Native code works on floats of any size, for which the fast path will not do.
     fn note_floats(&self, step: &'static Step) {
         let (heap, operands) = (&self.context.heap, &self.operands);
         let floats = operands.iter().filter(|&&each| heap.float(each).is_some()).count();

@@ -12,7 +12,7 @@ const PARKED: Value = Marker::Parked.word(3);
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Cause {
     /// An attempt to run ahead was given up.
-    Setback,
+    Abort,
     /// An escape that stays inside an attempt.
     EscapeAhead,
     /// An error, an escape or an interrupt.
@@ -34,9 +34,9 @@ impl Machine {
             match marker {
                 _ if frame.descriptor.is_resumable() => (end, resumption) = (frame.end, vec![]),
                 Some(Marker::Restart)
-                    if cause == Cause::Setback && marker_above == Some(Marker::Catch) => {}
+                    if cause == Cause::Abort && marker_above == Some(Marker::Catch) => {}
                 Some(Marker::Restart | Marker::Promise) => {
-                    if let (&[_, promise], Cause::Setback) = (slots, cause) {
+                    if let (&[_, promise], Cause::Abort) = (slots, cause) {
                         park(heap, promise, [&words[frame.end..end], &resumption]);
                     }
                     let again = [slots, &[Marker::Apply.word(slots.len())]].concat();
@@ -47,7 +47,7 @@ impl Machine {
                 {
                     let (thunk, saved) = (slots[0], &words[frame.end..end]);
                     let parts: [&[Value]; 3] = match cause {
-                        Cause::Setback | Cause::EscapeAhead => [saved, &resumption, &[]],
+                        Cause::Abort | Cause::EscapeAhead => [saved, &resumption, &[]],
                         Cause::Escape => [saved, &resumption, &[Marker::Demanded.word(0)]],
                         Cause::Overflow => [&[], &[], &[Marker::Overflowed.word(0)]],
                     };
@@ -101,7 +101,7 @@ impl Machine {
         if self.stack.words().is_empty() {
             return;
         }
-        self.give_up_all();
+        self.abort_all();
         let (heap, bytes) = (&self.context.heap, self.stack.space.bytes());
         let overflowed = bytes > self.stack.max_bytes || heap.afford(3 * bytes).is_err();
         self.suspend_all_but(None, if overflowed { Cause::Overflow } else { Cause::Escape });

@@ -13,7 +13,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::Setback;
+use super::AbortReason;
 use crate::code::frame::{Frame, Marker};
 use crate::context::Dynamic;
 use crate::heap::{Kind, Site, Value};
@@ -52,7 +52,7 @@ impl Machine {
     /// The throwing frame must be at rest.
     pub(crate) fn throw_ahead(&mut self, token: Value, value: Value) -> Next {
         let (words, mut left, mut target) = (self.stack.words(), Vec::new(), None);
-        for frame in self.frames_in_attempt() {
+        for frame in self.frames_in_speculation() {
             if let Some(Marker::Catch | Marker::Update) = frame.descriptor.marker() {
                 left.push(words[frame.start]);
                 if words[frame.start] == token {
@@ -63,7 +63,7 @@ impl Machine {
         }
         // A thunk that is left will hold its frames, and so perhaps a token.
         let is_safe = |frame: &Frame| !self.may_lead_to(&left, value, words[frame.start + 1]);
-        let Some(frame) = target.filter(is_safe) else { return self.give_up(Setback::Escape) };
+        let Some(frame) = target.filter(is_safe) else { return self.abort(AbortReason::Escape) };
         self.cut_stack(frame.start, Cause::EscapeAhead);
         self.context.dynamic = [2, 3, 4].map(|index| token.field(index));
         Next::Return(value)
@@ -76,7 +76,7 @@ impl Machine {
         }
         self.stack.push(Marker::Catch, &[token, mark]);
         self.stack.push(Marker::Deliver, &[result]);
-        self.give_up(Setback::Escape)
+        self.abort(AbortReason::Escape)
     }
 
     /// Nothing is stored during an attempt, so only what was made since `mark` can lead to a token
@@ -108,7 +108,7 @@ impl Machine {
     pub(crate) fn outer_dynamic(&self) -> [Value; 3] {
         let (words, mut lists) = (self.stack.words(), self.context.dynamic);
         for frame in self
-            .frames_in_attempt()
+            .frames_in_speculation()
             .filter(|frame| frame.descriptor.marker() == Some(Marker::Dynamic))
         {
             lists[words[frame.start].as_index()] = words[frame.start + 3];

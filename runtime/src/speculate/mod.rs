@@ -1,13 +1,13 @@
 //! Evaluation ahead: running pure thunks before they are asked for, so that they do not pile up.
 //!
-//! `policy.rs` decides when, from the numbers in `tuning.rs`. The rest is mechanism: `attempt.rs`
+//! `policy.rs` decides when, from the numbers in `tuning.rs`. The rest is mechanism: `speculation.rs`
 //! runs one thunk, `pile.rs` runs many, and `escape.rs` lets one use a continuation of its own. This
 //! file joins the two, and speaks with the host, which alone knows what may be read early.
 
-mod attempt;
 mod escape;
 mod pile;
 mod policy;
+mod speculation;
 mod tuning;
 
 use policy::{Decision, Look, Policy};
@@ -31,7 +31,7 @@ pub enum AheadMode {
 
 /// Why an attempt was given up.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum Setback {
+pub enum AbortReason {
     Effect(Obstacle, Place),
     /// It failed, or needed a value that is under evaluation.
     Error,
@@ -73,7 +73,7 @@ pub(crate) struct Ahead {
     pub(crate) has_begun: bool,
     pub(crate) helpers: Option<Helpers>,
     /// The thunks that optimised code has run ahead without making them.
-    pub(crate) attempts_in_line: u64,
+    pub(crate) inlined_speculations: u64,
     /// The word operations that one primitive may take, under no attempt, one, and more.
     work_limits: [u64; 3],
     policy: Policy,
@@ -101,7 +101,7 @@ impl Ahead {
             is_following: false,
             has_begun: false,
             helpers: None,
-            attempts_in_line: 0,
+            inlined_speculations: 0,
             policy: Policy::new(tuning, least),
             pile: None,
             found: Piles::default(),
@@ -141,7 +141,7 @@ impl Machine {
 
     /// Withdraws the last permit, and puts back the obstacles that were lifted under it.
     pub fn begin_form(&mut self) {
-        self.give_up_all();
+        self.abort_all();
         self.ahead.policy.on_new_form();
         self.ahead.is_transient = false;
         self.restore_obstacles();
@@ -178,12 +178,12 @@ impl Machine {
     pub fn set_unchanging(&mut self, site: Site, stores: Stores) {
         self.program.entry(site).unchanging.set(stores - Stores::PORTS);
         self.ahead.knows_more = true;
-        self.begin_guarding();
+        self.begin_fencing();
     }
 
     /// Why the thunks of `site` were last not evaluated ahead.
-    pub fn setback(&self, site: Site) -> Option<Setback> {
-        self.ahead.policy.setback(site)
+    pub fn abort_reason(&self, site: Site) -> Option<AbortReason> {
+        self.ahead.policy.abort_reason(site)
     }
 
     fn apply_policy(&mut self) {
@@ -197,22 +197,22 @@ impl Machine {
         }
         entry.is_open.set(eagerness > Eagerness::Lazy);
         if eagerness > Eagerness::Lazy {
-            self.begin_guarding();
+            self.begin_fencing();
             if entry.compiled_for.replace(eagerness) != eagerness {
-                self.reconsider_dependents(site);
+                self.recompile_dependents(site);
             }
         }
     }
 
-    pub(crate) fn begin_guarding(&mut self) {
+    pub(crate) fn begin_fencing(&mut self) {
         if !std::mem::replace(&mut self.ahead.has_begun, true) {
-            let is_guard =
-                |operation| matches!(operation, Operation::Guard(_) | Operation::Unsettled(_));
-            let guarded = self
+            let is_fence =
+                |operation| matches!(operation, Operation::Fence(_) | Operation::Unsettled(_));
+            let fenced = self
                 .program
                 .bodies()
-                .filter(|body| body.steps.iter().any(|step| is_guard(step.instruction.operation)));
-            guarded.for_each(|body| self.reconsider(body));
+                .filter(|body| body.steps.iter().any(|step| is_fence(step.instruction.operation)));
+            fenced.for_each(|body| self.recompile(body));
         }
     }
 
@@ -225,8 +225,8 @@ impl Machine {
         let (heap, counts) = (&self.context.heap, &self.collector.counts);
         let (live, room, code_nodes) =
             (heap.kept_bytes(), heap.room(), self.collector.code_nodes());
-        let attempts = counts.thunks_run_ahead + self.ahead.attempts_in_line;
-        let look = Look { live, room, code_nodes, attempts };
+        let speculations = counts.thunks_run_ahead + self.ahead.inlined_speculations;
+        let look = Look { live, room, code_nodes, speculations };
         let decision = self.ahead.policy.on_full_collection(look);
         self.collector.collect_in_full_by(self.ahead.policy.next_look());
         match decision {
@@ -244,14 +244,14 @@ impl Machine {
 
     /// Running ahead is what fills the heap or the stack.
     pub(crate) fn retreat(&mut self) -> Next {
-        self.give_up_all();
-        self.ahead.policy.fail_round(&[], Some(Setback::Growth));
+        self.abort_all();
+        self.ahead.policy.fail_round(&[], Some(AbortReason::Growth));
         self.adopt_policy()
     }
 
     pub(crate) fn take_census(&mut self) -> Next {
         let was_ahead = self.ahead.depth > 0;
-        self.give_up_all();
+        self.abort_all();
         if was_ahead && !self.collect_in_full() {
             return Next::RESUME;
         }

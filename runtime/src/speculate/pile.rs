@@ -36,7 +36,7 @@ impl Machine {
             }
             // Its result may have no end, so it gets the budget of one attempt.
             (Some((thunk, site)), _) if self.ahead.policy.eagerness(site) == Eagerness::Deep => {
-                self.attempt(site, thunk)
+                self.speculation(site, thunk)
             }
             (Some((thunk, _)), _) => Next::Force(thunk),
             (None, _) => {
@@ -84,8 +84,8 @@ impl Machine {
 
     pub(super) fn stop_costly_pile(&mut self) -> Next {
         let site = self.ahead.pile.as_ref().and_then(|pile| pile.current);
-        self.collector.counts.attempts_given_up += 1;
-        self.give_up_all();
+        self.collector.counts.speculations_aborted += 1;
+        self.abort_all();
         self.ahead.policy.on_pile_overrun(site, self.clock.ticks);
         self.adopt_policy()
     }

@@ -15,7 +15,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Setback;
+use super::AbortReason;
 use super::tuning::Tuning;
 use crate::code::program::Eagerness;
 use crate::gc::piles::Criteria;
@@ -30,7 +30,7 @@ pub(super) struct Look {
     /// The live nodes that hold code. No pile grows unless this does.
     pub(super) code_nodes: usize,
     /// The thunks that have been run ahead so far.
-    pub(super) attempts: u64,
+    pub(super) speculations: u64,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -43,7 +43,7 @@ pub(super) enum Decision {
 #[derive(Clone, Copy, Default)]
 struct Record {
     eagerness: Eagerness,
-    setback: Option<Setback>,
+    abort_reason: Option<AbortReason>,
     /// Its setbacks that have not been forgiven, and the time of the last.
     recent: u32,
     when: u64,
@@ -56,7 +56,7 @@ struct Record {
 #[derive(Default)]
 struct Round {
     live_at_start: usize,
-    most_live: usize,
+    max_live: usize,
     piles: u32,
     /// A pile that grows the heap past this is cut short, since it is making other piles.
     pause_at: usize,
@@ -102,7 +102,7 @@ impl Policy {
             round: None,
             latest: Look::default(),
             baseline: Look::default(),
-            patience: tuning.least_patience,
+            patience: tuning.min_patience,
             code_nodes_in_vain: 0,
             overrun_at: None,
             looks_in_form: 0,
@@ -118,22 +118,22 @@ impl Policy {
         self.record(site).eagerness.max(self.least)
     }
 
-    pub(super) fn setback(&self, site: Site) -> Option<Setback> {
-        self.record(site).setback
+    pub(super) fn abort_reason(&self, site: Site) -> Option<AbortReason> {
+        self.record(site).abort_reason
     }
 
     /// The ticks that one attempt on a thunk of `site` may take.
     pub(super) fn budget(&self, site: Site) -> u64 {
-        let Tuning { attempt_ticks, budget_growth, bytes_per_tick, .. } = *self.tuning;
-        let grown =
-            attempt_ticks.saturating_mul(budget_growth.saturating_pow(self.record(site).overruns));
+        let Tuning { speculation_ticks, budget_growth, bytes_per_tick, .. } = *self.tuning;
+        let grown = speculation_ticks
+            .saturating_mul(budget_growth.saturating_pow(self.record(site).overruns));
         grown.min((self.latest.live.max(self.tuning.small_heap) / bytes_per_tick) as u64)
     }
 
     /// Whether the piled thunks of `site` keep failing. Its other thunks say nothing about those:
     /// one `map` may serve both a pure stream that piles up and a noisy one that does not.
     pub(super) fn is_blocked(&self, site: Site) -> bool {
-        self.record(site).failed_in_round >= self.tuning.tolerated_setbacks
+        self.record(site).failed_in_round >= self.tuning.tolerated_aborts
     }
 
     pub(super) fn is_in_round(&self) -> bool {
@@ -158,7 +158,7 @@ impl Policy {
         let Look { live, room, .. } = self.latest;
         let is_eager = || self.records.values().any(|record| record.eagerness > Eagerness::Lazy);
         let wanted = match &self.round {
-            Some(round) => round.most_live.min(round.pause_at),
+            Some(round) => round.max_live.min(round.pause_at),
             None if live < self.tuning.small_heap || is_eager() => self.threshold(),
             None => live.midpoint(room),
         };
@@ -181,12 +181,13 @@ impl Policy {
         }
     }
 
-    /// Makes every site lazy, and blames them for `setback` if there is one.
-    pub(super) fn calm(&mut self, setback: Option<Setback>) {
+    /// Makes every site lazy, and blames them for `abort_reason` if there is one.
+    pub(super) fn calm(&mut self, abort_reason: Option<AbortReason>) {
         for (&site, record) in
             self.records.iter_mut().filter(|(_, each)| each.eagerness > Eagerness::Lazy)
         {
-            (record.eagerness, record.setback) = (Eagerness::Lazy, setback.or(record.setback));
+            (record.eagerness, record.abort_reason) =
+                (Eagerness::Lazy, abort_reason.or(record.abort_reason));
             self.changed.push(site);
         }
     }
@@ -194,16 +195,16 @@ impl Policy {
     /// What could not be done in the last top-level form may be possible in this one.
     pub(super) fn on_new_form(&mut self) {
         (self.round, self.looks_in_form) = (None, 0);
-        self.patience = self.tuning.least_patience;
+        self.patience = self.tuning.min_patience;
     }
 
     pub(super) fn on_full_collection(&mut self, look: Look) -> Decision {
         let before = std::mem::replace(&mut self.latest, look);
         match &mut self.round {
             None => self.between_rounds(before),
-            Some(round) if look.live > round.most_live => {
+            Some(round) if look.live > round.max_live => {
                 let is_running = round.deadline.is_some();
-                self.fail_round(&[], Some(Setback::Growth));
+                self.fail_round(&[], Some(AbortReason::Growth));
                 if is_running { Decision::StopPile } else { Decision::CarryOn }
             }
             Some(round) if round.deadline.is_some() && look.live > round.pause_at => {
@@ -221,18 +222,20 @@ impl Policy {
 
     fn between_rounds(&mut self, before: Look) -> Decision {
         let (look, tuning) = (self.latest, self.tuning);
-        let allowed = (look.attempts - before.attempts) * tuning.bytes_per_attempt as u64;
+        let allowed =
+            (look.speculations - before.speculations) * tuning.bytes_per_speculation as u64;
         let allowed = allowed.min(look.live as u64) as usize;
-        if look.attempts > before.attempts && look.live > (before.live + allowed).max(tuning.leeway)
+        if look.speculations > before.speculations
+            && look.live > (before.live + allowed).max(tuning.leeway)
         {
-            self.calm(Some(Setback::Growth));
+            self.calm(Some(AbortReason::Growth));
         }
         if look.live <= self.baseline.live {
             self.baseline = look;
             self.code_nodes_in_vain = self.code_nodes_in_vain.min(look.code_nodes);
         }
         if look.live < tuning.small_heap {
-            (self.patience, self.code_nodes_in_vain) = (tuning.least_patience, 0);
+            (self.patience, self.code_nodes_in_vain) = (tuning.min_patience, 0);
         }
         self.looks_in_form += 1;
         if tuning.is_restless && self.looks_in_form.is_power_of_two() {
@@ -266,7 +269,7 @@ impl Policy {
             return false;
         }
         let mut round = self.round.take().unwrap_or_else(|| self.new_round(bytes));
-        let is_worth_running = round.piles < self.tuning.most_piles_in_round
+        let is_worth_running = round.piles < self.tuning.max_piles_in_round
             && self.escalate(&mut round, sites, thunks);
         let can_escalate = sites.iter().any(|&site| self.eagerness(site) < Eagerness::Deep);
         round.pause_at = match can_escalate {
@@ -285,7 +288,7 @@ impl Policy {
 
     /// The host has forbidden running what a census found.
     pub(super) fn on_refusal(&mut self) {
-        self.patience = (2 * self.patience).min(self.tuning.most_patience);
+        self.patience = (2 * self.patience).min(self.tuning.max_patience);
     }
 
     fn new_round(&mut self, piled: usize) -> Round {
@@ -293,8 +296,8 @@ impl Policy {
             .values_mut()
             .for_each(|record| (record.recent, record.failed_in_round) = (0, 0));
         let live = self.latest.live;
-        let most_live = live + self.tuning.swelling * piled + self.tuning.leeway;
-        Round { live_at_start: live, most_live, ..Round::default() }
+        let max_live = live + self.tuning.swelling * piled + self.tuning.leeway;
+        Round { live_at_start: live, max_live, ..Round::default() }
     }
 
     /// Says whether the next pile would be run any differently from the last.
@@ -334,11 +337,11 @@ impl Policy {
         for (site, _) in self.round.take().into_iter().flat_map(|round| round.sites) {
             self.records.entry(site).or_default().has_helped = true;
         }
-        (self.baseline, self.patience) = (self.latest, self.tuning.least_patience);
+        (self.baseline, self.patience) = (self.latest, self.tuning.min_patience);
     }
 
     /// Undoes the round; or if it has shrunk the heap all the same, only for the sites `still_piled`.
-    pub(super) fn fail_round(&mut self, still_piled: &[Site], setback: Option<Setback>) {
+    pub(super) fn fail_round(&mut self, still_piled: &[Site], abort_reason: Option<AbortReason>) {
         let Some(round) = self.round.take() else { return };
         let has_shrunk = self.latest.live < round.live_at_start;
         let undone =
@@ -347,11 +350,11 @@ impl Policy {
             self.set(site, before.min(self.record(site).eagerness));
             self.records
                 .entry(site)
-                .and_modify(|record| record.setback = setback.or(record.setback));
+                .and_modify(|record| record.abort_reason = abort_reason.or(record.abort_reason));
         }
         // The piles of a site that has helped before are expected to yield again.
         if !round.sites.iter().any(|&(site, _)| self.record(site).has_helped) {
-            self.patience = (2 * self.patience).min(self.tuning.most_patience);
+            self.patience = (2 * self.patience).min(self.tuning.max_patience);
         }
         (self.baseline, self.code_nodes_in_vain) = (self.latest, 0);
     }
@@ -371,21 +374,27 @@ impl Policy {
     }
 
     pub(super) fn on_pile_overrun(&mut self, site: Option<Site>, now: u64) {
-        site.into_iter().for_each(|site| self.on_setback(site, Setback::Budget, true, now));
+        site.into_iter().for_each(|site| self.on_abort(site, AbortReason::Budget, true, now));
         self.fail_round(&[], None);
         self.overrun_at = Some(now);
     }
 
-    pub(super) fn on_setback(&mut self, site: Site, setback: Setback, is_piled: bool, now: u64) {
-        let (tuning, is_overrun) = (self.tuning, setback == Setback::Budget);
+    pub(super) fn on_abort(
+        &mut self,
+        site: Site,
+        abort_reason: AbortReason,
+        is_piled: bool,
+        now: u64,
+    ) {
+        let (tuning, is_overrun) = (self.tuning, abort_reason == AbortReason::Budget);
         let record = self.records.entry(site).or_default();
         let is_deep = record.eagerness == Eagerness::Deep;
         record.recent =
             if now - record.when > tuning.forgiven_after { 1 } else { record.recent + 1 };
-        (record.setback, record.when) = (Some(setback), now);
+        (record.abort_reason, record.when) = (Some(abort_reason), now);
         // What fails while following through says nothing against running the thunk itself.
         record.failed_in_round += u32::from(is_piled && !is_deep);
-        if record.recent >= tuning.tolerated_setbacks {
+        if record.recent >= tuning.tolerated_aborts {
             (record.recent, record.overruns) = (0, record.overruns + u32::from(is_overrun));
             self.set(site, if is_deep { Eagerness::Shallow } else { Eagerness::Lazy });
         }
@@ -403,9 +412,9 @@ mod tests {
     const OTHER: Site = Site(6);
     const MEBIBYTE: usize = 1 << 20;
 
-    fn look(policy: &mut Policy, mebibytes: usize, attempts: u64) -> Decision {
+    fn look(policy: &mut Policy, mebibytes: usize, speculations: u64) -> Decision {
         let live = mebibytes * MEBIBYTE;
-        policy.on_full_collection(Look { live, room: 1 << 30, code_nodes: live / 32, attempts })
+        policy.on_full_collection(Look { live, room: 1 << 30, code_nodes: live / 32, speculations })
     }
 
     /// A policy that has just started a pile of one mebibyte at `ONE`.
@@ -433,8 +442,8 @@ mod tests {
             assert!(policy.on_census(&[OTHER], 1000, MEBIBYTE, 0));
             assert_eq!([ONE, OTHER].map(|site| policy.eagerness(site)), [wanted; 2]);
         }
-        (0..USUAL.tolerated_setbacks)
-            .for_each(|_| policy.on_setback(ONE, Setback::Budget, false, 0));
+        (0..USUAL.tolerated_aborts)
+            .for_each(|_| policy.on_abort(ONE, AbortReason::Budget, false, 0));
         assert_eq!(policy.eagerness(ONE), Shallow);
         assert!(policy.budget(ONE) > policy.budget(OTHER));
     }
@@ -451,7 +460,7 @@ mod tests {
     #[test]
     fn a_blocked_pile_is_looked_at_less_and_less_often() {
         let mut policy = in_first_pile();
-        (0..USUAL.tolerated_setbacks).for_each(|_| policy.on_setback(ONE, Setback::Error, true, 0));
+        (0..USUAL.tolerated_aborts).for_each(|_| policy.on_abort(ONE, AbortReason::Error, true, 0));
         policy.on_pile_end();
         assert_eq!(look(&mut policy, 1, 0), TakeCensus);
         assert!(!policy.on_census(&[ONE], 1000, MEBIBYTE, 0));
@@ -473,7 +482,10 @@ mod tests {
         assert_eq!(look(&mut policy, 4, 0), TakeCensus);
         assert!(policy.on_census(&[ONE], 1000, MEBIBYTE, 0));
         assert_eq!([8, 40].map(|live| look(&mut policy, live, 0)), [CarryOn, StopPile]);
-        assert_eq!((policy.eagerness(ONE), policy.setback(ONE)), (Lazy, Some(Setback::Growth)));
+        assert_eq!(
+            (policy.eagerness(ONE), policy.abort_reason(ONE)),
+            (Lazy, Some(AbortReason::Growth))
+        );
     }
 
     #[test]

@@ -11,9 +11,9 @@ pub(super) struct Tuning {
     /// Also take a census whenever a form's count of full collections reaches a power of two.
     pub(super) is_restless: bool,
     /// The growth, in quarters, that brings on the next census: at first, and after many in vain.
-    pub(super) least_patience: usize,
-    pub(super) most_patience: usize,
-    pub(super) most_piles_in_round: u32,
+    pub(super) min_patience: usize,
+    pub(super) max_patience: usize,
+    pub(super) max_piles_in_round: u32,
     /// A round may grow the heap by `swelling` times what its first pile held, and `leeway` more.
     pub(super) swelling: usize,
     pub(super) leeway: usize,
@@ -22,13 +22,13 @@ pub(super) struct Tuning {
     /// The nursery while a pile runs. Growth is seen only when that has filled.
     pub(super) pile_nursery: usize,
     /// Between rounds the heap may grow by this for each thunk that is run as it is made.
-    pub(super) bytes_per_attempt: usize,
+    pub(super) bytes_per_speculation: usize,
     /// A site is made lazier after this many setbacks, each within `forgiven_after` of the last.
-    pub(super) tolerated_setbacks: u32,
+    pub(super) tolerated_aborts: u32,
     pub(super) forgiven_after: u64,
     /// The budget of one attempt at first. Each overrun multiplies it by `budget_growth`, up to a
     /// tick for each `bytes_per_tick` that are live.
-    pub(super) attempt_ticks: u64,
+    pub(super) speculation_ticks: u64,
     pub(super) budget_growth: u64,
     pub(super) bytes_per_tick: usize,
     /// What a pile may spend on one costly thunk. Each thunk that finishes earns some back.
@@ -47,17 +47,17 @@ pub(super) const USUAL: Tuning = Tuning {
     demanded_criteria: Criteria::ANY_CHAIN,
     small_heap: 768 << 10,
     is_restless: false,
-    least_patience: 6,
-    most_patience: 32,
-    most_piles_in_round: 12,
+    min_patience: 6,
+    max_patience: 32,
+    max_piles_in_round: 12,
     swelling: 4,
     leeway: 12 << 20,
     pause_divisor: 2,
     pile_nursery: 1 << 20,
-    bytes_per_attempt: 128,
-    tolerated_setbacks: 8,
+    bytes_per_speculation: 128,
+    tolerated_aborts: 8,
     forgiven_after: 1 << 18,
-    attempt_ticks: 6000,
+    speculation_ticks: 6000,
     budget_growth: 4,
     bytes_per_tick: 8,
     pile_credit: 40 << 20,
@@ -67,14 +67,14 @@ pub(super) const USUAL: Tuning = Tuning {
 };
 
 /// For `--ahead always`, which tries thunks that no program would ever finish.
-pub(super) const ALWAYS: Tuning = Tuning { attempt_ticks: 300, budget_growth: 1, ..USUAL };
+pub(super) const ALWAYS: Tuning = Tuning { speculation_ticks: 300, budget_growth: 1, ..USUAL };
 
 /// For `--gc-stress`, where every tick takes a collection. Any thunk counts as a pile, so that small
 /// programs can test what is done with one.
 pub(super) const STRESS: Tuning = Tuning {
     criteria: Criteria::ANY_THUNK,
     is_restless: true,
-    most_piles_in_round: 3,
+    max_piles_in_round: 3,
     pile_credit: 300,
     own_ticks_per_credit: u64::MAX,
     ..ALWAYS

@@ -12,9 +12,9 @@ use crate::core::{Expression, Form, Lambda};
 use crate::world::Dialect;
 
 /// How often a procedure may be under way at once: after tests that could not be decided, and in all.
-const MOST_GUESSED_ROUNDS: usize = 2;
-const MOST_ROUNDS: usize = 8;
-const MOST_CALLS: usize = 48;
+const MAX_GUESSED_ROUNDS: usize = 2;
+const MAX_ROUNDS: usize = 8;
+const MAX_CALLS: usize = 48;
 /// No call is followed within this many thunks, which is what ends an infinite list.
 const DEEPEST_THUNK: usize = 6;
 
@@ -137,15 +137,15 @@ impl Rehearsal<'_> {
     }
 
     fn may_enter(&mut self, lambda: &Rc<Lambda>) -> bool {
-        if self.steps > self.last_call || self.calls.len() == MOST_CALLS {
+        if self.steps > self.last_call || self.calls.len() == MAX_CALLS {
             // It might have forced what the globals hold.
             self.memory.excuse_earlier_forms();
             return false;
         }
         let rounds = self.calls.iter().filter(|(called, _)| *called == Rc::as_ptr(lambda));
         let guessed = rounds.clone().filter(|(_, arm)| *arm != self.memory.arm);
-        rounds.count() < MOST_ROUNDS
-            && guessed.count() < MOST_GUESSED_ROUNDS
+        rounds.count() < MAX_ROUNDS
+            && guessed.count() < MAX_GUESSED_ROUNDS
             && self.memory.depth() < DEEPEST_THUNK
     }
 

@@ -26,7 +26,7 @@ use crate::advise::habit::{Habit, Receiver, Subject};
 use crate::source::Span;
 
 /// The most late reads that one rehearsal keeps.
-const MOST_LATE_READS: usize = 64;
+const MAX_LATE_READS: usize = 64;
 
 pub type Time = usize;
 
@@ -258,7 +258,7 @@ impl Memory {
         let value = write.value;
         if let Some(change) = &write.change
             && let Some(delay) = self.overtaken(&now, change)
-            && self.late_reads.len() < MOST_LATE_READS
+            && self.late_reads.len() < MAX_LATE_READS
         {
             let (cell, delay, change) = ((object, part), delay.clone(), change.place);
             self.late_reads.push(LateRead { cell, delay, time: now.time, read: place, change });

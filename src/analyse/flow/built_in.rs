@@ -1,7 +1,7 @@
 //! How objects flow through a call of a primitive or an intrinsic.
 
 use reduce_runtime::Kind;
-use reduce_runtime::code::{Acts, Control, Primitive, Shortcut, Stores};
+use reduce_runtime::code::{Acts, Control, FastPath, Primitive, Stores};
 
 use super::Flow;
 use super::graph::{Call, Cell, Object, Shape, Use};
@@ -80,18 +80,18 @@ impl Flow<'_> {
         [first, second, third]: [Cell; 3],
     ) -> Cell {
         let (result, stores) = (self.graph.cell(), primitive.subject.effects.writes);
-        let shortcut =
-            (primitive.least..=primitive.least + 2).find_map(|count| primitive.shortcut(count));
-        let usage = match (primitive.allocates, shortcut) {
+        let fast_path =
+            (primitive.least..=primitive.least + 2).find_map(|count| primitive.fast_path(count));
+        let usage = match (primitive.allocates, fast_path) {
             (Some(Kind::Pair), _) => return self.pair(call, [first, second]),
             (Some(_), _) => return self.node(call),
             _ if primitive.gives_subject => return first,
-            (_, Some(Shortcut::Half(half))) => Use::Read { half: half as usize, into: result },
-            (_, Some(Shortcut::SetHalf(_))) => Use::Write { stores, from: second },
-            (_, Some(Shortcut::VectorSet)) => Use::Write { stores, from: third },
-            (_, Some(shortcut)) if shortcut.selects() => Use::Read { half: 0, into: result },
+            (_, Some(FastPath::Half(half))) => Use::Read { half: half as usize, into: result },
+            (_, Some(FastPath::SetHalf(_))) => Use::Write { stores, from: second },
+            (_, Some(FastPath::VectorSet)) => Use::Write { stores, from: third },
+            (_, Some(fast_path)) if fast_path.selects() => Use::Read { half: 0, into: result },
             // A test, or arithmetic.
-            (_, Some(shortcut)) if !shortcut.stores() => return result,
+            (_, Some(fast_path)) if !fast_path.stores() => return result,
             _ => return self.general(primitive, call),
         };
         self.graph.watch(first, usage);

@@ -15,8 +15,8 @@ use crate::read::{Syntax, read_folding};
 use crate::source::SourceId;
 
 /// Each is some tenths of a second.
-const MOST_STEPS: u64 = 4_000_000;
-const MOST_BYTES: u64 = 32 << 20;
+const MAX_STEPS: u64 = 4_000_000;
+const MAX_BYTES: u64 = 32 << 20;
 
 /// The `text` to run, in which all that is left keeps its place, the lines of the expressions that are
 /// `skipped`, and the line at which it is `cut` short.
@@ -25,7 +25,7 @@ pub fn of(text: &str, costs: &[Cost], problem: Option<&Problem>) -> Json {
     let lies_in = |form: &Syntax, cost: &Cost| {
         cost.span.is_visible() && (form.span.start..form.span.end).contains(&cost.span.start)
     };
-    let is_costly = |cost: &&Cost| cost.steps > MOST_STEPS || cost.bytes > MOST_BYTES;
+    let is_costly = |cost: &&Cost| cost.steps > MAX_STEPS || cost.bytes > MAX_BYTES;
     let unfinished = problem.zip(costs.last()).and_then(|(problem, last)| {
         let was_stopped = matches!(problem.kind, ErrorKind::Limit | ErrorKind::Interrupted);
         (was_stopped || is_costly(&last)).then_some(last)

@@ -17,9 +17,9 @@ const LEGEND_ROOM: usize = 100;
 /// Series that coincide can be told apart by these, as can those beyond the colours.
 const DASHES: [&str; 4] = ["none", "7 4", "2 3", "10 3 2 3"];
 /// Smaller amounts are drawn as these. Such a time is lost in the noise of starting.
-const LEAST_SECONDS: f64 = 1e-3;
-const LEAST_BYTES: f64 = 1024.0;
-const MOST_MARKS: i32 = 7;
+const MIN_SECONDS: f64 = 1e-3;
+const MIN_BYTES: f64 = 1024.0;
+const MAX_MARKS: i32 = 7;
 /// Between the ends of the axis of sizes and the first and last of them.
 const INSET: f64 = 16.0;
 
@@ -40,7 +40,7 @@ impl Scale {
     fn marks(&self, base: f64) -> Vec<f64> {
         let first = (self.0 / base.ln() + 1e-9).floor() as i32;
         let last = ((self.1 / base.ln()).ceil() as i32).max(first + 2);
-        let stride = (last - first) / MOST_MARKS + 1;
+        let stride = (last - first) / MAX_MARKS + 1;
         (first..last + stride).step_by(stride as usize).map(|power| base.powi(power)).collect()
     }
 }
@@ -62,7 +62,7 @@ const PANELS: [Panel; 2] = [
         area: TIME,
         amount: Row::seconds,
         range: |row| row.fastest().zip(row.slowest()),
-        least: LEAST_SECONDS,
+        least: MIN_SECONDS,
         base: 10.0,
         label: |seconds| match seconds {
             ..0.5 => format!("{:.0} ms", seconds * 1000.0),
@@ -74,7 +74,7 @@ const PANELS: [Panel; 2] = [
         area: SPACE,
         amount: |row| Some(row.count(|counts| counts.peak_live_bytes)? as f64),
         range: |_| None,
-        least: LEAST_BYTES,
+        least: MIN_BYTES,
         base: 4.0,
         label: |bytes| {
             let power = (bytes as u64).ilog2() / 10;

@@ -8,8 +8,8 @@ const WIDE: f64 = 4.0;
 /// Sizes that are closer than this cannot show that an amount is constant.
 const NARROW: f64 = 2.0;
 /// An amount is constant if it rises by less than this factor, or as less than this power.
-const LEAST_RISE: f64 = 1.25;
-const LEAST_EXPONENT: f64 = 0.1;
+const MIN_RISE: f64 = 1.25;
+const MIN_EXPONENT: f64 = 0.1;
 /// A lower exponent than this may be that of a fixed cost and a higher power together.
 const SUSPECT_EXPONENT: f64 = 0.9;
 
@@ -33,8 +33,8 @@ pub fn exponent(points: &[Point]) -> Option<f64> {
     let (span, rise) = (high.size / low.size, high.amount / low.amount);
     let slope = rise.log(span);
     Some(match *points {
-        _ if rise < LEAST_RISE && span < NARROW => return None,
-        _ if rise < LEAST_RISE || slope < LEAST_EXPONENT => 0.0,
+        _ if rise < MIN_RISE && span < NARROW => return None,
+        _ if rise < MIN_RISE || slope < MIN_EXPONENT => 0.0,
         [.., first, second, third] if slope < SUSPECT_EXPONENT => {
             exponent_of_rises([first, second, third]).map_or(slope, |each| each.max(slope))
         }

@@ -5,20 +5,20 @@ use super::row::{Counts, Row};
 use crate::figures::grouped;
 
 /// In a shorter run, much of the time goes before the native code is ready.
-const LEAST_SECONDS: f64 = 0.03;
+const MIN_SECONDS: f64 = 0.03;
 /// A run this long is at least more than the noise in starting it.
 const NOTICEABLE_SECONDS: f64 = 0.01;
 /// The clock is not believed if its noise could move the exponent by this much.
-const MOST_DOUBT: f64 = 0.3;
+const MAX_DOUBT: f64 = 0.3;
 /// Nor is it, if its exponent is this far below that of the steps.
-const MOST_LAG: f64 = 0.15;
+const MAX_LAG: f64 = 0.15;
 /// A heap smaller than this is no more than the state of a loop, if the loop took so many steps.
 const TINY_HEAP: f64 = (16 << 10) as f64;
-const LEAST_STEPS: f64 = 1e5;
+const MIN_STEPS: f64 = 1e5;
 /// Thunks may pile up to about this before they are first evaluated ahead.
 const FIRST_PILE: f64 = (16 << 20) as f64;
 /// A larger exponent is more likely that of an exponential.
-const MOST_POLYNOMIAL: f64 = 5.0;
+const MAX_POLYNOMIAL: f64 = 5.0;
 /// How far a measured peak may fall short of the true one.
 const PEAK_SHORTFALL: f64 = 1.0 / 8.0;
 const WORD: f64 = 8.0;
@@ -80,7 +80,7 @@ impl<'a> Series<'a> {
         if exponent == 0.0 {
             return Finding { exponent: Some(0.0), words: format!("{subject} is constant") };
         }
-        let remark = if exponent > MOST_POLYNOMIAL { " here, and may be exponential" } else { "" };
+        let remark = if exponent > MAX_POLYNOMIAL { " here, and may be exponential" } else { "" };
         let exponent = if self.is_inverse { -exponent } else { exponent };
         let words = format!("{subject} grows as {}^{exponent:.1}{remark}", self.name);
         Finding { exponent: Some((exponent * 100.0).round() / 100.0), words }
@@ -100,16 +100,16 @@ impl<'a> Series<'a> {
             return too_few("time", self.rows.len());
         }
         // Whatever else the machine does only adds, so the fastest run is the truest.
-        let long = self.points(|row| row.fastest().filter(|&seconds| seconds >= LEAST_SECONDS));
+        let long = self.points(|row| row.fastest().filter(|&seconds| seconds >= MIN_SECONDS));
         let Some((low, high)) = fit::ends(&long) else { return self.time_of_short_runs() };
         match fit::exponent(&long) {
             None => too_few("time", long.len()),
-            Some(_) if self.doubt(low, high) > MOST_DOUBT => {
+            Some(_) if self.doubt(low, high) > MAX_DOUBT => {
                 self.time_by_steps("the times are too noisy to tell", 0.0)
             }
             // In the long run no program takes less time than its steps.
             Some(exponent)
-                if self.steps().exponent.is_some_and(|k| k.abs() > exponent + MOST_LAG) =>
+                if self.steps().exponent.is_some_and(|k| k.abs() > exponent + MAX_LAG) =>
             {
                 self.time_by_steps("fixed costs still weigh on the times", 0.0)
             }
@@ -134,7 +134,7 @@ impl<'a> Series<'a> {
         {
             // Fixed costs only flatten a curve, so it is at least this steep.
             let least = (high.amount / low.amount).log(high.size / low.size);
-            let least = if high.amount >= LEAST_SECONDS { least } else { 0.0 };
+            let least = if high.amount >= MIN_SECONDS { least } else { 0.0 };
             return self.time_by_steps("some sizes are too small to time", least);
         }
         let (steps, cause) = (self.steps(), "the sizes are too small to time");
@@ -154,7 +154,7 @@ impl<'a> Series<'a> {
         let (finding, points) = (self.count("the count of steps", which), self.counted(which));
         // The work of any program would look constant beside that of starting and printing.
         let is_slight =
-            |(low, high): (Point, Point)| low.amount != high.amount && high.amount < LEAST_STEPS;
+            |(low, high): (Point, Point)| low.amount != high.amount && high.amount < MIN_STEPS;
         match finding.exponent == Some(0.0) && fit::ends(&points).is_some_and(is_slight) {
             true => unknown("the sizes are too small to tell how the count of steps grows".into()),
             false => finding,
@@ -163,7 +163,7 @@ impl<'a> Series<'a> {
 
     fn time_by_steps(&self, cause: &str, least: f64) -> Finding {
         let exponent = match self.steps().exponent.map(f64::abs) {
-            Some(exponent) if exponent + MOST_DOUBT >= least => exponent,
+            Some(exponent) if exponent + MAX_DOUBT >= least => exponent,
             _ => return unknown(cause.into()),
         };
         let finding = self.finding("time", exponent);
@@ -177,8 +177,7 @@ impl<'a> Series<'a> {
         };
         let too_small = || unknown("the sizes are too small to tell how space grows".into());
         if high.amount < TINY_HEAP {
-            let is_settled =
-                counts.steps as f64 >= LEAST_STEPS || self.steps().exponent == Some(0.0);
+            let is_settled = counts.steps as f64 >= MIN_STEPS || self.steps().exponent == Some(0.0);
             return if is_settled { self.finding("space", 0.0) } else { too_small() };
         }
         match fit::exponent(&points) {

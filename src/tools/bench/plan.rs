@@ -8,9 +8,9 @@ use crate::source::SourceId;
 /// The flags that can be varied. The words that each takes are those of the flag itself.
 const FLAGS: &[&str] = &["strategy", "pairs", "ahead", "engine", "optimise"];
 
-const MOST_SETTINGS: usize = 10_000;
+const MAX_SETTINGS: usize = 10_000;
 /// The largest power of ten that is written out.
-const MOST_ZEROS: usize = 1000;
+const MAX_ZEROS: usize = 1000;
 
 #[derive(Clone, PartialEq, Debug)]
 pub struct Choice {
@@ -62,7 +62,7 @@ fn exact_integer(text: &str) -> Option<String> {
     let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
     let fraction = fraction.trim_end_matches('0');
     let zeros = power.parse::<usize>().ok()?.checked_sub(fraction.len())?;
-    (zeros <= MOST_ZEROS).then(|| format!("{whole}{fraction}{}", "0".repeat(zeros)))
+    (zeros <= MAX_ZEROS).then(|| format!("{whole}{fraction}{}", "0".repeat(zeros)))
 }
 
 /// A comma in a list, a string or a character separates nothing.
@@ -135,13 +135,13 @@ pub fn refusal(message: impl Into<String>) -> Problem {
 }
 
 fn unknown(name: &str, defined: &[&str]) -> Problem {
-    const MOST_LISTED: usize = 12;
+    const MAX_LISTED: usize = 12;
     let problem = refusal(format!("cannot vary `{name}`: no top-level definition has that name"));
     if let Some(near) = nearest(name, defined.iter().chain(FLAGS).copied()) {
         return problem.help(format!("did you mean `{near}`?"));
     }
-    let listed = Vec::from_iter(defined.iter().take(MOST_LISTED).map(|each| format!("`{each}`")));
-    let more = if defined.len() > MOST_LISTED { " and more" } else { "" };
+    let listed = Vec::from_iter(defined.iter().take(MAX_LISTED).map(|each| format!("`{each}`")));
+    let more = if defined.len() > MAX_LISTED { " and more" } else { "" };
     let own = match listed.is_empty() {
         true => format!("put `(define {name} ...)` in the program"),
         false => format!("did you mean one of {}{more}?", listed.join(", ")),
@@ -164,8 +164,8 @@ impl Plan {
                     .help("give all its values to one `--vary`, with commas between them"));
             }
             count *= choices.len();
-            if count > MOST_SETTINGS {
-                return Err(refusal(format!("that makes more than {MOST_SETTINGS} settings")));
+            if count > MAX_SETTINGS {
+                return Err(refusal(format!("that makes more than {MAX_SETTINGS} settings")));
             }
         }
         Ok(Plan { variations })

@@ -9,8 +9,8 @@ use super::row::Row;
 use crate::source::{QUOTED, clipped};
 
 /// Times and heaps below these are not compared.
-const LEAST_SECONDS: f64 = 0.01;
-const LEAST_BYTES: u64 = 64 << 10;
+const MIN_SECONDS: f64 = 0.01;
+const MIN_BYTES: u64 = 64 << 10;
 
 pub struct Results {
     pub plan: Plan,
@@ -151,19 +151,19 @@ fn times(ratio: f64) -> String {
 fn relative_time(row: &Row, base: &Row) -> Option<String> {
     let (ours, theirs) = (row.seconds()?, base.seconds()?);
     let overlaps = row.fastest() <= base.slowest() && base.fastest() <= row.slowest();
-    Some(match (ours < LEAST_SECONDS, theirs < LEAST_SECONDS) {
+    Some(match (ours < MIN_SECONDS, theirs < MIN_SECONDS) {
         (true, true) => return None,
-        _ if ours.max(theirs) < 3.0 * LEAST_SECONDS => return None,
+        _ if ours.max(theirs) < 3.0 * MIN_SECONDS => return None,
         _ if overlaps => "about the time".into(),
-        (true, false) => format!("under {} the time", times(LEAST_SECONDS / theirs)),
-        (false, true) => format!("over {} the time", times(ours / LEAST_SECONDS)),
+        (true, false) => format!("under {} the time", times(MIN_SECONDS / theirs)),
+        (false, true) => format!("over {} the time", times(ours / MIN_SECONDS)),
         (false, false) => format!("{} the time", times(ours / theirs)),
     })
 }
 
 fn relative_space(row: &Row, base: &Row) -> Option<String> {
     let [ours, theirs] = [row, base].map(|row| row.count(|counts| counts.peak_live_bytes.max(1)));
-    let (ours, theirs) = ours.zip(theirs).filter(|&(one, other)| one.max(other) >= LEAST_BYTES)?;
+    let (ours, theirs) = ours.zip(theirs).filter(|&(one, other)| one.max(other) >= MIN_BYTES)?;
     Some(format!("{} the space", times(ours as f64 / theirs as f64)))
 }
 

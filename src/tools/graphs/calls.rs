@@ -4,7 +4,7 @@
 
 use reduce_runtime::Value;
 
-use super::snapshot::{MOST_SLOTS, Snapshot};
+use super::snapshot::{MAX_SLOTS, Snapshot};
 use super::{Id, Node, Slot, Style};
 use crate::core::Name;
 use crate::tools::stepper::term::{Term, atom, is_node};
@@ -101,8 +101,8 @@ impl Snapshot<'_> {
                 Some((own, next)) if *own == place => {
                     slots.push(Slot { targets: vec![next.clone()], ..Slot::default() });
                 }
-                _ if place < MOST_SLOTS || part.is_under_way() => slots.push(self.part(part, id)),
-                _ if place == MOST_SLOTS => slots.push(Slot::of("…")),
+                _ if place < MAX_SLOTS || part.is_under_way() => slots.push(self.part(part, id)),
+                _ if place == MAX_SLOTS => slots.push(Slot::of("…")),
                 _ => {}
             }
         }

@@ -14,9 +14,9 @@ use crate::world::World;
 
 pub(super) const TITLE_ROOM: usize = 52;
 const SLOT_ROOM: usize = 20;
-pub(super) const MOST_SLOTS: usize = 8;
+pub(super) const MAX_SLOTS: usize = 8;
 /// The innermost thunks under evaluation, which a picture has whatever its cap leaves out.
-const MOST_FAVOURED: usize = 6;
+const MAX_FAVOURED: usize = 6;
 /// How far a list is followed, to tell it from a tree.
 const LONGEST_SPINE: usize = 32;
 
@@ -68,7 +68,7 @@ impl<'a> Snapshot<'a> {
         subject: Option<Value>,
     ) -> Graph {
         self.running = Some(&state.running);
-        for &favoured in subject.iter().chain(state.forcing.iter().take(MOST_FAVOURED)) {
+        for &favoured in subject.iter().chain(state.forcing.iter().take(MAX_FAVOURED)) {
             self.admit(favoured);
         }
         self.add_calls(None, &state.root);
@@ -275,7 +275,7 @@ impl<'a> Snapshot<'a> {
         &mut self,
         mut fields: impl Iterator<Item = (Option<&'n Name>, Value)>,
     ) -> Vec<Slot> {
-        let shown = fields.by_ref().take(MOST_SLOTS);
+        let shown = fields.by_ref().take(MAX_SLOTS);
         let mut slots: Vec<Slot> = shown.map(|(name, value)| self.slot(name, value)).collect();
         slots.extend(fields.next().map(|_| Slot::of("…")));
         slots

@@ -10,7 +10,7 @@ const MARK_COLOUR: &str = "#d9480f";
 const CORNER: i32 = 9;
 const LEGEND_LINE: i32 = 20;
 /// The legend is not folded narrower than this.
-const LEAST_WIDTH: i32 = 420;
+const MIN_WIDTH: i32 = 420;
 /// From the middle of a line of text to its baseline.
 const BASELINE: i32 = 4;
 const STRUCK: &str = " fill=\"#7b8794\" text-decoration=\"line-through\"";
@@ -26,7 +26,7 @@ pub fn scene(
     let cut =
         graphs.iter().any(|graph| graph.is_cut).then_some("… more nodes: raise --graph-nodes");
     let remark = cut.or(nodes().next().is_none().then_some("The program holds no data."));
-    let width = stage.size.0.max(LEAST_WIDTH);
+    let width = stage.size.0.max(MIN_WIDTH);
     let (legend, height) = legend(&Vec::from_iter(nodes()), remark, (width, stage.size.1));
     let picture = |graph: &Graph| {
         let boxes = stage.boxes(graph);

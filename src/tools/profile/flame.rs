@@ -12,7 +12,7 @@ const TOP: u32 = 44;
 const ROW: u32 = 20;
 const PADDING: u32 = 4;
 /// A narrower box is left out, with all that stands on it.
-const LEAST_WIDTH: f64 = 0.5;
+const MIN_WIDTH: f64 = 0.5;
 
 /// Light enough to write on, and apart for colour-blind readers.
 const SORTS: [(Sort, &str, &str); 5] = [
@@ -54,7 +54,7 @@ impl Profile {
         let (mut blocks, samples) = (Vec::new(), self.samples().max(1) as f64);
         lay_out(&stacks, 0, 0, &mut blocks);
         let scale = f64::from(WIDTH - 2 * MARGIN) / samples;
-        blocks.retain(|block| block.width as f64 * scale >= LEAST_WIDTH);
+        blocks.retain(|block| block.width as f64 * scale >= MIN_WIDTH);
         let rows = blocks.iter().map(|block| block.depth as u32 + 1).max().unwrap_or(1);
         let (heading, bottom) = (self.heading(), TOP + rows * ROW);
         let mut svg = svg_text((MARGIN, TOP - 20), BOLD, &heading);

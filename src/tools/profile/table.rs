@@ -7,13 +7,13 @@ use std::rc::Rc;
 use super::stacks::{Frame, Profile, Sort, Stack};
 use crate::figures::{aligned, duration, grouped, size};
 
-const MOST_ROWS: usize = 20;
+const MAX_ROWS: usize = 20;
 /// A row is shown if it has this share of the time or of the allocation.
-const LEAST_SHARE: f64 = 0.005;
+const MIN_SHARE: f64 = 0.005;
 /// So is one that was on the stack for this share of the time.
-const LEAST_TOTAL: f64 = 0.1;
+const MIN_TOTAL: f64 = 0.1;
 /// A built-in procedure has a line under its row if it has this share.
-const LEAST_PART: f64 = 0.02;
+const MIN_PART: f64 = 0.02;
 const ENOUGH_SAMPLES: u64 = 50;
 const HEADINGS: [&str; 6] = ["self", "time", "total", "allocated", "what", "where"];
 const FIGURES: usize = 4;
@@ -111,9 +111,9 @@ impl Profile {
             (vec![HEADINGS.map(String::from).into()], 0, Cost::default());
         for (frame, row) in rows {
             let waits_long =
-                frame.sort != Sort::TopLevel && row.total as f64 / samples >= LEAST_TOTAL;
-            let matters = share(row.own) >= LEAST_SHARE || waits_long;
-            let has_room = shown < MOST_ROWS || share(row.own) >= LEAST_PART;
+                frame.sort != Sort::TopLevel && row.total as f64 / samples >= MIN_TOTAL;
+            let matters = share(row.own) >= MIN_SHARE || waits_long;
+            let has_room = shown < MAX_ROWS || share(row.own) >= MIN_PART;
             if !(matters && has_room || frame == Frame::collector()) {
                 rest.add(row.own);
                 continue;
@@ -122,11 +122,11 @@ impl Profile {
             lines.push(line(row.own, Some(row.total), frame.name.clone(), &frame.place));
             let mut parts = Vec::from_iter(row.parts);
             parts.sort_by_key(|(_, cost)| cost.rank());
-            for (part, cost) in parts.into_iter().filter(|&(_, cost)| share(cost) >= LEAST_PART) {
+            for (part, cost) in parts.into_iter().filter(|&(_, cost)| share(cost) >= MIN_PART) {
                 lines.push(line(cost, None, format!("  of which in {}", part.name), &part.place));
             }
         }
-        lines.extend((share(rest) >= LEAST_SHARE).then(|| line(rest, None, "the rest".into(), "")));
+        lines.extend((share(rest) >= MIN_SHARE).then(|| line(rest, None, "the rest".into(), "")));
         let caution = match self.samples() {
             ..ENOUGH_SAMPLES => "\nThe run was too short for the times to be trusted.",
             _ => "",

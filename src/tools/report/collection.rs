@@ -16,8 +16,8 @@ use crate::world::World;
 const ROOTS: usize = 0;
 const FROM: usize = 1;
 const TO: usize = 2;
-const MOST_HELD: usize = 10;
-const MOST_ROOTS: usize = 24;
+const MAX_HELD: usize = 10;
+const MAX_ROOTS: usize = 24;
 const VALUE_ROOM: usize = 20;
 
 /// The nodes that pictures have shown since the last collection. Garbage can be found no other way.
@@ -111,7 +111,7 @@ fn place_of(nodes: &[Value], node: Value) -> Option<usize> {
 fn released(world: &World) -> Vec<String> {
     let heap = &world.machine.context.heap;
     let gone = world.globals.defined().filter(|entry| heap.root(entry.root) == Value::UNBOUND);
-    gone.take(MOST_ROOTS).map(|entry| words::clipped(&entry.global.name, VALUE_ROOM)).collect()
+    gone.take(MAX_ROOTS).map(|entry| words::clipped(&entry.global.name, VALUE_ROOM)).collect()
 }
 
 impl Replay {
@@ -182,8 +182,8 @@ impl Replay {
         let root =
             |name: &str, slots| Node::new(Id::Name(name.into()), Style::Name, String::new(), slots);
         let mut seen = FxHashSet::default();
-        let held = world.machine.held().take(MOST_HELD * MOST_HELD).filter(|&it| seen.insert(it));
-        let held = held.filter_map(|value| pointer("", value)).take(MOST_HELD);
+        let held = world.machine.held().take(MAX_HELD * MAX_HELD).filter(|&it| seen.insert(it));
+        let held = held.filter_map(|value| pointer("", value)).take(MAX_HELD);
         let held = std::iter::once(Slot::of("the stack")).chain(held);
         let stack = Node::new(Id::Call(None, 0), Style::Name, String::new(), held.collect());
         let globals = naming::globals(world).into_iter();
@@ -193,7 +193,7 @@ impl Replay {
             let slot = Slot { tense: Tense::Dropped, ..Slot::of(&name) };
             Node::new(Id::Name(name), Style::Garbage, String::new(), vec![slot])
         });
-        let roots = std::iter::once(stack).chain(globals).chain(released).take(MOST_ROOTS);
+        let roots = std::iter::once(stack).chain(globals).chain(released).take(MAX_ROOTS);
         roots.map(|root| (String::new(), Some(root))).collect()
     }
 

@@ -29,14 +29,14 @@ use collection::{Collection, Occasion, Witnessed};
 const CENSUS_BUDGET: usize = 2_000_000;
 /// A collection is due after so many new nodes and updates, or so many new nodes alone. The numbers
 /// of updates and of nodes alone double each time.
-const LEAST_NEW: usize = 10;
+const MIN_NEW: usize = 10;
 const UPDATES: usize = 5;
 const CROWD: usize = 30;
-const MOST_COLLECTIONS: usize = 3;
+const MAX_COLLECTIONS: usize = 3;
 /// A collection has a step for each pointer, so it draws no more nodes than this.
-const MOST_COLLECTED: usize = 80;
+const MAX_COLLECTED: usize = 80;
 /// At full speed they are only a sample of the heap.
-const MOST_SAMPLED: usize = 20;
+const MAX_SAMPLED: usize = 20;
 const TEXT_ROOM: usize = 100;
 
 /// A step, and how things stood just after it; or for a reduction, just before.
@@ -221,7 +221,7 @@ impl Report {
 
     /// Whether the last step is a good one to collect after.
     pub fn is_collection_due(&self) -> bool {
-        if self.collections == MOST_COLLECTIONS {
+        if self.collections == MAX_COLLECTIONS {
             return false;
         }
         let since =
@@ -230,7 +230,7 @@ impl Report {
         let is_ripe = updates.peek() == Some(&true)
             && updates.filter(|&it| it).count() >= UPDATES << self.collections;
         let new = self.witnessed.nodes.len().saturating_sub(self.witnessed.survivors.len());
-        new >= if is_ripe { LEAST_NEW } else { CROWD << self.collections }
+        new >= if is_ripe { MIN_NEW } else { CROWD << self.collections }
     }
 
     /// Collects between two steps, and tells `tracer` where its thunks have gone.
@@ -264,7 +264,7 @@ impl Report {
         numbers: &Numbers,
         followed: Vec<Value>,
     ) -> Option<Collection> {
-        let most = if world.rules.traced { MOST_COLLECTED } else { MOST_SAMPLED };
+        let most = if world.rules.traced { MAX_COLLECTED } else { MAX_SAMPLED };
         let (most_nodes, number) = (self.most_nodes.min(most), self.collections);
         collection::collect(
             world,

@@ -4,7 +4,7 @@ use reduce_runtime::Site;
 use reduce_runtime::code::{Place, Register};
 use reduce_runtime::gc::{Holder, Holding, Survey};
 use reduce_runtime::heap::Root;
-use reduce_runtime::speculate::{AheadMode, Setback};
+use reduce_runtime::speculate::{AbortReason, AheadMode};
 
 use crate::core::{Global, Name, Namespace};
 use crate::source::Span;
@@ -109,17 +109,19 @@ pub fn piles(survey: &Survey) -> impl Iterator<Item = Site> {
 
 pub fn not_ahead(world: &World, site: Site) -> Option<String> {
     let evaluation = world.obstacles.seen.get(&Changed::Anything);
-    let reason = match world.machine.setback(site) {
-        Some(Setback::Effect(obstacle, place)) => {
+    let reason = match world.machine.abort_reason(site) {
+        Some(AbortReason::Effect(obstacle, place)) => {
             hindered(world, world.obstacles.hindrance(obstacle), span_of(world, place))
         }
-        Some(Setback::Error) => "it fails, or needs a value that is still being computed".into(),
-        Some(Setback::Escape) => {
+        Some(AbortReason::Error) => {
+            "it fails, or needs a value that is still being computed".into()
+        }
+        Some(AbortReason::Escape) => {
             "it uses a continuation that is not its own, or lets its own out".into()
         }
-        Some(Setback::Draw) => "it draws a random number while it handles an exception".into(),
-        Some(Setback::Budget) => "it takes too long".into(),
-        Some(Setback::Growth) => "its values take more room than its thunks".into(),
+        Some(AbortReason::Draw) => "it draws a random number while it handles an exception".into(),
+        Some(AbortReason::Budget) => "it takes too long".into(),
+        Some(AbortReason::Growth) => "its values take more room than its thunks".into(),
         None if world.rules.ahead == AheadMode::Off => "`--ahead` is off".into(),
         None if world.has_name_thunks() => "a thunk passed by name remembers nothing".into(),
         None if world.facts.has_been_open => {

@@ -10,8 +10,8 @@ use crate::tools::words;
 use crate::world::World;
 
 /// A heap smaller than this is not what ran out.
-const LEAST_EXPLAINED: usize = 64 << 10;
-const MOST_PARTS: usize = 3;
+const MIN_EXPLAINED: usize = 64 << 10;
+const MAX_PARTS: usize = 3;
 
 /// Some of the live bytes.
 struct Part {
@@ -38,25 +38,25 @@ impl Growth {
 
     pub fn of(world: &World, survey: &Survey) -> Option<Growth> {
         let live = survey.live() + survey.code_bytes;
-        let nodes = survey.shares.iter().take(2 * MOST_PARTS).map(|share| Part {
+        let nodes = survey.shares.iter().take(2 * MAX_PARTS).map(|share| Part {
             what: words::allocation(world, share.site, share.kind),
             bytes: share.bytes,
         });
-        let nodes = largest(nodes, 0).into_iter().take(MOST_PARTS);
+        let nodes = largest(nodes, 0).into_iter().take(MAX_PARTS);
         let stack = Part { what: causes::stack(world, survey), bytes: survey.stack_bytes };
         let code =
             Part { what: "compiled code, which is never freed".into(), bytes: survey.code_bytes };
-        let holders = survey.holders.iter().take(MOST_PARTS);
+        let holders = survey.holders.iter().take(MAX_PARTS);
         let holders =
             holders.map(|each| Part { what: causes::holder(world, each), bytes: each.bytes });
         let mut said = FxHashSet::default();
         let piles = causes::piles(survey).filter_map(|site| causes::not_ahead(world, site));
         let piles = piles.filter(|pile| said.insert(pile.clone()));
-        (live >= LEAST_EXPLAINED).then(|| Growth {
+        (live >= MIN_EXPLAINED).then(|| Growth {
             live,
             filled_by: largest(nodes.chain([stack, code]), live),
             held_by: largest(holders, live),
-            not_ahead: piles.take(MOST_PARTS).collect(),
+            not_ahead: piles.take(MAX_PARTS).collect(),
             remedy: remedies::remedy(world, survey),
         })
     }
@@ -141,6 +141,6 @@ fn largest(all: impl Iterator<Item = Part>, live: usize) -> Vec<Part> {
     parts.retain(|part| part.bytes >= live / 100);
     parts.sort_by_key(|part| std::cmp::Reverse(part.bytes));
     let large = parts.iter().filter(|part| part.bytes >= live / 10).count();
-    parts.truncate(if large == 0 { MOST_PARTS } else { large });
+    parts.truncate(if large == 0 { MAX_PARTS } else { large });
     parts
 }

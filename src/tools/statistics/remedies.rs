@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use reduce_runtime::code::Passing;
 use reduce_runtime::gc::Survey;
-use reduce_runtime::speculate::{AheadMode, Setback};
+use reduce_runtime::speculate::{AbortReason, AheadMode};
 use reduce_runtime::{Kind, Site};
 
 use super::causes::{holder_name, piles};
@@ -16,8 +16,9 @@ use crate::world::{Changed, Code, World};
 pub fn remedy(world: &World, survey: &Survey) -> String {
     let is_piled = survey.unwinding.is_some() || survey.piled_bytes > survey.live() / 3;
     // A pile that only swells when it is run is waiting for one that cannot be run at all.
-    let is_refused =
-        |site: &Site| world.machine.setback(*site).is_some_and(|each| each != Setback::Growth);
+    let is_refused = |site: &Site| {
+        world.machine.abort_reason(*site).is_some_and(|each| each != AbortReason::Growth)
+    };
     // A few thunks that nothing has held back keep data which the program has yet to read.
     let is_in_use =
         survey.are_piled_few && survey.unwinding.is_none() && world.rules.ahead != AheadMode::Off;
@@ -68,7 +69,7 @@ fn receiver(world: &World, site: Site) -> Option<&Name> {
 
 /// The name whose later definition keeps the thunks of `site` from being run.
 fn defined_again(world: &World, site: Site) -> Option<String> {
-    let Setback::Effect(obstacle, _) = world.machine.setback(site)? else { return None };
+    let AbortReason::Effect(obstacle, _) = world.machine.abort_reason(site)? else { return None };
     match world.obstacles.seen.against(world.obstacles.hindrance(obstacle))? {
         (Changed::Global(global), cause) if cause.is_definition => Some(named(&global.name)),
         _ => None,
@@ -80,8 +81,8 @@ fn for_pile(world: &World, survey: &Survey, site: Site) -> String {
     names.sort();
     names.dedup();
     let is_in_elements = |other: Site| {
-        let setback = world.machine.setback(other);
-        receiver(world, other).is_none() && matches!(setback, Some(Setback::Effect(..)))
+        let abort_reason = world.machine.abort_reason(other);
+        receiver(world, other).is_none() && matches!(abort_reason, Some(AbortReason::Effect(..)))
     };
     let parameter = receiver(world, site);
     match parameter {

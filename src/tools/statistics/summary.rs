@@ -13,7 +13,7 @@ use crate::world::World;
 const SPARKS: [char; 8] = ['▁', '▂', '▃', '▄', '▅', '▆', '▇', '█'];
 const SPARKLINE_WIDTH: u32 = 48;
 /// The sparkline's top is at least this, so that the noise in a tiny heap looks as small as it is.
-const LEAST_SPARKLINE_TOP: f64 = (256 << 10) as f64;
+const MIN_SPARKLINE_TOP: f64 = (256 << 10) as f64;
 
 /// What `--gc-stats=json` would print now, with the peak explained whatever the trend.
 pub fn statistics_at_end(world: &mut World) -> Json {
@@ -83,7 +83,7 @@ impl Summary {
             row(counts.thunks_created, "thunks created"),
             row(counts.thunks_forced, "thunks forced"),
             row(counts.thunks_run_ahead, "thunks run ahead"),
-            row(counts.attempts_given_up, "attempts given up"),
+            row(counts.speculations_aborted, "attempts given up"),
             row(counts.selectors_removed, "selectors removed"),
             row(counts.globals_released, "globals released"),
         ]
@@ -107,7 +107,7 @@ impl Summary {
 
     fn sparkline(&self) -> String {
         let curve = Curve::new(&self.statistics.samples, self.statistics.counts.bytes_allocated);
-        let top = curve.highest(0.0, 1.0).max(LEAST_SPARKLINE_TOP);
+        let top = curve.highest(0.0, 1.0).max(MIN_SPARKLINE_TOP);
         let time = |column| f64::from(column) / f64::from(SPARKLINE_WIDTH);
         let spark = |column| {
             let height = curve.highest(time(column), time(column + 1)) / top;
@@ -147,7 +147,7 @@ impl Summary {
             "thunks_created": counts.thunks_created,
             "thunks_forced": counts.thunks_forced,
             "thunks_run_ahead": counts.thunks_run_ahead,
-            "attempts_given_up": counts.attempts_given_up,
+            "attempts_given_up": counts.speculations_aborted,
             "selectors_removed": counts.selectors_removed,
             "globals_released": counts.globals_released,
             "samples": statistics.samples.iter().map(sample).collect::<Json>(),

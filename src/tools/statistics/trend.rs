@@ -8,14 +8,14 @@
 use reduce_runtime::gc::{Sample, Statistics};
 
 /// Less allocation than this says nothing about the long run.
-const LEAST_ALLOCATED: u64 = 8 << 20;
+const MIN_ALLOCATED: u64 = 8 << 20;
 /// So much allocation is enough, however few the samples.
 const ALWAYS_ENOUGH: u64 = 64 << 20;
 /// A pile of thunks may get about this large before it is run ahead, so a climb must be higher.
-const LEAST_CLIMB: f64 = (1 << 20) as f64;
+const MIN_CLIMB: f64 = (1 << 20) as f64;
 /// A rising heap is sampled each time it grows by half, so equal peaks can look this unequal.
 const SAMPLING_ERROR: f64 = 1.5;
-const LEAST_CREEP: f64 = (64 << 10) as f64;
+const MIN_CREEP: f64 = (64 << 10) as f64;
 /// A run of so many steps is long, however little it allocates.
 const MANY_STEPS: u64 = 1_000_000;
 
@@ -40,7 +40,7 @@ impl Trend {
     }
 
     fn of_samples(samples: &[Sample], allocated: u64) -> Trend {
-        if allocated < LEAST_ALLOCATED || (samples.len() < 3 && allocated < ALWAYS_ENOUGH) {
+        if allocated < MIN_ALLOCATED || (samples.len() < 3 && allocated < ALWAYS_ENOUGH) {
             return Trend::TooShort;
         }
         let curve = Curve::new(samples, allocated);
@@ -64,7 +64,7 @@ fn has_settled(samples: &[Sample], allocated: u64, steps: u64) -> bool {
     let peak = |samples: &[Sample]| samples.iter().map(|each| each.live as u64).max().unwrap_or(0);
     let (then, live) = early.last().map_or((0, 0), |last| (last.allocated, last.live as u64));
     let highest = peak(late).max(live + allocated.saturating_sub(then));
-    steps >= MANY_STEPS && highest <= peak(early) + LEAST_CREEP as u64
+    steps >= MANY_STEPS && highest <= peak(early) + MIN_CREEP as u64
 }
 
 /// Live bytes against the fraction of the run that has passed.
@@ -104,7 +104,7 @@ impl Curve {
         let &(time, live) = self.0.iter().find(|point| point.1 >= 0.9 * peak)?;
         let early = self.highest(0.0, time / 3.0);
         let lasts = self.highest(0.8, 1.0) > peak / 2.0;
-        let is_high = peak > SAMPLING_ERROR * self.highest(0.0, 0.3) && peak - early > LEAST_CLIMB;
+        let is_high = peak > SAMPLING_ERROR * self.highest(0.0, 0.3) && peak - early > MIN_CLIMB;
         (time > 0.5 && lasts && is_high).then(|| (live - early) / (time * 2.0 / 3.0))
     }
 
@@ -115,7 +115,7 @@ impl Curve {
         let floors =
             [1.0, 2.0, 3.0].map(|each| self.lowest(each * quarter, (each + 1.0) * quarter));
         let floors = [floors[0], floors[1], floors[2], self.at(4.0 * quarter)];
-        let rises = floors.windows(2).all(|pair| pair[1] - pair[0] > LEAST_CREEP);
+        let rises = floors.windows(2).all(|pair| pair[1] - pair[0] > MIN_CREEP);
         // The samples of a sawtooth can catch its teeth a little higher each time.
         let rise = floors[3] - floors[0];
         let falls =

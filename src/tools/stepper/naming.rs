@@ -8,14 +8,14 @@ use crate::tools::words;
 use crate::world::World;
 
 /// A picture is taken at every step, so it looks no further than this for names.
-const MOST_GLOBALS: usize = 2000;
+const MAX_GLOBALS: usize = 2000;
 /// What the library adds to a procedure's name, after a `%`, for a helper that carries on its work.
 const VARIANTS: [&str; 5] = ["", "-two", "-tail", "-anew", "-slowly"];
 
 /// The program's globals that have values.
 pub fn globals(world: &World) -> Vec<(&Name, Value)> {
     let heap = &world.machine.context.heap;
-    let entries = world.globals.defined().take(MOST_GLOBALS);
+    let entries = world.globals.defined().take(MAX_GLOBALS);
     let globals = entries.map(|entry| (&entry.global.name, heap.root(entry.root)));
     globals.filter(|&(_, value)| value != Value::UNBOUND).collect()
 }

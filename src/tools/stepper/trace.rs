@@ -21,7 +21,7 @@ use crate::world::{Code, Dialect, World};
 /// The characters for a piece of source, and for a value.
 const SOURCE_ROOM: usize = 60;
 const VALUE_ROOM: usize = 32;
-const MOST_OPERANDS: usize = 12;
+const MAX_OPERANDS: usize = 12;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Action {
@@ -274,7 +274,7 @@ impl Tracer {
         }
         let source = words::excerpt(world, info.span, SOURCE_ROOM);
         let mut text = format!("#{number} {}", source.as_deref().unwrap_or("…"));
-        let variables = info.captures.iter().zip(captured).take(MOST_OPERANDS);
+        let variables = info.captures.iter().zip(captured).take(MAX_OPERANDS);
         for (place, (variable, &value)) in variables.enumerate() {
             let value = heap.fields(value, Kind::Box).map_or(value, |content| content[0]);
             let name = words::clipped(variable.name(), VALUE_ROOM);
@@ -302,13 +302,13 @@ impl Tracer {
             halves(pair[1])
         });
         let all = required.iter().copied().chain(rest.map(|pair| pair[0]));
-        let all: Vec<Value> = all.take(MOST_OPERANDS + 1).collect();
+        let all: Vec<Value> = all.take(MAX_OPERANDS + 1).collect();
         self.combination(world, name.as_deref().unwrap_or("lambda"), &all)
     }
 
     fn combination(&self, world: &World, operator: &str, operands: &[Value]) -> String {
-        let shown = operands.iter().take(MOST_OPERANDS).map(|&each| self.show(world, each));
-        let more = (operands.len() > MOST_OPERANDS).then(|| "…".into());
+        let shown = operands.iter().take(MAX_OPERANDS).map(|&each| self.show(world, each));
+        let more = (operands.len() > MAX_OPERANDS).then(|| "…".into());
         shown.chain(more).fold(format!("({operator}"), |text, word| text + " " + &word) + ")"
     }
 }

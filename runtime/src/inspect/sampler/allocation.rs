@@ -10,13 +10,13 @@ use rustc_hash::FxHashMap;
 use super::Spot;
 use crate::code::Operation;
 use crate::code::body::Body;
-use crate::code::stack::MOST_FUEL;
+use crate::code::stack::MAX_FUEL;
 use crate::heap::space::WORD;
 use crate::heap::{Header, Heap, Kind, Site, Value};
 
 /// A stretch is read once in so many words, which rise with the length of the run up to the most.
 const STRIDES_SO_FAR: u64 = 48;
-const MOST_STRIDE: u64 = 1 << 19;
+const MAX_STRIDE: u64 = 1 << 19;
 
 pub(super) struct Allocation {
     /// What the heap had allocated at the start, and at the last reading.
@@ -82,7 +82,7 @@ impl Allocation {
         }
         self.read_stretch(fresh);
         self.is_glimpse = !self.is_glimpse && self.random.u8(..8) == 0;
-        let most = MOST_FUEL as i64;
+        let most = MAX_FUEL as i64;
         if self.is_glimpse { 0 } else { self.random.i64(most - most / 8..=most) }
     }
 
@@ -102,7 +102,7 @@ impl Allocation {
     /// The chance that a stretch is read goes with its length, and it stands for those that were not.
     fn read_stretch(&mut self, fresh: &[Value]) {
         let stride =
-            ((self.total - self.start) / WORD as u64 / STRIDES_SO_FAR).clamp(1, MOST_STRIDE);
+            ((self.total - self.start) / WORD as u64 / STRIDES_SO_FAR).clamp(1, MAX_STRIDE);
         self.owed += fresh.len() as u64;
         if self.owed < stride || fresh.is_empty() {
             return;

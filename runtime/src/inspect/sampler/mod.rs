@@ -32,9 +32,9 @@ use crate::reducer::continuation::Link;
 use crate::reducer::{Event, Machine};
 
 /// Of a deeper stack, the innermost frames are read.
-const MOST_FRAMES: usize = 1000;
+const MAX_FRAMES: usize = 1000;
 /// A step waits for so many polls to have its body among so many of their innermost frames.
-const MOST_POLLS: u32 = 32;
+const MAX_POLLS: u32 = 32;
 const NEAR_FRAMES: usize = 8;
 
 /// A place in the code of a site. A thunk under evaluation has a site and no place.
@@ -84,7 +84,7 @@ impl Spot {
                 Some(Spot { site: step.body().clause.site, place: step.instruction.place })
             }
             optimised::Link::Thunk(site) => Some(Spot { site, ..Spot::default() }),
-            optimised::Link::Attempt => None,
+            optimised::Link::Speculation => None,
         }
     }
 
@@ -163,7 +163,7 @@ impl Machine {
     pub(crate) fn run_sampled(&mut self) -> Event {
         let event = self.reduce_to_event::<true>();
         self.show(Activity::Host);
-        self.take_samples(if matches!(event, Event::Done(_)) { 0 } else { MOST_POLLS });
+        self.take_samples(if matches!(event, Event::Done(_)) { 0 } else { MAX_POLLS });
         event
     }
 
@@ -171,7 +171,7 @@ impl Machine {
     #[cold]
     pub(crate) fn sample_at_poll(&mut self) {
         step_of(self.stack.top_descriptor()).inspect(|step| beacon::show_step(step));
-        self.take_samples(MOST_POLLS);
+        self.take_samples(MAX_POLLS);
         // Taken from both, so that the clock does not move.
         let unwanted = (self.context.fuel - self.read_allocation()).max(0);
         self.context.fuel -= unwanted;
@@ -268,7 +268,7 @@ impl Machine {
                 .filter_map(Spot::of)
         };
         let mut all = self.all_frames().skip(skipped);
-        let read = all.by_ref().take(MOST_FRAMES).flat_map(spots);
+        let read = all.by_ref().take(MAX_FRAMES).flat_map(spots);
         let mut spots = without_cycles(read.filter(|spot| spot.site != Site::NONE));
         spots.extend(all.next().map(|_| Spot::default()));
         spots

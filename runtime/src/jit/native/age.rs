@@ -5,7 +5,7 @@ use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{Block, InstBuilder};
 
 use super::primitives::Answer;
-use super::registers::Shape;
+use super::registers::KnownType;
 use super::translate::Translator;
 use super::writer::{WORD, Word};
 use crate::heap::Value;
@@ -16,7 +16,7 @@ const SHIFT: i64 = FIXNUM_SHIFT as i64;
 
 impl Translator<'_, '_> {
     pub(super) fn next_fresh(&mut self, miss: Block) -> Answer {
-        let [start, mark] = [1, 2].map(|index| self.require_shape(index, Shape::Fixnum, miss));
+        let [start, mark] = [1, 2].map(|index| self.require_type(index, KnownType::Fixnum, miss));
         let is_negative = self.writer.compare(IntCC::SignedLessThan, start, 0);
         self.writer.refuse(is_negative, miss);
         let [none, head, onward] = [(); 3].map(|()| self.writer.block());
@@ -38,7 +38,7 @@ impl Translator<'_, '_> {
     }
 
     pub(super) fn fresh_part(&mut self, miss: Block) -> Answer {
-        let mark = self.require_shape(2, Shape::Fixnum, miss);
+        let mark = self.require_type(2, KnownType::Fixnum, miss);
         let count = self.count_parts(miss);
         let index = self.require_index(1, count, miss);
         let (part, old) = (self.part(index), self.writer.block());
@@ -61,7 +61,7 @@ impl Translator<'_, '_> {
         let constant = self.writer.value(Value::FALSE);
         self.writer.ins().jump(done, &[constant.into()]);
         self.writer.enter(done);
-        Answer::Word(self.writer.builder.append_block_param(done, I64), Shape::Unknown)
+        Answer::Word(self.writer.builder.append_block_param(done, I64), KnownType::Unknown)
     }
 
     fn require_fresh(&mut self, word: Word, mark: Word, otherwise: Block) {
@@ -80,7 +80,7 @@ impl Translator<'_, '_> {
 
     /// The parts of the first operand, on a path where it is a container.
     fn count_parts(&mut self, otherwise: Block) -> Word {
-        if self.shape(self.operand(0)) == Shape::Pair {
+        if self.known_type(self.operand(0)) == KnownType::Pair {
             return self.writer.value(Value::fixnum(2));
         }
         let is_node = self.writer.has_bits(self.words[0], 1, 1);

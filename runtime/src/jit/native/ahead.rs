@@ -1,4 +1,4 @@
-//! Delaying, attempts and guards, in line. They follow `speculate/attempt.rs`.
+//! Delaying, attempts and guards, in line. They follow `speculate/speculation.rs`.
 
 use std::mem::offset_of;
 
@@ -6,10 +6,10 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{InstBuilder, MemFlagsData};
 
-use super::registers::Shape;
+use super::registers::KnownType;
 use super::translate::Translator;
 use super::writer::{WORD, Word};
-use crate::code::Guard;
+use crate::code::Fence;
 use crate::code::frame::Marker;
 use crate::code::program::{Eagerness, Entry};
 use crate::heap::value::FIXNUM_SHIFT;
@@ -20,12 +20,12 @@ impl Translator<'_, '_> {
         let thunk = self.allocate_operands(kind, site);
         self.writer.count(|counters| counters.created);
         if self.seen() == Eagerness::Lazy as u8 || !kind.is_application() {
-            return self.finish_with(thunk, Shape::Unknown);
+            return self.finish_with(thunk, KnownType::Unknown);
         }
         let entry = self.writer.layout.entries + (site.index() * size_of::<Entry>()) as i64;
-        let (is_open, attempt) =
+        let (is_open, speculation) =
             (self.byte(entry + offset_of!(Entry, is_open) as i64), self.writer.block());
-        let helper = self.job.guarding.and_then(|guarding| guarding.follow_through);
+        let helper = self.job.fencing.and_then(|fencing| fencing.follow_through);
         let helper = helper.filter(|_| self.seen() == Eagerness::Deep as u8);
         let may_try = match helper {
             Some(_) => {
@@ -34,33 +34,33 @@ impl Translator<'_, '_> {
             }
             None => is_open,
         };
-        self.writer.refuse(may_try, attempt);
-        self.finish_with(thunk, Shape::Unknown);
+        self.writer.refuse(may_try, speculation);
+        self.finish_with(thunk, KnownType::Unknown);
 
-        self.start_path(attempt);
+        self.start_path(speculation);
         self.wait();
-        self.begin_attempt(site, entry, thunk);
+        self.begin_speculation(site, entry, thunk);
         let (tried, header) = match helper {
             Some(helper) => self.begin_following(helper, thunk),
             None => (thunk, Header::new(kind, self.words.len() + 1, site)),
         };
         let header = self.writer.value(header.word());
         let value = self.evaluate(tried, header);
-        self.end_attempt(entry);
+        self.end_speculation(entry);
         if helper.is_some() {
             self.writer.set_byte(self.writer.layout.following, false);
         }
         self.reopen_frame(self.step.size_across);
-        self.finish_with(value, Shape::Unknown);
+        self.finish_with(value, KnownType::Unknown);
     }
 
-    fn begin_attempt(&mut self, site: Site, entry: i64, thunk: Word) {
+    fn begin_speculation(&mut self, site: Site, entry: i64, thunk: Word) {
         self.writer.set_byte(entry + offset_of!(Entry, is_open) as i64, false);
-        self.writer.increase(self.writer.layout.attempts, 1);
+        self.writer.increase(self.writer.layout.speculations, 1);
         let ticks = self.writer.read(self.writer.layout.ticks);
         let clock = self.writer.ins().ishl_imm_u(ticks, i64::from(FIXNUM_SHIFT));
         let number = self.writer.value(Value::fixnum(site.index() as i64));
-        self.writer.push_frame(&[number, clock, thunk], Marker::Attempt.word(3));
+        self.writer.push_frame(&[number, clock, thunk], Marker::Speculation.word(3));
     }
 
     /// A thunk of `site`, which follows `thunk` through.
@@ -71,31 +71,31 @@ impl Translator<'_, '_> {
         (self.writer.allocate(header, &[thunk]), header)
     }
 
-    fn end_attempt(&mut self, entry: i64) {
+    fn end_speculation(&mut self, entry: i64) {
         self.writer.move_stack(-4);
         let eagerness = self.byte(entry + offset_of!(Entry, eagerness) as i64);
         let is_eager = self.writer.compare(IntCC::NotEqual, eagerness, Eagerness::Lazy as i64);
         self.writer.write(entry + offset_of!(Entry, is_open) as i64, is_eager);
-        self.writer.increase(self.writer.layout.attempts, -1);
+        self.writer.increase(self.writer.layout.speculations, -1);
         self.writer.increase(self.writer.layout.run_ahead, 1);
     }
 
     /// `subject` says whether the first operand is the node that would be touched.
-    pub(super) fn guard(&mut self, guard: Guard, has_subject: bool) {
+    pub(super) fn fence(&mut self, fence: Fence, has_subject: bool) {
         let next = self.step.index + 1;
-        if self.job.guarding.is_none() {
-            return self.go_to(guard.fallback.unwrap_or(next));
+        if self.job.fencing.is_none() {
+            return self.go_to(fence.fallback.unwrap_or(next));
         }
-        let refused = match guard.fallback {
+        let refused = match fence.fallback {
             Some(label) => self.edge(label),
-            None => self.exit(),
+            None => self.side_exit(),
         };
         let passed = self.edge(next);
-        if guard.fallback.is_none() {
-            let attempts = self.writer.read(self.writer.layout.attempts);
-            self.writer.require(attempts, passed);
+        if fence.fallback.is_none() {
+            let speculations = self.writer.read(self.writer.layout.speculations);
+            self.writer.require(speculations, passed);
         }
-        let is_lifted = self.byte(self.writer.layout.lifted + guard.obstacle.index() as i64 * WORD);
+        let is_lifted = self.byte(self.writer.layout.lifted + fence.obstacle.index() as i64 * WORD);
         if !has_subject {
             return self.writer.branch(is_lifted, passed, refused);
         }
@@ -106,7 +106,7 @@ impl Translator<'_, '_> {
         let header = self.writer.load(node, 0);
         let (entry, offset) = (self.writer.entry(header), offset_of!(Entry, unchanging) as i32);
         let unchanging = self.writer.ins().uload8(I64, MemFlagsData::trusted(), entry, offset);
-        let needs = u64::from(guard.needs.bits());
+        let needs = u64::from(fence.needs.bits());
         let is_enough = self.writer.has_bits(unchanging, needs, needs);
         self.writer.branch(is_enough, passed, refused);
     }

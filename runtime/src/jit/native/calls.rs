@@ -10,7 +10,7 @@ use cranelift_codegen::ir::{Block, InstBuilder, MemFlagsData};
 use super::helpers::{self, address};
 use super::job::SentClause;
 use super::loops::number_of;
-use super::registers::Shape;
+use super::registers::KnownType;
 use super::translate::Translator;
 use super::writer::{PASSED, Target, WORD, Word};
 use crate::code::body::Step;
@@ -28,15 +28,15 @@ impl Translator<'_, '_> {
     pub(super) fn call(&mut self) {
         let Some(callee) = self.step.callee else { return self.call_unknown() };
         if self.job.entrance.after.is_some() || !std::ptr::eq(callee, self.job.body().clause) {
-            let (code, exit) = (self.writer.read(address(&callee.native)), self.exit());
-            self.writer.require(code, exit);
+            let (code, side_exit) = (self.writer.read(address(&callee.native)), self.side_exit());
+            self.writer.require(code, side_exit);
             self.transfer(Target::Address(code));
         } else if self.is_tail() {
             self.words
                 .clone()
                 .into_iter()
                 .zip(0..)
-                .for_each(|(word, register)| self.set(register, word, Shape::Unknown));
+                .for_each(|(word, register)| self.set(register, word, KnownType::Unknown));
             self.writer.jump(self.head);
         } else {
             self.transfer(Target::Function(self.function));
@@ -49,8 +49,8 @@ impl Translator<'_, '_> {
             None => Target::Function(self.function),
             Some(_) => {
                 let code = self.writer.read(address(&self.job.body().profile.native));
-                let exit = self.exit();
-                self.writer.require(code, exit);
+                let side_exit = self.side_exit();
+                self.writer.require(code, side_exit);
                 Target::Address(code)
             }
         };
@@ -82,7 +82,7 @@ impl Translator<'_, '_> {
     fn resume_with(&mut self, result: Word) {
         self.writer.check_result(result);
         self.reopen_frame(self.step.size_across);
-        self.finish_with(result, Shape::Unknown);
+        self.finish_with(result, KnownType::Unknown);
     }
 
     pub(super) fn header_of_procedure(&mut self, procedure: Word, otherwise: Block) -> Word {
@@ -120,8 +120,8 @@ impl Translator<'_, '_> {
     /// Makes the call if it is of the procedure that has `clause`, which takes a rest list.
     fn call_with_rest(&mut self, clause: &Clause, otherwise: Block) {
         self.require_closure_of(clause.site, otherwise);
-        let (code, exit) = (self.writer.read(address(&clause.native)), self.exit());
-        self.writer.require(code, exit);
+        let (code, side_exit) = (self.writer.read(address(&clause.native)), self.side_exit());
+        self.writer.require(code, side_exit);
         let mut list = self.writer.value(Value::NIL);
         for element in self.words.split_off(1 + clause.signature.required.len()).into_iter().rev() {
             list = self.allocate(Kind::Pair, clause.site, &[element, list]);
@@ -140,7 +140,7 @@ impl Translator<'_, '_> {
             self.try_path(|this, other| this.call_with_rest(clause, other));
         }
         let is_irregular = self.seen() & Seen::OTHER != 0;
-        let otherwise = if is_irregular { self.writer.block() } else { self.exit() };
+        let otherwise = if is_irregular { self.writer.block() } else { self.side_exit() };
         let code = self.code_of(self.words[0], self.words.len() - 1, otherwise);
         self.transfer(Target::Address(code));
         if is_irregular {
@@ -154,8 +154,8 @@ impl Translator<'_, '_> {
         self.spill_all(&self.step.live.before);
         let arguments = [self.writer.number(address(self.step)), self.writer.stack()];
         let code = self.writer.call_working_helper(helpers::prepare_call as *const (), &arguments);
-        let exit = self.exit();
-        self.writer.require(code, exit);
+        let side_exit = self.side_exit();
+        self.writer.require(code, side_exit);
         if !self.is_tail() {
             self.writer.move_stack(i64::from(self.step.size_across) + 1);
         }

@@ -19,7 +19,7 @@ use crate::reducer::Machine;
 use crate::reducer::continuation::{SEGMENT_WORDS, UNDERFLOW};
 
 /// The most stack that is captured here. The interpreter asks whether the heap has room.
-const MOST_CAPTURED_BYTES: usize = 32 << 10;
+const MAX_CAPTURED_BYTES: usize = 32 << 10;
 
 impl Translator<'_, '_> {
     pub(super) fn control(&mut self, control: Control) {
@@ -29,14 +29,14 @@ impl Translator<'_, '_> {
             Control::Capture => self.capture(),
             Control::Throw => self.replace_stack(throw as *const (), &self.words.clone()),
             Control::Handlers => {
-                self.require_no_attempt();
+                self.require_no_speculation();
                 let handlers = self.writer.read(self.dynamic_list(Dynamic::Handlers));
                 self.conclude(handlers);
             }
             Control::MayBeInThunk => {
-                let (frame, exit) = (self.writer.stack(), self.exit());
+                let (frame, side_exit) = (self.writer.stack(), self.side_exit());
                 let is_outside = self.writer.call_helper(is_outside_thunks as *const (), &[frame]);
-                self.writer.require(is_outside, exit);
+                self.writer.require(is_outside, side_exit);
                 let answer = self.writer.value(Value::FALSE);
                 self.conclude(answer);
             }
@@ -44,13 +44,14 @@ impl Translator<'_, '_> {
             Control::Replace(list) => self.call_in_extent(list, true),
             Control::Restartable => self.call_restartably(Marker::Restart),
             Control::RunPromise => self.call_restartably(Marker::Promise),
-            Control::Request(_) => self.leave_to_interpreter(),
+            Control::Request(_) => self.take_side_exit(),
         }
     }
 
-    fn require_no_attempt(&mut self) {
-        let (attempts, exit) = (self.writer.read(self.writer.layout.attempts), self.exit());
-        self.writer.refuse(attempts, exit);
+    fn require_no_speculation(&mut self) {
+        let (speculations, side_exit) =
+            (self.writer.read(self.writer.layout.speculations), self.side_exit());
+        self.writer.refuse(speculations, side_exit);
     }
 
     fn dynamic_list(&self, list: Dynamic) -> i64 {
@@ -59,17 +60,17 @@ impl Translator<'_, '_> {
 
     /// Calls the first operand on the others, above a frame that holds them all.
     fn call_restartably(&mut self, marker: Marker) {
-        let (words, exit) = (self.words.clone(), self.exit());
-        let code = self.code_of(words[0], words.len() - 1, exit);
+        let (words, side_exit) = (self.words.clone(), self.side_exit());
+        let code = self.code_of(words[0], words.len() - 1, side_exit);
         let result = self.call_under(marker, &words, code, &words);
         self.come_out(words.len(), result);
     }
 
     /// As `Machine::push_dynamic_frame`, and what that frame does with a result.
     fn call_in_extent(&mut self, list: Dynamic, replaces: bool) {
-        self.require_no_attempt();
-        let ([entry, procedure], exit) = ([self.words[0], self.words[1]], self.exit());
-        let (code, place) = (self.code_of(procedure, 0, exit), self.dynamic_list(list));
+        self.require_no_speculation();
+        let ([entry, procedure], side_exit) = ([self.words[0], self.words[1]], self.side_exit());
+        let (code, place) = (self.code_of(procedure, 0, side_exit), self.dynamic_list(list));
         let former = self.writer.read(place);
         let present =
             if replaces { entry } else { self.allocate(Kind::Pair, Site::NONE, &[entry, former]) };
@@ -106,8 +107,8 @@ impl Translator<'_, '_> {
     }
 
     fn capture(&mut self) {
-        let exit = self.exit();
-        let code = self.code_of(self.words[0], 1, exit);
+        let side_exit = self.side_exit();
+        let code = self.code_of(self.words[0], 1, side_exit);
         if self.step.size_across as usize <= SEGMENT_WORDS {
             self.try_path(|this, other| this.capture_one_frame(code, other));
         }
@@ -148,10 +149,11 @@ impl Translator<'_, '_> {
 
     /// `helper` takes the frame first. It gives the new top of the stack, or null if it has done nothing.
     fn replace_stack(&mut self, helper: *const (), arguments: &[Word]) {
-        let (frame, exit, unwinding) = (self.writer.stack(), self.exit(), self.writer.block());
+        let (frame, side_exit, unwinding) =
+            (self.writer.stack(), self.side_exit(), self.writer.block());
         let lowest = self.writer.read(self.writer.layout.base);
         let top = self.writer.call_working_helper(helper, &[&[frame], arguments].concat());
-        self.writer.require(top, exit);
+        self.writer.require(top, side_exit);
         self.writer.builder.def_var(self.writer.stack, top);
         // If no native code is waiting, there is nothing to unwind.
         let is_lowest = self.writer.ins().icmp(IntCC::Equal, frame, lowest);
@@ -168,8 +170,8 @@ impl Translator<'_, '_> {
         let arguments = [self.writer.number(address(self.step)), self.words[0]];
         let result = self.writer.call_working_helper(apply_primitive as *const (), &arguments);
         self.slots.has_room = false;
-        let (has_failed, exit) = (self.writer.is(result, UNWIND), self.exit());
-        self.writer.refuse(has_failed, exit);
+        let (has_failed, side_exit) = (self.writer.is(result, UNWIND), self.side_exit());
+        self.writer.refuse(has_failed, side_exit);
         self.conclude(result);
     }
 }
@@ -182,7 +184,7 @@ extern "C" fn capture(
     receiver: Value,
     code: usize,
 ) -> *mut Value {
-    let is_deep = frame as usize - machine.stack.space.start as usize > MOST_CAPTURED_BYTES;
+    let is_deep = frame as usize - machine.stack.space.start as usize > MAX_CAPTURED_BYTES;
     if is_deep || machine.ahead.depth > 0 || !has_room(machine) {
         return std::ptr::null_mut();
     }
@@ -229,7 +231,7 @@ extern "C" fn apply_primitive(machine: &mut Machine, step: &Step, list: Value) -
         return UNWIND;
     };
     machine.operands.clear();
-    if !machine.add_operands(list, helpers::MOST_APPLIED)
+    if !machine.add_operands(list, helpers::MAX_APPLIED)
         || !primitive.accepts(machine.operands.len())
     {
         return UNWIND;

@@ -4,7 +4,7 @@
 use cranelift_codegen::ir::Block;
 
 use super::helpers::address;
-use super::registers::{Shape, Slot, Slots};
+use super::registers::{KnownType, Slot, Slots};
 use super::translate::Translator;
 use crate::code::body::Step;
 use crate::code::{Label, Operand, Register, Way};
@@ -21,7 +21,7 @@ impl Translator<'_, '_> {
     pub(super) fn edge(&mut self, label: Label) -> Block {
         let mut jumps = self.step.instruction.operation.jumps();
         let way = jumps.find(|&(_, each)| each == label).map_or(Way::Next, |(way, _)| way);
-        let is_exit = self.job.body().steps[label as usize].departure().is_some();
+        let is_exit = self.job.body().steps[label as usize].snapshot().is_some();
         let block = if is_exit { self.writer.cold_block() } else { self.writer.block() };
         let edge = Edge { block, slots: self.slots.clone(), flag: self.unnoted(way) };
         self.edges[label as usize].push(edge);
@@ -96,16 +96,16 @@ fn meet(edges: &[Edge], step: &Step) -> Slots {
         let slots = || edges.iter().map(|edge| edge.slots.registers[register as usize]);
         let first = expected.registers[register as usize];
         let in_float = slots().any(|slot| slot.in_float) && slots().all(Slot::is_plain_float);
-        let is_raw = in_float && slots().any(Slot::is_raw);
-        let in_variable = !is_raw && (first.in_variable || first.is_raw());
+        let is_unboxed = in_float && slots().any(Slot::is_unboxed);
+        let in_variable = !is_unboxed && (first.in_variable || first.is_unboxed());
         expected.registers[register as usize] = Slot {
             in_variable,
-            in_frame: !is_raw && (!in_variable || slots().all(|slot| slot.in_frame)),
+            in_frame: !is_unboxed && (!in_variable || slots().all(|slot| slot.in_frame)),
             in_float,
-            shape: if slots().all(|slot| slot.shape == first.shape) {
-                first.shape
+            known_type: if slots().all(|slot| slot.known_type == first.known_type) {
+                first.known_type
             } else {
-                Shape::Unknown
+                KnownType::Unknown
             },
         };
     });

@@ -10,7 +10,7 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{Block, InstBuilder, MemFlagsData};
 
-use super::registers::{Shape, Slot};
+use super::registers::{KnownType, Slot};
 use super::translate::Translator;
 use super::writer::{WORD, Word};
 use crate::code::liveness::Registers;
@@ -27,7 +27,7 @@ impl Translator<'_, '_> {
         self.slots.registers[register as usize].in_float = true;
     }
 
-    pub(super) fn set_raw(&mut self, register: Register, float: Word) {
+    pub(super) fn set_unboxed(&mut self, register: Register, float: Word) {
         self.slots.registers[register as usize] = Slot::default();
         self.set_float(register, float);
     }
@@ -46,7 +46,7 @@ impl Translator<'_, '_> {
     }
 
     pub(super) fn is_float(&self, operand: Operand) -> bool {
-        self.slot(operand).in_float || self.shape(operand) == Shape::Float
+        self.slot(operand).in_float || self.known_type(operand) == KnownType::Float
     }
 
     /// The machine float for `operand`, which `is_float`.
@@ -71,20 +71,22 @@ impl Translator<'_, '_> {
     pub(super) fn float_operand(&mut self, index: usize, miss: Block) -> Word {
         let operand = self.operand(index);
         let [is_mixed, is_boxed] = [Seen::MIXED, Seen::BOXED].map(|bit| self.seen() & bit != 0);
-        if self.shape(operand) == Shape::Fixnum && is_mixed {
+        if self.known_type(operand) == KnownType::Fixnum && is_mixed {
             return self.converted(self.words[index], miss);
         }
         if !self.is_float(operand) && !is_mixed && !is_boxed {
-            self.require_shape(index, Shape::Float, miss);
+            self.require_type(index, KnownType::Float, miss);
         }
         if self.is_float(operand) {
             return self.decode(operand);
         }
         let (word, done) = (self.words[index], self.writer.block());
-        for shape in [Shape::Float, Shape::Fixnum].into_iter().take(1 + usize::from(is_mixed)) {
-            let (has_shape, other) = (self.has_shape(word, shape), self.writer.block());
-            self.writer.require(has_shape, other);
-            let float = if shape == Shape::Float {
+        for known_type in
+            [KnownType::Float, KnownType::Fixnum].into_iter().take(1 + usize::from(is_mixed))
+        {
+            let (has_type, other) = (self.has_type(word, known_type), self.writer.block());
+            self.writer.require(has_type, other);
+            let float = if known_type == KnownType::Float {
                 self.float_of_word(word)
             } else {
                 self.converted(word, miss)
@@ -117,7 +119,7 @@ impl Translator<'_, '_> {
         let biased = self.writer.add(bits, FLOAT_BIAS as i64);
         let word = self.writer.ins().rotl_imm_u(biased, i64::from(FLOAT_ROTATION));
         let (fits, boxing, done) =
-            (self.has_shape(word, Shape::Float), self.writer.cold_block(), self.writer.block());
+            (self.has_type(word, KnownType::Float), self.writer.cold_block(), self.writer.block());
         self.writer.ins().brif(fits, done, &[word.into()], boxing, &[]);
         self.writer.enter(boxing);
         let node = self.writer.allocate(Header::new(Kind::Float, 2, Site::NONE), &[bits]);
@@ -132,20 +134,20 @@ impl Translator<'_, '_> {
     }
 
     /// See "Note: raw floats".
-    pub(super) fn spill_raw_floats(&mut self, live: &Registers) {
-        let mut raw = [0_u64; 2];
+    pub(super) fn spill_unboxed_floats(&mut self, live: &Registers) {
+        let mut unboxed = [0_u64; 2];
         live.for_each(|register| {
-            if self.slots.registers[register as usize].is_raw() {
+            if self.slots.registers[register as usize].is_unboxed() {
                 let (float, frame) =
                     (self.decode(Operand::Register(register)), self.writer.stack());
                 self.writer.store(frame, i64::from(register) * WORD, float);
                 self.slots.registers[register as usize].in_frame = true;
-                raw[register as usize / 64] |= 1 << (register % 64);
+                unboxed[register as usize / 64] |= 1 << (register % 64);
             }
         });
-        for (bits, half) in raw.into_iter().zip(0..).filter(|&(bits, _)| bits != 0) {
+        for (bits, half) in unboxed.into_iter().zip(0..).filter(|&(bits, _)| bits != 0) {
             let bits = self.writer.number(bits as i64);
-            self.writer.write(self.writer.layout.raw_floats + half * WORD, bits);
+            self.writer.write(self.writer.layout.unboxed_floats + half * WORD, bits);
         }
     }
 }

@@ -3,7 +3,7 @@
 use cranelift_codegen::ir::Block;
 use cranelift_codegen::ir::condcodes::IntCC;
 
-use super::registers::Shape;
+use super::registers::KnownType;
 use super::stubs::NOT_APPLICATION;
 use super::translate::Translator;
 use super::writer::{Target, WORD, Word};
@@ -20,22 +20,22 @@ impl Translator<'_, '_> {
         let (operand, thunk, indirect) = (self.words[0], self.writer.block(), self.writer.block());
         let is_thunk = self.writer.has_tag(operand, THUNK_TAG);
         self.writer.refuse(is_thunk, thunk);
-        self.finish_with(operand, Shape::Unknown);
+        self.finish_with(operand, KnownType::Unknown);
 
         self.start_path(thunk);
         let word = self.writer.first_word(operand);
         let is_pending = self.writer.has_tag(word, THUNK_TAG);
         self.writer.branch(is_pending, pending, indirect);
         self.writer.enter(indirect);
-        self.finish_with(word, Shape::Unknown);
+        self.finish_with(word, KnownType::Unknown);
         self.start_path(pending);
         word
     }
 
     /// Finishes with the operand if it is known to be a value.
-    fn is_finished_by_shape(&mut self) -> bool {
-        let is_value =
-            self.shape(self.operand(0)) != Shape::Unknown || self.is_float(self.operand(0));
+    fn is_finished_by_type(&mut self) -> bool {
+        let is_value = self.known_type(self.operand(0)) != KnownType::Unknown
+            || self.is_float(self.operand(0));
         if is_value {
             self.copy();
             self.go_to(self.step.index + 1);
@@ -45,26 +45,26 @@ impl Translator<'_, '_> {
 
     /// Finishes with the operand if the interpreter has met only values of one shape here.
     fn is_finished_by_guess(&mut self) -> bool {
-        let shape = match self.seen() {
-            Met::FIXNUM => Shape::Fixnum,
-            Met::FLOAT => Shape::Float,
-            Met::PAIR => Shape::Pair,
-            met if met != 0 && met & Met::THUNK == 0 => Shape::Unknown,
+        let known_type = match self.seen() {
+            Met::FIXNUM => KnownType::Fixnum,
+            Met::FLOAT => KnownType::Float,
+            Met::PAIR => KnownType::Pair,
+            met if met != 0 && met & Met::THUNK == 0 => KnownType::Unknown,
             _ => return false,
         };
-        let exit = self.exit();
-        if shape == Shape::Unknown {
+        let side_exit = self.side_exit();
+        if known_type == KnownType::Unknown {
             let is_thunk = self.writer.has_tag(self.words[0], THUNK_TAG);
-            self.writer.refuse(is_thunk, exit);
+            self.writer.refuse(is_thunk, side_exit);
         } else {
-            self.require_shape(0, shape, exit);
+            self.require_type(0, known_type, side_exit);
         }
-        self.finish_with(self.words[0], shape);
+        self.finish_with(self.words[0], known_type);
         true
     }
 
     pub(super) fn peek(&mut self, label: Label) {
-        if !self.is_finished_by_shape() && !self.is_finished_by_guess() {
+        if !self.is_finished_by_type() && !self.is_finished_by_guess() {
             let pending = self.writer.block();
             self.finish_if_evaluated(pending);
             self.go_to(label);
@@ -74,18 +74,18 @@ impl Translator<'_, '_> {
     pub(super) fn filled(&mut self) {
         let pending = self.writer.cold_block();
         let word = self.finish_if_evaluated(pending);
-        let (mask, exit) = (1 << 63 | 0xff, self.exit());
+        let (mask, side_exit) = (1 << 63 | 0xff, self.side_exit());
         let empty = Header::new(Kind::Placeholder, 0, Site::NONE).0 & mask;
         let is_empty = self.writer.has_bits(word, mask, empty);
-        self.writer.refuse(is_empty, exit);
-        self.finish_with(self.words[0], Shape::Unknown);
+        self.writer.refuse(is_empty, side_exit);
+        self.finish_with(self.words[0], KnownType::Unknown);
     }
 
     pub(super) fn force(&mut self) {
         if self.step.instruction.destination.is_none() {
             return self.force_in_tail();
         }
-        if self.is_finished_by_shape() || self.is_finished_by_guess() {
+        if self.is_finished_by_type() || self.is_finished_by_guess() {
             return;
         }
         let is_common = self.seen() & Met::PENDING != 0;
@@ -104,7 +104,7 @@ impl Translator<'_, '_> {
             value
         };
         self.reopen_frame(self.step.size_across);
-        self.finish_with(value, Shape::Unknown);
+        self.finish_with(value, KnownType::Unknown);
     }
 
     /// A frame beneath that will force the result itself is left to, so that no stack builds up.

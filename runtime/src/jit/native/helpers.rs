@@ -19,7 +19,7 @@ const WINDOW_BYTES: usize = 1 << 20;
 /// How much of the processor's own stack it may use, as found at a poll.
 const PROCESSOR_STACK_BYTES: usize = 4 << 20;
 /// The most operands that `apply` spreads here. The interpreter asks whether the heap has room.
-pub(super) const MOST_APPLIED: usize = 1 << 10;
+pub(super) const MAX_APPLIED: usize = 1 << 10;
 
 pub(super) const UNORDERED: i64 = 2;
 
@@ -32,11 +32,11 @@ pub(super) struct Layout {
     pub(super) onward: i64,
     pub(super) fuel: i64,
     pub(super) ticks: i64,
-    pub(super) attempts: i64,
+    pub(super) speculations: i64,
     pub(super) following: i64,
     pub(super) run_ahead: i64,
-    pub(super) attempts_in_line: i64,
-    pub(super) raw_floats: i64,
+    pub(super) inlined_speculations: i64,
+    pub(super) unboxed_floats: i64,
     pub(super) collected_bytes: i64,
     pub(super) clean: i64,
     pub(super) base: i64,
@@ -87,11 +87,11 @@ impl Layout {
             fuel: address(&machine.context.fuel),
             ticks: address(&machine.clock.ticks),
             counts_steps: machine.collector.watch.steps,
-            attempts: address(&machine.ahead.depth),
+            speculations: address(&machine.ahead.depth),
             following: address(&machine.ahead.is_following),
             run_ahead: address(&counts.thunks_run_ahead),
-            attempts_in_line: address(&machine.ahead.attempts_in_line),
-            raw_floats: address(&machine.tiers.raw_floats),
+            inlined_speculations: address(&machine.ahead.inlined_speculations),
+            unboxed_floats: address(&machine.tiers.unboxed_floats),
             lifted: machine.program.lifted_start() as i64,
             collected_bytes: address(&heap.collected_bytes),
             base: address(&machine.tiers.base),
@@ -112,7 +112,7 @@ impl Layout {
 
 /// The machine is at rest. Returns `UNWIND` if native code must not carry on.
 pub(super) extern "C" fn poll(machine: &mut Machine) -> Value {
-    machine.encode_raw_floats();
+    machine.box_floats();
     machine.interruption = machine.poll();
     // Native code returns to its frames without lowering the watermark.
     machine.stack.clean = machine.stack.clean.min(machine.tiers.base);
@@ -211,7 +211,7 @@ pub(super) extern "C" fn prepare_call(
     machine.gather(step, window);
     let is_apply = matches!(step.instruction.operation, Operation::Control(_));
     let list = machine.operands.pop_if(|_| is_apply).unwrap_or(Value::NIL);
-    if !has_room(machine) || !machine.add_operands(list, MOST_APPLIED) {
+    if !has_room(machine) || !machine.add_operands(list, MAX_APPLIED) {
         return 0;
     }
     let address = machine.choose_clause().map_or(0, |clause| clause.native.get());

@@ -7,13 +7,13 @@ use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{Block, InstBuilder};
 
 use super::job::Job;
-use super::registers::Shape;
+use super::registers::KnownType;
 use super::translate::Translator;
 use crate::code::Operation;
 use crate::code::body::{Body, Step};
 use crate::heap::{Header, Site};
 
-const MOST_STEPS: usize = 24;
+const MAX_STEPS: usize = 24;
 
 /// Where the code of a procedure in line ends.
 #[derive(Clone, Copy)]
@@ -25,7 +25,7 @@ pub(super) struct InLine {
 
 pub(super) fn can_go_in_line(body: &Body) -> bool {
     let is_simple = |step: &Step| match step.instruction.operation {
-        Operation::Primitive(call) => call.shortcut.is_some_and(|each| !each.stores()),
+        Operation::Primitive(call) => call.fast_path.is_some_and(|each| !each.stores()),
         Operation::Force => step.instruction.destination.is_some(),
         Operation::Tick
         | Operation::Move
@@ -39,7 +39,7 @@ pub(super) fn can_go_in_line(body: &Body) -> bool {
         | Operation::Return => true,
         _ => false,
     };
-    body.steps.len() <= MOST_STEPS && body.steps.iter().all(is_simple)
+    body.steps.len() <= MAX_STEPS && body.steps.iter().all(is_simple)
 }
 
 impl Translator<'_, '_> {
@@ -73,11 +73,11 @@ impl Translator<'_, '_> {
     }
 
     fn translate_in_line(&mut self, target: &Job, in_line: InLine) {
-        let shapes: Vec<Shape> =
-            (0..self.words.len()).map(|index| self.shape(self.operand(index))).collect();
+        let known_types: Vec<KnownType> =
+            (0..self.words.len()).map(|index| self.known_type(self.operand(index))).collect();
         let mut inner = Translator::new(self.writer, target, self.function, Some(in_line));
-        for ((&word, shape), register) in self.words.iter().zip(shapes).zip(0..) {
-            inner.set(register, word, shape);
+        for ((&word, known_type), register) in self.words.iter().zip(known_types).zip(0..) {
+            inner.set(register, word, known_type);
         }
         inner.steps_from(0);
     }

@@ -15,7 +15,7 @@ use crate::jit::compiler::Entrance;
 use crate::reducer::Machine;
 
 /// After this many guesses have been wrong, a body is compiled for every case.
-const MOST_VERSIONS: u32 = 8;
+const MAX_VERSIONS: u32 = 8;
 
 // A run allocates at most a header for each step and a field for each operand, of a body and of one
 // that is in line in it. An attempt or a call may add a few nodes, and ends the run.
@@ -26,7 +26,7 @@ pub(super) struct Job {
     /// `StepProfile::seen` for each step; for a `Delay`, the `Eagerness` to provide for.
     pub(super) seen: Vec<u8>,
     /// `None` if nothing has ever run ahead, so that no guard can matter or be passed.
-    pub(super) guarding: Option<Guarding>,
+    pub(super) fencing: Option<Fencing>,
     pub(super) is_sampled: bool,
     /// Whether the optimiser may ask which ways the steps have gone.
     pub(super) notes_ways: bool,
@@ -45,7 +45,7 @@ pub(super) struct SentClause(pub(super) &'static Clause);
 unsafe impl Send for SentClause {}
 
 #[derive(Clone, Copy)]
-pub(super) struct Guarding {
+pub(super) struct Fencing {
     /// The site of the thunks that follow a value through, once the host has named it.
     pub(super) follow_through: Option<Site>,
 }
@@ -53,10 +53,10 @@ pub(super) struct Guarding {
 impl Job {
     pub(super) fn new(entrance: Entrance, machine: &mut Machine) -> Job {
         let follow_through = machine.ahead.helpers.map(|helpers| helpers.follow_through);
-        let guarding = machine.ahead.has_begun.then_some(Guarding { follow_through });
+        let fencing = machine.ahead.has_begun.then_some(Fencing { follow_through });
         let is_optimising = machine.is_optimising();
         let (is_sampled, program) = (machine.sampler.is_some(), &mut machine.program);
-        let is_general = entrance.version >= MOST_VERSIONS;
+        let is_general = entrance.version >= MAX_VERSIONS;
         let seen = entrance.body.steps.iter().map(|step| match step.instruction.operation {
             Operation::Delay(_, site) => program.entry(site).compiled_for.get() as u8,
             _ if is_general => {
@@ -80,7 +80,7 @@ impl Job {
                 .map(|each| (step.index, SentClause(each)))
         });
         let rest_clauses = rest_clauses.collect();
-        Job { entrance, seen, guarding, is_sampled, notes_ways, loops, targets, rest_clauses }
+        Job { entrance, seen, fencing, is_sampled, notes_ways, loops, targets, rest_clauses }
     }
 
     pub(super) fn body(&self) -> &'static Body {
@@ -91,10 +91,11 @@ impl Job {
 /// What `step` has seen. One of an optimised body that has seen nothing takes over from its plain step.
 fn inherited(step: &'static Step) -> u8 {
     let seen = &step.profile().seen;
-    if let (0, Some(Link::Step(plain))) = (seen.get(), step.links(false).next())
-        && discriminant(&plain.instruction.operation) == discriminant(&step.instruction.operation)
+    if let (0, Some(Link::Step(baseline))) = (seen.get(), step.links(false).next())
+        && discriminant(&baseline.instruction.operation)
+            == discriminant(&step.instruction.operation)
     {
-        seen.set(plain.profile().seen.get());
+        seen.set(baseline.profile().seen.get());
     }
     seen.get()
 }
@@ -114,7 +115,7 @@ fn targets(caller: &'static Body, program: &mut Program, notes_ways: bool) -> Ve
                 Job {
                     entrance,
                     seen,
-                    guarding: None,
+                    fencing: None,
                     is_sampled: false,
                     notes_ways,
                     loops: vec![],

@@ -8,7 +8,7 @@ use cranelift_codegen::ir::Block;
 use cranelift_codegen::ir::condcodes::IntCC;
 
 use super::helpers::address;
-use super::registers::{Shape, Slot, Slots};
+use super::registers::{KnownType, Slot, Slots};
 use super::translate::Translator;
 use super::writer::{Target, Word};
 use crate::code::body::Step;
@@ -50,7 +50,7 @@ impl Translator<'_, '_> {
         }
         let (ordinary, elsewhere, slots) =
             (self.writer.block(), self.writer.cold_block(), self.slots.clone());
-        let is_number = self.has_shape(first, Shape::Fixnum);
+        let is_number = self.has_type(first, KnownType::Fixnum);
         self.writer.branch(is_number, elsewhere, ordinary);
         self.writer.enter(elsewhere);
         for head in &self.job.body().steps {
@@ -78,14 +78,14 @@ impl Translator<'_, '_> {
     }
 
     fn jump_to_head(&mut self, step: &'static Step, is_back: bool) {
-        let exit = self.writer.cold_block();
+        let side_exit = self.writer.cold_block();
         let head = match self.loops[number_of(step)].take() {
             // Code that carries on after a call has none of the steps before that.
             None if is_back => {
                 self.spill_all(&step.live.before);
-                self.exits.push((exit, step, self.slots.clone()));
+                self.side_exits.push((side_exit, step, self.slots.clone()));
                 let code = self.writer.read(address(&self.job.body().profile.native));
-                self.writer.require(code, exit);
+                self.writer.require(code, side_exit);
                 let registers = self.way_to_loop(step);
                 return self.writer.tail_call(Target::Address(code), &registers);
             }
@@ -95,15 +95,15 @@ impl Translator<'_, '_> {
         step.live.before.for_each(|register| {
             let (wanted, operand) =
                 (head.slots.registers[register as usize], Operand::Register(register));
-            let shape = if wanted.in_float { Shape::Float } else { wanted.shape };
-            let is_sure = [Shape::Unknown, self.shape(operand)].contains(&shape)
-                || (wanted.is_raw() && self.slot(operand).is_raw());
-            unsure.extend((!is_sure).then(|| (self.get(operand), shape)));
+            let known_type = if wanted.in_float { KnownType::Float } else { wanted.known_type };
+            let is_sure = [KnownType::Unknown, self.known_type(operand)].contains(&known_type)
+                || (wanted.is_unboxed() && self.slot(operand).is_unboxed());
+            unsure.extend((!is_sure).then(|| (self.get(operand), known_type)));
         });
-        self.exits.extend((!unsure.is_empty()).then(|| (exit, step, self.slots.clone())));
-        for (word, shape) in unsure {
-            let has_shape = self.has_shape(word, shape);
-            self.writer.require(has_shape, exit);
+        self.side_exits.extend((!unsure.is_empty()).then(|| (side_exit, step, self.slots.clone())));
+        for (word, known_type) in unsure {
+            let has_type = self.has_type(word, known_type);
+            self.writer.require(has_type, side_exit);
         }
         step.live.before.for_each(|each| self.place(each, head.slots.registers[each as usize]));
         self.writer.jump(if is_back { head.block } else { head.before });
@@ -150,8 +150,8 @@ impl Translator<'_, '_> {
                     Slot { in_float: true, ..Slot::default() }
                 }
                 _ if !is_held => Slot { in_frame, ..Slot::default() },
-                Met::FIXNUM => Slot { shape: Shape::Fixnum, ..in_variable },
-                Met::PAIR => Slot { shape: Shape::Pair, ..in_variable },
+                Met::FIXNUM => Slot { known_type: KnownType::Fixnum, ..in_variable },
+                Met::PAIR => Slot { known_type: KnownType::Pair, ..in_variable },
                 _ => in_variable,
             };
             if is_held && !is_written {

@@ -11,7 +11,7 @@ use crate::platform::code::{self, page_size};
 use crate::platform::memory::{HUGE_PAGE, Pages, Reservation};
 
 /// Any code must be able to call any other, and on AArch64 a call reaches this far.
-const MOST_BYTES: usize = 128 << 20;
+const MAX_BYTES: usize = 128 << 20;
 
 /// The machine keeps this for as long as it lives, so whatever happens to the compiler's thread,
 /// code that is running stays mapped.
@@ -24,7 +24,7 @@ pub(super) struct Arena {
 impl Arena {
     /// Code may take an eighth of the heap limit. Past that the interpreter runs.
     pub(super) fn new(max_heap_bytes: usize) -> io::Result<Arc<Arena>> {
-        let bytes = (max_heap_bytes / 8).min(MOST_BYTES).next_multiple_of(HUGE_PAGE);
+        let bytes = (max_heap_bytes / 8).min(MAX_BYTES).next_multiple_of(HUGE_PAGE);
         Ok(Arc::new(Arena { reservation: code::reserve(bytes)?, finished: AtomicUsize::new(0) }))
     }
 

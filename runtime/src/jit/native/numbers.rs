@@ -5,13 +5,13 @@ use cranelift_codegen::ir::{Block, InstBuilder};
 
 use super::helpers;
 use super::primitives::Answer;
-use super::registers::Shape;
+use super::registers::KnownType;
 use super::translate::Translator;
 use super::writer::Word;
+use crate::code::fast_path::WIDEST_SHIFT;
+use crate::code::fast_path::{Arithmetic, Comparison};
 use crate::code::profile::Seen;
-use crate::code::shortcut::WIDEST_SHIFT;
-use crate::code::shortcut::{Arithmetic, Comparison};
-use crate::code::{Operand, PrimitiveCall, Shortcut};
+use crate::code::{FastPath, Operand, PrimitiveCall};
 use crate::heap::value::FIXNUM_SHIFT;
 use crate::number::integer::Bitwise;
 
@@ -30,9 +30,9 @@ impl Comparison {
 }
 
 impl Translator<'_, '_> {
-    pub(super) fn numeric(&mut self, shortcut: Shortcut, call: PrimitiveCall, miss: Block) {
+    pub(super) fn numeric(&mut self, fast_path: FastPath, call: PrimitiveCall, miss: Block) {
         use Arithmetic::{Modulo, Quotient, Remainder};
-        let is_integral = matches!(shortcut, Shortcut::Arithmetic(Quotient | Remainder | Modulo));
+        let is_integral = matches!(fast_path, FastPath::Arithmetic(Quotient | Remainder | Modulo));
         let is_mixed = self.seen() & Seen::MIXED != 0;
         let has_float = (0..self.words.len()).any(|index| self.is_float(self.operand(index)));
         let has_floats = !is_integral && (has_float || is_mixed || self.seen() & Seen::FLOAT != 0);
@@ -45,8 +45,8 @@ impl Translator<'_, '_> {
         if has_integers {
             let otherwise = if has_floats { self.writer.block() } else { miss };
             (0..self.words.len())
-                .for_each(|index| _ = self.require_shape(index, Shape::Fixnum, otherwise));
-            let answer = self.on_integers(shortcut, miss);
+                .for_each(|index| _ = self.require_type(index, KnownType::Fixnum, otherwise));
+            let answer = self.on_integers(fast_path, miss);
             self.answer(answer, call);
             if has_floats {
                 self.start_path(otherwise);
@@ -55,31 +55,31 @@ impl Translator<'_, '_> {
         if has_floats {
             let floats =
                 Vec::from_iter((0..self.words.len()).map(|index| self.float_operand(index, miss)));
-            if shortcut == Shortcut::Arithmetic(Arithmetic::Divide) {
+            if fast_path == FastPath::Arithmetic(Arithmetic::Divide) {
                 let zero = self.writer.ins().f64const(0.0);
                 let is_zero = self.writer.ins().fcmp(FloatCC::Equal, floats[1], zero);
                 self.writer.refuse(is_zero, miss);
-            } else if let Shortcut::Choose(_) = shortcut {
+            } else if let FastPath::Choose(_) = fast_path {
                 let has_nan = self.writer.ins().fcmp(FloatCC::Unordered, floats[0], floats[1]);
                 self.writer.refuse(has_nan, miss);
             }
-            let answer = self.on_floats(shortcut, &floats);
+            let answer = self.on_floats(fast_path, &floats);
             self.answer(answer, call);
         }
     }
 
-    /// Whether the operands are known to be floats to which `shortcut` applies.
-    pub(super) fn cannot_miss(&self, shortcut: Shortcut) -> bool {
+    /// Whether the operands are known to be floats to which `fast_path` applies.
+    pub(super) fn cannot_miss(&self, fast_path: FastPath) -> bool {
         let operands = &self.step.instruction.operands;
-        let is_safe = match shortcut {
-            Shortcut::Arithmetic(Arithmetic::Add | Arithmetic::Subtract | Arithmetic::Multiply) => {
+        let is_safe = match fast_path {
+            FastPath::Arithmetic(Arithmetic::Add | Arithmetic::Subtract | Arithmetic::Multiply) => {
                 true
             }
-            Shortcut::Arithmetic(Arithmetic::Divide) => {
+            FastPath::Arithmetic(Arithmetic::Divide) => {
                 matches!(operands[1], Operand::Constant(value) if value.as_immediate_float() != Some(0.0))
             }
-            Shortcut::Arithmetic(_) | Shortcut::Choose(_) => false,
-            _ => shortcut.is_numeric(),
+            FastPath::Arithmetic(_) | FastPath::Choose(_) => false,
+            _ => fast_path.is_numeric(),
         };
         is_safe && operands.iter().all(|&operand| self.is_float(operand))
     }
@@ -107,26 +107,26 @@ impl Translator<'_, '_> {
         self.general_case(call);
     }
 
-    fn on_integers(&mut self, shortcut: Shortcut, miss: Block) -> Answer {
+    fn on_integers(&mut self, fast_path: FastPath, miss: Block) -> Answer {
         let (first, zero) = (self.words[0], self.writer.number(0));
         let second = self.words.get(1).copied().unwrap_or(zero);
-        let word = match shortcut {
-            Shortcut::Compare(comparison) | Shortcut::Sign(comparison) => {
+        let word = match fast_path {
+            FastPath::Compare(comparison) | FastPath::Sign(comparison) => {
                 return Answer::Truth(self.writer.ins().icmp(
                     comparison.conditions().0,
                     first,
                     second,
                 ));
             }
-            Shortcut::Choose(comparison) => {
+            FastPath::Choose(comparison) => {
                 let holds = self.writer.ins().icmp(comparison.conditions().0, second, first);
                 self.writer.ins().select(holds, second, first)
             }
-            Shortcut::ToFloat => return Answer::Float(self.converted(first, miss)),
-            Shortcut::Arithmetic(operation) => {
+            FastPath::ToFloat => return Answer::Float(self.converted(first, miss)),
+            FastPath::Arithmetic(operation) => {
                 self.integer_arithmetic(operation, [first, second], miss)
             }
-            Shortcut::Negate => self.integer_arithmetic(Arithmetic::Subtract, [zero, first], miss),
+            FastPath::Negate => self.integer_arithmetic(Arithmetic::Subtract, [zero, first], miss),
             _ => {
                 let magnitude = self.writer.ins().iabs(first);
                 let overflows = self.writer.compare(IntCC::SignedLessThan, magnitude, 0);
@@ -134,7 +134,7 @@ impl Translator<'_, '_> {
                 magnitude
             }
         };
-        Answer::Word(word, Shape::Fixnum)
+        Answer::Word(word, KnownType::Fixnum)
     }
 
     /// A small integer is its value shifted left, so most operations work on it as it is.
@@ -205,27 +205,27 @@ impl Translator<'_, '_> {
         self.writer.ins().ishl_imm_u(quotient, SHIFT)
     }
 
-    pub(super) fn on_floats(&mut self, shortcut: Shortcut, floats: &[Word]) -> Answer {
+    pub(super) fn on_floats(&mut self, fast_path: FastPath, floats: &[Word]) -> Answer {
         let (first, zero) = (floats[0], self.writer.ins().f64const(0.0));
         let second = floats.get(1).copied().unwrap_or(zero);
-        let result = match shortcut {
-            Shortcut::Compare(comparison) | Shortcut::Sign(comparison) => {
+        let result = match fast_path {
+            FastPath::Compare(comparison) | FastPath::Sign(comparison) => {
                 return Answer::Truth(self.writer.ins().fcmp(
                     comparison.conditions().1,
                     first,
                     second,
                 ));
             }
-            Shortcut::Arithmetic(Arithmetic::Add) => self.writer.ins().fadd(first, second),
-            Shortcut::Arithmetic(Arithmetic::Subtract) => self.writer.ins().fsub(first, second),
-            Shortcut::Arithmetic(Arithmetic::Multiply) => self.writer.ins().fmul(first, second),
-            Shortcut::Arithmetic(_) => self.writer.ins().fdiv(first, second),
-            Shortcut::Choose(comparison) => {
+            FastPath::Arithmetic(Arithmetic::Add) => self.writer.ins().fadd(first, second),
+            FastPath::Arithmetic(Arithmetic::Subtract) => self.writer.ins().fsub(first, second),
+            FastPath::Arithmetic(Arithmetic::Multiply) => self.writer.ins().fmul(first, second),
+            FastPath::Arithmetic(_) => self.writer.ins().fdiv(first, second),
+            FastPath::Choose(comparison) => {
                 let holds = self.writer.ins().fcmp(comparison.conditions().1, second, first);
                 self.writer.ins().select(holds, second, first)
             }
-            Shortcut::Negate => self.writer.ins().fneg(first),
-            Shortcut::Absolute => self.writer.ins().fabs(first),
+            FastPath::Negate => self.writer.ins().fneg(first),
+            FastPath::Absolute => self.writer.ins().fabs(first),
             _ => first,
         };
         Answer::Float(result)
@@ -233,18 +233,18 @@ impl Translator<'_, '_> {
 
     /// The tag of a small integer is zero, and stays so.
     pub(super) fn bits(&mut self, operation: Bitwise, miss: Block) -> Answer {
-        let [first, second] = [0, 1].map(|index| self.require_shape(index, Shape::Fixnum, miss));
+        let [first, second] = [0, 1].map(|index| self.require_type(index, KnownType::Fixnum, miss));
         let result = match operation {
             Bitwise::And => self.writer.ins().band(first, second),
             Bitwise::Or => self.writer.ins().bor(first, second),
             Bitwise::Xor => self.writer.ins().bxor(first, second),
         };
-        Answer::Word(result, Shape::Fixnum)
+        Answer::Word(result, KnownType::Fixnum)
     }
 
     /// It shifts both ways, and one of them by nothing. A constant operand folds the other away.
     pub(super) fn shift(&mut self, miss: Block) -> Answer {
-        let [number, count] = [0, 1].map(|index| self.require_shape(index, Shape::Fixnum, miss));
+        let [number, count] = [0, 1].map(|index| self.require_type(index, KnownType::Fixnum, miss));
         let bits = self.writer.ins().sshr_imm_u(count, i64::from(FIXNUM_SHIFT));
         let biased = self.writer.add(bits, WIDEST_SHIFT);
         let is_near = self.writer.compare(IntCC::UnsignedLessThanOrEqual, biased, 2 * WIDEST_SHIFT);
@@ -257,7 +257,7 @@ impl Translator<'_, '_> {
         let fits = self.writer.ins().icmp(IntCC::Equal, restored, number);
         self.writer.require(fits, miss);
         let lowered = self.writer.ins().sshr(raised, right);
-        Answer::Word(self.writer.ins().band_imm_s(lowered, -1 << FIXNUM_SHIFT), Shape::Fixnum)
+        Answer::Word(self.writer.ins().band_imm_s(lowered, -1 << FIXNUM_SHIFT), KnownType::Fixnum)
     }
 
     pub(super) fn square_root(&mut self, miss: Block) -> Answer {

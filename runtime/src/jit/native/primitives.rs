@@ -1,16 +1,16 @@
-//! Primitives: the shortcuts of `code/shortcut.rs` in line, and a call for the general case.
+//! Primitives: the fast paths of `code/fast_path.rs` in line, and a call for the general case.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{Block, InstBuilder, MemFlagsData};
 
 use super::helpers::{self, address};
-use super::registers::Shape;
+use super::registers::KnownType;
 use super::translate::Translator;
 use super::writer::{WORD, Word};
+use crate::code::fast_path::Quick;
 use crate::code::profile::Seen;
-use crate::code::shortcut::Quick;
-use crate::code::{Operand, PrimitiveCall, Shortcut};
+use crate::code::{FastPath, Operand, PrimitiveCall};
 use crate::heap::promise::{DELAYED, SETTLED};
 use crate::heap::value::{
     CHARACTER_BYTE, FIXNUM_MASK, FIXNUM_SHIFT, FLOAT_TAG, OBJECT_TAG, PAIR_TAG, PROCEDURE_TAG,
@@ -27,7 +27,7 @@ const ELEMENTS: i32 = (FIELDS + WORD) as i32;
 
 #[derive(Clone, Copy)]
 pub(super) enum Answer {
-    Word(Word, Shape),
+    Word(Word, KnownType),
     /// A machine float.
     Float(Word),
     /// A condition, which need not become a boolean if it is only tested.
@@ -36,32 +36,32 @@ pub(super) enum Answer {
 
 impl Translator<'_, '_> {
     pub(super) fn primitive(&mut self, call: PrimitiveCall) {
-        let Some(shortcut) = call.shortcut else { return self.general_case(call) };
+        let Some(fast_path) = call.fast_path else { return self.general_case(call) };
         let has_general_case =
             call.fallback.is_none() && self.in_line.is_none() && self.seen() & Seen::OTHER != 0;
-        if self.cannot_miss(shortcut) {
+        if self.cannot_miss(fast_path) {
             let floats =
                 Vec::from_iter((0..self.words.len()).map(|index| self.decode(self.operand(index))));
-            let answer = self.on_floats(shortcut, &floats);
+            let answer = self.on_floats(fast_path, &floats);
             return self.answer(answer, call);
         }
         let miss = match call.fallback {
             Some(label) => self.edge(label),
             None if has_general_case => self.writer.block(),
-            None => self.exit(),
+            None => self.side_exit(),
         };
-        if shortcut.is_numeric() {
-            self.numeric(shortcut, call, miss);
+        if fast_path.is_numeric() {
+            self.numeric(fast_path, call, miss);
         } else {
-            let answer = self.shortcut(shortcut, call, miss);
+            let answer = self.fast_path(fast_path, call, miss);
             self.answer(answer, call);
         }
         if has_general_case {
             self.start_path(miss);
             self.read_operands(false);
-            match shortcut {
-                Shortcut::Arithmetic(operation) => self.general_arithmetic(operation, call),
-                Shortcut::Compare(comparison) => self.general_comparison(comparison, call),
+            match fast_path {
+                FastPath::Arithmetic(operation) => self.general_arithmetic(operation, call),
+                FastPath::Compare(comparison) => self.general_comparison(comparison, call),
                 _ => self.general_case(call),
             }
         }
@@ -70,18 +70,18 @@ impl Translator<'_, '_> {
     /// Ends a path through the instruction.
     pub(super) fn answer(&mut self, answer: Answer, call: PrimitiveCall) {
         match (answer, call.if_false) {
-            (Answer::Word(word, shape), None) => self.finish_with(word, shape),
+            (Answer::Word(word, known_type), None) => self.finish_with(word, known_type),
             (Answer::Float(float), _) => {
                 self.step
                     .instruction
                     .destination
-                    .inspect(|&register| self.set_raw(register, float));
+                    .inspect(|&register| self.set_unboxed(register, float));
                 self.go_to(self.step.index + 1);
             }
             (Answer::Truth(truth), None) => {
                 let [yes, no] = [Value::TRUE, Value::FALSE].map(|value| self.writer.value(value));
                 let word = self.writer.ins().select(truth, yes, no);
-                self.finish_with(word, Shape::Unknown);
+                self.finish_with(word, KnownType::Unknown);
             }
             (Answer::Word(word, _), Some(_)) => {
                 let truth = self.writer.compare(IntCC::NotEqual, word, Value::FALSE.0 as i64);
@@ -89,8 +89,8 @@ impl Translator<'_, '_> {
             }
             (Answer::Truth(truth), Some(label)) => {
                 let no = self.edge(label);
-                if call.shortcut == Some(Shortcut::IsPair) {
-                    self.learn(self.operand(0), Shape::Pair);
+                if call.fast_path == Some(FastPath::IsPair) {
+                    self.learn(self.operand(0), KnownType::Pair);
                 }
                 let yes = self.edge(self.step.index + 1);
                 self.writer.branch(truth, yes, no);
@@ -114,26 +114,31 @@ impl Translator<'_, '_> {
 
     pub(super) fn answer_from_helper(&mut self, result: Word, call: PrimitiveCall) {
         self.slots.has_room = false;
-        let (has_failed, exit) = (self.writer.is(result, UNWIND), self.exit());
-        self.writer.refuse(has_failed, exit);
-        self.answer(Answer::Word(result, Shape::Unknown), call);
+        let (has_failed, side_exit) = (self.writer.is(result, UNWIND), self.side_exit());
+        self.writer.refuse(has_failed, side_exit);
+        self.answer(Answer::Word(result, KnownType::Unknown), call);
     }
 
-    pub(super) fn has_shape(&mut self, word: Word, shape: Shape) -> Word {
-        match shape {
-            Shape::Fixnum => self.writer.has_bits(word, FIXNUM_MASK, 0),
-            Shape::Float => self.writer.has_tag(word, FLOAT_TAG),
-            Shape::Pair => self.writer.has_tag(word, PAIR_TAG),
-            Shape::Unknown => unreachable!("nothing is tested for an unknown shape"),
+    pub(super) fn has_type(&mut self, word: Word, known_type: KnownType) -> Word {
+        match known_type {
+            KnownType::Fixnum => self.writer.has_bits(word, FIXNUM_MASK, 0),
+            KnownType::Float => self.writer.has_tag(word, FLOAT_TAG),
+            KnownType::Pair => self.writer.has_tag(word, PAIR_TAG),
+            KnownType::Unknown => unreachable!("nothing is tested for an unknown shape"),
         }
     }
 
-    /// The operand at `index`, on a path where it has `shape`.
-    pub(super) fn require_shape(&mut self, index: usize, shape: Shape, otherwise: Block) -> Word {
-        if self.shape(self.operand(index)) != shape {
-            let has_shape = self.has_shape(self.words[index], shape);
-            self.writer.require(has_shape, otherwise);
-            self.learn(self.operand(index), shape);
+    /// The operand at `index`, on a path where it has `known_type`.
+    pub(super) fn require_type(
+        &mut self,
+        index: usize,
+        known_type: KnownType,
+        otherwise: Block,
+    ) -> Word {
+        if self.known_type(self.operand(index)) != known_type {
+            let has_type = self.has_type(self.words[index], known_type);
+            self.writer.require(has_type, otherwise);
+            self.learn(self.operand(index), known_type);
         }
         self.words[index]
     }
@@ -170,7 +175,7 @@ impl Translator<'_, '_> {
 
     /// The operand at `index`, on a path where it is a small integer from zero to below `length`.
     pub(super) fn require_index(&mut self, index: usize, length: Word, miss: Block) -> Word {
-        let position = self.require_shape(index, Shape::Fixnum, miss);
+        let position = self.require_type(index, KnownType::Fixnum, miss);
         let is_in_range = self.writer.ins().icmp(IntCC::UnsignedLessThan, position, length);
         self.writer.require(is_in_range, miss);
         position
@@ -225,9 +230,9 @@ impl Translator<'_, '_> {
             self.start_path(block);
             let word = self.writer.value(value);
             match call.if_false {
-                _ if value.is_true() => return Answer::Word(word, Shape::Unknown),
+                _ if value.is_true() => return Answer::Word(word, KnownType::Unknown),
                 Some(label) => self.go_to(label),
-                None => self.finish_with(word, Shape::Unknown),
+                None => self.finish_with(word, KnownType::Unknown),
             }
         }
         unreachable!("the second answer is true")
@@ -238,60 +243,60 @@ impl Translator<'_, '_> {
         self.writer.ins().icmp(IntCC::Equal, found, self.words[1])
     }
 
-    fn shortcut(&mut self, shortcut: Shortcut, call: PrimitiveCall, miss: Block) -> Answer {
+    fn fast_path(&mut self, fast_path: FastPath, call: PrimitiveCall, miss: Block) -> Answer {
         let first = self.words[0];
-        Answer::Truth(match shortcut {
-            Shortcut::Parity(odd) => {
-                self.require_shape(0, Shape::Fixnum, miss);
+        Answer::Truth(match fast_path {
+            FastPath::Parity(odd) => {
+                self.require_type(0, KnownType::Fixnum, miss);
                 self.writer.has_bits(first, 1 << FIXNUM_SHIFT, u64::from(odd) << FIXNUM_SHIFT)
             }
-            Shortcut::Is(constant) => self.writer.is(first, constant),
-            Shortcut::Same => self.writer.ins().icmp(IntCC::Equal, first, self.words[1]),
-            Shortcut::Equivalent => self.equivalent(miss),
-            Shortcut::Equal => {
+            FastPath::Is(constant) => self.writer.is(first, constant),
+            FastPath::Same => self.writer.ins().icmp(IntCC::Equal, first, self.words[1]),
+            FastPath::Equivalent => self.equivalent(miss),
+            FastPath::Equal => {
                 let is_pointer = self.writer.has_bits(first, 1, 1);
                 self.writer.refuse(is_pointer, miss);
                 self.equivalent(miss)
             }
-            Shortcut::Call(quick) => return self.quick(quick, miss),
-            Shortcut::NextFresh => return self.next_fresh(miss),
-            Shortcut::FreshPart => return self.fresh_part(miss),
-            Shortcut::Bits(operation) => return self.bits(operation, miss),
-            Shortcut::Shift => return self.shift(miss),
-            Shortcut::IsPair => self.writer.has_tag(first, PAIR_TAG),
-            Shortcut::IsProcedure => self.writer.has_tag(first, PROCEDURE_TAG),
-            Shortcut::IsInteger => {
-                self.require_shape(0, Shape::Fixnum, miss);
-                return Answer::Word(self.writer.value(Value::TRUE), Shape::Unknown);
+            FastPath::Call(quick) => return self.quick(quick, miss),
+            FastPath::NextFresh => return self.next_fresh(miss),
+            FastPath::FreshPart => return self.fresh_part(miss),
+            FastPath::Bits(operation) => return self.bits(operation, miss),
+            FastPath::Shift => return self.shift(miss),
+            FastPath::IsPair => self.writer.has_tag(first, PAIR_TAG),
+            FastPath::IsProcedure => self.writer.has_tag(first, PROCEDURE_TAG),
+            FastPath::IsInteger => {
+                self.require_type(0, KnownType::Fixnum, miss);
+                return Answer::Word(self.writer.value(Value::TRUE), KnownType::Unknown);
             }
-            Shortcut::Landmark => return Answer::Word(first, self.shape(self.operand(0))),
-            Shortcut::IsSymbol => self.writer.has_bits(first, 0xff, SYMBOL_BYTE),
-            Shortcut::IsNumber => {
+            FastPath::Landmark => return Answer::Word(first, self.known_type(self.operand(0))),
+            FastPath::IsSymbol => self.writer.has_bits(first, 0xff, SYMBOL_BYTE),
+            FastPath::IsNumber => {
                 let (object, is_object) =
                     (self.writer.block(), self.writer.has_tag(first, OBJECT_TAG));
                 self.writer.refuse(is_object, object);
-                let [exact, inexact] =
-                    [Shape::Fixnum, Shape::Float].map(|shape| self.has_shape(first, shape));
+                let [exact, inexact] = [KnownType::Fixnum, KnownType::Float]
+                    .map(|known_type| self.has_type(first, known_type));
                 let is_word = self.writer.ins().bor(exact, inexact);
                 self.answer(Answer::Truth(is_word), call);
                 self.start_path(object);
                 let header = self.writer.load(first, -(OBJECT_TAG as i64));
                 self.writer.has_kind_among(header, &[Kind::Ratio, Kind::Float, Kind::Bignum])
             }
-            Shortcut::SameCharacter => {
+            FastPath::SameCharacter => {
                 let [left, right] = [0, 1].map(|index| self.require_character(index, miss));
                 self.writer.ins().icmp(IntCC::Equal, left, right)
             }
-            Shortcut::IsKind(kind) => {
+            FastPath::IsKind(kind) => {
                 return self.or_false(call, |this, fails| this.require_kind(kind, fails));
             }
-            Shortcut::IsRecord => {
+            FastPath::IsRecord => {
                 return self.or_false(call, |this, fails| {
                     this.require_kind(Kind::Record, fails);
                     this.has_record_type()
                 });
             }
-            _ => return self.access(shortcut, miss),
+            _ => return self.access(fast_path, miss),
         })
     }
 
@@ -300,11 +305,11 @@ impl Translator<'_, '_> {
         let result = self.writer.call_host(quick.function as *const (), &operands);
         let has_missed = self.writer.is(result, Value::UNBOUND);
         self.writer.refuse(has_missed, miss);
-        Answer::Word(result, Shape::Unknown)
+        Answer::Word(result, KnownType::Unknown)
     }
 
     fn equivalent(&mut self, miss: Block) -> Word {
-        let is_decisive = |operand| matches!(operand, Operand::Constant(value) if Shape::of(value) != Shape::Float);
+        let is_decisive = |operand| matches!(operand, Operand::Constant(value) if KnownType::of(value) != KnownType::Float);
         if !is_decisive(self.operand(1)) {
             for tag in [OBJECT_TAG, FLOAT_TAG] {
                 let has_tag = self.writer.has_tag(self.words[0], tag);
@@ -314,26 +319,26 @@ impl Translator<'_, '_> {
         self.writer.ins().icmp(IntCC::Equal, self.words[0], self.words[1])
     }
 
-    /// The shortcuts that read or write a part of their first operand.
-    fn access(&mut self, shortcut: Shortcut, miss: Block) -> Answer {
+    /// The fast paths that read or write a part of their first operand.
+    fn access(&mut self, fast_path: FastPath, miss: Block) -> Answer {
         let first = self.words[0];
         let half_offset = |half: u32| (i64::from(half) + 1) * WORD - PAIR_TAG as i64;
-        let word = match shortcut {
-            Shortcut::Half(half) => {
-                self.require_shape(0, Shape::Pair, miss);
+        let word = match fast_path {
+            FastPath::Half(half) => {
+                self.require_type(0, KnownType::Pair, miss);
                 self.writer.load(first, half_offset(half))
             }
-            Shortcut::SetHalf(half) => {
-                self.require_shape(0, Shape::Pair, miss);
+            FastPath::SetHalf(half) => {
+                self.require_type(0, KnownType::Pair, miss);
                 self.store(first, half_offset(half), 1);
                 self.mark_rewired(PAIR_TAG, 1);
                 self.writer.value(Value::UNSPECIFIED)
             }
-            Shortcut::Promise(field) => {
+            FastPath::Promise(field) => {
                 self.require_kind(Kind::Promise, miss);
                 self.writer.load(first, FIELDS + i64::from(field) * WORD)
             }
-            Shortcut::Settle => {
+            FastPath::Settle => {
                 self.require_kind(Kind::Promise, miss);
                 let state = self.writer.load(first, FIELDS);
                 let is_delayed = self.writer.is(state, DELAYED);
@@ -342,17 +347,17 @@ impl Translator<'_, '_> {
                 self.writer.store_value(first, FIELDS, SETTLED);
                 self.writer.value(Value::TRUE)
             }
-            Shortcut::VectorRef => {
+            FastPath::VectorRef => {
                 let element = self.vector_element(miss);
                 self.writer.load(element, FIELDS)
             }
-            Shortcut::VectorSet => {
+            FastPath::VectorSet => {
                 let element = self.vector_element(miss);
                 self.store(element, FIELDS, 2);
                 self.mark_rewired(OBJECT_TAG, 2);
                 self.writer.value(Value::UNSPECIFIED)
             }
-            Shortcut::StringRef => {
+            FastPath::StringRef => {
                 // A small integer is four times its value, and a character takes four bytes.
                 let length = self.array_length(Kind::String, miss);
                 let offset = self.require_index(1, length, miss);
@@ -361,7 +366,7 @@ impl Translator<'_, '_> {
                 let shifted = self.writer.ins().ishl_imm_u(code, 8);
                 self.writer.add(shifted, CHARACTER_BYTE as i64)
             }
-            Shortcut::ByteSet => {
+            FastPath::ByteSet => {
                 let (element, limit) =
                     (self.byte_element(miss), self.writer.value(Value::fixnum(256)));
                 let number = self.require_index(2, limit, miss);
@@ -369,24 +374,24 @@ impl Translator<'_, '_> {
                 self.writer.ins().istore8(MemFlagsData::trusted(), byte, element, ELEMENTS);
                 self.writer.value(Value::UNSPECIFIED)
             }
-            Shortcut::RecordRef => {
+            FastPath::RecordRef => {
                 let element = self.record_element(miss);
                 self.writer.load(element, FIELDS + WORD)
             }
-            Shortcut::RecordSet => {
+            FastPath::RecordSet => {
                 let element = self.record_element(miss);
                 self.store(element, FIELDS + WORD, 3);
                 self.mark_rewired(OBJECT_TAG, 3);
                 self.writer.value(Value::UNSPECIFIED)
             }
-            _ => return self.measure(shortcut, miss),
+            _ => return self.measure(fast_path, miss),
         };
-        Answer::Word(word, Shape::Unknown)
+        Answer::Word(word, KnownType::Unknown)
     }
 
     /// See "Note: rewired nodes". The operand at `index` was stored in the first, which has `tag`.
     fn mark_rewired(&mut self, tag: u64, index: usize) {
-        if matches!(self.shape(self.operand(index)), Shape::Fixnum | Shape::Float) {
+        if matches!(self.known_type(self.operand(index)), KnownType::Fixnum | KnownType::Float) {
             return;
         }
         let (is_pointer, done) =
@@ -399,27 +404,27 @@ impl Translator<'_, '_> {
         self.writer.enter(done);
     }
 
-    fn measure(&mut self, shortcut: Shortcut, miss: Block) -> Answer {
-        let number = match shortcut {
-            Shortcut::VectorLength => {
+    fn measure(&mut self, fast_path: FastPath, miss: Block) -> Answer {
+        let number = match fast_path {
+            FastPath::VectorLength => {
                 let header = self.require_kind(Kind::Vector, miss);
                 self.field_count(header)
             }
-            Shortcut::StringLength => self.array_length(Kind::String, miss),
-            Shortcut::ByteCount => self.array_length(Kind::Bytevector, miss),
-            Shortcut::ByteRef => {
+            FastPath::StringLength => self.array_length(Kind::String, miss),
+            FastPath::ByteCount => self.array_length(Kind::Bytevector, miss),
+            FastPath::ByteRef => {
                 let element = self.byte_element(miss);
                 let byte =
                     self.writer.ins().uload8(I64, MemFlagsData::trusted(), element, ELEMENTS);
                 self.writer.ins().ishl_imm_u(byte, i64::from(FIXNUM_SHIFT))
             }
-            Shortcut::CharacterCode => {
+            FastPath::CharacterCode => {
                 let character = self.require_character(0, miss);
                 self.writer.ins().ushr_imm_u(character, i64::from(8 - FIXNUM_SHIFT))
             }
-            Shortcut::SquareRoot => return self.square_root(miss),
-            _ => unreachable!("{shortcut:?} is numeric"),
+            FastPath::SquareRoot => return self.square_root(miss),
+            _ => unreachable!("{fast_path:?} is numeric"),
         };
-        Answer::Word(number, Shape::Fixnum)
+        Answer::Word(number, KnownType::Fixnum)
     }
 }

@@ -13,7 +13,7 @@ use crate::code::{Operand, Register};
 use crate::heap::Value;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
-pub(super) enum Shape {
+pub(super) enum KnownType {
     #[default]
     Unknown,
     Fixnum,
@@ -22,12 +22,12 @@ pub(super) enum Shape {
     Pair,
 }
 
-impl Shape {
-    pub(super) fn of(value: Value) -> Shape {
+impl KnownType {
+    pub(super) fn of(value: Value) -> KnownType {
         match value {
-            _ if value.as_fixnum().is_some() => Shape::Fixnum,
-            _ if value.as_immediate_float().is_some() => Shape::Float,
-            _ => Shape::Unknown,
+            _ if value.as_fixnum().is_some() => KnownType::Fixnum,
+            _ if value.as_immediate_float().is_some() => KnownType::Float,
+            _ => KnownType::Unknown,
         }
     }
 }
@@ -38,7 +38,7 @@ pub(super) struct Slot {
     pub(super) in_frame: bool,
     /// It is a float, and is in its machine float.
     pub(super) in_float: bool,
-    pub(super) shape: Shape,
+    pub(super) known_type: KnownType,
 }
 
 /// What is known on one path.
@@ -53,24 +53,24 @@ pub(super) struct Slots {
 
 impl Slot {
     /// Whether it is a machine float that has no word yet.
-    pub(super) fn is_raw(self) -> bool {
+    pub(super) fn is_unboxed(self) -> bool {
         !self.in_variable && !self.in_frame
     }
 
     /// Whether it is a float whose word can be worked out again from the number alone.
     pub(super) fn is_plain_float(self) -> bool {
-        self.is_raw() || self.shape == Shape::Float
+        self.is_unboxed() || self.known_type == KnownType::Float
     }
 }
 
 impl Translator<'_, '_> {
-    pub(super) fn shape(&self, operand: Operand) -> Shape {
-        self.slot(operand).shape
+    pub(super) fn known_type(&self, operand: Operand) -> KnownType {
+        self.slot(operand).known_type
     }
 
-    pub(super) fn learn(&mut self, operand: Operand, shape: Shape) {
+    pub(super) fn learn(&mut self, operand: Operand, known_type: KnownType) {
         if let Operand::Register(register) = operand {
-            self.slots.registers[register as usize].shape = shape;
+            self.slots.registers[register as usize].known_type = known_type;
         }
     }
 
@@ -94,10 +94,10 @@ impl Translator<'_, '_> {
         self.writer.builder.use_var(self.variables[register])
     }
 
-    pub(super) fn set(&mut self, register: Register, word: Word, shape: Shape) {
+    pub(super) fn set(&mut self, register: Register, word: Word, known_type: KnownType) {
         self.writer.builder.def_var(self.variables[register as usize], word);
         self.slots.registers[register as usize] =
-            Slot { in_variable: true, in_frame: false, in_float: false, shape };
+            Slot { in_variable: true, in_frame: false, in_float: false, known_type };
     }
 
     /// What is known of `operand`. A constant counts as being in its variable.
@@ -105,7 +105,7 @@ impl Translator<'_, '_> {
         match operand {
             Operand::Register(register) => self.slots.registers[register as usize],
             Operand::Constant(value) => {
-                Slot { in_variable: true, shape: Shape::of(value), ..Slot::default() }
+                Slot { in_variable: true, known_type: KnownType::of(value), ..Slot::default() }
             }
         }
     }
@@ -117,11 +117,11 @@ impl Translator<'_, '_> {
         let is_moved =
             !matches!(from, Operand::Register(from) if self.step.live.across.contains(from));
         let float = self.float(from);
-        match float.filter(|_| is_moved && self.slot(from).is_raw()) {
-            Some(float) => self.set_raw(to, float),
+        match float.filter(|_| is_moved && self.slot(from).is_unboxed()) {
+            Some(float) => self.set_unboxed(to, float),
             None => {
                 let word = self.get(from);
-                self.set(to, word, self.shape(from));
+                self.set(to, word, self.known_type(from));
                 float.inspect(|&float| self.set_float(to, float));
             }
         }
@@ -149,7 +149,7 @@ impl Translator<'_, '_> {
 
     /// Only a poll or the interpreter may look at the frame next.
     pub(super) fn rest_before(&mut self, step: &Step) {
-        self.spill_raw_floats(&step.live.before);
+        self.spill_unboxed_floats(&step.live.before);
         self.close_frame(&step.live.before, step.size_before, step.before_word());
     }
 
@@ -161,15 +161,15 @@ impl Translator<'_, '_> {
     pub(super) fn reopen_frame(&mut self, size: u32) {
         self.writer.move_stack(-i64::from(size) - 1);
         for slot in &mut self.slots.registers {
-            *slot = Slot { in_frame: true, shape: slot.shape, ..Slot::default() };
+            *slot = Slot { in_frame: true, known_type: slot.known_type, ..Slot::default() };
         }
         self.slots.has_room = false;
     }
 
     /// Ends one of several paths through the instruction, with its result.
-    pub(super) fn finish_with(&mut self, word: Word, shape: Shape) {
+    pub(super) fn finish_with(&mut self, word: Word, known_type: KnownType) {
         if let Some(destination) = self.step.instruction.destination {
-            self.set(destination, word, shape);
+            self.set(destination, word, known_type);
         }
         self.go_to(self.step.index + 1);
     }
@@ -190,29 +190,29 @@ impl Translator<'_, '_> {
         self.start_path(other);
     }
 
-    pub(super) fn leave_to_interpreter(&mut self) {
-        let exit = self.exit();
-        self.writer.jump(exit);
+    pub(super) fn take_side_exit(&mut self) {
+        let side_exit = self.side_exit();
+        self.writer.jump(side_exit);
     }
 
     /// Ends a step that may be in tail position, with its result.
     pub(super) fn conclude(&mut self, result: Word) {
         match self.step.instruction.destination {
-            Some(_) => self.finish_with(result, Shape::Unknown),
+            Some(_) => self.finish_with(result, KnownType::Unknown),
             None => self.writer.give(result),
         }
     }
 
     /// A block that leaves this instruction to the interpreter. Nothing of it may have been done.
-    pub(super) fn exit(&mut self) -> Block {
+    pub(super) fn side_exit(&mut self) -> Block {
         if let Some(in_line) = self.in_line {
             return in_line.give_up;
         }
-        match self.exits.last() {
+        match self.side_exits.last() {
             Some((block, step, _)) if step.index == self.step.index => *block,
             _ => {
                 let block = self.writer.cold_block();
-                self.exits.push((block, self.step, self.slots_at_start.clone()));
+                self.side_exits.push((block, self.step, self.slots_at_start.clone()));
                 block
             }
         }

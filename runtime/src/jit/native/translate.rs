@@ -10,12 +10,12 @@ use super::edges::Edge;
 use super::inlining::InLine;
 use super::job::Job;
 use super::loops::Head;
-use super::registers::{Shape, Slot, Slots};
+use super::registers::{KnownType, Slot, Slots};
 use super::writer::{Target, WORD, Word, Writer};
 use super::{barrier, helpers};
 use crate::code::body::Step;
 use crate::code::profile::Met;
-use crate::code::{Guard, Operand, Operation, Position, Shortcut, Stores, Way};
+use crate::code::{FastPath, Fence, Operand, Operation, Position, Stores, Way};
 use crate::heap::value::TAG_MASK;
 use crate::heap::{Header, Kind, Root, Site, Value};
 use crate::jit::compiler::UNWIND;
@@ -37,7 +37,7 @@ pub(super) struct Translator<'a, 'b> {
     pub(super) edges: Vec<Vec<Edge>>,
     /// By number, the loops that something has jumped to.
     pub(super) loops: Vec<Option<Head>>,
-    pub(super) exits: Vec<(Block, &'static Step, Slots)>,
+    pub(super) side_exits: Vec<(Block, &'static Step, Slots)>,
     /// The instruction being translated, its operands, and the registers once those were read.
     pub(super) step: &'static Step,
     pub(super) words: Vec<Word>,
@@ -53,7 +53,7 @@ pub(super) fn body(writer: &mut Writer, job: &Job, function: FuncId) {
         translator.prologue(&passed);
     }
     translator.steps_from(job.entrance.after.map_or(0, |step| step.index as usize + 1));
-    for (block, step, slots) in std::mem::take(&mut translator.exits) {
+    for (block, step, slots) in std::mem::take(&mut translator.side_exits) {
         translator.writer.enter(block);
         translator.slots = slots;
         translator.rest_before(step);
@@ -82,7 +82,7 @@ impl<'a, 'b> Translator<'a, 'b> {
             },
             edges: steps.iter().map(|_| Vec::new()).collect(),
             loops: vec![None; job.loops.len()],
-            exits: Vec::new(),
+            side_exits: Vec::new(),
             step: &steps[0],
             words: Vec::new(),
             slots_at_start: Slots::default(),
@@ -101,7 +101,7 @@ impl<'a, 'b> Translator<'a, 'b> {
         for register in 0..=self.job.body().clause.signature.parameters() as u32 {
             let word = passed.get(register as usize).copied();
             let word = word.unwrap_or_else(|| self.get(Operand::Register(register)));
-            self.set(register, word, Shape::Unknown);
+            self.set(register, word, KnownType::Unknown);
         }
         self.writer.jump(self.head);
         self.writer.enter(self.head);
@@ -117,7 +117,7 @@ impl<'a, 'b> Translator<'a, 'b> {
         }
         self.step = step;
         self.writer.begin_step(step);
-        self.read_operands(takes_raw_floats(step));
+        self.read_operands(takes_unboxed_floats(step));
         self.slots_at_start.clone_from(&self.slots);
         if self.slots.may_have_boxed && step.instruction.successors(step.index).next().is_none() {
             self.require_room();
@@ -125,12 +125,12 @@ impl<'a, 'b> Translator<'a, 'b> {
         true
     }
 
-    /// A raw float that is left so has no word. Nor have the operands of a `Leave`, which the
+    /// A raw float that is left so has no word. Nor have the operands of a `Deoptimise`, which the
     /// interpreter finds in the frame.
-    pub(super) fn read_operands(&mut self, leaves_raw: bool) {
+    pub(super) fn read_operands(&mut self, keeps_unboxed: bool) {
         let step = self.step;
-        let operands = step.instruction.operands.iter().filter(|_| step.departure().is_none());
-        let word = |operand| match leaves_raw && self.slot(operand).is_raw() {
+        let operands = step.instruction.operands.iter().filter(|_| step.snapshot().is_none());
+        let word = |operand| match keeps_unboxed && self.slot(operand).is_unboxed() {
             true => self.writer.value(Value::UNSPECIFIED),
             false => self.get(operand),
         };
@@ -155,9 +155,9 @@ impl<'a, 'b> Translator<'a, 'b> {
                 return true;
             }
             Operation::Tick | Operation::Loop(_) => self.tick(),
-            Operation::Guard(guard) => self.guard(guard, !self.words.is_empty()),
+            Operation::Fence(fence) => self.fence(fence, !self.words.is_empty()),
             Operation::Unsettled(obstacle) => {
-                self.guard(Guard { obstacle, needs: Stores::all(), fallback: None }, false)
+                self.fence(Fence { obstacle, needs: Stores::all(), fallback: None }, false)
             }
             Operation::Force => self.force(),
             Operation::Peek(label) => self.peek(label),
@@ -170,7 +170,7 @@ impl<'a, 'b> Translator<'a, 'b> {
             Operation::Call(_) => self.call(),
             Operation::Recur(label) => self.recur(label),
             Operation::Control(control) => self.control(control),
-            Operation::Leave(_) => self.leave_to_interpreter(),
+            Operation::Deoptimise(_) => self.take_side_exit(),
             Operation::Move => {
                 self.copy();
                 return true;
@@ -183,10 +183,10 @@ impl<'a, 'b> Translator<'a, 'b> {
             },
             operation => {
                 let result = self.straight_line(operation);
-                if let Some((destination, (word, shape))) =
+                if let Some((destination, (word, known_type))) =
                     self.step.instruction.destination.zip(result)
                 {
-                    self.set(destination, word, shape);
+                    self.set(destination, word, known_type);
                 }
                 return true;
             }
@@ -194,10 +194,10 @@ impl<'a, 'b> Translator<'a, 'b> {
         false
     }
 
-    fn straight_line(&mut self, operation: Operation) -> Option<(Word, Shape)> {
+    fn straight_line(&mut self, operation: Operation) -> Option<(Word, KnownType)> {
         let word = match operation {
             Operation::Allocate(Kind::Pair, site) => {
-                return Some((self.allocate_operands(Kind::Pair, site), Shape::Pair));
+                return Some((self.allocate_operands(Kind::Pair, site), KnownType::Pair));
             }
             Operation::Allocate(kind, site) => self.allocate_operands(kind, site),
             Operation::Field(index) => self.field(index),
@@ -221,7 +221,7 @@ impl<'a, 'b> Translator<'a, 'b> {
                 return None;
             }
         };
-        Some((word, Shape::Unknown))
+        Some((word, KnownType::Unknown))
     }
 
     fn without_result(&mut self, operation: Operation) {
@@ -242,12 +242,14 @@ impl<'a, 'b> Translator<'a, 'b> {
                 self.note_way_here(Way::Next);
             }
             // Native code has been left by the time that a body is retired, and is not entered again.
-            Operation::JumpIfRetired(_) => {}
+            Operation::JumpIfInvalid(_) => {}
             Operation::JumpUnlessFrom(site, label) => {
                 let otherwise = self.edge(label);
                 self.require_closure_of(site, otherwise);
             }
-            Operation::CountAttempt => self.writer.increase(self.writer.layout.attempts_in_line, 1),
+            Operation::CountSpeculation => {
+                self.writer.increase(self.writer.layout.inlined_speculations, 1)
+            }
             _ => unreachable!("`instruction` takes {operation:?}"),
         }
     }
@@ -255,14 +257,15 @@ impl<'a, 'b> Translator<'a, 'b> {
     /// Stores the operand at `index` in a node or a root.
     pub(super) fn store(&mut self, node: Word, offset: i64, index: usize) {
         let operand = self.operand(index);
-        let is_number = matches!(self.shape(operand), Shape::Fixnum | Shape::Float);
+        let is_number = matches!(self.known_type(operand), KnownType::Fixnum | KnownType::Float);
         if is_number || matches!(operand, Operand::Constant(_)) {
             self.writer.store(node, offset, self.words[index]);
         } else {
             let may_be_large = matches!(self.step.instruction.operation,
-                Operation::Primitive(call) if call.shortcut == Some(Shortcut::VectorSet));
-            let (slot, exit) = (barrier::Slot { node, offset, may_be_large }, self.exit());
-            self.writer.store_with_barrier(slot, self.words[index], exit);
+                Operation::Primitive(call) if call.fast_path == Some(FastPath::VectorSet));
+            let (slot, side_exit) =
+                (barrier::Slot { node, offset, may_be_large }, self.side_exit());
+            self.writer.store_with_barrier(slot, self.words[index], side_exit);
         }
     }
 
@@ -280,8 +283,8 @@ impl<'a, 'b> Translator<'a, 'b> {
     }
 
     fn bound(&mut self, content: Word) -> Word {
-        let (is_unbound, exit) = (self.writer.is(content, Value::UNBOUND), self.exit());
-        self.writer.refuse(is_unbound, exit);
+        let (is_unbound, side_exit) = (self.writer.is(content, Value::UNBOUND), self.side_exit());
+        self.writer.refuse(is_unbound, side_exit);
         content
     }
 
@@ -303,8 +306,8 @@ impl<'a, 'b> Translator<'a, 'b> {
     }
 
     fn require_room(&mut self) {
-        let (has_room, exit) = (self.has_room(), self.exit());
-        self.writer.require(has_room, exit);
+        let (has_room, side_exit) = (self.has_room(), self.side_exit());
+        self.writer.require(has_room, side_exit);
         for slots in [&mut self.slots, &mut self.slots_at_start] {
             (slots.has_room, slots.may_have_boxed) = (true, false);
         }
@@ -317,7 +320,7 @@ impl<'a, 'b> Translator<'a, 'b> {
             && self.job.body().steps.iter().zip(&self.job.seen).all(|(step, &seen)| {
                 match step.instruction.operation {
                     Operation::Call(_) | Operation::Recur(_) => false,
-                    Operation::Control(_) | Operation::Leave(_) => false,
+                    Operation::Control(_) | Operation::Deoptimise(_) => false,
                     Operation::Force => {
                         step.instruction.destination.is_some()
                             && seen != 0
@@ -367,11 +370,11 @@ impl<'a, 'b> Translator<'a, 'b> {
 }
 
 /// Whether `step` can do without the word of an operand that is a raw float.
-fn takes_raw_floats(step: &Step) -> bool {
+fn takes_unboxed_floats(step: &Step) -> bool {
     match step.instruction.operation {
         Operation::Move | Operation::Peek(_) => true,
         Operation::Force => step.instruction.destination.is_some(),
-        Operation::Primitive(call) => call.shortcut.is_some_and(Shortcut::takes_floats),
+        Operation::Primitive(call) => call.fast_path.is_some_and(FastPath::takes_floats),
         _ => false,
     }
 }

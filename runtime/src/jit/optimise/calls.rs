@@ -2,7 +2,7 @@
 
 use super::middle::End;
 use super::path::{Flow, Path};
-use super::specialise::Lesson;
+use super::specialise::RestartReason;
 use super::state::{Activity, Fact, Held, NOTHING, Outline};
 use crate::code::body::{Body, Step};
 use crate::code::optimised::Reason;
@@ -11,8 +11,8 @@ use crate::code::program::Clause;
 use crate::code::{Label, Operand, Operation, Position};
 use crate::heap::{Kind, Site, Value};
 
-/// A callee with a larger frame does not go in line, so that a `Leave` pushes only so much.
-const MOST_REGISTERS: usize = 64;
+/// A callee with a larger frame does not go in line, so that a `Deoptimise` pushes only so much.
+const MAX_REGISTERS: usize = 64;
 
 impl Path<'_, '_> {
     pub(super) fn call(&mut self, mut operands: Vec<Held>) -> Flow {
@@ -21,7 +21,9 @@ impl Path<'_, '_> {
         let Some(clause) = step.callee.or_else(|| self.clause_for(operands[0], count)) else {
             return self.transfer(step.instruction.operation, &operands);
         };
-        let Some(body) = clause.body.get() else { return Ok(Some(self.leave(Reason::Surprise))) };
+        let Some(body) = clause.body.get() else {
+            return Ok(Some(self.deoptimise(Reason::Surprise)));
+        };
         if step.callee.is_none() && clause.signature.rest.is_some() {
             let mut list = Held::Constant(Value::NIL);
             for element in operands.split_off(1 + clause.signature.required.len()).into_iter().rev()
@@ -48,7 +50,7 @@ impl Path<'_, '_> {
     pub(super) fn spread(&self, operands: &[Held]) -> Option<Vec<Held>> {
         let (mut call, mut list) = (vec![operands[0]], operands[1]);
         while let Some(pair) = self.state.node(list).filter(|node| node.kind == Kind::Pair) {
-            (call.len() < MOST_REGISTERS).then_some(())?;
+            (call.len() < MAX_REGISTERS).then_some(())?;
             call.push(self.state.resolve(pair.fields[0]));
             list = pair.fields[1];
         }
@@ -74,7 +76,7 @@ impl Path<'_, '_> {
         let limits = self.shared.limits;
         self.state.frames.len() < limits.frames
             && body.steps.len() <= limits.promising_steps
-            && body.registers <= MOST_REGISTERS
+            && body.registers <= MAX_REGISTERS
     }
 
     /// Pushes a frame for `body`, or puts it in place of the top one, and takes it past its `Tick`.
@@ -84,7 +86,7 @@ impl Path<'_, '_> {
         mut registers: Vec<Held>,
         outline: Outline,
         is_tail: bool,
-    ) -> Result<(), Lesson> {
+    ) -> Result<(), RestartReason> {
         self.shared.inlined.insert(body.clause.site);
         self.state.frames.truncate(self.state.frames.len() - usize::from(is_tail));
         if !is_tail {
@@ -114,7 +116,7 @@ impl Path<'_, '_> {
                 && matches!(step.instruction.operation, Operation::Call(_))
         };
         if is_tail {
-            self.charge_attempts()?;
+            self.charge_speculations()?;
         }
         if is_tail || self.state.step().body().steps.iter().any(is_own_tail_call) {
             return self.meet(None);
@@ -133,7 +135,7 @@ impl Path<'_, '_> {
     /// Returns `result` from the top frame. It must be a value if a virtual update is waiting for it.
     pub(super) fn finish_tail(&mut self, mut result: Held) -> Flow {
         if self.state.frames.len() == 1 {
-            let operands = self.all_real(&[result])?;
+            let operands = self.materialise_all(&[result])?;
             return Ok(Some(End::Tail(self.statement(Operation::Return, operands))));
         }
         self.state.frames.pop();
@@ -143,12 +145,12 @@ impl Path<'_, '_> {
                 Some(&Activity::Update { thunk: Held::Node(index), .. }) => {
                     self.state.nodes[index].successor = Some(result)
                 }
-                Some(&Activity::Attempt { thunk, eagerness, .. }) => {
+                Some(&Activity::Speculation { thunk, eagerness, .. }) => {
                     result = thunk;
-                    if let Some((next, body)) = self.next_in_attempt(thunk, eagerness)? {
+                    if let Some((next, body)) = self.next_in_speculation(thunk, eagerness)? {
                         return self.follow_through(next, body);
                     }
-                    self.write(Operation::CountAttempt, &[], None)?;
+                    self.write(Operation::CountSpeculation, &[], None)?;
                 }
                 _ => break,
             }
@@ -185,7 +187,7 @@ impl Path<'_, '_> {
         }
         let operation = Operation::JumpUnlessFrom(only.site, 0);
         let mut test = self.statement(operation, vec![Operand::Register(variable)]);
-        test.branches.push(self.leaving(Reason::Surprise));
+        test.branches.push(self.deoptimising(Reason::Surprise));
         self.add(test);
         self.state.facts[variable as usize] = Fact { procedure: Some(only.site), ..Fact::VALUE };
         Some(only.site)

@@ -7,7 +7,7 @@ use std::cell::{Cell, RefCell};
 
 use super::middle::{Block, End, Middle, Statement, Term};
 use crate::code::liveness::Registers;
-use crate::code::optimised::{Departure, Holder, Link, Optimised, Trail};
+use crate::code::optimised::{Holder, InlineStack, Link, Optimised, Snapshot};
 use crate::code::profile::LoopProfile;
 use crate::code::{Instruction, Label, Operand, Operation, Place, Register};
 
@@ -17,9 +17,9 @@ type Homes = Vec<Register>;
 struct Emitter<'a> {
     middle: &'a Middle,
     instructions: Vec<Instruction>,
-    sources: Vec<Trail>,
+    sources: Vec<InlineStack>,
     holders: Vec<Holder>,
-    departures: Vec<Departure>,
+    snapshots: Vec<Snapshot>,
     loops: Vec<LoopProfile>,
     /// The position of each label. The first labels are those of the blocks.
     positions: Vec<Label>,
@@ -28,7 +28,7 @@ struct Emitter<'a> {
     /// Branches that only leave, which go at the end.
     exits: Vec<(Label, &'a Term, Homes)>,
     /// The source of the last statement, which serves for moves and jumps.
-    source: Trail,
+    source: InlineStack,
 }
 
 pub(super) fn emit(middle: &Middle) -> (Vec<Instruction>, Optimised) {
@@ -37,12 +37,12 @@ pub(super) fn emit(middle: &Middle) -> (Vec<Instruction>, Optimised) {
         instructions: Vec::new(),
         sources: Vec::new(),
         holders: Vec::new(),
-        departures: Vec::new(),
+        snapshots: Vec::new(),
         loops: Vec::new(),
         positions: vec![0; middle.blocks.len()],
         entrances: vec![None; middle.blocks.len()],
         exits: Vec::new(),
-        source: Trail(0),
+        source: InlineStack(0),
     };
     emitter.entrances[0] = Some((0..middle.blocks[0].parameters).collect());
     for block in middle.called_blocks() {
@@ -90,14 +90,14 @@ impl<'a> Emitter<'a> {
             }
         }
         let optimised = Optimised {
-            trails: self.middle.trails.clone(),
+            inline_stacks: self.middle.inline_stacks.clone(),
             sources: self.sources.into(),
             holders: self.holders.into(),
-            departures: self.departures.into(),
+            snapshots: self.snapshots.into(),
             loops: self.loops.into(),
             needs: RefCell::default(),
-            departures_taken: Cell::new(0),
-            is_retired: Cell::new(false),
+            deoptimisations: Cell::new(0),
+            is_invalid: Cell::new(false),
         };
         (self.instructions, optimised)
     }
@@ -108,7 +108,7 @@ impl<'a> Emitter<'a> {
         destination: Option<Register>,
         operands: Vec<Operand>,
     ) {
-        let place = self.middle.trails.links(self.source).find_map(|link| match link {
+        let place = self.middle.inline_stacks.links(self.source).find_map(|link| match link {
             Link::Step(step) => {
                 Some(step.instruction.place).filter(|&place| place != Place::default())
             }
@@ -196,18 +196,18 @@ impl<'a> Emitter<'a> {
         let position = self.instructions.len();
         self.source = statement.source;
         self.push(statement.operation, destination, placed(&statement.operands, homes));
-        self.holders.extend(statement.holders.iter().filter_map(|&(variable, plain)| {
+        self.holders.extend(statement.holders.iter().filter_map(|&(variable, baseline)| {
             Some(Holder {
                 label: position as Label,
                 register: *homes.get(variable as usize)?,
-                plain,
+                baseline,
             })
         }));
         let mut following = Vec::new();
         for (label, branch) in self.instructions[position].labels_mut().zip(&statement.branches) {
             *label = self.positions.len() as Label;
             self.positions.push(0);
-            let list = if branch.only_leaves() { &mut self.exits } else { &mut following };
+            let list = if branch.only_deoptimises() { &mut self.exits } else { &mut following };
             list.push((*label, branch, homes.clone()));
         }
         if let Some((result, register)) = statement.result.zip(destination) {
@@ -220,14 +220,14 @@ impl<'a> Emitter<'a> {
     fn end(&mut self, end: &'a End, homes: &mut Homes) {
         match end {
             End::Tail(statement) => _ = self.statement(statement, None, homes),
-            End::Leave(departure, operands, source) => {
+            End::Deoptimise(snapshot, operands, source) => {
                 self.source = *source;
                 self.push(
-                    Operation::Leave(self.departures.len() as u32),
+                    Operation::Deoptimise(self.snapshots.len() as u32),
                     None,
                     placed(operands, homes),
                 );
-                self.departures.push(departure.clone());
+                self.snapshots.push(snapshot.clone());
             }
             End::Jump(block, arguments) => {
                 let arguments = placed(arguments, homes);

@@ -1,10 +1,10 @@
 //! Doing primitives, tests and reads now, where their operands are virtual or known.
 
 use super::path::{Flow, Path};
-use super::specialise::Lesson;
+use super::specialise::RestartReason;
 use super::state::{Fact, Held, NOTHING, State};
 use crate::code::profile::Seen;
-use crate::code::{Label, Operation, PrimitiveCall, Shortcut};
+use crate::code::{FastPath, Label, Operation, PrimitiveCall};
 use crate::heap::{Kind, Value};
 
 fn truth(truth: bool) -> Held {
@@ -13,7 +13,7 @@ fn truth(truth: bool) -> Held {
 
 impl Path<'_, '_> {
     /// A captured variable, or the content of a box.
-    pub(super) fn field(&mut self, whole: Held, index: u32) -> Result<Held, Lesson> {
+    pub(super) fn field(&mut self, whole: Held, index: u32) -> Result<Held, RestartReason> {
         if let Some(node) = self.state.node(whole) {
             self.shared.savings += 1;
             return Ok(node.fields[index as usize]);
@@ -32,7 +32,7 @@ impl Path<'_, '_> {
         operation: Operation,
         operands: &[Held],
         word: Value,
-    ) -> Result<Held, Lesson> {
+    ) -> Result<Held, RestartReason> {
         let heap = &*self.shared.heap;
         match heap.resolve(word) {
             // A global that has been released.
@@ -86,25 +86,25 @@ impl Path<'_, '_> {
     }
 
     pub(super) fn primitive(&mut self, call: PrimitiveCall, operands: &[Held]) -> Flow {
-        let Some(shortcut) = call.shortcut else {
+        let Some(fast_path) = call.fast_path else {
             self.refuse_ahead()?;
             return self.keep(operands, Fact::default());
         };
-        if let Some(result) = self.fold(shortcut, operands) {
+        if let Some(result) = self.fold(fast_path, operands) {
             return match call.if_false {
                 Some(label) if result == truth(false) => self.go_to(label),
                 _ => self.finish(result),
             };
         }
-        let fact = Fact { is_value: !shortcut.selects(), ..Fact::default() };
-        let is_pair = matches!(shortcut, Shortcut::Half(_) | Shortcut::SetHalf(_))
-            || (shortcut == Shortcut::IsPair && call.if_false.is_some());
+        let fact = Fact { is_value: !fast_path.selects(), ..Fact::default() };
+        let is_pair = matches!(fast_path, FastPath::Half(_) | FastPath::SetHalf(_))
+            || (fast_path == FastPath::IsPair && call.if_false.is_some());
         let learn = |state: &mut State, _| {
             if let (Held::Variable(variable), true) = (state.resolve(operands[0]), is_pair) {
                 state.facts[variable as usize].is_pair = true;
             }
         };
-        if !self.is_ahead() || call.fallback.is_some() || shortcut.is_total() {
+        if !self.is_ahead() || call.fallback.is_some() || fast_path.is_total() {
             return self.keep_as(Operation::Primitive(call), operands, fact, learn);
         }
         self.primitive_ahead(call, operands, fact)
@@ -117,7 +117,7 @@ impl Path<'_, '_> {
         }
         let tried =
             Operation::Primitive(PrimitiveCall { if_false: None, fallback: Some(0), ..call });
-        let result = self.write_or_leave(tried, operands, Some(fact))?;
+        let result = self.write_or_deoptimise(tried, operands, Some(fact))?;
         match call.if_false {
             Some(label) => {
                 self.keep_as(Operation::JumpIfSame(label), &[result, truth(false)], fact, |_, _| {})
@@ -126,17 +126,17 @@ impl Path<'_, '_> {
         }
     }
 
-    /// The result of `shortcut`, if it is known. A test's is then a constant.
-    fn fold(&mut self, shortcut: Shortcut, operands: &[Held]) -> Option<Held> {
+    /// The result of `fast_path`, if it is known. A test's is then a constant.
+    fn fold(&mut self, fast_path: FastPath, operands: &[Held]) -> Option<Held> {
         let first = operands[0];
         let facts = Vec::from_iter(operands.iter().map(|&operand| self.fact(operand)));
         let is_constant = |held: &Held| matches!(held, Held::Constant(_));
         let are_known = operands.iter().all(is_constant)
-            || (shortcut.is_total()
+            || (fast_path.is_total()
                 && facts.iter().all(|fact| fact.is_value && fact.known.is_some()));
         if are_known {
             let known = |index: usize| facts[index].known.unwrap_or(Value::UNSPECIFIED);
-            return shortcut.apply(self.shared.heap, known).map(Held::Constant);
+            return fast_path.apply(self.shared.heap, known).map(Held::Constant);
         }
         let kind = match facts[0] {
             _ if let Some(node) = self.state.node(first) => Some(node.kind),
@@ -144,35 +144,35 @@ impl Path<'_, '_> {
             Fact { procedure, .. } => procedure.map(|_| Kind::Closure),
         };
         let is = |wanted: Kind| kind.map(|kind| truth(kind == wanted));
-        match shortcut {
-            Shortcut::Is(constant) => self.are_same(first, Held::Constant(constant)).map(truth),
-            Shortcut::Same => self.are_same(first, operands[1]).map(truth),
-            Shortcut::Equivalent if kind.is_some() => self.are_same(first, operands[1]).map(truth),
-            Shortcut::IsPair => is(Kind::Pair),
-            Shortcut::IsProcedure => is(Kind::Closure),
-            Shortcut::IsKind(wanted) => is(wanted),
-            Shortcut::IsSymbol | Shortcut::IsNumber | Shortcut::IsInteger => {
+        match fast_path {
+            FastPath::Is(constant) => self.are_same(first, Held::Constant(constant)).map(truth),
+            FastPath::Same => self.are_same(first, operands[1]).map(truth),
+            FastPath::Equivalent if kind.is_some() => self.are_same(first, operands[1]).map(truth),
+            FastPath::IsPair => is(Kind::Pair),
+            FastPath::IsProcedure => is(Kind::Closure),
+            FastPath::IsKind(wanted) => is(wanted),
+            FastPath::IsSymbol | FastPath::IsNumber | FastPath::IsInteger => {
                 kind.map(|_| truth(false))
             }
-            Shortcut::IsRecord if kind != Some(Kind::Record) => is(Kind::Record),
-            Shortcut::Settle => self.settle(first, operands[1]).then(|| truth(true)),
-            _ => self.fold_on_node(shortcut, operands),
+            FastPath::IsRecord if kind != Some(Kind::Record) => is(Kind::Record),
+            FastPath::Settle => self.settle(first, operands[1]).then(|| truth(true)),
+            _ => self.fold_on_node(fast_path, operands),
         }
     }
 
-    fn fold_on_node(&mut self, shortcut: Shortcut, operands: &[Held]) -> Option<Held> {
+    fn fold_on_node(&mut self, fast_path: FastPath, operands: &[Held]) -> Option<Held> {
         let node = self.state.node(operands[0])?;
-        let part = match (shortcut, node.kind) {
-            (Shortcut::Half(index), Kind::Pair) | (Shortcut::Promise(index), Kind::Promise) => {
+        let part = match (fast_path, node.kind) {
+            (FastPath::Half(index), Kind::Pair) | (FastPath::Promise(index), Kind::Promise) => {
                 Some(node.fields[index as usize])
             }
-            (Shortcut::Landmark, _) => {
+            (FastPath::Landmark, _) => {
                 (!self.state.is_on_cycle(operands[0])).then_some(truth(false))
             }
-            (Shortcut::IsRecord, Kind::Record) => {
+            (FastPath::IsRecord, Kind::Record) => {
                 self.are_same(node.fields[0], operands[1]).map(truth)
             }
-            (Shortcut::RecordRef, Kind::Record)
+            (FastPath::RecordRef, Kind::Record)
                 if self.are_same(node.fields[0], operands[1]) == Some(true) =>
             {
                 let index = self.fact(operands[2]).known.and_then(Value::as_fixnum);

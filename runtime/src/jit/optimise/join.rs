@@ -28,7 +28,7 @@ enum Fate {
     Open,
     /// With this index among the joined nodes.
     Paired(usize),
-    Real,
+    Materialised,
 }
 
 struct Join<'a> {
@@ -36,7 +36,7 @@ struct Join<'a> {
     states: [&'a State; 2],
     /// For each node of each side. Those that are real stay so from one round to the next.
     fates: [Vec<Fate>; 2],
-    has_more_real: bool,
+    has_materialised_more: bool,
     /// What each joined variable stands for.
     variables: Vec<(Held, Held)>,
     result: Joined,
@@ -50,15 +50,15 @@ pub(super) fn join(heap: &Heap, one: Side, other: Side) -> Option<Joined> {
         heap,
         states,
         fates,
-        has_more_real: true,
+        has_materialised_more: true,
         variables: vec![],
         result: Joined::default(),
     };
-    while std::mem::take(&mut join.has_more_real) {
+    while std::mem::take(&mut join.has_materialised_more) {
         join.fates
             .iter_mut()
             .flatten()
-            .filter(|fate| **fate != Fate::Real)
+            .filter(|fate| **fate != Fate::Materialised)
             .for_each(|fate| *fate = Fate::Open);
         join.variables.clear();
         join.result = Joined::default();
@@ -66,7 +66,7 @@ pub(super) fn join(heap: &Heap, one: Side, other: Side) -> Option<Joined> {
     }
     let nodes =
         states.iter().zip(&join.fates).flat_map(|(state, fates)| state.nodes.iter().zip(fates));
-    for (node, _) in nodes.filter(|&(_, &fate)| fate == Fate::Real) {
+    for (node, _) in nodes.filter(|&(_, &fate)| fate == Fate::Materialised) {
         match node.kind {
             Kind::Blackhole => return None,
             // It is still known, and is seldom made more than once.
@@ -112,8 +112,8 @@ impl Join<'_> {
     fn variable(&mut self, one: Held, other: Held) -> Held {
         let known = self.variables.iter().position(|&pair| pair == (one, other));
         Held::Variable(known.unwrap_or_else(|| {
-            self.make_real(0, one);
-            self.make_real(1, other);
+            self.materialise(0, one);
+            self.materialise(1, other);
             let (first, second) =
                 (self.states[0].fact(self.heap, one), self.states[1].fact(self.heap, other));
             self.result.loss += usize::from(first.procedure != second.procedure);
@@ -123,13 +123,14 @@ impl Join<'_> {
         }) as u32)
     }
 
-    fn make_real(&mut self, side: usize, held: Held) {
+    fn materialise(&mut self, side: usize, held: Held) {
         let state = self.states[side];
         if let Held::Node(index) = state.resolve(held)
-            && std::mem::replace(&mut self.fates[side][index], Fate::Real) != Fate::Real
+            && std::mem::replace(&mut self.fates[side][index], Fate::Materialised)
+                != Fate::Materialised
         {
-            self.has_more_real = true;
-            state.nodes[index].fields.iter().for_each(|&field| self.make_real(side, field));
+            self.has_materialised_more = true;
+            state.nodes[index].fields.iter().for_each(|&field| self.materialise(side, field));
         }
     }
 }

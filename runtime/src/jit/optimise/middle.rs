@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 
 use crate::code::body::Step;
 use crate::code::liveness::Registers;
-use crate::code::optimised::{Departure, Trail, Trails};
+use crate::code::optimised::{InlineStack, InlineStacks, Snapshot};
 use crate::code::{Label, Operand, Operation, Register};
 use crate::heap::Site;
 
@@ -19,7 +19,7 @@ pub(crate) struct Middle {
     /// The first is the way in, and is given the closure and its operands. A jump to an earlier
     /// block, or to the same, closes a loop.
     pub(super) blocks: Vec<Block>,
-    pub(super) trails: Trails,
+    pub(super) inline_stacks: InlineStacks,
     /// The sites whose code is in line.
     pub(crate) inlined: FxHashSet<Site>,
     /// Other sites that it was made for the present state of.
@@ -53,7 +53,7 @@ pub(super) struct Statement {
     pub(super) operands: Vec<Operand>,
     /// One for each label of the operation.
     pub(super) branches: Vec<Term>,
-    pub(super) source: Trail,
+    pub(super) source: InlineStack,
     /// If it can wait: the plain register that holds each variable meanwhile.
     pub(super) holders: Vec<(Variable, (&'static Step, Register))>,
 }
@@ -62,7 +62,7 @@ pub(super) enum End {
     Jump(usize, Vec<Operand>),
     /// A return, or anything else in tail position.
     Tail(Statement),
-    Leave(Departure, Vec<Operand>, Trail),
+    Deoptimise(Snapshot, Vec<Operand>, InlineStack),
 }
 
 impl Middle {
@@ -89,7 +89,7 @@ impl Middle {
 impl End {
     pub(super) fn operands(&self) -> &[Operand] {
         match self {
-            End::Jump(_, operands) | End::Leave(_, operands, _) => operands,
+            End::Jump(_, operands) | End::Deoptimise(_, operands, _) => operands,
             End::Tail(statement) => &statement.operands,
         }
     }
@@ -112,8 +112,8 @@ impl Term {
         live
     }
 
-    pub(super) fn only_leaves(&self) -> bool {
-        self.statements.is_empty() && matches!(self.end, End::Leave(..))
+    pub(super) fn only_deoptimises(&self) -> bool {
+        self.statements.is_empty() && matches!(self.end, End::Deoptimise(..))
     }
 
     /// Visits the target and the arguments of each jump and each `Recur`.

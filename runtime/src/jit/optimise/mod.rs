@@ -18,7 +18,7 @@
 //!
 //! # Note: leaving optimised code
 //!
-//! A way that plain code has never gone is not followed. In its place is a `Leave`, which makes the
+//! A way that plain code has never gone is not followed. In its place is a `Deoptimise`, which makes the
 //! virtual nodes and frames real and goes on in plain code. So a rare case costs no code and spoils no
 //! loop, and anything that is hard to do here can be left to the reducer.
 
@@ -40,7 +40,7 @@ mod tidy;
 pub(crate) use middle::Middle;
 pub(crate) use path::can_be_virtual;
 pub use print::Names;
-pub(crate) use start::{Absorbed, Start};
+pub(crate) use start::{Running, Start};
 
 use crate::code::Instruction;
 use crate::code::optimised::Optimised;
@@ -73,9 +73,9 @@ pub(crate) struct Surroundings<'a> {
     /// Whether a thunk may be tried ahead although its site is lazy.
     pub(crate) may_speculate: bool,
     /// The ticks that one attempt on a thunk of the site may take.
-    pub(crate) attempt_budget: &'a dyn Fn(Site) -> u64,
+    pub(crate) speculation_budget: &'a dyn Fn(Site) -> u64,
     /// The most work for one try.
-    pub(crate) most_work: u64,
+    pub(crate) max_work: u64,
 }
 
 pub(crate) struct Outcome {

@@ -1,15 +1,15 @@
 //! Following plain instructions along one path, and writing down what cannot be done now.
 
 use super::middle::{End, Statement, Term};
-use super::specialise::{Lesson, Point, Specialiser};
-use super::state::{Activity, Birth, Fact, Held, NOTHING, State};
+use super::specialise::{Point, RestartReason, Specialiser};
+use super::state::{Activity, AllocationContext, Fact, Held, NOTHING, State};
 use crate::code::body::Step;
-use crate::code::optimised::{Reason, Trail};
+use crate::code::optimised::{InlineStack, Reason};
 use crate::code::{Control, Label, Operand, Operation, Way};
 use crate::heap::{Kind, Site, Value};
 
 /// The end of the path, or `None` if it goes on.
-pub(super) type Flow = Result<Option<End>, Lesson>;
+pub(super) type Flow = Result<Option<End>, RestartReason>;
 
 /// The other files of this module add its methods.
 pub(super) struct Path<'a, 'b> {
@@ -17,7 +17,7 @@ pub(super) struct Path<'a, 'b> {
     pub(super) state: State,
     pub(super) statements: Vec<Statement>,
     /// The body may have been retired since it last looked.
-    pub(super) may_be_retired: bool,
+    pub(super) may_be_invalid: bool,
     /// The frames from this one up were pushed on this path, and it has not forked since. So no other
     /// path comes to their steps.
     pub(super) alone_from: usize,
@@ -69,14 +69,17 @@ impl<'a, 'b> Path<'a, 'b> {
             shared,
             state,
             statements: Vec::new(),
-            may_be_retired: false,
+            may_be_invalid: false,
             alone_from: usize::MAX,
             unfinished: Vec::new(),
         }
     }
 
     /// Does `first`, and then takes steps until the path ends.
-    pub(super) fn follow(mut self, first: impl FnOnce(&mut Self) -> Flow) -> Result<Term, Lesson> {
+    pub(super) fn follow(
+        mut self,
+        first: impl FnOnce(&mut Self) -> Flow,
+    ) -> Result<Term, RestartReason> {
         let mut flow = first(&mut self)?;
         loop {
             if let Some(end) = flow {
@@ -94,7 +97,7 @@ impl<'a, 'b> Path<'a, 'b> {
             // Only the outermost body begins here. The others are entered past their `Tick`.
             Operation::Tick => self.tick(self.state.step().index + 1),
             Operation::Unsettled(obstacle) => self.unsettled(obstacle),
-            Operation::Guard(guard) => self.guard(guard, operands.first().copied()),
+            Operation::Fence(fence) => self.fence(fence, operands.first().copied()),
             Operation::Move => self.finish(operands[0]),
             Operation::Field(index) => {
                 self.field(operands[0], index).and_then(|held| self.finish(held))
@@ -115,7 +118,7 @@ impl<'a, 'b> Path<'a, 'b> {
             | Operation::UnboxBound(_)
             | Operation::Filled(_) => {
                 self.refuse_ahead()?;
-                self.may_be_retired |= self.shared.assumptions.is_open_ended;
+                self.may_be_invalid |= self.shared.assumptions.is_open_ended;
                 self.keep(&operands, Fact::default())
             }
             Operation::Allocate(kind, site) => {
@@ -141,10 +144,10 @@ impl<'a, 'b> Path<'a, 'b> {
             Operation::Return => self.finish_tail(operands[0]),
             Operation::Loop(_)
             | Operation::Recur(_)
-            | Operation::JumpIfRetired(_)
+            | Operation::JumpIfInvalid(_)
             | Operation::JumpUnlessFrom(..)
-            | Operation::CountAttempt
-            | Operation::Leave(_) => unreachable!("only plain bodies are specialised"),
+            | Operation::CountSpeculation
+            | Operation::Deoptimise(_) => unreachable!("only plain bodies are specialised"),
         }
     }
 
@@ -152,8 +155,8 @@ impl<'a, 'b> Path<'a, 'b> {
         self.state.fact(self.shared.heap, held)
     }
 
-    pub(super) fn trail(&mut self) -> Trail {
-        self.shared.trail(self.state.frames.last().expect("a path has a frame"))
+    pub(super) fn inline_stack(&mut self) -> InlineStack {
+        self.shared.inline_stack(self.state.frames.last().expect("a path has a frame"))
     }
 
     /// Gives the step its result, and goes on to the next.
@@ -167,7 +170,7 @@ impl<'a, 'b> Path<'a, 'b> {
         if self.state.frames.len() <= self.alone_from && self.shared.is_meeting(self.state.step()) {
             return self.meet(None);
         }
-        self.check_retirement();
+        self.check_validity();
         Ok(None)
     }
 
@@ -180,45 +183,49 @@ impl<'a, 'b> Path<'a, 'b> {
 
     /// Ends the path in a jump to a block for the present step.
     pub(super) fn meet(&mut self, returned: Option<Value>) -> Flow {
-        self.check_retirement();
+        self.check_validity();
         let (version, arguments) = self.arrive(returned)?;
-        Ok(Some(End::Jump(version, self.all_real(&arguments)?)))
+        Ok(Some(End::Jump(version, self.materialise_all(&arguments)?)))
     }
 
-    pub(super) fn arrive(&mut self, returned: Option<Value>) -> Result<(usize, Vec<Held>), Lesson> {
-        let point = Point { trail: self.trail(), returned, is_forced: self.state.is_forced };
+    pub(super) fn arrive(
+        &mut self,
+        returned: Option<Value>,
+    ) -> Result<(usize, Vec<Held>), RestartReason> {
+        let point =
+            Point { inline_stack: self.inline_stack(), returned, is_forced: self.state.is_forced };
         self.shared.arrive(point, &self.state)
     }
 
-    fn check_retirement(&mut self) {
-        if std::mem::take(&mut self.may_be_retired) {
-            let check = self.retirement_check();
+    fn check_validity(&mut self) {
+        if std::mem::take(&mut self.may_be_invalid) {
+            let check = self.validity_check();
             self.add(check);
         }
     }
 
-    pub(super) fn retirement_check(&mut self) -> Statement {
-        let mut check = self.statement(Operation::JumpIfRetired(0), Vec::new());
-        check.branches.push(self.leaving(Reason::Retired));
+    pub(super) fn validity_check(&mut self) -> Statement {
+        let mut check = self.statement(Operation::JumpIfInvalid(0), Vec::new());
+        check.branches.push(self.deoptimising(Reason::Invalidated));
         check.holders = self.state.holders(false);
         check
     }
 
     /// See "Note: leaving optimised code". The top frame's step is run by plain code.
-    pub(super) fn leave(&mut self, reason: Reason) -> End {
-        let (departure, operands) = match self.shared.is_writing {
-            true => self.state.departure(reason),
-            false => State::default().departure(reason),
+    pub(super) fn deoptimise(&mut self, reason: Reason) -> End {
+        let (snapshot, operands) = match self.shared.is_writing {
+            true => self.state.snapshot(reason),
+            false => State::default().snapshot(reason),
         };
-        End::Leave(departure, operands, self.trail())
+        End::Deoptimise(snapshot, operands, self.inline_stack())
     }
 
-    pub(super) fn leaving(&mut self, reason: Reason) -> Term {
-        Term { statements: Vec::new(), end: self.leave(reason) }
+    pub(super) fn deoptimising(&mut self, reason: Reason) -> Term {
+        Term { statements: Vec::new(), end: self.deoptimise(reason) }
     }
 
     pub(super) fn statement(&mut self, operation: Operation, operands: Vec<Operand>) -> Statement {
-        let source = self.trail();
+        let source = self.inline_stack();
         Statement { operation, result: None, operands, branches: vec![], source, holders: vec![] }
     }
 
@@ -240,8 +247,8 @@ impl<'a, 'b> Path<'a, 'b> {
         operation: Operation,
         operands: &[Held],
         result: Option<Fact>,
-    ) -> Result<Held, Lesson> {
-        let operands = self.all_real(operands)?;
+    ) -> Result<Held, RestartReason> {
+        let operands = self.materialise_all(operands)?;
         let statement = self.statement(operation, operands);
         Ok(self.add_with(statement, result))
     }
@@ -259,7 +266,7 @@ impl<'a, 'b> Path<'a, 'b> {
         result: Fact,
         learn: impl FnOnce(&mut State, Held),
     ) -> Flow {
-        let (step, operands) = (self.state.step(), self.all_real(operands)?);
+        let (step, operands) = (self.state.step(), self.materialise_all(operands)?);
         let mut statement = self.statement(operation, operands);
         let ways = operation.jumps().map(|(way, _)| way).chain([Way::Next]);
         if ways.filter(|&way| is_expected(step, way)).count() > 1 {
@@ -279,13 +286,13 @@ impl<'a, 'b> Path<'a, 'b> {
         }
     }
 
-    fn branch(&mut self, way: Way, label: Label) -> Result<Term, Lesson> {
+    fn branch(&mut self, way: Way, label: Label) -> Result<Term, RestartReason> {
         if !self.shared.is_writing && !is_expected(self.state.step(), way) {
-            return Ok(self.leaving(Reason::Surprise));
+            return Ok(self.deoptimising(Reason::Surprise));
         }
-        let Path { may_be_retired, alone_from, .. } = *self;
+        let Path { may_be_invalid, alone_from, .. } = *self;
         let branch =
-            Path { may_be_retired, alone_from, ..Path::new(self.shared, self.state.clone()) };
+            Path { may_be_invalid, alone_from, ..Path::new(self.shared, self.state.clone()) };
         branch.follow(|path| path.take_way(way, label))
     }
 
@@ -295,15 +302,15 @@ impl<'a, 'b> Path<'a, 'b> {
             return self.go_to(label);
         }
         self.state.move_to(label);
-        Ok(Some(self.leave(Reason::NewWay(step, way))))
+        Ok(Some(self.deoptimise(Reason::NewWay(step, way))))
     }
 
-    pub(super) fn all_real(&mut self, all: &[Held]) -> Result<Vec<Operand>, Lesson> {
-        all.iter().map(|&held| self.real(held)).collect()
+    pub(super) fn materialise_all(&mut self, all: &[Held]) -> Result<Vec<Operand>, RestartReason> {
+        all.iter().map(|&held| self.materialise(held)).collect()
     }
 
     /// An operand for `held`. A virtual node is allocated now, after all that it leads to.
-    pub(super) fn real(&mut self, held: Held) -> Result<Operand, Lesson> {
+    pub(super) fn materialise(&mut self, held: Held) -> Result<Operand, RestartReason> {
         let index = match self.state.resolve(held) {
             Held::Constant(value) => return Ok(Operand::Constant(value)),
             Held::Variable(variable) => return Ok(Operand::Register(variable)),
@@ -311,24 +318,24 @@ impl<'a, 'b> Path<'a, 'b> {
         };
         let node = self.state.nodes[index].clone();
         if node.kind == Kind::Blackhole || self.unfinished.contains(&index) {
-            return Err(Lesson::Real(node.birth));
+            return Err(RestartReason::Materialised(node.context));
         }
         if node.kind.is_application() {
             self.refuse_following()?;
         }
         self.unfinished.push(index);
-        let fields = self.all_real(&node.fields)?;
+        let fields = self.materialise_all(&node.fields)?;
         self.unfinished.pop();
         let is_delay = node.kind < Kind::Placeholder;
         let make = if is_delay { Operation::Delay } else { Operation::Allocate };
         let statement = self.statement(make(node.kind, node.site), fields);
         let made = self.add_with(statement, Some(self.fact(held)));
         self.state.nodes[index].successor = Some(made);
-        self.real(made)
+        self.materialise(made)
     }
 
-    pub(super) fn birth(&mut self) -> Birth {
-        Birth::Made(self.trail())
+    pub(super) fn context(&mut self) -> AllocationContext {
+        AllocationContext::Made(self.inline_stack())
     }
 
     /// A virtual node, unless it is of a kind or from a place for which that does not pay.
@@ -337,11 +344,11 @@ impl<'a, 'b> Path<'a, 'b> {
         kind: Kind,
         site: Site,
         fields: Vec<Held>,
-    ) -> Result<Held, Lesson> {
-        let birth = self.birth();
-        let node = self.state.add_node(kind, site, fields, birth);
-        if !can_be_virtual(kind) || self.shared.real_births.contains(&birth) {
-            self.real(node)?;
+    ) -> Result<Held, RestartReason> {
+        let context = self.context();
+        let node = self.state.add_node(kind, site, fields, context);
+        if !can_be_virtual(kind) || self.shared.materialised_contexts.contains(&context) {
+            self.materialise(node)?;
         }
         Ok(node)
     }
@@ -349,7 +356,7 @@ impl<'a, 'b> Path<'a, 'b> {
     /// Writes a statement that hands control to the reducer, and goes on with its result.
     pub(super) fn transfer(&mut self, operation: Operation, operands: &[Held]) -> Flow {
         self.refuse_ahead()?;
-        let operands = self.all_real(operands)?;
+        let operands = self.materialise_all(operands)?;
         let is_tail = self.state.step().instruction.destination.is_none();
         if is_tail && self.state.frames.len() == 1 {
             return Ok(Some(End::Tail(self.statement(operation, operands))));
@@ -372,13 +379,13 @@ impl<'a, 'b> Path<'a, 'b> {
         operation: Operation,
         operands: Vec<Operand>,
         result: Fact,
-    ) -> Result<Held, Lesson> {
+    ) -> Result<Held, RestartReason> {
         let roots = self.state.roots(true);
         if self.shared.assumptions.frames_can_repeat {
-            self.all_real(&roots)?;
+            self.materialise_all(&roots)?;
         }
         self.settle_selectors(&roots)?;
-        self.may_be_retired |= self.shared.assumptions.is_open_ended;
+        self.may_be_invalid |= self.shared.assumptions.is_open_ended;
         let mut statement = self.statement(operation, operands);
         if self.shared.is_writing {
             statement.holders = self.state.holders(true);

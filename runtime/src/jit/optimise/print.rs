@@ -86,7 +86,7 @@ impl Printer<'_> {
         term.statements.iter().for_each(|statement| self.statement(statement, depth));
         match &term.end {
             End::Tail(statement) => self.statement(statement, depth),
-            End::Leave(..) => self.line(depth, "leave"),
+            End::Deoptimise(..) => self.line(depth, "leave"),
             End::Jump(target, arguments) if self.ways_in[*target] == 1 => {
                 self.shown = self.operands(arguments);
                 self.term(&self.middle.blocks[*target].term, depth);
@@ -99,9 +99,12 @@ impl Printer<'_> {
     }
 
     fn statement(&mut self, statement: &Statement, depth: usize) {
-        let is_housekeeping = |branch: &Term| matches!(&branch.end, End::Leave(departure, ..) if matches!(departure.reason, Reason::Retired));
+        let is_housekeeping = |branch: &Term| matches!(&branch.end, End::Deoptimise(snapshot, ..) if matches!(snapshot.reason, Reason::Invalidated));
         if matches!(statement.operation, Operation::Tick)
-            || statement.branches.iter().any(|each| each.only_leaves() && is_housekeeping(each))
+            || statement
+                .branches
+                .iter()
+                .any(|each| each.only_deoptimises() && is_housekeeping(each))
         {
             return;
         }
@@ -109,11 +112,11 @@ impl Printer<'_> {
         let mut line = [vec![verb], self.operands(&statement.operands)].concat().join(" ");
         let result = statement.result.map(|result| (result as usize, self.fresh()));
         result.iter().for_each(|(_, name)| line = format!("{name} = {line}"));
-        let (leaving, others): (Vec<_>, Vec<_>) = conditions
+        let (deoptimising, others): (Vec<_>, Vec<_>) = conditions
             .iter()
             .zip(&statement.branches)
-            .partition(|(_, branch)| branch.only_leaves());
-        leaving.iter().for_each(|(condition, _)| line += &format!("; {condition}, leave"));
+            .partition(|(_, branch)| branch.only_deoptimises());
+        deoptimising.iter().for_each(|(condition, _)| line += &format!("; {condition}, leave"));
         self.line(depth, &line);
         for (condition, branch) in others {
             let shown = self.shown.clone();
@@ -147,7 +150,7 @@ impl Printer<'_> {
             Allocate(kind, _) => (&format!("allocate {kind:?}").to_lowercase(), &[]),
             Delay(_, site) => (&with_site("delay", site), &[]),
             JumpUnlessFrom(site, _) => (&with_site("is closure of", site), &["if not"]),
-            Guard(_) | Unsettled(_) => ("guard", &["if it cannot be passed"]),
+            Fence(_) | Unsettled(_) => ("guard", &["if it cannot be passed"]),
             Peek(_) => ("peek", &["if it is pending"]),
             JumpIfSame(_) => ("differ", &["if not"]),
             JumpIfLazy(..) => ("forces its operand first", &["if not"]),
@@ -160,11 +163,11 @@ impl Printer<'_> {
             Filled(_) => ("read placeholder", &[]),
             Fill => ("fill placeholder", &[]),
             Passing(_) => ("way of passing to", &[]),
-            CountAttempt => ("count a thunk as run ahead", &[]),
+            CountSpeculation => ("count a thunk as run ahead", &[]),
             Control(crate::code::Control::Apply | crate::code::Control::ApplyPrimitive(_)) => {
                 ("apply", &[])
             }
-            Control(_) | Tick | Move | Jump(_) | Loop(_) | JumpIfRetired(_) | Leave(_) => {
+            Control(_) | Tick | Move | Jump(_) | Loop(_) | JumpIfInvalid(_) | Deoptimise(_) => {
                 ("control", &[])
             }
         };

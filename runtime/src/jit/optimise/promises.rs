@@ -27,7 +27,7 @@ impl Path<'_, '_> {
         self.call(operands)
     }
 
-    /// As `Shortcut::Settle`. Says whether `promise` is virtual and has taken `value`.
+    /// As `FastPath::Settle`. Says whether `promise` is virtual and has taken `value`.
     pub(super) fn settle(&mut self, promise: Held, value: Held) -> bool {
         let Some((index, _)) = self.delayed(promise) else { return false };
         self.state.nodes[index].fields = vec![Held::Constant(SETTLED), value];

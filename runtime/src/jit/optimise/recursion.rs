@@ -7,7 +7,7 @@
 //! and that block is *called*. So the variables of a virtual thunk are passed in its place.
 
 use super::path::{Flow, Path};
-use super::specialise::Lesson;
+use super::specialise::RestartReason;
 use super::state::{Activity, Held, Outline};
 use crate::code::body::Body;
 use crate::code::{Label, Operation};
@@ -32,14 +32,18 @@ impl Path<'_, '_> {
 
     /// Whether the callee could make use of what is known of `operands`. The nodes that it shares with
     /// the waiting frames become real.
-    pub(super) fn should_recur(&mut self, body: &Body, operands: &[Held]) -> Result<bool, Lesson> {
+    pub(super) fn should_recur(
+        &mut self,
+        body: &Body,
+        operands: &[Held],
+    ) -> Result<bool, RestartReason> {
         if !self.shared.limits.recurs || !self.has_room_for(body) {
             return Ok(false);
         }
         self.refuse_ahead()?;
         let kept = self.state.reached(&self.state.roots(true));
         for held in self.state.reached(operands).into_iter().filter(|held| kept.contains(held)) {
-            self.real(held)?;
+            self.materialise(held)?;
         }
         let is_known = |&held: &Held| self.fact(held).procedure.is_some();
         let is_virtual = |&held: &Held| self.state.node(held).is_some();
@@ -55,7 +59,7 @@ impl Path<'_, '_> {
         let (version, arguments) = self.arrive(None)?;
         (self.state.frames, self.state.is_forced, self.alone_from) =
             (frames, is_forced, alone_from);
-        let arguments = self.all_real(&arguments)?;
+        let arguments = self.materialise_all(&arguments)?;
         self.wait_and_finish(Operation::Recur(version as Label), arguments)
     }
 }

@@ -11,20 +11,20 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::join::{Joined, Side, join};
 use super::middle::{Block, Middle, Term};
 use super::path::Path;
-use super::state::{Activity, Birth, Frame, Held, Node, Outline, State};
+use super::state::{Activity, AllocationContext, Frame, Held, Node, Outline, State};
 use super::{Assumptions, Start, Surroundings};
 use crate::code::body::{Body, Step};
-use crate::code::optimised::{Link, Trail, Trails};
+use crate::code::optimised::{InlineStack, InlineStacks, Link};
 use crate::code::program::Program;
 use crate::heap::{Heap, Kind, Site, Value};
 
 /// A meeting point keeps so many shapes of state apart.
-const MOST_VERSIONS: usize = 12;
+const MAX_VERSIONS: usize = 12;
 /// More live nodes from one place than this are a structure that grows.
-const MOST_OF_ONE_BIRTH: usize = 3;
-const MOST_NODES: usize = 64;
-const MOST_BLOCKS: usize = 400;
-const MOST_STATEMENTS: usize = 700;
+const MAX_OF_ONE_CONTEXT: usize = 3;
+const MAX_NODES: usize = 64;
+const MAX_BLOCKS: usize = 400;
+const MAX_STATEMENTS: usize = 700;
 
 /// How much is put in line.
 #[derive(Clone, Copy)]
@@ -47,18 +47,18 @@ const LIMITS: [Limits; 5] = [
 ];
 
 /// Why specialising has to begin again.
-pub(super) enum Lesson {
+pub(super) enum RestartReason {
     /// The nodes from here have to be real from the start.
-    Real(Birth),
+    Materialised(AllocationContext),
     /// The thunks from here form a chain, and are to be tried as they are made.
-    Strict(Birth),
+    Strict(AllocationContext),
     TooLarge,
 }
 
 /// Where paths meet.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Point {
-    pub(super) trail: Trail,
+    pub(super) inline_stack: InlineStack,
     /// What the step has just been returned, if that is a constant that is likely to be tested.
     pub(super) returned: Option<Value>,
     pub(super) is_forced: bool,
@@ -85,12 +85,12 @@ pub(super) struct Specialiser<'a> {
     pub(super) program: &'a Program,
     pub(super) heap: &'a mut Heap,
     pub(super) assumptions: Assumptions,
-    pub(super) attempt_budget: &'a dyn Fn(Site) -> u64,
+    pub(super) speculation_budget: &'a dyn Fn(Site) -> u64,
     pub(super) limits: Limits,
-    pub(super) real_births: FxHashSet<Birth>,
-    pub(super) strict_births: FxHashSet<Birth>,
+    pub(super) materialised_contexts: FxHashSet<AllocationContext>,
+    pub(super) strict_contexts: FxHashSet<AllocationContext>,
     may_speculate: bool,
-    pub(super) is_absorbing: bool,
+    pub(super) is_osr: bool,
     /// The second phase has begun, and the versions are settled.
     pub(super) is_writing: bool,
     pub(super) has_recurred: bool,
@@ -100,9 +100,9 @@ pub(super) struct Specialiser<'a> {
     pub(super) savings: usize,
     pub(super) statements: usize,
     work: u64,
-    most_work: u64,
-    trails: Trails,
-    trail_numbers: FxHashMap<(Link, Option<Trail>), Trail>,
+    max_work: u64,
+    inline_stacks: InlineStacks,
+    inline_stack_numbers: FxHashMap<(Link, Option<InlineStack>), InlineStack>,
     /// The first is the start, and is at no point.
     versions: Vec<Version>,
     points: FxHashMap<Point, Vec<usize>>,
@@ -117,18 +117,18 @@ pub(super) fn specialise(
     surroundings: Surroundings,
     work: &mut u64,
 ) -> Option<(Middle, Vec<Value>)> {
-    let Surroundings { program, heap, assumptions, may_speculate, attempt_budget, most_work } =
+    let Surroundings { program, heap, assumptions, may_speculate, speculation_budget, max_work } =
         surroundings;
     let mut specialiser = Specialiser {
         program,
         heap,
         assumptions,
-        attempt_budget,
+        speculation_budget,
         limits: LIMITS[0],
-        real_births: FxHashSet::default(),
-        strict_births: FxHashSet::default(),
+        materialised_contexts: FxHashSet::default(),
+        strict_contexts: FxHashSet::default(),
         may_speculate,
-        is_absorbing: matches!(start, Start::Absorbed(_)),
+        is_osr: matches!(start, Start::Running(_)),
         is_writing: false,
         has_recurred: false,
         inlined: FxHashSet::default(),
@@ -136,16 +136,16 @@ pub(super) fn specialise(
         savings: 0,
         statements: 0,
         work: 0,
-        most_work,
-        trails: Trails::default(),
-        trail_numbers: FxHashMap::default(),
+        max_work,
+        inline_stacks: InlineStacks::default(),
+        inline_stack_numbers: FxHashMap::default(),
         versions: Vec::new(),
         points: FxHashMap::default(),
         unexplored: Vec::new(),
         meetings: FxHashMap::default(),
     };
     // Frames can be absorbed later, when there is more time for it.
-    let tries = if specialiser.is_absorbing { 2 } else { LIMITS.len() };
+    let tries = if specialiser.is_osr { 2 } else { LIMITS.len() };
     LIMITS.into_iter().take(tries).find_map(|limits| {
         let former = std::mem::replace(&mut specialiser.limits, limits);
         // Where no recursion was met, the try without them would be the same again.
@@ -163,15 +163,16 @@ impl Specialiser<'_> {
             let (state, operands) = self.first_state(start)?;
             match self.explore(state).and_then(|()| self.write()) {
                 Ok(middle) => return Some((middle, operands)),
-                Err(Lesson::Real(birth)) if self.real_births.insert(birth) => {}
-                Err(Lesson::Strict(birth)) if self.strict_births.insert(birth) => {}
+                Err(RestartReason::Materialised(context))
+                    if self.materialised_contexts.insert(context) => {}
+                Err(RestartReason::Strict(context)) if self.strict_contexts.insert(context) => {}
                 Err(_) => return None,
             }
         }
     }
 
     /// Inner frames and earlier steps come first, so that a loop is settled before what follows it.
-    fn explore(&mut self, first: State) -> Result<(), Lesson> {
+    fn explore(&mut self, first: State) -> Result<(), RestartReason> {
         self.points.clear();
         (self.versions, self.unexplored, self.is_writing) =
             (vec![Version { state: first, roots: Vec::new() }], vec![0], false);
@@ -186,14 +187,14 @@ impl Specialiser<'_> {
         }
     }
 
-    fn follow(&mut self, version: usize) -> Result<Term, Lesson> {
+    fn follow(&mut self, version: usize) -> Result<Term, RestartReason> {
         let path = Path::new(self, self.versions[version].state.clone());
         // Absorbed frames are past their own `Tick`, and every body begins with one.
-        let is_absorbed = version == 0 && path.state.step().index > 0;
-        path.follow(|path| if is_absorbed { path.tick(path.state.step().index) } else { Ok(None) })
+        let is_osr = version == 0 && path.state.step().index > 0;
+        path.follow(|path| if is_osr { path.tick(path.state.step().index) } else { Ok(None) })
     }
 
-    fn write(&mut self) -> Result<Middle, Lesson> {
+    fn write(&mut self) -> Result<Middle, RestartReason> {
         self.consulted.clear();
         (self.is_writing, self.savings, self.statements) = (true, 0, 0);
         let (mut blocks, mut order) = (Vec::new(), vec![0]);
@@ -206,26 +207,30 @@ impl Specialiser<'_> {
             });
             let state = self.versions[version].state.clone();
             let (parameters, depth) = (state.facts.len() as u32, state.frames.len());
-            let check = (version > 0).then(|| Path::new(self, state).retirement_check());
+            let check = (version > 0).then(|| Path::new(self, state).validity_check());
             blocks.push(Block { parameters, term, check, depth, is_loop: false });
-            if self.statements > MOST_STATEMENTS {
-                return Err(Lesson::TooLarge);
+            if self.statements > MAX_STATEMENTS {
+                return Err(RestartReason::TooLarge);
             }
         }
         let (inlined, consulted) = (self.inlined.clone(), self.consulted.clone());
         Ok(Middle {
             blocks,
-            trails: self.trails.clone(),
+            inline_stacks: self.inline_stacks.clone(),
             inlined,
             consulted,
             savings: self.savings,
-            runs_ahead: !self.strict_births.is_empty(),
+            runs_ahead: !self.strict_contexts.is_empty(),
         })
     }
 
-    pub(super) fn charge(&mut self, work: usize) -> Result<(), Lesson> {
+    pub(super) fn charge(&mut self, work: usize) -> Result<(), RestartReason> {
         self.work += work as u64;
-        if self.work > self.most_work && !self.is_writing { Err(Lesson::TooLarge) } else { Ok(()) }
+        if self.work > self.max_work && !self.is_writing {
+            Err(RestartReason::TooLarge)
+        } else {
+            Ok(())
+        }
     }
 
     /// The version that `state` goes to, and what it has for that version's variables.
@@ -233,11 +238,11 @@ impl Specialiser<'_> {
         &mut self,
         point: Point,
         state: &State,
-    ) -> Result<(usize, Vec<Held>), Lesson> {
+    ) -> Result<(usize, Vec<Held>), RestartReason> {
         let roots = state.roots(false);
         let side = Side { state, roots: &roots };
         let versions = self.points.get(&point).map_or(&[][..], Vec::as_slice);
-        let accepts_loss = versions.len() >= MOST_VERSIONS || self.is_writing;
+        let accepts_loss = versions.len() >= MAX_VERSIONS || self.is_writing;
         let joins = versions.iter().filter_map(|&version| {
             let joined = join(self.heap, self.versions[version].side(), side)?;
             let is_wider = !joined.is_same_as(self.versions[version].side());
@@ -253,23 +258,23 @@ impl Specialiser<'_> {
                 self.unexplored.extend((!self.unexplored.contains(&version)).then_some(version));
                 version
             }
-            None if self.is_writing => return Err(Lesson::TooLarge),
+            None if self.is_writing => return Err(RestartReason::TooLarge),
             None => self.add_version(point, side)?,
         };
         let arguments = self.is_writing.then(|| self.versions[version].side().arguments_from(side));
         Ok((version, arguments.unwrap_or_default()))
     }
 
-    fn add_version(&mut self, point: Point, side: Side) -> Result<usize, Lesson> {
-        let joined = join(self.heap, side, side).ok_or(Lesson::TooLarge)?;
+    fn add_version(&mut self, point: Point, side: Side) -> Result<usize, RestartReason> {
+        let joined = join(self.heap, side, side).ok_or(RestartReason::TooLarge)?;
         let version = Version::new(joined, side.state);
-        if let Some(birth) = cause_of_growth(&version.state) {
-            let is_untried = |birth: &Birth| !self.strict_births.contains(birth);
+        if let Some(context) = cause_of_growth(&version.state) {
+            let is_untried = |context: &AllocationContext| !self.strict_contexts.contains(context);
             let chain = chains(&version.state).find(is_untried).filter(|_| self.may_speculate);
-            return Err(chain.map_or(Lesson::Real(birth), Lesson::Strict));
+            return Err(chain.map_or(RestartReason::Materialised(context), RestartReason::Strict));
         }
-        if version.state.nodes.len() > MOST_NODES || self.versions.len() >= MOST_BLOCKS {
-            return Err(Lesson::TooLarge);
+        if version.state.nodes.len() > MAX_NODES || self.versions.len() >= MAX_BLOCKS {
+            return Err(RestartReason::TooLarge);
         }
         self.points.entry(point).or_default().push(self.versions.len());
         self.unexplored.push(self.versions.len());
@@ -284,16 +289,16 @@ impl Specialiser<'_> {
     }
 
     /// The trail that ends in `frame`.
-    pub(super) fn trail(&mut self, frame: &Frame) -> Trail {
-        let (key, trails) = ((frame.link(), frame.beneath), &mut self.trails.0);
-        *self.trail_numbers.entry(key).or_insert_with(|| {
-            trails.push(key);
-            Trail(trails.len() as u32 - 1)
+    pub(super) fn inline_stack(&mut self, frame: &Frame) -> InlineStack {
+        let (key, inline_stacks) = ((frame.link(), frame.beneath), &mut self.inline_stacks.0);
+        *self.inline_stack_numbers.entry(key).or_insert_with(|| {
+            inline_stacks.push(key);
+            InlineStack(inline_stacks.len() as u32 - 1)
         })
     }
 
     pub(super) fn push(&mut self, state: &mut State, activity: Activity) {
-        let beneath = state.frames.last().map(|frame| self.trail(frame));
+        let beneath = state.frames.last().map(|frame| self.inline_stack(frame));
         state.frames.push(Frame { activity, beneath });
     }
 
@@ -310,26 +315,26 @@ impl Specialiser<'_> {
 
 /// If a structure grows in `state`, what has to be real. An absorbed node that holds it is blamed before
 /// the place that makes it, whose later structures may have no such holder.
-fn cause_of_growth(state: &State) -> Option<Birth> {
-    let is_twin = |one: &Node, other: &Node| (one.birth, one.site) == (other.birth, other.site);
+fn cause_of_growth(state: &State) -> Option<AllocationContext> {
+    let is_twin = |one: &Node, other: &Node| (one.context, one.site) == (other.context, other.site);
     let count = |node| state.nodes.iter().filter(|other| is_twin(node, other)).count();
-    let growing = state.nodes.iter().position(|node| count(node) > MOST_OF_ONE_BIRTH)?;
+    let growing = state.nodes.iter().position(|node| count(node) > MAX_OF_ONE_CONTEXT)?;
     let is_holder = |&index: &usize| {
-        matches!(state.nodes[index].birth, Birth::Absorbed(_))
+        matches!(state.nodes[index].context, AllocationContext::Running(_))
             && state.reached(&[Held::Node(index)]).contains(&Held::Node(growing))
     };
-    Some(state.nodes[(0..state.nodes.len()).find(is_holder).unwrap_or(growing)].birth)
+    Some(state.nodes[(0..state.nodes.len()).find(is_holder).unwrap_or(growing)].context)
 }
 
 /// Where the thunks were made that each hold the one before, as those of a lazy accumulator do.
-fn chains(state: &State) -> impl Iterator<Item = Birth> {
+fn chains(state: &State) -> impl Iterator<Item = AllocationContext> {
     let is_link = |node: &&Node| {
         let is_twin =
-            |&field: &Held| state.node(field).is_some_and(|each| each.birth == node.birth);
+            |&field: &Held| state.node(field).is_some_and(|each| each.context == node.context);
         node.kind == Kind::Thunk && state.reached(&node.fields).iter().any(is_twin)
     };
     let links = state.nodes.iter().filter(is_link);
-    links.map(|node| node.birth).filter(|birth| matches!(birth, Birth::Made(_)))
+    links.map(|node| node.context).filter(|context| matches!(context, AllocationContext::Made(_)))
 }
 
 fn meetings(body: &Body) -> Vec<bool> {

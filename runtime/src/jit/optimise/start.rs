@@ -4,25 +4,25 @@
 //!
 //! A pipeline that is set up once and then runs for long has no hot body that makes it. So its frames
 //! are *absorbed* as they run, and the nodes that they alone can reach become virtual.
-//! This is a `Leave` in reverse, and it serves a stream that is defined from itself as well.
+//! This is a `Deoptimise` in reverse, and it serves a stream that is defined from itself as well.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::specialise::Specialiser;
-use super::state::{Activity, Birth, Fact, Held, NOTHING, Outline, State};
-use super::thunks::MOST_NESTING;
+use super::state::{Activity, AllocationContext, Fact, Held, NOTHING, Outline, State};
+use super::thunks::MAX_NESTING;
 use crate::code::body::Body;
-use crate::code::optimised::PlainFrame;
+use crate::code::optimised::BaselineFrame;
 use crate::heap::{Heap, Value};
 
 pub(crate) enum Start {
     Entry(&'static Body),
-    Absorbed(Absorbed),
+    Running(Running),
 }
 
-pub(crate) struct Absorbed {
+pub(crate) struct Running {
     /// Outermost first. The first and the last are of code, and the last has yet to run its step.
-    pub(crate) frames: Vec<PlainFrame<Value>>,
+    pub(crate) frames: Vec<BaselineFrame<Value>>,
     /// Nodes that are reached only from those frames, and only through one another.
     pub(crate) owned: FxHashSet<Value>,
     /// Whether the frame beneath them forces their result.
@@ -54,26 +54,27 @@ impl Specialiser<'_> {
                 );
                 Some((state, Vec::new()))
             }
-            Start::Absorbed(absorbed) => {
-                self.absorbed_state(absorbed, State { is_forced: absorbed.is_forced, ..state })
+            Start::Running(running) => {
+                self.osr_state(running, State { is_forced: running.is_forced, ..state })
             }
         }
     }
 
-    fn absorbed_state(&mut self, absorbed: &Absorbed, state: State) -> Option<(State, Vec<Value>)> {
-        let mut owned = absorbed.owned.clone();
-        let is_real = |node: &Value| self.real_births.contains(&Birth::Absorbed(*node));
-        let mut real = Vec::from_iter(owned.iter().copied().filter(is_real));
-        while let Some(node) = real.pop() {
+    fn osr_state(&mut self, running: &Running, state: State) -> Option<(State, Vec<Value>)> {
+        let mut owned = running.owned.clone();
+        let is_materialised =
+            |node: &Value| self.materialised_contexts.contains(&AllocationContext::Running(*node));
+        let mut materialise = Vec::from_iter(owned.iter().copied().filter(is_materialised));
+        while let Some(node) = materialise.pop() {
             if owned.remove(&node) {
-                self.heap.for_each_child(node, |child| real.push(child));
+                self.heap.for_each_child(node, |child| materialise.push(child));
             }
         }
         let mut reading =
             Reading { owned, read: FxHashMap::default(), operands: Vec::new(), state };
-        for (frame, next) in absorbed.frames.iter().zip(1..) {
+        for (frame, next) in running.frames.iter().zip(1..) {
             let activity = match frame {
-                PlainFrame::Code(step, values) => {
+                BaselineFrame::Code(step, values) => {
                     let mut registers = vec![NOTHING; step.body().registers];
                     for &(register, value) in values {
                         registers[register as usize] = reading.held(self.heap, value);
@@ -85,16 +86,16 @@ impl Specialiser<'_> {
                         registers,
                     }
                 }
-                PlainFrame::Update(thunk) => {
+                BaselineFrame::Update(thunk) => {
                     let thunk = reading.held(self.heap, *thunk);
                     let site = reading.state.node(thunk)?.site;
-                    let above = absorbed.frames[next..].iter().flat_map(PlainFrame::contents);
+                    let above = running.frames[next..].iter().flat_map(BaselineFrame::contents);
                     let used = Vec::from_iter(above.map(|each| reading.held(self.heap, each)));
                     let procedures = self.outline(&reading.state, &used).procedures;
-                    (reading.state.nesting(site, procedures) < MOST_NESTING).then_some(())?;
+                    (reading.state.nesting(site, procedures) < MAX_NESTING).then_some(())?;
                     Activity::Update { thunk, site, procedures }
                 }
-                PlainFrame::Attempt(..) => return None,
+                BaselineFrame::Speculation(..) => return None,
             };
             self.push(&mut reading.state, activity);
         }
@@ -123,8 +124,12 @@ impl Reading {
             return *self.read.entry(value).or_insert(held);
         };
         let position = self.state.nodes.len();
-        let held =
-            self.state.add_node(header.kind(), header.site(), vec![], Birth::Absorbed(value));
+        let held = self.state.add_node(
+            header.kind(),
+            header.site(),
+            vec![],
+            AllocationContext::Running(value),
+        );
         self.read.insert(value, held);
         let fields = heap.body(value, header.kind()).unwrap_or_default();
         self.state.nodes[position].fields =

@@ -5,7 +5,9 @@ use rustc_hash::FxHashMap;
 use super::middle::Variable;
 use crate::code::body::Step;
 use crate::code::liveness::Registers;
-use crate::code::optimised::{Departure, Link, Part, PlainFrame, PlannedNode, Reason, Trail};
+use crate::code::optimised::{
+    BaselineFrame, InlineStack, Link, Part, PlannedNode, Reason, Snapshot,
+};
 use crate::code::program::Eagerness;
 use crate::code::{Operand, Register};
 use crate::heap::{Heap, Kind, Site, Value};
@@ -24,11 +26,11 @@ pub(super) enum Held {
 pub(super) const NOTHING: Held = Held::Constant(Value::UNSPECIFIED);
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Birth {
+pub(super) enum AllocationContext {
     /// The step that makes it, with the frames beneath.
-    Made(Trail),
+    Made(InlineStack),
     /// It was this node of the heap.
-    Absorbed(Value),
+    Running(Value),
 }
 
 #[derive(Clone, PartialEq)]
@@ -36,7 +38,7 @@ pub(super) struct Node {
     pub(super) kind: Kind,
     pub(super) site: Site,
     pub(super) fields: Vec<Held>,
-    pub(super) birth: Birth,
+    pub(super) context: AllocationContext,
     /// The value of a thunk that has been forced, or the variable of a node that has become real.
     pub(super) successor: Option<Held>,
 }
@@ -91,13 +93,19 @@ pub(super) enum Activity {
     /// The thunk is a virtual black hole. `procedures` is from the `Outline` that it had.
     Update { thunk: Held, site: Site, procedures: u64 },
     /// `allowance` is how many more tail calls may be made in it.
-    Attempt { thunk: Held, site: Site, birth: Birth, allowance: Held, eagerness: Eagerness },
+    Speculation {
+        thunk: Held,
+        site: Site,
+        context: AllocationContext,
+        allowance: Held,
+        eagerness: Eagerness,
+    },
 }
 
 #[derive(Clone)]
 pub(super) struct Frame {
     pub(super) activity: Activity,
-    pub(super) beneath: Option<Trail>,
+    pub(super) beneath: Option<InlineStack>,
 }
 
 impl Frame {
@@ -105,7 +113,7 @@ impl Frame {
         match self.activity {
             Activity::Code { step, .. } => Link::Step(step),
             Activity::Update { site, .. } => Link::Thunk(site),
-            Activity::Attempt { .. } => Link::Attempt,
+            Activity::Speculation { .. } => Link::Speculation,
         }
     }
 }
@@ -151,9 +159,9 @@ impl State {
         kind: Kind,
         site: Site,
         fields: Vec<Held>,
-        birth: Birth,
+        context: AllocationContext,
     ) -> Held {
-        self.nodes.push(Node { kind, site, fields, birth, successor: None });
+        self.nodes.push(Node { kind, site, fields, context, successor: None });
         Held::Node(self.nodes.len() - 1)
     }
 
@@ -185,7 +193,9 @@ impl State {
                         .for_each(|register| roots.push(registers[register as usize]))
                 }
                 Activity::Update { thunk, .. } => roots.push(*thunk),
-                Activity::Attempt { thunk, allowance, .. } => roots.extend([*thunk, *allowance]),
+                Activity::Speculation { thunk, allowance, .. } => {
+                    roots.extend([*thunk, *allowance])
+                }
             }
         }
         roots
@@ -203,7 +213,7 @@ impl State {
                         .for_each(|register| registers[register as usize] = next())
                 }
                 Activity::Update { thunk, .. } => *thunk = next(),
-                Activity::Attempt { thunk, allowance, .. } => {
+                Activity::Speculation { thunk, allowance, .. } => {
                     (*thunk, *allowance) = (next(), next())
                 }
             }
@@ -254,7 +264,7 @@ impl State {
     }
 
     /// How to make this state real, and the operands that it takes.
-    pub(super) fn departure(&self, reason: Reason) -> (Departure, Vec<Operand>) {
+    pub(super) fn snapshot(&self, reason: Reason) -> (Snapshot, Vec<Operand>) {
         let mut plan =
             Plan { state: self, parts: FxHashMap::default(), nodes: vec![], operands: vec![] };
         let frames = self.frames.iter().zip(1..).map(|(frame, height)| match &frame.activity {
@@ -262,13 +272,15 @@ impl State {
                 let mut parts = Vec::new();
                 live(step, height < self.frames.len())
                     .for_each(|each| parts.push((each, plan.part(registers[each as usize]))));
-                PlainFrame::Code(step, parts)
+                BaselineFrame::Code(step, parts)
             }
-            Activity::Update { thunk, .. } => PlainFrame::Update(plan.part(*thunk)),
-            Activity::Attempt { thunk, site, .. } => PlainFrame::Attempt(*site, plan.part(*thunk)),
+            Activity::Update { thunk, .. } => BaselineFrame::Update(plan.part(*thunk)),
+            Activity::Speculation { thunk, site, .. } => {
+                BaselineFrame::Speculation(*site, plan.part(*thunk))
+            }
         });
         let frames = frames.collect();
-        (Departure { nodes: plan.nodes, frames, reason }, plan.operands)
+        (Snapshot { nodes: plan.nodes, frames, reason }, plan.operands)
     }
 }
 

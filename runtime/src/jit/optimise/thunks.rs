@@ -3,91 +3,93 @@
 //! # Note: attempts in line
 //!
 //! The thunks of an eager site are tried as they are made. Here such a thunk is forced at once, under a
-//! virtual `Attempt` frame, and that is what makes a lazy accumulator strict. Nothing can give that frame
-//! up, so inside it whatever might fail, wait or be seen is a `Leave`, which makes the attempt real.
+//! virtual `Speculation` frame, and that is what makes a lazy accumulator strict. Nothing can give that frame
+//! up, so inside it whatever might fail, wait or be seen is a `Deoptimise`, which makes the attempt real.
 
 use super::path::{Flow, Path};
-use super::specialise::Lesson;
-use super::state::{Activity, Birth, Fact, Frame, Held, NOTHING, State};
+use super::specialise::RestartReason;
+use super::state::{Activity, AllocationContext, Fact, Frame, Held, NOTHING, State};
 use crate::code::body::Body;
 use crate::code::optimised::Reason;
 use crate::code::profile::Met;
 use crate::code::program::{Container, Eagerness, Selection};
-use crate::code::{Guard, Label, Obstacle, Operand, Operation, PrimitiveCall, Stores};
+use crate::code::{Fence, Label, Obstacle, Operand, Operation, PrimitiveCall, Stores};
 use crate::heap::{Kind, Site, Value};
 use crate::primitives;
 
 /// After so many departures from called bodies, or from absorbed frames, the attempts of a site are left to
 /// the reducer.
-const TOLERATED_DEPARTURES: [u32; 2] = [8, 2];
+const TOLERATED_DEOPTIMISATIONS: [u32; 2] = [8, 2];
 /// The most thunks of one site, with the same procedures, that are under evaluation in line at once.
-pub(super) const MOST_NESTING: usize = 2;
+pub(super) const MAX_NESTING: usize = 2;
 
 impl Path<'_, '_> {
-    fn attempts(&self) -> impl DoubleEndedIterator<Item = &Activity> {
+    fn speculations(&self) -> impl DoubleEndedIterator<Item = &Activity> {
         let activities = self.state.frames.iter().map(|frame| &frame.activity);
-        activities.filter(|activity| matches!(activity, Activity::Attempt { .. }))
+        activities.filter(|activity| matches!(activity, Activity::Speculation { .. }))
     }
 
     pub(super) fn is_ahead(&self) -> bool {
-        self.attempts().next().is_some()
+        self.speculations().next().is_some()
     }
 
     /// Call before anything that a virtual attempt cannot do.
-    pub(super) fn refuse_ahead(&self) -> Result<(), Lesson> {
-        match self.attempts().next_back() {
-            Some(&Activity::Attempt { birth, .. }) => Err(Lesson::Real(birth)),
+    pub(super) fn refuse_ahead(&self) -> Result<(), RestartReason> {
+        match self.speculations().next_back() {
+            Some(&Activity::Speculation { context, .. }) => {
+                Err(RestartReason::Materialised(context))
+            }
             _ => Ok(()),
         }
     }
 
     /// Writes `operation` so that it leaves if it takes its one label.
-    pub(super) fn write_or_leave(
+    pub(super) fn write_or_deoptimise(
         &mut self,
         operation: Operation,
         operands: &[Held],
         result: Option<Fact>,
-    ) -> Result<Held, Lesson> {
-        let operands = self.all_real(operands)?;
+    ) -> Result<Held, RestartReason> {
+        let operands = self.materialise_all(operands)?;
         let mut statement = self.statement(operation, operands);
-        statement.branches.push(self.leaving(Reason::Surprise));
+        statement.branches.push(self.deoptimising(Reason::Surprise));
         Ok(self.add_with(statement, result))
     }
 
     pub(super) fn delay(&mut self, kind: Kind, site: Site, mut fields: Vec<Held>) -> Flow {
         self.shared.consulted.insert(site);
         self.drop_other_halves(site, &mut fields);
-        let (birth, thunk) = (self.birth(), self.allocate(kind, site, fields)?);
+        let (context, thunk) = (self.context(), self.allocate(kind, site, fields)?);
         let eagerness = self.shared.program.entry(site).eagerness.get();
-        let is_own =
-            |each: &Activity| matches!(each, Activity::Attempt { site: own, .. } if *own == site);
-        if (eagerness == Eagerness::Lazy && !self.shared.strict_births.contains(&birth))
+        let is_own = |each: &Activity| matches!(each, Activity::Speculation { site: own, .. } if *own == site);
+        if (eagerness == Eagerness::Lazy && !self.shared.strict_contexts.contains(&context))
             || self.state.node(thunk).is_none()
-            || self.attempts().any(is_own)
+            || self.speculations().any(is_own)
         {
             return self.finish(thunk);
         }
-        let departures = &self.shared.program.sites[site.index()].departures_ahead;
-        let kind = usize::from(self.shared.is_absorbing);
-        let is_simple = departures[kind].get() < TOLERATED_DEPARTURES[kind];
+        let snapshots = &self.shared.program.sites[site.index()].deoptimisations_ahead;
+        let kind = usize::from(self.shared.is_osr);
+        let is_simple = snapshots[kind].get() < TOLERATED_DEOPTIMISATIONS[kind];
         let Some(body) = self.thunk_body(site).filter(|body| is_simple && self.has_room_for(body))
         else {
-            self.real(thunk)?;
+            self.materialise(thunk)?;
             return self.finish(thunk);
         };
-        let allowance = Held::Constant(Value::fixnum((self.shared.attempt_budget)(site) as i64));
-        let attempt = Activity::Attempt { thunk, site, birth, allowance, eagerness };
-        self.shared.push(&mut self.state, attempt);
+        let allowance =
+            Held::Constant(Value::fixnum((self.shared.speculation_budget)(site) as i64));
+        let speculation = Activity::Speculation { thunk, site, context, allowance, eagerness };
+        self.shared.push(&mut self.state, speculation);
         self.reduce(thunk, body, false)
     }
 
     /// The thunk of the attempt on top has its `value`. Returns another that has to be run before the
     /// attempt is over.
-    pub(super) fn next_in_attempt(
+    pub(super) fn next_in_speculation(
         &mut self,
         value: Held,
         eagerness: Eagerness,
-    ) -> Result<Option<(Held, &'static Body)>, Lesson> {
+    ) -> Result<Option<(Held, &'static Body)>, RestartReason> {
         let mut pending = vec![value];
         let mut is_seen = vec![false; self.state.nodes.len()];
         while let Some(held) = pending.pop().filter(|_| eagerness != Eagerness::Shallow) {
@@ -119,12 +121,12 @@ impl Path<'_, '_> {
     }
 
     /// Call before a thunk is made real, where an attempt could no longer follow it.
-    pub(super) fn refuse_following(&self) -> Result<(), Lesson> {
-        let deep = self.attempts().rev().find_map(|attempt| match *attempt {
-            Activity::Attempt { birth, eagerness: Eagerness::Deep, .. } => Some(birth),
+    pub(super) fn refuse_following(&self) -> Result<(), RestartReason> {
+        let deep = self.speculations().rev().find_map(|speculation| match *speculation {
+            Activity::Speculation { context, eagerness: Eagerness::Deep, .. } => Some(context),
             _ => None,
         });
-        deep.map_or(Ok(()), |birth| Err(Lesson::Real(birth)))
+        deep.map_or(Ok(()), |context| Err(RestartReason::Materialised(context)))
     }
 
     /// A thunk that needs one half of a virtual pair gets a pair with that half alone. The other may be
@@ -138,15 +140,16 @@ impl Path<'_, '_> {
             };
             let (mut halves, site) = (vec![NOTHING; 2], pair.site);
             halves[index as usize] = part;
-            let birth = self.birth();
-            *field = self.state.add_node(Kind::Pair, site, halves, birth);
+            let context = self.context();
+            *field = self.state.add_node(Kind::Pair, site, halves, context);
         }
     }
 
     /// Takes one from the allowance of each virtual attempt, and leaves if there was none.
-    pub(super) fn charge_attempts(&mut self) -> Result<(), Lesson> {
+    pub(super) fn charge_speculations(&mut self) -> Result<(), RestartReason> {
         for position in 0..self.state.frames.len() {
-            let Activity::Attempt { allowance, .. } = self.state.frames[position].activity else {
+            let Activity::Speculation { allowance, .. } = self.state.frames[position].activity
+            else {
                 continue;
             };
             let rest = match allowance {
@@ -155,20 +158,27 @@ impl Path<'_, '_> {
                 }
                 _ => self.count_down(allowance)?,
             };
-            if let Activity::Attempt { allowance, .. } = &mut self.state.frames[position].activity {
+            if let Activity::Speculation { allowance, .. } =
+                &mut self.state.frames[position].activity
+            {
                 *allowance = rest;
             }
         }
         Ok(())
     }
 
-    fn count_down(&mut self, count: Held) -> Result<Held, Lesson> {
+    fn count_down(&mut self, count: Held) -> Result<Held, RestartReason> {
         let [zero, one] = [0, 1].map(|number| Held::Constant(Value::fixnum(number)));
-        self.write_or_leave(Operation::JumpIfSame(0), &[count, zero], None)?;
+        self.write_or_deoptimise(Operation::JumpIfSame(0), &[count, zero], None)?;
         let primitive = primitives::find("-").expect("subtraction is a primitive");
-        let shortcut = primitive.shortcut(2);
-        let call =
-            PrimitiveCall { primitive, shortcut, site: Site::NONE, if_false: None, fallback: None };
+        let fast_path = primitive.fast_path(2);
+        let call = PrimitiveCall {
+            primitive,
+            fast_path,
+            site: Site::NONE,
+            if_false: None,
+            fallback: None,
+        };
         self.write(Operation::Primitive(call), &[count, one], Some(Fact::VALUE))
     }
 
@@ -185,7 +195,7 @@ impl Path<'_, '_> {
             let Some(body) =
                 node.kind.is_application().then(|| self.thunk_body(node.site)).flatten()
             else {
-                return Ok(Some(self.leave(Reason::Surprise)));
+                return Ok(Some(self.deoptimise(Reason::Surprise)));
             };
             // With no update of its own beneath, a chain of thunks would come to take stack.
             let has_update = self.state.is_forced && !self.state.is_on_cycle(operand);
@@ -196,7 +206,7 @@ impl Path<'_, '_> {
         let value = match self.fact(operand).is_value {
             true => operand,
             false if is_last => return self.transfer(step.instruction.operation, &[operand]),
-            false => self.force_real(operand)?,
+            false => self.force_materialised(operand)?,
         };
         if is_tail { self.finish_tail(value) } else { self.finish(value) }
     }
@@ -206,7 +216,7 @@ impl Path<'_, '_> {
         let procedures = self.shared.outline(&self.state, &[thunk]).procedures;
         self.state
             .node(thunk)
-            .is_some_and(|node| self.state.nesting(node.site, procedures) >= MOST_NESTING)
+            .is_some_and(|node| self.state.nesting(node.site, procedures) >= MAX_NESTING)
     }
 
     fn reduce(&mut self, thunk: Held, body: &'static Body, is_tail: bool) -> Flow {
@@ -220,7 +230,7 @@ impl Path<'_, '_> {
         thunk: Held,
         body: &'static Body,
         is_tail: bool,
-    ) -> Result<(), Lesson> {
+    ) -> Result<(), RestartReason> {
         let Held::Node(index) = thunk else { unreachable!("only a virtual thunk is reduced") };
         let (site, outline) = (body.clause.site, self.shared.outline(&self.state, &[thunk]));
         let has_update = is_tail && self.is_result_forced();
@@ -242,18 +252,18 @@ impl Path<'_, '_> {
     }
 
     /// Where waiting would cost the virtual nodes, it guesses that there is no need.
-    fn force_real(&mut self, operand: Held) -> Result<Held, Lesson> {
+    fn force_materialised(&mut self, operand: Held) -> Result<Held, RestartReason> {
         let step = self.state.step();
         let was_ready = matches!(step.instruction.operation, Operation::Force)
             && step.profile().seen.get() & Met::PENDING == 0;
         if let Some(node) = self.state.node(operand) {
             // An absorbed thunk is met once, and says nothing against the attempts of later turns.
-            if matches!(node.birth, Birth::Absorbed(_)) && self.is_ahead() {
-                return Err(Lesson::Real(node.birth));
+            if matches!(node.context, AllocationContext::Running(_)) && self.is_ahead() {
+                return Err(RestartReason::Materialised(node.context));
             }
             self.refuse_ahead()?;
         } else if self.is_ahead() || (was_ready && self.shared.assumptions.frames_can_repeat) {
-            let value = self.write_or_leave(
+            let value = self.write_or_deoptimise(
                 Operation::Peek(0),
                 &[operand],
                 Some(self.forced_fact(operand)),
@@ -264,8 +274,8 @@ impl Path<'_, '_> {
         self.force_by_waiting(operand)
     }
 
-    pub(super) fn force_by_waiting(&mut self, operand: Held) -> Result<Held, Lesson> {
-        let operands: Vec<Operand> = self.all_real(&[operand])?;
+    pub(super) fn force_by_waiting(&mut self, operand: Held) -> Result<Held, RestartReason> {
+        let operands: Vec<Operand> = self.materialise_all(&[operand])?;
         let value = self.wait(Operation::Force, operands, self.forced_fact(operand))?;
         if !self.shared.assumptions.has_name_thunks {
             self.state.note_forced(operand, value);
@@ -290,45 +300,45 @@ impl Path<'_, '_> {
         }
     }
 
-    pub(super) fn guard(&mut self, guard: Guard, subject: Option<Held>) -> Flow {
+    pub(super) fn fence(&mut self, fence: Fence, subject: Option<Held>) -> Flow {
         let read =
-            subject.and_then(|held| self.state.node(held)).filter(|_| guard.needs != Stores::all());
-        let is_unchanging = read.is_some_and(|node| self.is_unchanging(node.site, guard.needs));
-        match guard.fallback {
+            subject.and_then(|held| self.state.node(held)).filter(|_| fence.needs != Stores::all());
+        let is_unchanging = read.is_some_and(|node| self.is_unchanging(node.site, fence.needs));
+        match fence.fallback {
             _ if is_unchanging => self.finish(NOTHING),
             // The node may yet become real and be changed, before the thunk would have read it.
             Some(fallback) if read.is_some() => self.go_to(fallback),
             Some(_) => self.keep(subject.as_slice(), Fact::VALUE),
             None if self.is_ahead() => {
                 let subject = subject.filter(|_| read.is_none());
-                self.guard_ahead(guard, subject).and_then(|()| self.finish(NOTHING))
+                self.fence_ahead(fence, subject).and_then(|()| self.finish(NOTHING))
             }
             // Nothing else has been able to reach the node since this frame made it.
             None if read.is_some() => self.finish(NOTHING),
             None => {
-                self.may_be_retired |= self.shared.assumptions.is_open_ended;
+                self.may_be_invalid |= self.shared.assumptions.is_open_ended;
                 self.keep(subject.as_slice(), Fact::VALUE)
             }
         }
     }
 
-    fn guard_ahead(&mut self, guard: Guard, subject: Option<Held>) -> Result<(), Lesson> {
-        let is_read = subject.is_some() && guard.needs != Stores::all();
-        if !is_read && !self.shared.program.is_lifted(guard.obstacle).get() {
+    fn fence_ahead(&mut self, fence: Fence, subject: Option<Held>) -> Result<(), RestartReason> {
+        let is_read = subject.is_some() && fence.needs != Stores::all();
+        if !is_read && !self.shared.program.is_lifted(fence.obstacle).get() {
             self.refuse_ahead()?;
         }
-        let operation = Operation::Guard(Guard { fallback: Some(0), ..guard });
-        self.write_or_leave(operation, subject.as_slice(), None).map(|_| ())
+        let operation = Operation::Fence(Fence { fallback: Some(0), ..fence });
+        self.write_or_deoptimise(operation, subject.as_slice(), None).map(|_| ())
     }
 
     /// If the definition has come by the time that this goes on, the plain step finds the new body.
     pub(super) fn unsettled(&mut self, obstacle: Obstacle) -> Flow {
-        let guard = Guard { obstacle, needs: Stores::all(), fallback: None };
+        let fence = Fence { obstacle, needs: Stores::all(), fallback: None };
         match self.is_ahead() {
-            true => self.guard_ahead(guard, None)?,
-            false => _ = self.write(Operation::Guard(guard), &[], None)?,
+            true => self.fence_ahead(fence, None)?,
+            false => _ = self.write(Operation::Fence(fence), &[], None)?,
         }
-        let check = self.retirement_check();
+        let check = self.validity_check();
         self.add(check);
         self.finish(NOTHING)
     }
@@ -339,7 +349,7 @@ impl Path<'_, '_> {
 
     /// The collector cannot see a virtual selector. So before other code runs, each does what the
     /// collector would, or else becomes real, unless it is still waiting for a virtual thunk.
-    pub(super) fn settle_selectors(&mut self, roots: &[Held]) -> Result<(), Lesson> {
+    pub(super) fn settle_selectors(&mut self, roots: &[Held]) -> Result<(), RestartReason> {
         for held in self.state.reached(roots) {
             let Some(node) = self.state.node(held).filter(|node| node.kind == Kind::Selector)
             else {
@@ -353,7 +363,9 @@ impl Path<'_, '_> {
                 (Ok(part), Held::Node(index)) if !self.state.is_on_cycle(held) => {
                     self.state.nodes[index].successor = Some(part)
                 }
-                (Err(whole), _) if self.state.node(whole).is_none() => _ = self.real(held)?,
+                (Err(whole), _) if self.state.node(whole).is_none() => {
+                    _ = self.materialise(held)?
+                }
                 _ => {}
             }
         }

@@ -32,7 +32,7 @@ fn only_gives_result(statement: &Statement) -> bool {
         | Operation::Allocate(..) => true,
         Operation::Primitive(call) => {
             statement.branches.is_empty()
-                && call.shortcut.is_some_and(|shortcut| shortcut.is_total())
+                && call.fast_path.is_some_and(|fast_path| fast_path.is_total())
         }
         _ => false,
     }

@@ -10,7 +10,7 @@ use std::rc::Rc;
 use super::page;
 
 /// For all files together.
-const MOST_BYTES: usize = 64 << 20;
+const MAX_BYTES: usize = 64 << 20;
 /// What a file counts for besides its name and its content.
 const ENTRY_BYTES: usize = 256;
 
@@ -37,8 +37,8 @@ fn entry_bytes(name: &Path) -> usize {
 }
 
 fn take_room(bytes: usize) -> io::Result<()> {
-    if bytes > MOST_BYTES - USED_BYTES.get() {
-        let message = format!("files in a browser can hold only {} MiB", MOST_BYTES >> 20);
+    if bytes > MAX_BYTES - USED_BYTES.get() {
+        let message = format!("files in a browser can hold only {} MiB", MAX_BYTES >> 20);
         return Err(io::Error::new(ErrorKind::StorageFull, message));
     }
     USED_BYTES.set(USED_BYTES.get() + bytes);

@@ -17,7 +17,7 @@ use crate::tools::words;
 use crate::world::World;
 
 /// The expressions that are written out, which also bounds the recursion.
-const MOST_EXPRESSIONS: usize = 300;
+const MAX_EXPRESSIONS: usize = 300;
 const WORD_ROOM: usize = 60;
 
 pub struct Writer<'a> {
@@ -59,7 +59,7 @@ impl<'a> Writer<'a> {
     pub fn new(world: &'a World, known: impl IntoIterator<Item = (Variable, Value)>) -> Self {
         let (parts, finished) = Default::default();
         let variables = known.into_iter().collect();
-        Writer { world, variables, parts, finished, keeps_names: true, room: MOST_EXPRESSIONS }
+        Writer { world, variables, parts, finished, keeps_names: true, room: MAX_EXPRESSIONS }
     }
 
     pub fn term(&mut self, expression: &Expression) -> Term {

@@ -21,8 +21,8 @@ use crate::tools::stepper::naming;
 use crate::world::{BuiltIn, Code, Dialect, Entry, Focus, World};
 
 /// How far out from the redex the stack is read, counting frames and the expressions in them.
-const MOST_LEVELS: usize = 400;
-const MOST_HELD: usize = 6;
+const MAX_LEVELS: usize = 400;
+const MAX_HELD: usize = 6;
 
 /// What stands where the machine has stopped.
 #[derive(Clone, Copy)]
@@ -90,7 +90,7 @@ impl State {
         let mut reader = Reader { world, innermost, inner: None, opaque: None, levels: 0 };
         let (mut running, mut is_printing) = (Vec::new(), true);
         for activation in world.machine.activations() {
-            if reader.levels > MOST_LEVELS {
+            if reader.levels > MAX_LEVELS {
                 reader.opaque.get_or_insert_default();
                 is_printing = false;
                 break;
@@ -150,7 +150,7 @@ impl Reader<'_> {
     fn hold(&mut self, values: impl Iterator<Item = (Option<Name>, Value)>) {
         let (world, held) = (self.world, &mut self.opaque.get_or_insert_default().held);
         for (name, value) in values.filter(|&(_, value)| is_programs_data(world, value)) {
-            if held.len() < MOST_HELD && held.iter().all(|&(_, other)| other != value) {
+            if held.len() < MAX_HELD && held.iter().all(|&(_, other)| other != value) {
                 held.push((name, value));
             }
         }
@@ -315,7 +315,7 @@ impl Frame<'_> {
                 (None, Some(list)) if place == clause.parameters.len() => {
                     let elements = self.world.machine.context.heap.elements(list);
                     let mut elements = elements.map(|each| Term::Value(each, None));
-                    parts.extend(elements.by_ref().take(MOST_LEVELS));
+                    parts.extend(elements.by_ref().take(MAX_LEVELS));
                     parts.extend(elements.next().map(|_| Term::word(ELLIPSIS)));
                 }
                 (None, Some(value)) => parts.push(Term::Value(value, name)),
@@ -390,13 +390,13 @@ pub fn nearest_place(world: &World) -> Span {
         Activation::Body(place, _) => Some(world.places[place.0 as usize].span),
         Activation::Update(_) => None,
     };
-    let mut spans = world.machine.activations().take(MOST_LEVELS).filter_map(span);
+    let mut spans = world.machine.activations().take(MAX_LEVELS).filter_map(span);
     spans.find(|span| span.is_visible()).unwrap_or(Span::HIDDEN)
 }
 
 /// The program's call for which the library is now at work. `origin` knows that of a thunk.
 pub fn program_call(world: &World, origin: impl Fn(Value) -> Option<Span>) -> Option<Span> {
-    let nearest = world.machine.activations().take(MOST_LEVELS).find_map(|each| match each {
+    let nearest = world.machine.activations().take(MAX_LEVELS).find_map(|each| match each {
         Activation::Update(thunk) => Some(origin(thunk)),
         Activation::Body(place, _) => {
             let focus = world.focuses.get(&place)?;

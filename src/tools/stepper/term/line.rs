@@ -17,19 +17,19 @@ use crate::tools::words;
 use crate::world::World;
 
 /// The nodes that are read, besides those that are being forced.
-const MOST_NODES: usize = 200;
+const MAX_NODES: usize = 200;
 /// The most pairs in data that is written with a quote.
-const MOST_QUOTED: usize = 48;
+const MAX_QUOTED: usize = 48;
 /// Beyond this many bytes, parts that are away from the redex are cut to each length in turn.
 const ROOM: usize = 800;
 const CUTS: [usize; 3] = [160, 60, 0];
 /// A part this short is never abbreviated.
 const SHORT: usize = 16;
-const MOST_BINDINGS: usize = 16;
+const MAX_BINDINGS: usize = 16;
 /// A wider line has each of its bindings on a line of its own.
 const WIDTH: usize = 80;
 /// A longer chain of pairs is written with `cons*`.
-const MOST_CONSES: usize = 4;
+const MAX_CONSES: usize = 4;
 
 /// The names that the last line gave to shared nodes, which keep them while they can.
 pub type Names = FxHashMap<Value, String>;
@@ -124,7 +124,7 @@ impl<'a> Sharing<'a> {
         let globals = named.map(|(name, value)| (heap.resolve(value), name.clone()));
         let globals = globals.filter(|&(value, _)| is_node(world, value)).collect();
         let (nodes, order, copying, words, names) = Default::default();
-        Sharing { world, state, globals, nodes, order, copying, words, room: MOST_NODES, names }
+        Sharing { world, state, globals, nodes, order, copying, words, room: MAX_NODES, names }
     }
 
     fn line(mut self, root: &Term, names: &mut Names) -> Line {
@@ -172,7 +172,7 @@ impl<'a> Sharing<'a> {
         if let Some(name) = self.globals.get(&value).filter(|_| is_kept) {
             return self.read(&Term::word(name));
         }
-        if value.is_pair() && self.is_quotable(value, &mut { MOST_QUOTED }) {
+        if value.is_pair() && self.is_quotable(value, &mut { MAX_QUOTED }) {
             return Term::Word(format!("'{}", peek(world, value, &Numbers::default(), ROOM)));
         }
         let running = self.state.running.get(&value);
@@ -242,7 +242,7 @@ impl<'a> Sharing<'a> {
         let mut line = whole.map_or_else(|| self.write(root, cut), |value| binding(&value));
         let shared = Vec::from_iter(shared.iter().copied().filter(|&value| Some(value) != whole));
         let is_shown =
-            |(place, each): &(usize, Line)| *place < MOST_BINDINGS || each.redex.is_some();
+            |(place, each): &(usize, Line)| *place < MAX_BINDINGS || each.redex.is_some();
         let bindings = shared.iter().map(binding).enumerate().filter(is_shown);
         let mut bindings = Vec::from_iter(bindings.map(|(_, binding)| binding));
         bindings.extend((bindings.len() < shared.len()).then(|| Line::plain(ELLIPSIS)));
@@ -295,7 +295,7 @@ impl<'a> Sharing<'a> {
         if tail.text == "'()" {
             return [vec![Line::plain("list")], elements].concat();
         }
-        if elements.len() > MOST_CONSES {
+        if elements.len() > MAX_CONSES {
             return [vec![Line::plain("cons*")], elements, vec![tail]].concat();
         }
         let first = elements.remove(0);

@@ -12,7 +12,7 @@ use crate::tools::words;
 use crate::world::{Code, World};
 
 const ATOM_ROOM: usize = 60;
-const MOST_ELEMENTS: usize = 12;
+const MAX_ELEMENTS: usize = 12;
 
 /// Whether `value` is drawn as a box. Numbers, strings and procedures that are only code are
 /// written in place.
@@ -105,8 +105,8 @@ pub(super) fn term_of(world: &World, value: Value) -> Term {
     };
     let fields = || heap.fields(value, kind).unwrap_or_default();
     let elements = |fields: &[Value]| {
-        let more = (fields.len() > MOST_ELEMENTS).then(|| Term::word(ELLIPSIS));
-        Vec::from_iter(fields.iter().take(MOST_ELEMENTS).copied().map(part).chain(more))
+        let more = (fields.len() > MAX_ELEMENTS).then(|| Term::word(ELLIPSIS));
+        Vec::from_iter(fields.iter().take(MAX_ELEMENTS).copied().map(part).chain(more))
     };
     match (kind, promised(heap, value)) {
         (_, Some(content)) => Term::form("delay", [content_of(world, &content)]),

@@ -1,15 +1,15 @@
 //! Running one thunk ahead (after Ennals and Peyton Jones 2003).
 //!
-//! An attempt is an ordinary force under an `Attempt` or `Pile` frame. It is given up at the first
+//! An attempt is an ordinary force under an `Speculation` or `Pile` frame. It is given up at the first
 //! effect, error, read of something that can change, or node under evaluation, and when its budget
 //! runs out. Its thunks are then suspended, so no work is lost.
 
 use rustc_hash::FxHashSet;
 
-use super::Setback;
+use super::AbortReason;
 use crate::code::frame::{Frame, Marker, frames};
 use crate::code::program::Eagerness;
-use crate::code::{Guard, Obstacle};
+use crate::code::{Fence, Obstacle};
 use crate::heap::{Kind, Site, Value};
 use crate::reducer::suspend::Cause;
 use crate::reducer::{Machine, Next};
@@ -17,11 +17,11 @@ use crate::reducer::{Machine, Next};
 impl Machine {
     /// Whether what follows a guard can be done early. `subject` is the node that it would touch.
     #[inline]
-    pub(crate) fn may_pass(&self, guard: Guard, subject: Option<Value>) -> bool {
+    pub(crate) fn may_pass(&self, fence: Fence, subject: Option<Value>) -> bool {
         let site = subject.and_then(|node| self.context.heap.site_of(node));
-        self.is_lifted(guard.obstacle)
+        self.is_lifted(fence.obstacle)
             || site
-                .is_some_and(|site| self.program.entry(site).unchanging.get().contains(guard.needs))
+                .is_some_and(|site| self.program.entry(site).unchanging.get().contains(fence.needs))
     }
 
     #[inline]
@@ -30,26 +30,26 @@ impl Machine {
     }
 
     /// The frame on top is waiting for `thunk`, or for its value.
-    pub(crate) fn attempt(&mut self, site: Site, thunk: Value) -> Next {
+    pub(crate) fn speculation(&mut self, site: Site, thunk: Value) -> Next {
         let entry = self.program.entry(site);
         let helpers = self.ahead.helpers.filter(|_| entry.eagerness.get() == Eagerness::Deep);
         if helpers.is_some() && std::mem::replace(&mut self.ahead.is_following, true) {
             self.stack.push(Marker::Deliver, &[thunk]);
             return Next::RESUME;
         }
-        self.begin_attempt(site, thunk);
+        self.begin_speculation(site, thunk);
         match helpers {
             Some(helpers) => Next::Force(self.wrap(helpers.follow_through, thunk)),
             None => Next::Force(thunk),
         }
     }
 
-    pub(crate) fn begin_attempt(&mut self, site: Site, thunk: Value) {
+    pub(crate) fn begin_speculation(&mut self, site: Site, thunk: Value) {
         // A thunk that makes another of its own site would otherwise never end.
         self.program.entry(site).is_open.set(false);
         self.ahead.depth += 1;
         let clock = Value::fixnum(self.clock.ticks as i64);
-        self.stack.push(Marker::Attempt, &[Value::fixnum(site.index() as i64), clock, thunk]);
+        self.stack.push(Marker::Speculation, &[Value::fixnum(site.index() as i64), clock, thunk]);
     }
 
     /// A thunk of one of the `Helpers`.
@@ -59,12 +59,12 @@ impl Machine {
         self.context.heap.make_at(helper, Kind::Thunk, &[value])
     }
 
-    pub(crate) fn finish_attempt(&mut self, site: Value) {
-        self.leave_attempt(Site(site.as_index() as u32));
+    pub(crate) fn finish_speculation(&mut self, site: Value) {
+        self.leave_speculation(Site(site.as_index() as u32));
         self.collector.counts.thunks_run_ahead += 1;
     }
 
-    fn leave_attempt(&mut self, site: Site) {
+    fn leave_speculation(&mut self, site: Site) {
         let entry = self.program.entry(site);
         entry.is_open.set(entry.eagerness.get() > Eagerness::Lazy);
         self.ahead.depth -= 1;
@@ -72,34 +72,34 @@ impl Machine {
             entry.eagerness.get() != Eagerness::Deep && self.ahead.nested() > 0;
     }
 
-    /// The `Attempt` and `Pile` frames, innermost first.
-    fn attempts(&self) -> impl Iterator<Item = Frame> {
-        frames(self.stack.words()).filter(is_attempt).take(self.ahead.depth as usize)
+    /// The `Speculation` and `Pile` frames, innermost first.
+    fn speculations(&self) -> impl Iterator<Item = Frame> {
+        frames(self.stack.words()).filter(is_speculation).take(self.ahead.depth as usize)
     }
 
     /// The frames of the innermost attempt's own work, innermost first.
-    pub(crate) fn frames_in_attempt(&self) -> impl Iterator<Item = Frame> {
-        frames(self.stack.words()).take_while(|frame| !is_attempt(frame))
+    pub(crate) fn frames_in_speculation(&self) -> impl Iterator<Item = Frame> {
+        frames(self.stack.words()).take_while(|frame| !is_speculation(frame))
     }
 
     /// Gives up the innermost attempt. The machine must be at rest, and is so again afterwards.
     #[cold]
-    pub(crate) fn give_up(&mut self, setback: Setback) -> Next {
-        self.collector.counts.attempts_given_up += 1;
-        let site = self.unwind_attempt();
+    pub(crate) fn abort(&mut self, abort_reason: AbortReason) -> Next {
+        self.collector.counts.speculations_aborted += 1;
+        let site = self.unwind_speculation();
         let pile = self.ahead.pile.as_mut().filter(|_| self.ahead.depth == 1);
         // The frame beneath the one that was just pushed.
         let is_on_pile = self.stack.peek(2) == Marker::Pile.word(2);
         let is_piled = pile.filter(|_| is_on_pile).and_then(|pile| pile.current.take()).is_some();
-        self.ahead.policy.on_setback(site, setback, is_piled, self.clock.ticks);
+        self.ahead.policy.on_abort(site, abort_reason, is_piled, self.clock.ticks);
         self.adopt_policy()
     }
 
     /// Leaves a `Deliver` frame on top. Returns the site of the thunk that was being tried.
-    fn unwind_attempt(&mut self) -> Site {
-        let frame = self.attempts().next().expect("an attempt is in progress");
+    fn unwind_speculation(&mut self) -> Site {
+        let frame = self.speculations().next().expect("an attempt is in progress");
         self.context.dynamic = self.outer_dynamic();
-        self.cut_stack(frame.end, Cause::Setback);
+        self.cut_stack(frame.end, Cause::Abort);
         if frame.descriptor.marker() == Some(Marker::Pile) {
             self.stack.push(Marker::Deliver, &[Value::UNBOUND]);
             return self.ahead.pile.as_ref().and_then(|pile| pile.current).unwrap_or_default();
@@ -107,7 +107,7 @@ impl Machine {
         let (site, thunk) = (Site(self.stack.peek(3).as_index() as u32), self.stack.peek(1));
         self.stack.truncate(frame.start);
         self.stack.push(Marker::Deliver, &[thunk]);
-        self.leave_attempt(site);
+        self.leave_speculation(site);
         site
     }
 
@@ -120,10 +120,10 @@ impl Machine {
     }
 
     /// Returns to the program's own work, and blames no site.
-    pub(crate) fn give_up_all(&mut self) {
-        (0..self.ahead.nested()).for_each(|_| _ = self.unwind_attempt());
+    pub(crate) fn abort_all(&mut self) {
+        (0..self.ahead.nested()).for_each(|_| _ = self.unwind_speculation());
         if self.ahead.depth > 0 {
-            self.unwind_attempt();
+            self.unwind_speculation();
             self.stack.pop(1);
             self.leave_pile();
         }
@@ -131,7 +131,7 @@ impl Machine {
 
     /// How many attempts lie inside the innermost one that has used up its budget.
     fn inside_overrun(&self) -> Option<usize> {
-        self.attempts().take(self.ahead.nested() as usize).position(|frame| {
+        self.speculations().take(self.ahead.nested() as usize).position(|frame| {
             let [site, began] = [0, 1].map(|slot| self.stack.words()[frame.start + slot]);
             let budget = self.ahead.policy.budget(Site(site.as_index() as u32));
             self.clock.ticks - began.as_count() > budget
@@ -147,11 +147,11 @@ impl Machine {
         if self.is_pile_overrun() || self.ahead.nested() == 0 {
             return self.stop_costly_pile();
         }
-        (0..self.inside_overrun().unwrap_or(0)).for_each(|_| _ = self.unwind_attempt());
-        self.give_up(Setback::Budget)
+        (0..self.inside_overrun().unwrap_or(0)).for_each(|_| _ = self.unwind_speculation());
+        self.abort(AbortReason::Budget)
     }
 }
 
-fn is_attempt(frame: &Frame) -> bool {
-    matches!(frame.descriptor.marker(), Some(Marker::Attempt | Marker::Pile))
+fn is_speculation(frame: &Frame) -> bool {
+    matches!(frame.descriptor.marker(), Some(Marker::Speculation | Marker::Pile))
 }

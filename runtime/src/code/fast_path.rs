@@ -1,6 +1,6 @@
 //! The common cases of the common primitives, which both engines do in line.
 //!
-//! A shortcut never fails and never allocates: where it does not apply, the primitive is called.
+//! A fast path never fails and never allocates: where it does not apply, the primitive is called.
 //! So it can also be tried on an operand that would otherwise be delayed.
 
 use crate::heap::promise::DELAYED;
@@ -29,7 +29,7 @@ pub enum Comparison {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum Shortcut {
+pub enum FastPath {
     Arithmetic(Arithmetic),
     Bits(Bitwise),
     Shift,
@@ -86,7 +86,7 @@ pub enum Shortcut {
     Call(Quick),
 }
 
-/// A shortcut that is not worth writing in line: a function of one or two words that are no nodes.
+/// A fast path that is not worth writing in line: a function of one or two words that are no nodes.
 #[derive(Clone, Copy, Debug)]
 pub struct Quick {
     pub(crate) operands: usize,
@@ -102,12 +102,12 @@ impl PartialEq for Quick {
 
 impl Eq for Quick {}
 
-/// `Shortcut::Shift` moves by at most this many bits, either way.
+/// `FastPath::Shift` moves by at most this many bits, either way.
 pub(crate) const WIDEST_SHIFT: i64 = 61;
 
-impl Shortcut {
+impl FastPath {
     pub(crate) fn operands(self) -> usize {
-        use Shortcut::*;
+        use FastPath::*;
         match self {
             Arithmetic(_) | Compare(_) | Choose(_) | Same | Equivalent | Equal => 2,
             SetHalf(_) | VectorRef | StringRef | SameCharacter | IsRecord => 2,
@@ -122,20 +122,20 @@ impl Shortcut {
 
     /// Whether the primitive accepts any value, and so cannot fail.
     pub fn is_total(self) -> bool {
-        use Shortcut::*;
+        use FastPath::*;
         matches!(self, Is(_) | Same | Equivalent | IsPair | IsSymbol | IsNumber)
             || matches!(self, IsProcedure | IsKind(_) | IsRecord)
     }
 
     /// Whether it changes its first operand.
     pub fn stores(self) -> bool {
-        use Shortcut::{ByteSet, RecordSet, SetHalf, Settle, VectorSet};
+        use FastPath::{ByteSet, RecordSet, SetHalf, Settle, VectorSet};
         matches!(self, SetHalf(_) | VectorSet | ByteSet | RecordSet | Settle)
     }
 
     /// Whether it has one case for integers and another for floats.
     pub(crate) fn is_numeric(self) -> bool {
-        use Shortcut::{Absolute, Arithmetic, Choose, Compare, Negate, Sign, ToFloat};
+        use FastPath::{Absolute, Arithmetic, Choose, Compare, Negate, Sign, ToFloat};
         matches!(
             self,
             Arithmetic(_) | Compare(_) | Choose(_) | Sign(_) | Negate | Absolute | ToFloat
@@ -143,12 +143,12 @@ impl Shortcut {
     }
 
     pub(crate) fn takes_floats(self) -> bool {
-        self.is_numeric() || self == Shortcut::SquareRoot
+        self.is_numeric() || self == FastPath::SquareRoot
     }
 
     /// Whether the result is a field of a node, and so may be a thunk.
     pub fn selects(self) -> bool {
-        use Shortcut::{FreshPart, Half, Promise, RecordRef, VectorRef};
+        use FastPath::{FreshPart, Half, Promise, RecordRef, VectorRef};
         matches!(self, Half(_) | Promise(1) | VectorRef | RecordRef | FreshPart)
     }
 
@@ -159,8 +159,8 @@ impl Shortcut {
         let truth = |truth| Some(Value::boolean(truth));
         let length = |length| Some(Value::fixnum(length as i64));
         match self {
-            Shortcut::Arithmetic(operation) => operation.apply(first, operand(1)),
-            Shortcut::Bits(operation) => {
+            FastPath::Arithmetic(operation) => operation.apply(first, operand(1)),
+            FastPath::Bits(operation) => {
                 let (left, right) = (first.as_fixnum()?, operand(1).as_fixnum()?);
                 Some(Value::fixnum(match operation {
                     Bitwise::And => left & right,
@@ -168,78 +168,78 @@ impl Shortcut {
                     Bitwise::Xor => left ^ right,
                 }))
             }
-            Shortcut::Shift => shift(first.as_fixnum()?, operand(1).as_fixnum()?),
-            Shortcut::Compare(comparison) => comparison.apply(first, operand(1)),
-            Shortcut::Sign(comparison) => comparison.apply(first, Value::fixnum(0)),
-            Shortcut::Negate => unary(first, |number| -number, |number| -number),
-            Shortcut::Absolute => unary(first, i64::abs, f64::abs),
-            Shortcut::SquareRoot => {
+            FastPath::Shift => shift(first.as_fixnum()?, operand(1).as_fixnum()?),
+            FastPath::Compare(comparison) => comparison.apply(first, operand(1)),
+            FastPath::Sign(comparison) => comparison.apply(first, Value::fixnum(0)),
+            FastPath::Negate => unary(first, |number| -number, |number| -number),
+            FastPath::Absolute => unary(first, i64::abs, f64::abs),
+            FastPath::SquareRoot => {
                 Value::try_float(first.as_immediate_float().filter(|&root| root >= 0.0)?.sqrt())
             }
-            Shortcut::ToFloat => Value::try_float(as_float(first)?),
-            Shortcut::Parity(odd) => truth((first.as_fixnum()? & 1 == 1) == odd),
-            Shortcut::Is(constant) => truth(first == constant),
-            Shortcut::Same => truth(first == operand(1)),
-            Shortcut::Equivalent => {
+            FastPath::ToFloat => Value::try_float(as_float(first)?),
+            FastPath::Parity(odd) => truth((first.as_fixnum()? & 1 == 1) == odd),
+            FastPath::Is(constant) => truth(first == constant),
+            FastPath::Same => truth(first == operand(1)),
+            FastPath::Equivalent => {
                 let is_plain = !first.is_object() && first.as_immediate_float().is_none();
                 is_plain.then(|| Value::boolean(first == operand(1)))
             }
-            Shortcut::Equal => {
+            FastPath::Equal => {
                 let is_plain = !first.is_pointer() && first.as_immediate_float().is_none();
                 is_plain.then(|| Value::boolean(first == operand(1)))
             }
-            Shortcut::Choose(comparison) => comparison.choose(first, operand(1)),
-            Shortcut::IsPair => truth(first.is_pair()),
-            Shortcut::IsSymbol => truth(first.as_symbol().is_some()),
-            Shortcut::IsNumber => truth(heap.is_number(first)),
-            Shortcut::IsProcedure => truth(first.is_procedure()),
-            Shortcut::IsInteger => first.as_fixnum().map(|_| Value::TRUE),
-            Shortcut::Landmark => Some(first),
-            Shortcut::IsKind(kind) => truth(heap.is(first, kind)),
-            Shortcut::Half(half) => first.is_pair().then(|| first.field(half)),
-            Shortcut::SetHalf(half) => first.is_pair().then(|| {
+            FastPath::Choose(comparison) => comparison.choose(first, operand(1)),
+            FastPath::IsPair => truth(first.is_pair()),
+            FastPath::IsSymbol => truth(first.as_symbol().is_some()),
+            FastPath::IsNumber => truth(heap.is_number(first)),
+            FastPath::IsProcedure => truth(first.is_procedure()),
+            FastPath::IsInteger => first.as_fixnum().map(|_| Value::TRUE),
+            FastPath::Landmark => Some(first),
+            FastPath::IsKind(kind) => truth(heap.is(first, kind)),
+            FastPath::Half(half) => first.is_pair().then(|| first.field(half)),
+            FastPath::SetHalf(half) => first.is_pair().then(|| {
                 heap.set_field(first, half as usize, operand(1));
                 Value::UNSPECIFIED
             }),
-            Shortcut::Promise(field) => heap.is(first, Kind::Promise).then(|| first.field(field)),
-            Shortcut::Settle => (heap.fields(first, Kind::Promise)?[0] == DELAYED)
+            FastPath::Promise(field) => heap.is(first, Kind::Promise).then(|| first.field(field)),
+            FastPath::Settle => (heap.fields(first, Kind::Promise)?[0] == DELAYED)
                 .then(|| Value::boolean(heap.settle_promise(first, operand(1)))),
-            Shortcut::VectorLength => length(heap.body(first, Kind::Vector)?.len()),
-            Shortcut::VectorRef => heap.body(first, Kind::Vector)?.get(index(1)?).copied(),
-            Shortcut::VectorSet => {
+            FastPath::VectorLength => length(heap.body(first, Kind::Vector)?.len()),
+            FastPath::VectorRef => heap.body(first, Kind::Vector)?.get(index(1)?).copied(),
+            FastPath::VectorSet => {
                 heap.body(first, Kind::Vector)?.get(index(1)?)?;
                 heap.set_field(first, index(1)?, operand(2));
                 Some(Value::UNSPECIFIED)
             }
-            Shortcut::StringLength => length(heap.string(first)?.len()),
-            Shortcut::StringRef => Some(Value::character(*heap.string(first)?.get(index(1)?)?)),
-            Shortcut::ByteCount => length(heap.bytevector(first)?.len()),
-            Shortcut::ByteRef => length(usize::from(*heap.bytevector(first)?.get(index(1)?)?)),
-            Shortcut::ByteSet => {
+            FastPath::StringLength => length(heap.string(first)?.len()),
+            FastPath::StringRef => Some(Value::character(*heap.string(first)?.get(index(1)?)?)),
+            FastPath::ByteCount => length(heap.bytevector(first)?.len()),
+            FastPath::ByteRef => length(usize::from(*heap.bytevector(first)?.get(index(1)?)?)),
+            FastPath::ByteSet => {
                 let byte = u8::try_from(index(2)?).ok()?;
                 *heap.bytevector_mut(first)?.get_mut(index(1)?)? = byte;
                 Some(Value::UNSPECIFIED)
             }
-            Shortcut::CharacterCode => length(first.as_character()? as usize),
-            Shortcut::SameCharacter => truth(first.as_character()? == operand(1).as_character()?),
-            Shortcut::IsRecord => {
+            FastPath::CharacterCode => length(first.as_character()? as usize),
+            FastPath::SameCharacter => truth(first.as_character()? == operand(1).as_character()?),
+            FastPath::IsRecord => {
                 truth(heap.body(first, Kind::Record).is_some_and(|fields| fields[0] == operand(1)))
             }
-            Shortcut::RecordRef => {
+            FastPath::RecordRef => {
                 let fields = heap.body(first, Kind::Record)?;
                 fields.get(index(2)? + 1).copied().filter(|_| fields[0] == operand(1))
             }
-            Shortcut::RecordSet => {
+            FastPath::RecordSet => {
                 let (fields, field) = (heap.body(first, Kind::Record)?, index(2)? + 1);
                 (field < fields.len() && fields[0] == operand(1)).then_some(())?;
                 heap.set_field(first, field, operand(3));
                 Some(Value::UNSPECIFIED)
             }
-            Shortcut::NextFresh => heap
+            FastPath::NextFresh => heap
                 .next_fresh(first, index(1)?, operand(2).as_fixnum()?)
                 .map_or(truth(false), length),
-            Shortcut::FreshPart => heap.fresh_part(first, index(1)?, operand(2).as_fixnum()?),
-            Shortcut::Call(quick) => Some((quick.function)(first, operand(quick.operands - 1)))
+            FastPath::FreshPart => heap.fresh_part(first, index(1)?, operand(2).as_fixnum()?),
+            FastPath::Call(quick) => Some((quick.function)(first, operand(quick.operands - 1)))
                 .filter(|&result| result != Value::UNBOUND),
         }
     }
