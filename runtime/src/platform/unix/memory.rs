@@ -50,13 +50,18 @@ pub fn prefer_huge(_pages: Pages) {
 /// # Safety
 /// As for `Pages::release`.
 pub unsafe fn release(pages: Pages) {
-    // macOS takes `MADV_DONTNEED` only as a hint, and keeps the content.
-    let advice = std::cfg_select! {
-        target_os = "macos" => { libc::MADV_FREE }
-        _ => { libc::MADV_DONTNEED }
-    };
-    // SAFETY: the caller's promise.
-    unsafe { libc::madvise(pages.start().cast(), pages.bytes(), advice) };
+    let (start, bytes) = (pages.start().cast(), pages.bytes());
+    if cfg!(target_os = "macos") {
+        // There, `MADV_DONTNEED` and `MADV_FREE` leave pages in the process's footprint.
+        // `MADV_FREE_REUSABLE` takes them out, but needs a `MADV_FREE_REUSE` before the next write,
+        // and allocation writes with no warning. Fresh pages in place of the old need no such call.
+        let flags = libc::MAP_FIXED | libc::MAP_PRIVATE | libc::MAP_ANON;
+        // SAFETY: the caller's promise, and the pages lie in a reservation of this crate's.
+        unsafe { libc::mmap(start, bytes, libc::PROT_READ | libc::PROT_WRITE, flags, -1, 0) };
+    } else {
+        // SAFETY: the caller's promise.
+        unsafe { libc::madvise(start, bytes, libc::MADV_DONTNEED) };
+    }
 }
 
 /// It is 16 KiB on Apple's processors, and up to 64 KiB on other ARM systems.

@@ -6,6 +6,7 @@
 use std::fs::File;
 use std::io::{self, ErrorKind, Read, Write};
 use std::os::fd::{AsFd, AsRawFd};
+use std::ptr::null_mut;
 use std::time::Duration;
 
 pub fn input() -> impl Read {
@@ -25,24 +26,46 @@ pub fn input_as_file() -> io::Result<File> {
     io::stdin().as_fd().try_clone_to_owned().map(File::from)
 }
 
-/// What has happened to `stream` among `events`, or went wrong with it. With no `patience` this
-/// waits until something has, or a signal comes.
-fn poll(stream: &impl AsFd, events: libc::c_short, patience: Option<Duration>) -> libc::c_short {
-    let mut request = libc::pollfd { fd: stream.as_fd().as_raw_fd(), events, revents: 0 };
-    let milliseconds = patience.map_or(-1, |time| time.as_millis() as libc::c_int);
-    // SAFETY: the pointer is to one request, as the count says.
-    unsafe { libc::poll(&mut request, 1, milliseconds) };
-    request.revents
+#[derive(Clone, Copy)]
+enum Direction {
+    Read,
+    Write,
+}
+
+/// Whether a transfer would return at once, even with an error, or will within `patience`. With no
+/// `patience`, only a signal ends the wait early. On macOS, `poll` cannot wait for `/dev/tty`.
+fn select(stream: &impl AsFd, direction: Direction, patience: Option<Duration>) -> bool {
+    let descriptor = stream.as_fd().as_raw_fd();
+    assert!((descriptor as usize) < libc::FD_SETSIZE, "only standard streams are waited for");
+    let mut timeout = patience.map(|time| libc::timeval {
+        tv_sec: time.as_secs() as _,
+        tv_usec: time.subsec_micros() as _,
+    });
+    let timeout = timeout.as_mut().map_or(null_mut(), std::ptr::from_mut);
+    // SAFETY: an empty set is all zeros, the descriptor fits in it, and each pointer is live or null.
+    let count = unsafe {
+        let mut set: libc::fd_set = std::mem::zeroed();
+        libc::FD_SET(descriptor, &mut set);
+        let (reads, writes) = match direction {
+            Direction::Read => (&raw mut set, null_mut()),
+            Direction::Write => (null_mut(), &raw mut set),
+        };
+        libc::select(descriptor + 1, reads, writes, null_mut(), timeout)
+    };
+    count > 0 || (count < 0 && io::Error::last_os_error().kind() != ErrorKind::Interrupted)
 }
 
 /// Whether a read of standard input would return at once, or will within `patience`.
 pub fn input_is_ready(patience: Duration) -> bool {
-    poll(&io::stdin(), libc::POLLIN, Some(patience)) != 0
+    select(&io::stdin(), Direction::Read, Some(patience))
 }
 
 /// Whether standard output is a pipe whose reader has gone.
 pub fn output_is_abandoned() -> bool {
-    poll(&io::stdout(), libc::POLLOUT, Some(Duration::ZERO)) & (libc::POLLERR | libc::POLLHUP) != 0
+    let mut request = libc::pollfd { fd: libc::STDOUT_FILENO, events: libc::POLLOUT, revents: 0 };
+    // SAFETY: the pointer is to one request, as the count says.
+    unsafe { libc::poll(&mut request, 1, 0) };
+    request.revents & (libc::POLLERR | libc::POLLHUP) != 0
 }
 
 /// A stream that waits until it can be read or written, even if it was opened not to.
@@ -51,12 +74,12 @@ struct Blocking<Stream>(Stream);
 impl<Stream: AsFd> Blocking<Stream> {
     fn persist<T>(
         &mut self,
-        events: libc::c_short,
+        direction: Direction,
         mut attempt: impl FnMut(&mut Stream) -> io::Result<T>,
     ) -> io::Result<T> {
         loop {
             match attempt(&mut self.0) {
-                Err(error) if error.kind() == ErrorKind::WouldBlock => poll(&self.0, events, None),
+                Err(error) if error.kind() == ErrorKind::WouldBlock => select(&self.0, direction, None),
                 outcome => return outcome,
             };
         }
@@ -65,16 +88,16 @@ impl<Stream: AsFd> Blocking<Stream> {
 
 impl<Stream: AsFd + Read> Read for Blocking<Stream> {
     fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
-        self.persist(libc::POLLIN, |stream| stream.read(bytes))
+        self.persist(Direction::Read, |stream| stream.read(bytes))
     }
 }
 
 impl<Stream: AsFd + Write> Write for Blocking<Stream> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.persist(libc::POLLOUT, |stream| stream.write(bytes))
+        self.persist(Direction::Write, |stream| stream.write(bytes))
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.persist(libc::POLLOUT, Stream::flush)
+        self.persist(Direction::Write, Stream::flush)
     }
 }
