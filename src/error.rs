@@ -47,6 +47,11 @@ impl Problem {
         Problem::new(ErrorKind::Program, message)
     }
 
+    /// Puts the name of a file before the message.
+    pub fn about(self, name: &str) -> Problem {
+        Problem { message: format!("{name}: {}", self.message), ..self }
+    }
+
     pub fn label(mut self, span: Span, text: impl Into<String>) -> Problem {
         self.labels.push((span, text.into()));
         self

@@ -1,6 +1,6 @@
 //! The texts that an engine has read, and places in them.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 /// The most characters of source that a sentence quotes.
@@ -59,6 +59,11 @@ impl Sources {
 
     pub fn get(&self, id: SourceId) -> Option<&Source> {
         self.0.get((id.0 as usize).checked_sub(1)?)
+    }
+
+    /// Of those that are files.
+    pub fn paths(&self) -> impl Iterator<Item = &Path> {
+        self.0.iter().filter_map(|source| source.path.as_deref())
     }
 
     pub fn text(&self, span: Span) -> Option<&str> {

@@ -49,13 +49,21 @@ impl Adviser {
         forms: &[&Expression],
         are_printed: bool,
     ) -> Vec<Problem> {
-        let sizes = Vec::from_iter(forms.iter().map(|form| self.survey.read(world, form)));
+        let mut sizes = Vec::new();
+        for form in forms {
+            if world.files.budget.is_interrupted() {
+                return Vec::new();
+            }
+            sizes.push(self.survey.read(world, form));
+        }
         if self.is_unheard || !self.survey.has_inner_effects || self.warned.len() == MAX_WARNINGS {
             forms.iter().for_each(|form| self.survey.define(form));
             return Vec::new();
         }
         let mut habits = self.rehearse_top_level(world, forms, &sizes, are_printed);
         habits.splice(0..0, self.rehearse_procedures(world, forms));
+        // After Ctrl-C, a habit may seem to be one only because its effect was not followed.
+        habits.retain(|_| !world.files.budget.is_interrupted());
         habits.sort_by_key(Habit::place);
         habits
             .retain(|habit| self.warned.len() < MAX_WARNINGS && self.warned.insert(habit.place()));
@@ -101,6 +109,9 @@ impl Adviser {
             group.iter().for_each(|form| self.survey.define(form));
             let used = group.iter().zip(&is_used[next..]).filter(|(_, is_used)| **is_used);
             for (lambda, size) in used.flat_map(|(form, _)| survey::procedures(form)) {
+                if world.files.budget.is_interrupted() {
+                    break;
+                }
                 let steps = STEPS_PER_PROCEDURE + STEPS_PER_NODE * size;
                 let mut rehearsal = Rehearsal::new(world, &self.survey, &mut self.roles);
                 rehearsal.procedure(lambda, steps);

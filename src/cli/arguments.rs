@@ -9,6 +9,7 @@ use clap::{Parser, ValueHint};
 use super::manual;
 use super::size::parse_heap_size;
 use crate::engine::{Ahead, Backend, Echo, Optimise, Options, Strategy, Strictness};
+use crate::error::Problem;
 
 const EVALUATION: &str = "Evaluation";
 const TESTING: &str = "Switches for testing";
@@ -169,6 +170,12 @@ impl Arguments {
             stress: self.gc_stress,
             ..Options::default()
         }
+    }
+
+    pub fn check_destinations(&self) -> Result<(), Problem> {
+        let others = self.profiling.destination().into_iter().chain(self.bench.destination());
+        let destinations = Vec::from_iter(self.views.destinations().chain(others));
+        crate::tools::check_destinations(&destinations, &self.files)
     }
 
     pub fn echo(&self) -> Echo {

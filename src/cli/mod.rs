@@ -18,8 +18,9 @@ use reduce_runtime::platform::{signal, stream};
 
 use crate::engine::{Engine, Input, Options};
 use crate::error::{ErrorKind, Problem};
+use crate::read::{Budget, source_bytes};
 use crate::tools::Views;
-use crate::world::{Openness, source_bytes};
+use crate::world::Openness;
 
 const STANDARD_INPUT: &str = "standard input";
 
@@ -67,12 +68,17 @@ fn run(arguments: &Arguments) -> Result<u8, Problem> {
         return Err(Problem::new(ErrorKind::Unreadable, "there is no program to measure")
             .help("name a file, or use `,time` and `,profile` at the prompt"));
     }
-    let inputs =
-        if names_no_program && !converses { vec![standard_input()?] } else { inputs(arguments)? };
+    bench.end_with_parent()?;
+    arguments.check_destinations()?;
+    let inputs = if names_no_program && !converses {
+        vec![standard_input(arguments)?]
+    } else {
+        inputs(arguments)?
+    };
     if bench.is_in_charge() {
         return benchmark(arguments, inputs);
     }
-    let mut views = Views::open(&arguments.views)?;
+    let mut views = Views::new(&arguments.views);
     let mut options = arguments.options();
     views.adjust(&mut options);
     bench.adjust(&mut options);
@@ -131,13 +137,18 @@ fn benchmark(arguments: &Arguments, inputs: Vec<Input>) -> Result<u8, Problem> {
 
 fn inputs(arguments: &Arguments) -> Result<Vec<Input>, Problem> {
     let files = arguments.files.iter().map(|path| {
-        if path.as_os_str() == "-" { standard_input() } else { Ok(Input::File(path.clone())) }
+        if path.as_os_str() == "-" {
+            standard_input(arguments)
+        } else {
+            Ok(Input::File(path.clone()))
+        }
     });
     let expressions = arguments.expressions.iter().map(|text| text.as_encoded_bytes().to_vec());
     files.chain(expressions.map(|bytes| Ok(Input::Text("-e".into(), bytes)))).collect()
 }
 
-fn standard_input() -> Result<Input, Problem> {
-    let bytes = source_bytes(STANDARD_INPUT, Ok(stream::input()))?;
+fn standard_input(arguments: &Arguments) -> Result<Input, Problem> {
+    let budget = Budget::new(arguments.options().settings().max_bytes, Arc::default());
+    let bytes = source_bytes(STANDARD_INPUT, stream::input(), &budget)?;
     Ok(Input::Text(STANDARD_INPUT.into(), bytes))
 }

@@ -2,12 +2,13 @@
 
 use reduce_runtime::code::{Acts, Primitive, Stores};
 use reduce_runtime::port::Cursor;
-use reduce_runtime::{Context, Fault, FaultKind, Heap, Outcome, Value};
+use reduce_runtime::{Context, Fault, FaultKind, Heap, Kind, Outcome, Value};
+use rustc_hash::FxHashSet;
 
 use super::to_value;
 use crate::error::ErrorKind;
-use crate::read::{Dialect, Input, Parser, Piece, quick_datum};
-use crate::source::SourceId;
+use crate::read::{Datum, Dialect, Input, Label, Lexer, Parser, Piece, Tree, quick_datum};
+use crate::source::{SourceId, Span};
 
 /// The most characters in one datum, so that an endless source cannot fill the memory.
 const CHARACTER_LIMIT: usize = 1 << 25;
@@ -17,12 +18,22 @@ pub static READ: Primitive = Primitive::new("%read", 1, read)
     .writes(Stores::PORTS)
     .acting(Acts::REWIRES);
 
-/// A port that seems to end at its first fault.
+/// Roughly what the symbol table takes for a symbol, besides two copies of its name.
+const SYMBOL_BYTES: usize = 112;
+const PAIR_BYTES: usize = 3 * size_of::<Value>();
+
+/// A port, and what has been built from it. It seems to end at its first fault.
 struct PortInput<'a> {
     context: &'a mut Context,
     cursor: Cursor,
     taken: usize,
     fault: Option<Box<Fault>>,
+    /// What is held outside the heap: for the elements and symbols so far, and for the latest token.
+    held_bytes: usize,
+    token_bytes: usize,
+    symbols: FxHashSet<Value>,
+    /// The fields that hold a placeholder, which is a box that its labelled datum is put in.
+    cycles: Vec<(Value, usize, Value)>,
 }
 
 impl Input for &mut PortInput<'_> {
@@ -43,6 +54,113 @@ impl Input for &mut PortInput<'_> {
             self.fault = Some(Fault::new(FaultKind::SizeLimit, message, &[]));
         }
     }
+
+    #[inline]
+    fn keep(&mut self, bytes: usize) {
+        const BETWEEN_CHECKS: usize = 4 << 10;
+        self.token_bytes += bytes;
+        if self.token_bytes % BETWEEN_CHECKS < bytes {
+            let outcome = self.context.heap.reserve(self.held_bytes + self.token_bytes);
+            self.fault = self.fault.take().or(outcome.err());
+        }
+    }
+}
+
+impl PortInput<'_> {
+    /// Makes one element, if the heap's limit has room for `bytes` more beside what is held. After
+    /// a fault, the result is never used.
+    fn build(&mut self, bytes: usize, make: impl FnOnce(&mut Heap) -> Outcome) -> Value {
+        (self.held_bytes, self.token_bytes) = (self.held_bytes + size_of::<Value>(), 0);
+        let heap = &mut self.context.heap;
+        let made = heap.reserve(self.held_bytes + bytes).and_then(|()| make(heap));
+        made.map_err(|fault| _ = self.fault.get_or_insert(fault)).unwrap_or(Value::NIL)
+    }
+
+    fn note_field(&mut self, node: Value, index: usize, field: Value) {
+        if self.fault.is_none() && self.context.heap.is(field, Kind::Box) {
+            self.held_bytes += size_of::<(Value, usize, Value)>();
+            self.cycles.push((node, index, field));
+        }
+    }
+
+    /// Replaces each placeholder with its datum.
+    fn close_cycles(&mut self) {
+        let heap = &mut self.context.heap;
+        for &(node, index, placeholder) in &self.cycles {
+            let datum = heap.fields(placeholder, Kind::Box).expect("a placeholder is a box")[0];
+            heap.set_field(node, index, datum);
+        }
+    }
+}
+
+/// `read` builds straight into the heap, since syntax would take several times the room. No
+/// collection comes during a primitive, so the values that the parser holds stay valid.
+impl<'a> Tree<&mut PortInput<'a>> for Value {
+    fn atom(input: &mut &mut PortInput<'a>, atom: Datum, span: Span) -> Value {
+        let name_bytes = if let Datum::Symbol(symbol) = &atom { symbol.name.len() } else { 0 };
+        let value = input.build(0, |heap| to_value(&atom.at(span), heap));
+        if name_bytes > 0 && input.symbols.insert(value) {
+            input.held_bytes += SYMBOL_BYTES + 2 * name_bytes;
+        }
+        value
+    }
+
+    fn list(
+        input: &mut &mut PortInput<'a>,
+        elements: Vec<Value>,
+        tail: Option<Value>,
+        _: Span,
+    ) -> Value {
+        input.build(elements.len() * PAIR_BYTES, |_| Ok(Value::NIL));
+        let mut rest = tail.unwrap_or(Value::NIL);
+        for &element in elements.iter().rev() {
+            if input.fault.is_some() {
+                break;
+            }
+            let pair = input.context.heap.cons(element, rest);
+            input.note_field(pair, 0, element);
+            input.note_field(pair, 1, std::mem::replace(&mut rest, pair));
+        }
+        rest
+    }
+
+    fn vector(input: &mut &mut PortInput<'a>, elements: Vec<Value>, _: Span) -> Value {
+        let vector = input.build(0, |heap| vector_of(&elements, heap));
+        elements
+            .iter()
+            .enumerate()
+            .for_each(|(index, &each)| input.note_field(vector, index, each));
+        vector
+    }
+
+    fn placeholder(input: &mut &mut PortInput<'a>, _: Label, _: Span) -> Value {
+        input.held_bytes += SYMBOL_BYTES;
+        input.build(0, |heap| Ok(heap.make(Kind::Box, &[Value::NIL])))
+    }
+
+    fn labelled(
+        self,
+        input: &mut &mut PortInput<'a>,
+        placeholder: &Value,
+        _: Span,
+    ) -> Option<Value> {
+        if input.fault.is_none() {
+            input.context.heap.set_field(*placeholder, 0, self);
+        }
+        (self != *placeholder).then_some(self)
+    }
+
+    fn reference(&self, input: &mut &mut PortInput<'a>, _: Span) -> Value {
+        input.build(0, |_| Ok(*self))
+    }
+
+    fn integer(&self) -> Option<i64> {
+        self.as_fixnum()
+    }
+
+    fn name(&self) -> Option<&str> {
+        None
+    }
 }
 
 fn read(context: &mut Context, operands: &[Value]) -> Outcome {
@@ -53,23 +171,34 @@ fn read(context: &mut Context, operands: &[Value]) -> Outcome {
         context.take_text(port, text.len());
         return assemble(&pieces, &text, &mut context.heap);
     }
-    let mut input = PortInput { context, cursor: Cursor::new(port), taken: 0, fault: None };
-    let mut parser = Parser::new(&mut input, SourceId::HIDDEN, Dialect::Data);
+    let (cursor, (taken, fault, held_bytes, token_bytes, symbols, cycles)) =
+        (Cursor::new(port), Default::default());
+    let mut input =
+        PortInput { context, cursor, taken, fault, held_bytes, token_bytes, symbols, cycles };
+    let mut parser =
+        Parser::<_, Value>::of(Lexer::new(&mut input, SourceId::HIDDEN, Dialect::Data));
     *parser.folds_case() = folded;
     let (datum, folds) = (parser.read(), *parser.folds_case());
     input.cursor.settle(input.context);
     if let Some(fault) = input.fault {
         return Err(fault);
     }
+    input.close_cycles();
     context.set_folds_case(port, folds);
-    match datum {
-        Ok(Some(datum)) => to_value(&datum, &mut context.heap),
-        Ok(None) => Ok(Value::EOF),
-        Err(problem) if problem.kind == ErrorKind::Limit => {
-            Err(Fault::new(FaultKind::SizeLimit, problem.message, &[]))
-        }
-        Err(problem) => Err(Fault::new(FaultKind::Read, problem.message, &[])),
-    }
+    datum.map(|datum| datum.unwrap_or(Value::EOF)).map_err(|problem| {
+        let is_limit = problem.kind == ErrorKind::Limit;
+        Fault::new(
+            if is_limit { FaultKind::SizeLimit } else { FaultKind::Read },
+            problem.message,
+            &[],
+        )
+    })
+}
+
+fn vector_of(elements: &[Value], heap: &mut Heap) -> Outcome {
+    let vector = heap.make_vector(elements.len(), Value::NIL)?;
+    elements.iter().enumerate().for_each(|(index, &each)| heap.set_field(vector, index, each));
+    Ok(vector)
 }
 
 /// The datum that `quick_datum` found in `text`.
@@ -91,10 +220,8 @@ fn assemble(pieces: &[Piece], text: &str, heap: &mut Heap) -> Outcome {
                 elements.rfold(tail.unwrap_or(Value::NIL), |rest, element| heap.cons(element, rest))
             }
             Piece::Vector(count) => {
-                let vector = heap.make_vector(*count, Value::NIL)?;
-                let elements = built.drain(built.len() - count..).enumerate();
-                elements.for_each(|(index, element)| heap.set_field(vector, index, element));
-                vector
+                let first = built.len() - count;
+                vector_of(built.drain(first..).as_slice(), heap)?
             }
         };
         built.push(value);

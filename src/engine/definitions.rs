@@ -1,6 +1,8 @@
 //! A program's top-level definitions, taken apart from the rest of it: listed and replaced for
 //! `--vary`, and made again for `,strategy`.
 
+use std::collections::BTreeSet;
+
 use super::program::program_global;
 use super::{Engine, Options, Strategy, Strictness};
 use crate::core::{Expression, Form, Name, Namespace};
@@ -76,12 +78,14 @@ impl Engine {
         self.definitions.made = Some(earlier);
     }
 
-    /// The definition at `span` was not made after all.
-    pub(super) fn forget_definition(&mut self, span: Span) {
-        self.definitions
-            .made
-            .iter_mut()
-            .for_each(|made| made.retain(|form| !form.span.contains(span)));
+    /// The definitions at `spans` were not made after all.
+    pub(super) fn forget_definitions(&mut self, spans: &BTreeSet<Span>) {
+        let holds_one = |form: Span| {
+            let (first, last) =
+                (Span { end: form.start, ..form }, Span { start: form.end, ..form });
+            spans.range(first..=last).any(|&span| form.contains(span))
+        };
+        self.definitions.made.iter_mut().for_each(|made| made.retain(|form| !holds_one(form.span)));
     }
 
     /// Becomes a new engine with the same streams and texts, since compiled code carries its rules.

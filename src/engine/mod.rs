@@ -31,14 +31,11 @@ use crate::core::Name;
 
 use crate::error::{ErrorKind, Problem};
 use crate::lower;
-use crate::read::Syntax;
+use crate::read::{Budget, RUST_STACK, Syntax};
 use crate::source::{Sources, Span};
 use crate::world::{Request, World};
 use horizon::Agenda;
 use sealing::Sealing;
-
-/// The Rust stack that the compiler needs for the deepest nesting, and native code for its window.
-const RUST_STACK: usize = 256 << 20;
 
 /// Something that a view wants to know. Values in it are valid only during the call.
 #[derive(Clone, Copy, Debug)]
@@ -86,6 +83,8 @@ pub struct Engine {
     pub(crate) warn: WarningHandler,
     /// It is there only while nobody has chosen the strategy.
     pub(crate) adviser: Option<Adviser>,
+    /// The limit that is in force, whether or not it was chosen.
+    pub(crate) max_heap: usize,
     options: Options,
     /// The first program fixes the rules.
     has_started: bool,
@@ -115,13 +114,17 @@ impl Engine {
     pub fn new(options: Options) -> Result<Engine, Problem> {
         let checked = options.max_heap.map_or(Ok(()), check_max_heap);
         checked.map_err(|message| Problem::new(ErrorKind::Limit, message))?;
-        let machine = new_machine(&options)?;
+        let (machine, max_heap) = new_machine(&options)?;
+        let budget = Budget::new(max_heap, machine.interrupt.clone());
+        let mut world = World::new(machine, options.rules(None));
+        world.files.budget = budget;
         Ok(Engine {
-            world: World::new(machine, options.rules(None)),
+            world,
             observer: None,
             host_procedures: Vec::new(),
             warn: Box::new(|_, _| {}),
             adviser: options.strategy.is_none().then(Adviser::default),
+            max_heap,
             options,
             has_started: false,
             loaded: Vec::new(),
@@ -144,8 +147,11 @@ impl Engine {
         &mut self,
         job: impl FnOnce(&mut Engine) -> Result<T, Problem>,
     ) -> Result<T, Problem> {
-        let result = with_stack(RUST_STACK, || job(self));
-        self.flush_after(result)
+        let result = with_stack(*RUST_STACK, || job(self)).unwrap_or_else(|error| {
+            let message = format!("cannot take {} MiB for a stack: {error}", *RUST_STACK >> 20);
+            Err(Problem::new(ErrorKind::Limit, message).help("see `ulimit -d` and `ulimit -v`"))
+        });
+        self.flush_after(result.inspect_err(|problem| self.world.files.budget.acknowledge(problem)))
     }
 
     /// Calls `procedure`. The result may be a thunk, and is valid until the machine next runs.
@@ -224,20 +230,20 @@ impl Engine {
     }
 }
 
-/// Where addresses are scarce, a limit that nobody chose is lowered until it fits.
-fn new_machine(options: &Options) -> Result<Box<Machine>, Problem> {
+/// Where addresses are scarce, a limit that nobody chose is lowered until it fits. Returns that too.
+fn new_machine(options: &Options) -> Result<(Box<Machine>, usize), Problem> {
     const MIN_FITTED: usize = 4 << 20;
     let mut settings = options.settings();
     loop {
         match reduce_runtime::machine(settings) {
-            Ok(machine) => return Ok(machine),
+            Ok(machine) => return Ok((machine, settings.max_bytes)),
             Err(_) if options.max_heap.is_none() && settings.max_bytes > MIN_FITTED => {
                 settings.max_bytes -= settings.max_bytes / 4
             }
             Err(error) => {
-                let message = format!("cannot reserve addresses for the heap: {error}");
+                let message = format!("cannot set up the heap: {error}");
                 return Err(Problem::new(ErrorKind::Limit, message).help(
-                    "it takes 650 MiB of addresses and eight times `--max-heap`, though not that much memory; see `ulimit -v`",
+                    "it takes 650 MiB of addresses and eight times `--max-heap`, which `ulimit -v` must allow, and at least 20 MiB of memory, which `ulimit -d` must",
                 ));
             }
         }

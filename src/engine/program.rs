@@ -1,5 +1,6 @@
 //! Running a program: it is expanded whole first, so that the compiler knows what is to come.
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use reduce_runtime::Value;
@@ -180,6 +181,7 @@ impl Engine {
         let mut last = Value::UNSPECIFIED;
         while !pending.is_empty() {
             let batch = self.expand_ahead(&mut pending, openness);
+            self.check_budget().inspect_err(|_| self.cancel(&batch))?;
             self.pass_on_warnings();
             self.advise(&Vec::from_iter(forms(&batch)), echo);
             let agenda =
@@ -187,6 +189,11 @@ impl Engine {
             last = self.run_batch(&batch, agenda, echo, &mut narrator)?;
         }
         Ok(last)
+    }
+
+    /// The machine does not poll while a program is expanded, or while it only defines procedures.
+    fn check_budget(&self) -> Result<(), Problem> {
+        self.world.files.budget.check(self.world.machine.context.heap.code_bytes())
     }
 
     pub(super) fn pass_on_warnings(&mut self) {
@@ -200,7 +207,7 @@ impl Engine {
         let mut search = self.world.facts.has_been_open.then(|| self.begin_search());
         let mut evaluates = false;
         while let Some(item) = pending.pop() {
-            match item {
+            match self.check_budget().map_or_else(Item::Failed, |()| item) {
                 Item::Unexpanded(form, depth) => match self.expand_top_level(&form) {
                     Ok(forms) => pending
                         .extend(forms.into_iter().rev().map(|form| Item::Expanded(form, depth))),
@@ -228,11 +235,11 @@ impl Engine {
                         }
                     }
                 },
-                Item::Failed(_) => {
+                item @ Item::Failed(_) => {
                     batch.push(item);
                     pending.clear();
                 }
-                Item::Before(_) | Item::After(_) => batch.push(item),
+                item @ (Item::Before(_) | Item::After(_)) => batch.push(item),
             }
         }
         if evaluates {
@@ -295,15 +302,18 @@ impl Engine {
     }
 
     fn cancel(&mut self, items: &[Item]) {
+        let mut spans = BTreeSet::new();
         for form in forms(items) {
             if let Form::Define(global, _) = &form.form {
                 self.world.cancel_definition(global);
-                self.forget_definition(form.span);
+                spans.insert(form.span);
             }
         }
+        self.forget_definitions(&spans);
     }
 
     fn run_form(&mut self, form: &Expression, echo: Echo) -> Result<Value, Problem> {
+        self.check_budget()?;
         self.observe(Observation::Form(form.span))?;
         if let Some((global, value)) = self.immediate_definition(form) {
             self.world.problem.take().map_or(Ok(()), Err)?;

@@ -35,6 +35,9 @@ impl World {
         let mut later = FxHashMap::<&Global, Hold>::default();
         let mut plan = Vec::new();
         for form in forms.iter().rev() {
+            if self.files.budget.is_interrupted() {
+                return Vec::new();
+            }
             let mut names = names_in(form);
             names.retain(|named| !self.is_always_kept(named.global));
             let release = |named: &Named| {

@@ -43,6 +43,7 @@ impl Engine {
                  stopped, so define what holds it again"
             )
         }));
+        self.world.files.budget.acknowledge(problem);
         self.world.machine.abandon();
         if matches!(problem.kind, ErrorKind::Limit | ErrorKind::Interrupted) {
             self.world.machine.forget_growth();

@@ -32,7 +32,7 @@ pub use scope::built_in_symbol;
 
 use crate::core::{Expression, Name};
 use crate::error::{ErrorKind, Problem};
-use crate::read::{self, Identifier, Language, NESTING_LIMIT, Syntax};
+use crate::read::{self, Budget, Identifier, Language, Syntax};
 use crate::source::{SourceId, Span};
 pub use dialect::{KEYWORD, without_prefix};
 pub use foreign::advice_on_unbound;
@@ -42,11 +42,14 @@ use scope::{Scopes, Top};
 
 /// The most work that one top-level form may take. A unit is about one element matched or built.
 const WORK_LIMIT: usize = 10_000_000;
+/// Roughly what a unit of work leaves in memory until its form is expanded.
+const WORK_BYTES: usize = 32;
 
 type Expanded<T = Expression> = Result<T, Problem>;
 
 /// What the expander needs to know of the world.
 pub trait Host {
+    fn budget(&self) -> &Budget;
     /// The source text of the library's one top-level form for `name`.
     fn library_form(&mut self, name: &str) -> Option<&'static str>;
     /// Whether `name` is a primitive, an intrinsic or defined by the library.
@@ -196,12 +199,7 @@ impl Expansion<'_> {
         span: Span,
         job: impl FnOnce(&mut Self) -> Expanded<T>,
     ) -> Expanded<T> {
-        // The atom inside the deepest list that the reader allows is one level more.
-        if self.nesting + levels > NESTING_LIMIT + 1 {
-            let message = format!("nesting is deeper than the limit of {NESTING_LIMIT}");
-            return Err(limit(span, message)
-                .help("each clause of a `cond`, and each use of a recursive macro, is a level"));
-        }
+        read::check_nesting(self.nesting + levels, span)?;
         self.nesting += levels;
         let result = job(self);
         self.nesting -= levels;
@@ -214,7 +212,11 @@ impl Expansion<'_> {
             let message = format!("expansion went past its limit of {WORK_LIMIT} steps for a form");
             return Err(limit(span, message).help("look for a macro that expands without end"));
         }
-        Ok(())
+        // The library is expanded in the middle of compiling, where nothing can be tried again.
+        if self.top == Top::BuiltIn {
+            return Ok(());
+        }
+        self.host.budget().check(self.work * WORK_BYTES).map_err(|problem| problem.label(span, ""))
     }
 }
 

@@ -5,6 +5,7 @@ use proptest::test_runner::{Config, RngSeed};
 
 use super::*;
 use crate::core::{Form, Namespace};
+use crate::read::NESTING_LIMIT;
 use crate::usage::{Mention, for_each_mention};
 use crate::world::Files;
 

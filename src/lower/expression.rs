@@ -18,6 +18,10 @@ impl Lowering<'_> {
         if !self.code.is_reachable() || self.trial.as_ref().is_some_and(|trial| trial.is_spoiled) {
             return UNSPECIFIED;
         }
+        if let Err(interruption) = self.lookup.world.files.budget.check(0) {
+            self.world().report(interruption);
+            return UNSPECIFIED;
+        }
         let mark = self.code.next;
         let result = self.at(expression.span, |this| {
             this.followed(expression, goal, |this, goal| this.form(expression, goal))

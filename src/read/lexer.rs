@@ -16,6 +16,8 @@ pub trait Input {
     fn peek(&mut self) -> Option<char>;
     /// Drops the character that `peek` returned.
     fn advance(&mut self);
+    /// The reader is about to hold `bytes` more. An input with no room for them can seem to end.
+    fn keep(&mut self, _bytes: usize) {}
 }
 
 impl Input for Chars<'_> {
@@ -87,7 +89,7 @@ pub struct Layout {
 type Lexed<T> = Result<T, Problem>;
 
 pub struct Lexer<Source> {
-    input: Source,
+    pub(super) input: Source,
     source: SourceId,
     dialect: Dialect,
     /// A character that was taken from the input and turned out to start the next token.
@@ -161,7 +163,7 @@ impl<Source: Input> Lexer<Source> {
     }
 
     fn take_while(&mut self, wanted: impl Fn(char) -> bool) -> String {
-        std::iter::from_fn(|| self.take_if(&wanted)).collect()
+        std::iter::from_fn(|| self.take_if(&wanted).inspect(|_| self.input.keep(1))).collect()
     }
 
     fn skip_while(&mut self, wanted: impl Fn(char) -> bool) {
@@ -264,6 +266,7 @@ impl<Source: Input> Lexer<Source> {
     }
 
     fn push_to_word(&mut self, character: char) {
+        self.input.keep(character.len_utf8());
         match typography::plain_spelling(character) {
             Some(plain) if self.dialect == Dialect::Program => self.word.push_str(plain),
             _ => self.word.push(character),
@@ -291,6 +294,7 @@ impl<Source: Input> Lexer<Source> {
         let is_typeset = !opener.is_ascii();
         let mut text = String::new();
         loop {
+            self.input.keep(1);
             match self.take() {
                 None => return Err(self.unclosed_quotation(what, opener)),
                 Some(closer) if closer == opener => break,

@@ -8,8 +8,9 @@
 
 use rustc_hash::FxHashMap;
 
+use super::budget::too_deep;
 use super::lexer::{Collection, Dialect, Input, Layout, Lexer, Prefix, Token, TokenKind};
-use super::syntax::{Datum, Label, Syntax};
+use super::syntax::{Datum, Identifier, Label, Syntax};
 use super::{Language, NESTING_LIMIT};
 use crate::error::{ErrorKind, Problem};
 use crate::source::{SourceId, Span};
@@ -18,34 +19,50 @@ const NO_DATUM: &str = "expected a datum after a quote mark, a label or `#;`";
 
 type Parsed<T> = Result<T, Problem>;
 
+/// What a parser builds: syntax for a program, and values in the heap for `read`.
+pub trait Tree<Source>: Clone {
+    fn atom(input: &mut Source, atom: Datum, span: Span) -> Self;
+    fn list(input: &mut Source, elements: Vec<Self>, tail: Option<Self>, span: Span) -> Self;
+    fn vector(input: &mut Source, elements: Vec<Self>, span: Span) -> Self;
+    /// What `#0#` stands for inside the datum that `#0=` labels, which is not yet built.
+    fn placeholder(input: &mut Source, label: Label, span: Span) -> Self;
+    /// `None` if this is the `placeholder` itself, as in `#0=#0#`.
+    fn labelled(self, input: &mut Source, placeholder: &Self, span: Span) -> Option<Self>;
+    /// This datum again, where a `#0#` mentions it.
+    fn reference(&self, input: &mut Source, span: Span) -> Self;
+    fn integer(&self) -> Option<i64>;
+    /// The name of a symbol. It only helps to place an error.
+    fn name(&self) -> Option<&str>;
+}
+
 /// Something that waits for a datum, and the token that opened it.
-struct Open {
-    construct: Construct,
+struct Open<Built> {
+    construct: Construct<Built>,
     span: Span,
 }
 
-enum Construct {
-    Brackets(Brackets),
+enum Construct<Built> {
+    Brackets(Brackets<Built>),
     /// With the number of unquotes that came before it.
     Prefix(Prefix, usize),
-    /// As written, and as numbered here.
-    Label(u64, Label),
+    /// Its number as written, and its placeholder.
+    Label(u64, Built),
 }
 
-struct Brackets {
+struct Brackets<Built> {
     collection: Collection,
     closer: char,
     layout: Layout,
-    elements: Vec<Syntax>,
+    elements: Vec<Built>,
     dot: Option<Span>,
-    tail: Option<Syntax>,
+    tail: Option<Built>,
 }
 
-pub struct Parser<Source> {
+pub struct Parser<Source, Built = Syntax> {
     lexer: Lexer<Source>,
-    open: Vec<Open>,
+    open: Vec<Open<Built>>,
     /// What each `#n#` of the current top-level form stands for.
-    labels: FxHashMap<u64, Syntax>,
+    labels: FxHashMap<u64, Built>,
     label_count: Label,
     unquotes: usize,
     /// A bracket, and a token that is indented as if outside it; see "Note: the likely opener".
@@ -56,8 +73,14 @@ pub struct Parser<Source> {
 
 impl<Source: Input> Parser<Source> {
     pub fn new(input: Source, source: SourceId, dialect: Dialect) -> Self {
+        Parser::of(Lexer::new(input, source, dialect))
+    }
+}
+
+impl<Source: Input, Built: Tree<Source>> Parser<Source, Built> {
+    pub fn of(lexer: Lexer<Source>) -> Self {
         Parser {
-            lexer: Lexer::new(input, source, dialect),
+            lexer,
             open: Vec::new(),
             labels: FxHashMap::default(),
             label_count: 0,
@@ -83,7 +106,7 @@ impl<Source: Input> Parser<Source> {
     }
 
     /// The next top-level datum, or `None` at the end of the input.
-    pub fn read(&mut self) -> Parsed<Option<Syntax>> {
+    pub fn read(&mut self) -> Parsed<Option<Built>> {
         self.labels.clear();
         self.suspect = None;
         self.lexer.long_string = None;
@@ -93,21 +116,22 @@ impl<Source: Input> Parser<Source> {
                 return self.unfinished().map_or(Ok(None), Err);
             }
             self.check_indentation(&token);
-            if let Some(datum) = self.accept(token)?
-                && let Some(form) = self.deliver(datum)?
+            if let Some((datum, span)) = self.accept(token)?
+                && let Some((form, span)) = self.deliver(datum, span)?
             {
-                self.previous_form = Some(form.span);
+                self.previous_form = Some(span);
                 return Ok(Some(form));
             }
         }
     }
 
     /// The datum that `token` completes, if any.
-    fn accept(&mut self, Token { kind, span, layout }: Token) -> Parsed<Option<Syntax>> {
+    fn accept(&mut self, Token { kind, span, layout }: Token) -> Parsed<Option<(Built, Span)>> {
+        let input = &mut self.lexer.input;
         match kind {
-            TokenKind::Atom(datum) => return Ok(Some(datum.at(span))),
+            TokenKind::Atom(datum) => return Ok(Some((Built::atom(input, datum, span), span))),
             TokenKind::Close(closer) => return self.close(closer, span).map(Some),
-            TokenKind::Reference(number) => return self.reference(number, span).map(Some),
+            TokenKind::Reference(number) => return Ok(Some((self.reference(number, span)?, span))),
             TokenKind::Open(collection, closer) => {
                 let elements = Vec::new();
                 let brackets =
@@ -120,8 +144,9 @@ impl<Source: Input> Parser<Source> {
                 self.unquotes += usize::from(unquotes);
             }
             TokenKind::Label(number) => {
-                self.labels.insert(number, Datum::Reference(self.label_count).at(span));
-                self.push(Construct::Label(number, self.label_count), span)?;
+                let placeholder = Built::placeholder(input, self.label_count, span);
+                self.labels.insert(number, placeholder.clone());
+                self.push(Construct::Label(number, placeholder), span)?;
                 self.label_count += 1;
             }
             TokenKind::Dot => self.dot(span)?,
@@ -131,10 +156,9 @@ impl<Source: Input> Parser<Source> {
         Ok(None)
     }
 
-    fn push(&mut self, construct: Construct, span: Span) -> Parsed<()> {
+    fn push(&mut self, construct: Construct<Built>, span: Span) -> Parsed<()> {
         if self.open.len() == NESTING_LIMIT {
-            let message = format!("nesting is deeper than the limit of {NESTING_LIMIT}");
-            return Err(Problem::new(ErrorKind::Limit, message).label(span, ""));
+            return Err(too_deep(NESTING_LIMIT, span));
         }
         self.open.push(Open { construct, span });
         Ok(())
@@ -149,8 +173,9 @@ impl<Source: Input> Parser<Source> {
         Ok(())
     }
 
-    fn reference(&self, number: u64, span: Span) -> Parsed<Syntax> {
-        let labelled = self.labels.get(&number).map(|datum| datum.moved_to(span));
+    fn reference(&mut self, number: u64, span: Span) -> Parsed<Built> {
+        let labelled =
+            self.labels.get(&number).map(|datum| datum.reference(&mut self.lexer.input, span));
         labelled
             .ok_or_else(|| Problem::at(span, format!("no `#{number}=` comes before `#{number}#`")))
     }
@@ -170,7 +195,7 @@ impl<Source: Input> Parser<Source> {
         }
     }
 
-    fn close(&mut self, closer: char, span: Span) -> Parsed<Syntax> {
+    fn close(&mut self, closer: char, span: Span) -> Parsed<(Built, Span)> {
         let Some(open) = self.open.pop() else {
             let problem = Problem::at(span, format!("unexpected `{closer}`: nothing is open"));
             return Err(match self.previous_form {
@@ -185,33 +210,38 @@ impl<Source: Input> Parser<Source> {
             let message = format!("expected `{}`, found `{closer}`", brackets.closer);
             return Err(Problem::at(span, message).label(open.span, "to close this"));
         }
-        brackets.finish(Span { end: span.end, ..open.span })
+        let span = Span { end: span.end, ..open.span };
+        Ok((brackets.finish(&mut self.lexer.input, span)?, span))
     }
 
     /// Hands `datum` to what waits for it. Returns it, wrapped in its prefixes, if nothing does.
-    fn deliver(&mut self, mut datum: Syntax) -> Parsed<Option<Syntax>> {
+    fn deliver(&mut self, mut datum: Built, mut span: Span) -> Parsed<Option<(Built, Span)>> {
+        let input = &mut self.lexer.input;
         while let Some(open) = self.open.last_mut() {
-            let span = Span { end: datum.span.end, ..open.span };
-            match open.construct {
-                Construct::Brackets(ref mut brackets) => return brackets.add(datum).map(|()| None),
+            let whole = Span { end: span.end, ..open.span };
+            match &mut open.construct {
+                Construct::Brackets(brackets) => {
+                    return brackets.add::<Source>(datum, span).map(|()| None);
+                }
                 Construct::Prefix(prefix, unquotes) => {
-                    let Some(keyword) = keyword(prefix, self.unquotes > unquotes) else {
+                    let Some(keyword) = keyword(*prefix, self.unquotes > *unquotes) else {
                         self.open.pop();
                         return Ok(None);
                     };
-                    datum = Syntax::list(vec![Syntax::symbol(keyword, open.span), datum], span);
+                    let keyword = Datum::Symbol(Identifier::plain(keyword));
+                    let keyword = Built::atom(input, keyword, open.span);
+                    datum = Built::list(input, vec![keyword, datum], None, whole);
                 }
-                Construct::Label(number, label) => {
-                    if matches!(datum.datum(), Datum::Reference(inner) if *inner == label) {
-                        return Err(Problem::at(span, "a label stands for nothing but itself"));
-                    }
-                    datum = Datum::Labelled(label, datum).at(span);
-                    self.labels.insert(number, datum.clone());
+                Construct::Label(number, placeholder) => {
+                    let circular = || Problem::at(whole, "a label stands for nothing but itself");
+                    datum = datum.labelled(input, placeholder, whole).ok_or_else(circular)?;
+                    self.labels.insert(*number, datum.clone());
                 }
             }
+            span = whole;
             self.open.pop();
         }
-        Ok(Some(datum))
+        Ok(Some((datum, span)))
     }
 
     fn check_indentation(&mut self, token: &Token) {
@@ -220,7 +250,7 @@ impl<Source: Input> Parser<Source> {
             && !matches!(token.kind, TokenKind::Close(_))
             && let Some(Open { construct: Construct::Brackets(brackets), span }) = self.open.last()
             && token.layout.column <= brackets.layout.column
-            && (token.layout.column == 0 || !brackets.may_hang())
+            && (token.layout.column == 0 || !brackets.may_hang::<Source>())
         {
             self.suspect = Some((*span, token.span));
         }
@@ -230,7 +260,7 @@ impl<Source: Input> Parser<Source> {
     fn unfinished(&mut self) -> Option<Problem> {
         let innermost = self.open.last()?;
         self.lexer.cut_short = true;
-        let is_bracket = |open: &&Open| matches!(open.construct, Construct::Brackets(_));
+        let is_bracket = |open: &&Open<Built>| matches!(open.construct, Construct::Brackets(_));
         let Some(unclosed) = self.open.iter().rfind(is_bracket) else {
             return Some(Problem::at(innermost.span, NO_DATUM));
         };
@@ -250,13 +280,19 @@ impl<Source: Input> Parser<Source> {
     }
 }
 
-impl Brackets {
-    fn add(&mut self, datum: Syntax) -> Parsed<()> {
+impl<Built> Brackets<Built> {
+    fn add<Source>(&mut self, datum: Built, span: Span) -> Parsed<()>
+    where
+        Built: Tree<Source>,
+    {
+        if self.collection == Collection::Bytevector && !matches!(datum.integer(), Some(0..=255)) {
+            return Err(Problem::at(span, "a bytevector holds exact integers from 0 to 255"));
+        }
         match (self.dot, &self.tail) {
             (None, _) => self.elements.push(datum),
             (Some(_), None) => self.tail = Some(datum),
             (Some(dot), Some(_)) => {
-                let problem = Problem::at(datum.span, "only one datum may follow a dot");
+                let problem = Problem::at(span, "only one datum may follow a dot");
                 return Err(problem.label(dot, "the dot"));
             }
         }
@@ -265,7 +301,10 @@ impl Brackets {
 
     /// Whether people indent what comes next to the left of this bracket, as after `(list` or
     /// `(lambda (x)` at the end of a line.
-    fn may_hang(&self) -> bool {
+    fn may_hang<Source>(&self) -> bool
+    where
+        Built: Tree<Source>,
+    {
         !self.layout.starts_line
             && match self.elements.as_slice() {
                 [] => true,
@@ -275,26 +314,22 @@ impl Brackets {
             }
     }
 
-    fn finish(self, span: Span) -> Parsed<Syntax> {
+    fn finish<Source>(self, input: &mut Source, span: Span) -> Parsed<Built>
+    where
+        Built: Tree<Source>,
+    {
         if let (Some(dot), None) = (self.dot, &self.tail) {
             return Err(Problem::at(dot, "expected a datum after the dot"));
         }
         Ok(match self.collection {
-            Collection::List => Syntax::dotted(self.elements, self.tail, span),
-            Collection::Vector => Datum::Vector(self.elements).at(span),
+            Collection::List => Built::list(input, self.elements, self.tail, span),
+            Collection::Vector => Built::vector(input, self.elements, span),
             Collection::Bytevector => {
-                Datum::Bytevector(self.elements.iter().map(byte).collect::<Parsed<_>>()?).at(span)
+                let bytes = self.elements.iter().filter_map(|each| Some(each.integer()? as u8));
+                Built::atom(input, Datum::Bytevector(bytes.collect()), span)
             }
         })
     }
-}
-
-fn byte(element: &Syntax) -> Parsed<u8> {
-    let byte = match element.datum() {
-        Datum::Number(number) => number.to_i64().and_then(|integer| integer.try_into().ok()),
-        _ => None,
-    };
-    byte.ok_or_else(|| Problem::at(element.span, "a bytevector holds exact integers from 0 to 255"))
 }
 
 /// What `prefix` abbreviates; nothing, if it comments its datum out.

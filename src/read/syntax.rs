@@ -6,7 +6,7 @@ use std::rc::Rc;
 use reduce_runtime::Number;
 use reduce_runtime::heap::Loan;
 
-use super::literal;
+use super::{Input, Tree, literal};
 use crate::source::Span;
 
 /// Clones share the datum.
@@ -189,6 +189,48 @@ impl Syntax {
             excerpt.0.push_str("...");
         }
         excerpt.0
+    }
+}
+
+/// Roughly what a datum takes as syntax: its own allocation, and its place in a list.
+const SYNTAX_BYTES: usize = 112;
+
+impl<Source: Input> Tree<Source> for Syntax {
+    fn atom(input: &mut Source, atom: Datum, span: Span) -> Syntax {
+        input.keep(SYNTAX_BYTES);
+        atom.at(span)
+    }
+
+    fn list(input: &mut Source, elements: Vec<Syntax>, tail: Option<Syntax>, span: Span) -> Syntax {
+        input.keep(SYNTAX_BYTES);
+        Syntax::dotted(elements, tail, span)
+    }
+
+    fn vector(input: &mut Source, elements: Vec<Syntax>, span: Span) -> Syntax {
+        Syntax::atom(input, Datum::Vector(elements), span)
+    }
+
+    fn placeholder(input: &mut Source, label: Label, span: Span) -> Syntax {
+        Syntax::atom(input, Datum::Reference(label), span)
+    }
+
+    fn labelled(self, input: &mut Source, placeholder: &Syntax, span: Span) -> Option<Syntax> {
+        let &Datum::Reference(label) = placeholder.datum() else { return None };
+        let is_circular = self.address() == placeholder.address();
+        (!is_circular).then(|| Syntax::atom(input, Datum::Labelled(label, self), span))
+    }
+
+    fn reference(&self, input: &mut Source, span: Span) -> Syntax {
+        input.keep(size_of::<Syntax>());
+        self.moved_to(span)
+    }
+
+    fn integer(&self) -> Option<i64> {
+        if let Datum::Number(number) = self.datum() { number.to_i64() } else { None }
+    }
+
+    fn name(&self) -> Option<&str> {
+        self.name()
     }
 }
 

@@ -1,12 +1,14 @@
 //! A file that a view will be written to. It is tried before the run, so that no run is wasted.
 
-use std::io::{self, Write};
+use std::fmt::Display;
+use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use reduce_runtime::platform::files;
 
 use crate::error::{ErrorKind, Problem};
+use crate::source::Sources;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Format {
@@ -42,25 +44,48 @@ impl Destination {
         Ok(Destination { path: path.into(), format: *format })
     }
 
-    /// Leaves what is in the file until there is something to replace it with. Returns a name
-    /// that any other path to the file has too.
-    pub fn check(&self) -> Result<PathBuf, Problem> {
-        let file = files::create(&self.path, true);
-        file.and_then(|_| files::canonical(&self.path)).map_err(|error| self.problem(&error))
+    /// Fails if the file is one of `program`'s, or is where standard input comes from.
+    pub fn spare<'a>(&self, mut program: impl Iterator<Item = &'a Path>) -> Result<(), Problem> {
+        let victim = match program.find(|file| files::is_same(file, &self.path)) {
+            Some(file) => format!("the program's file {}", file.display()),
+            None if files::is_standard_input(&self.path) => "the standard input".into(),
+            None => return Ok(()),
+        };
+        Err(self.problem(format!("that would overwrite {victim}")))
     }
 
-    pub fn write(&self, text: &str) -> Result<(), Problem> {
-        let file = files::create(&self.path, false);
-        file.and_then(|mut file| file.write_all(text.as_bytes()))
-            .map_err(|error| self.problem(&error))
+    /// Which files a program loads is known only once it has run, so `sources` are spared here.
+    pub fn write(&self, sources: &Sources, content: impl Display) -> Result<(), Problem> {
+        self.spare(sources.paths())?;
+        let written = files::create(&self.path, false).and_then(|file| {
+            let mut file = BufWriter::new(file);
+            write!(file, "{content}").and_then(|()| file.flush())
+        });
+        written.map_err(|error| self.problem(error))
     }
 
-    fn problem(&self, error: &io::Error) -> Problem {
+    fn problem(&self, error: impl Display) -> Problem {
         Problem::new(
             ErrorKind::Unreadable,
             format!("cannot write {}: {error}", self.path.display()),
         )
     }
+}
+
+/// Fails unless each of `destinations` can be written, and is neither another of them nor one of
+/// the files of `program`. What is in them stays until there is something to replace it with.
+pub fn check_destinations(
+    destinations: &[&Destination],
+    program: &[PathBuf],
+) -> Result<(), Problem> {
+    for (count, file) in destinations.iter().enumerate() {
+        files::create(&file.path, true).map_err(|error| file.problem(error))?;
+        file.spare(program.iter().map(PathBuf::as_path))?;
+        if destinations[..count].iter().any(|earlier| files::is_same(&earlier.path, &file.path)) {
+            return Err(file.problem("two views cannot share a file"));
+        }
+    }
+    Ok(())
 }
 
 /// For a flag that names a file.

@@ -22,6 +22,7 @@ mod words;
 use std::cell::RefCell;
 use std::rc::Rc;
 
+pub use destination::check_destinations;
 pub use prompt::{Following, peek_at, statistics_so_far};
 use reduce_runtime::code::Passing;
 use reduce_runtime::platform::clock::Instant;
@@ -31,7 +32,7 @@ pub use statistics::live;
 pub use statistics::summary::statistics_at_end;
 
 use crate::engine::{DEEP_RECURSION, Engine, Options};
-use crate::error::{ErrorKind, Problem};
+use crate::error::Problem;
 use crate::world::World;
 use destination::Format;
 use plot::Plot;
@@ -52,20 +53,9 @@ pub struct Views {
 }
 
 impl Views {
-    /// Fails if a file cannot be written.
-    pub fn open(request: &Request) -> Result<Views, Problem> {
-        let mut paths = Vec::new();
-        for file in [&request.graph, &request.heap_profile, &request.report].into_iter().flatten() {
-            let path = file.check()?;
-            if paths.contains(&path) {
-                let message =
-                    format!("two views cannot both be written to {}", file.path.display());
-                return Err(Problem::new(ErrorKind::Unreadable, message));
-            }
-            paths.push(path);
-        }
+    pub fn new(request: &Request) -> Views {
         let watcher = Rc::default();
-        Ok(Views { request: request.clone(), started: Instant::now(), screen: None, watcher })
+        Views { request: request.clone(), started: Instant::now(), screen: None, watcher }
     }
 
     pub fn adjust(&self, options: &mut Options) {
@@ -87,7 +77,8 @@ impl Views {
             watcher.prints_trace = request.trace;
             watcher.prints_steps = request.steps;
             watcher.wants_graph = request.graph.is_some();
-            watcher.report = request.report.map(|_| Report::new(request.graph_nodes.into()));
+            watcher.report =
+                request.report.map(|_| Report::new(request.graph_nodes.into(), engine.max_heap));
             watcher.begin(&mut engine.world);
             self.watcher.replace(watcher);
             engine.observer = Some(Box::new(self.watcher.clone()));
@@ -128,11 +119,10 @@ impl Views {
     pub fn finish<T>(&mut self, engine: &mut Engine, result: &mut Result<T, Problem>) {
         let mut watcher = self.watcher.take();
         // Pictures of the graph come first, since a collection takes its indirections away.
-        let graph = self
-            .request
-            .graph
-            .as_ref()
-            .map(|file| file.write(&watcher.take_graph(&engine.world).in_format(file.format)));
+        let graph = self.request.graph.as_ref().map(|file| {
+            let picture = watcher.take_graph(&engine.world).in_format(file.format);
+            file.write(&engine.world.files.sources, picture)
+        });
         watcher.close(&mut engine.world, result.as_ref().err());
         let is_full = result.as_mut().is_err_and(|problem| explain_limit(engine, problem));
         let world = &mut engine.world;
@@ -163,13 +153,18 @@ impl Views {
         let profile = Profile::of(world, &world.machine.statistics().samples);
         let text =
             if file.format == Format::Csv { profile.csv() } else { Plot::new(profile).svg() };
-        Some(file.write(&text))
+        Some(file.write(&world.files.sources, text))
     }
 
     fn write_report(&self, world: &World, watcher: Watcher) -> Option<Result<(), Problem>> {
         let (file, report) = self.request.report.as_ref().zip(watcher.report)?;
         let samples = world.machine.statistics().samples;
-        Some(file.write(&report.html(world, &samples, &watcher.screen.recorded())))
+        Some(
+            file.write(
+                &world.files.sources,
+                report.html(world, &samples, watcher.screen.recorded()),
+            ),
+        )
     }
 }
 

@@ -58,7 +58,7 @@ impl Views {
         let file = self.request.graph.as_ref().unwrap_or(&usual);
         let (numbers, most_nodes) = (Numbers::default(), self.request.graph_nodes.into());
         let graph = Snapshot::new(world, &numbers, most_nodes).of_result(Some(value));
-        file.write(&graph.in_format(file.format))?;
+        file.write(&world.files.sources, graph.in_format(file.format))?;
         Ok(format!("; drawn in {}", file.path.display()))
     }
 }

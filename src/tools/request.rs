@@ -57,3 +57,9 @@ pub struct Request {
     #[arg(value_parser = file_in(&[Format::Html]))]
     pub(super) report: Option<Destination>,
 }
+
+impl Request {
+    pub fn destinations(&self) -> impl Iterator<Item = &Destination> {
+        [&self.graph, &self.heap_profile, &self.report].into_iter().flatten()
+    }
+}

@@ -173,6 +173,9 @@ impl Watcher {
             self.stop(world, None);
         } else if !world.machine.collector().0.is_postponed() {
             self.stop(world, Some("the trace stops here, because the heap had to be collected"));
+        } else if self.shows_steps() && world.files.budget.is_interrupted() {
+            // The machine's next poll is a thousand calls away, which are slow while they are shown.
+            self.stop(world, Some("the trace stops here, at Ctrl-C"));
         } else if self.unseen > UNSEEN_OBSERVATIONS {
             self.stop(world, Some("the trace stops here, after long work inside a built-in"));
         }
@@ -210,6 +213,13 @@ impl Watcher {
         let is_new = steps.iter().any(|step| step.action != Action::Apply)
             || Innermost::of_reduction(world, observation).is_some();
         if is_new && count >= self.step_limit {
+            self.reported = None;
+            return report.cut_short(&reason);
+        } else if is_new && report.is_full() {
+            let steps = grouped(count as u64);
+            let reason =
+                format!("the report stops after {steps} steps, to keep within `--max-heap`");
+            self.screen.say(&format!("  … {reason}"));
             self.reported = None;
             return report.cut_short(&reason);
         }

@@ -1,6 +1,5 @@
 //! Where text comes from: the program's files, and the library.
 
-use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use reduce_runtime::platform::files;
@@ -10,7 +9,7 @@ use super::BuiltIn;
 use crate::error::{ErrorKind, Problem};
 use crate::expand::{Host, in_running_order, is_import};
 use crate::library;
-use crate::read::{self, Language, Reading, Syntax};
+use crate::read::{self, Budget, Language, Reading, Syntax};
 use crate::source::{Source, SourceId, Sources, Span};
 
 #[derive(Default)]
@@ -22,6 +21,7 @@ pub struct Files {
     pub folds_case: bool,
     /// Absolute paths of folders that hold libraries.
     pub library_path: Vec<PathBuf>,
+    pub budget: Budget,
     openings: FxHashMap<SourceId, Opening>,
     /// The text that one with no path continues: the latest such with a `#lang` line, or the first.
     continued: Option<SourceId>,
@@ -38,17 +38,6 @@ struct Opening {
     file: SourceId,
 }
 
-/// Takes no more than is needed to refuse a source that is too large, for it may have no end.
-pub fn source_bytes(name: &str, opened: io::Result<impl Read>) -> Result<Vec<u8>, Problem> {
-    let mut bytes = Vec::new();
-    opened
-        .and_then(|source| source.take(read::SIZE_LIMIT as u64 + 1).read_to_end(&mut bytes))
-        .map_err(|error| {
-            Problem::new(ErrorKind::Unreadable, format!("cannot read {name}: {error}"))
-        })?;
-    Ok(bytes)
-}
-
 impl Files {
     pub fn has_built_in(&self, name: &str) -> bool {
         library::form(name).is_some() || BuiltIn::named(name).is_some()
@@ -63,28 +52,21 @@ impl Files {
     }
 
     pub fn read_bytes(&mut self, name: &str, path: Option<PathBuf>, bytes: &[u8]) -> Reading {
-        match read::decode(bytes) {
-            Ok(decoded) => {
-                decoded
-                    .warning
-                    .into_iter()
-                    .for_each(|text| self.warn_once(format!("{name}: {text}")));
-                let text: std::rc::Rc<str> = decoded.text.into();
-                let source =
-                    self.sources.add(Source { name: name.into(), path, text: text.clone() });
-                let mut reading = read::read_folding(&text, source, self.folds_case);
-                self.note_opening(source, &reading);
-                if reading.language.is_some() {
-                    in_running_order(&mut reading.forms);
-                }
-                reading
-            }
-            Err(problem) => {
-                let problem =
-                    Problem { message: format!("{name}: {}", problem.message), ..problem };
-                Reading { forms: Vec::new(), language: None, problem: Some(problem) }
-            }
+        // The text is kept for good, so that a later error can quote it.
+        let decoded = self.budget.spend(bytes.len()).and_then(|()| read::decode(bytes));
+        let decoded = match decoded {
+            Ok(decoded) => decoded,
+            Err(problem) => return Reading::failed(problem.about(name)),
+        };
+        decoded.warning.into_iter().for_each(|text| self.warn_once(format!("{name}: {text}")));
+        let text: std::rc::Rc<str> = decoded.text.into();
+        let source = self.sources.add(Source { name: name.into(), path, text: text.clone() });
+        let mut reading = read::read_within(&text, source, self.folds_case, &self.budget);
+        self.note_opening(source, &reading);
+        if reading.language.is_some() {
+            in_running_order(&mut reading.forms);
         }
+        reading
     }
 
     /// The expander may read a file twice, since it looks ahead.
@@ -107,9 +89,8 @@ impl Files {
     }
 
     pub fn read_path(&mut self, path: &Path) -> Result<Reading, Problem> {
-        let name = path.display().to_string();
-        let bytes = source_bytes(&name, files::open(path).map(|(file, _)| file))?;
-        Ok(self.read_bytes(&name, Some(path.into()), &bytes))
+        let bytes = read::file_bytes(path, &self.budget)?;
+        Ok(self.read_bytes(&path.display().to_string(), Some(path.into()), &bytes))
     }
 
     /// The file that the code at `from` calls `path`. As in MIT Scheme, `.scm` may be left off.
@@ -123,11 +104,18 @@ impl Files {
 
     pub fn read_beside(&mut self, path: &str, from: Span) -> Result<Reading, Problem> {
         let path = self.beside(path, from);
-        self.read_path(&path).map_err(|problem| Problem::at(from, problem.message))
+        self.read_path(&path).or_else(|problem| match problem.kind {
+            ErrorKind::Unreadable => Err(Problem::at(from, problem.message)),
+            _ => Ok(Reading::failed(problem.label(from, ""))),
+        })
     }
 }
 
 impl Host for Files {
+    fn budget(&self) -> &Budget {
+        &self.budget
+    }
+
     fn library_form(&mut self, name: &str) -> Option<&'static str> {
         library::form(name)
     }
@@ -155,9 +143,10 @@ impl Host for Files {
 
     fn unsurveyed_forms(&mut self) -> Vec<Syntax> {
         let texts = self.unsurveyed.drain(..).filter_map(|id| Some((id, self.sources.get(id)?)));
-        texts
-            .flat_map(|(id, each)| read::read_folding(&each.text, id, self.folds_case).forms)
-            .collect()
+        let read = |(id, each): (_, &Source)| {
+            read::read_within(&each.text, id, self.folds_case, &self.budget)
+        };
+        texts.flat_map(|each| read(each).forms).collect()
     }
 
     fn language(&self, source: SourceId) -> Option<Language> {

@@ -17,7 +17,7 @@ use std::rc::Rc;
 pub use built_in::{BuiltIn, Request, built_in_name};
 pub use code_names::UNNAMED;
 pub use facts::{Facts, Openness};
-pub use files::{Files, source_bytes};
+pub use files::Files;
 pub use focus::{Entry, Focus, Level};
 pub use globals::Globals;
 pub use lookup::{Callee, KnownClause, Lookup};

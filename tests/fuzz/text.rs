@@ -19,7 +19,7 @@ use std::fs;
 use std::sync::LazyLock;
 
 use error::Problem;
-use read::{Language, Reading, Syntax};
+use read::{Budget, Language, Reading, Syntax};
 use rustc_hash::FxHashMap;
 use source::{SourceId, Span};
 
@@ -39,9 +39,14 @@ struct Text<'a> {
     text: &'a str,
     reading: &'a Reading,
     unsurveyed: Vec<Syntax>,
+    budget: Budget,
 }
 
 impl expand::Host for Text<'_> {
+    fn budget(&self) -> &Budget {
+        &self.budget
+    }
+
     fn library_form(&mut self, name: &str) -> Option<&'static str> {
         LIBRARY.get(name).map(String::as_str)
     }
@@ -100,8 +105,8 @@ impl expand::Host for Text<'_> {
 fn check(bytes: &[u8]) {
     let Ok(decoded) = read::decode(bytes) else { return };
     let reading = read::read_folding(&decoded.text, SourceId::UNSAVED, false);
-    let mut host =
-        Text { text: &decoded.text, reading: &reading, unsurveyed: reading.forms.clone() };
+    let (unsurveyed, budget) = (reading.forms.clone(), Budget::default());
+    let mut host = Text { text: &decoded.text, reading: &reading, unsurveyed, budget };
     let mut expander = expand::Expander::default();
     let mut problems = Vec::from_iter(reading.problem.clone());
     // As at the prompt, the expander goes on after a problem; but a limit is slow to reach.

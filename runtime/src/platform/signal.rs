@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::clock::Instant;
 use super::system::signal as system;
-pub(crate) use super::system::signal::asks_to_stop;
+pub use super::system::signal::asks_to_stop;
 
 /// The exit status of a process that was interrupted.
 pub const INTERRUPTED: u8 = 130;
@@ -28,6 +28,12 @@ static LISTENER: OnceLock<Listener> = OnceLock::new();
 pub fn interrupt_on_control_c(flag: Arc<AtomicBool>) {
     LISTENER.get_or_init(|| Listener { flag, started: Instant::now(), asked: AtomicU64::new(0) });
     system::listen(hear_control_c);
+}
+
+/// Whether an interrupt has been asked for, which the caller must then act on. It clears `flag`.
+#[inline]
+pub(crate) fn take_interrupt(flag: &AtomicBool) -> bool {
+    (flag.load(Ordering::Relaxed) && flag.swap(false, Ordering::Relaxed)) || asks_to_stop()
 }
 
 /// It may run in a signal handler, so it only uses atomics and reads the clock. True if the process

@@ -2,8 +2,9 @@
 
 use super::{Content, Direction, Port};
 use crate::context::Context;
-use crate::fault::Outcome;
+use crate::fault::{Fault, FaultKind, Outcome};
 use crate::heap::Value;
+use crate::platform::signal::take_interrupt;
 
 const RUN_BYTES: usize = 96;
 
@@ -63,6 +64,9 @@ impl Cursor {
     /// It waits for one character only.
     fn refill(&mut self, context: &mut Context) -> Outcome<Option<char>> {
         self.settle(context);
+        if take_interrupt(&context.ports.interrupt) {
+            return Err(Fault::new(FaultKind::Interrupted, "interrupted", &[]));
+        }
         let at_hand = context.text_at_hand(self.port)?;
         self.length = at_hand.iter().take(RUN_BYTES).take_while(|byte| byte.is_ascii()).count();
         self.run[..self.length].copy_from_slice(&at_hand[..self.length]);

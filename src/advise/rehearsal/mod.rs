@@ -165,7 +165,8 @@ impl<'a> Rehearsal<'a> {
     /// Does `work` as one step, unless there are none left.
     fn step(&mut self, work: impl FnOnce(&mut Self) -> Value) -> Value {
         self.steps += 1 + self.memory.take_effort();
-        if self.steps > self.last_step || self.depth == DEEPEST {
+        let is_interrupted = self.world.files.budget.is_interrupted();
+        if self.steps > self.last_step || self.depth == DEEPEST || is_interrupted {
             self.memory.excuse_thunks();
             return self.values.unknown();
         }

@@ -113,7 +113,8 @@ impl Start {
         let flags = request["flags"].as_array().into_iter().flatten().filter_map(Json::as_str);
         let arguments = Arguments::try_parse_from(["reduce"].into_iter().chain(flags))
             .map_err(|error| Problem::new(ErrorKind::Unreadable, error.to_string()))?;
-        let views = Box::leak(Box::new(Views::open(&arguments.views)?));
+        arguments.check_destinations()?;
+        let views = Box::leak(Box::new(Views::new(&arguments.views)));
         let engine = new_engine(&arguments, Options { statistics: true, ..arguments.options() })?;
         views.attach(engine);
         engine.warn = Box::new(|warning, sources| {

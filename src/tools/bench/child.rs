@@ -1,9 +1,11 @@
 //! The part of a benchmark that runs in each fresh process. It leaves its figures as one line of
 //! standard error.
 
+use reduce_runtime::platform::process;
 use serde_json::{Value as Json, json};
 
 use super::Benchmark;
+use super::plan::refusal;
 use crate::engine::{Engine, Optimise, Options};
 use crate::error::Problem;
 use crate::tools;
@@ -23,6 +25,11 @@ pub enum Role {
 }
 
 impl Benchmark {
+    pub fn end_with_parent(&self) -> Result<(), Problem> {
+        let tied = self.bench_parent.map_or(Ok(()), process::end_with_parent);
+        tied.map_err(|error| refusal(format!("cannot watch the benchmark's process: {error}")))
+    }
+
     pub fn only_starts(&self) -> bool {
         self.bench_role == Some(Role::Start)
     }
@@ -59,6 +66,10 @@ impl Benchmark {
         figures["gc_seconds"] = world.machine.statistics().collecting.as_secs_f64().into();
         let summary = |problem| crate::diagnostic::summary(problem, &world.files.sources);
         figures["error"] = problem.map(summary).into();
+        // Only a run can tell which files the program loads by a computed name.
+        let clash =
+            self.plot.as_ref().and_then(|file| file.spare(world.files.sources.paths()).err());
+        figures["plot_refusal"] = clash.map(|problem| problem.message).into();
         crate::diagnostic::tell(&format!("{FIGURES}{figures}\n"));
     }
 }

@@ -154,6 +154,9 @@ impl<'a> Runner<'a> {
             time < timeout && !self.is_interrupted()
         })?;
         let figures = child::figures(&run.errors);
+        if let Some(refusal) = figures["plot_refusal"].as_str() {
+            return Err(io::Error::other(refusal));
+        }
         let message = figures["error"].as_str().filter(|text| !text.is_empty()).map(String::from);
         Ok(match (run.status, message) {
             _ if self.is_interrupted() => Err(Failure::Interrupted),
@@ -174,6 +177,7 @@ impl<'a> Runner<'a> {
         let role = role.to_possible_value().expect("no role is skipped");
         let mut command = Command::new(std::env::current_exe()?);
         command.args(flags).arg(format!("--bench-role={}", role.get_name()));
+        command.arg(format!("--bench-parent={}", std::process::id()));
         for (variation, choice) in self.plan.choices(setting) {
             let lead = if variation.is_flag { "--" } else { "--bench-define=" };
             command.arg(format!("{lead}{}={}", variation.name, choice.text));

@@ -54,7 +54,8 @@ impl Benchmark {
         let interruption =
             runner.is_interrupted().then(|| Problem::new(ErrorKind::Interrupted, "interrupted"));
         let results = Results { plan, rows };
-        let plot = self.plot.as_ref().and_then(|file| Some(file.write(&chart::svg(&results)?)));
+        let sources = &engine.world.files.sources;
+        let plot = self.plot.as_ref().and_then(|it| Some(it.write(sources, chart::svg(&results)?)));
         let text = match self.bench {
             Some(Layout::Json) => format!("{:#}\n", results.json()),
             Some(Layout::Csv) => {
@@ -93,16 +94,19 @@ impl Benchmark {
                 return Err(refusal("`--plot` needs sizes to draw against")
                     .help("vary a number above zero, as in `--vary n=1e5,1e6`"));
             }
-            file.check()?;
+            file.spare(engine.world.files.sources.paths())?;
         }
         Ok(plan)
     }
 }
 
-/// What standard input holds, if it is a file. A pipe might never end.
+/// What standard input holds, if it is a regular file. A pipe might never end, and on Windows a
+/// console has no metadata, and a process may have no standard input at all.
 fn redirected_input() -> io::Result<Vec<u8>> {
-    let (mut file, mut bytes) = (reduce_runtime::platform::stream::input_as_file()?, Vec::new());
-    if file.metadata()?.is_file() {
+    let mut bytes = Vec::new();
+    if let Ok(mut file) = reduce_runtime::platform::stream::input_as_file()
+        && file.metadata().is_ok_and(|facts| facts.is_file())
+    {
         file.read_to_end(&mut bytes)?;
     }
     Ok(bytes)

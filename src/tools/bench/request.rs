@@ -48,12 +48,20 @@ pub struct Benchmark {
     #[arg(long, hide = true, requires = "bench")]
     pub(super) bench_role: Option<Role>,
 
+    /// The id of the process that started such a run. The run must not outlive it.
+    #[arg(long, hide = true, requires = "bench_role")]
+    pub(super) bench_parent: Option<u32>,
+
     /// `NAME=EXPRESSION`, for each definition that such a run replaces.
     #[arg(long, hide = true, requires = "bench_role")]
     pub(super) bench_define: Vec<String>,
 }
 
 impl Benchmark {
+    pub fn destination(&self) -> Option<&Destination> {
+        self.plot.as_ref().filter(|_| self.is_in_charge())
+    }
+
     /// Whether this process is to start the runs, and run no program itself.
     pub fn is_in_charge(&self) -> bool {
         self.bench.is_some() && self.bench_role.is_none()

@@ -173,9 +173,17 @@ impl Node {
 impl Graph {
     pub fn in_format(&self, format: Format) -> String {
         if format == Format::Dot {
-            self.dot()
-        } else {
-            Film::default().draw(&[with_values_in_place(self)]).concat()
+            return self.dot();
         }
+        let mut picture = String::new();
+        Film::default().draw(&[with_values_in_place(self)], |svg| picture = svg);
+        picture
+    }
+
+    /// Roughly what it takes in memory.
+    pub fn bytes(&self) -> usize {
+        const NODE_BYTES: usize = 192;
+        const SLOT_BYTES: usize = 192;
+        self.nodes.iter().map(|node| NODE_BYTES + node.slots.len() * SLOT_BYTES).sum()
     }
 }

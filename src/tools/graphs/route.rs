@@ -13,6 +13,9 @@ const GUTTER: i32 = 44;
 const TRACKS: [i32; 5] = [20, 14, 26, 9, 31];
 /// What an arrow keeps from a box that it passes, and from an arrow to another box.
 const BERTH: i32 = 7;
+/// The levels that the arrows of one picture may cross in all. Each crossing takes memory, and a
+/// chain of 5,000 thunks that all point at one node would have twelve million.
+const MAX_CROSSINGS: usize = 20_000;
 
 /// Where the boxes of one scene stand.
 pub struct Stage {
@@ -20,6 +23,8 @@ pub struct Stage {
     /// The top and the floor of each level.
     levels: Vec<(i32, i32)>,
     pub size: Point,
+    /// An arrow that would cross more levels than this is cut off below its box.
+    reach: usize,
 }
 
 /// A box in one step.
@@ -62,7 +67,12 @@ impl Stage {
             (top - height - GUTTER, top - GUTTER)
         };
         let levels = heights.into_iter().map(level).collect();
-        Stage { places, levels, size: (width + 2 * MARGIN, top) }
+        let reach = graphs.iter().map(|graph| reach(graph, &places)).min().unwrap_or(usize::MAX);
+        Stage { places, levels, size: (width + 2 * MARGIN, top), reach }
+    }
+
+    pub fn has_stubs(&self) -> bool {
+        self.reach < usize::MAX
     }
 
     pub fn boxes<'a>(&self, graph: &'a Graph) -> Vec<Placed<'a>> {
@@ -96,6 +106,20 @@ impl Stage {
         }
         arrows
     }
+}
+
+/// The most levels that an arrow may cross, for all that do to keep within `MAX_CROSSINGS`.
+fn reach(graph: &Graph, places: &FxHashMap<Id, Place>) -> usize {
+    let arrows = graph.nodes.iter().flat_map(|node| node.arrows().map(|(_, to)| (&node.id, to)));
+    let mut lengths =
+        Vec::from_iter(arrows.map(|(from, to)| places[from].level.abs_diff(places[to].level)));
+    lengths.sort_unstable();
+    let mut crossings = 0;
+    let too_long = lengths.into_iter().find(|length| {
+        crossings += length.saturating_sub(1);
+        crossings > MAX_CROSSINGS
+    });
+    too_long.map_or(usize::MAX, |length| length - 1)
 }
 
 impl Placed<'_> {
@@ -146,8 +170,11 @@ impl Router<'_> {
             };
         }
         let mut stretches = vec![Stretch::Straight((x, floor))];
-        let is_down = to.level > from.level;
-        stretches.extend(if is_down {
+        let is_stub = from.level.abs_diff(to.level) > self.stage.reach;
+        let is_down = to.level > from.level || is_stub;
+        stretches.extend(if is_stub {
+            vec![Stretch::Straight((x, floor + TRACKS[1]))]
+        } else if is_down {
             self.down(from.level, x, to)
         } else {
             self.up(from.level, x, to)

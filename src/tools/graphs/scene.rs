@@ -18,9 +18,8 @@ pub struct Film {
 }
 
 impl Film {
-    /// The SVG of each graph. Nodes must not have moved between them.
-    pub fn draw(&mut self, mut graphs: &[Graph]) -> Vec<String> {
-        let mut drawings = Vec::new();
+    /// Gives `take` the SVG of each graph. Nodes must not have moved between them.
+    pub fn draw(&mut self, mut graphs: &[Graph], mut take: impl FnMut(String)) {
         while !graphs.is_empty() {
             let scene;
             (scene, graphs) = graphs.split_at(scene_length(graphs));
@@ -29,9 +28,8 @@ impl Film {
                 let next = self.numbers.len();
                 *self.numbers.entry(id.clone()).or_insert(next)
             };
-            drawings.extend(svg::scene(&stage, scene, &mut number));
+            svg::scene(&stage, scene, &mut number, &mut take);
         }
-        drawings
     }
 }
 

@@ -16,16 +16,18 @@ const BASELINE: i32 = 4;
 const STRUCK: &str = " fill=\"#7b8794\" text-decoration=\"line-through\"";
 pub const FAINT: &str = " fill=\"#52606d\"";
 
-/// The picture of each of `graphs`. They have one size and one legend.
+/// Gives `take` the picture of each of `graphs`. They have one size and one legend.
 pub fn scene(
     stage: &Stage,
     graphs: &[Graph],
     number: &mut impl FnMut(&Id) -> usize,
-) -> Vec<String> {
+    take: impl FnMut(String),
+) {
     let nodes = || graphs.iter().flat_map(|graph| &graph.nodes);
     let cut =
         graphs.iter().any(|graph| graph.is_cut).then_some("… more nodes: raise --graph-nodes");
-    let remark = cut.or(nodes().next().is_none().then_some("The program holds no data."));
+    let stubs = stage.has_stubs().then_some("… the longest arrows are cut off");
+    let remark = stubs.or(cut).or(nodes().next().is_none().then_some("The program holds no data."));
     let width = stage.size.0.max(MIN_WIDTH);
     let (legend, height) = legend(&Vec::from_iter(nodes()), remark, (width, stage.size.1));
     let picture = |graph: &Graph| {
@@ -36,7 +38,7 @@ pub fn scene(
         let content = format!("{}{arrows}{legend}", String::from_iter(boxes));
         markup::svg("graph", (width as u32, height as u32), "The heap graph", &content)
     };
-    graphs.iter().map(picture).collect()
+    graphs.iter().map(picture).for_each(take);
 }
 
 pub fn text((x, y): Point, attributes: &str, text: &str) -> String {

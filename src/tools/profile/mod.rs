@@ -52,21 +52,23 @@ impl Profiling {
         self.profile.is_some()
     }
 
-    /// Fails if the file cannot be written.
+    pub fn destination(&self) -> Option<&Destination> {
+        if let Some(Form::File(file)) = &self.profile { Some(file) } else { None }
+    }
+
     pub fn attach(&self, world: &mut World) -> Result<(), Problem> {
-        if let Some(Form::File(file)) = &self.profile {
-            file.check()?;
-        }
         if self.is_wanted() { begin(world) } else { Ok(()) }
     }
 
     /// Writes the profile, however the run ended.
     pub fn finish(&self, world: &mut World) -> Result<(), Problem> {
         let Some(form) = &self.profile else { return Ok(()) };
-        let profile = end(world);
+        let (profile, sources) = (end(world), &world.files.sources);
         match form {
-            Form::File(file) if file.format == Format::Folded => file.write(&profile.folded())?,
-            Form::File(file) => file.write(&profile.flame_graph())?,
+            Form::File(file) if file.format == Format::Folded => {
+                file.write(sources, profile.folded())?
+            }
+            Form::File(file) => file.write(sources, profile.flame_graph())?,
             Form::Table => crate::diagnostic::tell(&format!("\n{}", profile.table())),
         }
         Ok(())

@@ -5,6 +5,7 @@
 //! A trace puts collection off. A report asks for a real one whenever a screenful of nodes has been
 //! made, as if the nursery were that small, and shows one more from the run at full speed.
 
+mod album;
 mod collection;
 mod page;
 mod tally;
@@ -12,7 +13,7 @@ mod tally;
 use reduce_runtime::Value;
 use reduce_runtime::gc::Sample;
 
-use super::graphs::{Graph, Snapshot, Style};
+use super::graphs::{Snapshot, Style};
 use super::statistics::heap_profile::census;
 use super::stepper::peek::Numbers;
 use super::stepper::steps::{Narrator, source_line};
@@ -23,6 +24,7 @@ use crate::core::Form;
 use crate::engine::Observation;
 use crate::source::Span;
 use crate::world::World;
+use album::Album;
 use collection::{Collection, Occasion, Witnessed};
 
 /// The nodes that may be visited, over the whole run, to sample the heap at each step.
@@ -38,6 +40,12 @@ const MAX_COLLECTED: usize = 80;
 /// At full speed they are only a sample of the heap.
 const MAX_SAMPLED: usize = 20;
 const TEXT_ROOM: usize = 100;
+/// What a report may take however small the heap is.
+const MIN_BYTES: usize = 8 << 20;
+/// Enough for the graphs of a report with the default limits to be laid out together.
+const MAX_BATCH_BYTES: usize = 16 << 20;
+/// Roughly what a moment takes besides its line.
+const MOMENT_BYTES: usize = 512;
 
 /// A step, and how things stood just after it; or for a reduction, just before.
 struct Moment {
@@ -53,16 +61,19 @@ struct Moment {
 }
 
 enum Picture {
-    /// The numbers of an era and of one of its graphs.
-    Graph(usize, usize),
-    Drawn(String),
+    /// An index into `Album::drawn`.
+    Graph(usize),
+    /// A step of a collection, as an index into `Album::pictures`.
+    Collection(usize),
 }
 
 #[derive(Default)]
 pub struct Report {
     moments: Vec<Moment>,
-    /// The graphs between one collection and the next. Steps that change nothing share one.
-    eras: Vec<Vec<Graph>>,
+    album: Album,
+    /// Roughly what the moments and the samples take, and what they and the album may.
+    bytes: usize,
+    max_bytes: usize,
     samples: Vec<Sample>,
     most_nodes: usize,
     budget: usize,
@@ -73,8 +84,8 @@ pub struct Report {
     form: Option<Span>,
     witnessed: Witnessed,
     collections: usize,
-    /// The latest collection at full speed.
-    late: Vec<Moment>,
+    /// The latest collection at full speed, with the SVG of each step.
+    late: Vec<(Moment, String)>,
     /// The bytes of output so far.
     pub output: usize,
 }
@@ -84,8 +95,16 @@ fn allocated(world: &World) -> u64 {
 }
 
 impl Report {
-    pub fn new(most_nodes: usize) -> Report {
-        Report { most_nodes, budget: CENSUS_BUDGET, eras: vec![Vec::new()], ..Report::default() }
+    /// A report takes about a quarter of `max_heap` besides the heap, so that a program which fits
+    /// its limit without a report fits with one.
+    pub fn new(most_nodes: usize, max_heap: usize) -> Report {
+        let max_bytes = (max_heap / 4).max(MIN_BYTES);
+        Report { most_nodes, max_bytes, budget: CENSUS_BUDGET, ..Report::default() }
+    }
+
+    /// Whether the report has used up its memory, and must be cut short.
+    pub fn is_full(&self) -> bool {
+        self.bytes + self.album.bytes() > self.max_bytes
     }
 
     /// Adds what `observation` amounts to, given its `steps` in a trace. Returns how many it added.
@@ -200,20 +219,22 @@ impl Report {
                 *former = Some(node.clone());
             }
         }
-        let era = self.eras.len() - 1;
-        if self.eras[era].last() != Some(&graph) {
-            self.eras[era].push(graph);
+        let graph = self.album.add_graph(graph, MAX_BATCH_BYTES.min(self.max_bytes / 4));
+        if self.budget > 0
+            && let Some(sample) = census(world, &mut self.budget)
+        {
+            self.bytes += size_of_val(&sample.shares[..]);
+            self.samples.push(sample);
         }
-        if self.budget > 0 {
-            self.samples.extend(census(world, &mut self.budget));
-        }
+        let line = self.narrator.line(world, state);
+        self.bytes += MOMENT_BYTES + line.text.capacity();
         Moment {
             action: String::new(),
             depth: 0,
             text: String::new(),
             span: Span::HIDDEN,
-            line: self.narrator.line(world, state),
-            picture: Picture::Graph(era, self.eras[era].len() - 1),
+            line,
+            picture: Picture::Graph(graph),
             output: self.output,
             allocated: allocated(world),
         }
@@ -243,17 +264,16 @@ impl Report {
         self.narrator.names.clear();
         let nodes = collection.survivors.iter().map(|&node| (node, None)).collect();
         self.witnessed = Witnessed { nodes, survivors: collection.survivors.clone() };
-        let moments = self.replayed(world, collection);
-        self.moments.extend(moments);
+        self.album.draw_batch();
+        self.add_replay(self.replayed(world, collection));
         self.collections += 1;
-        self.eras.push(Vec::new());
     }
 
     /// Makes the collection that is due at full speed, and keeps it in place of any earlier one.
     pub fn collect_late(&mut self, world: &mut World) {
         if let Some(collection) = self.record(world, &Numbers::default(), Vec::new()) {
             self.late = self.replayed(world, collection);
-            self.late[0].text +=
+            self.late[0].0.text +=
                 &format!(", at full speed and after {} in all", size(allocated(world)));
         }
     }
@@ -272,33 +292,41 @@ impl Report {
         )
     }
 
-    fn replayed(&self, world: &World, collection: Collection) -> Vec<Moment> {
+    fn replayed(&self, world: &World, collection: Collection) -> Vec<(Moment, String)> {
         let line =
             self.moments.last().filter(|_| self.cut.is_none()).map(|last| last.line.text.as_str());
-        let moment = |frame: collection::Frame| Moment {
+        let moment = |frame: &collection::Frame| Moment {
             action: frame.action.into(),
             depth: 0,
-            text: frame.text,
+            text: frame.text.clone(),
             span: Span::HIDDEN,
             line: Line::plain(line.unwrap_or_default()),
-            picture: Picture::Drawn(frame.picture),
+            picture: Picture::Collection(0),
             output: self.output,
             allocated: allocated(world),
         };
-        collection.frames.into_iter().map(moment).collect()
+        collection.frames.into_iter().map(|frame| (moment(&frame), frame.picture)).collect()
+    }
+
+    fn add_replay(&mut self, steps: Vec<(Moment, String)>) {
+        for (moment, svg) in steps {
+            let picture = Picture::Collection(self.album.add_picture(&svg));
+            self.moments.push(Moment { picture, ..moment });
+        }
     }
 
     /// From here on, nodes move unseen.
     pub fn cut_short(&mut self, reason: &str) {
         (self.cut, self.budget, self.form) = (Some(reason.into()), 0, None);
         (self.witnessed, self.narrator) = Default::default();
-        self.eras.push(Vec::new());
+        self.album.draw_batch();
     }
 
     /// Adds the last step. A run that has shown no collection is then given one, if it `may_collect`.
     pub fn close(&mut self, world: &mut World, numbers: &Numbers, ending: &str, may_collect: bool) {
         let has_shown_one = self.collections > 0 || !self.late.is_empty();
-        self.moments.append(&mut self.late);
+        let late = std::mem::take(&mut self.late);
+        self.add_replay(late);
         self.form = None;
         let mut state = State::read(world, None);
         if let Some(result) = self.narrator.result.filter(|_| state.is_over()) {
@@ -319,8 +347,7 @@ impl Report {
             && !self.witnessed.nodes.is_empty()
             && let Some(collection) = self.record(world, numbers, Vec::new())
         {
-            let moments = self.replayed(world, collection);
-            self.moments.extend(moments);
+            self.add_replay(self.replayed(world, collection));
         }
     }
 }

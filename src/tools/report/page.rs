@@ -1,89 +1,66 @@
 //! Writing a report as one page: its steps and pictures as JSON, beside the script that shows them.
 
+use std::fmt::{self, Display, Formatter};
+
 use reduce_runtime::gc::Sample;
-use rustc_hash::FxHashMap;
 use serde_json::{Value as Json, json};
 
-use super::{Moment, Picture, Report};
+use super::{Album, Moment, Picture, Report};
 use crate::source::SourceId;
-use crate::tools::graphs::{Film, with_values_in_place, without_indirections};
 use crate::tools::markup::{script_json, xml};
 use crate::tools::plot::Plot;
 use crate::tools::statistics::heap_profile::Profile;
 use crate::tools::strategy_word;
 use crate::world::World;
 
-/// One step changes little, so each picture's SVG is given as numbers of lines that all share.
-#[derive(Default)]
-struct Album {
-    lines: Vec<String>,
-    numbers: FxHashMap<String, usize>,
-    pictures: Vec<Vec<usize>>,
-}
+/// The plot is under a thousand pixels wide, and takes memory for each band at each sample.
+const MAX_PLOTTED: usize = 1000;
 
-impl Album {
-    /// Returns the number of the picture.
-    fn add(&mut self, svg: &str) -> usize {
-        let number = |line: &str| {
-            *self.numbers.entry(line.into()).or_insert_with(|| {
-                self.lines.push(line.into());
-                self.lines.len() - 1
-            })
-        };
-        let picture = svg.lines().map(number).collect();
-        self.pictures.push(picture);
-        self.pictures.len() - 1
-    }
+/// A JSON array that is written an element at a time, so that a long report is never held twice.
+fn array(elements: impl Iterator<Item = Json> + Clone) -> impl Display {
+    fmt::from_fn(move |out| {
+        out.write_str("[")?;
+        for (index, element) in elements.clone().enumerate() {
+            write!(out, "{}{}", if index > 0 { "," } else { "" }, script_json(&element))?;
+        }
+        out.write_str("]")
+    })
 }
 
 impl Report {
     /// `collected` are the collector's samples, which take over where the steps end.
-    pub fn html(mut self, world: &World, collected: &[Sample], output: &[u8]) -> String {
+    pub fn html(mut self, world: &World, collected: &[Sample], output: Vec<u8>) -> impl Display {
+        self.album.draw_batch();
         let stepped = self.samples.last().map_or(0, |sample| sample.allocated);
-        self.samples.extend(collected.iter().filter(|sample| sample.allocated > stepped).cloned());
-        let plot = Plot::new(Profile::of(world, &self.samples));
-        let ids = self.sources(world);
-        let sources = Vec::from_iter(ids.iter().filter_map(|&id| world.files.sources.get(id)));
-        let (album, pictures) = self.album();
-        let steps =
-            self.moments.iter().zip(pictures).map(|(each, shown)| each.json(&ids, &plot, shown));
-        let data = json!({
-            "sources": Json::from_iter(sources.iter().map(|it| json!({ "name": it.name, "text": &*it.text }))),
-            "steps": steps.collect::<Json>(),
-            "lines": album.lines,
-            "graphs": album.pictures,
-            "output": String::from_utf8_lossy(output),
-        });
-        let strategy = strategy_word(world);
-        let main = sources.iter().rfind(|source| source.path.is_some()).or(sources.first());
-        let name = main.map_or("A program", |source| &source.name);
-        format!(
-            include_str!("page.html"),
-            title = xml(&format!("{name}, by {strategy}")),
-            style = include_str!("page.css"),
-            plot = plot.svg(),
-            data = script_json(&data),
-            script = include_str!("page.js"),
-        )
+        let stride = self.samples.len().div_ceil(MAX_PLOTTED).max(1);
+        let own = self.samples.iter().rev().step_by(stride).rev();
+        let samples = own.chain(collected.iter().filter(|sample| sample.allocated > stepped));
+        let plot = Plot::new(Profile::of(world, &Vec::from_iter(samples.cloned())));
+        fmt::from_fn(move |out| self.write(out, world, &plot, &String::from_utf8_lossy(&output)))
     }
 
-    /// Every picture, and the two of each step: with indirections and without.
-    fn album(&self) -> (Album, Vec<[usize; 2]>) {
-        let (mut album, mut eras) = (Album::default(), Vec::new());
-        for graphs in &self.eras {
-            let mut film = Film::default();
-            let mut add =
-                |graphs| Vec::from_iter(film.draw(graphs).iter().map(|svg| album.add(svg)));
-            let whole = Vec::from_iter(graphs.iter().map(with_values_in_place));
-            let plain = without_indirections(graphs);
-            eras.push([add(&whole), add(&plain)]);
-        }
-        let numbers = |moment: &Moment| match moment.picture {
-            Picture::Graph(era, graph) => eras[era].each_ref().map(|numbers| numbers[graph]),
-            Picture::Drawn(ref svg) => [album.add(svg); 2],
-        };
-        let pictures = self.moments.iter().map(numbers).collect();
-        (album, pictures)
+    fn write(&self, out: &mut Formatter, world: &World, plot: &Plot, output: &str) -> fmt::Result {
+        let (ids, album) = (self.sources(world), &self.album);
+        let sources = Vec::from_iter(ids.iter().filter_map(|&id| world.files.sources.get(id)));
+        let main = sources.iter().rfind(|source| source.path.is_some()).or(sources.first());
+        let name = main.map_or("A program", |source| &source.name);
+        let data = format_args!(
+            r#"{{"sources":{},"steps":{},"lines":{},"graphs":{},"output":{}}}"#,
+            array(sources.iter().map(|it| json!({ "name": it.name, "text": &*it.text }))),
+            array(self.moments.iter().map(|each| each.json(&ids, plot, album))),
+            array(album.lines().into_iter().map(Json::from)),
+            array(album.pictures.iter().map(|picture| json!(picture))),
+            script_json(&output.into()),
+        );
+        write!(
+            out,
+            include_str!("page.html"),
+            title = xml(&format!("{name}, by {}", strategy_word(world))),
+            style = include_str!("page.css"),
+            plot = plot.svg(),
+            data = data,
+            script = include_str!("page.js"),
+        )
     }
 
     /// The texts that steps are in, or else the first that was read.
@@ -101,7 +78,11 @@ impl Report {
 
 impl Moment {
     /// Places are offsets into UTF-8. The line is what comes before the redex, the redex, and the rest.
-    fn json(&self, sources: &[SourceId], plot: &Plot, [graph, direct]: [usize; 2]) -> Json {
+    fn json(&self, sources: &[SourceId], plot: &Plot, album: &Album) -> Json {
+        let [graph, direct] = match self.picture {
+            Picture::Graph(number) => album.drawn[number],
+            Picture::Collection(number) => [number; 2],
+        };
         let (line, redex) = (&self.line.text, self.line.redex.clone().unwrap_or_default());
         json!({
             "action": self.action,
@@ -113,7 +94,7 @@ impl Moment {
             "end": self.span.end,
             "graph": graph,
             "direct": direct,
-            "collector": matches!(self.picture, Picture::Drawn(_)),
+            "collector": matches!(self.picture, Picture::Collection(_)),
             "output": self.output,
             "x": plot.x(self.allocated).round(),
         })

@@ -129,6 +129,14 @@ pub fn canonical(path: &Path) -> io::Result<PathBuf> {
     find(path).map(|file| file.name.clone())
 }
 
+pub fn is_same(one: &Path, other: &Path) -> bool {
+    name_of(one) == name_of(other)
+}
+
+pub fn is_standard_input(_: &Path) -> bool {
+    false
+}
+
 pub fn folder_for_state() -> Option<PathBuf> {
     None
 }

@@ -13,6 +13,15 @@ pub(crate) fn seed() -> u64 {
 }
 
 /// The stack cannot grow. The linker sets the size of its part in memory, and the browser the rest.
-pub fn with_stack<T>(_: usize, job: impl FnOnce() -> T) -> T {
-    job()
+pub fn with_stack<T>(_: usize, job: impl FnOnce() -> T) -> std::io::Result<T> {
+    Ok(job())
+}
+
+pub fn data_limit() -> Option<usize> {
+    None
+}
+
+/// A worker has no parent process.
+pub fn end_with_parent(_: u32) -> std::io::Result<()> {
+    Err(std::io::ErrorKind::Unsupported.into())
 }

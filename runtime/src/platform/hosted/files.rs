@@ -40,3 +40,18 @@ pub fn is_file(path: &Path) -> bool {
 pub fn canonical(path: &Path) -> io::Result<PathBuf> {
     path.canonicalize().map(paths::plain)
 }
+
+/// Whether both paths lead to one regular file, through symbolic or hard links or directly.
+pub fn is_same(one: &Path, other: &Path) -> bool {
+    // Comparing opens both, and opening a pipe would wait.
+    one.is_file()
+        && other.is_file()
+        && same_file::is_same_file(one, other)
+            .unwrap_or_else(|_| canonical(one).ok() == canonical(other).ok())
+}
+
+/// Whether standard input is redirected from the regular file at `path`.
+pub fn is_standard_input(path: &Path) -> bool {
+    let opened = || same_file::Handle::from_path(path).ok();
+    path.is_file() && same_file::Handle::stdin().is_ok_and(|input| Some(input) == opened())
+}

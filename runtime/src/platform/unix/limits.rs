@@ -20,7 +20,7 @@ fn machine_memory() -> Option<usize> {
 }
 
 /// `ulimit -d`, which counts every page that has been committed.
-fn data_limit() -> Option<usize> {
+pub fn data_limit() -> Option<usize> {
     let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
     // SAFETY: it writes only to `limit`.
     let is_known = unsafe { libc::getrlimit(libc::RLIMIT_DATA, &mut limit) } == 0;
