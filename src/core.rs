@@ -147,6 +147,12 @@ pub enum Namespace {
     Private(u32),
 }
 
+impl Global {
+    pub fn of_program(name: &str) -> Global {
+        Global { namespace: Namespace::Program, name: name.into() }
+    }
+}
+
 impl Form {
     pub fn at(self, span: Span) -> Expression {
         Rc::new(Node { form: self, span })
@@ -184,6 +190,24 @@ impl Node {
         let Form::Define(global, initialiser) = &self.form else { return None };
         let Form::Lambda(lambda) = &initialiser.form else { return None };
         Some((global, lambda))
+    }
+
+    /// If this is a definition, the places where it mentions the name that it defines.
+    pub fn own_mentions(&self) -> Vec<&Expression> {
+        let Form::Define(defined, initialiser) = &self.form else { return Vec::new() };
+        let (mut mentions, mut pending) = (Vec::new(), vec![initialiser]);
+        while let Some(expression) = pending.pop() {
+            match &expression.form {
+                Form::Global(global) if global == defined => mentions.push(expression),
+                Form::Lambda(lambda) => pending.extend(lambda.clauses.iter().map(|it| &it.body)),
+                form => pending.extend(form.children()),
+            }
+        }
+        mentions
+    }
+
+    pub fn defines_from_itself(&self) -> bool {
+        !self.own_mentions().is_empty()
     }
 
     /// Whether a variable called `name` is read here or in a lambda inside.

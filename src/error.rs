@@ -1,6 +1,11 @@
 //! What went wrong and where, before it is rendered for people.
 
+use reduce_runtime::context::Context;
+use reduce_runtime::{Fault, FaultKind, describe};
+
 use crate::source::Span;
+
+const HEAP_LIMIT: &str = "out of memory: the heap has reached its limit";
 
 /// Why an evaluation stopped.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -35,6 +40,37 @@ pub struct Problem {
 impl Problem {
     pub fn new(kind: ErrorKind, message: impl Into<String>) -> Problem {
         Problem { kind, message: message.into(), labels: vec![], notes: vec![], help: vec![] }
+    }
+
+    /// What `fault` says by itself. `advise::diagnose` adds what the stopped machine can tell.
+    pub fn of_fault(context: &Context, fault: &Fault) -> Problem {
+        let kind = match fault.kind {
+            FaultKind::HeapLimit => {
+                return Problem::new(ErrorKind::Limit, HEAP_LIMIT).help(
+                    "`--max-heap` sets the limit, which has to hold two copies of the live data",
+                );
+            }
+            FaultKind::Unbound(_)
+            | FaultKind::Error
+            | FaultKind::File
+            | FaultKind::Read
+            | FaultKind::NotAProcedure
+            | FaultKind::OperandCount(_)
+            | FaultKind::Uncaught => ErrorKind::Program,
+            FaultKind::SizeLimit
+            | FaultKind::OverBudget
+            | FaultKind::EarlyDraw
+            | FaultKind::RecursionLimit => ErrorKind::Limit,
+            FaultKind::Interrupted => ErrorKind::Interrupted,
+            FaultKind::Exit(status) => ErrorKind::Exit(status),
+            FaultKind::PipeClosed => ErrorKind::PipeClosed,
+        };
+        let irritants = fault.irritants.iter().map(|&each| describe(context, each));
+        Problem::new(kind, irritants.fold(fault.message.clone(), |text, each| text + " " + &each))
+    }
+
+    pub fn is_heap_limit(&self) -> bool {
+        self.kind == ErrorKind::Limit && self.message == HEAP_LIMIT
     }
 
     /// An error in the program at `span`.

@@ -13,13 +13,15 @@ mod engine;
 mod error;
 mod expand;
 mod figures;
+mod inspector;
 mod library;
+mod link;
 mod lower;
+mod program;
 mod read;
 mod source;
 mod tools;
 mod usage;
-mod world;
 
 pub use api::{Capture, Elements, Engine, Error, Interrupter, Statistics, Value};
 pub use engine::{Ahead, Backend, Optimise, Options, Strategy, Strictness};

@@ -5,20 +5,24 @@
 //! `survey` reads the text, `rehearsal` tries it out, and `habit` says what was found. After a
 //! failure, `slips` looks for a newcomer's mistake at its place.
 
+mod explain;
 mod habit;
 mod rehearsal;
 mod slips;
 mod surroundings;
 mod survey;
+mod waiting;
 
+pub use explain::{DEEP_RECURSION, DEFINED_HERE, diagnose, innermost_place, locate, nearest};
 use rustc_hash::FxHashSet;
-pub use slips::{slip, slip_in_name, with_slip_in_text};
-pub use surroundings::Surroundings;
+pub use slips::with_slip_in_text;
+use surroundings::Surroundings;
 
+use crate::analyse::Future;
 use crate::core::{Expression, Form};
 use crate::error::{ErrorKind, Problem};
+use crate::link::Linker;
 use crate::source::Span;
-use crate::world::World;
 use habit::Habit;
 use rehearsal::{Rehearsal, Roles, Use};
 use survey::Survey;
@@ -42,32 +46,33 @@ pub struct Adviser {
 }
 
 impl Adviser {
-    /// The warnings for `forms`, which are about to run in this order. `world` has learnt them.
+    /// The warnings for `forms`, which are about to run in this order. `future` has learnt them.
     pub fn warnings(
         &mut self,
-        world: &mut World,
+        linker: &mut Linker,
+        future: &Future,
         forms: &[&Expression],
         are_printed: bool,
     ) -> Vec<Problem> {
         let mut sizes = Vec::new();
         for form in forms {
-            if world.files.budget.is_interrupted() {
+            if linker.program.files.budget.is_interrupted() {
                 return Vec::new();
             }
-            sizes.push(self.survey.read(world, form));
+            sizes.push(self.survey.read(linker.program, future, form));
         }
         if self.is_unheard || !self.survey.has_inner_effects || self.warned.len() == MAX_WARNINGS {
             forms.iter().for_each(|form| self.survey.define(form));
             return Vec::new();
         }
-        let mut habits = self.rehearse_top_level(world, forms, &sizes, are_printed);
-        habits.splice(0..0, self.rehearse_procedures(world, forms));
+        let mut habits = self.rehearse_top_level(linker, future, forms, &sizes, are_printed);
+        habits.splice(0..0, self.rehearse_procedures(linker, future, forms));
         // After Ctrl-C, a habit may seem to be one only because its effect was not followed.
-        habits.retain(|_| !world.files.budget.is_interrupted());
+        habits.retain(|_| !linker.program.files.budget.is_interrupted());
         habits.sort_by_key(Habit::place);
         habits
             .retain(|habit| self.warned.len() < MAX_WARNINGS && self.warned.insert(habit.place()));
-        habits.iter().map(|habit| habit.warning(&world.files.sources)).collect()
+        habits.iter().map(|habit| habit.warning(&linker.program.files.sources)).collect()
     }
 
     /// Offers the other strategy, if what stopped the program could have come of a strict habit.
@@ -79,13 +84,14 @@ impl Adviser {
     /// Follows the program from its start, which shows what its closures and data really are.
     fn rehearse_top_level(
         &mut self,
-        world: &mut World,
+        linker: &mut Linker,
+        future: &Future,
         forms: &[&Expression],
         sizes: &[usize],
         are_printed: bool,
     ) -> Vec<Habit> {
-        let is_last_kept = !world.is_closed();
-        let mut rehearsal = Rehearsal::new(world, &self.survey, &mut self.roles);
+        let is_last_kept = !future.is_closed();
+        let mut rehearsal = Rehearsal::new(linker.reborrow(), &self.survey, &mut self.roles);
         let mut spare = STEPS_AT_TOP_LEVEL;
         for (index, (form, size)) in forms.iter().zip(sizes).enumerate() {
             let use_ = match are_printed {
@@ -101,19 +107,25 @@ impl Adviser {
     }
 
     /// Tries each procedure alone on unknown operands, which reaches what the top level did not.
-    fn rehearse_procedures(&mut self, world: &mut World, forms: &[&Expression]) -> Vec<Habit> {
-        let is_used = survey::used(world, forms);
+    fn rehearse_procedures(
+        &mut self,
+        linker: &mut Linker,
+        future: &Future,
+        forms: &[&Expression],
+    ) -> Vec<Habit> {
+        let is_used = survey::used(future, forms);
         let (mut habits, mut next) = (Vec::new(), 0);
         // A procedure is tried with the definitions that are in force when it can first be called.
         for group in forms.split_inclusive(|form| form.defined_lambda().is_none()) {
             group.iter().for_each(|form| self.survey.define(form));
             let used = group.iter().zip(&is_used[next..]).filter(|(_, is_used)| **is_used);
             for (lambda, size) in used.flat_map(|(form, _)| survey::procedures(form)) {
-                if world.files.budget.is_interrupted() {
+                if linker.program.files.budget.is_interrupted() {
                     break;
                 }
                 let steps = STEPS_PER_PROCEDURE + STEPS_PER_NODE * size;
-                let mut rehearsal = Rehearsal::new(world, &self.survey, &mut self.roles);
+                let mut rehearsal =
+                    Rehearsal::new(linker.reborrow(), &self.survey, &mut self.roles);
                 rehearsal.procedure(lambda, steps);
                 habits.extend(rehearsal.finish(steps));
             }

@@ -3,28 +3,28 @@
 use reduce_runtime::{Fault, FaultKind, Kind, Number, Value};
 
 use super::surroundings::Surroundings;
-use crate::core::{Expression, Form, Global, Namespace};
+use crate::core::{Expression, Form, Global};
 use crate::error::Problem;
+use crate::inspector::Inspector;
 use crate::source::Span;
-use crate::world::World;
 
 const OPERATORS: [char; 7] = ['+', '-', '*', '/', '=', '<', '>'];
 
 /// What was probably meant where `fault` has stopped the machine.
-pub fn slip(world: &World, fault: &Fault) -> Option<String> {
+pub fn slip(inspector: Inspector, fault: &Fault) -> Option<String> {
     match fault.kind {
         FaultKind::Error if fault.irritants.last()?.is_procedure() => {
             // A variable that is out of scope goes unnoticed until now if a built-in has its name.
-            let failure = Failure::of(world)?;
+            let failure = Failure::of(inspector)?;
             call(failure.around.node())?.1.iter().find_map(|operand| match &operand.form {
                 Form::Global(global) => failure.bound_by_the_same_let(&global.name),
                 _ => None,
             })
         }
-        FaultKind::Error => stream_as_list(world, fault),
-        FaultKind::NotAProcedure => Failure::of(world)?.not_a_procedure(),
+        FaultKind::Error => stream_as_list(inspector, fault),
+        FaultKind::NotAProcedure => Failure::of(inspector)?.not_a_procedure(),
         FaultKind::OperandCount(_) => {
-            let failure = Failure::of(world)?;
+            let failure = Failure::of(inspector)?;
             let (_, operands) = call(failure.around.node())?;
             operands.iter().find_map(|operand| failure.name_before_parenthesis(operand.span))
         }
@@ -33,8 +33,8 @@ pub fn slip(world: &World, fault: &Fault) -> Option<String> {
 }
 
 /// What was probably meant by `name`, which has stopped the machine by being unbound.
-pub fn slip_in_name(world: &World, name: &str) -> Option<String> {
-    let failure = Failure::of(world)?;
+pub fn slip_in_name(inspector: Inspector, name: &str) -> Option<String> {
+    let failure = Failure::of(inspector)?;
     (failure.bound_by_the_same_let(name))
         .or_else(|| failure.comma(name))
         .or_else(|| failure.missing_spaces(name))
@@ -42,13 +42,13 @@ pub fn slip_in_name(world: &World, name: &str) -> Option<String> {
 }
 
 /// A form can be malformed because a call on its line is written `f(x)`, which is two operands.
-pub fn with_slip_in_text(world: &World, mut problem: Problem) -> Problem {
+pub fn with_slip_in_text(inspector: Inspector, mut problem: Problem) -> Problem {
     let slip = problem.labels.first().and_then(|&(place, _)| {
-        let text = &world.files.sources.get(place.source)?.text;
+        let text = &inspector.files.sources.get(place.source)?.text;
         let start = text.get(..place.start as usize)?.rfind('\n').map_or(0, |newline| newline + 1);
         let code = text[start..].split(['\n', ';', '"']).next()?;
         let mut names = code.match_indices('(').filter_map(|(at, _)| name_that_ends(&code[..at]));
-        names.find(|name| is_procedure(world, name)).map(|name| name_outside(name, "..."))
+        names.find(|name| is_procedure(inspector, name)).map(|name| name_outside(name, "..."))
     });
     problem.help.extend(slip);
     problem
@@ -65,27 +65,26 @@ fn name_outside(name: &str, operands: &str) -> String {
     format!("a procedure's name goes inside the parentheses: write `({name} {operands})`")
 }
 
-fn program_global(name: &str) -> Global {
-    Global { namespace: Namespace::Program, name: name.into() }
-}
-
-fn is_global(world: &World, name: &str) -> bool {
-    world.globals.is_or_will_be_defined(&program_global(name))
-        || world.files.has_visible_built_in(name)
+fn is_global(inspector: Inspector, name: &str) -> bool {
+    inspector.future.may_be_defined(&Global::of_program(name))
+        || inspector.files.has_visible_built_in(name)
 }
 
 /// Whether the global `name` holds a procedure. A built-in that has not been fetched counts.
-fn is_procedure(world: &World, name: &str) -> bool {
-    let heap = &world.machine.context.heap;
-    match world.globals.get(&program_global(name)).map(|entry| heap.resolve(heap.root(entry.root)))
+fn is_procedure(inspector: Inspector, name: &str) -> bool {
+    let heap = &inspector.machine.context.heap;
+    match inspector
+        .globals
+        .get(&Global::of_program(name))
+        .map(|entry| heap.resolve(heap.root(entry.root)))
     {
-        None | Some(Value::UNBOUND) => world.files.has_visible_built_in(name),
+        None | Some(Value::UNBOUND) => inspector.files.has_visible_built_in(name),
         Some(value) => value.is_procedure(),
     }
 }
 
-fn stream_as_list(world: &World, fault: &Fault) -> Option<String> {
-    let heap = &world.machine.context.heap;
+fn stream_as_list(inspector: Inspector, fault: &Fault) -> Option<String> {
+    let heap = &inspector.machine.context.heap;
     let is_promise = |value: Value| heap.is(heap.resolve(value), Kind::Promise);
     let &found = fault.irritants.last()?;
     let advice = if is_promise(found) {
@@ -111,21 +110,21 @@ fn is_constant(expression: &Expression) -> bool {
 }
 
 struct Failure<'a> {
-    world: &'a World,
+    inspector: Inspector<'a>,
     around: Surroundings,
 }
 
 impl Failure<'_> {
-    fn of(world: &World) -> Option<Failure<'_>> {
-        Some(Failure { world, around: Surroundings::of_failure(world)? })
+    fn of(inspector: Inspector<'_>) -> Option<Failure<'_>> {
+        Some(Failure { inspector, around: Surroundings::of_failure(inspector)? })
     }
 
     fn text(&self, span: Span) -> String {
-        self.world.files.sources.quotation(span)
+        self.inspector.files.sources.quotation(span)
     }
 
     fn is_bound(&self, name: &str) -> bool {
-        self.around.binder_of(name).is_some() || is_global(self.world, name)
+        self.around.binder_of(name).is_some() || is_global(self.inspector, name)
     }
 
     fn bound_by_the_same_let(&self, name: &str) -> Option<String> {
@@ -153,7 +152,7 @@ impl Failure<'_> {
         let is_term = |text: &str| {
             Number::parse(text, 10).is_some()
                 || self.around.binder_of(text).is_some()
-                || is_global(self.world, text) && !is_procedure(self.world, text)
+                || is_global(self.inspector, text) && !is_procedure(self.inspector, text)
         };
         let operands = self.around.operands_of_this_operator().unwrap_or_default();
         let others =
@@ -171,7 +170,7 @@ impl Failure<'_> {
 
     /// `(apples pears)`, in which no name means anything.
     fn list_of_names(&self) -> Option<String> {
-        let is_unbound = |each: &Expression| matches!(&each.form, Form::Global(global) if !is_global(self.world, &global.name));
+        let is_unbound = |each: &Expression| matches!(&each.form, Form::Global(global) if !is_global(self.inspector, &global.name));
         let operands = self.around.operands_of_this_operator()?;
         let (list, _) = self.around.steps().next()?;
         (!operands.is_empty() && operands.iter().all(is_unbound)).then(|| self.unquoted(list.span))
@@ -188,7 +187,7 @@ impl Failure<'_> {
         let place = self.around.node().span;
         let (operator, operands) = call(self.around.node())?;
         // The library's own calls are shown at the program's call of the library.
-        if matches!(&operator.form, Form::Global(global) if is_procedure(self.world, &global.name))
+        if matches!(&operator.form, Form::Global(global) if is_procedure(self.inspector, &global.name))
         {
             return None;
         }
@@ -202,7 +201,8 @@ impl Failure<'_> {
 
     /// `f(3)`, where `list` is the place of `(3)`.
     fn name_before_parenthesis(&self, list: Span) -> Option<String> {
-        let before = self.world.files.sources.text(Span { start: 0, end: list.start, ..list })?;
+        let before =
+            self.inspector.files.sources.text(Span { start: 0, end: list.start, ..list })?;
         let name = name_that_ends(before).filter(|name| self.is_bound(name))?;
         let text = self.text(list).replace(',', "");
         Some(name_outside(name, text.strip_prefix('(')?.strip_suffix(')').unwrap_or("...")))
@@ -216,7 +216,7 @@ impl Failure<'_> {
     ) -> Option<String> {
         let [operator, rest @ ..] = others else { return None };
         let Form::Global(Global { name, .. }) = &operator.form else { return None };
-        (is_procedure(self.world, name) && fits(name)).then(|| match rest {
+        (is_procedure(self.inspector, name) && fits(name)).then(|| match rest {
             [second] => {
                 let (first, second) = (self.text(first.span), self.text(second.span));
                 format!("the operator comes first: write `({name} {first} {second})`")
@@ -227,18 +227,18 @@ impl Failure<'_> {
 
     fn hidden_procedure(&self, operator: &Expression) -> Option<String> {
         match &operator.form {
-            Form::Local(variable) if is_procedure(self.world, variable.name()) => {
+            Form::Local(variable) if is_procedure(self.inspector, variable.name()) => {
                 let (name, binder) = (variable.name(), self.around.binder_of(variable.name())?);
                 let kind =
                     if matches!(binder.form, Form::Lambda(_)) { "parameter" } else { "variable" };
-                let position = self.world.files.sources.position(binder.span)?;
+                let position = self.inspector.files.sources.position(binder.span)?;
                 Some(format!(
                     "the {kind} `{name}` ({position}) hides the procedure `{name}`: rename it"
                 ))
             }
             Form::Global(global @ Global { name, .. }) => {
-                let is_defined = self.world.globals.get(global)?.is_defined;
-                (is_defined && self.world.files.has_visible_built_in(name)).then(|| {
+                let is_defined = self.inspector.globals.get(global)?.is_defined;
+                (is_defined && self.inspector.files.has_visible_built_in(name)).then(|| {
                     format!("the program's `{name}` hides the built-in `{name}`: rename it")
                 })
             }

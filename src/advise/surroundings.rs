@@ -3,17 +3,19 @@
 use std::cmp::Reverse;
 
 use crate::core::{Expression, Form, Name, Statement, Variable};
+use crate::inspector::Inspector;
+use crate::program::Code;
 use crate::source::Span;
-use crate::world::{Code, World};
 
 /// From the outside in, and never empty.
 pub struct Surroundings(Vec<Expression>);
 
 impl Surroundings {
     /// Around the innermost place in the program at which the machine has stopped.
-    pub fn of_failure(world: &World) -> Option<Surroundings> {
-        let place = world.innermost_place()?;
-        let mut sites = Vec::from_iter(world.sites.iter().filter(|info| info.span.contains(place)));
+    pub fn of_failure(inspector: Inspector) -> Option<Surroundings> {
+        let place = super::innermost_place(inspector)?;
+        let mut sites =
+            Vec::from_iter(inspector.sites.iter().filter(|info| info.span.contains(place)));
         sites.sort_by_key(|info| Reverse(info.span.end - info.span.start));
         sites.into_iter().find_map(|info| {
             let outermost = match &info.code {

@@ -7,9 +7,10 @@ use reduce_runtime::code::{Acts, Effects, Stores};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::parts;
+use crate::analyse::Future;
 use crate::core::{Expression, Form, Global, Lambda, Name, Namespace, Variable};
+use crate::program::Program;
 use crate::usage::{Mention, for_each_mention};
-use crate::world::World;
 
 #[derive(Default)]
 pub struct Survey {
@@ -32,11 +33,11 @@ pub struct Survey {
 
 impl Survey {
     /// Takes account of a top-level form, and returns its size.
-    pub fn read(&mut self, world: &mut World, form: &Expression) -> usize {
+    pub fn read(&mut self, program: &mut Program, future: &Future, form: &Expression) -> usize {
         let (mut pending, mut size) = (vec![(form, None)], 0);
         if let Form::Call(operator, operands) = &form.form
             && let Form::Global(global) = &operator.form
-            && !changes_data(self.effects(world, global))
+            && !changes_data(self.effects(program, future, global))
         {
             pending = operands.iter().map(|operand| (operand, None)).collect();
         }
@@ -46,7 +47,7 @@ impl Survey {
                 closure = Some(lambda).filter(|&lambda| Some(Rc::as_ptr(lambda)) != defined);
             }
             pending.extend(parts(expression).into_iter().map(|part| (part, closure)));
-            self.note(world, expression);
+            self.note(program, future, expression);
             if let Some((closure, message)) = closure.zip(compared_symbol(expression)) {
                 let known =
                     self.dispatchers.entry(message.clone()).or_insert(Some(closure.clone()));
@@ -64,10 +65,10 @@ impl Survey {
         }
     }
 
-    fn note(&mut self, world: &mut World, expression: &Expression) {
+    fn note(&mut self, program: &mut Program, future: &Future, expression: &Expression) {
         match &expression.form {
             Form::Global(global) => {
-                let effects = self.effects(world, global);
+                let effects = self.effects(program, future, global);
                 self.mutates |= changes_data(effects);
                 self.observes |=
                     effects.reads.contains(Stores::PORTS) || effects.acts.contains(Acts::VARIES);
@@ -101,11 +102,11 @@ impl Survey {
     }
 
     /// What `global` does if it is a built-in. The program's own procedures speak for themselves.
-    fn effects(&mut self, world: &mut World, global: &Global) -> Effects {
-        if global.namespace != Namespace::BuiltIn && world.globals.is_or_will_be_defined(global) {
+    fn effects(&mut self, program: &mut Program, future: &Future, global: &Global) -> Effects {
+        if global.namespace != Namespace::BuiltIn && future.may_be_defined(global) {
             return Effects::NONE;
         }
-        *self.seen.entry(global.clone()).or_insert_with(|| world.effects_of(&global.name))
+        *self.seen.entry(global.clone()).or_insert_with(|| program.effects_of(&global.name))
     }
 }
 
@@ -127,11 +128,11 @@ fn changes_data(effects: Effects) -> bool {
 }
 
 /// For each of `forms`, whether its code can run. Where more forms may come, any can.
-pub fn used(world: &World, forms: &[&Expression]) -> Vec<bool> {
+pub fn used(future: &Future, forms: &[&Expression]) -> Vec<bool> {
     let mut definers: FxHashMap<&Global, Vec<usize>> = FxHashMap::default();
     let mut pending = Vec::new();
     for (index, form) in forms.iter().enumerate() {
-        match form.defined_lambda().filter(|_| world.is_closed()) {
+        match form.defined_lambda().filter(|_| future.is_closed()) {
             Some((global, _)) => definers.entry(global).or_default().push(index),
             None => pending.push(index),
         }

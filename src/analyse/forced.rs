@@ -7,10 +7,11 @@
 use reduce_runtime::code::Passing;
 
 use super::walker::walked_operand;
+use super::{Callee, KnownClause, Lookup};
 use crate::core::{Clause, Expression, Form, Lambda, Parameter, Statement, Variable};
+use crate::program::{Dialect, Rules};
 use crate::source::Span;
 use crate::usage::Storage;
-use crate::world::{Callee, Dialect, KnownClause, Lookup, Rules};
 
 /// The most nodes that one question may visit.
 const EFFORT: usize = 80;
@@ -108,7 +109,9 @@ impl<'a, 'b> Walk<'a, 'b> {
         let mut first = Vec::new();
         for (variable, span) in std::mem::replace(&mut self.forced, outer) {
             let index = receiver.parameters.iter().position(|each| each.variable == variable);
-            match index.map(|index| (index, receiver.passing(index, &self.lookup.world.rules))) {
+            match index
+                .map(|index| (index, receiver.passing(index, &self.lookup.linker.program.rules)))
+            {
                 Some((_, Passing::Value)) => {}
                 Some((index, Passing::Need | Passing::Shared)) => {
                     first.push(FirstForced { index, span, is_walked: false })
@@ -131,13 +134,14 @@ impl<'a, 'b> Walk<'a, 'b> {
             Form::Constant(_) | Form::Unspecified | Form::Lambda(_) => true,
             Form::Local(variable) => self.local(variable, expression.span, is_forced),
             Form::Global(global) => {
-                self.lookup.known(global).is_some_and(|value| !value.is_thunk())
+                self.lookup.future.can_look_up_late(global)
+                    && self.lookup.known(global).is_some_and(|value| !value.is_thunk())
             }
             Form::If(test, yes, no) => {
                 self.expression(test, true) && self.branches(yes, no, is_forced)
             }
             Form::Sequence(expressions) => {
-                let is_strict = self.lookup.world.rules.forces_sequence(self.dialect);
+                let is_strict = self.lookup.linker.program.rules.forces_sequence(self.dialect);
                 let last = expressions.len() - 1;
                 let mut each = expressions.iter().enumerate();
                 each.all(|(at, each)| {
@@ -154,7 +158,7 @@ impl<'a, 'b> Walk<'a, 'b> {
                 false
             }
             Form::Recursive(statements, body) => {
-                self.lookup.world.usage.plan(expression, statements);
+                self.lookup.linker.program.usage.plan(expression, statements);
                 self.defined.extend(statements.iter().filter_map(Statement::variable).cloned());
                 let is_definition = |each: &Statement| {
                     matches!(each, Statement::Define(..)) || each.procedure().is_some()
@@ -169,13 +173,13 @@ impl<'a, 'b> Walk<'a, 'b> {
     }
 
     fn local(&mut self, variable: &Variable, span: Span, is_forced: bool) -> bool {
-        let usage = &self.lookup.world.usage;
+        let usage = &self.lookup.linker.program.usage;
         if !matches!(usage.storage(variable), Storage::Plain | Storage::Static) {
             return false;
         }
         // A thunk that is passed by name runs again each time that it is forced.
         let is_new = self.forced.iter().all(|(forced, _)| forced != variable);
-        if !is_new && self.lookup.world.has_name_thunks() {
+        if !is_new && self.lookup.linker.program.has_name_thunks() {
             return false;
         }
         if is_forced && is_new && usage.procedure(variable).is_none() {
@@ -198,9 +202,12 @@ impl<'a, 'b> Walk<'a, 'b> {
     }
 
     fn call(&mut self, operator: &Expression, operands: &[Expression], is_forced: bool) -> bool {
+        if matches!(&operator.form, Form::Global(it) if !self.lookup.future.can_look_up_late(it)) {
+            return false;
+        }
         match self.lookup.callee(operator, operands.len()) {
             Callee::BuiltIn(built_in) => {
-                let is_strict = built_in.is_strict(&self.lookup.world.rules);
+                let is_strict = built_in.is_strict(&self.lookup.linker.program.rules);
                 is_strict
                     && operands.iter().all(|operand| self.expression(operand, true))
                     && built_in.is_total(operands.len())
@@ -222,7 +229,7 @@ impl<'a, 'b> Walk<'a, 'b> {
     /// Strict operands come first, from the left; then those that the body forces first.
     fn application(&mut self, receiver: &Receiver, operands: &[&Expression]) -> bool {
         for (index, operand) in operands.iter().enumerate() {
-            let is_quiet = match receiver.passing(index, &self.lookup.world.rules) {
+            let is_quiet = match receiver.passing(index, &self.lookup.linker.program.rules) {
                 Passing::Value => self.expression(operand, true),
                 // It is read now, and what is forced later may change it.
                 Passing::Shared => !self.lookup.can_change(operand),

@@ -5,8 +5,9 @@
 
 use reduce_runtime::code::{Container, FastPath, Selection};
 
+use super::{Callee, Lookup};
 use crate::core::{Expression, Form, Variable};
-use crate::world::{BuiltIn, Callee, Lookup};
+use crate::program::BuiltIn;
 
 /// A larger operand is not looked at, so that nested ones take linear time.
 const MAX_NODES: usize = 48;
@@ -17,8 +18,8 @@ pub fn only_half(
     operand: &Expression,
     variable: &Variable,
 ) -> Option<Selection> {
-    let is_small = lookup.world.usage.uses(operand).size <= MAX_NODES;
-    (is_small && lookup.world.is_closed() && !variable.is_assigned()).then_some(())?;
+    let is_small = lookup.linker.program.usage.uses(operand).size <= MAX_NODES;
+    (is_small && lookup.future.is_closed() && !variable.is_assigned()).then_some(())?;
     let (mut pending, mut found) = (vec![operand], None);
     while let Some(expression) = pending.pop() {
         match &expression.form {
@@ -43,6 +44,6 @@ fn half_taken(lookup: &mut Lookup, operator: &Expression) -> Option<Selection> {
     let callee = lookup.is_final(global).then(|| lookup.callee(operator, 1))?;
     let Callee::BuiltIn(BuiltIn::Primitive(primitive)) = callee else { return None };
     let FastPath::Half(half) = primitive.fast_path(1)? else { return None };
-    let needs = lookup.world.facts.mutable(primitive.effects().reads);
+    let needs = lookup.future.mutable(primitive.effects().reads);
     Some(Selection { container: Container::Pair, field: half, needs })
 }

@@ -5,8 +5,9 @@
 
 use reduce_runtime::code::{Container, FastPath, Primitive, Selection};
 
+use super::{Callee, Lookup};
 use crate::core::{Clause, Expression, Form, Statement, Variable};
-use crate::world::{BuiltIn, Callee, Lookup};
+use crate::program::BuiltIn;
 
 /// The most nodes that one question may visit.
 const EFFORT: usize = 100;
@@ -16,7 +17,7 @@ type Depth = usize;
 
 /// The selections that `operand` makes from the one variable that it mentions.
 pub fn selections(lookup: &mut Lookup, operand: &Expression) -> Option<Vec<Selection>> {
-    let (Form::Call(_, operands), true) = (&operand.form, lookup.world.is_closed()) else {
+    let (Form::Call(_, operands), true) = (&operand.form, lookup.future.is_closed()) else {
         return None;
     };
     let [_] = operands[..] else { return None };
@@ -76,7 +77,8 @@ impl<'a, 'b> Walk<'a, 'b> {
     }
 
     fn variable(&mut self, variable: &Variable) -> Option<Depth> {
-        if variable.is_assigned() || self.lookup.world.usage.procedure(variable).is_some() {
+        if variable.is_assigned() || self.lookup.linker.program.usage.procedure(variable).is_some()
+        {
             return None;
         }
         let bound =
@@ -95,7 +97,9 @@ impl<'a, 'b> Walk<'a, 'b> {
     fn test(&mut self, test: &Expression) -> Option<bool> {
         let Form::Call(operator, operands) = &test.form else { return None };
         match self.callee(operator, operands.len())? {
-            Callee::BuiltIn(BuiltIn::HasOwnPairs) => Some(self.lookup.world.has_own_pairs()),
+            Callee::BuiltIn(BuiltIn::HasOwnPairs) => {
+                Some(self.lookup.linker.program.has_own_pairs())
+            }
             Callee::BuiltIn(BuiltIn::Primitive(primitive))
                 if primitive.fast_path(operands.len()) == Some(FastPath::IsPair) =>
             {
@@ -135,16 +139,16 @@ impl<'a, 'b> Walk<'a, 'b> {
             FastPath::Half(half) => (Container::Pair, half),
             FastPath::RecordRef => {
                 let Form::Global(record_type) = &operands[1].form else { return None };
-                let index = self.lookup.world.constant(&operands[2]).0.as_fixnum()?;
+                let index = self.lookup.linker.constant(&operands[2]).0.as_fixnum()?;
                 let root = self
                     .lookup
                     .is_final(record_type)
-                    .then(|| self.lookup.world.entry(record_type).root)?;
+                    .then(|| self.lookup.linker.root(record_type))?;
                 (Container::Record(root), 1 + u32::try_from(index).ok()?)
             }
             _ => return None,
         };
-        let needs = self.lookup.world.facts.mutable(primitive.effects().reads);
+        let needs = self.lookup.future.mutable(primitive.effects().reads);
         Some(Selection { container, field, needs })
     }
 }

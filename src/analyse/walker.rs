@@ -13,10 +13,11 @@ use std::rc::Rc;
 use reduce_runtime::code::{Arithmetic, FastPath, Passing};
 
 use super::forced::{FirstForced, Receiver, first_variable};
+use super::{Callee, KnownClause, Lookup};
 use crate::core::{Expression, Form, Parameter, Variable};
+use crate::program::{BuiltIn, Dialect};
 use crate::source::Span;
 use crate::usage::Storage;
-use crate::world::{BuiltIn, Callee, Dialect, KnownClause, Lookup};
 
 /// The most nodes that one question may visit.
 const EFFORT: usize = 300;
@@ -41,10 +42,10 @@ pub(super) fn walked_operand(
     first: &[FirstForced],
 ) -> Option<FirstForced> {
     let Form::Call(operator, operands) = &call.form else { return None };
-    let (clause, world) = (callee.source(), &*lookup.world);
-    // A continuation could come back into the pile, where a thunk keeps its first value, and an
-    // `eval` in the list could change how the walker counts.
-    let is_plain = !world.has_name_thunks() && !world.facts.can_capture && !world.is_open();
+    let clause = callee.source();
+    // A frame that is resumed twice could come back into the pile, where a thunk keeps its first
+    // value, and an `eval` in the list could change how the walker counts.
+    let is_plain = !lookup.linker.program.has_name_thunks() && !lookup.future.can_resume_frames();
     if !is_plain || callee.lambda.built_in || clause.rest.is_some() {
         return None;
     }
@@ -90,11 +91,11 @@ impl Walk<'_, '_> {
     }
 
     fn passing(&self, parameter: &Parameter) -> Passing {
-        self.lookup.world.rules.passing(parameter.declaration, Dialect::Program)
+        self.lookup.linker.program.rules.passing(parameter.declaration, Dialect::Program)
     }
 
     fn bind(&mut self, variable: &Variable, role: Role) {
-        let is_plain = self.lookup.world.usage.storage(variable) == Storage::Plain;
+        let is_plain = self.lookup.linker.program.usage.storage(variable) == Storage::Plain;
         self.roles.push((variable.clone(), if is_plain { role } else { Role::Unknown }));
     }
 
@@ -162,7 +163,7 @@ impl Walk<'_, '_> {
     fn quiet(&mut self, expression: &Expression) -> Option<Role> {
         self.spend()?;
         let value = match &expression.form {
-            Form::Constant(_) => self.lookup.world.constant(expression).0,
+            Form::Constant(_) => self.lookup.linker.constant(expression).0,
             Form::Global(global) => self.lookup.known(global).filter(|each| !each.is_thunk())?,
             Form::Local(variable) => {
                 return Some(self.role(variable))
@@ -182,7 +183,7 @@ impl Walk<'_, '_> {
             }
             _ => return None,
         };
-        Some(if self.lookup.world.heap().is_number(value) { Role::Number } else { Role::Quiet })
+        Some(if self.lookup.linker.heap().is_number(value) { Role::Number } else { Role::Quiet })
     }
 
     fn quiet_call(
@@ -264,7 +265,7 @@ impl Walk<'_, '_> {
                     _ if index == walked => self.leads(operand, true).is_some(),
                     _ if counters[index] => self.quiet(operand) == Some(Role::Number),
                     _ => {
-                        receiver.passing(index, &self.lookup.world.rules) == Passing::Need
+                        receiver.passing(index, &self.lookup.linker.program.rules) == Passing::Need
                             || self.quiet(operand).is_some()
                     }
                 })

@@ -32,16 +32,16 @@ impl Iterator for Elements<'_> {
     fn next(&mut self) -> Option<Self::Item> {
         let (advance, from) = self.step.take()?;
         let found = self.engine.enter(|inner| {
-            let operand = from.word(&mut inner.world)?;
+            let operand = from.word(&mut inner.machine.context)?;
             drop(from);
             let pair = inner.call_library(advance, &[operand])?;
             if pair == Word::NIL {
                 return Ok(None);
             }
-            let held = Value::lend(inner.world.heap(), pair);
+            let held = Value::lend(&mut inner.machine.context.heap, pair);
             let first = inner.call_library("%host-first", &[pair])?;
             self.step = Some(("%host-rest", held));
-            Ok(Some(Value::lend(inner.world.heap(), first)))
+            Ok(Some(Value::lend(&mut inner.machine.context.heap, first)))
         });
         if found.is_err() {
             self.step = None;

@@ -14,13 +14,14 @@ use std::sync::atomic::Ordering;
 pub use elements::Elements;
 pub use error::Error;
 pub use handles::{Capture, Interrupter, Statistics};
+use reduce_runtime::context::Context;
 use reduce_runtime::{Fault, FaultKind, Value as Word};
 pub use value::Value;
 
+use crate::analyse::Openness;
 use crate::engine::{self, Echo, Input, Options};
 use crate::error::{ErrorKind, Problem};
 use crate::source::Sources;
-use crate::world::{Openness, World};
 
 /// One Scheme environment, with a heap of its own. It stays on the thread that made it.
 ///
@@ -41,8 +42,7 @@ impl Engine {
         inner.fix_rules(None);
         inner.adviser.iter_mut().for_each(|adviser| adviser.is_unheard = true);
         // The host's procedures may have state, and nothing in the program's text would show it.
-        inner.world.facts.has_state = true;
-        inner.world.open_to(Openness::Prompt);
+        inner.expect_host();
         Ok(Engine { inner })
     }
 
@@ -67,17 +67,17 @@ impl Engine {
     /// ```
     pub fn call(&mut self, procedure: &Value, operands: &[Value]) -> Result<Value, Error> {
         self.enter(|inner| {
-            let world = &mut inner.world;
-            let words = [procedure.word(world)?, Value::word_of_list(world, operands)?];
+            let context = &mut inner.machine.context;
+            let words = [procedure.word(context)?, Value::word_of_list(context, operands)?];
             let result = inner.call_library("%host-call", &words)?;
-            Ok(Value::lend(inner.world.heap(), result))
+            Ok(Value::lend(&mut inner.machine.context.heap, result))
         })
     }
 
     /// Defines a global variable, or defines it again.
     pub fn define(&mut self, name: &str, value: &Value) -> Result<(), Error> {
         self.enter(|inner| {
-            let word = value.word(&mut inner.world)?;
+            let word = value.word(&mut inner.machine.context)?;
             inner.define_global(name, word)
         })
     }
@@ -102,11 +102,11 @@ impl Engine {
         F: FnMut(&[Value]) -> Result<Value, Box<dyn std::error::Error>> + 'static,
     {
         let who = name.to_owned();
-        let procedure = move |world: &mut World, words: &[Word]| {
+        let procedure = move |context: &mut Context, words: &[Word]| {
             let fault = |kind, message| Fault::new(kind, format!("{who}: {message}"), &[]);
             let operands =
-                Vec::from_iter(words.iter().map(|&word| Value::lend(world.heap(), word)));
-            let result = primitive(&operands).map(|value| value.word(world));
+                Vec::from_iter(words.iter().map(|&word| Value::lend(&mut context.heap, word)));
+            let result = primitive(&operands).map(|value| value.word(context));
             drop(operands);
             let word = result.map_err(|error| fault(FaultKind::Error, error.to_string()))?;
             word.map_err(|problem| match problem.kind {
@@ -142,26 +142,26 @@ impl Engine {
     /// ```
     pub fn show(&mut self, value: &Value, length: usize) -> Result<String, Error> {
         self.enter(|inner| {
-            let operands = [value.word(&mut inner.world)?, engine::print_length(length)];
+            let operands = [value.word(&mut inner.machine.context)?, engine::print_length(length)];
             let text = inner.call_library("%host-text", &operands)?;
-            Ok(inner.world.heap().string(text).unwrap_or_default().iter().collect())
+            Ok(inner.machine.context.heap.string(text).unwrap_or_default().iter().collect())
         })
     }
 
     /// Replaces the process's standard input as what the program reads.
     pub fn set_input(&mut self, reader: impl BufRead + 'static) {
-        self.inner.world.machine.context.ports.set_input(Box::new(reader));
+        self.inner.machine.context.ports.set_input(Box::new(reader));
     }
 
     /// Replaces the process's standard output; see [`Capture`]. The writer is flushed at the end of
     /// each evaluation.
     pub fn set_output(&mut self, writer: impl Write + 'static) {
-        self.inner.world.machine.context.ports.set_output(Box::new(writer));
+        self.inner.machine.context.ports.set_output(Box::new(writer));
     }
 
     /// Replaces the process's standard error as the program's `current-error-port`.
     pub fn set_error_output(&mut self, writer: impl Write + 'static) {
-        self.inner.world.machine.context.ports.set_error(Box::new(writer));
+        self.inner.machine.context.ports.set_error(Box::new(writer));
     }
 
     /// Hands over each warning about a source, such as a guess at its encoding, or a habit that
@@ -175,18 +175,18 @@ impl Engine {
 
     /// A handle that can stop this engine.
     pub fn interrupter(&self) -> Interrupter {
-        Interrupter(Arc::clone(&self.inner.world.machine.interrupt))
+        Interrupter(Arc::clone(&self.inner.machine.interrupt))
     }
 
     /// What the engine has allocated and collected so far.
     pub fn statistics(&self) -> Statistics {
-        Statistics::of(&self.inner.world.machine)
+        Statistics::of(&self.inner.machine)
     }
 
     fn run(&mut self, input: Input) -> Result<Value, Error> {
         self.enter(|inner| {
             let last = inner.run_program(vec![input], Openness::Prompt, Echo::Off)?;
-            Ok(Value::lend(inner.world.heap(), last))
+            Ok(Value::lend(&mut inner.machine.context.heap, last))
         })
     }
 
@@ -197,14 +197,14 @@ impl Engine {
     ) -> Result<T, Error> {
         let inner = &mut self.inner;
         // A short evaluation might end before the machine next looks.
-        let result = if inner.world.machine.interrupt.swap(false, Ordering::Relaxed) {
+        let result = if inner.machine.interrupt.swap(false, Ordering::Relaxed) {
             Err(Problem::new(ErrorKind::Interrupted, "interrupted"))
         } else {
             inner.with_room(job)
         };
         result.map_err(|mut problem| {
             crate::tools::recover(inner, &mut problem);
-            Error::new(&problem, &inner.world.files.sources)
+            Error::new(&problem, &inner.program.files.sources)
         })
     }
 }

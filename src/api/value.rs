@@ -4,11 +4,11 @@
 use std::fmt;
 use std::rc::Rc;
 
+use reduce_runtime::context::Context;
 use reduce_runtime::heap::Loan;
 use reduce_runtime::{Heap, Number, Value as Word};
 
 use crate::error::{ErrorKind, Problem};
-use crate::world::World;
 
 /// A Scheme value, forced.
 ///
@@ -164,32 +164,32 @@ impl Value {
     }
 
     /// The result is valid until the machine next runs.
-    pub(super) fn word(&self, world: &mut World) -> Result<Word, Problem> {
-        let heap = world.heap();
+    pub(super) fn word(&self, context: &mut Context) -> Result<Word, Problem> {
+        let heap = &mut context.heap;
         let made = match &self.0 {
             Content::Immediate(word) => Ok(*word),
             Content::Integer(integer) => heap.make_number(&Number::from(*integer)),
             Content::Float(float) => Ok(heap.make_float(*float)),
             Content::String(text) => heap.make_string(text),
             Content::Symbol(name) => Ok(Word::symbol(heap.symbols.intern(name))),
-            Content::List(elements) => return Value::word_of_list(world, elements),
+            Content::List(elements) => return Value::word_of_list(context, elements),
             Content::Held(held) | Content::Exact(held, _) => {
                 let foreign =
                     || Problem::new(ErrorKind::Program, "the value belongs to another engine");
                 return heap.lent(held).ok_or_else(foreign);
             }
         };
-        made.map_err(|fault| world.explain(&fault))
+        made.map_err(|fault| Problem::of_fault(context, &fault))
     }
 
     /// The recursion is as deep as the host's own nesting of `Value::list`.
-    pub(super) fn word_of_list(world: &mut World, elements: &[Value]) -> Result<Word, Problem> {
+    pub(super) fn word_of_list(context: &mut Context, elements: &[Value]) -> Result<Word, Problem> {
         const PAIR_BYTES: usize = 3 * size_of::<Word>();
         let mut list = Word::NIL;
         for element in elements.iter().rev() {
-            let word = element.word(world)?;
-            world.heap().reserve(PAIR_BYTES).map_err(|fault| world.explain(&fault))?;
-            list = world.heap().cons(word, list);
+            let word = element.word(context)?;
+            context.heap.reserve(PAIR_BYTES).map_err(|fault| Problem::of_fault(context, &fault))?;
+            list = context.heap.cons(word, list);
         }
         Ok(list)
     }

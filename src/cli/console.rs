@@ -27,7 +27,7 @@ pub fn complain(problem: &Problem) {
 
 /// On a terminal, gets past the program's unfinished line, or the echo of Ctrl-C.
 pub fn end_line(engine: &mut Engine, problem: Option<&Problem>) {
-    let is_mid_line = !engine.world.machine.context.ports.at_line_start();
+    let is_mid_line = !engine.machine.context.ports.at_line_start();
     let is_interrupted = problem.is_some_and(|problem| problem.kind == ErrorKind::Interrupted);
     if is_mid_line && std::io::stdout().is_terminal() {
         let _ = engine.fresh_line();
@@ -41,5 +41,5 @@ pub fn report(engine: &Engine, problem: &Problem) {
     if matches!(problem.kind, ErrorKind::Exit(_) | ErrorKind::PipeClosed) {
         return;
     }
-    say(&diagnostic::render(problem, &engine.world.files.sources));
+    say(&diagnostic::render(problem, &engine.program.files.sources));
 }

@@ -16,11 +16,11 @@ use clap::CommandFactory;
 use prompt::Prompt;
 use reduce_runtime::platform::{signal, stream};
 
+use crate::analyse::Openness;
 use crate::engine::{Engine, Input, Options};
 use crate::error::{ErrorKind, Problem};
 use crate::read::{Budget, source_bytes};
 use crate::tools::Views;
-use crate::world::Openness;
 
 const STANDARD_INPUT: &str = "standard input";
 
@@ -85,11 +85,10 @@ fn run(arguments: &Arguments) -> Result<u8, Problem> {
     let engine = new_engine(arguments, options)?;
     views.attach(engine);
     bench.attach(engine);
-    profiling.attach(&mut engine.world)?;
-    crate::tools::profile::map_for_perf(&mut engine.world)
-        .unwrap_or_else(|text| console::caution(&text));
+    profiling.attach(engine)?;
+    crate::tools::profile::map_for_perf(engine).unwrap_or_else(|text| console::caution(&text));
     engine.warn = Box::new(console::warn);
-    signal::interrupt_on_control_c(Arc::clone(&engine.world.machine.interrupt));
+    signal::interrupt_on_control_c(Arc::clone(&engine.machine.interrupt));
     let mut result = if bench.only_starts() {
         engine.definitions_in(inputs).map(drop)
     } else if converses {
@@ -104,7 +103,7 @@ fn run(arguments: &Arguments) -> Result<u8, Problem> {
     };
     views.hide_live_line();
     console::end_line(engine, result.as_ref().err());
-    let unwritten = profiling.finish(&mut engine.world).err();
+    let unwritten = profiling.finish(engine).err();
     bench.finish(engine, result.as_ref().err());
     views.finish(engine, &mut result);
     unwritten.into_iter().for_each(|failure| failure.add_to(&mut result));
@@ -116,9 +115,9 @@ fn run(arguments: &Arguments) -> Result<u8, Problem> {
 /// It is never dropped: the process is about to end, which frees it sooner.
 fn new_engine(arguments: &Arguments, options: Options) -> Result<&'static mut Engine, Problem> {
     let engine = Box::leak(Box::new(Engine::new(options)?));
-    engine.world.machine.context.command_line = arguments.command_line();
-    engine.world.files.folds_case = arguments.fold_case;
-    engine.world.files.library_path.clone_from(&arguments.library_path);
+    engine.machine.context.command_line = arguments.command_line();
+    engine.program.files.folds_case = arguments.fold_case;
+    engine.program.files.library_path.clone_from(&arguments.library_path);
     Ok(engine)
 }
 

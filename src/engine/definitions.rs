@@ -3,9 +3,8 @@
 
 use std::collections::BTreeSet;
 
-use super::program::program_global;
 use super::{Engine, Options, Strategy, Strictness};
-use crate::core::{Expression, Form, Name, Namespace};
+use crate::core::{Expression, Form, Global, Name, Namespace};
 use crate::error::Problem;
 use crate::read::{self, Syntax};
 use crate::source::{Source, Span};
@@ -40,7 +39,7 @@ impl Engine {
 
     /// The core forms of one top-level form of the program.
     pub(super) fn expand_top_level(&mut self, form: &Syntax) -> Result<Vec<Expression>, Problem> {
-        let forms = self.world.expander.top_level(form, &mut self.world.files)?;
+        let forms = self.program.expander.top_level(form, &mut self.program.files)?;
         // A macro's definition leaves no form.
         let defines =
             forms.is_empty() || forms.iter().any(|each| matches!(each.form, Form::Define(..)));
@@ -53,11 +52,11 @@ impl Engine {
     fn replaced(&mut self, form: Expression) -> Result<Expression, Problem> {
         let Form::Define(global, old) = &form.form else { return Ok(form) };
         let mut replacements = self.definitions.replacements.iter();
-        let Some((name, text)) = replacements.find(|(name, _)| program_global(name) == *global)
+        let Some((name, text)) = replacements.find(|(name, _)| Global::of_program(name) == *global)
         else {
             return Ok(form);
         };
-        let files = &mut self.world.files;
+        let files = &mut self.program.files;
         let source =
             Source { name: format!("--vary {name}"), path: None, text: text.as_str().into() };
         let value =
@@ -65,7 +64,7 @@ impl Engine {
         let no_expression = || Problem::at(form.span, format!("`{text}` is no expression"));
         let value = value.ok_or_else(no_expression)?;
         let was_symbol = matches!(&old.form, Form::Constant(old) if old.name().is_some());
-        let new = match &self.world.expander.top_level(&value, files)?[..] {
+        let new = match &self.program.expander.top_level(&value, files)?[..] {
             _ if was_symbol && value.name().is_some() => Form::Constant(value).at(old.span),
             [new] if !matches!(new.form, Form::Define(..)) => new.clone(),
             _ => return Err(no_expression()),
@@ -91,13 +90,13 @@ impl Engine {
     /// Becomes a new engine with the same streams and texts, since compiled code carries its rules.
     /// Returns the forms that would make the definitions again.
     pub(crate) fn restart(&mut self, strategy: Strategy) -> Result<Vec<Syntax>, Problem> {
-        let sequence = self.world.rules.strict_sequence.then_some(Strictness::Strict);
+        let sequence = self.program.rules.strict_sequence.then_some(Strictness::Strict);
         let sequence = sequence.or(self.options.sequence);
         let options = Options { strategy: Some(strategy), sequence, ..self.options.clone() };
         let old = std::mem::replace(self, Engine::new(options)?);
-        let (mut before, now) = (old.world.machine, &mut self.world.machine);
+        let (mut before, now) = (old.machine, &mut self.machine);
         now.take_over_from(&mut before);
-        (self.world.files, self.warn) = (old.world.files, old.warn);
+        (self.program.files, self.warn) = (old.program.files, old.warn);
         self.fix_rules(None);
         Ok(old.definitions.made.unwrap_or_default())
     }

@@ -4,15 +4,14 @@ use std::rc::Rc;
 
 use reduce_runtime::{Number, Value};
 
-use super::horizon::Agenda;
-use super::program::program_global;
 use super::{Echo, Engine, HostProcedure};
-use crate::core::{Clause, Form, Lambda, Variable};
+use crate::analyse::Agenda;
+use crate::core::{Clause, Form, Global, Lambda, Variable};
 use crate::error::Problem;
 use crate::expand::built_in_symbol;
+use crate::program::{Origin, built_in_name};
 use crate::read::{Datum, Syntax};
 use crate::source::Span;
-use crate::world::{Origin, built_in_name};
 
 impl Engine {
     /// A call that belongs to no top-level form. The result is as for `apply`.
@@ -22,9 +21,9 @@ impl Engine {
         operands: &[Value],
     ) -> Result<Value, Problem> {
         self.begin_form(Span::HIDDEN, Agenda { keeps_result: true, ..Agenda::default() });
-        let procedure = self.world.built_in(name);
+        let procedure = self.linker().built_in(name);
         let result = self.apply(procedure, operands)?;
-        Ok(self.world.heap().resolve(result))
+        Ok(self.machine.context.heap.resolve(result))
     }
 
     pub(crate) fn define_global(&mut self, name: &str, value: Value) -> Result<(), Problem> {
@@ -33,10 +32,10 @@ impl Engine {
         let define = built_in_symbol("define", Span::HIDDEN);
         let target = Syntax::symbol(name, Span::HIDDEN);
         let definition = vec![define, target, Datum::Boolean(false).at(Span::HIDDEN)];
-        let loan = self.world.heap().lend(value);
+        let loan = self.machine.context.heap.lend(value);
         let declared = self.evaluate(Syntax::list(definition, Span::HIDDEN), Echo::Off);
-        let value = self.world.heap().lent(&loan).expect("this heap lent it");
-        declared.map(|_| self.world.define(&program_global(name), value))
+        let value = self.machine.context.heap.lent(&loan).expect("this heap lent it");
+        declared.map(|_| self.define(&Global::of_program(name), value, false))
     }
 
     /// Defines `name` as the library would: `(lambda operands (%host-primitive NUMBER operands))`.
@@ -57,9 +56,9 @@ impl Engine {
             built_in: true,
             span: Span::HIDDEN,
         });
-        self.world.keep(&Form::Lambda(lambda.clone()).at(Span::HIDDEN));
-        let site = self.world.procedure_site(&lambda, &Origin::default());
-        let closure = self.world.static_closure(site);
+        self.linker().keep(&Form::Lambda(lambda.clone()).at(Span::HIDDEN));
+        let site = self.linker().procedure_site(&lambda, &Origin::default());
+        let closure = self.linker().static_closure(site);
         self.define_global(name, closure)
     }
 }

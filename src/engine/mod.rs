@@ -1,41 +1,37 @@
 //! The engine: it reads a program, runs its forms on the machine, and answers the machine's
 //! requests.
 
-mod closing;
 mod definitions;
-mod explain;
-mod horizon;
 mod host;
 mod options;
-mod program;
+mod premises;
 #[cfg(test)]
 mod purity;
-mod releases;
 mod requests;
-mod sealing;
 mod session;
 mod shapes;
 mod timing;
-mod waiting;
+mod top_level;
 
+use reduce_runtime::context::{Context, Dynamic};
 use reduce_runtime::platform::process::with_stack;
 use reduce_runtime::reducer::{Event, Machine};
 use reduce_runtime::{Fault, FaultKind, Site, Value};
 
-pub use explain::{DEEP_RECURSION, nearest};
 pub use options::{Ahead, Backend, Optimise, Options, Strategy, Strictness, check_max_heap};
-pub use program::{Echo, Input, Narrator, print_length};
+pub use top_level::{Echo, Input, Narrator, print_length};
 
 use crate::advise::Adviser;
 use crate::core::Name;
 
+use crate::analyse::{Agenda, Future};
 use crate::error::{ErrorKind, Problem};
+use crate::inspector::Inspector;
+use crate::link::Linker;
 use crate::lower;
+use crate::program::{Program, Request};
 use crate::read::{Budget, RUST_STACK, Syntax};
 use crate::source::{Sources, Span};
-use crate::world::{Request, World};
-use horizon::Agenda;
-use sealing::Sealing;
 
 /// Something that a view wants to know. Values in it are valid only during the call.
 #[derive(Clone, Copy, Debug)]
@@ -67,16 +63,20 @@ pub enum Observation<'a> {
 
 pub trait Observer {
     /// An error ends the evaluation.
-    fn observe(&mut self, world: &mut World, observation: Observation) -> Result<(), Problem>;
+    fn observe(&mut self, engine: &mut Engine, observation: Observation) -> Result<(), Problem>;
 }
 
 /// A procedure that the host wrote. Its operands are forced, but not what they hold.
-pub type HostProcedure = Box<dyn FnMut(&mut World, &[Value]) -> reduce_runtime::Outcome>;
+pub type HostProcedure = Box<dyn FnMut(&mut Context, &[Value]) -> reduce_runtime::Outcome>;
 
 pub type WarningHandler = Box<dyn FnMut(&Problem, &Sources)>;
 
 pub struct Engine {
-    pub(crate) world: World,
+    pub(crate) program: Program,
+    pub(crate) machine: Box<Machine>,
+    future: Future,
+    /// What the compiled code relies on.
+    premises: Option<premises::Premises>,
     pub(crate) observer: Option<Box<dyn Observer>>,
     pub(crate) host_procedures: Vec<HostProcedure>,
     /// Takes each warning about a text, before that text runs.
@@ -95,10 +95,6 @@ pub struct Engine {
     /// Where procedures were written whose names have since been defined again.
     superseded: Vec<(Span, Name)>,
     current: CurrentForm,
-    /// Whether the data that a mutator can reach have been told from the rest.
-    has_separated: bool,
-    /// The bytes that had been allocated at the last search for a way to `eval`.
-    searched_at: u64,
 }
 
 /// The top-level form that is running.
@@ -106,8 +102,8 @@ struct CurrentForm {
     span: Span,
     /// How many continuations had been captured when it began.
     captures: u64,
-    agenda: Agenda,
-    sealing: Sealing,
+    /// How many sites there were when it began. The code of any later site is this form's own.
+    earlier_sites: usize,
 }
 
 impl Engine {
@@ -116,10 +112,13 @@ impl Engine {
         checked.map_err(|message| Problem::new(ErrorKind::Limit, message))?;
         let (machine, max_heap) = new_machine(&options)?;
         let budget = Budget::new(max_heap, machine.interrupt.clone());
-        let mut world = World::new(machine, options.rules(None));
-        world.files.budget = budget;
+        let mut program = Program::new(options.rules(None));
+        program.files.budget = budget;
         Ok(Engine {
-            world,
+            program,
+            machine,
+            future: Future::default(),
+            premises: None,
             observer: None,
             host_procedures: Vec::new(),
             warn: Box::new(|_, _| {}),
@@ -131,15 +130,24 @@ impl Engine {
             shapes: shapes::Shapes::default(),
             definitions: definitions::Definitions::default(),
             superseded: Vec::new(),
-            current: CurrentForm {
-                span: Span::HIDDEN,
-                captures: 0,
-                agenda: Agenda::default(),
-                sealing: Sealing::NotNow,
-            },
-            has_separated: false,
-            searched_at: 0,
+            current: CurrentForm { span: Span::HIDDEN, captures: 0, earlier_sites: 0 },
         })
+    }
+
+    pub(crate) fn inspector(&self) -> Inspector<'_> {
+        Inspector { program: &self.program, machine: &self.machine, future: &self.future }
+    }
+
+    pub(crate) fn linker(&mut self) -> Linker<'_> {
+        self.parts().1
+    }
+
+    fn parts(&mut self) -> (&mut Future, Linker<'_>) {
+        (&mut self.future, Linker { program: &mut self.program, machine: &mut self.machine })
+    }
+
+    pub(crate) fn explain(&self, fault: &Fault) -> Problem {
+        Problem::of_fault(&self.machine.context, fault)
     }
 
     /// Runs `job` with room on the Rust stack, and flushes the program's output after it.
@@ -151,29 +159,25 @@ impl Engine {
             let message = format!("cannot take {} MiB for a stack: {error}", *RUST_STACK >> 20);
             Err(Problem::new(ErrorKind::Limit, message).help("see `ulimit -d` and `ulimit -v`"))
         });
-        self.flush_after(result.inspect_err(|problem| self.world.files.budget.acknowledge(problem)))
+        self.flush_after(
+            result.inspect_err(|problem| self.program.files.budget.acknowledge(problem)),
+        )
     }
 
     /// Calls `procedure`. The result may be a thunk, and is valid until the machine next runs.
     pub(crate) fn apply(&mut self, procedure: Value, operands: &[Value]) -> Result<Value, Problem> {
-        self.world.problem.take().map_or(Ok(()), Err)?;
-        self.world.machine.start(procedure, operands);
+        self.program.check()?;
+        self.machine.start(procedure, operands);
         loop {
-            match self.world.machine.run() {
+            match self.machine.run() {
                 Event::Done(value) => return Ok(value),
                 Event::Compile(site, clause) => self.compile(site, clause)?,
                 Event::Request(number, operands) => {
                     self.answer(Request::numbered(number), &operands)?
                 }
                 Event::Fault(fault) => self.raise(&fault)?,
-                Event::Piles => {
-                    let permit = self.permit();
-                    self.world.machine.permit(permit);
-                }
-                Event::Lingering => {
-                    self.seal_if_possible();
-                    self.separate_allocations();
-                }
+                Event::Piles => self.permit_evaluation_ahead(),
+                Event::Lingering => self.learn_more_of_form(),
                 Event::Sampled => self.observe(Observation::Sampled)?,
             }
         }
@@ -181,25 +185,38 @@ impl Engine {
 
     /// The clause must have no body.
     pub(crate) fn compile(&mut self, site: Site, clause: u32) -> Result<(), Problem> {
-        lower::compile(&mut self.world, site, clause)?;
-        self.world.name_for_perf(site);
+        let (future, linker) = self.parts();
+        lower::compile(linker, future, site, clause)?;
+        if let Some(map) = self.machine.perf_map() {
+            let name = match self.program.is_library_code(site) {
+                true => self.program.public_name(site),
+                false => self.program.code_name(site),
+            };
+            map.names.insert(site, format!("{name} ({})", self.program.code_place(site)));
+        }
         Ok(())
     }
 
     fn begin_form(&mut self, span: Span, agenda: Agenda) {
-        let captures = self.world.machine.captures();
-        self.current = CurrentForm { span, captures, agenda, sealing: Sealing::Possible };
-        self.world.begin_form();
+        let (captures, earlier_sites) = (self.machine.captures(), self.program.sites.len());
+        self.current = CurrentForm { span, captures, earlier_sites };
+        self.future.begin_form(agenda);
+        self.machine.begin_form();
+        // Code that is not known yet may redefine what no fence protects, such as `+`.
+        if self.future.is_open() {
+            self.machine.calm();
+        }
     }
 
     fn observe(&mut self, observation: Observation) -> Result<(), Problem> {
-        self.observer
-            .as_mut()
-            .map_or(Ok(()), |observer| observer.observe(&mut self.world, observation))
+        let Some(mut observer) = self.observer.take() else { return Ok(()) };
+        let result = observer.observe(self, observation);
+        self.observer = Some(observer);
+        result
     }
 
     fn has_handler(&self) -> bool {
-        self.world.machine.context.dynamic(reduce_runtime::context::Dynamic::Handlers) != Value::NIL
+        self.machine.context.dynamic(Dynamic::Handlers) != Value::NIL
     }
 
     /// Gives `fault` to the program's handler, or else ends the evaluation with it.
@@ -210,7 +227,7 @@ impl Engine {
         let mut irritants = fault.irritants.clone();
         let unbound = match fault.kind {
             FaultKind::Unbound(root) => {
-                self.world.globals.at(root).map(|entry| entry.global.name.clone())
+                self.program.globals.at(root).map(|entry| entry.global.name.clone())
             }
             _ => None,
         };
@@ -219,13 +236,13 @@ impl Engine {
             FaultKind::Read => "read",
             _ => "error",
         };
-        let procedure = self.world.built_in("%raise-fault");
-        let heap = self.world.heap();
+        let procedure = self.linker().built_in("%raise-fault");
+        let heap = &mut self.machine.context.heap;
         irritants.extend(unbound.map(|name| Value::symbol(heap.symbols.intern(&name))));
         let kind = Value::symbol(heap.symbols.intern(kind));
         let message = heap.make_string(&fault.message).unwrap_or(Value::FALSE);
         let irritants = heap.make_list(&irritants);
-        self.world.machine.call(procedure, &[kind, message, irritants]);
+        self.machine.call(procedure, &[kind, message, irritants]);
         Ok(())
     }
 }

@@ -7,8 +7,8 @@ use reduce_runtime::platform::usable_memory;
 use reduce_runtime::reducer::Settings;
 use reduce_runtime::speculate::AheadMode;
 
+use crate::program::Rules;
 use crate::read::Language;
-use crate::world::Rules;
 
 /// How the operands of compound procedures are passed.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]

@@ -5,8 +5,8 @@ use reduce_runtime::code::{Acts, Stores};
 use reduce_runtime::speculate::AbortReason;
 
 use super::{Ahead, Backend, Echo, Engine, Input, Options};
+use crate::analyse::Openness;
 use crate::library;
-use crate::world::Openness;
 
 /// `try` finds, among the sample operands, a few that a procedure accepts, and calls `again` on each.
 const HARNESS: &str = r#"
@@ -41,7 +41,7 @@ fn procedures() -> impl Iterator<Item = &'static str> {
 fn only_mutators_write_data() {
     let mut engine = engine();
     let writes = |name: &&str| {
-        let effects = engine.world.effects_of(name);
+        let effects = engine.program.effects_of(name);
         !(effects.writes - Stores::PORTS).is_empty() && !effects.acts.contains(Acts::OUTSIDE)
     };
     let unmarked = procedures().filter(|name| !name.contains('!')).filter(writes);
@@ -51,20 +51,20 @@ fn only_mutators_write_data() {
 #[test]
 fn no_pure_procedure_meets_an_effect_inside() {
     let mut engine = engine();
-    let pure = procedures().filter(|name| !engine.world.effects_of(name).is_visible());
+    let pure = procedures().filter(|name| !engine.program.effects_of(name).is_visible());
     let names = Vec::from_iter(pure);
     let line = |name| format!("(try {name} (lambda (operands) (list (apply {name} operands))))\n");
     let text = HARNESS.to_string() + &names.iter().map(line).collect::<String>();
     let input = Input::Text("purity".into(), text.into_bytes());
     assert!(engine.run_program(vec![input], Openness::Closed, Echo::Off).is_ok());
 
-    let world = &engine.world;
+    let inspector = engine.inspector();
     let is_blocked = |site| {
-        matches!(world.machine.abort_reason(site), Some(AbortReason::Effect(obstacle, _))
-            if world.obstacles.hindrance(obstacle).is_effect())
+        matches!(inspector.machine.abort_reason(site), Some(AbortReason::Effect(obstacle, _))
+            if inspector.obstacles.hindrance(obstacle).is_effect())
     };
-    let blocked = world.sites.iter().filter(|info| is_blocked(info.site));
-    let texts = blocked.filter_map(|info| world.files.sources.text(info.span));
+    let blocked = inspector.sites.iter().filter(|info| is_blocked(info.site));
+    let texts = blocked.filter_map(|info| inspector.files.sources.text(info.span));
     let calls = texts.filter_map(|text| text.strip_prefix("(apply ")?.strip_suffix(" operands)"));
     // That one rebinds the current port, and shows that an effect is noticed.
     assert_eq!(calls.collect::<Vec<_>>(), ["with-input-from-string"]);

@@ -2,12 +2,13 @@
 
 use reduce_runtime::{Fault, Value};
 
-use super::explain::DEFINED_HERE;
 use super::{Echo, Engine};
+use crate::advise::{self, DEFINED_HERE};
+use crate::analyse::Openness;
 use crate::core::{Expression, Global, Name};
 use crate::error::{ErrorKind, Problem};
+use crate::link::Linker;
 use crate::read::{Reading, Syntax};
-use crate::world::Openness;
 
 impl Engine {
     /// Runs one form, with more to come. The result is as for `run_program`.
@@ -18,20 +19,21 @@ impl Engine {
 
     /// All that can be said of a `fault` that ends the evaluation.
     pub(super) fn failure(&self, fault: &Fault) -> Problem {
-        let problem = self.world.diagnose(fault, self.current.span);
+        let problem = advise::diagnose(self.inspector(), fault, self.current.span);
         self.adviser.iter().fold(problem, |problem, adviser| adviser.hint(problem))
     }
 
     /// Warns of strict habits in `forms`, which are about to run.
     pub(super) fn advise(&mut self, forms: &[&Expression], echo: Echo) {
         let Some(adviser) = &mut self.adviser else { return };
-        for warning in adviser.warnings(&mut self.world, forms, echo != Echo::Off) {
-            (self.warn)(&warning, &self.world.files.sources);
+        let mut linker = Linker { program: &mut self.program, machine: &mut self.machine };
+        for warning in adviser.warnings(&mut linker, &self.future, forms, echo != Echo::Off) {
+            (self.warn)(&warning, &self.program.files.sources);
         }
     }
 
     pub(super) fn caution(&mut self, message: &str) {
-        (self.warn)(&Problem::warning(message), &self.world.files.sources);
+        (self.warn)(&Problem::warning(message), &self.program.files.sources);
     }
 
     /// Adds to `problem` what only the failed evaluation can tell, and then drops that evaluation.
@@ -43,20 +45,20 @@ impl Engine {
                  stopped, so define what holds it again"
             )
         }));
-        self.world.files.budget.acknowledge(problem);
-        self.world.machine.abandon();
+        self.program.files.budget.acknowledge(problem);
+        self.machine.abandon();
         if matches!(problem.kind, ErrorKind::Limit | ErrorKind::Interrupted) {
-            self.world.machine.forget_growth();
+            self.machine.forget_growth();
         }
     }
 
     /// Call before `global` is given a new procedure.
     pub(super) fn note_redefinition(&mut self, global: &Global) {
-        let heap = &self.world.machine.context.heap;
-        let entry = self.world.globals.get(global).filter(|entry| entry.is_defined);
+        let heap = &self.machine.context.heap;
+        let entry = self.program.globals.get(global).filter(|entry| entry.is_defined);
         let old = entry.map(|entry| heap.root(entry.root)).filter(|value| value.is_procedure());
         if let Some(site) = old.and_then(|procedure| heap.site_of(procedure)) {
-            self.superseded.push((self.world.sites[site.index()].span, global.name.clone()));
+            self.superseded.push((self.program.sites[site.index()].span, global.name.clone()));
         }
     }
 
@@ -69,8 +71,8 @@ impl Engine {
 
     /// Output that cannot be written is reported however the evaluation ended, even by `exit`.
     pub(super) fn flush_after<T>(&mut self, result: Result<T, Problem>) -> Result<T, Problem> {
-        let Err(fault) = self.world.machine.context.ports.flush() else { return result };
-        let failure = self.world.explain(&fault);
+        let Err(fault) = self.machine.context.ports.flush() else { return result };
+        let failure = self.explain(&fault);
         Err(match result {
             Ok(_) => failure,
             Err(problem) if failure.kind == ErrorKind::PipeClosed => problem,
@@ -82,12 +84,12 @@ impl Engine {
 
     /// Writes to standard output now, in order with what the program has written.
     pub(crate) fn write(&mut self, text: &str) -> Result<(), Problem> {
-        let ports = &mut self.world.machine.context.ports;
+        let ports = &mut self.machine.context.ports;
         let written = ports.write_output(text).and_then(|()| ports.flush());
-        written.map_err(|fault| self.world.explain(&fault))
+        written.map_err(|fault| self.explain(&fault))
     }
 
     pub(crate) fn fresh_line(&mut self) -> Result<(), Problem> {
-        self.write(if self.world.machine.context.ports.at_line_start() { "" } else { "\n" })
+        self.write(if self.machine.context.ports.at_line_start() { "" } else { "\n" })
     }
 }

@@ -16,8 +16,8 @@ use crate::core::{
 };
 use crate::datum;
 use crate::error::Problem;
+use crate::program::{Origin, built_in_name};
 use crate::read::{Datum, Syntax};
-use crate::world::{Origin, built_in_name};
 
 /// An expression whose shape takes more bytes to write is not shared.
 const LONGEST_TEXT: usize = 1 << 16;
@@ -31,7 +31,7 @@ impl Engine {
         &mut self,
         forms: &[Expression],
     ) -> Result<Option<Vec<Value>>, Problem> {
-        let ([form], false) = (forms, self.world.rules.traced) else { return Ok(None) };
+        let ([form], false) = (forms, self.program.rules.traced) else { return Ok(None) };
         let mut shape = Shape::default();
         let Some(body) = shape.lift(form) else { return Ok(None) };
         let Shape { text, parameters, constants, .. } = shape;
@@ -49,8 +49,8 @@ impl Engine {
         };
         let mut call = vec![procedure];
         for constant in &constants {
-            let value = datum::to_value(constant, self.world.heap());
-            call.push(value.map_err(|fault| self.world.explain(&fault))?);
+            let value = datum::to_value(constant, &mut self.machine.context.heap);
+            call.push(value.map_err(|fault| self.explain(&fault))?);
         }
         Ok(Some(call))
     }
@@ -59,15 +59,15 @@ impl Engine {
     fn shape_procedure(&mut self, parameters: Vec<Parameter>, body: Expression) -> Value {
         let span = body.span;
         // A top-level form forces its result. With nothing to force, a call here is a tail call.
-        let body = match self.world.has_thunks() {
+        let body = match self.program.has_thunks() {
             true => Form::Call(built_in_name("%force"), vec![body]).at(span),
             false => body,
         };
         let clauses = vec![Clause { parameters, rest: None, body }];
         let lambda = Rc::new(Lambda { name: None, clauses, built_in: false, span });
-        self.world.learn(&Form::Lambda(lambda.clone()).at(span));
-        let site = self.world.procedure_site(&lambda, &Origin::default());
-        self.world.static_closure(site)
+        self.learn(&Form::Lambda(lambda.clone()).at(span));
+        let site = self.linker().procedure_site(&lambda, &Origin::default());
+        self.linker().static_closure(site)
     }
 }
 

@@ -31,7 +31,7 @@ enum Search {
 impl Engine {
     pub(crate) fn meter(&self) -> Meter {
         static EPOCH: std::sync::LazyLock<Instant> = std::sync::LazyLock::new(Instant::now);
-        let statistics = self.world.machine.statistics();
+        let statistics = self.machine.statistics();
         let counts = statistics.counts;
         Meter {
             microseconds: EPOCH.elapsed().as_micros() as u64,
@@ -59,12 +59,15 @@ impl Engine {
     pub(super) fn meter_as_value(&mut self) -> Value {
         let Meter { microseconds, collecting, bytes, collections } = self.meter();
         let fields = [microseconds, collecting, bytes, collections];
-        self.world.heap().make(Kind::Vector, &fields.map(|field| Value::fixnum(field as i64)))
+        self.machine
+            .context
+            .heap
+            .make(Kind::Vector, &fields.map(|field| Value::fixnum(field as i64)))
     }
 
     /// The lines for an expression that began at `meter` and gave `result`, as a string.
     pub(super) fn timing_report(&mut self, meter: Value, result: Value) -> Value {
-        let fields = self.world.heap().fields(meter, Kind::Vector).unwrap_or_default();
+        let fields = self.machine.context.heap.fields(meter, Kind::Vector).unwrap_or_default();
         let field = |index: usize| fields[index].as_fixnum().unwrap_or_default() as u64;
         let [microseconds, collecting, bytes, collections] = std::array::from_fn(field);
         let spent = self.spent_since(Meter { microseconds, collecting, bytes, collections });
@@ -79,21 +82,21 @@ impl Engine {
                 "; the result is too large to check that all of it was computed\n".into()
             }
         };
-        self.world.heap().make_string(&format!("{spent}\n{remark}")).unwrap_or(Value::FALSE)
+        self.machine.context.heap.make_string(&format!("{spent}\n{remark}")).unwrap_or(Value::FALSE)
     }
 
     fn quoted_source(&self, node: Value) -> Option<String> {
-        let span = self.world.sites[self.world.machine.context.heap.site_of(node)?.index()].span;
-        span.is_visible().then(|| self.world.files.sources.quotation(span))
+        let span = self.program.sites[self.machine.context.heap.site_of(node)?.index()].span;
+        span.is_visible().then(|| self.program.files.sources.quotation(span))
     }
 
     /// What a procedure holds is no part of a result, unless it is one of the program's own pairs.
     fn search_for_pending(&mut self, result: Value) -> Search {
         let (mut unvisited, mut seen) = (vec![result], FxHashSet::default());
         while let Some(value) = unvisited.pop() {
-            let value = self.world.heap().resolve(value);
+            let value = self.machine.context.heap.resolve(value);
             let is_own_pair = value.is_procedure() && self.is_program_pair(value);
-            let heap = &self.world.machine.context.heap;
+            let heap = &self.machine.context.heap;
             if let Some(work) = pending_work(heap, value) {
                 return Search::Pending(work);
             }
@@ -107,7 +110,7 @@ impl Engine {
                 });
             }
             if seen.len() > MAX_NODES {
-                return if self.world.has_thunks() { Search::TooLarge } else { Search::Whole };
+                return if self.program.has_thunks() { Search::TooLarge } else { Search::Whole };
             }
         }
         Search::Whole

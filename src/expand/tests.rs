@@ -5,9 +5,9 @@ use proptest::test_runner::{Config, RngSeed};
 
 use super::*;
 use crate::core::{Form, Namespace};
+use crate::program::Files;
 use crate::read::NESTING_LIMIT;
 use crate::usage::{Mention, for_each_mention};
-use crate::world::Files;
 
 fn expand(text: &str) -> Expanded<Vec<Expression>> {
     let mut files = Files::default();

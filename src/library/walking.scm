@@ -59,9 +59,17 @@
     ((head . tail) (%spine-cons head (%copy-spine who tail)))))
 
 ;; A proper list whose spine is evaluated, as `%apply` needs.
+;;
+;; `%apply` reads its list with no speculation fence, so any list that the program can see must come
+;; through here, where each car and cdr that can change is first read with one.
 (define (%forced-spine who (items strict))
+  (define (read-cars (cell strict))
+    (when (pair? cell)
+      (let () (define head (car cell)) (read-cars (cdr cell)))))
   (cond ((%lazy-pairs?) (%copy-spine who items))
-        (else (%length who items) items)))
+        (else (%length who items)
+              (when (%mutates? 'cars) (read-cars items))
+              items)))
 
 ;; A proper list whose spine and elements are evaluated, as primitives need.
 (define (%forced-list who (items strict))

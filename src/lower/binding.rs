@@ -25,7 +25,7 @@ impl Lowering<'_> {
         source: &Expression,
         fields: &[Operand],
     ) -> Operand {
-        let site = self.lookup.world.data_site(source, &self.origin);
+        let site = self.lookup.linker.data_site(source, &self.origin);
         self.compute(Operation::Allocate(kind, site), fields)
     }
 
@@ -61,11 +61,11 @@ impl Lowering<'_> {
             Form::Local(variable) => *variable == parameter.variable,
             _ => false,
         };
-        let world = &mut self.lookup.world;
+        let program = &mut *self.lookup.linker.program;
         let is_or = is_variable(test)
             && is_variable(yes)
-            && world.rules.passing(parameter.declaration, self.origin.dialect) == Passing::Value
-            && !world.usage.uses(second).variables.contains(&parameter.variable);
+            && program.rules.passing(parameter.declaration, self.origin.dialect) == Passing::Value
+            && !program.usage.uses(second).variables.contains(&parameter.variable);
         is_or.then_some(second)
     }
 
@@ -87,12 +87,12 @@ impl Lowering<'_> {
         body: &Expression,
         goal: Goal,
     ) -> Operand {
-        self.world().usage.plan(form, statements);
+        self.lookup.linker.program.usage.plan(form, statements);
         for variable in statements.iter().filter_map(Statement::variable) {
-            match self.lookup.world.usage.storage(variable) {
+            match self.program().usage.storage(variable) {
                 Storage::Box => self.bind(variable, Operand::Constant(Value::UNBOUND), form),
                 Storage::Placeholder => {
-                    let name = Value::symbol(self.world().heap().symbols.intern(variable.name()));
+                    let name = Value::symbol(self.linker().heap().symbols.intern(variable.name()));
                     let placeholder =
                         self.allocate(Kind::Placeholder, form, &[Operand::Constant(name)]);
                     self.variables.insert(variable.clone(), placeholder);
@@ -108,8 +108,7 @@ impl Lowering<'_> {
                     self.initialise(variable, value);
                 }
                 Statement::Bind(parameter, operand) => {
-                    let passing =
-                        self.lookup.world.rules.passing(parameter.declaration, self.origin.dialect);
+                    let passing = self.rules().passing(parameter.declaration, self.origin.dialect);
                     let value = self.operand(operand, passing);
                     self.initialise(&parameter.variable, value);
                 }
@@ -120,7 +119,7 @@ impl Lowering<'_> {
     }
 
     fn initialise(&mut self, variable: &Variable, value: Operand) {
-        match self.lookup.world.usage.storage(variable) {
+        match self.program().usage.storage(variable) {
             Storage::Box => {
                 return self.run(Operation::SetField(0), &[self.variables[variable], value]);
             }
@@ -132,7 +131,7 @@ impl Lowering<'_> {
 
     /// Makes procedures that may capture one another: each with gaps, which are then filled.
     fn procedures(&mut self, group: &[Statement]) {
-        let usage = &self.lookup.world.usage;
+        let usage = &self.lookup.linker.program.usage;
         let mut members: Vec<_> = group.iter().filter_map(Statement::procedure).collect();
         members.retain(|(variable, _)| usage.storage(variable) != Storage::Static);
         for (variable, _) in
@@ -142,7 +141,7 @@ impl Lowering<'_> {
         }
         let mut made = Vec::new();
         for (variable, lambda) in members {
-            let site = self.lookup.world.procedure_site(lambda, &self.origin);
+            let site = self.lookup.linker.procedure_site(lambda, &self.origin);
             let (captured, closure) = (self.captured(site), self.closure_of(site));
             self.initialise(variable, closure);
             made.push((site, captured, closure));

@@ -10,7 +10,7 @@ use reduce_runtime::{Kind, Site};
 use super::{Goal, Lowering, number};
 use crate::analyse::{Receiver, forced_first};
 use crate::core::{Clause, Expression, Form, Lambda};
-use crate::world::{BuiltIn, Code, Hindrance, Request, SiteInfo};
+use crate::program::{BuiltIn, Code, Hindrance, Request, SiteInfo};
 
 impl Lowering<'_> {
     pub(super) fn body(&mut self, info: &SiteInfo, clause: usize) {
@@ -28,12 +28,9 @@ impl Lowering<'_> {
         // Only a procedure can name itself.
         let first_needed = Register::from(!matches!(info.code, Code::Procedure(_)));
         let (after_tick, needed) = (self.code.len(), first_needed..self.code.next);
-        if self.lookup.is_tentative() {
-            self.notify(Request::CountEntry, &[number(self.site.index())]);
-        }
         match &info.code {
             Code::Procedure(lambda) => self.clause(&lambda.clauses[clause], clause, parameters),
-            Code::Delayed(expression) if self.lookup.world.rules.traced => {
+            Code::Delayed(expression) if self.rules().traced => {
                 self.traced_thunk(itself, expression)
             }
             Code::Delayed(expression) => _ = self.expression(expression, Goal::Tail),
@@ -45,7 +42,7 @@ impl Lowering<'_> {
 
     /// The registers in which a clause finds its operands, after the closure `itself`.
     fn parameters(&mut self, lambda: &Rc<Lambda>, clause: usize, itself: Operand) -> Vec<Operand> {
-        let own_name = self.lookup.world.usage.own_name(lambda).cloned();
+        let own_name = self.lookup.linker.program.usage.own_name(lambda).cloned();
         self.variables.extend(own_name.map(|variable| (variable, itself)));
         self.code.assume_evaluated(itself);
         lambda.clauses[clause].variables().map(|_| Operand::Register(self.code.fresh())).collect()
@@ -56,8 +53,8 @@ impl Lowering<'_> {
     fn mark_if_unsettled(&mut self, position: usize, needed: Range<Register>) {
         let globals = std::mem::take(&mut self.lookup.unsettled);
         if !globals.is_empty()
-            && self.lookup.world.runs_ahead()
-            && let Some(obstacle) = self.world().obstacle(Hindrance::Relies(globals))
+            && self.program().runs_ahead()
+            && let Some(obstacle) = self.lookup.obstacle(Hindrance::Relies(globals))
         {
             let instruction = Instruction {
                 operation: Operation::Unsettled(obstacle),
@@ -75,7 +72,7 @@ impl Lowering<'_> {
         if !self.asks_what_is_forced() {
             return [0; 2];
         }
-        let rules = self.lookup.world.rules;
+        let rules = self.rules();
         let prefixes = [false, true].map(|is_forced| {
             let receiver = Receiver::of_clause(lambda, clause, is_forced);
             let first = forced_first(&mut self.lookup, &receiver, &|_| false);
@@ -94,7 +91,7 @@ impl Lowering<'_> {
         // A caller that did not know this procedure may have delayed a strict operand.
         let dialect = self.origin.dialect;
         for (position, parameter) in clause.parameters.iter().enumerate() {
-            if self.lookup.world.rules.passing(parameter.declaration, dialect) == Passing::Value {
+            if self.rules().passing(parameter.declaration, dialect) == Passing::Value {
                 self.trace_entry(index, &operands, Some(position));
                 operands[position] = self.force(operands[position]);
             }
@@ -102,11 +99,11 @@ impl Lowering<'_> {
         self.trace_entry(index, &operands, Some(clause.parameters.len()));
         if let (Some(_), Some(rest)) = (&clause.rest, operands.last_mut()) {
             let primitive = self.wrapped_primitive();
-            let world = &self.lookup.world;
+            let program = &*self.lookup.linker.program;
             let is_strict =
-                primitive.is_some() || world.rules.passing(None, dialect) == Passing::Value;
-            if is_strict && world.has_thunks() {
-                let procedure = Operand::Constant(self.world().built_in("%forced-elements"));
+                primitive.is_some() || program.rules.passing(None, dialect) == Passing::Value;
+            if is_strict && program.has_thunks() {
+                let procedure = Operand::Constant(self.linker().built_in("%forced-elements"));
                 *rest = self.compute(Operation::Call(None), &[procedure, *rest]);
             }
             self.code.assume_evaluated(*rest);
@@ -123,7 +120,7 @@ impl Lowering<'_> {
     }
 
     fn wrapped_primitive(&self) -> Option<&'static Primitive> {
-        match self.lookup.world.built_in_at(self.site) {
+        match self.program().built_in_at(self.site) {
             Some(BuiltIn::Primitive(primitive)) => Some(primitive),
             _ => None,
         }
@@ -143,10 +140,18 @@ impl Lowering<'_> {
     }
 
     fn top_level(&mut self, form: &Expression) {
-        if let Form::Define(_, initialiser) = &form.form {
+        // Nothing can be defined between the compiling of a form and its start.
+        self.code.assume_valid();
+        if let Form::Define(global, initialiser) = &form.form {
             let value = self.expression(initialiser, Goal::Evaluate);
             let site = number(self.site.index());
-            self.run(Operation::Control(Request::Define.control()), &[site, value]);
+            // The request gets a place of its own, by which a waiting frame shows what it will define.
+            let program = &mut *self.lookup.linker.program;
+            let place = Place(program.places.len() as u32);
+            program.places.push(self.place);
+            program.definitions.insert(place, global.clone());
+            let request = Operation::Control(Request::Define.control());
+            self.code.push(request, None, &[site, value], place);
         } else {
             let value = self.expression(form, Goal::Force);
             self.run(Operation::Return, &[value]);

@@ -1,7 +1,7 @@
 //! A body under construction: its instructions, labels and registers, and what is known on every
 //! path to the next instruction. Code that no path reaches is dropped.
 
-use reduce_runtime::code::{Instruction, Label, Operand, Operation, Place, Register};
+use reduce_runtime::code::{Effects, Instruction, Label, Operand, Operation, Place, Register};
 
 #[derive(Clone, Copy, Default)]
 struct Knowledge {
@@ -9,6 +9,8 @@ struct Knowledge {
     evaluated: u128,
     /// The guard of an effect has been passed, so this is not running ahead.
     is_past_effect: bool,
+    /// The code has been found valid, and has not been able to wait since; see `stale.rs`.
+    is_valid: bool,
 }
 
 fn bit(register: Register) -> u128 {
@@ -21,7 +23,19 @@ fn meet(one: Option<Knowledge>, other: Option<Knowledge>) -> Option<Knowledge> {
     Some(Knowledge {
         evaluated: one.evaluated & other.evaluated,
         is_past_effect: one.is_past_effect && other.is_past_effect,
+        is_valid: one.is_valid && other.is_valid,
     })
+}
+
+/// Whether a frame cannot stop at `operation` and go on from there later. A failure is such a stop,
+/// unless the operation reads nothing that can change, and so would only fail again.
+fn never_waits(operation: Operation) -> bool {
+    use Operation::{Allocate, Field, Jump, JumpIfSame, Load, LoadFinal, Move, Primitive};
+    match operation {
+        Primitive(call) => call.fast_path.is_some() && call.primitive.effects() == Effects::NONE,
+        Move | Field(_) | Load(_) | LoadFinal(_) | Allocate(..) | Jump(_) | JumpIfSame(_) => true,
+        _ => false,
+    }
 }
 
 #[derive(Clone, Copy, Default)]
@@ -104,6 +118,14 @@ impl Builder {
         self.known.iter_mut().for_each(|known| known.is_past_effect = true);
     }
 
+    pub fn is_known_valid(&self) -> bool {
+        self.known.is_none_or(|known| known.is_valid)
+    }
+
+    pub fn assume_valid(&mut self) {
+        self.known.iter_mut().for_each(|known| known.is_valid = true);
+    }
+
     pub fn is_evaluated(&self, operand: Operand) -> bool {
         let Operand::Register(register) = operand else { return true };
         self.known.is_none_or(|known| known.evaluated & bit(register) != 0)
@@ -123,6 +145,7 @@ impl Builder {
         place: Place,
     ) {
         let Some(mut known) = self.known else { return };
+        known.is_valid &= never_waits(operation);
         let mut instruction =
             Instruction { operation, destination, operands: operands.into(), place };
         // Labels are not positions yet, so ask about an instruction that no label can follow.
@@ -143,6 +166,7 @@ impl Builder {
         let written = destination.map_or(0, bit);
         known.evaluated =
             if is_evaluated { known.evaluated | written } else { known.evaluated & !written };
+        known.is_valid |= matches!(operation, Operation::JumpIfInvalid(_));
         self.known = falls_through.then_some(known);
         self.instructions.push(instruction);
     }

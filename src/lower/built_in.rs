@@ -7,8 +7,8 @@ use reduce_runtime::{Kind, Value};
 
 use super::expression::UNSPECIFIED;
 use super::{Goal, Lowering};
-use crate::core::{Expression, Form, Global, Name, Namespace};
-use crate::world::{BuiltIn, Dialect, Hindrance, Request};
+use crate::core::{Expression, Form, Global, Name};
+use crate::program::{BuiltIn, Dialect, Hindrance, PAIR_PROCEDURES, Request};
 
 impl Lowering<'_> {
     pub(super) fn built_in(
@@ -29,20 +29,20 @@ impl Lowering<'_> {
             }
             BuiltIn::Force => {
                 let value = self.expression(&operands[0], Goal::Evaluate);
-                if goal == Goal::Tail && !self.lookup.world.rules.traced {
+                if goal == Goal::Tail && !self.rules().traced {
                     return self.transfer(Operation::Force, &[value], mark, goal);
                 }
                 self.force_any(value)
             }
-            BuiltIn::HasThunks => truth(self.lookup.world.has_thunks()),
-            BuiltIn::HasLazyPairs => truth(self.lookup.world.rules.lazy_pairs),
-            BuiltIn::HasOwnPairs => truth(self.lookup.world.has_own_pairs()),
-            BuiltIn::Mutates => truth(self.lookup.world.facts.mutates(named_store(&operands[0]))),
-            BuiltIn::CanMakeCycles => truth(self.lookup.world.facts.can_make_cycles()),
-            BuiltIn::AllowsAhead => truth(self.lookup.world.rules.allows_ahead()),
-            BuiltIn::CanRebind => truth(self.lookup.world.facts.can_rebind()),
+            BuiltIn::HasThunks => truth(self.program().has_thunks()),
+            BuiltIn::HasLazyPairs => truth(self.rules().lazy_pairs),
+            BuiltIn::HasOwnPairs => truth(self.program().has_own_pairs()),
+            BuiltIn::Mutates => truth(self.lookup.future.can_mutate(named_store(&operands[0]))),
+            BuiltIn::CanMakeCycles => truth(self.lookup.future.can_make_cycles()),
+            BuiltIn::AllowsAhead => truth(self.rules().allows_ahead()),
+            BuiltIn::CanRebind => truth(self.lookup.future.can_rebind()),
             BuiltIn::Dynamic(control) => {
-                let list = match self.world().constant(&operands[0]).0.as_fixnum() {
+                let list = match self.linker().constant(&operands[0]).0.as_fixnum() {
                     Some(0) => Dynamic::Handlers,
                     Some(1) => Dynamic::Parameters,
                     _ => Dynamic::Winders,
@@ -75,10 +75,8 @@ impl Lowering<'_> {
         match (control, request) {
             (Control::Extend(Dynamic::Handlers) | Control::Replace(Dynamic::Handlers), _) => {}
             (_, Some(Request::IsProgramPair | Request::ProgramGlobal)) => {
-                let globals = ["cons", "car", "cdr"]
-                    .map(|name| Global { namespace: Namespace::Program, name: name.into() });
-                for global in globals {
-                    if !self.lookup.is_final(&global) && !self.lookup.is_read_late(&global) {
+                for global in PAIR_PROCEDURES.map(Global::of_program) {
+                    if !self.lookup.is_final(&global) {
                         self.fence(Hindrance::ReadsGlobal(global));
                     }
                 }
@@ -115,7 +113,7 @@ impl Lowering<'_> {
     fn passing_to_constructor(&self, call: &Expression, operand: &Expression) -> Passing {
         let is_named = matches!(&call.form, Form::Call(operator, _)
             if matches!(&operator.form, Form::Global(global) if matches!(&*global.name, "cons" | "list")));
-        let rules = self.lookup.world.rules;
+        let rules = self.rules();
         let is_bare = matches!(operand.form, Form::Local(_) | Form::Global(_));
         let is_by_name =
             rules.lazy_pairs && rules.strategy == Passing::Name && self.is_in_program();
@@ -150,7 +148,7 @@ impl Lowering<'_> {
             let node = self.allocate(kind, call, &values);
             return self.deliver(node, goal);
         }
-        let site = self.lookup.world.data_site(call, &self.origin);
+        let site = self.lookup.linker.data_site(call, &self.origin);
         let fallback = self.trial.as_ref().map(|trial| trial.fallback);
         let describe = |count| {
             let fast_path = primitive.fast_path(count);
@@ -204,7 +202,7 @@ impl Lowering<'_> {
         for (effects, subject) in
             [(primitive.subject.effects, subject), (primitive.elsewhere, None)]
         {
-            let mutable = self.lookup.world.facts.mutable(effects.reads);
+            let mutable = self.lookup.future.mutable(effects.reads);
             if effects.is_visible() {
                 self.fence_subject(Hindrance::Calls(name.clone()), subject);
             } else if !mutable.is_empty() {

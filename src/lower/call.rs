@@ -8,9 +8,10 @@ use reduce_runtime::{Kind, Value};
 use super::expression::UNSPECIFIED;
 use super::operand::{Entry, Scope};
 use super::{Goal, Lowering};
+use crate::analyse::{Callee, KnownClause};
 use crate::analyse::{Receiver, only_selects};
 use crate::core::{Expression, Form, Lambda};
-use crate::world::{Callee, Code, KnownClause};
+use crate::program::Code;
 
 /// The most nodes in a procedure that is emitted in place of any call.
 const SMALL: usize = 28;
@@ -41,6 +42,11 @@ impl Lowering<'_> {
         // A lambda that is applied where it is written needs no closure.
         let is_literal = matches!(operator.form, Form::Lambda(_));
         let closure = (!is_literal).then(|| self.expression(operator, Goal::Force));
+        // A direct call trusts the closure's site, so a closure that could change must be embedded.
+        if let Form::Global(global) = &operator.form {
+            let is_embedded = matches!(closure, Some(Operand::Constant(_)));
+            assert!(is_embedded || self.lookup.loads_as_known(global));
+        }
         let called = closure.filter(|&closure| !self.should_inline(&callee, closure, goal));
         if called.is_some() && self.trial.is_some() {
             self.spoil();
@@ -48,7 +54,6 @@ impl Lowering<'_> {
         }
         let entry = if called.is_some() { Entry::Called } else { Entry::InLine };
         let mut values = self.parameters_for(&callee, call, operands, goal, entry);
-        self.lookup.note_call(&callee.lambda);
         let Some(closure) = called else { return self.inline(&callee, closure, values, goal) };
         values.insert(0, closure);
         let site = self.lookup.site_of(&callee, &self.origin);
@@ -117,17 +122,17 @@ impl Lowering<'_> {
     /// Only a closure that captures nothing can go in line, and that is a constant.
     fn should_inline(&mut self, callee: &KnownClause, closure: Operand, goal: Goal) -> bool {
         let lambda = &callee.lambda;
-        let world = &mut self.lookup.world;
+        let program = &mut *self.lookup.linker.program;
         let has_room = self.inlining.len() < INLINE_DEPTH && self.code.len() < LONG_BODY;
         let is_static = matches!(closure, Operand::Constant(_));
         if !has_room
             || !is_static
-            || world.rules.traced
+            || program.rules.traced
             || self.inlining.contains(&Rc::as_ptr(lambda))
         {
             return false;
         }
-        let code = &world.sites[self.site.index()].code;
+        let code = &program.sites[self.site.index()].code;
         let is_first = self.inlining.is_empty() && self.trial.is_none();
         let is_unrolled = match code {
             Code::Delayed(_) => false,
@@ -137,7 +142,7 @@ impl Lowering<'_> {
             Code::TopLevel(_) | Code::None => return false,
         };
         let body = &callee.source().body;
-        let size = world.usage.uses(body).size;
+        let size = program.usage.uses(body).size;
         // Most of the text of `cadr` and its kin is for other rules, or for failing.
         if lambda.built_in && size > SMALL && only_selects(&mut self.lookup, callee.source()) {
             return true;
@@ -159,11 +164,12 @@ impl Lowering<'_> {
     ) -> Operand {
         let (lambda, clause) = (&callee.lambda, callee.source());
         let site = self.lookup.site_of(callee, &self.origin);
-        let origin = self.lookup.world.sites[site.index()].origin.clone();
+        let origin = self.program().sites[site.index()].origin.clone();
         let outer_origin = std::mem::replace(&mut self.origin, origin);
         // A procedure may be emitted inside itself, where its variables are bound already.
         let outer_variables = closure.map(|_| std::mem::take(&mut self.variables));
-        self.variables.extend(self.lookup.world.usage.own_name(lambda).cloned().zip(closure));
+        self.variables
+            .extend(self.lookup.linker.program.usage.own_name(lambda).cloned().zip(closure));
         for (variable, value) in clause.variables().zip(values) {
             self.bind(variable, value, &clause.body);
         }

@@ -2,13 +2,13 @@
 
 use std::rc::Rc;
 
-use reduce_runtime::code::{Label, Operand, Operation};
+use reduce_runtime::code::{Label, Operand, Operation, Register};
 use reduce_runtime::{Kind, Site, Value};
 
 use super::{Goal, Lowering};
 use crate::core::{Expression, Form, Global, Lambda, Variable};
+use crate::program::{Code, Dialect, Hindrance, Request};
 use crate::usage::Storage;
-use crate::world::{Code, Dialect, Hindrance, Request};
 
 pub(super) const UNSPECIFIED: Operand = Operand::Constant(Value::UNSPECIFIED);
 
@@ -18,19 +18,19 @@ impl Lowering<'_> {
         if !self.code.is_reachable() || self.trial.as_ref().is_some_and(|trial| trial.is_spoiled) {
             return UNSPECIFIED;
         }
-        if let Err(interruption) = self.lookup.world.files.budget.check(0) {
-            self.world().report(interruption);
+        if let Err(interruption) = self.program().files.budget.check(0) {
+            self.linker().program.report(interruption);
             return UNSPECIFIED;
         }
         let mark = self.code.next;
         let result = self.at(expression.span, |this| {
-            this.followed(expression, goal, |this, goal| this.form(expression, goal))
+            this.followed(expression, goal, |this, goal| this.checked_form(expression, goal))
         });
         self.code.release(mark, result);
         result
     }
 
-    fn form(&mut self, expression: &Expression, goal: Goal) -> Operand {
+    pub(super) fn form(&mut self, expression: &Expression, goal: Goal) -> Operand {
         let result = match &expression.form {
             Form::If(test, yes, no) => return self.conditional(test, [yes, no], goal),
             Form::Sequence(expressions) => return self.sequence(expressions, goal),
@@ -75,7 +75,7 @@ impl Lowering<'_> {
     }
 
     pub(super) fn force(&mut self, operand: Operand) -> Operand {
-        if self.lookup.world.has_thunks() { self.force_any(operand) } else { operand }
+        if self.program().has_thunks() { self.force_any(operand) } else { operand }
     }
 
     /// Forces even in a program with no implicit thunks: a promise or a library name may hold one.
@@ -85,13 +85,12 @@ impl Lowering<'_> {
             _ => return operand,
         };
         // The library looks at a value as often as suits it, but `force` acts for the program.
-        let is_force =
-            self.lookup.world.rules.traced && self.origin.owner.as_deref() == Some("force");
+        let is_force = self.rules().traced && self.origin.owner.as_deref() == Some("force");
         let is_traced = self.traces_primitives() || is_force;
         let operation =
             self.trial.as_ref().map_or(Operation::Force, |trial| Operation::Peek(trial.fallback));
         // The value replaces the thunk, unless the thunk has to be seen or run again.
-        if !is_traced && !self.lookup.world.has_name_thunks() {
+        if !is_traced && !self.program().has_name_thunks() {
             self.emit(operation, Some(register), &[operand]);
             return operand;
         }
@@ -102,7 +101,7 @@ impl Lowering<'_> {
     }
 
     fn constant(&mut self, expression: &Expression) -> Operand {
-        match self.world().constant(expression) {
+        match self.linker().constant(expression) {
             (value, None) => Operand::Constant(value),
             (_, Some(root)) => {
                 let loaded = self.compute(Operation::LoadFinal(root), &[]);
@@ -114,7 +113,7 @@ impl Lowering<'_> {
 
     /// What stands for `variable` here, be it its value, its box or its placeholder.
     pub(super) fn location(&mut self, variable: &Variable) -> Operand {
-        let usage = &self.lookup.world.usage;
+        let usage = &self.lookup.linker.program.usage;
         match usage.procedure(variable).filter(|_| usage.storage(variable) == Storage::Static) {
             Some(lambda) => self.closure(&lambda),
             None => self.variables[variable],
@@ -123,22 +122,22 @@ impl Lowering<'_> {
 
     fn is_thunk_result(&self, goal: Goal) -> bool {
         goal == Goal::Tail
-            && matches!(self.lookup.world.sites[self.site.index()].code, Code::Delayed(_))
+            && matches!(self.program().sites[self.site.index()].code, Code::Delayed(_))
     }
 
     fn local(&mut self, variable: &Variable, is_forced: bool) -> Operand {
         let location = self.location(variable);
-        let world = &self.lookup.world;
-        match world.usage.storage(variable) {
+        let program = &*self.lookup.linker.program;
+        match program.usage.storage(variable) {
             Storage::Box => {
                 self.fence_read(variable);
                 self.unbox(variable, location)
             }
             // Forcing an empty placeholder fails in the same way.
             Storage::Placeholder
-                if !(self.code.is_evaluated(location) || (is_forced && world.has_thunks())) =>
+                if !(self.code.is_evaluated(location) || (is_forced && program.has_thunks())) =>
             {
-                let name = self.world().heap().symbols.intern(variable.name());
+                let name = self.linker().heap().symbols.intern(variable.name());
                 self.compute(Operation::Filled(name), &[location])
             }
             _ => location,
@@ -154,10 +153,10 @@ impl Lowering<'_> {
     }
 
     fn unbox(&mut self, variable: &Variable, location: Operand) -> Operand {
-        if !self.lookup.world.usage.is_recursive(variable) {
+        if !self.program().usage.is_recursive(variable) {
             return self.compute(Operation::Field(0), &[location]);
         }
-        let name = self.world().heap().symbols.intern(variable.name());
+        let name = self.linker().heap().symbols.intern(variable.name());
         self.compute(Operation::UnboxBound(name), &[location])
     }
 
@@ -167,15 +166,16 @@ impl Lowering<'_> {
         if self.trial.is_some() && !self.lookup.is_final(global) {
             self.spoil();
         }
-        if let Some(value) = known.filter(|&value| self.world().heap().never_moves(value)) {
+        let can_embed = self.lookup.loads_as_known(global) || !self.may_be_stale();
+        if let Some(value) = known.filter(|&it| can_embed && self.linker().heap().never_moves(it)) {
             return Operand::Constant(value);
         }
-        if known.is_none() && !self.lookup.is_read_late(global) {
+        if known.is_none() {
             self.fence(Hindrance::ReadsGlobal(global.clone()));
         }
         let loaded = match known.is_some() && self.lookup.is_final(global) {
             true => {
-                let root = self.world().entry(global).root;
+                let root = self.linker().root(global);
                 self.compute(Operation::LoadFinal(root), &[])
             }
             false => self.load_checked(global),
@@ -184,14 +184,14 @@ impl Lowering<'_> {
             self.code.assume_evaluated(loaded);
         }
         let is_stray_thunk =
-            self.world().entry(global).starts_delayed && !self.lookup.world.has_thunks();
+            self.linker().entry(global).starts_delayed && !self.program().has_thunks();
         if is_stray_thunk { self.force_any(loaded) } else { loaded }
     }
 
     /// A global that is bound now stays so, for as long as code can read it.
     fn load_checked(&mut self, global: &Global) -> Operand {
-        let root = self.world().entry(global).root;
-        let is_bound = self.world().value_of(global) != Value::UNBOUND;
+        let root = self.linker().root(global);
+        let is_bound = self.linker().value_of(global) != Value::UNBOUND;
         self.compute(if is_bound { Operation::Load(root) } else { Operation::LoadBound(root) }, &[])
     }
 
@@ -199,7 +199,7 @@ impl Lowering<'_> {
         self.fence(Hindrance::Assigns(variable.name().clone()));
         let value = self.expression(value, Goal::Evaluate);
         let location = self.location(variable);
-        if let Some(obstacle) = self.world().obstacle(Hindrance::ReadsLocal(variable.clone())) {
+        if let Some(obstacle) = self.lookup.obstacle(Hindrance::ReadsLocal(variable.clone())) {
             self.run(Operation::Assign(obstacle), &[location, value]);
         }
         UNSPECIFIED
@@ -209,28 +209,28 @@ impl Lowering<'_> {
         self.fence(Hindrance::Assigns(global.name.clone()));
         let value = self.expression(value, Goal::Evaluate);
         // Assigning a name that has no definition is an error.
-        if self.world().value_of(global) == Value::UNBOUND {
+        if self.linker().value_of(global) == Value::UNBOUND {
             self.load_checked(global);
         }
-        let root = self.world().entry(global).root;
+        let root = self.linker().root(global);
         self.run(Operation::Store(root), &[value]);
         UNSPECIFIED
     }
 
     pub(super) fn closure(&mut self, lambda: &Rc<Lambda>) -> Operand {
-        let site = self.lookup.world.procedure_site(lambda, &self.origin);
+        let site = self.lookup.linker.procedure_site(lambda, &self.origin);
         self.closure_of(site)
     }
 
     pub(super) fn closure_of(&mut self, site: Site) -> Operand {
         match &self.captured(site)[..] {
-            [] => Operand::Constant(self.world().static_closure(site)),
+            [] => Operand::Constant(self.linker().static_closure(site)),
             captured => self.compute(Operation::Allocate(Kind::Closure, site), captured),
         }
     }
 
     pub(super) fn captured(&self, site: Site) -> Vec<Operand> {
-        self.lookup.world.sites[site.index()]
+        self.program().sites[site.index()]
             .captures
             .iter()
             .map(|each| self.variables[each])
@@ -281,7 +281,18 @@ impl Lowering<'_> {
     /// Leaves any result in the first free register.
     fn branch(&mut self, expression: &Expression, goal: Goal, end: Label) -> Operand {
         let mark = self.code.next;
-        let mut result = self.expression(expression, goal);
+        let result = self.expression(expression, goal);
+        self.end_branch(result, mark, goal, end)
+    }
+
+    /// Goes to `end`, where all branches leave their result in the register `mark`.
+    pub(super) fn end_branch(
+        &mut self,
+        mut result: Operand,
+        mark: Register,
+        goal: Goal,
+        end: Label,
+    ) -> Operand {
         if matches!(goal, Goal::Evaluate | Goal::Force) {
             result = self.move_to(mark, result);
         }
@@ -298,7 +309,7 @@ impl Lowering<'_> {
     /// A non-final expression of a body.
     pub(super) fn statement(&mut self, expression: &Expression) {
         let mark = self.code.next;
-        let is_forced = self.lookup.world.rules.forces_sequence(self.origin.dialect);
+        let is_forced = self.rules().forces_sequence(self.origin.dialect);
         self.expression(expression, if is_forced { Goal::Force } else { Goal::Evaluate });
         self.code.next = mark;
     }

@@ -8,6 +8,7 @@ mod call;
 mod expression;
 mod operand;
 mod promise;
+mod stale;
 mod trace;
 mod unknown;
 
@@ -17,17 +18,24 @@ use reduce_runtime::code::{
 use reduce_runtime::{Site, Value};
 use rustc_hash::FxHashMap;
 
+use crate::analyse::{Future, Lookup};
 use crate::core::{Lambda, Variable};
 use crate::error::{ErrorKind, Problem};
+use crate::link::Linker;
+use crate::program::{Binding, Hindrance, Origin, PlaceInfo, Program, Rules};
 use crate::source::Span;
-use crate::world::{Binding, Hindrance, Lookup, Origin, PlaceInfo, World};
 use builder::Builder;
 
 /// Compiles a clause of `site` and gives it to the machine.
-pub fn compile(world: &mut World, site: Site, clause: u32) -> Result<(), Problem> {
-    let info = world.sites[site.index()].clone();
+pub fn compile(
+    mut linker: Linker,
+    future: &Future,
+    site: Site,
+    clause: u32,
+) -> Result<(), Problem> {
+    let info = linker.program.sites[site.index()].clone();
     let mut lowering = Lowering {
-        lookup: Lookup::new(world, site),
+        lookup: Lookup::new(linker.reborrow(), future, site),
         code: Builder::default(),
         site,
         origin: info.origin.clone(),
@@ -44,10 +52,10 @@ pub fn compile(world: &mut World, site: Site, clause: u32) -> Result<(), Problem
         let message = format!(
             "this needs more than the limit of {MAX_REGISTERS} operands and variables at once"
         );
-        world.report(Problem::new(ErrorKind::Limit, message).label(info.span, ""));
+        linker.program.report(Problem::new(ErrorKind::Limit, message).label(info.span, ""));
     }
-    world.problem.take().map_or(Ok(()), Err)?;
-    world.machine.install(site, clause, instructions, forced_first).map_err(|flaw| {
+    linker.program.check()?;
+    linker.machine.install(site, clause, instructions, forced_first).map_err(|flaw| {
         Problem::new(ErrorKind::Limit, format!("the compiler made code that cannot run: {flaw}"))
             .label(info.span, "")
     })
@@ -103,9 +111,17 @@ fn number(number: usize) -> Operand {
     Operand::Constant(Value::fixnum(number as i64))
 }
 
-impl Lowering<'_> {
-    fn world(&mut self) -> &mut World {
-        self.lookup.world
+impl<'a> Lowering<'a> {
+    fn linker(&mut self) -> &mut Linker<'a> {
+        &mut self.lookup.linker
+    }
+
+    fn program(&self) -> &Program {
+        self.lookup.linker.program
+    }
+
+    fn rules(&self) -> Rules {
+        self.program().rules
     }
 
     /// Emits for the source at `span`. The library has none, and takes the place of its caller.
@@ -134,7 +150,7 @@ impl Lowering<'_> {
         if !is_cheap {
             self.spoil();
         }
-        let place = match self.lookup.world.rules.traced {
+        let place = match self.rules().traced {
             true => self.traced_place(operation, operands),
             false => self.numbered_place(),
         };
@@ -146,7 +162,7 @@ impl Lowering<'_> {
         if self.place == PlaceInfo::HIDDEN {
             return Place::default();
         }
-        let places = &mut self.lookup.world.places;
+        let places = &mut self.lookup.linker.program.places;
         if places.last() != Some(&self.place) {
             places.push(self.place);
         }
@@ -192,7 +208,7 @@ impl Lowering<'_> {
 
     /// `subject` is the one node that it would touch.
     fn fence_subject(&mut self, hindrance: Hindrance, subject: Option<Operand>) {
-        let runs_ahead = self.lookup.world.runs_ahead();
+        let runs_ahead = self.program().runs_ahead();
         let is_tried =
             runs_ahead && matches!(hindrance, Hindrance::Reads(..) | Hindrance::ReadsLocal(_));
         let fallback = self.trial.as_ref().filter(|_| is_tried).map(|trial| trial.fallback);
@@ -205,7 +221,7 @@ impl Lowering<'_> {
         let is_effect = hindrance.is_effect();
         let needs =
             if let Hindrance::Reads(stores, _) = hindrance { stores } else { Stores::all() };
-        if let Some(obstacle) = self.world().obstacle(hindrance) {
+        if let Some(obstacle) = self.lookup.obstacle(hindrance) {
             self.run(Operation::Fence(Fence { obstacle, needs, fallback }), subject.as_slice());
         }
         if is_effect && subject.is_none() {
@@ -217,7 +233,7 @@ impl Lowering<'_> {
     fn name(&mut self, variable: &Variable, value: Operand) {
         self.variables.insert(variable.clone(), value);
         if let (Operand::Register(register), true) = (value, self.is_in_program()) {
-            let (bindings, outer) = (&mut self.lookup.world.bindings, self.place.scope);
+            let (bindings, outer) = (&mut self.lookup.linker.program.bindings, self.place.scope);
             self.place.scope = Some(bindings.len() as u32);
             let (name, owner) = (variable.name().clone(), self.origin.owner.clone());
             bindings.push(Binding { name, owner, register, outer });

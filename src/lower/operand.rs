@@ -8,10 +8,11 @@ use reduce_runtime::code::{FastPath, Label, Operand, Operation, Passing};
 use reduce_runtime::{Kind, Site, Value};
 
 use super::{Goal, Lowering, Trial};
+use crate::analyse::Callee;
 use crate::analyse::{FirstForced, Receiver, forced_first, only_half, selections};
 use crate::core::{Expression, Form, Variable};
+use crate::program::{BuiltIn, Dialect, EarlyOperand, Hindrance};
 use crate::source::Span;
-use crate::world::{BuiltIn, Callee, Dialect, EarlyOperand, Hindrance};
 
 /// The most nodes in an operand that is tried in line, and the most instructions that it may take.
 const CHEAP_SIZE: usize = 24;
@@ -57,7 +58,7 @@ impl Lowering<'_> {
         (scope, entry): (Scope, Entry),
         operands: &[&Expression],
     ) -> Vec<Operand> {
-        let rules = self.lookup.world.rules;
+        let rules = self.rules();
         let passing = |index: usize| receiver.passing(index, &rules);
         let mut values = vec![None; operands.len()];
         let early = self.early_operands(receiver, scope, operands);
@@ -69,6 +70,12 @@ impl Lowering<'_> {
             values[index] = Some(match each {
                 Early::ByRule(_) if goal == Goal::Evaluate => self.expression(operand, goal),
                 Early::ByRule(_) => self.operand(operand, passing(index)),
+                // After a new definition the receiver may no longer force this operand.
+                Early::InPlaceOfThunk(first) if self.may_be_stale() => self.valid_or_else(
+                    goal,
+                    |this| this.in_place_of_thunk(operand, first.span, goal),
+                    |this| this.operand(operand, passing(index)),
+                ),
                 Early::InPlaceOfThunk(first) => self.in_place_of_thunk(operand, first.span, goal),
             });
         }
@@ -87,16 +94,17 @@ impl Lowering<'_> {
     /// Whether the `last` operand to be forced is better left to the callee. A walk then forces its list in
     /// one place, and the optimiser puts the code that makes the list in line once, not once for each caller.
     fn can_leave(&mut self, last: Early, receiver: &Receiver, operands: &[&Expression]) -> bool {
-        let (world, index) = (&self.lookup.world, last.index());
+        let (program, index) = (self.program(), last.index());
         let is_walked = matches!(last, Early::InPlaceOfThunk(first) if first.is_walked);
-        let is_plain = world.rules.allows_ahead() && world.has_thunks() && !world.has_name_thunks();
+        let is_plain =
+            program.rules.allows_ahead() && program.has_thunks() && !program.has_name_thunks();
         if !is_plain || is_walked || index >= receiver.parameters.len() {
             return false;
         }
         match &operands[index].form {
             // Another operand that mentions it may be cheap once it has been forced.
             Form::Local(variable) => {
-                let usage = &mut self.lookup.world.usage;
+                let usage = &mut self.lookup.linker.program.usage;
                 let users =
                     operands.iter().filter(|each| usage.uses(each).variables.contains(variable));
                 !variable.is_assigned() && users.count() == 1
@@ -120,7 +128,9 @@ impl Lowering<'_> {
     ) {
         for ((parameter, operand), value) in receiver.parameters.iter().zip(operands).zip(values) {
             if value.is_none() && !operand.form.children().is_empty() {
-                self.world()
+                self.lookup
+                    .linker
+                    .program
                     .receivers
                     .insert(Rc::as_ptr(operand), parameter.variable.name().clone());
             }
@@ -134,7 +144,7 @@ impl Lowering<'_> {
         scope: Scope,
         operands: &[&Expression],
     ) -> Vec<Early> {
-        let rules = self.lookup.world.rules;
+        let rules = self.rules();
         let is_by_rule = Vec::from_iter(operands.iter().enumerate().map(|(index, operand)| {
             match receiver.passing(index, &rules) {
                 Passing::Shared => self.lookup.can_change(operand),
@@ -154,7 +164,7 @@ impl Lowering<'_> {
         let first = forced_first(&mut self.lookup, receiver, &is_evaluated);
         // A shared variable is forced by the callee, as often as the callee uses it.
         let may_be_shared =
-            receiver.dialect == Dialect::Library && self.lookup.world.has_name_thunks();
+            receiver.dialect == Dialect::Library && self.program().has_name_thunks();
         let is_next = |&FirstForced { index, .. }: &FirstForced| {
             let is_bare = matches!(operands[index].form, Form::Local(_) | Form::Global(_));
             !(is_by_rule[index] || (is_bare && may_be_shared))
@@ -218,7 +228,7 @@ impl Lowering<'_> {
         passing: Passing,
     ) -> Operand {
         if passing != Passing::Need
-            || !self.lookup.world.has_name_thunks()
+            || !self.program().has_name_thunks()
             || self.code.is_evaluated(value)
         {
             return value;
@@ -228,19 +238,23 @@ impl Lowering<'_> {
         self.or_else_delay(result, pending, variable)
     }
 
-    /// The present value of a variable that can change, or a thunk if it has none yet.
+    /// The present value of a variable that can change, or a thunk if it has none yet, or if it is
+    /// being tied to itself again; see `Program::begin_definition`.
     fn share(&mut self, variable: &Expression) -> Operand {
         let content = match &variable.form {
+            _ if self.program().knots.contains(&Rc::as_ptr(variable)) => {
+                return self.delay(variable, Kind::Thunk);
+            }
             Form::Local(local) => {
                 self.fence_read(local);
                 let location = self.location(local);
                 self.compute(Operation::Field(0), &[location])
             }
-            Form::Global(global) if self.world().value_of(global) == Value::UNBOUND => {
+            Form::Global(global) if self.linker().value_of(global) == Value::UNBOUND => {
                 // Once it is defined, this is compiled again and may have no effect.
                 self.lookup.known(global);
                 self.fence(Hindrance::ReadsGlobal(global.clone()));
-                let root = self.world().entry(global).root;
+                let root = self.linker().root(global);
                 self.compute(Operation::Load(root), &[])
             }
             _ => return self.expression(variable, Goal::Evaluate),
@@ -269,13 +283,13 @@ impl Lowering<'_> {
     }
 
     pub(super) fn delay(&mut self, operand: &Expression, kind: Kind) -> Operand {
-        let site = self.lookup.world.delayed_site(operand, &self.origin);
+        let site = self.lookup.linker.delayed_site(operand, &self.origin);
         // The library fills in pairs of its own, unseen by the facts of the program.
         if kind == Kind::Thunk && self.is_in_program() {
-            let captures = self.lookup.world.sites[site.index()].captures.clone();
+            let captures = self.program().sites[site.index()].captures.clone();
             let halves = captures.iter().map(|each| only_half(&mut self.lookup, operand, each));
             let halves = halves.collect();
-            self.world().machine.set_halves(site, halves);
+            self.linker().machine.set_halves(site, halves);
         }
         self.at(operand.span, |this| this.thunk_of(site, kind))
     }
@@ -293,7 +307,7 @@ impl Lowering<'_> {
     ) -> Option<(BuiltIn, &'e [Expression])> {
         let Form::Call(operator, operands) = &operand.form else { return None };
         let Form::Global(global) = &operator.form else { return None };
-        let is_final = self.lookup.world.is_closed() && self.lookup.is_final(global);
+        let is_final = self.lookup.future.is_closed() && self.lookup.is_final(global);
         match is_final.then(|| self.lookup.callee(operator, operands.len())) {
             Some(Callee::BuiltIn(built_in)) => Some((built_in, operands)),
             _ => None,
@@ -302,22 +316,24 @@ impl Lowering<'_> {
 
     /// A selector if `operand` only picks a part of a variable's value.
     fn thunk_kind(&mut self, operand: &Expression) -> Kind {
-        let is_wanted = !self.lookup.world.has_name_thunks();
+        let is_wanted = !self.program().has_name_thunks();
         let Some(path) = is_wanted.then(|| selections(&mut self.lookup, operand)).flatten() else {
             return Kind::Thunk;
         };
-        let site = self.lookup.world.delayed_site(operand, &self.origin);
-        if self.lookup.world.sites[site.index()].captures.len() != 1 {
+        let site = self.lookup.linker.delayed_site(operand, &self.origin);
+        if self.program().sites[site.index()].captures.len() != 1 {
             return Kind::Thunk;
         }
-        self.world().machine.set_selector(site, path);
+        self.linker().machine.set_selector(site, path);
         Kind::Selector
     }
 
     fn delay_unless_cheap(&mut self, operand: &Expression) -> Operand {
-        let world = &mut self.lookup.world;
-        let may_try = world.rules.allows_ahead() && world.is_closed() && !world.has_name_thunks();
-        if may_try && world.usage.uses(operand).size <= CHEAP_SIZE {
+        let program = &mut *self.lookup.linker.program;
+        let may_try = program.rules.allows_ahead()
+            && self.lookup.future.is_closed()
+            && !program.has_name_thunks();
+        if may_try && program.usage.uses(operand).size <= CHEAP_SIZE {
             if self.is_lazy_construction(operand) {
                 return self.expression(operand, Goal::Evaluate);
             }
@@ -334,8 +350,7 @@ impl Lowering<'_> {
         let Some((BuiltIn::Cons | BuiltIn::List, operands)) = self.final_built_in(operand) else {
             return false;
         };
-        self.lookup.world.rules.lazy_pairs
-            && !operands.iter().any(|each| self.lookup.can_change(each))
+        self.rules().lazy_pairs && !operands.iter().any(|each| self.lookup.can_change(each))
     }
 
     /// Emits `operand` so that it makes a thunk only if it meets one, or a case with no fast path.

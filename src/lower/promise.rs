@@ -20,15 +20,14 @@ enum State {
 impl Lowering<'_> {
     pub(super) fn promise(&mut self, form: &Expression, body: &Expression) -> Operand {
         let is_chained = matches!(form.form, Form::DelayForce(_));
-        let is_thunk = !self.is_in_program()
-            || (self.lookup.world.is_closed() && !self.lookup.world.facts.has_state);
-        let world = &mut self.lookup.world;
+        let is_thunk = !self.is_in_program() || !self.lookup.future.can_observe_reentry();
+        let linker = &mut self.lookup.linker;
         let site = if is_thunk && is_chained {
-            world.chained_site(body, &self.origin)
+            linker.chained_site(body, &self.origin)
         } else {
-            world.delayed_site(body, &self.origin)
+            linker.delayed_site(body, &self.origin)
         };
-        let info = &world.sites[site.index()];
+        let info = &linker.program.sites[site.index()];
         info.is_promise.set(is_thunk);
         info.is_procedure_of_promise.update(|was| was || !is_thunk);
         let (state, content) = match (is_thunk, is_chained) {

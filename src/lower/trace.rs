@@ -10,7 +10,7 @@ use reduce_runtime::code::{Operand, Operation, Place, PrimitiveCall, Register};
 use super::expression::UNSPECIFIED;
 use super::{Goal, Lowering, number};
 use crate::core::{Expression, Form};
-use crate::world::{BuiltIn, Code, Entry, Focus, Level, Request};
+use crate::program::{BuiltIn, Code, Entry, Focus, Level, Request};
 
 /// A focus copies what is in scope, so beyond this many parts and variables an instruction has none.
 const LARGEST_FOCUS: usize = 256;
@@ -34,14 +34,14 @@ impl Trail {
 
 impl Lowering<'_> {
     pub(super) fn is_traced(&self) -> bool {
-        self.lookup.world.rules.traced && self.is_in_program()
+        self.rules().traced && self.is_in_program()
     }
 
     /// A primitive that is passed as a value does the program's work, whoever calls it.
     pub(super) fn traces_primitives(&self) -> bool {
-        let world = &self.lookup.world;
-        let is_wrapper = || matches!(world.built_in_at(self.site), Some(BuiltIn::Primitive(_)));
-        world.rules.traced && (self.is_in_program() || is_wrapper())
+        let program = &*self.lookup.linker.program;
+        let is_wrapper = || matches!(program.built_in_at(self.site), Some(BuiltIn::Primitive(_)));
+        program.rules.traced && (self.is_in_program() || is_wrapper())
     }
 
     /// Makes a request of the engine, and drops the answer.
@@ -57,7 +57,7 @@ impl Lowering<'_> {
         goal: Goal,
         emit: impl FnOnce(&mut Self, Goal) -> Operand,
     ) -> Operand {
-        if !self.lookup.world.rules.traced {
+        if !self.rules().traced {
             return emit(self, goal);
         }
         let parent = self.trail.path.last().map(|level| level.expression.clone());
@@ -81,7 +81,7 @@ impl Lowering<'_> {
     }
 
     fn reach_end(&mut self, result: Operand) -> Operand {
-        if matches!(self.lookup.world.sites[self.site.index()].code, Code::TopLevel(_)) {
+        if matches!(self.program().sites[self.site.index()].code, Code::TopLevel(_)) {
             self.notify(Request::Reached, &[result]);
         }
         result
@@ -128,10 +128,10 @@ impl Lowering<'_> {
             variables: variables.collect(),
             is_last: *is_last,
         };
-        let world = &mut self.lookup.world;
-        let place = Place(world.places.len() as u32);
-        world.places.push(self.place);
-        world.focuses.insert(place, focus);
+        let program = &mut *self.lookup.linker.program;
+        let place = Place(program.places.len() as u32);
+        program.places.push(self.place);
+        program.focuses.insert(place, focus);
         place
     }
 
@@ -142,13 +142,13 @@ impl Lowering<'_> {
         operands: &[Operand],
         awaited: Option<usize>,
     ) {
-        if self.lookup.world.rules.traced {
+        if self.rules().traced {
             self.trail.entry = Some(Entry { clause, operands: operands.to_vec(), awaited });
         }
     }
 
     pub(super) fn trace_delay(&mut self, thunk: Operand) -> Operand {
-        if self.lookup.world.rules.traced {
+        if self.rules().traced {
             self.notify(Request::Delayed, &[thunk]);
         }
         thunk
@@ -182,7 +182,7 @@ impl Lowering<'_> {
     ) -> Operand {
         let values = self.forced(operands);
         self.report_reduction();
-        let site = self.lookup.world.data_site(call, &self.origin);
+        let site = self.lookup.linker.data_site(call, &self.origin);
         let call =
             PrimitiveCall { primitive, fast_path: None, site, if_false: None, fallback: None };
         let result = self.compute(Operation::Primitive(call), &values);
@@ -203,7 +203,7 @@ impl Lowering<'_> {
     }
 
     fn name_of(&mut self, primitive: &Primitive) -> Operand {
-        Operand::Constant(Value::symbol(self.world().heap().symbols.intern(primitive.name)))
+        Operand::Constant(Value::symbol(self.linker().heap().symbols.intern(primitive.name)))
     }
 }
 

@@ -31,7 +31,7 @@ impl Lowering<'_> {
             operands.iter().zip(exceptions).enumerate().skip(asked)
         {
             values.push(if exceptions.is_empty() {
-                self.operand(operand, self.lookup.world.rules.strategy)
+                self.operand(operand, self.rules().strategy)
             } else {
                 self.as_it_is_wanted(operand, position(index), values[0], exceptions)
             });
@@ -40,15 +40,15 @@ impl Lowering<'_> {
     }
 
     pub(super) fn asks_what_is_forced(&self) -> bool {
-        let world = &self.lookup.world;
-        world.rules.strategy == Passing::Need
-            && world.rules.allows_ahead()
-            && !world.has_name_thunks()
+        let program = &*self.lookup.linker.program;
+        program.rules.strategy == Passing::Need
+            && program.rules.allows_ahead()
+            && !program.has_name_thunks()
     }
 
     /// How many operands, from the left, could save a thunk by being forced first.
     fn count_worth_asking(&mut self, operands: &[Expression]) -> usize {
-        let usage = &mut self.lookup.world.usage;
+        let usage = &mut self.lookup.linker.program.usage;
         let is_small =
             |each: &&Expression| is_trivial(each) || usage.uses(each).size <= DOUBLED_SIZE;
         let small = operands.iter().take_while(is_small).count();
@@ -102,7 +102,7 @@ impl Lowering<'_> {
     ) -> Operand {
         let (mark, end) = (self.code.next, self.code.label());
         let answer = self.compute(Operation::Passing(position), &[procedure]);
-        let mut cases = vec![(self.lookup.world.rules.strategy, self.code.label())];
+        let mut cases = vec![(self.rules().strategy, self.code.label())];
         for passing in exceptions {
             let label = self.code.label();
             self.run(Operation::JumpIfSame(label), &[answer, Operand::Constant(passing.value())]);
@@ -122,16 +122,16 @@ impl Lowering<'_> {
     /// The other ways in which `operand` may have to be passed. A strict parameter is no exception,
     /// because its procedure forces it on entry.
     fn exceptions(&mut self, operand: &Expression) -> Vec<Passing> {
-        let (rules, facts) = (self.lookup.world.rules, self.lookup.world.facts);
+        let (rules, features) = (self.rules(), self.program().features);
         if matches!(operand.form, Form::Constant(_) | Form::Unspecified | Form::Lambda(_)) {
             return Vec::new();
         }
         let is_bare = matches!(operand.form, Form::Local(_) | Form::Global(_));
         let shares_otherwise = rules.strategy != Passing::Need
-            || (is_bare && (facts.declares_name || self.lookup.can_change(operand)));
+            || (is_bare && (features.declares_name || self.lookup.can_change(operand)));
         let candidates = [
-            (Passing::Name, facts.declares_name),
-            (Passing::Need, facts.declares_need),
+            (Passing::Name, features.declares_name),
+            (Passing::Need, features.declares_need),
             (Passing::Shared, rules.lazy_pairs && shares_otherwise),
         ];
         let is_exception =

@@ -31,9 +31,10 @@ pub use request::Request;
 pub use statistics::live;
 pub use statistics::summary::statistics_at_end;
 
-use crate::engine::{DEEP_RECURSION, Engine, Options};
+use crate::advise::DEEP_RECURSION;
+use crate::engine::{Engine, Options};
 use crate::error::Problem;
-use crate::world::World;
+use crate::inspector::Inspector;
 use destination::Format;
 use plot::Plot;
 use report::Report;
@@ -66,25 +67,25 @@ impl Views {
         let request = self.request.clone();
         let has_live_line =
             request.gc_stats == Some(StatisticsFormat::Text) && screen::can_show_live_line();
-        let (collector, heap) = engine.world.machine.collector();
+        let (collector, heap) = engine.machine.collector();
         collector.watch.sites = self.needs_profile();
         // A sample is also a chance to notice that a trace has been overtaken by a collection.
         collector.watch.samples = has_live_line || self.needs_plain_rules();
         collector.reschedule(heap);
         if collector.watch.samples {
-            let mut watcher = self.new_watcher(&mut engine.world);
+            let mut watcher = self.new_watcher(engine);
             watcher.live_since = has_live_line.then(Instant::now);
             watcher.prints_trace = request.trace;
             watcher.prints_steps = request.steps;
             watcher.wants_graph = request.graph.is_some();
             watcher.report =
                 request.report.map(|_| Report::new(request.graph_nodes.into(), engine.max_heap));
-            watcher.begin(&mut engine.world);
+            watcher.begin(engine);
             self.watcher.replace(watcher);
             engine.observer = Some(Box::new(self.watcher.clone()));
         }
         if !self.request.show_optimised.is_empty() {
-            engine.world.machine.keep_optimised_forms();
+            engine.machine.keep_optimised_forms();
         }
         self.started = Instant::now();
     }
@@ -105,9 +106,9 @@ impl Views {
         self.request.heap_profile.is_some() || self.request.report.is_some()
     }
 
-    fn new_watcher(&mut self, world: &mut World) -> Watcher {
+    fn new_watcher(&mut self, engine: &mut Engine) -> Watcher {
         let screen =
-            self.screen.get_or_insert_with(|| Screen::tap(&mut world.machine.context.ports));
+            self.screen.get_or_insert_with(|| Screen::tap(&mut engine.machine.context.ports));
         Watcher::new(
             screen.clone(),
             self.request.trace_limit as usize,
@@ -120,24 +121,23 @@ impl Views {
         let mut watcher = self.watcher.take();
         // Pictures of the graph come first, since a collection takes its indirections away.
         let graph = self.request.graph.as_ref().map(|file| {
-            let picture = watcher.take_graph(&engine.world).in_format(file.format);
-            file.write(&engine.world.files.sources, picture)
+            let picture = watcher.take_graph(engine.inspector()).in_format(file.format);
+            file.write(&engine.program.files.sources, picture)
         });
-        watcher.close(&mut engine.world, result.as_ref().err());
+        watcher.close(engine, result.as_ref().err());
         let is_full = result.as_mut().is_err_and(|problem| explain_limit(engine, problem));
-        let world = &mut engine.world;
         if !is_full && (self.request.gc_stats.is_some() || self.needs_profile()) {
-            world.machine.collect_in_full();
+            engine.machine.collect_in_full();
         }
         if let Some(format) = self.request.gc_stats {
-            let summary = Summary::take(world, Some(self.started.elapsed()), is_full);
+            let summary = Summary::take(engine, Some(self.started.elapsed()), is_full);
             watcher.screen.say(&match format {
                 StatisticsFormat::Text => summary.text(),
                 StatisticsFormat::Json => summary.json().to_string(),
             });
         }
-        let (screen, profile) = (watcher.screen.clone(), self.write_profile(world));
-        let report = self.write_report(world, watcher);
+        let (screen, profile) = (watcher.screen.clone(), self.write_profile(engine.inspector()));
+        let report = self.write_report(engine.inspector(), watcher);
         let forms = self.request.show_optimised.iter().map(|name| {
             let text = engine.with_room(|engine| optimised::text(engine, name));
             Some(text.map(|text| screen.say(text.trim_end())))
@@ -148,29 +148,27 @@ impl Views {
         }
     }
 
-    fn write_profile(&self, world: &World) -> Option<Result<(), Problem>> {
+    fn write_profile(&self, inspector: Inspector) -> Option<Result<(), Problem>> {
         let file = self.request.heap_profile.as_ref()?;
-        let profile = Profile::of(world, &world.machine.statistics().samples);
+        let profile = Profile::of(inspector, &inspector.machine.statistics().samples);
         let text =
             if file.format == Format::Csv { profile.csv() } else { Plot::new(profile).svg() };
-        Some(file.write(&world.files.sources, text))
+        Some(file.write(&inspector.files.sources, text))
     }
 
-    fn write_report(&self, world: &World, watcher: Watcher) -> Option<Result<(), Problem>> {
+    fn write_report(&self, inspector: Inspector, watcher: Watcher) -> Option<Result<(), Problem>> {
         let (file, report) = self.request.report.as_ref().zip(watcher.report)?;
-        let samples = world.machine.statistics().samples;
-        Some(
-            file.write(
-                &world.files.sources,
-                report.html(world, &samples, watcher.screen.recorded()),
-            ),
-        )
+        let samples = inspector.machine.statistics().samples;
+        Some(file.write(
+            &inspector.files.sources,
+            report.html(inspector, &samples, watcher.screen.recorded()),
+        ))
     }
 }
 
 /// The strategy that is in force, as `--strategy` names it.
-pub fn strategy_word(world: &World) -> &'static str {
-    match world.rules.strategy {
+pub fn strategy_word(inspector: Inspector) -> &'static str {
+    match inspector.rules.strategy {
         Passing::Value => "value",
         Passing::Name => "name",
         Passing::Need | Passing::Shared => "need",
@@ -185,11 +183,11 @@ pub fn recover(engine: &mut Engine, problem: &mut Problem) {
 
 /// If `problem` is a limit, adds what led to it. Returns true for the heap's.
 fn explain_limit(engine: &mut Engine, problem: &mut Problem) -> bool {
-    let (world, is_full) = (&mut engine.world, problem.is_heap_limit());
-    if is_full && let Some(growth) = Growth::at_peak(world) {
+    let (engine, is_full) = (engine, problem.is_heap_limit());
+    if is_full && let Some(growth) = Growth::at_peak(engine) {
         problem.help.extend(growth.sentences());
-    } else if world.machine.is_too_deep()
-        && let Some(sentences) = growth::unwinding(world)
+    } else if engine.machine.is_too_deep()
+        && let Some(sentences) = growth::unwinding(engine)
     {
         problem.help.retain(|help| help != DEEP_RECURSION);
         problem.help.extend(sentences);

@@ -4,12 +4,14 @@ use reduce_runtime::heap::Root;
 use reduce_runtime::jit::Names;
 use reduce_runtime::{Site, Value, describe};
 
+use crate::advise::nearest;
 use crate::core::{Global, Namespace};
-use crate::engine::{Engine, nearest};
+use crate::engine::Engine;
 use crate::error::{ErrorKind, Problem};
-use crate::world::{Code, Dialect, World};
+use crate::inspector::Inspector;
+use crate::program::{Code, Dialect};
 
-impl Names for World {
+impl Names for Inspector<'_> {
     fn site(&self, site: Site) -> String {
         match &self.sites[site.index()].code {
             Code::Delayed(_) if self.is_library_code(site) => {
@@ -37,49 +39,58 @@ impl Names for World {
 }
 
 /// The program's procedures, oldest first.
-fn procedures(world: &World) -> impl DoubleEndedIterator<Item = (&str, Site)> {
-    world.sites.iter().filter(|info| info.origin.dialect == Dialect::Program).filter_map(|info| {
-        let Code::Procedure(lambda) = &info.code else { return None };
-        Some((lambda.name.as_deref()?, info.site))
-    })
+fn procedures(inspector: Inspector<'_>) -> impl DoubleEndedIterator<Item = (&str, Site)> {
+    inspector
+        .program
+        .sites
+        .iter()
+        .filter(|info| info.origin.dialect == Dialect::Program)
+        .filter_map(|info| {
+            let Code::Procedure(lambda) = &info.code else { return None };
+            Some((lambda.name.as_deref()?, info.site))
+        })
 }
 
 /// The last procedure of the program's with this name, or else the one that the global holds.
-fn find(world: &mut World, name: &str) -> Result<Site, Problem> {
-    let value = world.value_of(&Global { namespace: Namespace::Program, name: name.into() });
-    let value = world.heap().resolve(value);
-    let held = world.heap().site_of(value).filter(|_| value.is_procedure());
-    procedures(world).rfind(|&(each, _)| each == name).map(|(_, site)| site).or(held).ok_or_else(
-        || {
+fn find(engine: &mut Engine, name: &str) -> Result<Site, Problem> {
+    let value =
+        engine.linker().value_of(&Global { namespace: Namespace::Program, name: name.into() });
+    let value = engine.machine.context.heap.resolve(value);
+    let held = engine.machine.context.heap.site_of(value).filter(|_| value.is_procedure());
+    procedures(engine.inspector())
+        .rfind(|&(each, _)| each == name)
+        .map(|(_, site)| site)
+        .or(held)
+        .ok_or_else(|| {
             let message = format!("cannot show `{name}`: no procedure with that name was made");
-            let near = nearest(name, procedures(world).map(|(each, _)| each));
+            let near = nearest(name, procedures(engine.inspector()).map(|(each, _)| each));
             let help = Vec::from_iter(near.map(|near| format!("did you mean `{near}`?")));
             Problem { help, ..Problem::new(ErrorKind::Unreadable, message) }
-        },
-    )
+        })
 }
 
 /// Call after the run.
 pub fn text(engine: &mut Engine, name: &str) -> Result<String, Problem> {
-    let site = find(&mut engine.world, name)?;
-    let Code::Procedure(lambda) = &engine.world.sites[site.index()].code else {
+    let site = find(engine, name)?;
+    let Code::Procedure(lambda) = &engine.program.sites[site.index()].code else {
         return Ok(String::new());
     };
     let clauses = 0..lambda.clauses.len() as u32;
-    let heading = format!(";; {name} ({})", engine.world.code_place(site));
-    let has_run = clauses.clone().any(|clause| engine.world.machine.is_compiled(site, clause));
+    let heading = format!(";; {name} ({})", engine.program.code_place(site));
+    let has_run = clauses.clone().any(|clause| engine.machine.is_compiled(site, clause));
     if !has_run {
         engine.compile(site, 0)?;
     }
-    engine.world.machine.complete_forms(site);
-    let (world, machine) = (&engine.world, &engine.world.machine);
-    let own =
-        Vec::from_iter(clauses.filter_map(|clause| machine.form_of_clause(site, clause, world)));
+    engine.machine.complete_forms(site);
+    let (inspector, machine) = (engine.inspector(), &engine.machine);
+    let own = Vec::from_iter(
+        clauses.filter_map(|clause| machine.form_of_clause(site, clause, &inspector)),
+    );
     let mut text = match &own[..] {
         [] => format!("{heading} is too large to optimise\n"),
         _ => format!("{heading}\n{}", own.join(&format!("{heading}, another clause\n"))),
     };
-    let absorbed = machine.osr_form_with(site, world);
+    let absorbed = machine.osr_form_with(site, &inspector);
     text.extend(absorbed.map(|form| {
         format!(";; a loop that was optimised as it ran, with {name} in line\n{form}")
     }));

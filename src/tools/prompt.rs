@@ -14,7 +14,7 @@ use super::stepper::peek::{Numbers, peek};
 use super::watcher::Watcher;
 use crate::engine::{Engine, Observer};
 use crate::error::Problem;
-use crate::world::World;
+use crate::inspector::Inspector;
 
 const GRAPH_FILE: &str = "reduce-graph.svg";
 /// About ten lines.
@@ -34,40 +34,40 @@ pub struct Tracing {
 
 impl Tracing {
     pub fn end(self, engine: &mut Engine, problem: Option<&Problem>) {
-        self.watcher.borrow_mut().close(&mut engine.world, problem);
-        self.watcher.borrow_mut().end(&mut engine.world);
+        self.watcher.borrow_mut().close(engine, problem);
+        self.watcher.borrow_mut().end(engine);
         engine.observer = self.displaced;
     }
 }
 
 impl Views {
     pub fn begin_trace(&mut self, engine: &mut Engine, following: Following) -> Tracing {
-        let mut watcher = self.new_watcher(&mut engine.world);
+        let mut watcher = self.new_watcher(engine);
         match following {
             Following::Steps => watcher.prints_steps = true,
             Following::Trace => watcher.prints_trace = true,
         }
-        watcher.begin(&mut engine.world);
+        watcher.begin(engine);
         let watcher = Rc::new(RefCell::new(watcher));
         Tracing { displaced: engine.observer.replace(Box::new(watcher.clone())), watcher }
     }
 
     /// Draws the graph of `value`, and says where.
-    pub fn draw(&self, world: &World, value: Value) -> Result<String, Problem> {
+    pub fn draw(&self, inspector: Inspector, value: Value) -> Result<String, Problem> {
         let usual = Destination { path: Path::new(GRAPH_FILE).into(), format: Format::Svg };
         let file = self.request.graph.as_ref().unwrap_or(&usual);
         let (numbers, most_nodes) = (Numbers::default(), self.request.graph_nodes.into());
-        let graph = Snapshot::new(world, &numbers, most_nodes).of_result(Some(value));
-        file.write(&world.files.sources, graph.in_format(file.format))?;
+        let graph = Snapshot::new(inspector, &numbers, most_nodes).of_result(Some(value));
+        file.write(&inspector.files.sources, graph.in_format(file.format))?;
         Ok(format!("; drawn in {}", file.path.display()))
     }
 }
 
-pub fn peek_at(world: &World, value: Value) -> String {
-    peek(world, value, &Numbers::default(), PEEK_ROOM)
+pub fn peek_at(inspector: Inspector, value: Value) -> String {
+    peek(inspector, value, &Numbers::default(), PEEK_ROOM)
 }
 
-pub fn statistics_so_far(world: &mut World) -> String {
-    world.machine.collect_in_full();
-    Summary::take(world, None, false).text()
+pub fn statistics_so_far(engine: &mut Engine) -> String {
+    engine.machine.collect_in_full();
+    Summary::take(engine, None, false).text()
 }

@@ -13,7 +13,7 @@ use reduce_runtime::platform::stream;
 
 use super::stepper::trace::{Action, Step};
 use super::words::size;
-use crate::world::World;
+use crate::inspector::Inspector;
 
 /// A short run shows no live line.
 const FIRST_DRAWN: Duration = Duration::from_millis(500);
@@ -115,12 +115,12 @@ impl Screen {
     }
 
     /// The line stays off while the program has one of its own unfinished.
-    pub fn draw_live_line(&self, world: &World, elapsed: Duration) {
+    pub fn draw_live_line(&self, inspector: Inspector, elapsed: Duration) {
         let is_fresh = self.drawn.get().is_some_and(|drawn| drawn.elapsed() < REDRAWN);
         if elapsed < FIRST_DRAWN || is_fresh || self.is_mid_line.get() {
             return;
         }
-        let statistics = world.machine.statistics();
+        let statistics = inspector.machine.statistics();
         let line = format!(
             "{ERASE_LINE}{:.1} s, {} allocated, {} live, peak {}\r",
             elapsed.as_secs_f64(),

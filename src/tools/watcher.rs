@@ -18,9 +18,10 @@ use super::stepper::steps::{Stepper, marked};
 use super::stepper::term::{Innermost, Line};
 use super::stepper::trace::{Action, Step, Tracer};
 use super::words::grouped;
+use crate::engine::Engine;
 use crate::engine::{Observation, Observer};
 use crate::error::{ErrorKind, Problem};
-use crate::world::World;
+use crate::inspector::Inspector;
 
 /// What may be allocated while steps are shown, and while they are only taken for a graph's sake.
 const TRACED_BYTES: usize = 64 << 20;
@@ -57,13 +58,13 @@ pub struct Watcher {
 }
 
 impl Observer for Rc<RefCell<Watcher>> {
-    fn observe(&mut self, world: &mut World, observation: Observation) -> Result<(), Problem> {
-        self.borrow_mut().observe(world, observation)
+    fn observe(&mut self, engine: &mut Engine, observation: Observation) -> Result<(), Problem> {
+        self.borrow_mut().observe(engine, observation)
     }
 }
 
-fn postpone_collection(world: &mut World, bytes: usize) {
-    let (collector, heap) = world.machine.collector();
+fn postpone_collection(engine: &mut Engine, bytes: usize) {
+    let (collector, heap) = engine.machine.collector();
     collector.postpone(heap, bytes);
 }
 
@@ -74,12 +75,15 @@ impl Watcher {
     }
 
     /// Puts the program under the plain rules, if a view needs that.
-    pub fn begin(&mut self, world: &mut World) {
+    pub fn begin(&mut self, engine: &mut Engine) {
         let wanted = [self.prints_trace, self.prints_steps, self.report.is_some()];
         [self.traced, self.stepped, self.reported] = wanted.map(|is_wanted| is_wanted.then_some(0));
         if self.shows_steps() || self.wants_graph {
-            world.set_traced(true);
-            postpone_collection(world, if self.shows_steps() { TRACED_BYTES } else { PLAIN_BYTES });
+            engine.set_traced(true);
+            postpone_collection(
+                engine,
+                if self.shows_steps() { TRACED_BYTES } else { PLAIN_BYTES },
+            );
         }
     }
 
@@ -88,46 +92,49 @@ impl Watcher {
     }
 
     /// Lets the program run at full speed.
-    pub fn end(&mut self, world: &mut World) {
-        if world.rules.traced {
-            world.set_traced(false);
-            let (collector, heap) = world.machine.collector();
+    pub fn end(&mut self, engine: &mut Engine) {
+        if engine.program.rules.traced {
+            engine.set_traced(false);
+            let (collector, heap) = engine.machine.collector();
             collector.reschedule(heap);
         }
     }
 
     /// The graph of the latest result, or else of the globals.
-    pub fn take_graph(&mut self, world: &World) -> Graph {
-        self.graph.take().unwrap_or_else(|| self.graph_of(world, None))
+    pub fn take_graph(&mut self, inspector: Inspector) -> Graph {
+        self.graph.take().unwrap_or_else(|| self.graph_of(inspector, None))
     }
 
-    fn graph_of(&self, world: &World, result: Option<reduce_runtime::Value>) -> Graph {
-        Snapshot::new(world, &Numbers::default(), self.most_nodes).of_result(result)
+    fn graph_of(&self, inspector: Inspector, result: Option<reduce_runtime::Value>) -> Graph {
+        Snapshot::new(inspector, &Numbers::default(), self.most_nodes).of_result(result)
     }
 
     /// Gives the steps and a report their last, once the run has ended in `problem` or without one.
-    pub fn close(&mut self, world: &mut World, problem: Option<&Problem>) {
-        self.check_room(world);
+    pub fn close(&mut self, engine: &mut Engine, problem: Option<&Problem>) {
+        self.check_room(engine);
         if self.stepped.is_some() && problem.is_none() {
-            self.stepper.finish(world).iter().for_each(|line| self.screen.say(&marked(line)));
+            self.stepper
+                .finish(engine.inspector())
+                .iter()
+                .for_each(|line| self.screen.say(&marked(line)));
         }
         if let Some(report) = &mut self.report {
             let numbers = self.reported.map(|_| self.tracer.numbers.clone()).unwrap_or_default();
             let is_at_limit = problem.is_some_and(|problem| problem.kind == ErrorKind::Limit);
             report.output = self.screen.recorded_bytes();
-            report.close(world, &numbers, &ending(problem), !is_at_limit);
+            report.close(engine, &numbers, &ending(problem), !is_at_limit);
         }
     }
 
-    fn observe(&mut self, world: &mut World, observation: Observation) -> Result<(), Problem> {
+    fn observe(&mut self, engine: &mut Engine, observation: Observation) -> Result<(), Problem> {
         self.unseen += 1;
-        self.check_room(world);
+        self.check_room(engine);
         match observation {
-            Observation::Sampled => self.sampled(world),
+            Observation::Sampled => self.sampled(engine),
             Observation::Result(value) if self.wants_graph => {
-                self.graph = Some(self.graph_of(world, Some(value)));
+                self.graph = Some(self.graph_of(engine.inspector(), Some(value)));
             }
-            Observation::Form(span) => self.is_in_type = defines_type(world, span),
+            Observation::Form(span) => self.is_in_type = defines_type(engine.inspector(), span),
             _ => {}
         }
         if !self.shows_steps() || (self.is_in_type && !matches!(observation, Observation::Form(_)))
@@ -135,49 +142,57 @@ impl Watcher {
             return Ok(());
         }
         let is_traced = self.traced.or(self.reported).is_some();
-        let steps = if is_traced { self.tracer.follow(world, observation) } else { Vec::new() };
-        let lines =
-            self.stepped.map(|_| self.stepper.follow(world, observation)).unwrap_or_default();
+        let steps = if is_traced {
+            self.tracer.follow(engine.inspector(), observation)
+        } else {
+            Vec::new()
+        };
+        let lines = self
+            .stepped
+            .map(|_| self.stepper.follow(engine.inspector(), observation))
+            .unwrap_or_default();
         // The program's output keeps its place among the steps.
         if !steps.is_empty() || !lines.is_empty() {
-            world.machine.context.ports.flush().map_err(|fault| world.explain(&fault))?;
+            engine.machine.context.ports.flush().map_err(|fault| engine.explain(&fault))?;
             self.unseen = 0;
         }
         lines.iter().for_each(|line| self.show_line(line));
         steps.iter().for_each(|step| self.show_step(step));
-        self.add_to_report(world, observation, &steps);
+        self.add_to_report(engine, observation, &steps);
         if !self.shows_steps() {
-            self.end(world);
+            self.end(engine);
         }
         Ok(())
     }
 
-    fn sampled(&mut self, world: &mut World) {
+    fn sampled(&mut self, engine: &mut Engine) {
         if let Some(since) = self.live_since {
-            self.screen.draw_live_line(world, since.elapsed());
+            self.screen.draw_live_line(engine.inspector(), since.elapsed());
         }
-        let Some(report) = self.report.as_mut().filter(|_| !world.rules.traced) else { return };
-        let allocated = world.machine.statistics().counts.bytes_allocated;
-        let collector = world.machine.collector().0;
+        let Some(report) = self.report.as_mut().filter(|_| !engine.program.rules.traced) else {
+            return;
+        };
+        let allocated = engine.machine.statistics().counts.bytes_allocated;
+        let collector = engine.machine.collector().0;
         if self.awaits_collection && !collector.hands_over {
             report.output = self.screen.recorded_bytes();
-            report.collect_late(world);
+            report.collect_late(engine);
             (self.awaits_collection, self.next_recording) = (false, 2 * allocated);
         } else if allocated >= self.next_recording {
             (self.awaits_collection, collector.hands_over) = (true, true);
         }
     }
 
-    fn check_room(&mut self, world: &mut World) {
-        if !world.rules.traced {
-            self.stop(world, None);
-        } else if !world.machine.collector().0.is_postponed() {
-            self.stop(world, Some("the trace stops here, because the heap had to be collected"));
-        } else if self.shows_steps() && world.files.budget.is_interrupted() {
+    fn check_room(&mut self, engine: &mut Engine) {
+        if !engine.program.rules.traced {
+            self.stop(engine, None);
+        } else if !engine.machine.collector().0.is_postponed() {
+            self.stop(engine, Some("the trace stops here, because the heap had to be collected"));
+        } else if self.shows_steps() && engine.program.files.budget.is_interrupted() {
             // The machine's next poll is a thousand calls away, which are slow while they are shown.
-            self.stop(world, Some("the trace stops here, at Ctrl-C"));
+            self.stop(engine, Some("the trace stops here, at Ctrl-C"));
         } else if self.unseen > UNSEEN_OBSERVATIONS {
-            self.stop(world, Some("the trace stops here, after long work inside a built-in"));
+            self.stop(engine, Some("the trace stops here, after long work inside a built-in"));
         }
     }
 
@@ -206,12 +221,12 @@ impl Watcher {
         self.traced.inspect(|_| self.screen.show_step(step));
     }
 
-    fn add_to_report(&mut self, world: &mut World, observation: Observation, steps: &[Step]) {
+    fn add_to_report(&mut self, engine: &mut Engine, observation: Observation, steps: &[Step]) {
         let reason = self.limit_reached();
         let Some((report, count)) = self.report.as_mut().zip(self.reported) else { return };
         // The result of a primitive only completes the step before.
         let is_new = steps.iter().any(|step| step.action != Action::Apply)
-            || Innermost::of_reduction(world, observation).is_some();
+            || Innermost::of_reduction(engine.inspector(), observation).is_some();
         if is_new && count >= self.step_limit {
             self.reported = None;
             return report.cut_short(&reason);
@@ -224,17 +239,17 @@ impl Watcher {
             return report.cut_short(&reason);
         }
         report.output = self.screen.recorded_bytes();
-        let added = report.follow(world, &self.tracer, observation, steps);
+        let added = report.follow(engine.inspector(), &self.tracer, observation, steps);
         self.reported = Some(count + added);
         // A collection would take from the other views the indirections and names that they show.
         let is_alone = !(self.prints_trace || self.prints_steps || self.wants_graph);
         if added > 0 && is_alone && report.is_collection_due() {
-            report.collect(world, &mut self.tracer);
-            postpone_collection(world, TRACED_BYTES);
+            report.collect(engine, &mut self.tracer);
+            postpone_collection(engine, TRACED_BYTES);
         }
     }
 
-    fn stop(&mut self, world: &mut World, reason: Option<&str>) {
+    fn stop(&mut self, engine: &mut Engine, reason: Option<&str>) {
         let was_printing = self.traced.take().or(self.stepped.take()).is_some();
         if let Some(reason) = reason.filter(|_| was_printing) {
             self.screen.say(&format!("  … {reason}"));
@@ -242,7 +257,7 @@ impl Watcher {
         if let (Some(report), Some(_)) = (&mut self.report, self.reported.take()) {
             report.cut_short(reason.unwrap_or("the steps end with a trace at the prompt"));
         }
-        self.end(world);
+        self.end(engine);
     }
 }
 

@@ -4,22 +4,26 @@ use reduce_runtime::{Kind, Site};
 
 use crate::core::Name;
 pub use crate::figures::{UNITS, grouped, size};
+use crate::inspector::Inspector;
 use crate::source::Span;
 pub use crate::source::{QUOTED, clipped, cut};
-use crate::world::World;
 
-pub fn excerpt(world: &World, span: Span, most: usize) -> Option<String> {
-    Some(clipped(world.files.sources.text(span)?, most))
+pub fn excerpt(inspector: Inspector, span: Span, most: usize) -> Option<String> {
+    Some(clipped(inspector.files.sources.text(span)?, most))
 }
 
 /// As in "`(f x)` (a.scm:1:2)".
-pub fn cited(world: &World, span: Span) -> Option<String> {
-    Some(format!("`{}` ({})", excerpt(world, span, QUOTED)?, world.files.sources.position(span)?))
+pub fn cited(inspector: Inspector, span: Span) -> Option<String> {
+    Some(format!(
+        "`{}` ({})",
+        excerpt(inspector, span, QUOTED)?,
+        inspector.files.sources.position(span)?
+    ))
 }
 
 /// The named procedure that `site` is written in.
-pub fn owner(world: &World, site: Site) -> Option<&str> {
-    world.sites[site.index()].origin.owner.as_deref()
+pub fn owner(inspector: Inspector<'_>, site: Site) -> Option<&str> {
+    inspector.program.sites[site.index()].origin.owner.as_deref()
 }
 
 pub fn named(name: &str) -> String {
@@ -27,13 +31,13 @@ pub fn named(name: &str) -> String {
 }
 
 /// The name by which the program comes to the library's `name`, and each place where it says that.
-pub fn built_in(world: &World, name: &str) -> Option<(Name, Vec<Span>)> {
-    let callers = world.callers_of_built_in(name);
+pub fn built_in(inspector: Inspector, name: &str) -> Option<(Name, Vec<Span>)> {
+    let callers = inspector.callers_of_built_in(name);
     let shown =
         callers.iter().map(|(caller, _)| caller.clone()).find(|caller| !caller.starts_with('%'));
     let keyword = || {
         Some(
-            world
+            inspector
                 .files
                 .sources
                 .text(callers.first()?.1)?
@@ -50,17 +54,17 @@ pub fn built_in(world: &World, name: &str) -> Option<(Name, Vec<Span>)> {
 }
 
 /// As in "a.scm:1:2", or "a.scm:1:2 or 3 other places".
-pub fn positions(world: &World, spans: &[Span]) -> Option<String> {
-    let first = world.files.sources.position(*spans.first()?)?;
+pub fn positions(inspector: Inspector, spans: &[Span]) -> Option<String> {
+    let first = inspector.files.sources.position(*spans.first()?)?;
     Some(match spans {
         [_] => first,
-        [_, other] => format!("{first} or {}", world.files.sources.position(*other)?),
+        [_, other] => format!("{first} or {}", inspector.files.sources.position(*other)?),
         _ => format!("{first} or {} other places", spans.len() - 1),
     })
 }
 
-pub fn pending(world: &World, site: Site) -> String {
-    allocation(world, site, Kind::Thunk)
+pub fn pending(inspector: Inspector, site: Site) -> String {
+    allocation(inspector, site, Kind::Thunk)
 }
 
 pub fn is_pending(kind: Kind) -> bool {
@@ -86,17 +90,20 @@ pub fn plural(kind: Kind) -> &'static str {
 }
 
 /// What the nodes of one kind from one site are, as in "pairs from `from` (a.scm:1:18)".
-pub fn allocation(world: &World, site: Site, kind: Kind) -> String {
-    let (span, nodes) = (world.sites[site.index()].span, plural(kind));
-    match (cited(world, span).zip(world.files.sources.position(span)), owner(world, site)) {
+pub fn allocation(inspector: Inspector, site: Site, kind: Kind) -> String {
+    let (span, nodes) = (inspector.sites[site.index()].span, plural(kind));
+    match (
+        cited(inspector, span).zip(inspector.files.sources.position(span)),
+        owner(inspector, site),
+    ) {
         (Some((cited, _)), _) if is_pending(kind) => format!("pending {cited}"),
         (Some((_, position)), Some(owner)) => {
             format!("{nodes} from `{}` ({position})", clipped(owner, QUOTED))
         }
         (Some((cited, _)), None) => format!("{nodes} from {cited}"),
-        (None, owner) => match owner.and_then(|owner| built_in(world, owner)) {
+        (None, owner) => match owner.and_then(|owner| built_in(inspector, owner)) {
             Some((name, spans)) => {
-                let places = positions(world, &spans).map(|text| format!(" ({text})"));
+                let places = positions(inspector, &spans).map(|text| format!(" ({text})"));
                 format!("{nodes} from the built-in {}{}", named(&name), places.unwrap_or_default())
             }
             None => format!("{nodes} from built-in code or quoted data"),

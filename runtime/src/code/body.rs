@@ -59,6 +59,13 @@ impl std::hash::Hash for Step {
 }
 
 impl Step {
+    /// The steps that may run next, leaving out the way that only invalidated code takes.
+    pub(crate) fn live_successors(&self) -> impl Iterator<Item = Label> {
+        let is_check = matches!(self.instruction.operation, Operation::JumpIfInvalid(_));
+        let count = if is_check && self.body().is_current() { 1 } else { usize::MAX };
+        self.instruction.successors(self.index).take(count)
+    }
+
     #[inline]
     pub(crate) fn next(&'static self) -> &'static Step {
         self.at(self.index + 1)
@@ -155,8 +162,19 @@ impl Body {
         }
     }
 
+    /// The steps of a baseline body that can run for as long as it stays as valid as it is now.
+    pub(crate) fn live_steps(&self) -> impl Iterator<Item = &Step> {
+        let mut is_reached = vec![false; self.steps.len()];
+        self.steps.iter().filter(move |step| {
+            let is_live = step.index == 0 || is_reached[step.index as usize];
+            let successors = step.live_successors().filter(|_| is_live);
+            successors.for_each(|label| is_reached[label as usize] = true);
+            is_live
+        })
+    }
+
     pub(crate) fn makes_nodes(&self) -> bool {
-        let mut operations = self.steps.iter().map(|step| step.instruction.operation);
+        let mut operations = self.live_steps().map(|step| step.instruction.operation);
         operations.any(|each| matches!(each, Operation::Allocate(..) | Operation::Delay(..)))
     }
 

@@ -99,6 +99,8 @@ pub enum Operation {
     Jump(Label),
     /// Jump if `a` and `b` are the same word.
     JumpIfSame(Label),
+    /// Jump if this body has been invalidated, because something that it relies on has changed.
+    JumpIfInvalid(Label),
     /// How the procedure `a` takes this operand: a `Passing`.
     Passing(Position),
     /// Jump unless the procedure `a` is known to force this operand, and those before it, first.
@@ -115,8 +117,6 @@ pub enum Operation {
     Loop(u32),
     /// Call this body at the `Loop` with this label. The operands are the new frame's registers from 1.
     Recur(Label),
-    /// Jump if something that this body took for granted has changed.
-    JumpIfInvalid(Label),
     /// Jump unless `a` is a closure from this site.
     JumpUnlessFrom(Site, Label),
     /// Count a thunk that was run ahead without being made.

@@ -9,16 +9,16 @@ use super::value::{Shape, Value};
 use super::{Rehearsal, Scene, Use};
 use crate::advise::habit::Habit;
 use crate::core::{Form, Name};
+use crate::program::Dialect;
 use crate::read::Datum;
 use crate::source::Span;
-use crate::world::Dialect;
 
 /// The most operands that `apply` is followed with.
 const LONGEST_APPLICATION: usize = 16;
 
 impl Rehearsal<'_> {
     pub(super) fn built_in_named(&mut self, name: &Name) -> Value {
-        match self.roles.of(self.world, name) {
+        match self.roles.of(&mut self.linker, name) {
             Role::Acted(operation) => self.values.add(Shape::BuiltIn(operation)),
             Role::Written(definition) => {
                 let scene = Scene { dialect: Dialect::Library, ..Scene::OUTERMOST };
@@ -192,7 +192,7 @@ impl Rehearsal<'_> {
         scene: Scene,
         use_: Use,
     ) -> Value {
-        let passing = self.world.rules.passing(None, Dialect::Library);
+        let passing = self.linker.program.rules.passing(None, Dialect::Library);
         let parts = self.elements(operands, scene, passing);
         if !matches!(constructor, Constructor::Record) {
             self.check_use(operands, &parts, scene, use_);

@@ -9,7 +9,7 @@ use super::value::{Shape, Value};
 use super::{Frame, Rehearsal, Scene, Thunk, Use};
 use crate::advise::habit::Receiver;
 use crate::core::{Expression, Form, Lambda};
-use crate::world::Dialect;
+use crate::program::Dialect;
 
 /// How often a procedure may be under way at once: after tests that could not be decided, and in all.
 const MAX_GUESSED_ROUNDS: usize = 2;
@@ -110,7 +110,7 @@ impl Rehearsal<'_> {
             return result;
         }
         let (dialect, frame) = (Dialect::of(lambda), self.frame_inside(Some(outer)));
-        let rules = self.world.rules;
+        let rules = self.linker.program.rules;
         for (parameter, &operand) in clause.parameters.iter().zip(operands) {
             let receiver = match dialect {
                 Dialect::Program => Receiver::Parameter(parameter.variable.name().clone()),

@@ -24,8 +24,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::habit::{Habit, Receiver};
 use super::survey::Survey;
 use crate::core::{Expression, Form, Global, Lambda, Namespace, Statement, Variable};
+use crate::link::Linker;
+use crate::program::Dialect;
 use crate::source::Span;
-use crate::world::{Dialect, World};
 use memory::{Memory, Part};
 use value::{Shape, Value, Values};
 
@@ -69,7 +70,7 @@ impl Scene {
 
 /// The other files of this module add its methods.
 pub struct Rehearsal<'a> {
-    world: &'a mut World,
+    linker: Linker<'a>,
     survey: &'a Survey,
     roles: &'a mut Roles,
     values: Values,
@@ -98,9 +99,9 @@ pub struct Rehearsal<'a> {
 }
 
 impl<'a> Rehearsal<'a> {
-    pub fn new(world: &'a mut World, survey: &'a Survey, roles: &'a mut Roles) -> Self {
+    pub fn new(linker: Linker<'a>, survey: &'a Survey, roles: &'a mut Roles) -> Self {
         Rehearsal {
-            world,
+            linker,
             survey,
             roles,
             values: Values::default(),
@@ -165,7 +166,7 @@ impl<'a> Rehearsal<'a> {
     /// Does `work` as one step, unless there are none left.
     fn step(&mut self, work: impl FnOnce(&mut Self) -> Value) -> Value {
         self.steps += 1 + self.memory.take_effort();
-        let is_interrupted = self.world.files.budget.is_interrupted();
+        let is_interrupted = self.linker.program.files.budget.is_interrupted();
         if self.steps > self.last_step || self.depth == DEEPEST || is_interrupted {
             self.memory.excuse_thunks();
             return self.values.unknown();
@@ -250,7 +251,7 @@ impl<'a> Rehearsal<'a> {
 
     fn statement(&mut self, expression: &Expression, scene: Scene) {
         let value = self.evaluate(expression, scene, Use::Dropped(expression.span));
-        if self.world.rules.forces_sequence(scene.dialect) {
+        if self.linker.program.rules.forces_sequence(scene.dialect) {
             self.force(value);
         }
     }
@@ -272,7 +273,7 @@ impl<'a> Rehearsal<'a> {
         operand: &Expression,
         scene: Scene,
     ) {
-        let passing = self.world.rules.passing(parameter.declaration, scene.dialect);
+        let passing = self.linker.program.rules.passing(parameter.declaration, scene.dialect);
         let receiver = Receiver::Binding(parameter.variable.name().clone());
         let value = self.pass(operand, scene, passing, receiver);
         self.bind(scene.frame, &parameter.variable, value);
@@ -416,8 +417,10 @@ impl<'a> Rehearsal<'a> {
     fn held_by(&mut self, value: Value) -> Vec<Value> {
         let (uses, frame) = match self.values.shape(value).clone() {
             Shape::Thunk(_) => return vec![self.force(value)],
-            Shape::Closure(lambda, frame) => (self.world.usage.lambda_uses(&lambda), frame),
-            Shape::Promise(body, scene) => (self.world.usage.uses(&body), scene.frame),
+            Shape::Closure(lambda, frame) => {
+                (self.linker.program.usage.lambda_uses(&lambda), frame)
+            }
+            Shape::Promise(body, scene) => (self.linker.program.usage.uses(&body), scene.frame),
             _ => return self.memory.parts_of(value),
         };
         self.captured(&uses.variables, frame)

@@ -7,7 +7,8 @@ use rustc_hash::FxHashMap;
 
 use super::memory::Part;
 use crate::core::{Expression, Form, Name};
-use crate::world::{BuiltIn, Code, World};
+use crate::link::Linker;
+use crate::program::{BuiltIn, Code};
 
 /// Which part of an object is meant.
 #[derive(Clone, Copy)]
@@ -72,20 +73,20 @@ pub enum Role {
 pub struct Roles(FxHashMap<Name, Role>);
 
 impl Roles {
-    pub(super) fn of(&mut self, world: &mut World, name: &Name) -> Role {
-        self.0.entry(name.clone()).or_insert_with(|| role(world, name)).clone()
+    pub(super) fn of(&mut self, linker: &mut Linker, name: &Name) -> Role {
+        self.0.entry(name.clone()).or_insert_with(|| role(linker, name)).clone()
     }
 }
 
-fn role(world: &mut World, name: &str) -> Role {
-    let strict = match (acted(world, name), BuiltIn::named(name)) {
+fn role(linker: &mut Linker, name: &str) -> Role {
+    let strict = match (acted(linker, name), BuiltIn::named(name)) {
         (Some(operation), _) => return Role::Acted(operation),
         (None, Some(BuiltIn::Primitive(primitive))) if takes_input(primitive) => {
             Strict::Advance(Part::Input)
         }
         (None, Some(BuiltIn::Primitive(primitive))) => Strict::Declared(primitive),
         (None, Some(_)) => Strict::Opaque,
-        (None, None) => return definition(world, name).map_or(Role::Unknown, Role::Written),
+        (None, None) => return definition(linker, name).map_or(Role::Unknown, Role::Written),
     };
     Role::Acted(Operation::Strict(strict))
 }
@@ -95,7 +96,7 @@ fn takes_input(primitive: &Primitive) -> bool {
     effects.reads.intersection(effects.writes).contains(Stores::PORTS)
 }
 
-fn acted(world: &World, name: &str) -> Option<Operation> {
+fn acted(linker: &Linker, name: &str) -> Option<Operation> {
     use Strict::*;
     let (car, cdr) = (Key::Fixed(Part::Car), Key::Fixed(Part::Cdr));
     Some(Operation::Strict(match name {
@@ -120,7 +121,7 @@ fn acted(world: &World, name: &str) -> Option<Operation> {
         "runtime" | "current-jiffy" | "current-second" => Advance(Part::Clock),
         "read" => Advance(Part::Input),
         "%thunks?" => Answer(true),
-        "%lazy-pairs?" => Answer(world.rules.lazy_pairs),
+        "%lazy-pairs?" => Answer(linker.program.rules.lazy_pairs),
         "%own-pairs?" => Answer(false),
         "%force" => Return(0),
         "not" => Not,
@@ -136,10 +137,10 @@ fn acted(world: &World, name: &str) -> Option<Operation> {
 }
 
 /// The library's own text for `name`, which the program is about to need in any case.
-fn definition(world: &mut World, name: &str) -> Option<Expression> {
-    let value = world.files.has_built_in(name).then(|| world.built_in(name))?;
-    let site = (value != Word::UNBOUND).then(|| world.heap().site_of(value))??;
-    match &world.sites[site.index()].code {
+fn definition(linker: &mut Linker, name: &str) -> Option<Expression> {
+    let value = linker.program.files.has_built_in(name).then(|| linker.built_in(name))?;
+    let site = (value != Word::UNBOUND).then(|| linker.heap().site_of(value))??;
+    match &linker.program.sites[site.index()].code {
         Code::Procedure(lambda) => Some(Form::Lambda(lambda.clone()).at(lambda.span)),
         Code::Delayed(expression) => Some(expression.clone()),
         Code::None | Code::TopLevel(_) => None,

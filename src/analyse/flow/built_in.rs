@@ -5,7 +5,7 @@ use reduce_runtime::code::{Acts, Control, FastPath, Primitive, Stores};
 
 use super::Flow;
 use super::graph::{Call, Cell, Object, Shape, Use};
-use crate::world::BuiltIn;
+use crate::program::BuiltIn;
 
 impl Flow<'_> {
     pub(super) fn built_in(&mut self, built_in: BuiltIn, call: &Call) {

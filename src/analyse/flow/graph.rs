@@ -6,7 +6,7 @@ use reduce_runtime::code::Stores;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::core::{Lambda, Node};
-use crate::world::BuiltIn;
+use crate::program::BuiltIn;
 
 /// The analysis is cubic at worst, so it stops after this many steps.
 const EFFORT: usize = 3_000_000;

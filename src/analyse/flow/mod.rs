@@ -13,21 +13,29 @@ use graph::{Call, Cell, Graph, Object, Shape, Use};
 use reduce_runtime::code::Stores;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::Future;
 use crate::core::{Expression, Form, Global, Lambda, Namespace, Node, Variable};
+use crate::link::Linker;
+use crate::program::BuiltIn;
 use crate::read::Datum;
 use crate::usage::{Mention, for_each_mention};
-use crate::world::{BuiltIn, World};
 
 /// For each expression that allocates, the stores of its nodes that `forms` never write. They must be
 /// the whole program. The table is empty if the question is too hard.
-pub fn unchanging(world: &mut World, forms: &[Expression]) -> FxHashMap<*const Node, Stores> {
+pub fn unchanging(
+    linker: Linker,
+    future: &Future,
+    forms: &[Expression],
+) -> FxHashMap<*const Node, Stores> {
     // A pair that is applied, or a procedure that is printed, runs code that no call here shows.
-    if world.facts.defines_cons {
+    if linker.program.features.defines_cons {
         return FxHashMap::default();
     }
-    let mut flow = Flow::new(world, forms);
+    let mut flow = Flow::new(linker, future, forms);
     forms.iter().for_each(|form| _ = flow.expression(form));
-    flow.provide_for_faults();
+    if future.can_resume_frames() {
+        flow.provide_for_faults();
+    }
     while let Some((object, usage)) = flow.graph.next_meeting() {
         flow.meet(object, usage);
     }
@@ -35,7 +43,7 @@ pub fn unchanging(world: &mut World, forms: &[Expression]) -> FxHashMap<*const N
 }
 
 struct Flow<'a> {
-    world: &'a mut World,
+    linker: Linker<'a>,
     graph: Graph,
     variables: FxHashMap<Variable, Cell>,
     globals: FxHashMap<Global, Cell>,
@@ -52,7 +60,7 @@ struct Flow<'a> {
 }
 
 impl Flow<'_> {
-    fn new<'a>(world: &'a mut World, forms: &[Expression]) -> Flow<'a> {
+    fn new<'a>(linker: Linker<'a>, future: &Future, forms: &[Expression]) -> Flow<'a> {
         let mut graph = Graph::default();
         let [quoted, thrown, dynamic] = [(); 3].map(|()| graph.cell());
         for cell in [quoted, dynamic] {
@@ -60,12 +68,12 @@ impl Flow<'_> {
         }
         let (variables, globals, results) = Default::default();
         Flow {
-            world,
+            linker,
             graph,
             variables,
             globals,
             results,
-            shadowed: shadowed(forms),
+            shadowed: shadowed(future, forms),
             quoted,
             thrown,
             dynamic,
@@ -74,13 +82,11 @@ impl Flow<'_> {
 
     /// A handler is given the operands of whatever failed, and those could be anything.
     fn provide_for_faults(&mut self) {
-        if self.world.facts.can_escape {
-            let [anything, nothing] = [(); 2].map(|()| self.graph.cell());
-            self.graph.add(anything, Object::Unknown);
-            let raise =
-                self.global(&Global { namespace: Namespace::BuiltIn, name: "%raise-fault".into() });
-            self.call(raise, None, vec![nothing, nothing, anything], None);
-        }
+        let [anything, nothing] = [(); 2].map(|()| self.graph.cell());
+        self.graph.add(anything, Object::Unknown);
+        let raise =
+            self.global(&Global { namespace: Namespace::BuiltIn, name: "%raise-fault".into() });
+        self.call(raise, None, vec![nothing, nothing, anything], None);
     }
 
     fn expression(&mut self, expression: &Expression) -> Cell {
@@ -156,7 +162,7 @@ impl Flow<'_> {
             Namespace::BuiltIn => match BuiltIn::emitted_for(&global.name) {
                 Some(built_in) => self.graph.add(cell, Object::BuiltIn(built_in)),
                 None => self
-                    .world
+                    .linker
                     .library_initialiser(&global.name)
                     .iter()
                     .for_each(|each| self.flow_from(each, cell)),
@@ -241,7 +247,7 @@ impl Flow<'_> {
     }
 }
 
-fn shadowed(forms: &[Expression]) -> FxHashSet<Global> {
+fn shadowed(future: &Future, forms: &[Expression]) -> FxHashSet<Global> {
     let (mut shadowed, mut mentioned) = (FxHashSet::default(), FxHashSet::default());
     for form in forms {
         let own = form.defined_lambda().map(|(global, _)| global);
@@ -249,7 +255,10 @@ fn shadowed(forms: &[Expression]) -> FxHashSet<Global> {
             Mention::Read(global, _) if Some(global) != own => _ = mentioned.insert(global),
             _ => {}
         });
-        if let Form::Define(global, _) = &form.form {
+        // A definition that can be escaped from may leave the built-in in place.
+        if let Form::Define(global, _) = &form.form
+            && (own.is_some() || !future.can_cross_forms())
+        {
             shadowed.extend((!mentioned.contains(global)).then(|| global.clone()));
         }
     }

@@ -9,9 +9,9 @@ use reduce_runtime::platform::clock::Instant;
 
 use crate::engine::{Engine, Observation, Observer};
 use crate::error::Problem;
+use crate::inspector::Inspector;
 use crate::source::Span;
 use crate::tools::live;
-use crate::world::World;
 
 const REDRAWN: Duration = Duration::from_millis(150);
 
@@ -24,9 +24,9 @@ pub struct Cost {
 }
 
 impl Cost {
-    fn so_far(span: Span, world: &World) -> Cost {
-        let bytes = world.machine.statistics().counts.bytes_allocated;
-        Cost { span, steps: world.machine.steps(), bytes }
+    fn so_far(span: Span, inspector: Inspector) -> Cost {
+        let bytes = inspector.machine.statistics().counts.bytes_allocated;
+        Cost { span, steps: inspector.machine.steps(), bytes }
     }
 }
 
@@ -42,14 +42,14 @@ impl Follower {
         Rc::new(RefCell::new(Follower { width, drawn: Instant::now(), starts: Vec::new() }))
     }
 
-    pub fn show_heap(&mut self, world: &mut World, is_full: bool) {
-        super::send("heap", &live::heap(world, self.width, is_full));
+    pub fn show_heap(&mut self, engine: &mut Engine, is_full: bool) {
+        super::send("heap", &live::heap(engine, self.width, is_full));
         self.drawn = Instant::now();
     }
 
     /// The forms that have begun since the last call, in order.
-    pub fn take_forms(&mut self, world: &World) -> Vec<Cost> {
-        self.starts.push(Cost::so_far(Span::HIDDEN, world));
+    pub fn take_forms(&mut self, inspector: Inspector) -> Vec<Cost> {
+        self.starts.push(Cost::so_far(Span::HIDDEN, inspector));
         let between = |[start, end]: &[Cost; 2]| Cost {
             span: start.span,
             steps: end.steps.saturating_sub(start.steps),
@@ -63,20 +63,20 @@ impl Follower {
 struct Both(Rc<RefCell<Follower>>, Option<Box<dyn Observer>>);
 
 pub fn attach(follower: &Rc<RefCell<Follower>>, engine: &mut Engine) {
-    live::watch(&mut engine.world);
+    live::watch(engine);
     engine.observer = Some(Box::new(Both(follower.clone(), engine.observer.take())));
 }
 
 impl Observer for Both {
-    fn observe(&mut self, world: &mut World, observation: Observation) -> Result<(), Problem> {
+    fn observe(&mut self, engine: &mut Engine, observation: Observation) -> Result<(), Problem> {
         let mut follower = self.0.borrow_mut();
         match observation {
-            Observation::Form(span) => follower.starts.push(Cost::so_far(span, world)),
+            Observation::Form(span) => follower.starts.push(Cost::so_far(span, engine)),
             Observation::Sampled if follower.drawn.elapsed() >= REDRAWN => {
-                follower.show_heap(world, false)
+                follower.show_heap(engine, false)
             }
             _ => {}
         }
-        self.1.as_mut().map_or(Ok(()), |views| views.observe(world, observation))
+        self.1.as_mut().map_or(Ok(()), |views| views.observe(engine, observation))
     }
 }

@@ -28,11 +28,11 @@ use serde_json::{Value as Json, json};
 use super::arguments::Arguments;
 use super::prompt::Prompt;
 use super::{console, inputs, new_engine, status};
+use crate::analyse::Openness;
 use crate::engine::{Engine, Input, Options};
 use crate::error::{ErrorKind, Problem};
 use crate::source::Sources;
 use crate::tools::{self, Views};
-use crate::world::Openness;
 use follower::Follower;
 
 /// What messages call the editor's text.
@@ -131,14 +131,14 @@ impl Start {
         let named = if text.is_empty() { inputs(&arguments) } else { Ok(program(text)) };
         let mut result =
             named.and_then(|inputs| engine.run_program(inputs, Openness::Closed, arguments.echo()));
-        let forms = follower.borrow_mut().take_forms(&engine.world);
+        let forms = follower.borrow_mut().take_forms(engine.inspector());
         views.finish(engine, &mut result);
         let problem = result.err();
         let _ = engine.fresh_line();
         conclude(engine, &follower, problem.as_ref());
         problem.iter().for_each(|problem| console::report(engine, problem));
         let mut reply = ending(problem.as_ref());
-        reply["strategy"] = tools::strategy_word(&engine.world).into();
+        reply["strategy"] = tools::strategy_word(engine.inspector()).into();
         reply["replay"] = replay::of(text, &forms, problem.as_ref());
         reply["report"] = report().into();
         reply
@@ -157,12 +157,12 @@ impl Start {
 fn conclude(engine: &mut Engine, follower: &RefCell<Follower>, problem: Option<&Problem>) {
     let is_full = problem.is_some_and(Problem::is_heap_limit);
     if !is_full {
-        engine.world.machine.collect_in_full();
+        engine.machine.collect_in_full();
     }
-    follower.borrow_mut().show_heap(&mut engine.world, is_full);
+    follower.borrow_mut().show_heap(engine, is_full);
     if let Some(problem) = problem {
         let severity = if problem.kind == ErrorKind::Interrupted { "info" } else { "error" };
-        mark(severity, problem, &engine.world.files.sources);
+        mark(severity, problem, &engine.program.files.sources);
     }
 }
 
@@ -198,7 +198,7 @@ impl Session {
         if self.prompt.engine.observer.is_none() {
             follower::attach(&self.follower, self.prompt.engine);
         }
-        self.follower.borrow_mut().take_forms(&self.prompt.engine.world);
+        self.follower.borrow_mut().take_forms(self.prompt.engine.inspector());
         if let Err(problem) = self.prompt.recover(result) {
             console::report(self.prompt.engine, &problem);
         }

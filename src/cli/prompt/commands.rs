@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 
 use super::{Prompt, doc, looking, measuring};
+use crate::analyse::Openness;
 use crate::engine::Input;
 use crate::error::{ErrorKind, Problem};
 use crate::read::Reading;
-use crate::world::Openness;
 
 type Done = Result<(), Problem>;
 

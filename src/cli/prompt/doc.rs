@@ -2,20 +2,23 @@
 //! comment above it; for a built-in, how it is called and what the manual notes.
 
 use super::Prompt;
+use crate::advise::nearest;
 use crate::core::{Global, Namespace};
 use crate::diagnostic::printable;
-use crate::engine::nearest;
+use crate::engine::Engine;
 use crate::error::{ErrorKind, Problem};
+use crate::inspector::Inspector;
 use crate::library::manual::{self, Entry, listed_name};
-use crate::world::{Code, SiteInfo, World};
+use crate::program::{Code, SiteInfo};
 use crate::{expand, library, tools};
 
 const UNNOTED: &str =
     "It means what its standard says: R7RS-small, a SRFI, or else the manual of its dialect.";
 
 pub fn doc(prompt: &mut Prompt, name: &str) -> Result<(), Problem> {
-    let world = &mut prompt.engine.world;
-    let Some(lines) = own(world, name).or_else(|| keyword(world, name)).or_else(|| built_in(name))
+    let engine = &mut prompt.engine;
+    let Some(lines) =
+        own(engine, name).or_else(|| keyword(engine.inspector(), name)).or_else(|| built_in(name))
     else {
         let problem = Problem::new(ErrorKind::Program, format!("nothing is called `{name}`"));
         let names = prompt.names();
@@ -27,20 +30,29 @@ pub fn doc(prompt: &mut Prompt, name: &str) -> Result<(), Problem> {
     prompt.engine.write(&printable(&(lines.join("\n") + "\n")))
 }
 
-fn own(world: &mut World, name: &str) -> Option<Vec<String>> {
+fn own(engine: &mut Engine, name: &str) -> Option<Vec<String>> {
     let global = Global { namespace: Namespace::Program, name: name.into() };
-    let value = world.globals.get(&global)?.is_defined.then(|| world.value_of(&global))?;
-    let heap = &world.machine.context.heap;
+    let value = engine
+        .program
+        .globals
+        .get(&global)?
+        .is_defined
+        .then(|| engine.linker().value_of(&global))?;
+    let heap = &engine.machine.context.heap;
     let site = heap.site_of(heap.resolve(value)).filter(|_| heap.resolve(value).is_procedure());
-    let written = site.and_then(|site| procedure(world, name, &world.sites[site.index()]));
+    let written = site
+        .and_then(|site| procedure(engine.inspector(), name, &engine.program.sites[site.index()]));
     Some(written.unwrap_or_else(|| {
-        vec![name.into(), format!("  A variable, which holds {}", tools::peek_at(world, value))]
+        vec![
+            name.into(),
+            format!("  A variable, which holds {}", tools::peek_at(engine.inspector(), value)),
+        ]
     }))
 }
 
-fn procedure(world: &World, name: &str, info: &SiteInfo) -> Option<Vec<String>> {
+fn procedure(inspector: Inspector, name: &str, info: &SiteInfo) -> Option<Vec<String>> {
     let Code::Procedure(lambda) = &info.code else { return None };
-    let sources = &world.files.sources;
+    let sources = &inspector.files.sources;
     let position = sources.position(info.span)?;
     let mut lines = Vec::from_iter(lambda.clauses.iter().map(|clause| {
         let parameters = clause.parameters.iter().map(|each| format!(" {}", each.variable.name()));
@@ -57,9 +69,9 @@ fn procedure(world: &World, name: &str, info: &SiteInfo) -> Option<Vec<String>> 
 }
 
 /// One that is written in Rust, or the program's own macro.
-fn keyword(world: &World, name: &str) -> Option<Vec<String>> {
-    world.expander.keywords().iter().find(|keyword| ***keyword == *name)?;
-    Some(match world.expander.keyword_usage(name) {
+fn keyword(inspector: Inspector, name: &str) -> Option<Vec<String>> {
+    inspector.expander.keywords().iter().find(|keyword| ***keyword == *name)?;
+    Some(match inspector.expander.keyword_usage(name) {
         Some(usage) => vec![usage, "  A keyword. See docs/syntax.md.".into()],
         None => vec![name.into(), "  A macro that the program has defined or imported.".into()],
     })

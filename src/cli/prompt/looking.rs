@@ -27,20 +27,20 @@ fn follow(prompt: &mut Prompt, reading: Reading, following: Following) -> Result
 
 pub fn peek(prompt: &mut Prompt, reading: Reading) -> Result<(), Problem> {
     let value = last_value(prompt, reading)?;
-    let text = tools::peek_at(&prompt.engine.world, value);
+    let text = tools::peek_at(prompt.engine.inspector(), value);
     prompt.engine.write(&(text + "\n"))
 }
 
 pub fn graph(prompt: &mut Prompt, reading: Reading) -> Result<(), Problem> {
     let value = last_value(prompt, reading)?;
     // A file that cannot be written is no reason to leave.
-    let drawn = prompt.views.draw(&prompt.engine.world, value);
+    let drawn = prompt.views.draw(prompt.engine.inspector(), value);
     console::say(&drawn.map_err(|problem| Problem { kind: ErrorKind::Program, ..problem })?);
     Ok(())
 }
 
 pub fn stats(prompt: &mut Prompt) -> Result<(), Problem> {
-    console::say(&tools::statistics_so_far(&mut prompt.engine.world));
+    console::say(&tools::statistics_so_far(&mut prompt.engine));
     Ok(())
 }
 
@@ -60,6 +60,6 @@ fn last_value(prompt: &mut Prompt, reading: Reading) -> Result<Value, Problem> {
 /// As a top-level expression, even a bare name would be forced.
 fn unforced_global(prompt: &mut Prompt, form: &Syntax) -> Option<Value> {
     let global = Global { namespace: Namespace::Program, name: form.name()?.into() };
-    let world = &mut prompt.engine.world;
-    world.globals.get(&global)?.is_defined.then(|| world.value_of(&global))
+    let engine = &mut prompt.engine;
+    engine.program.globals.get(&global)?.is_defined.then(|| engine.linker().value_of(&global))
 }

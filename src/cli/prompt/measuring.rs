@@ -19,22 +19,22 @@ pub fn time(prompt: &mut Prompt, reading: Reading) -> Result<(), Problem> {
 
 /// An evaluation that fails, or is stopped by Ctrl-C, has a profile too.
 pub fn profile(prompt: &mut Prompt, reading: Reading) -> Result<(), Problem> {
-    crate::tools::profile::begin(&mut prompt.engine.world)?;
+    crate::tools::profile::begin(&mut prompt.engine)?;
     let result = prompt.run_forms(reading);
-    let table = crate::tools::profile::end(&mut prompt.engine.world).table();
+    let table = crate::tools::profile::end(&mut prompt.engine).table();
     let fresh = prompt.engine.fresh_line();
     console::say(table.trim_end());
     result.and(fresh)
 }
 
 pub fn strategy(prompt: &mut Prompt, word: &str) -> Result<(), Problem> {
-    if !word.is_empty() && word != tools::strategy_word(&prompt.engine.world) {
+    if !word.is_empty() && word != tools::strategy_word(prompt.engine.inspector()) {
         change_strategy(prompt, word)?;
     }
-    let pairs = if prompt.engine.world.rules.lazy_pairs { "lazy" } else { "strict" };
+    let pairs = if prompt.engine.program.rules.lazy_pairs { "lazy" } else { "strict" };
     prompt.engine.write(&format!(
         "; by {}, with {pairs} pairs\n",
-        tools::strategy_word(&prompt.engine.world)
+        tools::strategy_word(prompt.engine.inspector())
     ))
 }
 

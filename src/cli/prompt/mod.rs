@@ -18,12 +18,12 @@ use editor::Editor;
 use reduce_runtime::FaultKind;
 
 use super::console;
+use crate::analyse::Openness;
 use crate::engine::{Echo, Engine, Input};
 use crate::error::{ErrorKind, Problem};
 use crate::library;
 use crate::read::Reading;
 use crate::tools::Views;
-use crate::world::Openness;
 use transcript::Transcript;
 
 pub struct Prompt<'a> {
@@ -87,7 +87,7 @@ impl<'a> Prompt<'a> {
         while let Some(entry) = self.next_entry(editor.as_mut())? {
             // A Ctrl-C that came too late for the last entry is not meant for this one.
             if editor.is_some() {
-                self.engine.world.machine.interrupt.store(false, Ordering::Relaxed);
+                self.engine.machine.interrupt.store(false, Ordering::Relaxed);
             }
             let result = self.obey(&entry);
             self.recover(result)?;
@@ -118,11 +118,11 @@ impl<'a> Prompt<'a> {
         if self.is_transcript && self.is_entry_shown {
             self.engine.write(transcript::INPUT)?;
         }
-        self.engine.world.machine.context.ports.discard_input();
+        self.engine.machine.context.ports.discard_input();
         if editor::is_terminal_plain() {
             return self.plain_entry(editor);
         }
-        editor.entry(self.names(), self.engine.world.expander.keywords())
+        editor.entry(self.names(), self.engine.program.expander.keywords())
     }
 
     /// The line editor would wait through Ctrl-C on such a terminal, so it only keeps the history.
@@ -141,21 +141,21 @@ impl<'a> Prompt<'a> {
     }
 
     fn unedited_entry(&mut self) -> Result<Option<String>, Problem> {
-        let world = &mut self.engine.world;
-        piped::entry(&mut world.machine.context).map_err(|fault| match fault.kind {
+        let engine = &mut self.engine;
+        piped::entry(&mut engine.machine.context).map_err(|fault| match fault.kind {
             FaultKind::File => {
                 let message = format!("cannot read standard input: {}", fault.message);
                 Problem::new(ErrorKind::Unreadable, message)
             }
-            _ => world.explain(&fault),
+            _ => engine.explain(&fault),
         })
     }
 
     /// Every name that means something now.
     fn names(&self) -> Vec<String> {
-        let world = &self.engine.world;
-        let defined = world.globals.defined().map(|entry| entry.global.name.clone());
-        let own = defined.chain(world.expander.keywords()).map(|name| name.to_string());
+        let inspector = self.engine.inspector();
+        let defined = inspector.globals.defined().map(|entry| entry.global.name.clone());
+        let own = defined.chain(inspector.expander.keywords()).map(|name| name.to_string());
         let mut names: Vec<String> = own.chain(library::names().map(String::from)).collect();
         names.sort();
         names.dedup();
@@ -164,7 +164,7 @@ impl<'a> Prompt<'a> {
 
     fn read(&mut self, text: &str) -> Reading {
         let name = format!("entry {}", self.entries + 1);
-        let reading = self.engine.world.files.read_bytes(&name, None, text.as_bytes());
+        let reading = self.engine.program.files.read_bytes(&name, None, text.as_bytes());
         // A comment settles nothing, so a pasted `#lang` line may come after some.
         if !reading.forms.is_empty() || reading.language.is_some() {
             self.engine.fix_rules(reading.language);

@@ -20,7 +20,7 @@ impl Narrator for Transcript {
         if self.is_entry_shown {
             return Ok(());
         }
-        let text = engine.world.files.sources.text(form.span).unwrap_or_default();
+        let text = engine.program.files.sources.text(form.span).unwrap_or_default();
         let announcement = format!("{INPUT}{text}\n");
         engine.fresh_line()?;
         engine.write(&announcement)

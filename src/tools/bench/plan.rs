@@ -1,6 +1,6 @@
 //! What `--vary` asks for: the names and their values, and the settings that those multiply to.
 
-use crate::engine::nearest;
+use crate::advise::nearest;
 use crate::error::{ErrorKind, Problem};
 use crate::read::{self, Datum};
 use crate::source::SourceId;

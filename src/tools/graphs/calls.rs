@@ -121,16 +121,16 @@ impl Snapshot<'_> {
         if part.is_redex {
             self.marked = Some(owner.clone());
         }
-        let (world, mut targets) = (self.world, Vec::new());
+        let (inspector, mut targets) = (self.inspector, Vec::new());
         if let Term::Value(value, name) = part.term {
             return self.slot(
-                name.as_ref().filter(|_| !value.is_procedure() || is_node(world, *value)),
+                name.as_ref().filter(|_| !value.is_procedure() || is_node(inspector, *value)),
                 *value,
             );
         }
         let text = part.term.flat(&mut |value, name| {
-            if !is_node(world, value) {
-                return atom(world, value, PART_ROOM);
+            if !is_node(inspector, value) {
+                return atom(inspector, value, PART_ROOM);
             }
             if self.admit(value) && !targets.contains(&Id::Heap(value)) {
                 targets.push(Id::Heap(value));

@@ -5,12 +5,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Flow, Graph, Id, Node, Slot, Style};
 use crate::core::Name;
+use crate::inspector::Inspector;
 use crate::tools::stepper::naming;
 use crate::tools::stepper::pairs::halves;
 use crate::tools::stepper::peek::{Numbers, pending_source};
 use crate::tools::stepper::term::{State, Term, atom, built_in_work, is_node, is_programs_data};
 use crate::tools::words;
-use crate::world::World;
 
 pub(super) const TITLE_ROOM: usize = 52;
 const SLOT_ROOM: usize = 20;
@@ -21,7 +21,7 @@ const MAX_FAVOURED: usize = 6;
 const LONGEST_SPINE: usize = 32;
 
 pub struct Snapshot<'a> {
-    pub(super) world: &'a World,
+    pub(super) inspector: Inspector<'a>,
     numbers: &'a Numbers,
     /// The body of each thunk that is being forced.
     running: Option<&'a FxHashMap<Value, Term>>,
@@ -35,10 +35,10 @@ pub struct Snapshot<'a> {
 }
 
 impl<'a> Snapshot<'a> {
-    pub fn new(world: &'a World, numbers: &'a Numbers, most_nodes: usize) -> Snapshot<'a> {
+    pub fn new(inspector: Inspector<'a>, numbers: &'a Numbers, most_nodes: usize) -> Snapshot<'a> {
         let (graph, found, is_found) = Default::default();
         Snapshot {
-            world,
+            inspector,
             numbers,
             running: None,
             room: most_nodes,
@@ -54,7 +54,7 @@ impl<'a> Snapshot<'a> {
         if let Some(result) = result {
             self.name("(result)", result);
         }
-        if !result.is_some_and(|result| is_node(self.world, result)) {
+        if !result.is_some_and(|result| is_node(self.inspector, result)) {
             self.name_data_globals();
         }
         self.finish()
@@ -72,7 +72,7 @@ impl<'a> Snapshot<'a> {
             self.admit(favoured);
         }
         self.add_calls(None, &state.root);
-        if let Some(result) = result.filter(|&result| is_node(self.world, result)) {
+        if let Some(result) = result.filter(|&result| is_node(self.inspector, result)) {
             self.name("(result)", result);
         }
         self.name_data_globals();
@@ -83,8 +83,9 @@ impl<'a> Snapshot<'a> {
 
     /// These nodes, whether or not anything leads to them, and what they and the roots reach.
     pub fn of_heap(mut self, nodes: impl IntoIterator<Item = Value>) -> Graph {
-        let roots = self.world.machine.held().take(self.room);
-        let roots = roots.chain(naming::globals(self.world).into_iter().map(|(_, value)| value));
+        let roots = self.inspector.machine.held().take(self.room);
+        let roots =
+            roots.chain(naming::globals(self.inspector).into_iter().map(|(_, value)| value));
         for value in nodes.into_iter().chain(roots) {
             self.admit(value);
         }
@@ -93,13 +94,13 @@ impl<'a> Snapshot<'a> {
     }
 
     pub(super) fn heap(&self) -> &'a Heap {
-        &self.world.machine.context.heap
+        &self.inspector.machine.context.heap
     }
 
     fn name_data_globals(&mut self) {
-        for (name, value) in naming::globals(self.world) {
+        for (name, value) in naming::globals(self.inspector) {
             // A procedure that captures nothing is only code.
-            if is_node(self.world, value) || !value.is_procedure() {
+            if is_node(self.inspector, value) || !value.is_procedure() {
                 self.name(name, value);
             }
         }
@@ -107,7 +108,7 @@ impl<'a> Snapshot<'a> {
 
     fn finish(mut self) -> Graph {
         self.read_found();
-        for (name, value) in naming::globals(self.world) {
+        for (name, value) in naming::globals(self.inspector) {
             if self.is_found.contains(&value) {
                 self.name(name, value);
             }
@@ -123,8 +124,8 @@ impl<'a> Snapshot<'a> {
         let name = words::clipped(name, SLOT_ROOM);
         let slot = if self.admit(value) {
             Slot { targets: vec![Id::Heap(value)], ..Slot::of(&name) }
-        } else if !is_node(self.world, value) && self.take_room() {
-            Slot::of(format!("{name} = {}", atom(self.world, value, TITLE_ROOM)))
+        } else if !is_node(self.inspector, value) && self.take_room() {
+            Slot::of(format!("{name} = {}", atom(self.inspector, value, TITLE_ROOM)))
         } else {
             return;
         };
@@ -153,7 +154,7 @@ impl<'a> Snapshot<'a> {
 
     /// Whether `value` has a box. It is given one if there is room.
     pub(super) fn admit(&mut self, value: Value) -> bool {
-        if is_node(self.world, value) && !self.is_found.contains(&value) && self.take_room() {
+        if is_node(self.inspector, value) && !self.is_found.contains(&value) && self.take_room() {
             self.is_found.insert(value);
             self.found.push(value);
         }
@@ -190,7 +191,7 @@ impl<'a> Snapshot<'a> {
             let slots = before.into_iter().chain([slot]).collect();
             return Node::new(id, Style::Indirection, String::new(), slots);
         }
-        if let Some(halves) = halves(self.world, value) {
+        if let Some(halves) = halves(self.inspector, value) {
             let title = if value.is_procedure() { "cons" } else { "" };
             let slots = halves.map(|half| self.slot(None, half)).into();
             let flow = if self.is_fork(halves) { Flow::Fork } else { Flow::Beside };
@@ -203,8 +204,8 @@ impl<'a> Snapshot<'a> {
     }
 
     fn parts(&mut self, value: Value, kind: Kind) -> (Style, String, Vec<Slot>) {
-        let (world, heap) = (self.world, self.heap());
-        let source = || pending_source(world, value, TITLE_ROOM);
+        let (inspector, heap) = (self.inspector, self.heap());
+        let source = || pending_source(inspector, value, TITLE_ROOM);
         let fields = || heap.fields(value, kind).unwrap_or_default();
         let (title, fields) = match kind {
             Kind::Thunk | Kind::Selector | Kind::NameThunk => {
@@ -214,50 +215,50 @@ impl<'a> Snapshot<'a> {
             Kind::Blackhole => return (Style::Running, source(), Vec::new()),
             Kind::Suspended => return (Style::Application, source() + ", unfinished", Vec::new()),
             Kind::Placeholder => {
-                let title = atom(world, fields()[0], SLOT_ROOM) + ", not yet defined";
+                let title = atom(inspector, fields()[0], SLOT_ROOM) + ", not yet defined";
                 return (Style::Running, title, Vec::new());
             }
             Kind::Vector => ("vector".into(), fields()),
             Kind::Box => ("variable".into(), fields()),
             Kind::Promise => ("promise".into(), &fields()[1..]),
-            Kind::Record => (atom(world, value, TITLE_ROOM), &fields()[1..]),
-            _ => (atom(world, value, TITLE_ROOM), &[][..]),
+            Kind::Record => (atom(inspector, value, TITLE_ROOM), &fields()[1..]),
+            _ => (atom(inspector, value, TITLE_ROOM), &[][..]),
         };
         (Style::Data, title, self.slots(fields.iter().map(|&field| (None, field))))
     }
 
     /// A thunk or a closure: its code, above the variables that it keeps.
     fn code(&mut self, style: Style, node: Value, fields: &[Value]) -> (Style, String, Vec<Slot>) {
-        let world = self.world;
+        let inspector = self.inspector;
         let site = self.heap().site_of(node).unwrap_or_default();
-        let info = &world.sites[site.index()];
-        let is_named = world.machine.context.procedure_names.contains_key(&site);
-        let title = match words::excerpt(world, info.span, TITLE_ROOM) {
+        let info = &inspector.sites[site.index()];
+        let is_named = inspector.machine.context.procedure_names.contains_key(&site);
+        let title = match words::excerpt(inspector, info.span, TITLE_ROOM) {
             _ if style == Style::Closure && !info.span.is_visible() => "built-in procedure".into(),
-            _ if is_named => format!("procedure {}", atom(world, node, SLOT_ROOM)),
+            _ if is_named => format!("procedure {}", atom(inspector, node, SLOT_ROOM)),
             Some(source) => source,
             None => {
                 let by_name = |_, name: Option<&Name>| name.map_or("…", |name| name).into();
-                words::cut(&built_in_work(world, site, fields, by_name), TITLE_ROOM)
+                words::cut(&built_in_work(inspector, site, fields, by_name), TITLE_ROOM)
             }
         };
         let variables =
             info.captures.iter().map(|each| Some(each.name())).zip(fields.iter().copied());
         // The library's atoms are in the title already.
         let is_shown =
-            |&(_, value): &(_, Value)| info.span.is_visible() || is_programs_data(world, value);
+            |&(_, value): &(_, Value)| info.span.is_visible() || is_programs_data(inspector, value);
         (style, title, self.slots(variables.filter(is_shown)))
     }
 
     /// Whether a pair with these halves is part of a tree, and not of a list.
     fn is_fork(&self, halves_of_pair: [Value; 2]) -> bool {
         let [left, right] = halves_of_pair.map(|half| self.heap().resolve(half));
-        let rest = |&cell: &Value| Some(self.heap().resolve(halves(self.world, cell)?[1]));
+        let rest = |&cell: &Value| Some(self.heap().resolve(halves(self.inspector, cell)?[1]));
         let end = std::iter::successors(Some(right), rest).take(LONGEST_SPINE).last();
         match end {
-            _ if !is_node(self.world, left) || !is_node(self.world, right) => false,
+            _ if !is_node(self.inspector, left) || !is_node(self.inspector, right) => false,
             Some(Value::NIL) => false,
-            Some(end) if !is_node(self.world, end) => true,
+            Some(end) if !is_node(self.inspector, end) => true,
             _ => self.maker(left).is_some_and(|maker| Some(maker) == self.maker(right)),
         }
     }
@@ -266,9 +267,9 @@ impl<'a> Snapshot<'a> {
     fn maker(&self, node: Value) -> Option<&'a str> {
         let site = self.heap().site_of(node)?;
         if !node.is_thunk() {
-            return words::owner(self.world, site).filter(|_| !node.is_procedure());
+            return words::owner(self.inspector, site).filter(|_| !node.is_procedure());
         }
-        naming::keyword(self.world, self.world.sites[site.index()].span)
+        naming::keyword(self.inspector, self.inspector.sites[site.index()].span)
     }
 
     fn slots<'n>(
@@ -286,8 +287,9 @@ impl<'a> Snapshot<'a> {
         if self.admit(value) {
             return Slot { targets: vec![Id::Heap(value)], ..Slot::of(name.unwrap_or_default()) };
         }
-        let is_left_out = is_node(self.world, value);
-        let content = if is_left_out { "…".into() } else { atom(self.world, value, SLOT_ROOM) };
+        let is_left_out = is_node(self.inspector, value);
+        let content =
+            if is_left_out { "…".into() } else { atom(self.inspector, value, SLOT_ROOM) };
         Slot::of(match name.filter(|name| *name != content) {
             Some(name) => format!("{name} = {content}"),
             None => content,

@@ -15,8 +15,8 @@ use reduce_runtime::jit::PerfMap;
 use stacks::Profile;
 
 use super::destination::{Destination, Format};
+use crate::engine::Engine;
 use crate::error::{ErrorKind, Problem};
-use crate::world::World;
 
 const PERF_MAP: &str = "REDUCE_PERF_MAP";
 const TABLE: &str = "text";
@@ -56,14 +56,14 @@ impl Profiling {
         if let Some(Form::File(file)) = &self.profile { Some(file) } else { None }
     }
 
-    pub fn attach(&self, world: &mut World) -> Result<(), Problem> {
-        if self.is_wanted() { begin(world) } else { Ok(()) }
+    pub fn attach(&self, engine: &mut Engine) -> Result<(), Problem> {
+        if self.is_wanted() { begin(engine) } else { Ok(()) }
     }
 
     /// Writes the profile, however the run ended.
-    pub fn finish(&self, world: &mut World) -> Result<(), Problem> {
+    pub fn finish(&self, engine: &mut Engine) -> Result<(), Problem> {
         let Some(form) = &self.profile else { return Ok(()) };
-        let (profile, sources) = (end(world), &world.files.sources);
+        let (profile, sources) = (end(engine), &engine.program.files.sources);
         match form {
             Form::File(file) if file.format == Format::Folded => {
                 file.write(sources, profile.folded())?
@@ -75,25 +75,25 @@ impl Profiling {
     }
 }
 
-pub fn begin(world: &mut World) -> Result<(), Problem> {
-    world.invalidate_all();
-    world.machine.begin_sampling().map_err(|error| {
+pub fn begin(engine: &mut Engine) -> Result<(), Problem> {
+    engine.linker().invalidate_all();
+    engine.machine.begin_sampling().map_err(|error| {
         Problem::new(ErrorKind::Limit, format!("cannot start the profiler: {error}"))
     })
 }
 
 /// Lets the program run at full speed again.
-pub fn end(world: &mut World) -> Profile {
-    let samples = world.machine.end_sampling().unwrap_or_default();
-    world.invalidate_all();
-    Profile::of(world, &samples)
+pub fn end(engine: &mut Engine) -> Profile {
+    let samples = engine.machine.end_sampling().unwrap_or_default();
+    engine.linker().invalidate_all();
+    Profile::of(engine.inspector(), &samples)
 }
 
 /// Starts a map of native code if the environment asks for one. An error is the text of a warning.
-pub fn map_for_perf(world: &mut World) -> Result<(), String> {
+pub fn map_for_perf(engine: &mut Engine) -> Result<(), String> {
     if std::env::var_os(PERF_MAP).is_some_and(|setting| !setting.is_empty()) {
         let unwritten = |error| format!("cannot write {}: {error}", PerfMap::path().display());
-        *world.machine.perf_map() = Some(PerfMap::create().map_err(unwritten)?);
+        *engine.machine.perf_map() = Some(PerfMap::create().map_err(unwritten)?);
     }
     Ok(())
 }

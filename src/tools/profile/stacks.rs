@@ -9,8 +9,9 @@ use reduce_runtime::code::Place;
 use reduce_runtime::inspect::{Samples, Spot, without_cycles};
 use rustc_hash::FxHashMap;
 
+use crate::inspector::Inspector;
+use crate::program::{Code, SiteInfo, UNNAMED};
 use crate::source::Span;
-use crate::world::{Code, SiteInfo, UNNAMED, World};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
 pub enum Sort {
@@ -63,7 +64,7 @@ impl Frame {
 }
 
 struct Naming<'a> {
-    world: &'a World,
+    inspector: Inspector<'a>,
     /// Where the program's procedures are written.
     procedures: Vec<(Span, Site)>,
     frames: FxHashMap<Site, Rc<Frame>>,
@@ -72,14 +73,14 @@ struct Naming<'a> {
 
 impl Naming<'_> {
     fn frame(&mut self, site: Site) -> Rc<Frame> {
-        let world = self.world;
+        let inspector = self.inspector;
         let frame = || {
-            let site = as_written(world, site);
-            let (name, place) = (world.code_name(site), world.code_place(site));
-            match world.sites[site.index()].code {
+            let site = as_written(inspector, site);
+            let (name, place) = (inspector.code_name(site), inspector.code_place(site));
+            match inspector.sites[site.index()].code {
                 _ if site == Site::NONE => Frame::system("… deeper than was read"),
-                _ if world.is_library_code(site) => {
-                    Rc::new(Frame { name: world.public_name(site), place, sort: Sort::BuiltIn })
+                _ if inspector.is_library_code(site) => {
+                    Rc::new(Frame { name: inspector.public_name(site), place, sort: Sort::BuiltIn })
                 }
                 Code::Delayed(_) => Rc::new(Frame { name, place, sort: Sort::Delayed }),
                 Code::Procedure(_) => Rc::new(Frame { name, place, sort: Sort::Procedure }),
@@ -92,10 +93,10 @@ impl Naming<'_> {
     /// The frame whose source `spot` is part of: that of its own site, or of a procedure in line there.
     fn frame_at(&mut self, spot: Spot) -> Rc<Frame> {
         let author = || {
-            let span = self.world.places[spot.place.0 as usize].span;
+            let span = self.inspector.places[spot.place.0 as usize].span;
             // At the span of a whole procedure, its closure is being made.
             let others = self.procedures.iter().copied().filter(|&(whole, _)| whole != span);
-            let own = (self.world.sites[spot.site.index()].span, spot.site);
+            let own = (self.inspector.sites[spot.site.index()].span, spot.site);
             innermost(others.chain([own]), span).unwrap_or(spot.site)
         };
         let author = *self.authors.entry(spot).or_insert_with(author);
@@ -104,7 +105,7 @@ impl Naming<'_> {
 
     /// A frame for each spot, and for each call that would have had one if it were not in line.
     fn stack(&mut self, spots: &[Spot]) -> Stack {
-        let (mut frames, places) = (Vec::new(), &self.world.places);
+        let (mut frames, places) = (Vec::new(), &self.inspector.program.places);
         for &Spot { site, place } in spots {
             let callers =
                 std::iter::successors(Some(place), |at: &Place| places[at.0 as usize].caller);
@@ -126,8 +127,8 @@ fn innermost(sites: impl Iterator<Item = (Span, Site)>, span: Span) -> Option<Si
 }
 
 /// A procedure that only a macro knows of, as in `time` or `guard`, is part of what it is written in.
-fn as_written(world: &World, site: Site) -> Site {
-    let is_hidden = |info: &SiteInfo| match (&info.code, world.files.sources.text(info.span)) {
+fn as_written(inspector: Inspector, site: Site) -> Site {
+    let is_hidden = |info: &SiteInfo| match (&info.code, inspector.files.sources.text(info.span)) {
         (Code::Procedure(lambda), Some(text)) => {
             let keyword = text
                 .split(|each: char| each.is_whitespace() || each == '(')
@@ -137,8 +138,8 @@ fn as_written(world: &World, site: Site) -> Site {
         }
         _ => false,
     };
-    let info = &world.sites[site.index()];
-    let written = world.sites.iter().filter(|each| {
+    let info = &inspector.sites[site.index()];
+    let written = inspector.sites.iter().filter(|each| {
         each.span.contains(info.span)
             && matches!(each.code, Code::Procedure(_) | Code::TopLevel(_))
             && !is_hidden(each)
@@ -148,12 +149,13 @@ fn as_written(world: &World, site: Site) -> Site {
 }
 
 impl Profile {
-    pub fn of(world: &World, samples: &Samples) -> Profile {
-        let procedures = world.sites.iter().filter(|info| matches!(info.code, Code::Procedure(_)));
+    pub fn of(inspector: Inspector, samples: &Samples) -> Profile {
+        let procedures =
+            inspector.sites.iter().filter(|info| matches!(info.code, Code::Procedure(_)));
         let procedures = procedures.map(|info| (info.span, info.site));
         let procedures = procedures.filter(|(span, _)| span.is_visible()).collect();
         let (frames, authors) = Default::default();
-        let mut naming = Naming { world, procedures, frames, authors };
+        let mut naming = Naming { inspector, procedures, frames, authors };
         let mut stacks = BTreeMap::<Stack, u64>::new();
         let named = samples.stacks.iter().map(|(spots, &count)| (naming.stack(spots), count));
         let apart = [

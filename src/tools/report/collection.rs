@@ -6,12 +6,13 @@ use reduce_runtime::{Kind, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::tally::Tally;
+use crate::engine::Engine;
+use crate::inspector::Inspector;
 use crate::tools::graphs::{Cell, Id, Node, Slot, Snapshot, Spaces, Style, Tense, draw_spaces};
 use crate::tools::stepper::naming;
 use crate::tools::stepper::peek::Numbers;
 use crate::tools::stepper::term::atom;
 use crate::tools::words::{self, size};
-use crate::world::World;
 
 const ROOTS: usize = 0;
 const FROM: usize = 1;
@@ -53,21 +54,21 @@ pub struct Occasion<'a> {
 }
 
 /// `None` if the system refuses the memory, and then nothing has moved.
-pub fn collect(world: &mut World, occasion: Occasion) -> Option<Collection> {
-    let mut replay = Replay::before(world, &occasion);
+pub fn collect(engine: &mut Engine, occasion: Occasion) -> Option<Collection> {
+    let mut replay = Replay::before(engine.inspector(), &occasion);
     let chosen = replay.from.iter().chain(&occasion.followed).copied().collect();
-    let before = world.machine.statistics();
-    let moves = world.machine.record_collection(chosen)?;
+    let before = engine.machine.statistics();
+    let moves = engine.machine.record_collection(chosen)?;
     let copies = moves.iter().filter_map(|each| match each.motion {
         Motion::Copied(copy) => Some((each.node, copy)),
         Motion::Passed(_) => None,
     });
     let copies = Vec::from_iter(copies);
-    let after = world.machine.statistics();
+    let after = engine.machine.statistics();
     let tally = Tally {
         copied_bytes: after.counts.bytes_copied - before.counts.bytes_copied,
         freed_bytes: before.heap_bytes.saturating_sub(after.heap_bytes) as u64,
-        allocated: (!world.rules.traced).then_some(after.counts.bytes_allocated),
+        allocated: (!engine.program.rules.traced).then_some(after.counts.bytes_allocated),
         is_sample: replay.from.len() == occasion.most_nodes,
         ..Tally::default()
     };
@@ -80,11 +81,11 @@ pub fn collect(world: &mut World, occasion: Occasion) -> Option<Collection> {
     let mut held = FxHashSet::default();
     for visit in moves.chunk_by(|one, other| one.visit == other.visit) {
         if visit[0].referrer != Referrer::Stack || held.insert(visit[0].node) {
-            replay.visit(world, visit);
+            replay.visit(engine.inspector(), visit);
         }
     }
-    replay.release(world);
-    replay.flip(world, tally);
+    replay.release(engine.inspector());
+    replay.flip(engine.inspector(), tally);
     let pictures = draw_spaces(&replay.steps).into_iter().zip(replay.captions);
     let frames =
         pictures.map(|(picture, (action, text))| Frame { action, text, picture }).collect();
@@ -108,19 +109,19 @@ fn place_of(nodes: &[Value], node: Value) -> Option<usize> {
 }
 
 /// The globals that collections have let go of.
-fn released(world: &World) -> Vec<String> {
-    let heap = &world.machine.context.heap;
-    let gone = world.globals.defined().filter(|entry| heap.root(entry.root) == Value::UNBOUND);
+fn released(inspector: Inspector) -> Vec<String> {
+    let heap = &inspector.machine.context.heap;
+    let gone = inspector.globals.defined().filter(|entry| heap.root(entry.root) == Value::UNBOUND);
     gone.take(MAX_ROOTS).map(|entry| words::clipped(&entry.global.name, VALUE_ROOM)).collect()
 }
 
 impl Replay {
-    fn before(world: &World, occasion: &Occasion) -> Replay {
+    fn before(inspector: Inspector, occasion: &Occasion) -> Replay {
         let Witnessed { nodes, survivors } = occasion.witnessed;
         let age = |node: Value| (place_of(survivors, node).unwrap_or(usize::MAX), node.bits());
         let mut known = Vec::from_iter(nodes.keys().copied());
         known.sort_by_key(|&node| std::cmp::Reverse(age(node)));
-        let graph = Snapshot::new(world, occasion.numbers, occasion.most_nodes).of_heap(known);
+        let graph = Snapshot::new(inspector, occasion.numbers, occasion.most_nodes).of_heap(known);
         let valued = graph.nodes.into_iter().filter_map(|node| Some((node.id.node()?, node)));
         let mut valued = Vec::from_iter(valued);
         valued.sort_by_key(|&(value, _)| age(value));
@@ -134,7 +135,7 @@ impl Replay {
         };
         let cells = replay.from.iter().enumerate().map(cell).collect();
         replay.spaces.parts = [
-            ("Roots".into(), replay.roots(world)),
+            ("Roots".into(), replay.roots(inspector)),
             ("From-space".into(), cells),
             ("To-space".into(), Vec::new()),
         ];
@@ -171,7 +172,7 @@ impl Replay {
         cell
     }
 
-    fn roots(&self, world: &World) -> Vec<Cell> {
+    fn roots(&self, inspector: Inspector) -> Vec<Cell> {
         let pointer = |name: &str, value: Value| {
             let slot = Slot {
                 targets: vec![Id::Heap(value)],
@@ -182,14 +183,14 @@ impl Replay {
         let root =
             |name: &str, slots| Node::new(Id::Name(name.into()), Style::Name, String::new(), slots);
         let mut seen = FxHashSet::default();
-        let held = world.machine.held().take(MAX_HELD * MAX_HELD).filter(|&it| seen.insert(it));
+        let held = inspector.machine.held().take(MAX_HELD * MAX_HELD).filter(|&it| seen.insert(it));
         let held = held.filter_map(|value| pointer("", value)).take(MAX_HELD);
         let held = std::iter::once(Slot::of("the stack")).chain(held);
         let stack = Node::new(Id::Call(None, 0), Style::Name, String::new(), held.collect());
-        let globals = naming::globals(world).into_iter();
+        let globals = naming::globals(inspector).into_iter();
         let globals =
             globals.filter_map(|(name, value)| Some(root(name, vec![pointer(name, value)?])));
-        let released = released(world).into_iter().map(|name| {
+        let released = released(inspector).into_iter().map(|name| {
             let slot = Slot { tense: Tense::Dropped, ..Slot::of(&name) };
             Node::new(Id::Name(name), Style::Garbage, String::new(), vec![slot])
         });
@@ -224,20 +225,26 @@ impl Replay {
     }
 
     /// The cell that has the pointer, if that is drawn, and what to call it.
-    fn referrer(&self, world: &World, referrer: Referrer) -> (Option<(usize, usize)>, String) {
+    fn referrer(
+        &self,
+        inspector: Inspector,
+        referrer: Referrer,
+    ) -> (Option<(usize, usize)>, String) {
         let root = |id: Id| {
             let mut roots = self.spaces.parts[ROOTS].1.iter();
             Some((ROOTS, roots.position(|(_, node)| node.as_ref().is_some_and(|it| it.id == id))?))
         };
         match referrer {
             Referrer::Stack => (root(Id::Call(None, 0)), "the stack".into()),
-            Referrer::Root(slot) => match world.globals.at(slot).map(|entry| &entry.global.name) {
-                Some(name) => (
-                    root(Id::Name(name.to_string())),
-                    format!("`{}`", words::clipped(name, VALUE_ROOM)),
-                ),
-                None => (None, "a constant of the code".into()),
-            },
+            Referrer::Root(slot) => {
+                match inspector.globals.at(slot).map(|entry| &entry.global.name) {
+                    Some(name) => (
+                        root(Id::Name(name.to_string())),
+                        format!("`{}`", words::clipped(name, VALUE_ROOM)),
+                    ),
+                    None => (None, "a constant of the code".into()),
+                }
+            }
             Referrer::Field(copy, _) if let Some(place) = place_of(&self.to, copy) => {
                 (Some((TO, place)), self.address(TO, place))
             }
@@ -246,11 +253,11 @@ impl Replay {
     }
 
     /// What came of one pointer: indirections are passed, and then a node is copied or has been.
-    fn visit(&mut self, world: &World, moves: &[Move]) {
+    fn visit(&mut self, inspector: Inspector, moves: &[Move]) {
         let drawn =
             moves.iter().filter_map(|each| Some((place_of(&self.from, each.node)?, each.motion)));
         let drawn = Vec::from_iter(drawn);
-        let (cell, referrer) = self.referrer(world, moves[0].referrer);
+        let (cell, referrer) = self.referrer(inspector, moves[0].referrer);
         for (turn, &(place, motion)) in drawn.iter().enumerate() {
             let (Motion::Copied(next) | Motion::Passed(next)) = motion;
             let (address, copy) = (self.address(FROM, place), place_of(&self.to, next));
@@ -259,7 +266,7 @@ impl Replay {
                 (_, Some(at)) => self.address(FROM, at),
                 // A node that was not drawn may have moved, so it cannot be read.
                 _ if next.is_pointer() => self.written(place),
-                _ => atom(world, next, VALUE_ROOM),
+                _ => atom(inspector, next, VALUE_ROOM),
             };
             let (action, outcome) = match (motion, copy) {
                 (Motion::Copied(_), Some(copy)) => {
@@ -324,9 +331,9 @@ impl Replay {
         *slot = Slot { targets: vec![Id::Heap(new)], ..Slot::of(format!("{name}{joint}{end}")) };
     }
 
-    fn release(&mut self, world: &World) {
+    fn release(&mut self, inspector: Inspector) {
         let kept =
-            FxHashSet::from_iter(naming::globals(world).into_iter().map(|(name, _)| &**name));
+            FxHashSet::from_iter(naming::globals(inspector).into_iter().map(|(name, _)| &**name));
         let mut released = Vec::new();
         for root in self.spaces.parts[ROOTS].1.iter_mut().filter_map(|(_, node)| node.as_mut()) {
             if let Id::Name(name) = &root.id
@@ -344,7 +351,7 @@ impl Replay {
     }
 
     /// The last step greys what was left behind, and completes `tally`.
-    fn flip(&mut self, world: &World, mut tally: Tally) {
+    fn flip(&mut self, inspector: Inspector, mut tally: Tally) {
         for place in 0..self.from.len() {
             let node = self.node(FROM, place);
             match node.style {
@@ -354,9 +361,9 @@ impl Replay {
             }
             node.style = Style::Garbage;
         }
-        let kind = |&node: &Value| world.machine.context.heap.kind(node);
+        let kind = |&node: &Value| inspector.machine.context.heap.kind(node);
         tally.has_pending = self.to.iter().filter_map(kind).any(Kind::is_application);
-        (tally.copies, tally.released) = (self.to.len(), released(world));
+        (tally.copies, tally.released) = (self.to.len(), released(inspector));
         self.spaces.remarks = tally.remarks();
         self.show("flip", tally.caption());
     }

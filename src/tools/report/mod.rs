@@ -21,9 +21,10 @@ use super::stepper::term::{Innermost, Line, State, Term, innermost_focus, neares
 use super::stepper::trace::{Action, Step, Tracer};
 use super::words::size;
 use crate::core::Form;
+use crate::engine::Engine;
 use crate::engine::Observation;
+use crate::inspector::Inspector;
 use crate::source::Span;
-use crate::world::World;
 use album::Album;
 use collection::{Collection, Occasion, Witnessed};
 
@@ -90,8 +91,8 @@ pub struct Report {
     pub output: usize,
 }
 
-fn allocated(world: &World) -> u64 {
-    world.machine.statistics().counts.bytes_allocated
+fn allocated(inspector: Inspector) -> u64 {
+    inspector.machine.statistics().counts.bytes_allocated
 }
 
 impl Report {
@@ -110,7 +111,7 @@ impl Report {
     /// Adds what `observation` amounts to, given its `steps` in a trace. Returns how many it added.
     pub fn follow(
         &mut self,
-        world: &World,
+        inspector: Inspector,
         tracer: &Tracer,
         observation: Observation,
         steps: &[Step],
@@ -137,7 +138,7 @@ impl Report {
                     (last.text, last.output) = (step.text.clone(), self.output);
                 }
                 _ => {
-                    let moment = self.look(world, numbers, Some(innermost), step.subject);
+                    let moment = self.look(inspector, numbers, Some(innermost), step.subject);
                     let (action, text) = (step.action.name(), step.text.clone());
                     self.moments.push(Moment {
                         action,
@@ -149,26 +150,26 @@ impl Report {
                 }
             }
         }
-        if let Some(action) = self.action_of(world, observation) {
-            let moment = self.look(world, numbers, Some(innermost), None);
+        if let Some(action) = self.action_of(inspector, observation) {
+            let moment = self.look(inspector, numbers, Some(innermost), None);
             let text = &moment.line.text[moment.line.redex.clone().unwrap_or_default()];
             let (action, text) = (action.into(), super::words::clipped(text, TEXT_ROOM));
-            let span = nearest_place(world);
+            let span = nearest_place(inspector);
             self.moments.push(Moment { action, depth: tracer.depth(), text, span, ..moment });
         }
         self.moments.len().saturating_sub(before)
     }
 
     /// For a step that a trace does not have, or has only once it is over.
-    fn action_of(&self, world: &World, observation: Observation) -> Option<&'static str> {
+    fn action_of(&self, inspector: Inspector, observation: Observation) -> Option<&'static str> {
         match observation {
             Observation::Reached(value) => {
                 let has_value = value != Value::UNSPECIFIED;
                 (self.form.is_none() && has_value).then_some("value")
             }
             Observation::Reducing { procedure } => {
-                Innermost::of_reduction(world, observation)?;
-                let level = innermost_focus(world).and_then(|focus| focus.path.last());
+                Innermost::of_reduction(inspector, observation)?;
+                let level = innermost_focus(inspector).and_then(|focus| focus.path.last());
                 Some(match level.map(|level| &level.expression.form) {
                     _ if procedure != Value::UNSPECIFIED => "built-in",
                     Some(Form::If(..)) => "choose",
@@ -187,30 +188,30 @@ impl Report {
     /// A moment that has yet to be described, after that of any form which has just begun.
     fn look(
         &mut self,
-        world: &World,
+        inspector: Inspector,
         numbers: &Numbers,
         innermost: Option<Innermost>,
         subject: Option<Value>,
     ) -> Moment {
         if let Some(span) = self.form.take()
-            && let Some(line) = source_line(world, span)
+            && let Some(line) = source_line(inspector, span)
         {
             let moment =
-                self.moment(world, numbers, &State::of(Term::Word(line.text.clone())), None);
+                self.moment(inspector, numbers, &State::of(Term::Word(line.text.clone())), None);
             let text = super::words::cut(&line.text, TEXT_ROOM);
             self.moments.push(Moment { action: Action::Run.name(), text, span, ..moment });
         }
-        self.moment(world, numbers, &State::read(world, innermost), subject)
+        self.moment(inspector, numbers, &State::read(inspector, innermost), subject)
     }
 
     fn moment(
         &mut self,
-        world: &World,
+        inspector: Inspector,
         numbers: &Numbers,
         state: &State,
         subject: Option<Value>,
     ) -> Moment {
-        let snapshot = Snapshot::new(world, numbers, self.most_nodes);
+        let snapshot = Snapshot::new(inspector, numbers, self.most_nodes);
         let graph = snapshot.of_step(state, self.narrator.result, subject);
         for node in &graph.nodes {
             let Some(value) = node.id.node() else { continue };
@@ -221,12 +222,12 @@ impl Report {
         }
         let graph = self.album.add_graph(graph, MAX_BATCH_BYTES.min(self.max_bytes / 4));
         if self.budget > 0
-            && let Some(sample) = census(world, &mut self.budget)
+            && let Some(sample) = census(inspector, &mut self.budget)
         {
             self.bytes += size_of_val(&sample.shares[..]);
             self.samples.push(sample);
         }
-        let line = self.narrator.line(world, state);
+        let line = self.narrator.line(inspector, state);
         self.bytes += MOMENT_BYTES + line.text.capacity();
         Moment {
             action: String::new(),
@@ -236,7 +237,7 @@ impl Report {
             line,
             picture: Picture::Graph(graph),
             output: self.output,
-            allocated: allocated(world),
+            allocated: allocated(inspector),
         }
     }
 
@@ -255,9 +256,9 @@ impl Report {
     }
 
     /// Collects between two steps, and tells `tracer` where its thunks have gone.
-    pub fn collect(&mut self, world: &mut World, tracer: &mut Tracer) {
+    pub fn collect(&mut self, engine: &mut Engine, tracer: &mut Tracer) {
         let followed = tracer.nodes().chain(self.narrator.result).collect();
-        let Some(collection) = self.record(world, &tracer.numbers, followed) else { return };
+        let Some(collection) = self.record(engine, &tracer.numbers, followed) else { return };
         tracer.relocate(&collection.copies);
         self.narrator.result =
             self.narrator.result.and_then(|it| collection.copies.get(&it).copied());
@@ -265,34 +266,36 @@ impl Report {
         let nodes = collection.survivors.iter().map(|&node| (node, None)).collect();
         self.witnessed = Witnessed { nodes, survivors: collection.survivors.clone() };
         self.album.draw_batch();
-        self.add_replay(self.replayed(world, collection));
+        self.add_replay(self.replayed(engine.inspector(), collection));
         self.collections += 1;
     }
 
     /// Makes the collection that is due at full speed, and keeps it in place of any earlier one.
-    pub fn collect_late(&mut self, world: &mut World) {
-        if let Some(collection) = self.record(world, &Numbers::default(), Vec::new()) {
-            self.late = self.replayed(world, collection);
-            self.late[0].0.text +=
-                &format!(", at full speed and after {} in all", size(allocated(world)));
+    pub fn collect_late(&mut self, engine: &mut Engine) {
+        if let Some(collection) = self.record(engine, &Numbers::default(), Vec::new()) {
+            self.late = self.replayed(engine.inspector(), collection);
+            self.late[0].0.text += &format!(
+                ", at full speed and after {} in all",
+                size(allocated(engine.inspector()))
+            );
         }
     }
 
     fn record(
         &self,
-        world: &mut World,
+        engine: &mut Engine,
         numbers: &Numbers,
         followed: Vec<Value>,
     ) -> Option<Collection> {
-        let most = if world.rules.traced { MAX_COLLECTED } else { MAX_SAMPLED };
+        let most = if engine.program.rules.traced { MAX_COLLECTED } else { MAX_SAMPLED };
         let (most_nodes, number) = (self.most_nodes.min(most), self.collections);
         collection::collect(
-            world,
+            engine,
             Occasion { witnessed: &self.witnessed, numbers, followed, most_nodes, number },
         )
     }
 
-    fn replayed(&self, world: &World, collection: Collection) -> Vec<(Moment, String)> {
+    fn replayed(&self, inspector: Inspector, collection: Collection) -> Vec<(Moment, String)> {
         let line =
             self.moments.last().filter(|_| self.cut.is_none()).map(|last| last.line.text.as_str());
         let moment = |frame: &collection::Frame| Moment {
@@ -303,7 +306,7 @@ impl Report {
             line: Line::plain(line.unwrap_or_default()),
             picture: Picture::Collection(0),
             output: self.output,
-            allocated: allocated(world),
+            allocated: allocated(inspector),
         };
         collection.frames.into_iter().map(|frame| (moment(&frame), frame.picture)).collect()
     }
@@ -323,17 +326,23 @@ impl Report {
     }
 
     /// Adds the last step. A run that has shown no collection is then given one, if it `may_collect`.
-    pub fn close(&mut self, world: &mut World, numbers: &Numbers, ending: &str, may_collect: bool) {
+    pub fn close(
+        &mut self,
+        engine: &mut Engine,
+        numbers: &Numbers,
+        ending: &str,
+        may_collect: bool,
+    ) {
         let has_shown_one = self.collections > 0 || !self.late.is_empty();
         let late = std::mem::take(&mut self.late);
         self.add_replay(late);
         self.form = None;
-        let mut state = State::read(world, None);
+        let mut state = State::read(engine.inspector(), None);
         if let Some(result) = self.narrator.result.filter(|_| state.is_over()) {
             state = State::of(Term::Value(result, None));
             self.narrator.result = None;
         }
-        let moment = self.moment(world, numbers, &state, None);
+        let moment = self.moment(engine.inspector(), numbers, &state, None);
         let line = if state.is_over() || self.cut.is_some() {
             Line::default()
         } else {
@@ -345,9 +354,9 @@ impl Report {
         if may_collect
             && !has_shown_one
             && !self.witnessed.nodes.is_empty()
-            && let Some(collection) = self.record(world, numbers, Vec::new())
+            && let Some(collection) = self.record(engine, numbers, Vec::new())
         {
-            self.add_replay(self.replayed(world, collection));
+            self.add_replay(self.replayed(engine.inspector(), collection));
         }
     }
 }

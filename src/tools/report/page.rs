@@ -6,12 +6,12 @@ use reduce_runtime::gc::Sample;
 use serde_json::{Value as Json, json};
 
 use super::{Album, Moment, Picture, Report};
+use crate::inspector::Inspector;
 use crate::source::SourceId;
 use crate::tools::markup::{script_json, xml};
 use crate::tools::plot::Plot;
 use crate::tools::statistics::heap_profile::Profile;
 use crate::tools::strategy_word;
-use crate::world::World;
 
 /// The plot is under a thousand pixels wide, and takes memory for each band at each sample.
 const MAX_PLOTTED: usize = 1000;
@@ -29,19 +29,32 @@ fn array(elements: impl Iterator<Item = Json> + Clone) -> impl Display {
 
 impl Report {
     /// `collected` are the collector's samples, which take over where the steps end.
-    pub fn html(mut self, world: &World, collected: &[Sample], output: Vec<u8>) -> impl Display {
+    pub fn html(
+        mut self,
+        inspector: Inspector,
+        collected: &[Sample],
+        output: Vec<u8>,
+    ) -> impl Display {
         self.album.draw_batch();
         let stepped = self.samples.last().map_or(0, |sample| sample.allocated);
         let stride = self.samples.len().div_ceil(MAX_PLOTTED).max(1);
         let own = self.samples.iter().rev().step_by(stride).rev();
         let samples = own.chain(collected.iter().filter(|sample| sample.allocated > stepped));
-        let plot = Plot::new(Profile::of(world, &Vec::from_iter(samples.cloned())));
-        fmt::from_fn(move |out| self.write(out, world, &plot, &String::from_utf8_lossy(&output)))
+        let plot = Plot::new(Profile::of(inspector, &Vec::from_iter(samples.cloned())));
+        fmt::from_fn(move |out| {
+            self.write(out, inspector, &plot, &String::from_utf8_lossy(&output))
+        })
     }
 
-    fn write(&self, out: &mut Formatter, world: &World, plot: &Plot, output: &str) -> fmt::Result {
-        let (ids, album) = (self.sources(world), &self.album);
-        let sources = Vec::from_iter(ids.iter().filter_map(|&id| world.files.sources.get(id)));
+    fn write(
+        &self,
+        out: &mut Formatter,
+        inspector: Inspector,
+        plot: &Plot,
+        output: &str,
+    ) -> fmt::Result {
+        let (ids, album) = (self.sources(inspector), &self.album);
+        let sources = Vec::from_iter(ids.iter().filter_map(|&id| inspector.files.sources.get(id)));
         let main = sources.iter().rfind(|source| source.path.is_some()).or(sources.first());
         let name = main.map_or("A program", |source| &source.name);
         let data = format_args!(
@@ -55,7 +68,7 @@ impl Report {
         write!(
             out,
             include_str!("page.html"),
-            title = xml(&format!("{name}, by {}", strategy_word(world))),
+            title = xml(&format!("{name}, by {}", strategy_word(inspector))),
             style = include_str!("page.css"),
             plot = plot.svg(),
             data = data,
@@ -64,13 +77,13 @@ impl Report {
     }
 
     /// The texts that steps are in, or else the first that was read.
-    fn sources(&self, world: &World) -> Vec<SourceId> {
+    fn sources(&self, inspector: Inspector) -> Vec<SourceId> {
         let spans = self.moments.iter().map(|moment| moment.span).filter(|span| span.is_visible());
         let mut sources: Vec<SourceId> = spans.map(|span| span.source).collect();
         sources.sort();
         sources.dedup();
         if sources.is_empty() {
-            sources.extend(world.files.sources.first());
+            sources.extend(inspector.files.sources.first());
         }
         sources
     }

@@ -6,8 +6,9 @@ use rustc_hash::FxHashSet;
 use serde_json::{Value as Json, json};
 
 use super::{causes, remedies};
+use crate::engine::Engine;
+use crate::inspector::Inspector;
 use crate::tools::words;
-use crate::world::World;
 
 /// A heap smaller than this is not what ran out.
 const MIN_EXPLAINED: usize = 64 << 10;
@@ -31,33 +32,33 @@ pub struct Growth {
 
 impl Growth {
     /// If the collector has kept no survey of the peak, the present has to do.
-    pub fn at_peak(world: &mut World) -> Option<Growth> {
-        let survey = world.machine.statistics().peak.or_else(|| world.machine.survey())?;
-        Growth::of(world, &survey)
+    pub fn at_peak(engine: &mut Engine) -> Option<Growth> {
+        let survey = engine.machine.statistics().peak.or_else(|| engine.machine.survey())?;
+        Growth::of(engine.inspector(), &survey)
     }
 
-    pub fn of(world: &World, survey: &Survey) -> Option<Growth> {
+    pub fn of(inspector: Inspector, survey: &Survey) -> Option<Growth> {
         let live = survey.live() + survey.code_bytes;
         let nodes = survey.shares.iter().take(2 * MAX_PARTS).map(|share| Part {
-            what: words::allocation(world, share.site, share.kind),
+            what: words::allocation(inspector, share.site, share.kind),
             bytes: share.bytes,
         });
         let nodes = largest(nodes, 0).into_iter().take(MAX_PARTS);
-        let stack = Part { what: causes::stack(world, survey), bytes: survey.stack_bytes };
+        let stack = Part { what: causes::stack(inspector, survey), bytes: survey.stack_bytes };
         let code =
             Part { what: "compiled code, which is never freed".into(), bytes: survey.code_bytes };
         let holders = survey.holders.iter().take(MAX_PARTS);
         let holders =
-            holders.map(|each| Part { what: causes::holder(world, each), bytes: each.bytes });
+            holders.map(|each| Part { what: causes::holder(inspector, each), bytes: each.bytes });
         let mut said = FxHashSet::default();
-        let piles = causes::piles(survey).filter_map(|site| causes::not_ahead(world, site));
+        let piles = causes::piles(survey).filter_map(|site| causes::not_ahead(inspector, site));
         let piles = piles.filter(|pile| said.insert(pile.clone()));
         (live >= MIN_EXPLAINED).then(|| Growth {
             live,
             filled_by: largest(nodes.chain([stack, code]), live),
             held_by: largest(holders, live),
             not_ahead: piles.take(MAX_PARTS).collect(),
-            remedy: remedies::remedy(world, survey),
+            remedy: remedies::remedy(inspector, survey),
         })
     }
 
@@ -113,18 +114,22 @@ impl Growth {
 }
 
 /// If the stack has filled because a pile was being forced: that, why it piled up, and what to do.
-pub fn unwinding(world: &mut World) -> Option<Vec<String>> {
-    let survey = world.machine.survey()?;
+pub fn unwinding(engine: &mut Engine) -> Option<Vec<String>> {
+    let survey = engine.machine.survey()?;
     let site = survey.unwinding?;
     let chain = format!(
         "this is no runaway recursion: a long chain of {} was being forced, each waiting for the one before",
-        words::pending(world, site)
+        words::pending(engine.inspector(), site)
     );
     Some(
-        [Some(chain), causes::not_ahead(world, site), Some(remedies::remedy(world, &survey))]
-            .into_iter()
-            .flatten()
-            .collect(),
+        [
+            Some(chain),
+            causes::not_ahead(engine.inspector(), site),
+            Some(remedies::remedy(engine.inspector(), &survey)),
+        ]
+        .into_iter()
+        .flatten()
+        .collect(),
     )
 }
 

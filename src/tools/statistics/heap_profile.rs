@@ -4,9 +4,9 @@ use reduce_runtime::gc::{Sample, Share};
 use reduce_runtime::{Kind, Site, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::inspector::Inspector;
 use crate::tools::markup::csv;
 use crate::tools::words;
-use crate::world::World;
 
 const QUOTED: usize = 44;
 
@@ -24,13 +24,14 @@ impl Origin {
         Origin { kind, ..Origin::default() }
     }
 
-    fn of(world: &World, site: Site, kind: Kind) -> Origin {
-        let span = world.sites[site.index()].span;
+    fn of(inspector: Inspector, site: Site, kind: Kind) -> Origin {
+        let span = inspector.sites[site.index()].span;
         if !span.is_visible() {
-            let called = words::owner(world, site).and_then(|owner| words::built_in(world, owner));
+            let called =
+                words::owner(inspector, site).and_then(|owner| words::built_in(inspector, owner));
             let (name, spans) = called.unwrap_or_default();
             let (procedure, place) =
-                (words::clipped(&name, QUOTED), words::positions(world, &spans));
+                (words::clipped(&name, QUOTED), words::positions(inspector, &spans));
             return Origin {
                 procedure,
                 place: place.unwrap_or_default(),
@@ -39,9 +40,9 @@ impl Origin {
         }
         Origin {
             kind: words::plural(kind),
-            expression: words::excerpt(world, span, QUOTED).unwrap_or_default(),
-            procedure: words::clipped(words::owner(world, site).unwrap_or_default(), QUOTED),
-            place: world.files.sources.position(span).unwrap_or_default(),
+            expression: words::excerpt(inspector, span, QUOTED).unwrap_or_default(),
+            procedure: words::clipped(words::owner(inspector, site).unwrap_or_default(), QUOTED),
+            place: inspector.files.sources.position(span).unwrap_or_default(),
         }
     }
 
@@ -76,7 +77,7 @@ pub struct Profile {
 }
 
 impl Profile {
-    pub fn of(world: &World, samples: &[Sample]) -> Profile {
+    pub fn of(inspector: Inspector, samples: &[Sample]) -> Profile {
         let mut origins = FxHashMap::<(Site, Kind), Origin>::default();
         let mut bands = FxHashMap::<Origin, Vec<usize>>::default();
         for (time, sample) in samples.iter().enumerate() {
@@ -86,7 +87,9 @@ impl Profile {
             };
             for &Share { site, kind, bytes } in &sample.shares {
                 add(
-                    origins.entry((site, kind)).or_insert_with(|| Origin::of(world, site, kind)),
+                    origins
+                        .entry((site, kind))
+                        .or_insert_with(|| Origin::of(inspector, site, kind)),
                     bytes,
                 );
             }
@@ -148,17 +151,18 @@ impl Band {
 
 /// A sample of what the globals and the stack reach, taken while nodes must not move. Each node
 /// that it visits is taken from `budget`, and there is no sample once that has run out.
-pub fn census(world: &World, budget: &mut usize) -> Option<Sample> {
-    let heap = &world.machine.context.heap;
-    let globals = world.globals.defined().map(|entry| heap.root(entry.root));
-    let mut pending: Vec<Value> = globals.chain(world.machine.held()).take(*budget + 1).collect();
+pub fn census(inspector: Inspector, budget: &mut usize) -> Option<Sample> {
+    let heap = &inspector.machine.context.heap;
+    let globals = inspector.globals.defined().map(|entry| heap.root(entry.root));
+    let mut pending: Vec<Value> =
+        globals.chain(inspector.machine.held()).take(*budget + 1).collect();
     let mut seen = FxHashSet::default();
     let mut totals = FxHashMap::<(Site, Kind), usize>::default();
     while let Some(node) = pending.pop() {
         *budget = budget.checked_sub(1)?;
         let node = heap.resolve(node);
         if let Some(key) = heap.site_of(node).zip(heap.kind(node))
-            && !world.machine.context.heap.never_moves(node)
+            && !inspector.machine.context.heap.never_moves(node)
             && seen.insert(node)
         {
             *totals.entry(key).or_default() += heap.bytes_of(node);
@@ -167,8 +171,8 @@ pub fn census(world: &World, budget: &mut usize) -> Option<Sample> {
     }
     let share = |((site, kind), bytes)| Share { site, kind, bytes };
     Some(Sample {
-        steps: world.machine.steps(),
-        allocated: world.machine.statistics().counts.bytes_allocated,
+        steps: inspector.machine.steps(),
+        allocated: inspector.machine.statistics().counts.bytes_allocated,
         live: totals.values().sum(),
         stack: 0,
         shares: totals.into_iter().map(share).collect(),

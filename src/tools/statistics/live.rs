@@ -5,16 +5,16 @@ use serde_json::{Value as Json, json};
 
 use super::heap_profile::Profile;
 use super::summary::Summary;
+use crate::engine::Engine;
 use crate::tools::plot::Plot;
 use crate::tools::words::size;
-use crate::world::World;
 
 /// Where the lower axis lies. The plot shares the window with the output.
 const AXIS_HEIGHT: u32 = 170;
 
 /// Makes the collector take the samples that `heap` needs.
-pub fn watch(world: &mut World) {
-    let (collector, heap) = world.machine.collector();
+pub fn watch(engine: &mut Engine) {
+    let (collector, heap) = engine.machine.collector();
     (collector.watch.sites, collector.watch.samples) = (true, true);
     if !collector.is_postponed() {
         collector.reschedule(heap);
@@ -22,14 +22,14 @@ pub fn watch(world: &mut World) {
 }
 
 /// The legend is apart from the plot, so that the page can wrap its lines.
-pub fn heap(world: &mut World, width: u32, is_full: bool) -> Json {
-    let profile = Profile::of(world, &world.machine.statistics().samples);
+pub fn heap(engine: &mut Engine, width: u32, is_full: bool) -> Json {
+    let profile = Profile::of(engine, &engine.machine.statistics().samples);
     let plot = Plot::of_size(profile, width, AXIS_HEIGHT);
     let legend = plot.coloured_bands().map(|(band, colour)| {
         let (what, place) = band.origin.label();
         json!({ "colour": colour, "what": what, "place": place, "peak": size(band.peak() as u64) })
     });
-    let summary = Summary::take(world, None, is_full);
+    let summary = Summary::take(engine, None, is_full);
     json!({
         "legend": legend.collect::<Json>(),
         "plot": plot.svg_above("", 0),

@@ -9,22 +9,24 @@ use reduce_runtime::{Kind, Site};
 
 use super::causes::{holder_name, piles};
 use crate::core::Name;
+use crate::inspector::Inspector;
+use crate::program::{Changed, Code};
 use crate::tools::words::named;
-use crate::world::{Changed, Code, World};
 
 /// What to do about the largest cause.
-pub fn remedy(world: &World, survey: &Survey) -> String {
+pub fn remedy(inspector: Inspector, survey: &Survey) -> String {
     let is_piled = survey.unwinding.is_some() || survey.piled_bytes > survey.live() / 3;
     // A pile that only swells when it is run is waiting for one that cannot be run at all.
     let is_refused = |site: &Site| {
-        world.machine.abort_reason(*site).is_some_and(|each| each != AbortReason::Growth)
+        inspector.machine.abort_reason(*site).is_some_and(|each| each != AbortReason::Growth)
     };
     // A few thunks that nothing has held back keep data which the program has yet to read.
-    let is_in_use =
-        survey.are_piled_few && survey.unwinding.is_none() && world.rules.ahead != AheadMode::Off;
+    let is_in_use = survey.are_piled_few
+        && survey.unwinding.is_none()
+        && inspector.rules.ahead != AheadMode::Off;
     let cause = piles(survey).find(is_refused).or(piles(survey).next().filter(|_| !is_in_use));
     if let Some(site) = cause.filter(|_| is_piled) {
-        return for_pile(world, survey, site);
+        return for_pile(inspector, survey, site);
     }
     if survey.code_bytes > survey.live() {
         return "have `eval` make one procedure, and call that with different operands".into();
@@ -37,7 +39,7 @@ pub fn remedy(world: &World, survey: &Survey) -> String {
                 remember a value, make them with `delay` or `cons-stream`, which let go once forced"
             .into();
     }
-    match survey.holders.first().and_then(|holding| holder_name(world, holding)) {
+    match survey.holders.first().and_then(|holding| holder_name(inspector, holding)) {
         Some(name) => format!(
             "{0} keeps data that may still be read. If it is a list or a stream that is walked more \
              than once, make {0} a procedure that builds it afresh, and call that for each walk",
@@ -62,34 +64,39 @@ fn is_memoised_by_hand(survey: &Survey) -> bool {
 }
 
 /// The parameter that the thunks of `site` are passed to.
-fn receiver(world: &World, site: Site) -> Option<&Name> {
-    let Code::Delayed(operand) = &world.sites[site.index()].code else { return None };
-    world.receivers.get(&Rc::as_ptr(operand))
+fn receiver(inspector: Inspector<'_>, site: Site) -> Option<&Name> {
+    let Code::Delayed(operand) = &inspector.sites[site.index()].code else { return None };
+    inspector.program.receivers.get(&Rc::as_ptr(operand))
 }
 
 /// The name whose later definition keeps the thunks of `site` from being run.
-fn defined_again(world: &World, site: Site) -> Option<String> {
-    let AbortReason::Effect(obstacle, _) = world.machine.abort_reason(site)? else { return None };
-    match world.obstacles.seen.against(world.obstacles.hindrance(obstacle))? {
+fn defined_again(inspector: Inspector, site: Site) -> Option<String> {
+    let AbortReason::Effect(obstacle, _) = inspector.machine.abort_reason(site)? else {
+        return None;
+    };
+    match inspector.future.foreseen().against(inspector.obstacles.hindrance(obstacle))? {
         (Changed::Global(global), cause) if cause.is_definition => Some(named(&global.name)),
         _ => None,
     }
 }
 
-fn for_pile(world: &World, survey: &Survey, site: Site) -> String {
-    let mut names = Vec::from_iter(piles(survey).filter_map(|each| defined_again(world, each)));
+fn for_pile(inspector: Inspector, survey: &Survey, site: Site) -> String {
+    let mut names = Vec::from_iter(piles(survey).filter_map(|each| defined_again(inspector, each)));
     names.sort();
     names.dedup();
     let is_in_elements = |other: Site| {
-        let abort_reason = world.machine.abort_reason(other);
-        receiver(world, other).is_none() && matches!(abort_reason, Some(AbortReason::Effect(..)))
+        let abort_reason = inspector.machine.abort_reason(other);
+        receiver(inspector, other).is_none()
+            && matches!(abort_reason, Some(AbortReason::Effect(..)))
     };
-    let parameter = receiver(world, site);
+    let parameter = receiver(inspector, site);
     match parameter {
-        _ if world.rules.strategy == Passing::Name => "run with `--strategy need`".into(),
-        _ if world.rules.ahead == AheadMode::Off => "run without `--ahead off`".into(),
+        _ if inspector.rules.strategy == Passing::Name => "run with `--strategy need`".into(),
+        _ if inspector.rules.ahead == AheadMode::Off => "run without `--ahead off`".into(),
         // One declaration cannot cure the piles of several names.
-        _ if defined_again(world, site).is_some() && (parameter.is_none() || names.len() > 1) => {
+        _ if defined_again(inspector, site).is_some()
+            && (parameter.is_none() || names.len() > 1) =>
+        {
             format!("give the later definition of {} another name", names.join(" and that of "))
         }
         Some(name) if piles(survey).any(is_in_elements) => {

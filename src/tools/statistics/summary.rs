@@ -7,8 +7,8 @@ use serde_json::{Value as Json, json};
 
 use super::growth::Growth;
 use super::trend::{Curve, Trend};
+use crate::engine::Engine;
 use crate::tools::words::{grouped, size};
-use crate::world::World;
 
 const SPARKS: [char; 8] = ['▁', '▂', '▃', '▄', '▅', '▆', '▇', '█'];
 const SPARKLINE_WIDTH: u32 = 48;
@@ -16,9 +16,9 @@ const SPARKLINE_WIDTH: u32 = 48;
 const MIN_SPARKLINE_TOP: f64 = (256 << 10) as f64;
 
 /// What `--gc-stats=json` would print now, with the peak explained whatever the trend.
-pub fn statistics_at_end(world: &mut World) -> Json {
-    world.machine.collect_in_full();
-    let summary = Summary::take(world, None, true);
+pub fn statistics_at_end(engine: &mut Engine) -> Json {
+    engine.machine.collect_in_full();
+    let summary = Summary::take(engine, None, true);
     let mut json = summary.json();
     json["why_it_grows"]["sentences"] = summary.growth.first().map(Growth::sentences).into();
     json
@@ -35,18 +35,22 @@ pub struct Summary {
 
 impl Summary {
     /// There should have just been a full collection, so that the samples reach the present.
-    pub fn take(world: &mut World, elapsed: Option<Duration>, is_full: bool) -> Summary {
-        let statistics = world.machine.statistics();
-        let trend = Trend::of(&statistics, world.machine.steps());
+    pub fn take(engine: &mut Engine, elapsed: Option<Duration>, is_full: bool) -> Summary {
+        let statistics = engine.machine.statistics();
+        let trend = Trend::of(&statistics, engine.machine.steps());
         let mut climbs = Vec::from_iter(statistics.climbs.iter().map(|peak| &peak.survey));
         climbs.sort_by_key(|survey| std::cmp::Reverse(survey.live()));
         // The highest is the same peak as the collector's, which is surveyed at a limit too.
         let others = Vec::from_iter(
-            climbs.into_iter().skip(1).filter_map(|survey| Growth::of(world, survey)),
+            climbs.into_iter().skip(1).filter_map(|survey| Growth::of(engine.inspector(), survey)),
         );
         let has_grown = is_full || matches!(trend, Trend::Growing(_));
-        let growth =
-            has_grown.then(|| Growth::at_peak(world)).flatten().into_iter().chain(others).collect();
+        let growth = has_grown
+            .then(|| Growth::at_peak(engine))
+            .flatten()
+            .into_iter()
+            .chain(others)
+            .collect();
         Summary { statistics, elapsed, trend, growth }
     }
 

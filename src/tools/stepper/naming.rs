@@ -3,9 +3,9 @@
 use reduce_runtime::{Site, Value};
 
 use crate::core::{Expression, Form, Name, Namespace};
+use crate::inspector::Inspector;
 use crate::source::Span;
 use crate::tools::words;
-use crate::world::World;
 
 /// A picture is taken at every step, so it looks no further than this for names.
 const MAX_GLOBALS: usize = 2000;
@@ -13,26 +13,26 @@ const MAX_GLOBALS: usize = 2000;
 const VARIANTS: [&str; 5] = ["", "-two", "-tail", "-anew", "-slowly"];
 
 /// The program's globals that have values.
-pub fn globals(world: &World) -> Vec<(&Name, Value)> {
-    let heap = &world.machine.context.heap;
-    let entries = world.globals.defined().take(MAX_GLOBALS);
+pub fn globals(inspector: Inspector<'_>) -> Vec<(&Name, Value)> {
+    let heap = &inspector.machine.context.heap;
+    let entries = inspector.program.globals.defined().take(MAX_GLOBALS);
     let globals = entries.map(|entry| (&entry.global.name, heap.root(entry.root)));
     globals.filter(|&(_, value)| value != Value::UNBOUND).collect()
 }
 
 /// `name`, or for a helper of the library's the procedure whose work it does: `map` for `%map-two`.
-pub fn public_name<'n>(world: &World, name: &'n str) -> Option<&'n str> {
-    let Some(helper) = name.strip_prefix('%').filter(|_| world.files.has_built_in(name)) else {
+pub fn public_name<'n>(inspector: Inspector, name: &'n str) -> Option<&'n str> {
+    let Some(helper) = name.strip_prefix('%').filter(|_| inspector.files.has_built_in(name)) else {
         return Some(name);
     };
     let helper = helper.rsplit(':').next()?;
     let mut stems = VARIANTS.iter().filter_map(|variant| helper.strip_suffix(variant));
-    stems.find(|stem| world.files.has_visible_built_in(stem) || name.contains(':'))
+    stems.find(|stem| inspector.files.has_visible_built_in(stem) || name.contains(':'))
 }
 
 /// The procedure that `site` is part of.
-pub fn public_owner(world: &World, site: Site) -> Option<&str> {
-    words::owner(world, site).and_then(|name| public_name(world, name))
+pub fn public_owner(inspector: Inspector<'_>, site: Site) -> Option<&str> {
+    words::owner(inspector, site).and_then(|name| public_name(inspector, name))
 }
 
 /// The name of `operator`, if it is a helper of the library's.
@@ -43,20 +43,20 @@ pub fn hidden_name(operator: &Expression) -> Option<&str> {
 }
 
 /// Whether this top-level form makes a type, as `struct` does, by steps that the program never wrote.
-pub fn defines_type(world: &World, form: Span) -> bool {
-    !form.is_visible() || keyword(world, form) == Some("define-record-type")
+pub fn defines_type(inspector: Inspector, form: Span) -> bool {
+    !form.is_visible() || keyword(inspector, form) == Some("define-record-type")
 }
 
 /// The word after the bracket with which an expression was written.
-pub fn keyword(world: &World, expression: Span) -> Option<&str> {
-    let inside = world.files.sources.text(expression)?.strip_prefix(['(', '['])?;
+pub fn keyword(inspector: Inspector<'_>, expression: Span) -> Option<&str> {
+    let inside = inspector.program.files.sources.text(expression)?.strip_prefix(['(', '['])?;
     inside.trim_start().split(|each: char| each.is_whitespace() || "()[]".contains(each)).next()
 }
 
 /// A form such as `guard` makes procedures that the program never wrote.
-pub fn is_written(world: &World, procedure: Site) -> bool {
-    let source = words::excerpt(world, world.sites[procedure.index()].span, words::QUOTED);
+pub fn is_written(inspector: Inspector, procedure: Site) -> bool {
+    let source = words::excerpt(inspector, inspector.sites[procedure.index()].span, words::QUOTED);
     let keyword = source.as_deref().and_then(|source| source.split_whitespace().next());
-    world.machine.context.procedure_names.contains_key(&procedure)
+    inspector.machine.context.procedure_names.contains_key(&procedure)
         || keyword.is_none_or(|keyword| keyword.contains("lambda") || keyword.contains('λ'))
 }

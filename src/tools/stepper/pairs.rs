@@ -6,29 +6,31 @@
 use reduce_runtime::{Kind, Value};
 
 use crate::core::{Global, Namespace, Variable};
-use crate::world::{Code, World};
+use crate::inspector::Inspector;
+use crate::program::Code;
 
 /// As they stand: either may be a thunk or an indirection.
-pub fn halves(world: &World, value: Value) -> Option<[Value; 2]> {
-    let heap = &world.machine.context.heap;
+pub fn halves(inspector: Inspector, value: Value) -> Option<[Value; 2]> {
+    let heap = &inspector.machine.context.heap;
     if let Some(&[head, tail]) = heap.fields(value, Kind::Pair) {
         return Some([head, tail]);
     }
     let (captured, info) =
-        (heap.fields(value, Kind::Closure)?, &world.sites[heap.site_of(value)?.index()]);
+        (heap.fields(value, Kind::Closure)?, &inspector.sites[heap.site_of(value)?.index()]);
     let variables = info.captures.iter().zip(captured.iter().copied());
-    halves_among(world, variables).filter(|_| matches!(info.code, Code::Procedure(_)))
+    halves_among(inspector, variables).filter(|_| matches!(info.code, Code::Procedure(_)))
 }
 
 /// The values of the two parameters of the program's `cons`, if both are among `variables`.
 pub fn halves_among<'v>(
-    world: &World,
+    inspector: Inspector,
     variables: impl Iterator<Item = (&'v Variable, Value)> + Clone,
 ) -> Option<[Value; 2]> {
-    let heap = &world.machine.context.heap;
-    let cons = world.globals.get(&Global { namespace: Namespace::Program, name: "cons".into() })?;
+    let heap = &inspector.machine.context.heap;
+    let cons =
+        inspector.globals.get(&Global { namespace: Namespace::Program, name: "cons".into() })?;
     let site = heap.site_of(heap.resolve(heap.root(cons.root))).filter(|_| cons.is_defined)?;
-    let Code::Procedure(lambda) = &world.sites[site.index()].code else { return None };
+    let Code::Procedure(lambda) = &inspector.sites[site.index()].code else { return None };
     let [head, tail] = &lambda.clauses.first()?.parameters[..] else { return None };
     let value = |wanted: &Variable| {
         let (_, value) = variables.clone().find(|&(variable, _)| variable == wanted)?;

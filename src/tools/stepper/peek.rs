@@ -5,8 +5,8 @@ use rustc_hash::FxHashMap;
 
 use super::pairs::halves;
 use super::term::built_in_work;
+use crate::inspector::Inspector;
 use crate::tools::words;
-use crate::world::World;
 
 /// The recursion is bounded by this.
 const DEEPEST: usize = 16;
@@ -16,9 +16,15 @@ const QUOTED: usize = 40;
 pub type Numbers = FxHashMap<Value, usize>;
 
 /// About `room` characters on `value`. A thunk that has a number is shown as that.
-pub fn peek(world: &World, value: Value, numbers: &Numbers, room: usize) -> String {
-    let mut peek =
-        Peek { world, numbers, room, text: String::new(), path: Vec::new(), cycles: Vec::new() };
+pub fn peek(inspector: Inspector, value: Value, numbers: &Numbers, room: usize) -> String {
+    let mut peek = Peek {
+        inspector,
+        numbers,
+        room,
+        text: String::new(),
+        path: Vec::new(),
+        cycles: Vec::new(),
+    };
     peek.value(value, 0);
     if !peek.cycles.is_empty() {
         // Only now is it known which nodes need labels.
@@ -29,13 +35,13 @@ pub fn peek(world: &World, value: Value, numbers: &Numbers, room: usize) -> Stri
 }
 
 /// What a thunk or the procedure of a promise will evaluate.
-pub fn pending_source(world: &World, node: Value, most: usize) -> String {
-    let heap = &world.machine.context.heap;
+pub fn pending_source(inspector: Inspector, node: Value, most: usize) -> String {
+    let heap = &inspector.machine.context.heap;
     let site = heap.site_of(node).unwrap_or_default();
-    words::excerpt(world, world.sites[site.index()].span, most).unwrap_or_else(|| {
+    words::excerpt(inspector, inspector.sites[site.index()].span, most).unwrap_or_else(|| {
         let kind = heap.kind(node).filter(|kind| kind.is_application());
         let captured = kind.and_then(|kind| heap.fields(node, kind)).unwrap_or_default();
-        words::cut(&built_in_work(world, site, captured, |_, _| "…".into()), most)
+        words::cut(&built_in_work(inspector, site, captured, |_, _| "…".into()), most)
     })
 }
 
@@ -59,7 +65,7 @@ pub fn promised(heap: &Heap, mut promise: Value) -> Option<Promised> {
 }
 
 struct Peek<'a> {
-    world: &'a World,
+    inspector: Inspector<'a>,
     numbers: &'a Numbers,
     room: usize,
     text: String,
@@ -74,7 +80,7 @@ impl Peek<'_> {
     }
 
     fn value(&mut self, value: Value, depth: usize) {
-        let heap = &self.world.machine.context.heap;
+        let heap = &self.inspector.machine.context.heap;
         let (thunk, value) = (value, heap.resolve(value));
         if value.is_thunk() {
             return self.pending(value);
@@ -83,7 +89,7 @@ impl Peek<'_> {
         if let Some(number) = self.numbers.get(&thunk).filter(|_| self.path.contains(&value)) {
             return self.text += &format!("#{number}");
         }
-        let is_pair = halves(self.world, value).is_some();
+        let is_pair = halves(self.inspector, value).is_some();
         if !is_pair && !matches!(heap.kind(value), Some(Kind::Vector | Kind::Promise)) {
             return self.atom(value);
         }
@@ -107,11 +113,11 @@ impl Peek<'_> {
     }
 
     fn atom(&mut self, value: Value) {
-        let context = &self.world.machine.context;
+        let context = &self.inspector.machine.context;
         let site = context.heap.site_of(value).filter(|_| value.is_procedure());
         let unnamed = site.filter(|site| !context.procedure_names.contains_key(site));
-        let span = unnamed.map(|site| self.world.sites[site.index()].span);
-        self.text += &match span.and_then(|span| words::excerpt(self.world, span, QUOTED)) {
+        let span = unnamed.map(|site| self.inspector.sites[site.index()].span);
+        self.text += &match span.and_then(|span| words::excerpt(self.inspector, span, QUOTED)) {
             Some(source) => format!("#<{source}>"),
             None => words::cut(&describe(context, value), self.room),
         };
@@ -120,7 +126,7 @@ impl Peek<'_> {
     fn pending(&mut self, node: Value) {
         self.text += &match self.numbers.get(&node) {
             Some(number) => format!("#{number}"),
-            None => format!("#<pending {}>", pending_source(self.world, node, QUOTED)),
+            None => format!("#<pending {}>", pending_source(self.inspector, node, QUOTED)),
         };
     }
 
@@ -148,11 +154,11 @@ impl Peek<'_> {
 
     /// A stream has braces, as in MIT Scheme.
     fn list(&mut self, mut rest: Value, depth: usize) {
-        let heap = &self.world.machine.context.heap;
-        let is_stream = halves(self.world, rest)
+        let heap = &self.inspector.machine.context.heap;
+        let is_stream = halves(self.inspector, rest)
             .is_some_and(|[_, tail]| heap.is(heap.resolve(tail), Kind::Promise));
         self.text.push(if is_stream { '{' } else { '(' });
-        while let Some([first, tail]) = halves(self.world, rest) {
+        while let Some([first, tail]) = halves(self.inspector, rest) {
             self.value(first, depth);
             let promise = promised(heap, heap.resolve(tail)).filter(|_| is_stream);
             let is_like_first = promise.is_some() == is_stream;
@@ -170,7 +176,7 @@ impl Peek<'_> {
                 break;
             }
             let is_plain = !self.path.contains(&rest) && !self.cycles.contains(&rest);
-            if !(halves(self.world, rest).is_some() && is_plain && is_like_first) {
+            if !(halves(self.inspector, rest).is_some() && is_plain && is_like_first) {
                 self.text += " . ";
                 self.value(tail, depth);
                 break;

@@ -6,9 +6,9 @@ use unicode_width::UnicodeWidthStr;
 
 use super::term::{Innermost, Line, Names, State, Term};
 use crate::engine::Observation;
+use crate::inspector::Inspector;
 use crate::source::Span;
 use crate::tools::words;
-use crate::world::World;
 
 /// Writes states as lines, in which a shared node keeps its name from one to the next.
 #[derive(Default)]
@@ -27,15 +27,15 @@ impl Narrator {
         }
     }
 
-    pub fn line(&mut self, world: &World, state: &State) -> Line {
-        Line::of(world, state, self.result, &mut self.names)
+    pub fn line(&mut self, inspector: Inspector, state: &State) -> Line {
+        Line::of(inspector, state, self.result, &mut self.names)
     }
 }
 
 /// A top-level form as it was written, on one line.
-pub fn source_line(world: &World, form: Span) -> Option<Line> {
+pub fn source_line(inspector: Inspector, form: Span) -> Option<Line> {
     const ROOM: usize = 400;
-    words::excerpt(world, form, ROOM).map(|text| Line::plain(&text))
+    words::excerpt(inspector, form, ROOM).map(|text| Line::plain(&text))
 }
 
 #[derive(Default)]
@@ -50,40 +50,40 @@ pub struct Stepper {
 
 impl Stepper {
     /// The lines that `observation` calls for. An empty one parts two forms.
-    pub fn follow(&mut self, world: &World, observation: Observation) -> Vec<Line> {
+    pub fn follow(&mut self, inspector: Inspector, observation: Observation) -> Vec<Line> {
         let mut lines = Vec::new();
         if let Observation::Form(span) = observation {
-            lines.extend(self.finish(world));
+            lines.extend(self.finish(inspector));
             self.form = Some(span);
         }
         self.narrator.notice(observation);
-        if let Some(innermost) = Innermost::of_reduction(world, observation) {
-            let line = self.narrator.line(world, &State::read(world, Some(innermost)));
+        if let Some(innermost) = Innermost::of_reduction(inspector, observation) {
+            let line = self.narrator.line(inspector, &State::read(inspector, Some(innermost)));
             self.has_result_changed = self.narrator.result.is_some();
-            lines.extend(self.opening(world, &line));
+            lines.extend(self.opening(inspector, &line));
             lines.push(line);
         } else if let (Observation::Reached(value), None) = (observation, self.form) {
-            let state = State::read(world, Some(Innermost::Value(value)));
-            let line = Line { redex: None, ..self.narrator.line(world, &state) };
+            let state = State::read(inspector, Some(Innermost::Value(value)));
+            let line = Line { redex: None, ..self.narrator.line(inspector, &state) };
             // What is left to reduce in a result shows as it is printed.
-            let is_data = world.machine.context.heap.resolve(value) != Value::UNSPECIFIED;
+            let is_data = inspector.machine.context.heap.resolve(value) != Value::UNSPECIFIED;
             lines.extend(is_data.then_some(line));
         }
         lines
     }
 
     /// The result once more, if printing it has reduced it further.
-    pub fn finish(&mut self, world: &World) -> Option<Line> {
+    pub fn finish(&mut self, inspector: Inspector) -> Option<Line> {
         let has_changed = std::mem::take(&mut self.has_result_changed);
         let result = self.narrator.result.filter(|_| has_changed)?;
-        Some(self.narrator.line(world, &State::of(Term::Value(result, None))))
+        Some(self.narrator.line(inspector, &State::of(Term::Value(result, None))))
     }
 
     /// What comes before the `first` line of a form.
-    fn opening(&mut self, world: &World, first: &Line) -> Vec<Line> {
+    fn opening(&mut self, inspector: Inspector, first: &Line) -> Vec<Line> {
         let Some(form) = self.form.take() else { return Vec::new() };
         let gap = std::mem::replace(&mut self.has_shown_any, true).then(Line::default);
-        let source = source_line(world, form).filter(|source| source.text != first.text);
+        let source = source_line(inspector, form).filter(|source| source.text != first.text);
         gap.into_iter().chain(source).collect()
     }
 }

@@ -14,9 +14,10 @@ use super::term::{
     built_in_work, innermost_focus, innermost_variables, is_legible, nearest_place, program_call,
 };
 use crate::engine::Observation;
+use crate::inspector::Inspector;
+use crate::program::{Code, Dialect};
 use crate::source::Span;
 use crate::tools::words;
-use crate::world::{Code, Dialect, World};
 
 /// The characters for a piece of source, and for a value.
 const SOURCE_ROOM: usize = 60;
@@ -55,21 +56,21 @@ pub struct Step {
     pub subject: Option<Value>,
 }
 
-fn is_built_in(world: &World, site: Site) -> bool {
-    world.sites[site.index()].origin.dialect == Dialect::Library
+fn is_built_in(inspector: Inspector, site: Site) -> bool {
+    inspector.sites[site.index()].origin.dialect == Dialect::Library
 }
 
 /// Of the library's thunks, those that a program could name the work of are shown.
-fn is_shown(world: &World, site: Site) -> bool {
-    let info = &world.sites[site.index()];
+fn is_shown(inspector: Inspector, site: Site) -> bool {
+    let info = &inspector.sites[site.index()];
     let Code::Delayed(expression) = &info.code else { return false };
-    let has_name = is_legible(world, expression) || public_owner(world, site).is_some();
-    !is_built_in(world, site) || (has_name && !info.captures.is_empty())
+    let has_name = is_legible(inspector, expression) || public_owner(inspector, site).is_some();
+    !is_built_in(inspector, site) || (has_name && !info.captures.is_empty())
 }
 
 /// Says for which of the program's calls the library took a step.
-fn within(world: &World, call: Option<Span>) -> String {
-    let source = call.and_then(|call| words::excerpt(world, call, SOURCE_ROOM));
+fn within(inspector: Inspector, call: Option<Span>) -> String {
+    let source = call.and_then(|call| words::excerpt(inspector, call, SOURCE_ROOM));
     source.map(|source| format!("  in {source}")).unwrap_or_default()
 }
 
@@ -88,7 +89,7 @@ pub struct Tracer {
 
 impl Tracer {
     /// The steps that `observation` amounts to.
-    pub fn follow(&mut self, world: &World, observation: Observation) -> Vec<Step> {
+    pub fn follow(&mut self, inspector: Inspector, observation: Observation) -> Vec<Step> {
         match observation {
             Observation::Form(span) => {
                 self.forcing.clear();
@@ -97,10 +98,10 @@ impl Tracer {
             Observation::Sampled | Observation::Result(_) => {}
             Observation::Reducing { .. } | Observation::Reached(_) => {}
             Observation::Finished { thunk, .. } if !self.numbers.contains_key(&thunk) => {}
-            Observation::Finished { thunk, value } => self.finished(world, thunk, value),
+            Observation::Finished { thunk, value } => self.finished(inspector, thunk, value),
             _ => {
-                self.leave_abandoned(world);
-                self.begin(world, observation);
+                self.leave_abandoned(inspector);
+                self.begin(inspector, observation);
             }
         }
         std::mem::take(&mut self.steps)
@@ -130,46 +131,46 @@ impl Tracer {
         self.forcing = self.forcing.iter().filter_map(|thunk| copies.get(thunk).copied()).collect();
     }
 
-    fn begin(&mut self, world: &World, observation: Observation) {
+    fn begin(&mut self, inspector: Inspector, observation: Observation) {
         match observation {
-            Observation::Delayed(thunk) => self.delayed(world, thunk),
-            Observation::Needed(thunk) => self.needed(world, thunk),
-            Observation::Entered { site, thunk, captured } if is_shown(world, site) => {
-                let text = self.thunk_text(world, thunk, site, captured);
-                self.add(world, Action::Force, text, Some(thunk));
+            Observation::Delayed(thunk) => self.delayed(inspector, thunk),
+            Observation::Needed(thunk) => self.needed(inspector, thunk),
+            Observation::Entered { site, thunk, captured } if is_shown(inspector, site) => {
+                let text = self.thunk_text(inspector, thunk, site, captured);
+                self.add(inspector, Action::Force, text, Some(thunk));
                 self.forcing.push(thunk);
             }
-            Observation::Called { site, clause, operands } if is_written(world, site) => {
-                let text = self.call_text(world, site, clause, operands);
-                self.add(world, Action::Call, text, None);
+            Observation::Called { site, clause, operands } if is_written(inspector, site) => {
+                let text = self.call_text(inspector, site, clause, operands);
+                self.add(inspector, Action::Call, text, None);
             }
             Observation::Applied { name, result, operands } => {
-                let name = self.show(world, name);
-                let mut text = self.combination(world, &name, operands);
+                let name = self.show(inspector, name);
+                let mut text = self.combination(inspector, &name, operands);
                 if result != Value::UNSPECIFIED {
-                    text += &format!(" = {}", self.show(world, result));
+                    text += &format!(" = {}", self.show(inspector, result));
                 }
                 // Under a thunk, the line that forced it has said whose work this is.
-                let is_passed =
-                    innermost_focus(world).is_some_and(|focus| is_built_in(world, focus.site));
-                text += &within(world, program_call(world, |_| None).filter(|_| is_passed));
-                self.add(world, Action::Apply, text, None);
+                let is_passed = innermost_focus(inspector)
+                    .is_some_and(|focus| is_built_in(inspector, focus.site));
+                text += &within(inspector, program_call(inspector, |_| None).filter(|_| is_passed));
+                self.add(inspector, Action::Apply, text, None);
             }
             _ => {}
         }
     }
 
-    fn add(&mut self, world: &World, action: Action, text: String, subject: Option<Value>) {
+    fn add(&mut self, inspector: Inspector, action: Action, text: String, subject: Option<Value>) {
         if let Some(span) = self.form.take()
-            && let Some(text) = words::excerpt(world, span, SOURCE_ROOM + 18)
+            && let Some(text) = words::excerpt(inspector, span, SOURCE_ROOM + 18)
         {
             self.steps.push(Step { action: Action::Run, depth: 0, text, span, subject: None });
         }
-        let site = subject.and_then(|thunk| world.machine.context.heap.site_of(thunk));
-        let written = site.map(|site| world.sites[site.index()].span);
+        let site = subject.and_then(|thunk| inspector.machine.context.heap.site_of(thunk));
+        let written = site.map(|site| inspector.sites[site.index()].span);
         let origin = subject.and_then(|thunk| self.origins.get(&thunk).copied());
         let written = origin.or(written.filter(|span| span.is_visible()));
-        let span = written.unwrap_or_else(|| nearest_place(world));
+        let span = written.unwrap_or_else(|| nearest_place(inspector));
         self.steps.push(Step { action, depth: self.forcing.len(), text, span, subject });
     }
 
@@ -180,122 +181,137 @@ impl Tracer {
         })
     }
 
-    fn delayed(&mut self, world: &World, thunk: Value) {
-        let heap = &world.machine.context.heap;
+    fn delayed(&mut self, inspector: Inspector, thunk: Value) {
+        let heap = &inspector.machine.context.heap;
         let Some((kind, site)) = heap.kind(thunk).zip(heap.site_of(thunk)) else { return };
-        if is_built_in(world, site) {
-            let origin = program_call(world, |thunk| self.origins.get(&thunk).copied());
+        if is_built_in(inspector, site) {
+            let origin = program_call(inspector, |thunk| self.origins.get(&thunk).copied());
             self.origins.extend(origin.map(|origin| (thunk, origin)));
         }
-        if !is_shown(world, site) {
+        if !is_shown(inspector, site) {
             return;
         }
         // Promises that capture nothing share one procedure, which takes each one's number in turn.
         self.numbers.remove(&thunk);
         let text =
-            self.thunk_text(world, thunk, site, heap.fields(thunk, kind).unwrap_or_default());
-        self.add(world, Action::Delay, text, Some(thunk));
+            self.thunk_text(inspector, thunk, site, heap.fields(thunk, kind).unwrap_or_default());
+        self.add(inspector, Action::Delay, text, Some(thunk));
     }
 
     /// The first numbered thunk on the way from `value` to what it stands for.
-    fn numbered(&self, world: &World, value: Value) -> Option<(Value, usize)> {
-        let heap = &world.machine.context.heap;
+    fn numbered(&self, inspector: Inspector, value: Value) -> Option<(Value, usize)> {
+        let heap = &inspector.machine.context.heap;
         let chain = std::iter::successors(Some(value), |&each| heap.indirection(each));
         let mut thunks = chain.take_while(|each| each.is_thunk());
         thunks.find_map(|each| Some((each, *self.numbers.get(&each)?)))
     }
 
-    fn needed(&mut self, world: &World, value: Value) {
-        let Some((thunk, number)) = self.numbered(world, value) else { return };
-        let heap = &world.machine.context.heap;
+    fn needed(&mut self, inspector: Inspector, value: Value) {
+        let Some((thunk, number)) = self.numbered(inspector, value) else { return };
+        let heap = &inspector.machine.context.heap;
         let end = heap.resolve(thunk);
         if !end.is_thunk() {
-            let text = format!("#{number} = {}", self.show(world, end));
-            self.add(world, Action::Reuse, text, Some(thunk));
+            let text = format!("#{number} = {}", self.show(inspector, end));
+            self.add(inspector, Action::Reuse, text, Some(thunk));
         } else if heap.is(end, Kind::Suspended) {
-            let text = format!("#{number} {}", pending_source(world, end, SOURCE_ROOM));
-            self.add(world, Action::Resume, text, Some(end));
+            let text = format!("#{number} {}", pending_source(inspector, end, SOURCE_ROOM));
+            self.add(inspector, Action::Resume, text, Some(end));
             self.forcing.push(thunk);
         }
     }
 
-    fn finished(&mut self, world: &World, thunk: Value, value: Value) {
+    fn finished(&mut self, inspector: Inspector, thunk: Value, value: Value) {
         if let Some(depth) = self.forcing.iter().rposition(|&each| each == thunk) {
-            self.leave_to(world, depth + 1);
+            self.leave_to(inspector, depth + 1);
             self.forcing.pop();
         }
-        let is_by_name = world.machine.context.heap.is(thunk, Kind::NameThunk);
-        let text = format!("#{} = {}", self.number(thunk), self.show(world, value));
+        let is_by_name = inspector.machine.context.heap.is(thunk, Kind::NameThunk);
+        let text = format!("#{} = {}", self.number(thunk), self.show(inspector, value));
         self.add(
-            world,
+            inspector,
             if is_by_name { Action::Forget } else { Action::Update },
             text,
             Some(thunk),
         );
     }
 
-    fn leave_abandoned(&mut self, world: &World) {
-        let heap = &world.machine.context.heap;
+    fn leave_abandoned(&mut self, inspector: Inspector) {
+        let heap = &inspector.machine.context.heap;
         while self.forcing.last().is_some_and(|&top| heap.is(heap.resolve(top), Kind::Suspended)) {
-            self.leave_to(world, self.forcing.len() - 1);
+            self.leave_to(inspector, self.forcing.len() - 1);
         }
     }
 
-    fn leave_to(&mut self, world: &World, depth: usize) {
+    fn leave_to(&mut self, inspector: Inspector, depth: usize) {
         while self.forcing.len() > depth
             && let Some(thunk) = self.forcing.pop()
         {
             let text = format!("#{} unfinished", self.number(thunk));
-            self.add(world, Action::Leave, text, Some(world.machine.context.heap.resolve(thunk)));
+            self.add(
+                inspector,
+                Action::Leave,
+                text,
+                Some(inspector.machine.context.heap.resolve(thunk)),
+            );
         }
     }
 
     /// A thunk keeps its number after it is forced, so that its reuse can be followed.
-    fn show(&self, world: &World, value: Value) -> String {
-        match self.numbered(world, value) {
+    fn show(&self, inspector: Inspector, value: Value) -> String {
+        match self.numbered(inspector, value) {
             Some((_, number)) => format!("#{number}"),
-            None => peek(world, value, &self.numbers, VALUE_ROOM),
+            None => peek(inspector, value, &self.numbers, VALUE_ROOM),
         }
     }
 
     /// As in `#2 (+ n 1)  where n = 0`.
     fn thunk_text(
         &mut self,
-        world: &World,
+        inspector: Inspector,
         thunk: Value,
         site: Site,
         captured: &[Value],
     ) -> String {
-        let (info, heap) = (&world.sites[site.index()], &world.machine.context.heap);
+        let (info, heap) = (&inspector.sites[site.index()], &inspector.machine.context.heap);
         let number = self.number(thunk);
-        if is_built_in(world, site) {
-            let work = built_in_work(world, site, captured, |value, _| self.show(world, value));
-            return format!("#{number} {work}{}", within(world, self.origins.get(&thunk).copied()));
+        if is_built_in(inspector, site) {
+            let work =
+                built_in_work(inspector, site, captured, |value, _| self.show(inspector, value));
+            return format!(
+                "#{number} {work}{}",
+                within(inspector, self.origins.get(&thunk).copied())
+            );
         }
-        let source = words::excerpt(world, info.span, SOURCE_ROOM);
+        let source = words::excerpt(inspector, info.span, SOURCE_ROOM);
         let mut text = format!("#{number} {}", source.as_deref().unwrap_or("…"));
         let variables = info.captures.iter().zip(captured).take(MAX_OPERANDS);
         for (place, (variable, &value)) in variables.enumerate() {
             let value = heap.fields(value, Kind::Box).map_or(value, |content| content[0]);
             let name = words::clipped(variable.name(), VALUE_ROOM);
             text += if place == 0 { "  where " } else { ", " };
-            text += &format!("{name} = {}", self.show(world, value));
+            text += &format!("{name} = {}", self.show(inspector, value));
         }
         text
     }
 
-    fn call_text(&self, world: &World, site: Site, clause: usize, operands: &[Value]) -> String {
-        let (info, heap) = (&world.sites[site.index()], &world.machine.context.heap);
+    fn call_text(
+        &self,
+        inspector: Inspector,
+        site: Site,
+        clause: usize,
+        operands: &[Value],
+    ) -> String {
+        let (info, heap) = (&inspector.sites[site.index()], &inspector.machine.context.heap);
         let Code::Procedure(lambda) = &info.code else { unreachable!("a call is of a procedure") };
-        let variables = innermost_variables(world);
+        let variables = innermost_variables(inspector);
         let captured = variables.iter().filter(|(each, _)| info.captures.contains(each));
-        let pair = halves_among(world, captured.map(|(each, value)| (each, *value)));
+        let pair = halves_among(inspector, captured.map(|(each, value)| (each, *value)));
         let pair = pair.map(|[head, tail]| {
-            format!("({} . {})", self.show(world, head), self.show(world, tail))
+            format!("({} . {})", self.show(inspector, head), self.show(inspector, tail))
         });
         let name =
             pair.or_else(|| lambda.name.as_ref().map(|name| words::clipped(name, SOURCE_ROOM)));
-        let name = name.or_else(|| words::excerpt(world, info.span, VALUE_ROOM));
+        let name = name.or_else(|| words::excerpt(inspector, info.span, VALUE_ROOM));
         let (required, rest) = operands.split_at(lambda.clauses[clause].parameters.len());
         let halves = |list| heap.fields(heap.resolve(list), Kind::Pair);
         let rest = std::iter::successors(rest.first().and_then(|&list| halves(list)), |pair| {
@@ -303,11 +319,11 @@ impl Tracer {
         });
         let all = required.iter().copied().chain(rest.map(|pair| pair[0]));
         let all: Vec<Value> = all.take(MAX_OPERANDS + 1).collect();
-        self.combination(world, name.as_deref().unwrap_or("lambda"), &all)
+        self.combination(inspector, name.as_deref().unwrap_or("lambda"), &all)
     }
 
-    fn combination(&self, world: &World, operator: &str, operands: &[Value]) -> String {
-        let shown = operands.iter().take(MAX_OPERANDS).map(|&each| self.show(world, each));
+    fn combination(&self, inspector: Inspector, operator: &str, operands: &[Value]) -> String {
+        let shown = operands.iter().take(MAX_OPERANDS).map(|&each| self.show(inspector, each));
         let more = (operands.len() > MAX_OPERANDS).then(|| "…".into());
         shown.chain(more).fold(format!("({operator}"), |text, word| text + " " + &word) + ")"
     }

@@ -36,10 +36,11 @@ pub(super) fn can_go_in_line(body: &Body) -> bool {
         | Operation::Peek(_)
         | Operation::Jump(_)
         | Operation::JumpIfSame(_)
+        | Operation::JumpIfInvalid(_)
         | Operation::Return => true,
         _ => false,
     };
-    body.steps.len() <= MAX_STEPS && body.steps.iter().all(is_simple)
+    body.live_steps().nth(MAX_STEPS).is_none() && body.live_steps().all(is_simple)
 }
 
 impl Translator<'_, '_> {

@@ -68,14 +68,14 @@ impl Path<'_, '_> {
         let is_promising = outline.nodes > 0
             || operands[1..].iter().any(|&operand| self.fact(operand).procedure.is_some())
             || body.makes_nodes();
-        let is_small = body.steps.len() <= self.shared.limits.other_steps;
+        let is_small = body.live_steps().count() <= self.shared.limits.other_steps;
         (is_promising || is_small) && self.has_room_for(body)
     }
 
     pub(super) fn has_room_for(&self, body: &Body) -> bool {
         let limits = self.shared.limits;
         self.state.frames.len() < limits.frames
-            && body.steps.len() <= limits.promising_steps
+            && body.live_steps().nth(limits.promising_steps).is_none()
             && body.registers <= MAX_REGISTERS
     }
 

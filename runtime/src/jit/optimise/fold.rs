@@ -55,10 +55,18 @@ impl Path<'_, '_> {
         self.finish(NOTHING)
     }
 
-    /// What a virtual box holds, if that is sure to be a value of the program's.
-    pub(super) fn bound_content(&self, place: Held) -> Option<Held> {
-        let content = self.state.resolve(self.state.node(place)?.fields[0]);
-        (content != Held::Constant(Value::UNBOUND)).then_some(content)
+    /// What a virtual box holds, once that is sure not to be the marker of an unassigned variable.
+    ///
+    /// A variable of the optimised code may be that marker, as where only one of two joining paths
+    /// has done a `set!`. It is checked, and baseline code reports the error.
+    pub(super) fn bound_content(&mut self, place: Held) -> Result<Option<Held>, RestartReason> {
+        let Some(node) = self.state.node(place) else { return Ok(None) };
+        let (content, unassigned) = (self.state.resolve(node.fields[0]), Value::UNBOUND);
+        if let Held::Variable(_) = content {
+            let operands = [content, Held::Constant(unassigned)];
+            self.write_or_deoptimise(Operation::JumpIfSame(0), &operands, None)?;
+        }
+        Ok((content != Held::Constant(unassigned)).then_some(content))
     }
 
     /// Whether two values are the same word, if that can be told.

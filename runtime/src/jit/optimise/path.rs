@@ -108,7 +108,7 @@ impl<'a, 'b> Path<'a, 'b> {
                 let word = self.shared.heap.root(root);
                 self.read_known(operation, &[], word).and_then(|held| self.finish(held))
             }
-            Operation::UnboxBound(_) if let Some(content) = self.bound_content(operands[0]) => {
+            Operation::UnboxBound(_) if let Some(content) = self.bound_content(operands[0])? => {
                 self.finish(content)
             }
             Operation::Filled(_) if self.fact(operands[0]).is_value => self.finish(operands[0]),
@@ -129,6 +129,11 @@ impl<'a, 'b> Path<'a, 'b> {
             Operation::Peek(fallback) => self.peek(operands[0], fallback),
             Operation::Primitive(call) => self.primitive(call, &operands),
             Operation::Jump(label) => self.go_to(label),
+            // The optimised body is invalidated along with each body that it has inlined.
+            Operation::JumpIfInvalid(_) if self.state.step().body().is_current() => {
+                self.finish(NOTHING)
+            }
+            Operation::JumpIfInvalid(label) => self.go_to(label),
             Operation::JumpIfSame(label) => self.jump_if_same(&operands, label),
             Operation::Passing(position) => self.passing(position, operands[0]),
             Operation::JumpIfLazy(position, label) => {
@@ -144,7 +149,6 @@ impl<'a, 'b> Path<'a, 'b> {
             Operation::Return => self.finish_tail(operands[0]),
             Operation::Loop(_)
             | Operation::Recur(_)
-            | Operation::JumpIfInvalid(_)
             | Operation::JumpUnlessFrom(..)
             | Operation::CountSpeculation
             | Operation::Deoptimise(_) => unreachable!("only plain bodies are specialised"),

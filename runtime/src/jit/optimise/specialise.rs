@@ -339,8 +339,8 @@ fn chains(state: &State) -> impl Iterator<Item = AllocationContext> {
 
 fn meetings(body: &Body) -> Vec<bool> {
     let mut ways_in = vec![0; body.steps.len()];
-    for label in body.steps.iter().flat_map(|step| step.instruction.successors(step.index)) {
-        ways_in[label as usize] += 1;
+    for step in body.live_steps() {
+        step.live_successors().for_each(|label| ways_in[label as usize] += 1);
     }
     ways_in.into_iter().map(|count| count > 1).collect()
 }

@@ -10,18 +10,18 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{ELLIPSIS, Term};
 use crate::core::{Clause, Expression, Form, Lambda, Node, Parameter, Statement, Variable};
+use crate::inspector::Inspector;
 use crate::read::Datum;
 use crate::source::Span;
 use crate::tools::stepper::naming;
 use crate::tools::words;
-use crate::world::World;
 
 /// The expressions that are written out, which also bounds the recursion.
 const MAX_EXPRESSIONS: usize = 300;
 const WORD_ROOM: usize = 60;
 
 pub struct Writer<'a> {
-    world: &'a World,
+    inspector: Inspector<'a>,
     pub variables: FxHashMap<Variable, Value>,
     /// What to write in place of these expressions.
     pub parts: FxHashMap<*const Node, Term>,
@@ -56,10 +56,13 @@ fn is_unspecified(expression: &Expression) -> bool {
 }
 
 impl<'a> Writer<'a> {
-    pub fn new(world: &'a World, known: impl IntoIterator<Item = (Variable, Value)>) -> Self {
+    pub fn new(
+        inspector: Inspector<'a>,
+        known: impl IntoIterator<Item = (Variable, Value)>,
+    ) -> Self {
         let (parts, finished) = Default::default();
         let variables = known.into_iter().collect();
-        Writer { world, variables, parts, finished, keeps_names: true, room: MAX_EXPRESSIONS }
+        Writer { inspector, variables, parts, finished, keeps_names: true, room: MAX_EXPRESSIONS }
     }
 
     pub fn term(&mut self, expression: &Expression) -> Term {
@@ -85,7 +88,7 @@ impl<'a> Writer<'a> {
             Form::Unspecified => Term::Value(Value::UNSPECIFIED, None),
             Form::Local(variable) => self.variable(variable),
             Form::Global(global) => {
-                let name = naming::public_name(self.world, &global.name);
+                let name = naming::public_name(self.inspector, &global.name);
                 Term::Word(words::clipped(
                     name.unwrap_or(global.name.trim_start_matches('%')),
                     WORD_ROOM,
@@ -131,10 +134,10 @@ impl<'a> Writer<'a> {
 
     /// A variable that has no value yet, or none that will be used, keeps its name.
     fn variable(&self, variable: &Variable) -> Term {
-        let heap = &self.world.machine.context.heap;
+        let heap = &self.inspector.machine.context.heap;
         let is_defined = |value: &&Value| !heap.is(**value, Kind::Placeholder);
         match self.variables.get(variable).filter(is_defined) {
-            Some(_) if self.world.usage.procedure(variable).is_some() => name(variable),
+            Some(_) if self.inspector.usage.procedure(variable).is_some() => name(variable),
             Some(&value) => Term::Value(value, self.keeps_names.then(|| variable.name().clone())),
             None => name(variable),
         }
@@ -225,9 +228,9 @@ impl<'a> Writer<'a> {
             return Term::form("cons-stream", [self.term(head), rest]);
         }
         // A form such as `guard` is a call of something that the program never wrote.
-        if let Some(keyword) = hidden.and_then(|_| naming::keyword(self.world, call.span)) {
+        if let Some(keyword) = hidden.and_then(|_| naming::keyword(self.inspector, call.span)) {
             let active = self.terms(operands).into_iter().find(Term::is_under_way);
-            let source = words::excerpt(self.world, call.span, WORD_ROOM).unwrap_or_default();
+            let source = words::excerpt(self.inspector, call.span, WORD_ROOM).unwrap_or_default();
             let waiting = |active| Term::form(keyword, [Term::word(ELLIPSIS), active]);
             return active.map_or(Term::Word(source), waiting);
         }
@@ -243,7 +246,7 @@ impl<'a> Writer<'a> {
 
     fn conditional(&mut self, expression: &Expression) -> Term {
         let Form::If(test, yes, no) = &expression.form else { return self.term(expression) };
-        match naming::keyword(self.world, expression.span) {
+        match naming::keyword(self.inspector, expression.span) {
             Some("and") => self.conjunction(expression),
             Some("when") => Term::form("when", [vec![self.term(test)], self.body(yes)].concat()),
             Some("unless") => Term::form("unless", [vec![self.term(test)], self.body(no)].concat()),
@@ -258,7 +261,7 @@ impl<'a> Writer<'a> {
     fn is_clause(&self, expression: &Expression) -> bool {
         let Form::If(test, ..) = &expression.form else { return false };
         let before = Span { end: test.span.start, ..expression.span };
-        let before = self.world.files.sources.text(before);
+        let before = self.inspector.files.sources.text(before);
         test.span.source == expression.span.source
             && before.is_some_and(|text| matches!(text.trim(), "(" | "["))
     }

@@ -16,9 +16,10 @@ use super::nodes::{is_legible, is_programs_data};
 use super::{Active, ELLIPSIS, Term};
 use crate::core::{Expression, Form, Name, Variable};
 use crate::engine::Observation;
+use crate::inspector::Inspector;
+use crate::program::{BuiltIn, Code, Dialect, Entry, Focus};
 use crate::source::Span;
 use crate::tools::stepper::naming;
-use crate::world::{BuiltIn, Code, Dialect, Entry, Focus, World};
 
 /// How far out from the redex the stack is read, counting frames and the expressions in them.
 const MAX_LEVELS: usize = 400;
@@ -44,7 +45,7 @@ pub struct State {
 }
 
 struct Frame<'a> {
-    world: &'a World,
+    inspector: Inspector<'a>,
     focus: &'a Focus,
     registers: Vec<Option<Value>>,
 }
@@ -58,14 +59,14 @@ struct Opaque {
 
 impl Innermost {
     /// For an observation that comes just before a reduction which a reader would count as one.
-    pub fn of_reduction(world: &World, observation: Observation) -> Option<Innermost> {
+    pub fn of_reduction(inspector: Inspector, observation: Observation) -> Option<Innermost> {
         let is_shown = match observation {
-            Observation::Called { site, .. } => naming::is_written(world, site),
+            Observation::Called { site, .. } => naming::is_written(inspector, site),
             Observation::Reducing { procedure: Value::UNSPECIFIED } => {
-                let level = innermost_focus(world).and_then(|focus| focus.path.last());
+                let level = innermost_focus(inspector).and_then(|focus| focus.path.last());
                 level.is_none_or(|level| tested_and_returned(&level.expression).is_none())
             }
-            Observation::Reducing { procedure } => !reports_its_own_call(world, procedure),
+            Observation::Reducing { procedure } => !reports_its_own_call(inspector, procedure),
             _ => false,
         };
         is_shown.then_some(Innermost::Expression)
@@ -73,12 +74,13 @@ impl Innermost {
 }
 
 /// Or else takes no step at all, as a constructor or a hidden helper does.
-fn reports_its_own_call(world: &World, procedure: Value) -> bool {
-    let site = world.machine.context.heap.site_of(procedure).filter(|_| procedure.is_procedure());
-    site.is_some_and(|site| match &world.sites[site.index()].code {
+fn reports_its_own_call(inspector: Inspector, procedure: Value) -> bool {
+    let site =
+        inspector.machine.context.heap.site_of(procedure).filter(|_| procedure.is_procedure());
+    site.is_some_and(|site| match &inspector.sites[site.index()].code {
         Code::Procedure(lambda) if lambda.built_in => {
             let is_hidden = lambda.name.as_ref().is_some_and(|name| name.starts_with('%'));
-            is_hidden || world.built_in_at(site).is_some()
+            is_hidden || inspector.built_in_at(site).is_some()
         }
         _ => true,
     })
@@ -86,10 +88,10 @@ fn reports_its_own_call(world: &World, procedure: Value) -> bool {
 
 impl State {
     /// With no `innermost`, the machine may have stopped anywhere.
-    pub fn read(world: &World, innermost: Option<Innermost>) -> State {
-        let mut reader = Reader { world, innermost, inner: None, opaque: None, levels: 0 };
+    pub fn read(inspector: Inspector, innermost: Option<Innermost>) -> State {
+        let mut reader = Reader { inspector, innermost, inner: None, opaque: None, levels: 0 };
         let (mut running, mut is_printing) = (Vec::new(), true);
-        for activation in world.machine.activations() {
+        for activation in inspector.machine.activations() {
             if reader.levels > MAX_LEVELS {
                 reader.opaque.get_or_insert_default();
                 is_printing = false;
@@ -98,11 +100,11 @@ impl State {
             reader.levels += 1;
             match activation {
                 Activation::Update(thunk) => running.extend(reader.update(thunk)),
-                Activation::Body(place, registers) => match world.focuses.get(&place) {
+                Activation::Body(place, registers) => match inspector.focuses.get(&place) {
                     Some(focus) => {
-                        let code = &world.sites[focus.site.index()].code;
+                        let code = &inspector.sites[focus.site.index()].code;
                         is_printing &= !matches!(code, Code::TopLevel(_));
-                        reader.body(&Frame { world, focus, registers });
+                        reader.body(&Frame { inspector, focus, registers });
                     }
                     None => reader.hold(registers.into_iter().flatten().map(|each| (None, each))),
                 },
@@ -129,7 +131,7 @@ impl State {
 }
 
 struct Reader<'a> {
-    world: &'a World,
+    inspector: Inspector<'a>,
     /// Present until the top frame has been read.
     innermost: Option<Innermost>,
     /// What the frames so far amount to, except those in `opaque`.
@@ -148,8 +150,8 @@ impl Reader<'_> {
     }
 
     fn hold(&mut self, values: impl Iterator<Item = (Option<Name>, Value)>) {
-        let (world, held) = (self.world, &mut self.opaque.get_or_insert_default().held);
-        for (name, value) in values.filter(|&(_, value)| is_programs_data(world, value)) {
+        let (inspector, held) = (self.inspector, &mut self.opaque.get_or_insert_default().held);
+        for (name, value) in values.filter(|&(_, value)| is_programs_data(inspector, value)) {
             if held.len() < MAX_HELD && held.iter().all(|&(_, other)| other != value) {
                 held.push((name, value));
             }
@@ -158,7 +160,7 @@ impl Reader<'_> {
 
     /// The thunk with its body, unless it has been updated already.
     fn update(&mut self, thunk: Value) -> Option<(Value, Term)> {
-        let (body, node) = (self.take(), self.world.machine.context.heap.resolve(thunk));
+        let (body, node) = (self.take(), self.inspector.machine.context.heap.resolve(thunk));
         let term = Term::Value(thunk, None);
         self.inner = Some(if node.is_thunk() { term } else { term.redex() });
         Some((node, body?)).filter(|_| node.is_thunk())
@@ -180,7 +182,7 @@ impl Reader<'_> {
                 self.inner = None;
             }
             self.hold(frame.variables().map(|(each, value)| (Some(each.name().clone()), value)));
-            let name = naming::public_owner(self.world, frame.focus.site);
+            let name = naming::public_owner(self.inspector, frame.focus.site);
             let opaque = self.opaque.get_or_insert_default();
             opaque.name = name.map(Name::from).or(opaque.name.take());
         }
@@ -205,33 +207,33 @@ impl Frame<'_> {
     }
 
     fn is_spelt_out(&self) -> bool {
-        let info = &self.world.sites[self.focus.site.index()];
+        let info = &self.inspector.sites[self.focus.site.index()];
         match &info.code {
             _ if info.origin.dialect == Dialect::Program => true,
-            Code::Delayed(expression) => is_legible(self.world, expression),
-            _ => is_primitive(self.world, self.focus),
+            Code::Delayed(expression) => is_legible(self.inspector, expression),
+            _ => is_primitive(self.inspector, self.focus),
         }
     }
 
     /// Forcing a promise has the value of its expression, whatever it does to remember that.
     fn passes_result_on(&self) -> bool {
-        let owner = naming::public_owner(self.world, self.focus.site);
+        let owner = naming::public_owner(self.inspector, self.focus.site);
         (self.focus.is_last && self.focus.entry.is_none()) || owner == Some("force")
     }
 
     fn built_in_called(&self) -> Option<&str> {
-        let call = built_in_call(self.world, self.focus)?;
+        let call = built_in_call(self.inspector, self.focus)?;
         let Form::Call(operator, _) = &call.form else { return None };
         match &operator.form {
             Form::Global(global) if !global.name.starts_with('%') => Some(&global.name),
-            _ => naming::keyword(self.world, call.span),
+            _ => naming::keyword(self.inspector, call.span),
         }
     }
 
     /// What is left of the body. With no `hole`, the innermost expression is the redex.
     fn term(&self, hole: Option<Term>) -> Term {
-        let info = &self.world.sites[self.focus.site.index()];
-        let mut writer = Writer::new(self.world, self.variables());
+        let info = &self.inspector.sites[self.focus.site.index()];
+        let mut writer = Writer::new(self.inspector, self.variables());
         writer.keeps_names = info.origin.dialect == Dialect::Program;
         if let Some(entry) = &self.focus.entry {
             return self.entry(&mut writer, entry, hole).active(None);
@@ -294,12 +296,12 @@ impl Frame<'_> {
     }
 
     fn is_settled(&self, value: Value) -> bool {
-        !self.world.machine.context.heap.resolve(value).is_thunk()
+        !self.inspector.machine.context.heap.resolve(value).is_thunk()
     }
 
     /// The call itself, which is the redex unless one of its operands is being forced.
     fn entry(&self, writer: &mut Writer, entry: &Entry, mut hole: Option<Term>) -> Term {
-        let Code::Procedure(lambda) = &self.world.sites[self.focus.site.index()].code else {
+        let Code::Procedure(lambda) = &self.inspector.sites[self.focus.site.index()].code else {
             unreachable!("only a procedure has operands");
         };
         let (clause, is_redex) = (&lambda.clauses[entry.clause], hole.is_none());
@@ -313,7 +315,7 @@ impl Frame<'_> {
                     parts.push(hole.active(None));
                 }
                 (None, Some(list)) if place == clause.parameters.len() => {
-                    let elements = self.world.machine.context.heap.elements(list);
+                    let elements = self.inspector.machine.context.heap.elements(list);
                     let mut elements = elements.map(|each| Term::Value(each, None));
                     parts.extend(elements.by_ref().take(MAX_LEVELS));
                     parts.extend(elements.next().map(|_| Term::word(ELLIPSIS)));
@@ -357,51 +359,52 @@ fn waits_for(form: &Form, part: &Expression) -> bool {
 }
 
 /// Whether this is the procedure that stands for a primitive.
-fn is_primitive(world: &World, focus: &Focus) -> bool {
-    matches!(world.built_in_at(focus.site), Some(BuiltIn::Primitive(_)))
+fn is_primitive(inspector: Inspector, focus: &Focus) -> bool {
+    matches!(inspector.built_in_at(focus.site), Some(BuiltIn::Primitive(_)))
 }
 
 /// The innermost expression, if it is the program's own call of a built-in by name.
-fn built_in_call<'f>(world: &World, focus: &'f Focus) -> Option<&'f Expression> {
+fn built_in_call<'f>(inspector: Inspector, focus: &'f Focus) -> Option<&'f Expression> {
     let call = &focus.path.last().filter(|level| level.expression.span.is_visible())?.expression;
     let Form::Call(operator, _) = &call.form else { return None };
     let Form::Global(global) = &operator.form else { return None };
-    world.globals.get(global).is_none_or(|entry| !entry.is_defined).then_some(call)
+    inspector.globals.get(global).is_none_or(|entry| !entry.is_defined).then_some(call)
 }
 
-fn innermost_frame(world: &World) -> Option<Frame<'_>> {
-    let Activation::Body(place, registers) = world.machine.activations().next()? else {
+fn innermost_frame(inspector: Inspector<'_>) -> Option<Frame<'_>> {
+    let Activation::Body(place, registers) = inspector.machine.activations().next()? else {
         return None;
     };
-    Some(Frame { world, focus: world.focuses.get(&place)?, registers })
+    Some(Frame { inspector, focus: inspector.program.focuses.get(&place)?, registers })
 }
 
-pub fn innermost_focus(world: &World) -> Option<&Focus> {
-    innermost_frame(world).map(|frame| frame.focus)
+pub fn innermost_focus(inspector: Inspector<'_>) -> Option<&Focus> {
+    innermost_frame(inspector).map(|frame| frame.focus)
 }
 
-pub fn innermost_variables(world: &World) -> Vec<(Variable, Value)> {
-    innermost_frame(world).iter().flat_map(Frame::variables).collect()
+pub fn innermost_variables(inspector: Inspector) -> Vec<(Variable, Value)> {
+    innermost_frame(inspector).iter().flat_map(Frame::variables).collect()
 }
 
 /// Where in the program's text the machine is, if that is among the frames that are read.
-pub fn nearest_place(world: &World) -> Span {
+pub fn nearest_place(inspector: Inspector) -> Span {
     let span = |each| match each {
-        Activation::Body(place, _) => Some(world.places[place.0 as usize].span),
+        Activation::Body(place, _) => Some(inspector.places[place.0 as usize].span),
         Activation::Update(_) => None,
     };
-    let mut spans = world.machine.activations().take(MAX_LEVELS).filter_map(span);
+    let mut spans = inspector.machine.activations().take(MAX_LEVELS).filter_map(span);
     spans.find(|span| span.is_visible()).unwrap_or(Span::HIDDEN)
 }
 
 /// The program's call for which the library is now at work. `origin` knows that of a thunk.
-pub fn program_call(world: &World, origin: impl Fn(Value) -> Option<Span>) -> Option<Span> {
-    let nearest = world.machine.activations().take(MAX_LEVELS).find_map(|each| match each {
+pub fn program_call(inspector: Inspector, origin: impl Fn(Value) -> Option<Span>) -> Option<Span> {
+    let nearest = inspector.machine.activations().take(MAX_LEVELS).find_map(|each| match each {
         Activation::Update(thunk) => Some(origin(thunk)),
         Activation::Body(place, _) => {
-            let focus = world.focuses.get(&place)?;
-            let is_programs = world.sites[focus.site.index()].origin.dialect == Dialect::Program;
-            is_programs.then(|| built_in_call(world, focus).map(|call| call.span))
+            let focus = inspector.focuses.get(&place)?;
+            let is_programs =
+                inspector.sites[focus.site.index()].origin.dialect == Dialect::Program;
+            is_programs.then(|| built_in_call(inspector, focus).map(|call| call.span))
         }
     });
     nearest.flatten()

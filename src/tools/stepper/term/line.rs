@@ -10,11 +10,11 @@ use unicode_width::UnicodeWidthStr;
 use super::nodes::{is_node, term_of};
 use super::{ELLIPSIS, State, Term};
 use crate::core::Name;
+use crate::inspector::Inspector;
 use crate::tools::stepper::naming;
 use crate::tools::stepper::pairs::halves;
 use crate::tools::stepper::peek::{Numbers, peek};
 use crate::tools::words;
-use crate::world::World;
 
 /// The nodes that are read, besides those that are being forced.
 const MAX_NODES: usize = 200;
@@ -49,7 +49,7 @@ struct Mentioned {
 }
 
 struct Sharing<'a> {
-    world: &'a World,
+    inspector: Inspector<'a>,
     state: &'a State,
     globals: FxHashMap<Value, Name>,
     nodes: FxHashMap<Value, Mentioned>,
@@ -68,11 +68,16 @@ impl Line {
     }
 
     /// While `result` is being printed, it is shown in place of the printer's frames.
-    pub fn of(world: &World, state: &State, result: Option<Value>, names: &mut Names) -> Line {
+    pub fn of(
+        inspector: Inspector,
+        state: &State,
+        result: Option<Value>,
+        names: &mut Names,
+    ) -> Line {
         let whole = result.filter(|_| state.is_printing).map(|value| Term::Value(value, None));
-        let line = whole.map(|whole| Sharing::new(world, state).line(&whole, names));
+        let line = whole.map(|whole| Sharing::new(inspector, state).line(&whole, names));
         let line = line.filter(|line| line.redex.is_some());
-        line.unwrap_or_else(|| Sharing::new(world, state).line(&state.root, names))
+        line.unwrap_or_else(|| Sharing::new(inspector, state).line(&state.root, names))
     }
 
     fn push(&mut self, other: Line) {
@@ -118,18 +123,19 @@ impl Line {
 }
 
 impl<'a> Sharing<'a> {
-    fn new(world: &'a World, state: &'a State) -> Sharing<'a> {
-        let heap = &world.machine.context.heap;
-        let named = naming::globals(world).into_iter().rev();
+    fn new(inspector: Inspector<'a>, state: &'a State) -> Sharing<'a> {
+        let heap = &inspector.machine.context.heap;
+        let named = naming::globals(inspector).into_iter().rev();
         let globals = named.map(|(name, value)| (heap.resolve(value), name.clone()));
-        let globals = globals.filter(|&(value, _)| is_node(world, value)).collect();
+        let globals = globals.filter(|&(value, _)| is_node(inspector, value)).collect();
         let (nodes, order, copying, words, names) = Default::default();
-        Sharing { world, state, globals, nodes, order, copying, words, room: MAX_NODES, names }
+        Sharing { inspector, state, globals, nodes, order, copying, words, room: MAX_NODES, names }
     }
 
     fn line(mut self, root: &Term, names: &mut Names) -> Line {
         // A result is written out, even if a global has it.
-        if let Some(value) = bare_value(root).map(|it| self.world.machine.context.heap.resolve(it))
+        if let Some(value) =
+            bare_value(root).map(|it| self.inspector.machine.context.heap.resolve(it))
         {
             self.globals.retain(|&other, _| other != value || value.is_thunk());
         }
@@ -161,7 +167,7 @@ impl<'a> Sharing<'a> {
     }
 
     fn mention(&mut self, value: Value, variable: Option<Name>) -> Term {
-        let (world, heap) = (self.world, &self.world.machine.context.heap);
+        let (inspector, heap) = (self.inspector, &self.inspector.machine.context.heap);
         let value = heap.resolve(value);
         if let Some(known) = self.nodes.get_mut(&value) {
             known.count += 1;
@@ -173,18 +179,18 @@ impl<'a> Sharing<'a> {
             return self.read(&Term::word(name));
         }
         if value.is_pair() && self.is_quotable(value, &mut { MAX_QUOTED }) {
-            return Term::Word(format!("'{}", peek(world, value, &Numbers::default(), ROOM)));
+            return Term::Word(format!("'{}", peek(inspector, value, &Numbers::default(), ROOM)));
         }
         let running = self.state.running.get(&value);
-        if running.is_none() && is_node(world, value) {
+        if running.is_none() && is_node(inspector, value) {
             if self.room == 0 || self.copying.contains(&value) {
                 return Term::word(ELLIPSIS);
             }
             self.room -= 1;
         }
-        let term = running.cloned().unwrap_or_else(|| term_of(world, value));
-        let is_code = value.is_procedure() && halves(world, value).is_none();
-        if !is_node(world, value) || is_code || heap.is(value, Kind::NameThunk) {
+        let term = running.cloned().unwrap_or_else(|| term_of(inspector, value));
+        let is_code = value.is_procedure() && halves(inspector, value).is_none();
+        if !is_node(inspector, value) || is_code || heap.is(value, Kind::NameThunk) {
             self.copying.push(value);
             let copy = self.read(&term);
             self.copying.pop();
@@ -199,8 +205,8 @@ impl<'a> Sharing<'a> {
 
     /// Whether it is a small tree of built-in pairs and atoms, with nothing left to evaluate.
     fn is_quotable(&self, value: Value, room: &mut usize) -> bool {
-        let Some((head, tail)) = self.world.machine.context.heap.pair(value) else {
-            return !is_node(self.world, value) && !value.is_procedure();
+        let Some((head, tail)) = self.inspector.machine.context.heap.pair(value) else {
+            return !is_node(self.inspector, value) && !value.is_procedure();
         };
         *room > 0 && {
             *room -= 1;
@@ -210,7 +216,7 @@ impl<'a> Sharing<'a> {
 
     /// Names each node that is shared, or is a variable, or is the pending value of a global.
     fn name_shared(&mut self, former: &Names) -> Vec<Value> {
-        let heap = &self.world.machine.context.heap;
+        let heap = &self.inspector.machine.context.heap;
         let is_named = |value: &Value| {
             self.nodes[value].count > 1
                 || heap.is(*value, Kind::Box)

@@ -5,71 +5,75 @@ use reduce_runtime::{Kind, Site, Value, describe};
 use super::code::Writer;
 use super::{ELLIPSIS, Term};
 use crate::core::{Expression, Form, Name};
+use crate::inspector::Inspector;
+use crate::program::Code;
 use crate::tools::stepper::naming;
 use crate::tools::stepper::pairs::halves;
 use crate::tools::stepper::peek::{Promised, pending_source, promised};
 use crate::tools::words;
-use crate::world::{Code, World};
 
 const ATOM_ROOM: usize = 60;
 const MAX_ELEMENTS: usize = 12;
 
 /// Whether `value` is drawn as a box. Numbers, strings and procedures that are only code are
 /// written in place.
-pub fn is_node(world: &World, value: Value) -> bool {
+pub fn is_node(inspector: Inspector, value: Value) -> bool {
     let is_atom = |kind| kind >= Kind::String || kind == Kind::Ratio;
-    !world.machine.context.heap.never_moves(value)
-        && !world.machine.context.heap.kind(value).is_some_and(is_atom)
+    !inspector.machine.context.heap.never_moves(value)
+        && !inspector.machine.context.heap.kind(value).is_some_and(is_atom)
 }
 
 /// For what the library holds: whether it is a node, and no port or procedure of the library's own.
-pub fn is_programs_data(world: &World, value: Value) -> bool {
-    let heap = &world.machine.context.heap;
+pub fn is_programs_data(inspector: Inspector, value: Value) -> bool {
+    let heap = &inspector.machine.context.heap;
     let site = heap.site_of(value).filter(|_| value.is_procedure());
-    let is_helper = site.is_some_and(|site| !world.sites[site.index()].span.is_visible());
-    is_node(world, value) && !is_helper && !heap.is(value, Kind::Port)
+    let is_helper = site.is_some_and(|site| !inspector.sites[site.index()].span.is_visible());
+    is_node(inspector, value) && !is_helper && !heap.is(value, Kind::Port)
 }
 
 /// A value that is not looked into. A procedure is its name, or else its source.
-pub fn atom(world: &World, value: Value, room: usize) -> String {
-    let context = &world.machine.context;
+pub fn atom(inspector: Inspector, value: Value, room: usize) -> String {
+    let context = &inspector.machine.context;
     let Some(site) = context.heap.site_of(value).filter(|_| value.is_procedure()) else {
         return words::cut(&describe(context, value), room);
     };
-    let name = context.procedure_names.get(&site).and_then(|name| naming::public_name(world, name));
-    let source = || words::excerpt(world, world.sites[site.index()].span, room);
+    let name =
+        context.procedure_names.get(&site).and_then(|name| naming::public_name(inspector, name));
+    let source = || words::excerpt(inspector, inspector.sites[site.index()].span, room);
     name.map(|name| words::clipped(name, room)).or_else(source).unwrap_or("#<procedure>".into())
 }
 
 /// Whether an expression of the library can be written with names that a program may use too.
-pub fn is_legible(world: &World, expression: &Expression) -> bool {
+pub fn is_legible(inspector: Inspector, expression: &Expression) -> bool {
     match &expression.form {
         Form::Constant(_) => true,
-        Form::Local(variable) => world.usage.procedure(variable).is_none(),
-        Form::Global(global) => naming::public_name(world, &global.name).is_some(),
-        Form::Call(..) => expression.form.children().iter().all(|each| is_legible(world, each)),
+        Form::Local(variable) => inspector.usage.procedure(variable).is_none(),
+        Form::Global(global) => naming::public_name(inspector, &global.name).is_some(),
+        Form::Call(..) => expression.form.children().iter().all(|each| is_legible(inspector, each)),
         _ => false,
     }
 }
 
-fn delayed(world: &World, site: Site, captured: &[Value]) -> Term {
-    written(world, site, captured, world.sites[site.index()].span.is_visible())
+fn delayed(inspector: Inspector, site: Site, captured: &[Value]) -> Term {
+    written(inspector, site, captured, inspector.sites[site.index()].span.is_visible())
 }
 
-fn written(world: &World, site: Site, captured: &[Value], keeps_names: bool) -> Term {
-    let info = &world.sites[site.index()];
+fn written(inspector: Inspector, site: Site, captured: &[Value], keeps_names: bool) -> Term {
+    let info = &inspector.sites[site.index()];
     let is_whole = captured.len() == info.captures.len();
     match &info.code {
-        Code::Delayed(code) if is_whole && (info.span.is_visible() || is_legible(world, code)) => {
+        Code::Delayed(code)
+            if is_whole && (info.span.is_visible() || is_legible(inspector, code)) =>
+        {
             let variables = info.captures.iter().cloned().zip(captured.iter().copied());
-            let mut writer = Writer::new(world, variables);
+            let mut writer = Writer::new(inspector, variables);
             writer.keeps_names = keeps_names;
             writer.term(code)
         }
-        _ => match words::excerpt(world, info.span, ATOM_ROOM) {
+        _ => match words::excerpt(inspector, info.span, ATOM_ROOM) {
             Some(source) => Term::Word(source),
             None => Term::form(
-                naming::public_owner(world, site).unwrap_or("built-in"),
+                naming::public_owner(inspector, site).unwrap_or("built-in"),
                 [Term::word(ELLIPSIS)],
             ),
         },
@@ -78,30 +82,34 @@ fn written(world: &World, site: Site, captured: &[Value], keeps_names: bool) -> 
 
 /// What a thunk of the library's will do, as in `(map + xs ys)`. `show` writes the nodes in it.
 pub fn built_in_work(
-    world: &World,
+    inspector: Inspector,
     site: Site,
     captured: &[Value],
     mut show: impl FnMut(Value, Option<&Name>) -> String,
 ) -> String {
-    written(world, site, captured, true).flat(&mut |value, name| match is_node(world, value) {
-        true => show(value, name),
-        false => atom(world, value, ATOM_ROOM / 2),
-    })
+    written(inspector, site, captured, true).flat(
+        &mut |value, name| match is_node(inspector, value) {
+            true => show(value, name),
+            false => atom(inspector, value, ATOM_ROOM / 2),
+        },
+    )
 }
 
 /// `value` is no indirection, and is not being forced by a frame that was read.
-pub(super) fn term_of(world: &World, value: Value) -> Term {
-    let heap = &world.machine.context.heap;
+pub(super) fn term_of(inspector: Inspector, value: Value) -> Term {
+    let heap = &inspector.machine.context.heap;
     let part = |value: Value| Term::Value(value, None);
-    if let Some([head, tail]) = halves(world, value) {
+    if let Some([head, tail]) = halves(inspector, value) {
         return match promised(heap, heap.resolve(tail)) {
-            Some(content) => Term::form("cons-stream", [part(head), content_of(world, &content)]),
+            Some(content) => {
+                Term::form("cons-stream", [part(head), content_of(inspector, &content)])
+            }
             None => Term::Pair(Box::new([part(head), part(tail)])),
         };
     }
     let Some((kind, site)) = heap.kind(value).zip(heap.site_of(value)) else {
         let quote = if value == Value::NIL || value.as_symbol().is_some() { "'" } else { "" };
-        return Term::Word(format!("{quote}{}", atom(world, value, ATOM_ROOM)));
+        return Term::Word(format!("{quote}{}", atom(inspector, value, ATOM_ROOM)));
     };
     let fields = || heap.fields(value, kind).unwrap_or_default();
     let elements = |fields: &[Value]| {
@@ -109,40 +117,42 @@ pub(super) fn term_of(world: &World, value: Value) -> Term {
         Vec::from_iter(fields.iter().take(MAX_ELEMENTS).copied().map(part).chain(more))
     };
     match (kind, promised(heap, value)) {
-        (_, Some(content)) => Term::form("delay", [content_of(world, &content)]),
-        (Kind::Thunk | Kind::Selector | Kind::NameThunk, _) => delayed(world, site, fields()),
+        (_, Some(content)) => Term::form("delay", [content_of(inspector, &content)]),
+        (Kind::Thunk | Kind::Selector | Kind::NameThunk, _) => delayed(inspector, site, fields()),
         (Kind::Blackhole | Kind::Suspended, _) => {
-            Term::Word(pending_source(world, value, ATOM_ROOM))
+            Term::Word(pending_source(inspector, value, ATOM_ROOM))
         }
-        (Kind::Placeholder, _) => Term::Word(atom(world, fields()[0], ATOM_ROOM)),
+        (Kind::Placeholder, _) => Term::Word(atom(inspector, fields()[0], ATOM_ROOM)),
         (Kind::Box, _) => part(fields()[0]),
         (Kind::Vector, _) => Term::form("vector", elements(fields())),
-        (Kind::Record, _) => Term::form(&atom(world, value, ATOM_ROOM), elements(&fields()[1..])),
-        (Kind::Closure, _) => closure(world, value, site, fields()),
-        _ => Term::Word(atom(world, value, ATOM_ROOM)),
+        (Kind::Record, _) => {
+            Term::form(&atom(inspector, value, ATOM_ROOM), elements(&fields()[1..]))
+        }
+        (Kind::Closure, _) => closure(inspector, value, site, fields()),
+        _ => Term::Word(atom(inspector, value, ATOM_ROOM)),
     }
 }
 
 /// The procedure of a promise is written as the expression that it delays.
-fn content_of(world: &World, content: &Promised) -> Term {
-    let heap = &world.machine.context.heap;
+fn content_of(inspector: Inspector, content: &Promised) -> Term {
+    let heap = &inspector.machine.context.heap;
     match *content {
         Promised::Pending(node) if node.is_procedure() => {
             let captured = heap.fields(node, Kind::Closure).unwrap_or_default();
-            delayed(world, heap.site_of(node).unwrap_or_default(), captured)
+            delayed(inspector, heap.site_of(node).unwrap_or_default(), captured)
         }
         Promised::Pending(value) | Promised::Value(value) => Term::Value(value, None),
     }
 }
 
-fn closure(world: &World, closure: Value, site: Site, captured: &[Value]) -> Term {
-    let info = &world.sites[site.index()];
+fn closure(inspector: Inspector, closure: Value, site: Site, captured: &[Value]) -> Term {
+    let info = &inspector.sites[site.index()];
     match &info.code {
         Code::Procedure(lambda) if lambda.name.is_none() && !lambda.built_in => {
             let variables = info.captures.iter().cloned().zip(captured.iter().copied());
-            Writer::new(world, variables).lambda(lambda)
+            Writer::new(inspector, variables).lambda(lambda)
         }
-        Code::Delayed(_) => delayed(world, site, captured),
-        _ => Term::Word(atom(world, closure, ATOM_ROOM)),
+        Code::Delayed(_) => delayed(inspector, site, captured),
+        _ => Term::Word(atom(inspector, closure, ATOM_ROOM)),
     }
 }

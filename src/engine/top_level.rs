@@ -6,15 +6,14 @@ use std::path::PathBuf;
 use reduce_runtime::Value;
 
 use super::definitions::defined_names;
-use super::horizon::Agenda;
-use super::releases::Release;
 use super::{Engine, Observation};
 use crate::advise;
-use crate::core::{Expression, Form, Global, Name, Namespace};
+use crate::analyse::{Agenda, Openness, Release, Search};
+use crate::core::{Expression, Form, Name};
 use crate::error::{ErrorKind, Problem};
 use crate::expand::is_import;
+use crate::program::{Origin, Rules};
 use crate::read::{Language, Reading, Syntax};
-use crate::world::{Openness, Rules};
 
 /// How many files may be loading at once.
 pub(super) const LOAD_LIMIT: usize = 100;
@@ -95,6 +94,7 @@ impl Engine {
         self.with_room(|engine| {
             let readings = engine.read_program(inputs)?.into_iter();
             let mut pending = Vec::from_iter(readings.flat_map(|each| items(each, 0)).rev());
+            engine.future.begin_forms(Openness::Closed);
             let mut all = engine.expand_ahead(&mut pending, Openness::Closed);
             // A later failure may be only for want of a macro that `eval` would have defined.
             if let Some(Item::Failed(problem)) = all.last() {
@@ -109,7 +109,7 @@ impl Engine {
 
     /// Reads every input before any of them runs, since one may choose the rules for all.
     pub(crate) fn read_program(&mut self, inputs: Vec<Input>) -> Result<Vec<Reading>, Problem> {
-        let files = &mut self.world.files;
+        let files = &mut self.program.files;
         let read = |input| match input {
             Input::File(path) => files.read_path(&path),
             Input::Text(name, bytes) => Ok(files.read_bytes(&name, None, &bytes)),
@@ -125,10 +125,10 @@ impl Engine {
     /// The first call chooses the rules for good, because compiled procedures carry them.
     pub(crate) fn fix_rules(&mut self, language: Option<Language>) {
         self.adviser.take_if(|_| language.is_some() && !self.has_started);
-        let present = self.world.rules;
+        let present = self.program.rules;
         let wanted = Rules { traced: present.traced, ..self.options.rules(language) };
         if !std::mem::replace(&mut self.has_started, true) {
-            self.world.rules = wanted;
+            self.program.rules = wanted;
         } else if language.is_some() && wanted != present {
             self.caution(
                 "this program's `#lang` or `import` asks for other rules than those in force, which stay",
@@ -175,14 +175,18 @@ impl Engine {
         echo: Echo,
         mut narrator: Option<&mut dyn Narrator>,
     ) -> Result<Value, Problem> {
-        self.world.open_to(openness);
+        self.future.begin_forms(openness);
+        // At the prompt, an entry does work ahead only if its own thunks pile up.
+        self.machine.calm();
         pending.reverse();
         let keeps_result = openness != Openness::Closed && echo == Echo::Off && narrator.is_none();
         let mut last = Value::UNSPECIFIED;
         while !pending.is_empty() {
             let batch = self.expand_ahead(&mut pending, openness);
             self.check_budget().inspect_err(|_| self.cancel(&batch))?;
+            self.adopt_premises();
             self.pass_on_warnings();
+            forms(&batch).for_each(|form| self.note_surprise(form));
             self.advise(&Vec::from_iter(forms(&batch)), echo);
             let agenda =
                 Agenda { forms: forms(&batch).cloned().collect(), position: 0, keeps_result };
@@ -193,18 +197,19 @@ impl Engine {
 
     /// The machine does not poll while a program is expanded, or while it only defines procedures.
     fn check_budget(&self) -> Result<(), Problem> {
-        self.world.files.budget.check(self.world.machine.context.heap.code_bytes())
+        self.program.files.budget.check(self.machine.context.heap.code_bytes())
     }
 
     pub(super) fn pass_on_warnings(&mut self) {
-        std::mem::take(&mut self.world.files.warnings).iter().for_each(|each| self.caution(each));
+        std::mem::take(&mut self.program.files.warnings).iter().for_each(|each| self.caution(each));
     }
 
     /// Expands as much as can be known before any of it runs: up to the first form that can run new
     /// code, and so define macros. If there is none, the program is only as open as `openness` again.
     fn expand_ahead(&mut self, pending: &mut Vec<Item>, openness: Openness) -> Vec<Item> {
         let mut batch = Vec::new();
-        let mut search = self.world.facts.has_been_open.then(|| self.begin_search());
+        let (future, mut linker) = self.parts();
+        let mut search = future.begin_search(&mut linker);
         let mut evaluates = false;
         while let Some(item) = pending.pop() {
             match self.check_budget().map_or_else(Item::Failed, |()| item) {
@@ -219,15 +224,9 @@ impl Engine {
                     }
                     Some(reading) => pending.extend(items(reading, depth + 1).rev()),
                     None => {
-                        self.world.learn(&form);
-                        if form.defined_lambda().is_none() {
-                            self.world.stop_awaiting();
-                        }
-                        evaluates = match &mut search {
-                            Some(Some(search)) => self.may_evaluate(search, &form),
-                            Some(None) => true,
-                            None => self.world.is_open(),
-                        };
+                        let (future, mut linker) = self.parts();
+                        future.learn(&mut linker, &form);
+                        evaluates = future.can_evaluate(&mut linker, &mut search, &form);
                         batch.push(Item::Expanded(form, depth));
                         if evaluates {
                             batch.extend(pending.pop_if(|next| matches!(next, Item::After(_))));
@@ -242,11 +241,12 @@ impl Engine {
                 item @ (Item::Before(_) | Item::After(_)) => batch.push(item),
             }
         }
+        let (future, mut linker) = self.parts();
         if evaluates {
-            self.world.open_to(Openness::Open);
-            forms(&batch).for_each(|form| self.world.learn_quotations(form));
-        } else if matches!(search, Some(Some(_))) {
-            self.world.close_to(openness);
+            future.set_openness(Openness::Open);
+            forms(&batch).for_each(|form| future.learn_quotations(&mut linker, form));
+        } else if matches!(search, Search::InHeap(..)) {
+            future.set_openness(openness);
         }
         batch
     }
@@ -256,12 +256,12 @@ impl Engine {
         let Form::Call(operator, operands) = &form.form else { return None };
         let (Form::Global(global), [path]) = (&operator.form, &operands[..]) else { return None };
         let Form::Constant(path) = &path.form else { return None };
-        let is_load = &*global.name == "load" && !self.world.globals.is_or_will_be_defined(global);
+        let is_load = &*global.name == "load" && self.future.must_be_built_in(global);
         // A program that writes files may be about to write this one.
-        if !is_load || self.world.facts.writes_files {
+        if !is_load || self.future.can_write_files() {
             return None;
         }
-        self.world.files.read_beside(path.string()?, form.span).ok()
+        self.program.files.read_beside(path.string()?, form.span).ok()
     }
 
     fn run_batch(
@@ -271,22 +271,24 @@ impl Engine {
         echo: Echo,
         narrator: &mut Option<&mut dyn Narrator>,
     ) -> Result<Value, Problem> {
-        let mut releases = self.world.plan_releases(&agenda.forms);
+        let (future, mut linker) = self.parts();
+        let mut releases = future.plan_releases(&mut linker, &agenda.forms);
         let mut last = Value::UNSPECIFIED;
         for (position, item) in batch.iter().enumerate() {
             let result = match (item, &mut *narrator) {
                 (Item::Expanded(form, depth), _) => {
                     for Release { root, hold } in releases.pop().unwrap_or_default() {
-                        self.world.heap().set_hold(root, hold);
+                        self.machine.context.heap.set_hold(root, hold);
                     }
                     self.begin_form(form.span, agenda.clone());
                     agenda.position += 1;
                     let result = self.run_form(form, if *depth == 0 { echo } else { Echo::Off });
-                    self.end_form();
+                    self.future.end_form();
+                    self.adopt_premises();
                     result
                 }
                 (Item::Failed(problem), _) => {
-                    Err(advise::with_slip_in_text(&self.world, problem.clone()))
+                    Err(advise::with_slip_in_text(self.inspector(), problem.clone()))
                 }
                 (Item::Before(form), Some(narrator)) => {
                     narrator.before(self, form).map(|()| Value::UNSPECIFIED)
@@ -305,7 +307,8 @@ impl Engine {
         let mut spans = BTreeSet::new();
         for form in forms(items) {
             if let Form::Define(global, _) = &form.form {
-                self.world.cancel_definition(global);
+                let (future, mut linker) = self.parts();
+                future.cancel_definition(&mut linker, global);
                 spans.insert(form.span);
             }
         }
@@ -315,13 +318,17 @@ impl Engine {
     fn run_form(&mut self, form: &Expression, echo: Echo) -> Result<Value, Problem> {
         self.check_budget()?;
         self.observe(Observation::Form(form.span))?;
-        if let Some((global, value)) = self.immediate_definition(form) {
-            self.world.problem.take().map_or(Ok(()), Err)?;
+        self.program.begin_definition(form);
+        // The definition of a procedure needs no code.
+        if let Some((global, lambda)) = form.defined_lambda() {
+            let site = self.linker().procedure_site(lambda, &Origin::default());
+            let procedure = self.linker().static_closure(site);
+            self.program.check()?;
             self.note_redefinition(global);
-            self.world.define(global, value);
+            self.define(global, procedure, form.defines_from_itself());
             return Ok(Value::UNSPECIFIED);
         }
-        let procedure = self.world.top_level_procedure(form);
+        let procedure = self.linker().top_level_procedure(form);
         let value = self.apply(procedure, &[])?;
         if value != Value::UNSPECIFIED {
             self.observe(Observation::Result(value))?;
@@ -336,25 +343,14 @@ impl Engine {
 
     /// Writes `value` as a top-level result.
     pub(crate) fn print(&mut self, value: Value, length: Option<usize>) -> Result<(), Problem> {
-        let print = self.world.built_in("%print-result");
-        let length = length.or(self.world.has_thunks().then_some(LAZY_PRINT_LENGTH));
+        let print = self.linker().built_in("%print-result");
+        let length = length.or(self.program.has_thunks().then_some(LAZY_PRINT_LENGTH));
         self.apply(print, &[value, length.map_or(Value::FALSE, print_length)]).map(drop)
-    }
-
-    /// A definition of a procedure needs no code.
-    fn immediate_definition<'a>(&mut self, form: &'a Expression) -> Option<(&'a Global, Value)> {
-        let (global, lambda) = form.defined_lambda()?;
-        let site = self.world.procedure_site(lambda, &crate::world::Origin::default());
-        Some((global, self.world.static_closure(site)))
     }
 }
 
 pub fn print_length(length: usize) -> Value {
     Value::fixnum((length as u64).min(Value::FIXNUM_MAX as u64) as i64)
-}
-
-pub(super) fn program_global(name: &str) -> Global {
-    Global { namespace: Namespace::Program, name: name.into() }
 }
 
 fn starts_with_import(reading: &Reading) -> bool {

@@ -2,26 +2,13 @@
 
 use reduce_runtime::Site;
 
-use super::{Code, Dialect, World};
+use super::{Code, Dialect, Program};
 use crate::source::{QUOTED, clipped};
 
 const AHEAD: &str = "evaluation ahead";
 pub const UNNAMED: &str = "the library";
 
-impl World {
-    /// Call when a body of `site` has been installed, in case `perf` is to be told of it.
-    pub fn name_for_perf(&mut self, site: Site) {
-        if let Some(mut map) = self.machine.perf_map().take() {
-            let name = if self.is_library_code(site) {
-                self.public_name(site)
-            } else {
-                self.code_name(site)
-            };
-            map.names.insert(site, format!("{name} ({})", self.code_place(site)));
-            *self.machine.perf_map() = Some(map);
-        }
-    }
-
+impl Program {
     /// What the code of `site` is called, on one line.
     pub fn code_name(&self, site: Site) -> String {
         let info = &self.sites[site.index()];

@@ -47,7 +47,7 @@ impl Files {
         !name.starts_with('%') && self.has_built_in(name)
     }
 
-    pub(super) fn library_definition(&self, name: &str) -> Option<&'static str> {
+    pub fn library_definition(&self, name: &str) -> Option<&'static str> {
         library::form(name).filter(|text| !text.starts_with("(define-syntax"))
     }
 

@@ -3,37 +3,26 @@
 //! Each gets its value when it is first named. A primitive or an intrinsic is a procedure whose
 //! body is a call of itself, which the compiler does in line like any other call of it.
 
-use std::rc::Rc;
-
-use crate::library::DerivedEffects;
 use reduce_runtime::code::Primitive;
 use reduce_runtime::code::{Acts, Control, Effects, FastPath};
 use reduce_runtime::context::Dynamic;
 use reduce_runtime::primitives;
-use reduce_runtime::speculate::Helpers;
-use reduce_runtime::{Site, Value};
-use rustc_hash::FxHashMap;
 
-use super::{Dialect, Origin, Rules, World};
+use super::Rules;
 use crate::core::{
-    Clause, Declaration, Expression, Form, Global, Lambda, Name, Namespace, Parameter, Variable,
+    Clause, Declaration, Expression, Form, Global, Lambda, Namespace, Parameter, Variable,
 };
+use crate::datum;
 use crate::source::Span;
-use crate::{datum, library};
 
 /// A procedure of any number of operands has a clause for each number up to this.
 const DIRECT_OPERANDS: usize = 3;
-
-/// The keywords with which the library makes promises.
-const DELAYING_KEYWORDS: [&str; 3] = ["delay", "delay-force", "cons-stream"];
 
 /// What running code can ask of the engine. Each comment lists the operands.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Request {
     /// The site of the form, and the value.
     Define,
-    /// The site of tentative code that is being entered.
-    CountEntry,
     /// A datum, and the number of an environment or `#f`. The answer is a list of calls that run it.
     Expand,
     /// A path, and how many loads are under way. The answer is a list of numbers for `ExpandForm`.
@@ -74,9 +63,8 @@ pub enum Request {
 }
 
 impl Request {
-    const ALL: [Request; 21] = [
+    const ALL: [Request; 20] = [
         Request::Define,
-        Request::CountEntry,
         Request::Expand,
         Request::ReadSource,
         Request::ExpandForm,
@@ -226,7 +214,7 @@ impl BuiltIn {
     }
 
     /// The procedure that stands for this when it is used as a value.
-    fn wrapper(self, name: &str) -> Lambda {
+    pub fn wrapper(self, name: &str) -> Lambda {
         let (least, most) = match self {
             BuiltIn::Primitive(primitive) => (primitive.least, primitive.most),
             _ => (0, Some(DIRECT_OPERANDS)),
@@ -254,135 +242,4 @@ impl BuiltIn {
 /// A reference to a built-in that no program can intercept.
 pub fn built_in_name(name: &str) -> Expression {
     Form::Global(Global { namespace: Namespace::BuiltIn, name: name.into() }).at(Span::HIDDEN)
-}
-
-/// What is known of the part of the library that the program has come to.
-#[derive(Default)]
-pub(super) struct Library {
-    effects: DerivedEffects,
-    initialisers: FxHashMap<Name, Expression>,
-    /// The sites of its top-level procedures.
-    names: FxHashMap<Site, Name>,
-    /// Where the program names a built-in, in no useful order.
-    pub(super) mentions: Vec<(Name, Span)>,
-    helpers: Option<Helpers>,
-}
-
-impl World {
-    /// What the built-in `name` does, if there is one.
-    pub fn effects_of(&mut self, name: &str) -> Effects {
-        let of_primitive = |name: &str| match BuiltIn::named(name) {
-            Some(built_in) => built_in.effects(),
-            None if DELAYING_KEYWORDS.contains(&name) => Effects::acting(Acts::DELAYS),
-            None => Effects::NONE,
-        };
-        match library::form(name) {
-            Some(text) => self.library.effects.of(text, of_primitive),
-            None => of_primitive(name),
-        }
-    }
-
-    /// The name of the library's top-level procedure at `site`, if it is one.
-    pub fn library_name(&self, site: Site) -> Option<Name> {
-        self.library.names.get(&site).cloned()
-    }
-
-    /// The expression that the library defines `name` as.
-    pub fn library_initialiser(&mut self, name: &str) -> Option<Expression> {
-        self.files.library_definition(name)?;
-        self.built_in(name);
-        self.library.initialisers.get(name).cloned()
-    }
-
-    /// The program's own mentions of the built-ins that lead most directly to the built-in `name`.
-    pub fn callers_of_built_in(&self, name: &str) -> Vec<(Name, Span)> {
-        let visible = || self.library.mentions.iter().filter(|(_, span)| span.is_visible());
-        let mut distances = FxHashMap::default();
-        for (caller, _) in visible() {
-            distances.entry(caller).or_insert_with(|| library::distance(caller, name));
-        }
-        let least = distances.values().flatten().min();
-        let mut callers = Vec::from_iter(
-            visible()
-                .filter(|(caller, _)| least.is_some() && distances[caller].as_ref() == least)
-                .cloned(),
-        );
-        callers.sort_by_key(|(_, span)| span.start);
-        callers
-    }
-
-    /// The thunks through which the reducer reaches `library/ahead.scm` and `force`.
-    pub fn helpers(&mut self) -> Helpers {
-        let helpers = self.library.helpers.unwrap_or_else(|| {
-            let [follow_through, force_promise] = ["%follow-through", "force"].map(|name| {
-                let operand = Form::Local(Variable::new("value".into())).at(Span::HIDDEN);
-                let call = Form::Call(built_in_name(name), vec![operand]).at(Span::HIDDEN);
-                self.keep(&call);
-                self.delayed_site(&call, &Origin { dialect: Dialect::Library, owner: None })
-            });
-            Helpers { follow_through, force_promise }
-        });
-        *self.library.helpers.insert(helpers)
-    }
-
-    /// What the procedure of `site` does, if the compiler knows.
-    pub fn built_in_at(&self, site: Site) -> Option<BuiltIn> {
-        self.built_ins.get(&site).copied()
-    }
-
-    pub(super) fn load_built_in(&mut self, name: &str) -> Value {
-        let built_in = BuiltIn::named(name);
-        let initialiser = match (built_in, self.files.library_definition(name)) {
-            (Some(built_in), _) => {
-                Ok(Form::Lambda(Rc::new(built_in.wrapper(name))).at(Span::HIDDEN))
-            }
-            (None, Some(text)) => self.expander.library_definition(text, &mut self.files),
-            (None, None) => return Value::UNBOUND,
-        };
-        let value = initialiser.map(|initialiser| self.initial_value(name, &initialiser));
-        let value = value.map_err(|problem| self.report(problem)).unwrap_or(Value::UNBOUND);
-        let built_in = BuiltIn::emitted_for(name);
-        if let Some((site, built_in)) = self.heap().site_of(value).zip(built_in) {
-            self.built_ins.insert(site, built_in);
-        }
-        value
-    }
-
-    fn initial_value(&mut self, name: &str, initialiser: &Expression) -> Value {
-        self.keep(initialiser);
-        self.library.initialisers.insert(name.into(), initialiser.clone());
-        let origin = Origin { dialect: Dialect::Library, owner: Some(name.into()) };
-        match &initialiser.form {
-            Form::Global(other) => self.value_of(other),
-            Form::Constant(_) => self.constant(initialiser).0,
-            Form::Lambda(lambda) => {
-                let site = self.procedure_site(lambda, &origin);
-                self.library.names.insert(site, name.into());
-                self.static_closure(site)
-            }
-            _ => {
-                let site = self.delayed_site(initialiser, &origin);
-                self.machine.thunk(site)
-            }
-        }
-    }
-
-    /// The value of a `Form::Constant`, and the root that holds it if it lives in the heap.
-    pub fn constant(
-        &mut self,
-        expression: &Expression,
-    ) -> (Value, Option<reduce_runtime::heap::Root>) {
-        let Form::Constant(syntax) = &expression.form else { return (Value::UNSPECIFIED, None) };
-        if let Some(&root) = self.constants.get(&Rc::as_ptr(expression)) {
-            return (self.heap().root(root), Some(root));
-        }
-        let value = datum::to_value(syntax, self.heap()).unwrap_or_else(|fault| {
-            let problem = self.explain(&fault).label(expression.span, "");
-            self.report(problem);
-            Value::UNSPECIFIED
-        });
-        let root = value.is_pointer().then(|| self.heap().add_root(value));
-        self.constants.extend(root.map(|root| (Rc::as_ptr(expression), root)));
-        (value, root)
-    }
 }
