@@ -10,8 +10,8 @@ use super::{Engine, Error, Value};
 #[derive(Debug)]
 pub struct Elements<'a> {
     engine: &'a mut Engine,
-    /// The library procedure that leads to the next pair, and its operand. So the rest of a list
-    /// is not forced until its first element is asked for.
+    /// The library procedure that gives the next pair, and its operand. Keeping the call unmade
+    /// leaves the rest of the list unforced until it is asked for.
     step: Option<(&'static str, Value)>,
 }
 

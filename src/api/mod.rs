@@ -196,7 +196,7 @@ impl Engine {
         job: impl FnOnce(&mut engine::Engine) -> Result<T, Problem>,
     ) -> Result<T, Error> {
         let inner = &mut self.inner;
-        // A short evaluation might end before the machine next looks.
+        // Check for an interrupt first, since a short evaluation may end before the machine polls.
         let result = if inner.machine.interrupt.swap(false, Ordering::Relaxed) {
             Err(Problem::new(ErrorKind::Interrupted, "interrupted"))
         } else {

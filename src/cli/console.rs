@@ -25,7 +25,7 @@ pub fn complain(problem: &Problem) {
     say(&diagnostic::render(problem, &Sources::default()));
 }
 
-/// On a terminal, gets past the program's unfinished line, or the echo of Ctrl-C.
+/// On a terminal, starts a new line after unfinished output or after the echoed `^C`.
 pub fn end_line(engine: &mut Engine, problem: Option<&Problem>) {
     let is_mid_line = !engine.machine.context.ports.at_line_start();
     let is_interrupted = problem.is_some_and(|problem| problem.kind == ErrorKind::Interrupted);
@@ -36,7 +36,7 @@ pub fn end_line(engine: &mut Engine, problem: Option<&Problem>) {
     }
 }
 
-/// Tells why an evaluation stopped, unless it was asked to.
+/// Prints why an evaluation stopped, unless that was `exit` or a closed pipe.
 pub fn report(engine: &Engine, problem: &Problem) {
     if matches!(problem.kind, ErrorKind::Exit(_) | ErrorKind::PipeClosed) {
         return;

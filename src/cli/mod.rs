@@ -58,7 +58,7 @@ fn print(text: io::Result<Vec<u8>>) -> Result<u8, Problem> {
     }
 }
 
-/// An error is one that came before the program could start.
+/// Returns the program's exit status, or an error if the program could not be started.
 fn run(arguments: &Arguments) -> Result<u8, Problem> {
     let names_no_program = arguments.files.is_empty() && arguments.expressions.is_empty();
     let converses = arguments.interactive
@@ -112,7 +112,7 @@ fn run(arguments: &Arguments) -> Result<u8, Problem> {
     Ok(status(&problem))
 }
 
-/// It is never dropped: the process is about to end, which frees it sooner.
+/// The engine is leaked, since ending the process frees it faster than dropping it would.
 fn new_engine(arguments: &Arguments, options: Options) -> Result<&'static mut Engine, Problem> {
     let engine = Box::leak(Box::new(Engine::new(options)?));
     engine.machine.context.command_line = arguments.command_line();

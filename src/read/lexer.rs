@@ -51,7 +51,7 @@ pub enum Collection {
 pub enum Prefix {
     Quote,
     Quasiquote,
-    /// A quasiquote if its datum holds an unquote, and otherwise a quote.
+    /// A typeset `‘`. It means a quasiquote if its datum holds an unquote, and otherwise a quote.
     TurnedQuote,
     Unquote,
     UnquoteSplicing,
@@ -98,7 +98,8 @@ pub struct Lexer<Source> {
     offset: usize,
     layout: Layout,
     word: String,
-    /// The first string since the last top-level form that ran over a line's end.
+    /// The first string of the current top-level form that spans lines. It is the likely cause of
+    /// an unclosed string.
     pub long_string: Option<Span>,
     pub folds_case: bool,
     /// Whether the input ended inside something.

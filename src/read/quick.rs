@@ -1,4 +1,4 @@
-//! The usual data, read from a port's bytes with no syntax built.
+//! A fast path for `read`: common data are scanned straight from a port's bytes.
 //!
 //! It gives up at anything rare, wrong or unfinished, and the parser then starts from the same place.
 //! So it reports no problems, and has only to agree with the parser on what it does accept.
@@ -10,7 +10,7 @@ use reduce_runtime::Number;
 use super::lexer::is_separator;
 use super::literal;
 
-/// A datum is these in postfix order. A range is of the bytes that were read.
+/// A datum is a sequence of pieces in postfix order. Each range indexes the bytes that were read.
 pub enum Piece {
     Boolean(bool),
     Number(Number),
@@ -19,13 +19,13 @@ pub enum Piece {
     Symbol(Range<usize>),
     /// What a quote mark stands for.
     Keyword(&'static str),
-    /// Of so many data before it. Under `DottedList` the last is the tail.
+    /// A list of this many preceding data. In a `DottedList` the last of them is the tail.
     List(usize),
     DottedList(usize),
     Vector(usize),
 }
 
-/// No more is looked at, which keeps a datum far below the limits on numbers and on size.
+/// Only this much is scanned, which keeps a datum far below the limits on numbers and on size.
 const MAX_BYTES: usize = 1 << 18;
 const MAX_DEPTH: usize = 256;
 
@@ -42,7 +42,7 @@ struct Scanner<'a> {
     bytes: &'a [u8],
     position: usize,
     pieces: Vec<Piece>,
-    /// Each with the count of its data so far.
+    /// The open constructs, each with the count of its data so far.
     open: Vec<(Open, usize)>,
 }
 
@@ -133,7 +133,7 @@ impl Scanner<'_> {
         Some(false)
     }
 
-    /// Says whether nothing was waiting for the datum that `piece` ends.
+    /// Adds `piece`, and returns whether it completes the whole datum.
     #[inline]
     fn deliver(&mut self, piece: Piece) -> bool {
         self.pieces.push(piece);

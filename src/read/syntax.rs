@@ -26,7 +26,8 @@ pub enum Datum {
     String(String),
     Bytevector(Vec<u8>),
     Symbol(Identifier),
-    /// The elements, and what follows the dot. That is never a list, nor there without elements.
+    /// The elements, and what follows the dot. The tail is never a list, and needs at least one
+    /// element before it.
     List(Vec<Syntax>, Option<Syntax>),
     Vector(Vec<Syntax>),
     /// `#0=datum`. A later `#0#` is a clone of this, and one inside it is a `Reference`.

@@ -5,7 +5,8 @@ pub fn is_apostrophe(character: char) -> bool {
     matches!(character, '’' | '´' | '′')
 }
 
-/// The PDF sets a backquote this way, and a word processor so sets a `'` that starts a word.
+/// The book's PDF uses this for a backquote, and word processors use it for a `'` that starts a
+/// word.
 pub const TURNED_QUOTE: char = '‘';
 
 pub fn is_double_quote(character: char) -> bool {

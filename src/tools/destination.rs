@@ -1,4 +1,5 @@
-//! A file that a view will be written to. It is tried before the run, so that no run is wasted.
+//! A file that a view will be written to. It is checked before the run, so that a bad path wastes
+//! no run.
 
 use std::fmt::Display;
 use std::io::{BufWriter, Write};

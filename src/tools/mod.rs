@@ -48,7 +48,7 @@ use watcher::Watcher;
 pub struct Views {
     request: Request,
     started: Instant,
-    /// Present once a view has had to watch the program run.
+    /// `None` until some view needs to write while the program runs.
     screen: Option<Rc<Screen>>,
     watcher: Rc<RefCell<Watcher>>,
 }
@@ -69,7 +69,8 @@ impl Views {
             request.gc_stats == Some(StatisticsFormat::Text) && screen::can_show_live_line();
         let (collector, heap) = engine.machine.collector();
         collector.watch.sites = self.needs_profile();
-        // A sample is also a chance to notice that a trace has been overtaken by a collection.
+        // A trace must stop when a collection moves its nodes, and a sample is how it learns of
+        // one.
         collector.watch.samples = has_live_line || self.needs_plain_rules();
         collector.reschedule(heap);
         if collector.watch.samples {
@@ -119,7 +120,7 @@ impl Views {
     /// Writes every view, however the run ended.
     pub fn finish<T>(&mut self, engine: &mut Engine, result: &mut Result<T, Problem>) {
         let mut watcher = self.watcher.take();
-        // Pictures of the graph come first, since a collection takes its indirections away.
+        // The graph is drawn before the final collection, which would remove its indirections.
         let graph = self.request.graph.as_ref().map(|file| {
             let picture = watcher.take_graph(engine.inspector()).in_format(file.format);
             file.write(&engine.program.files.sources, picture)
@@ -175,13 +176,15 @@ pub fn strategy_word(inspector: Inspector) -> &'static str {
     }
 }
 
-/// Explains `problem` as far as only the failed evaluation can, and then drops that evaluation.
+/// Adds to `problem` what the failed evaluation's stack and heap can tell, and then drops that
+/// evaluation.
 pub fn recover(engine: &mut Engine, problem: &mut Problem) {
     explain_limit(engine, problem);
     engine.recover(problem);
 }
 
-/// If `problem` is a limit, adds what led to it. Returns true for the heap's.
+/// If `problem` is the limit on the heap or on recursion, adds what led to it. Returns whether it
+/// is the heap's.
 fn explain_limit(engine: &mut Engine, problem: &mut Problem) -> bool {
     let (engine, is_full) = (engine, problem.is_heap_limit());
     if is_full && let Some(growth) = Growth::at_peak(engine) {

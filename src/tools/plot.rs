@@ -24,7 +24,7 @@ pub const FAINT: &str = " fill=\"#52606d\"";
 const FAINT_END: &str = " fill=\"#52606d\" text-anchor=\"end\"";
 pub const FAINT_MIDDLE: &str = " fill=\"#52606d\" text-anchor=\"middle\"";
 
-/// The edges of what lies between two axes.
+/// The edges of the area between two axes.
 #[derive(Clone, Copy)]
 pub struct Area {
     pub left: u32,
@@ -118,7 +118,7 @@ impl Plot {
         Plot { profile, area, allocated, live, peak }
     }
 
-    /// Where the moment is at which this many bytes had been allocated.
+    /// The x coordinate of the moment at which this many bytes had been allocated.
     pub fn x(&self, allocated: u64) -> f64 {
         f64::from(LEFT)
             + f64::from(self.area.right - LEFT) * self.allocated.fraction(allocated).min(1.0)
@@ -132,7 +132,8 @@ impl Plot {
         self.svg_above(&self.legend(), LEGEND_LINE * self.profile.bands.len() as u32)
     }
 
-    /// With `footer` in place of the legend. A report moves the line `now`, which is otherwise hidden.
+    /// The plot, with `footer` in place of the legend. It has a hidden line `now`, which a report
+    /// shows and moves to the current step.
     pub fn svg_above(&self, footer: &str, footer_height: u32) -> String {
         let Area { right, bottom, .. } = self.area;
         let heading = format!("Live heap, peak {}", size(self.peak));

@@ -56,8 +56,8 @@ impl Views {
     pub fn draw(&self, inspector: Inspector, value: Value) -> Result<String, Problem> {
         let usual = Destination { path: Path::new(GRAPH_FILE).into(), format: Format::Svg };
         let file = self.request.graph.as_ref().unwrap_or(&usual);
-        let (numbers, most_nodes) = (Numbers::default(), self.request.graph_nodes.into());
-        let graph = Snapshot::new(inspector, &numbers, most_nodes).of_result(Some(value));
+        let (numbers, max_nodes) = (Numbers::default(), self.request.graph_nodes.into());
+        let graph = Snapshot::new(inspector, &numbers, max_nodes).of_result(Some(value));
         file.write(&inspector.files.sources, graph.in_format(file.format))?;
         Ok(format!("; drawn in {}", file.path.display()))
     }

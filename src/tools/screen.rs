@@ -15,7 +15,7 @@ use super::stepper::trace::{Action, Step};
 use super::words::size;
 use crate::inspector::Inspector;
 
-/// A short run shows no live line.
+/// The live line first appears after this time, so a short run never shows it.
 const FIRST_DRAWN: Duration = Duration::from_millis(500);
 const REDRAWN: Duration = Duration::from_millis(100);
 pub const ERASE_LINE: &str = "\r\x1b[K";
@@ -38,7 +38,7 @@ struct Tap<Stream> {
     screen: Rc<Screen>,
     stream: Stream,
     is_output: bool,
-    /// Whether it goes where the views do, as far as can be told.
+    /// Whether this stream seems to go to the same place as standard error, where views write.
     is_shared: bool,
 }
 
@@ -88,8 +88,8 @@ impl Screen {
         self.recorded.borrow().len()
     }
 
-    /// Writes to standard error on a fresh line, in colour only for a terminal that wants it.
-    /// A view that nobody reads is no reason to fail.
+    /// Writes to standard error on a fresh line, in colour only for a terminal that wants it. A
+    /// failed write is ignored, so that a view never stops the program.
     pub fn say(&self, text: &str) {
         self.erase_live_line();
         let newline = if self.is_mid_line.take() { "\n" } else { "" };
@@ -114,7 +114,8 @@ impl Screen {
         self.say(&format!("  {faint}{indent}{faint:#}{style}{name:6}{style:#} {text}"));
     }
 
-    /// The line stays off while the program has one of its own unfinished.
+    /// Draws nothing while the program has left a line of output unfinished, which this would
+    /// erase.
     pub fn draw_live_line(&self, inspector: Inspector, elapsed: Duration) {
         let is_fresh = self.drawn.get().is_some_and(|drawn| drawn.elapsed() < REDRAWN);
         if elapsed < FIRST_DRAWN || is_fresh || self.is_mid_line.get() {

@@ -23,10 +23,11 @@ use crate::engine::{Observation, Observer};
 use crate::error::{ErrorKind, Problem};
 use crate::inspector::Inspector;
 
-/// What may be allocated while steps are shown, and while they are only taken for a graph's sake.
+/// The bytes that may be allocated with collection put off: while steps are shown, and while the
+/// plain rules are followed only to keep indirections for `--graph`.
 const TRACED_BYTES: usize = 64 << 20;
 const PLAIN_BYTES: usize = 4 << 20;
-/// The observations for which a program keeps to the plain rules while no view shows a step.
+/// After this many observations that show no step, as inside `(iota 1000000)`, tracing stops.
 const UNSEEN_OBSERVATIONS: usize = 100_000;
 
 #[derive(Default)]
@@ -39,12 +40,13 @@ pub struct Watcher {
     pub report: Option<Report>,
     pub wants_graph: bool,
     step_limit: usize,
-    most_nodes: usize,
+    max_nodes: usize,
     /// The graph of the latest result.
     graph: Option<Graph>,
     tracer: Tracer,
     stepper: Stepper,
-    /// How many steps each view has shown, for as long as it goes on showing them.
+    /// How many steps `--trace`, `--steps` and `--report` have shown. `None` if that view is off or
+    /// has stopped.
     traced: Option<usize>,
     stepped: Option<usize>,
     reported: Option<usize>,
@@ -52,7 +54,8 @@ pub struct Watcher {
     is_in_type: bool,
     /// The observations since a step was last shown.
     unseen: usize,
-    /// The allocation at which a report next wants a collection at full speed, once it has asked.
+    /// After its steps end, a report records a collection each time that the total allocation
+    /// doubles. This is the next such total.
     next_recording: u64,
     awaits_collection: bool,
 }
@@ -69,9 +72,9 @@ fn postpone_collection(engine: &mut Engine, bytes: usize) {
 }
 
 impl Watcher {
-    /// It does nothing until its public fields ask for something.
-    pub fn new(screen: Rc<Screen>, step_limit: usize, most_nodes: usize) -> Watcher {
-        Watcher { screen, step_limit, most_nodes, ..Watcher::default() }
+    /// Every view is off until the caller sets the public fields.
+    pub fn new(screen: Rc<Screen>, step_limit: usize, max_nodes: usize) -> Watcher {
+        Watcher { screen, step_limit, max_nodes, ..Watcher::default() }
     }
 
     /// Puts the program under the plain rules, if a view needs that.
@@ -106,10 +109,11 @@ impl Watcher {
     }
 
     fn graph_of(&self, inspector: Inspector, result: Option<reduce_runtime::Value>) -> Graph {
-        Snapshot::new(inspector, &Numbers::default(), self.most_nodes).of_result(result)
+        Snapshot::new(inspector, &Numbers::default(), self.max_nodes).of_result(result)
     }
 
-    /// Gives the steps and a report their last, once the run has ended in `problem` or without one.
+    /// Adds the final step to `--steps` and to a report. `problem` is what ended the run, if
+    /// anything did.
     pub fn close(&mut self, engine: &mut Engine, problem: Option<&Problem>) {
         self.check_room(engine);
         if self.stepped.is_some() && problem.is_none() {
@@ -202,7 +206,8 @@ impl Watcher {
         format!("the trace stops after {steps} step{plural}; `--trace-limit` raises that")
     }
 
-    /// The count of a printed view after `more` steps, unless it has stopped or has to now.
+    /// The new step count of a printed view, or `None` if it has stopped. At the limit, says so and
+    /// stops it.
     fn counted(&self, count: Option<usize>, more: bool) -> Option<usize> {
         if count? < self.step_limit {
             return Some(count? + usize::from(more));
@@ -224,7 +229,7 @@ impl Watcher {
     fn add_to_report(&mut self, engine: &mut Engine, observation: Observation, steps: &[Step]) {
         let reason = self.limit_reached();
         let Some((report, count)) = self.report.as_mut().zip(self.reported) else { return };
-        // The result of a primitive only completes the step before.
+        // An `apply` step adds no step to a report. It fills in the result of the one before.
         let is_new = steps.iter().any(|step| step.action != Action::Apply)
             || Innermost::of_reduction(engine.inspector(), observation).is_some();
         if is_new && count >= self.step_limit {

@@ -30,7 +30,8 @@ pub fn named(name: &str) -> String {
     format!("`{}`", clipped(name, QUOTED))
 }
 
-/// The name by which the program comes to the library's `name`, and each place where it says that.
+/// The name through which the program reaches the library's `name`, such as `map` for `%map-two`,
+/// and each place where the program uses it.
 pub fn built_in(inspector: Inspector, name: &str) -> Option<(Name, Vec<Span>)> {
     let callers = inspector.callers_of_built_in(name);
     let shown =

@@ -12,7 +12,7 @@ pub use super::system::signal::asks_to_stop;
 pub const INTERRUPTED: u8 = 130;
 
 /// Signals closer together than this are one request: `timeout`, for one, sends two at once.
-const PATIENCE_MILLISECONDS: u64 = 300;
+const DEBOUNCE_MILLISECONDS: u64 = 300;
 
 struct Listener {
     flag: Arc<AtomicBool>,
@@ -23,11 +23,11 @@ struct Listener {
 
 static LISTENER: OnceLock<Listener> = OnceLock::new();
 
-/// Makes Ctrl-C set `flag`, for the rest of the process. The machine clears it when it stops, so a
-/// later Ctrl-C that finds it still set has met a primitive that is stuck, and ends the process.
+/// Makes Ctrl-C set `flag`, for the rest of the process. The machine clears the flag when it stops.
+/// If a later Ctrl-C finds it still set, some primitive is stuck, and the process ends.
 pub fn interrupt_on_control_c(flag: Arc<AtomicBool>) {
     LISTENER.get_or_init(|| Listener { flag, started: Instant::now(), asked: AtomicU64::new(0) });
-    system::listen(hear_control_c);
+    system::listen(on_control_c);
 }
 
 /// Whether an interrupt has been asked for, which the caller must then act on. It clears `flag`.
@@ -36,13 +36,13 @@ pub(crate) fn take_interrupt(flag: &AtomicBool) -> bool {
     (flag.load(Ordering::Relaxed) && flag.swap(false, Ordering::Relaxed)) || asks_to_stop()
 }
 
-/// It may run in a signal handler, so it only uses atomics and reads the clock. True if the process
-/// is to end.
-fn hear_control_c() -> bool {
+/// Returns whether the process must end. This runs in a signal handler, so it only uses atomics and
+/// reads the clock.
+fn on_control_c() -> bool {
     let Some(Listener { flag, started, asked }) = LISTENER.get() else { return false };
     let now = started.elapsed().as_millis() as u64;
     if flag.load(Ordering::Acquire) {
-        return now > asked.load(Ordering::Relaxed) + PATIENCE_MILLISECONDS;
+        return now > asked.load(Ordering::Relaxed) + DEBOUNCE_MILLISECONDS;
     }
     asked.store(now, Ordering::Relaxed);
     flag.store(true, Ordering::Release);

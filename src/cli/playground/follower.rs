@@ -15,7 +15,8 @@ use crate::tools::live;
 
 const REDRAWN: Duration = Duration::from_millis(150);
 
-/// A top-level form, and the machine's steps and allocation: at its start, or once it has ended, in it.
+/// A top-level form with a count of steps and of allocation. In `starts` these are the totals when
+/// it began; from `take_forms`, what it used.
 #[derive(Clone, Copy)]
 pub struct Cost {
     pub span: Span,

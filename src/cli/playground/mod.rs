@@ -177,7 +177,8 @@ struct Session {
 }
 
 impl Session {
-    /// The page shows nothing of this but how it ended.
+    /// Runs the program that the prompt starts from. The page hides its output, and shows only how
+    /// it ended.
     fn open(&mut self, text: &str) -> Json {
         // With no program, the first entry may still choose the rules.
         let result = match text.trim() {

@@ -14,12 +14,12 @@ use crate::error::{ErrorKind, Problem};
 use crate::read::{Syntax, read_folding};
 use crate::source::SourceId;
 
-/// Each is some tenths of a second.
+/// An expression that takes more than either, some tenths of a second, is left out.
 const MAX_STEPS: u64 = 4_000_000;
 const MAX_BYTES: u64 = 32 << 20;
 
-/// The `text` to run, in which all that is left keeps its place, the lines of the expressions that are
-/// `skipped`, and the line at which it is `cut` short.
+/// The `text` to run again, with costly expressions blanked so that the rest keep their positions;
+/// the lines of those `skipped`; and the line at which the text is `cut` short.
 pub fn of(text: &str, costs: &[Cost], problem: Option<&Problem>) -> Json {
     let line = |form: &Syntax| text[..form.span.start as usize].matches('\n').count() + 1;
     let lies_in = |form: &Syntax, cost: &Cost| {

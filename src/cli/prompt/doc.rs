@@ -68,7 +68,7 @@ fn procedure(inspector: Inspector, name: &str, info: &SiteInfo) -> Option<Vec<St
     Some(lines)
 }
 
-/// One that is written in Rust, or the program's own macro.
+/// Describes a keyword that is written in Rust, or a macro of the program's.
 fn keyword(inspector: Inspector, name: &str) -> Option<Vec<String>> {
     inspector.expander.keywords().iter().find(|keyword| ***keyword == *name)?;
     Some(match inspector.expander.keyword_usage(name) {

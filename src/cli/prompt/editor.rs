@@ -55,7 +55,8 @@ impl Editor {
         lines.bind_sequence(KeyEvent(KeyCode::Enter, Modifiers::ALT), Cmd::Newline);
         let history = history_path();
         if let Some(path) = &history {
-            // There is none the first time, and one that cannot be written is reported later.
+            // The history file may not exist yet. If it cannot be written, that is reported on
+            // saving.
             let _ = path.parent().map(std::fs::create_dir_all);
             let _ = lines.load_history(path);
         }
@@ -92,7 +93,8 @@ impl Editor {
         }
     }
 
-    /// For an entry that is read some other way. It stays out of output that goes to a file.
+    /// Shows the prompt for an entry that the editor does not read. Output that goes to a file does
+    /// not get it.
     pub fn show_prompt(&self) {
         if std::io::stdout().is_terminal() {
             let mut screen = stream::output();

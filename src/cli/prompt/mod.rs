@@ -69,7 +69,8 @@ impl<'a> Prompt<'a> {
         )
     }
 
-    /// Runs `inputs`, and then entries until they end. An error is a reason to leave.
+    /// Runs `inputs`, and then each entry until the input ends. Only a problem that ends the
+    /// session is returned.
     pub fn converse_after(&mut self, inputs: Vec<Input>) -> Result<(), Problem> {
         self.views.hide_live_line();
         // With no program, the first entry may still choose the rules.
@@ -85,7 +86,7 @@ impl<'a> Prompt<'a> {
             console::say(&format!("reduce {version}. Enter ,help for help, or Ctrl-D to leave."));
         }
         while let Some(entry) = self.next_entry(editor.as_mut())? {
-            // A Ctrl-C that came too late for the last entry is not meant for this one.
+            // Forget a Ctrl-C that came after the last entry had finished.
             if editor.is_some() {
                 self.engine.machine.interrupt.store(false, Ordering::Relaxed);
             }
@@ -97,7 +98,7 @@ impl<'a> Prompt<'a> {
         Ok(())
     }
 
-    /// Reports a problem and carries on, unless it is a reason to leave.
+    /// Reports a problem and carries on, unless it ends the session, as `exit` does.
     pub fn recover(&mut self, result: Result<(), Problem>) -> Result<(), Problem> {
         let Err(mut problem) = result else { return Ok(()) };
         if matches!(
@@ -125,7 +126,8 @@ impl<'a> Prompt<'a> {
         editor.entry(self.names(), self.engine.program.expander.keywords())
     }
 
-    /// The line editor would wait through Ctrl-C on such a terminal, so it only keeps the history.
+    /// Reads an entry on a dumb terminal. The line editor would ignore Ctrl-C there, so it is used
+    /// only for the history.
     fn plain_entry(&mut self, editor: &mut Editor) -> Result<Option<String>, Problem> {
         loop {
             editor.show_prompt();
@@ -165,7 +167,8 @@ impl<'a> Prompt<'a> {
     fn read(&mut self, text: &str) -> Reading {
         let name = format!("entry {}", self.entries + 1);
         let reading = self.engine.program.files.read_bytes(&name, None, text.as_bytes());
-        // A comment settles nothing, so a pasted `#lang` line may come after some.
+        // An entry of only comments does not fix the rules, so a pasted `#lang` line may follow
+        // comments.
         if !reading.forms.is_empty() || reading.language.is_some() {
             self.engine.fix_rules(reading.language);
         }

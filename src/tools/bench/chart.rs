@@ -14,13 +14,13 @@ const SPACE: Area = Area { left: 520, right: 856, ..TIME };
 const LEGEND_TOP: u32 = TIME.bottom + 68;
 /// The characters that fit in a line of the legend.
 const LEGEND_ROOM: usize = 100;
-/// Series that coincide can be told apart by these, as can those beyond the colours.
+/// Dash patterns, to tell apart series that overlap or share a colour.
 const DASHES: [&str; 4] = ["none", "7 4", "2 3", "10 3 2 3"];
-/// Smaller amounts are drawn as these. Such a time is lost in the noise of starting.
+/// Smaller amounts are drawn at these floors. A shorter time is lost in the noise of start-up.
 const MIN_SECONDS: f64 = 1e-3;
 const MIN_BYTES: f64 = 1024.0;
 const MAX_MARKS: i32 = 7;
-/// Between the ends of the axis of sizes and the first and last of them.
+/// The margin before the first size and after the last.
 const INSET: f64 = 16.0;
 
 /// The logarithms of the ends of an axis.
@@ -49,7 +49,7 @@ struct Panel {
     title: &'static str,
     area: Area,
     amount: fn(&Row) -> Option<f64>,
-    /// The least and the most that it was seen to be.
+    /// The smallest and the largest measurement.
     range: fn(&Row) -> Option<(f64, f64)>,
     least: f64,
     base: f64,
@@ -97,7 +97,7 @@ fn dot((x, y): (f64, f64), series: usize) -> String {
 struct Chart<'a> {
     results: &'a Results,
     name: String,
-    /// Each as it was written, the least first.
+    /// The sizes in rising order, each with its text as it was written.
     sizes: Vec<(f64, &'a str)>,
     across: Scale,
 }

@@ -20,7 +20,7 @@ pub enum Role {
     Time,
     /// Run it slowly, to count its steps and thunks and to find its peak.
     Count,
-    /// Run it without the optimiser, to count steps that are all of one kind.
+    /// Run it without the optimiser, so that every step that is counted is a baseline step.
     Plain,
 }
 
@@ -55,7 +55,8 @@ impl Benchmark {
         }
     }
 
-    /// Leaves the figures of a run that has ended in `problem`, or well.
+    /// Prints the figures of the run for the parent. `problem` is what ended the run, if anything
+    /// did.
     pub fn finish(&self, engine: &mut Engine, problem: Option<&Problem>) {
         if self.bench_role.is_none() {
             return;
@@ -75,7 +76,7 @@ impl Benchmark {
     }
 }
 
-/// What `finish` left in `errors`, or null.
+/// The figures that `finish` printed in `errors`, or null.
 pub fn figures(errors: &str) -> Json {
     let line = errors.rsplit_once(FIGURES).and_then(|(_, rest)| rest.lines().next());
     line.and_then(|line| serde_json::from_str(line).ok()).unwrap_or_default()

@@ -20,12 +20,13 @@ use crate::source::cut;
 use crate::tools::screen::{ERASE_LINE, can_show_live_line};
 
 const USUAL_RUNS: usize = 5;
-/// Unless `--runs` says otherwise, a run this long is made fewer times.
+/// Unless `--runs` is given, a setting that takes longer than this is run only `LONG_RUNS` times.
 const LONG_SECONDS: f64 = 2.0;
 const LONG_RUNS: usize = 3;
-/// Much of a shorter run may be over before the optimiser has worked.
+/// A run shorter than this may be mostly over before it is optimised, so its steps are also counted
+/// without the optimiser.
 const SHORT_SECONDS: f64 = 0.2;
-/// So is a run of this many steps, however slow the machine.
+/// A run of at most this many steps counts as short too, however slow the machine is.
 const FEW_STEPS: u64 = 1 << 22;
 const START_UP_RUNS: usize = 5;
 /// How many times `--timeout` the run that counts may take.
@@ -169,7 +170,8 @@ impl<'a> Runner<'a> {
         })
     }
 
-    /// This process's own command, with more flags. Of two flags with one name, the later holds.
+    /// This process's own command line, with the setting's flags added. A later flag overrides an
+    /// earlier one.
     fn command(&self, setting: &Setting, role: Role) -> io::Result<Command> {
         let own = Vec::from_iter(std::env::args_os().skip(1));
         let starts_words = |word: &OsString| word == "--" || word == "--script";

@@ -15,7 +15,7 @@ const MAX_ZEROS: usize = 1000;
 #[derive(Clone, PartialEq, Debug)]
 pub struct Choice {
     pub written: String,
-    /// As the program gets it.
+    /// The text that is passed to the run, such as `1000000` for `1e6`.
     pub text: String,
     pub number: Option<f64>,
 }
@@ -25,7 +25,7 @@ pub struct Choice {
 pub struct Variation {
     pub name: String,
     pub choices: Vec<Choice>,
-    /// Otherwise it names a definition. Only a `Plan` knows.
+    /// Whether the name is a flag and not a definition. `Plan::new` decides this.
     pub is_flag: bool,
 }
 
@@ -65,7 +65,7 @@ fn exact_integer(text: &str) -> Option<String> {
     (zeros <= MAX_ZEROS).then(|| format!("{whole}{fraction}{}", "0".repeat(zeros)))
 }
 
-/// A comma in a list, a string or a character separates nothing.
+/// Splits at commas, except those inside a list, a string or a character.
 fn split_values(list: &str) -> Vec<&str> {
     let (mut values, mut start) = (Vec::new(), 0);
     for (comma, _) in list.match_indices(',') {
@@ -108,7 +108,7 @@ impl Variation {
         self.choices.len() > 1 && self.choices.iter().all(|choice| choice.number.is_some())
     }
 
-    /// A name that is both a flag and a definition is the flag, if the values suit that.
+    /// A name that is both a flag and a definition means the flag, if the flag accepts the values.
     fn resolve(&mut self, command: &clap::Command, defined: &[&str]) -> Result<(), Problem> {
         let name = self.name.as_str();
         let is_defined = defined.contains(&name);
@@ -171,12 +171,12 @@ impl Plan {
         Ok(Plan { variations })
     }
 
-    /// The variation that growth is judged against: the first of numbers.
+    /// The variation that growth is judged against: the first whose values are numbers.
     pub fn size(&self) -> Option<usize> {
         self.variations.iter().position(Variation::is_numeric)
     }
 
-    /// Those that differ only in size are neighbours.
+    /// Every combination of choices. Settings that differ only in size are adjacent.
     pub fn settings(&self) -> Vec<Setting> {
         let (count, size) = (self.variations.len(), self.size());
         let mut settings = vec![vec![0; count]];

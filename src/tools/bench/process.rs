@@ -13,10 +13,11 @@ use wait4::Wait4;
 
 /// How much is kept of the start of standard output, and of the end of standard error.
 const KEPT_BYTES: usize = 256 << 10;
-/// How often the caller is asked whether to go on waiting.
-const GLANCE: Duration = Duration::from_millis(50);
+/// How often `goes_on` is asked whether to keep waiting.
+const POLL_INTERVAL: Duration = Duration::from_millis(50);
 
-/// All that a process printed, in bounded space. Two are equal if the whole texts were.
+/// A process's output, in bounded space: its start and a hash of all of it. Two are equal if the
+/// whole texts were.
 #[derive(Clone, PartialEq, Eq, Debug, Default)]
 pub struct Output {
     pub start: String,
@@ -54,7 +55,7 @@ pub fn run(
         let output = scope.spawn(move || (read_output(output), drop(open)).0);
         let errors = scope.spawn(move || (read_end(errors), drop(also_open)).0);
         let mut is_stopped = false;
-        while !is_stopped && closing.recv_timeout(GLANCE) == Err(RecvTimeoutError::Timeout) {
+        while !is_stopped && closing.recv_timeout(POLL_INTERVAL) == Err(RecvTimeoutError::Timeout) {
             is_stopped = !goes_on(started.elapsed());
         }
         if is_stopped {
@@ -89,7 +90,7 @@ fn read_end(pipe: impl Read) -> io::Result<String> {
     Ok(String::from_utf8_lossy(&end).into())
 }
 
-/// The blocks are the same however the bytes arrive, and so is a digest of them.
+/// Reads in blocks of one size, so that a hash of them does not depend on how the bytes arrived.
 fn for_each_block(mut pipe: impl Read, mut take: impl FnMut(&[u8])) -> io::Result<()> {
     let mut block = Vec::new();
     while pipe.by_ref().take(64 << 10).read_to_end(&mut block)? > 0 {
@@ -99,7 +100,8 @@ fn for_each_block(mut pipe: impl Read, mut take: impl FnMut(&[u8])) -> io::Resul
     Ok(())
 }
 
-/// The middle one of `items`, which must not be empty. Of two, it is the lesser.
+/// The median of `items`, which must not be empty. For an even count it is the lower of the middle
+/// two.
 pub fn median<Item>(items: &[Item], key: impl Fn(&Item) -> f64) -> &Item {
     let mut sorted = Vec::from_iter(items);
     sorted.sort_by(|one, other| key(one).total_cmp(&key(other)));

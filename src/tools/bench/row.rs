@@ -8,27 +8,28 @@ use super::process::{Output, median};
 /// One run at full speed.
 #[derive(Clone, Copy, Debug)]
 pub struct Timing {
-    /// Of the whole process.
+    /// The wall time of the whole process.
     pub seconds: f64,
     pub collecting: f64,
     pub resident_bytes: u64,
 }
 
-/// From a run of its own, since counting takes time.
+/// Figures from a separate run, since counting would distort the timings.
 #[derive(Clone, Debug, Default)]
 pub struct Counts {
     /// Entries into procedures and thunks, and the work that primitives announce.
     pub steps: u64,
-    /// For a short run, the same without the optimiser. A fused loop takes fewer steps than the plain
-    /// code before it, so those of a run that is partly each do not grow as its work does.
+    /// For a short run, its steps without the optimiser. An optimised loop takes fewer steps than
+    /// its baseline code, so the count of a run that is partly both does not grow in step with its
+    /// work.
     pub plain_steps: Option<u64>,
     pub bytes_allocated: u64,
     pub peak_live_bytes: u64,
     pub thunks_created: u64,
     pub thunks_run_ahead: u64,
-    /// Whether the trend of its own heap was.
+    /// Whether `--gc-stats` would call the heap of this run flat.
     pub is_flat: bool,
-    /// As `--gc-stats=json` has it, but whatever the trend.
+    /// As in `--gc-stats=json`, but present even if the heap is flat.
     pub why_it_grows: serde_json::Value,
 }
 
@@ -46,10 +47,10 @@ pub struct Row {
     /// Empty if it failed.
     pub timings: Vec<Timing>,
     pub counts: Option<Counts>,
-    /// With timings, it is that of the run that was to count.
+    /// If there are `timings` too, it was the counting run that failed.
     pub failure: Option<Failure>,
     pub output: Output,
-    /// What a later run printed instead.
+    /// The output of a later run, if that differed.
     pub other_output: Option<Output>,
     /// The seconds of a process that runs none of the program.
     pub start_up: f64,
@@ -94,7 +95,7 @@ impl Row {
         self.is_timed().then(|| median(&self.timings, |timing| timing.seconds))
     }
 
-    /// The time of each run, with start-up taken off, as it is in the next three.
+    /// The time of each run, less the time of start-up.
     pub fn times(&self) -> impl Iterator<Item = f64> {
         self.timings.iter().map(|timing| self.net(timing))
     }
@@ -115,7 +116,7 @@ impl Row {
         self.times().reduce(f64::max)
     }
 
-    /// Half the way from the fastest run to the slowest.
+    /// Half the difference between the fastest run and the slowest.
     pub fn spread(&self) -> Option<f64> {
         Some((self.slowest()? - self.fastest()?) / 2.0).filter(|_| self.timings.len() > 1)
     }

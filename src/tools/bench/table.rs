@@ -82,7 +82,7 @@ impl Results {
         format!("Each time is {runs}, less {} of start-up.\n", duration(self.rows[0].start_up))
     }
 
-    /// What stands under the table, each kind after an empty line.
+    /// The notes and verdicts under the table, with an empty line before each group.
     pub fn conclusions(&self) -> String {
         let with_reasons = |verdict: &Verdict| {
             verdict.reasons.iter().fold(verdict.sentence(), |text, reason| text + "\n  " + reason)

@@ -15,7 +15,7 @@ const PART_ROOM: usize = 30;
 const OUTER_CALLS: usize = 2;
 const INNER_CALLS: usize = 6;
 
-/// A term with what was said about it on the way in.
+/// A term, with the annotations of the `Active` and `Redex` terms around it.
 struct Call<'t> {
     term: &'t Term,
     procedure: Option<&'t Name>,
@@ -46,7 +46,7 @@ impl<'t> Call<'t> {
         }
     }
 
-    /// The part that has a box of its own, and its place.
+    /// The sub-expression under evaluation, which gets a box of its own, and its index.
     fn inner(&self) -> Option<(usize, Call<'t>)> {
         let place = self.parts().iter().position(Term::is_under_way)?;
         Some((place, Call::of(&self.parts()[place])))
@@ -106,7 +106,7 @@ impl Snapshot<'_> {
                 _ => {}
             }
         }
-        // What the library's frames hold is what their `…` stands for.
+        // A built-in's frames are drawn as `…`, so the arrows to what they hold start there.
         let held = call.held.iter().filter(|(_, value)| self.admit(*value));
         let held = Vec::from_iter(held.map(|&&(_, value)| Id::Heap(value)));
         if let Some(gap) = slots.iter_mut().find(|slot| slot.text == "…") {

@@ -12,12 +12,13 @@ use std::collections::BinaryHeap;
 
 use rustc_hash::FxHashMap;
 
-use super::shape::{SLOT_HEIGHT, Shape};
+use super::outline::{Outline, SLOT_HEIGHT};
 use super::{Flow, Graph, Id, Style};
 
 /// Beyond this width a row is continued further down.
 const WIDEST_ROW: i32 = 800;
-/// The width that a level is worth, in a picture of about the shape of a screen.
+/// The width that counts as much as one level's height, to keep a picture about the shape of a
+/// screen.
 const LEVEL_WIDTH: i32 = 140;
 /// Between the boxes of a row, between rows, and between trees.
 const ARROW_LENGTH: i32 = 20;
@@ -32,13 +33,14 @@ pub struct Place {
 }
 
 /// A box over the whole scene.
-struct Actor {
+struct Item {
     style: Style,
     /// Its width in each step, or zero where it is absent.
     widths: Vec<i32>,
-    /// Each box that it ever points at, with the start of that arrow and how weak a tie it is.
+    /// Each box that it points at in any step, with the x at which that arrow starts and its
+    /// weakness. A row hangs from its least weak arrow.
     arrows: Vec<(usize, i32, u8)>,
-    /// What it would have on its right.
+    /// The box that it prefers on its right.
     beside: Option<usize>,
     is_fork: bool,
 }
@@ -56,25 +58,25 @@ struct Row {
     is_sequel: bool,
 }
 
-struct Cast {
+struct Items {
     ids: Vec<Id>,
-    actors: Vec<Actor>,
+    items: Vec<Item>,
 }
 
 pub fn places(graphs: &[Graph]) -> FxHashMap<Id, Place> {
-    let cast = Cast::of(graphs);
-    let mut rows = cast.rows();
-    let (roots, order) = cast.hang(&mut rows);
+    let boxes = Items::of(graphs);
+    let mut rows = boxes.rows();
+    let (roots, order) = boxes.hang(&mut rows);
     let mut trees: Vec<Group> = vec![Vec::new(); rows.len()];
     for &row in order.iter().rev() {
-        trees[row] = cast.tree(&rows[row], &rows, &mut trees);
+        trees[row] = boxes.tree(&rows[row], &rows, &mut trees);
     }
     let (mut all, mut shelf) = (Group::new(), 0);
     for root in roots {
         let tree = std::mem::take(&mut trees[root]);
-        cast.shelve(&mut all, tree, &mut shelf, rows[root].is_sequel);
+        boxes.shelve(&mut all, tree, &mut shelf, rows[root].is_sequel);
     }
-    all.into_iter().map(|(actor, place)| (cast.ids[actor].clone(), place)).collect()
+    all.into_iter().map(|(item, place)| (boxes.ids[item].clone(), place)).collect()
 }
 
 fn shift(group: &mut Group, right: i32, down: usize) {
@@ -83,68 +85,66 @@ fn shift(group: &mut Group, right: i32, down: usize) {
     }
 }
 
-impl Cast {
-    fn of(graphs: &[Graph]) -> Cast {
-        let (mut cast, mut numbers) = (Cast { ids: vec![], actors: vec![] }, FxHashMap::default());
+impl Items {
+    fn of(graphs: &[Graph]) -> Items {
+        let (mut boxes, mut numbers) = (Items { ids: vec![], items: vec![] }, FxHashMap::default());
         for node in graphs.iter().flat_map(|graph| &graph.nodes) {
             numbers.entry(&node.id).or_insert_with(|| {
                 let (style, widths) = (node.style, vec![0; graphs.len()]);
-                cast.actors.push(Actor {
+                boxes.items.push(Item {
                     style,
                     widths,
                     arrows: vec![],
                     beside: None,
                     is_fork: false,
                 });
-                cast.ids.push(node.id.clone());
-                cast.ids.len() - 1
+                boxes.ids.push(node.id.clone());
+                boxes.ids.len() - 1
             });
         }
         for (step, graph) in graphs.iter().enumerate() {
             for node in &graph.nodes {
-                let (actor, shape) = (&mut cast.actors[numbers[&node.id]], Shape::of(node, 0));
-                actor.widths[step] = shape.width();
-                actor.is_fork |= node.flow == Flow::Fork;
+                let (item, outline) = (&mut boxes.items[numbers[&node.id]], Outline::of(node, 0));
+                item.widths[step] = outline.width();
+                item.is_fork |= node.flow == Flow::Fork;
                 let beside = node.last_target().filter(|_| node.flow == Flow::Beside);
-                actor.beside = actor.beside.or(beside.map(|target| numbers[target]));
+                item.beside = item.beside.or(beside.map(|target| numbers[target]));
                 let weakness = match node.style {
                     Style::Application | Style::Closure => 1,
                     Style::Running | Style::Call => 2,
                     _ => 0,
                 };
-                for ((_, target), tail) in node.arrows().zip(shape.tails(node)) {
+                for ((_, target), tail) in node.arrows().zip(outline.tails(node)) {
                     let target = numbers[target];
-                    if actor.arrows.iter().all(|&(other, _, tie)| other != target || tie > weakness)
+                    if item.arrows.iter().all(|&(other, _, tie)| other != target || tie > weakness)
                     {
-                        actor.arrows.push((target, tail, weakness));
+                        item.arrows.push((target, tail, weakness));
                     }
                 }
             }
         }
-        cast
+        boxes
     }
 
-    /// The most that `left` takes in a step that has `right` too.
+    /// The greatest width of `left` among the steps that show `right` too.
     fn width_beside(&self, left: usize, right: usize) -> Option<i32> {
-        let both = self.actors[left].widths.iter().zip(&self.actors[right].widths);
+        let both = self.items[left].widths.iter().zip(&self.items[right].widths);
         both.filter(|&(&one, &other)| one > 0 && other > 0).map(|(&width, _)| width).max()
     }
 
     /// Its width when it is last seen.
-    fn settled_width(&self, actor: usize) -> i32 {
-        self.actors[actor].widths.iter().rev().copied().find(|&width| width > 0).unwrap_or(0)
+    fn settled_width(&self, item: usize) -> i32 {
+        self.items[item].widths.iter().rev().copied().find(|&width| width > 0).unwrap_or(0)
     }
 
     fn right_side(&self, group: &Group) -> i32 {
-        group.iter().map(|&(actor, place)| place.x + self.settled_width(actor)).max().unwrap_or(0)
+        group.iter().map(|&(item, place)| place.x + self.settled_width(item)).max().unwrap_or(0)
     }
 
     /// How far `right` has to move to be clear of `left`, if they ever meet.
     fn clearance(&self, left: &Group, right: &Group, gap: i32) -> Option<i32> {
         let mut levels = FxHashMap::<usize, Vec<(usize, i32)>>::default();
-        right
-            .iter()
-            .for_each(|&(actor, at)| levels.entry(at.level).or_default().push((actor, at.x)));
+        right.iter().for_each(|&(item, at)| levels.entry(at.level).or_default().push((item, at.x)));
         let needs = left.iter().flat_map(|&(one, place)| {
             let others = levels.get(&place.level).into_iter().flatten();
             others.filter_map(move |&(other, x)| {
@@ -154,22 +154,22 @@ impl Cast {
         needs.max()
     }
 
-    /// What follows each box in its row. A list comes before a name, and that before a stray
-    /// indirection. No row is a circle.
+    /// The box that follows each box in its row. Where several want the same follower, a list cell
+    /// wins over a name, and a name over a lone indirection. No row is a cycle.
     fn successors(&self) -> Vec<Option<usize>> {
-        let count = self.actors.len();
+        let count = self.items.len();
         let (mut next, mut is_follower) = (vec![None; count], vec![false; count]);
-        for (turn, actor) in (0..4).flat_map(|turn| (0..count).map(move |actor| (turn, actor))) {
-            let style = self.actors[actor].style;
-            let is_due = [style == Style::Data, is_follower[actor], style == Style::Name, true];
-            if !is_due[turn] || next[actor].is_some() {
+        for (turn, item) in (0..4).flat_map(|turn| (0..count).map(move |item| (turn, item))) {
+            let style = self.items[item].style;
+            let is_due = [style == Style::Data, is_follower[item], style == Style::Name, true];
+            if !is_due[turn] || next[item].is_some() {
                 continue;
             }
-            let wish = self.actors[actor].beside.filter(|_| !self.actors[actor].is_fork);
+            let wish = self.items[item].beside.filter(|_| !self.items[item].is_fork);
             if let Some(target) = wish.filter(|&target| !is_follower[target])
-                && std::iter::successors(Some(target), |&each| next[each]).all(|each| each != actor)
+                && std::iter::successors(Some(target), |&each| next[each]).all(|each| each != item)
             {
-                (next[actor], is_follower[target]) = (Some(target), true);
+                (next[item], is_follower[target]) = (Some(target), true);
             }
         }
         next
@@ -180,29 +180,30 @@ impl Cast {
         let mut is_first = vec![true; next.len()];
         next.iter().flatten().for_each(|&follower| is_first[follower] = false);
         let mut rows: Vec<Row> = Vec::new();
-        for first in (0..next.len()).filter(|&actor| is_first[actor]) {
+        for first in (0..next.len()).filter(|&item| is_first[item]) {
             let mut row = Row::default();
-            for actor in std::iter::successors(Some(first), |&each| next[each]) {
-                let alone = vec![(actor, Place::default())];
+            for item in std::iter::successors(Some(first), |&each| next[each]) {
+                let alone = vec![(item, Place::default())];
                 let least = row.members.last().map_or(0, |(_, place)| place.x);
                 let mut x =
                     self.clearance(&row.members, &alone, ARROW_LENGTH).unwrap_or(0).max(least);
-                if x > WIDEST_ROW && self.actors[actor].style == Style::Data {
+                if x > WIDEST_ROW && self.items[item].style == Style::Data {
                     rows.push(Row { sequel: Some(rows.len() + 1), ..row });
                     (row, x) = (Row { is_sequel: true, ..Row::default() }, 0);
                 }
-                row.members.push((actor, Place { x, level: 0 }));
+                row.members.push((item, Place { x, level: 0 }));
             }
             rows.push(row);
         }
         rows
     }
 
-    /// Gives each row a parent, strongest tie first. Returns the roots, and all with parents first.
+    /// Gives each row a parent, taking the least weak arrows first. Returns the root rows, and then
+    /// every row with parents before children.
     fn hang(&self, rows: &mut [Row]) -> (Vec<usize>, Vec<usize>) {
-        let mut homes = vec![(0, 0); self.actors.len()];
+        let mut homes = vec![(0, 0); self.items.len()];
         for (number, row) in rows.iter().enumerate() {
-            row.members.iter().for_each(|&(actor, place)| homes[actor] = (number, place.x));
+            row.members.iter().for_each(|&(item, place)| homes[item] = (number, place.x));
         }
         let first = |row: usize| rows[row].members[0].0;
         let urgency = |&row: &usize| match (&self.ids[first(row)], rows[row].members.len()) {
@@ -231,9 +232,9 @@ impl Cast {
                 None => roots.push((rank, row)),
             }
             ties.extend(rows[row].sequel.map(|sequel| Reverse((0, 0, sequel, None, rank))));
-            for &(actor, place) in &rows[row].members {
+            for &(item, place) in &rows[row].members {
                 for (&(target, tail, weakness), turn) in
-                    self.actors[actor].arrows.iter().zip(&mut serial)
+                    self.items[item].arrows.iter().zip(&mut serial)
                 {
                     let (child, x) = homes[target];
                     let head = x + SLOT_HEIGHT / 2;
@@ -246,7 +247,8 @@ impl Cast {
         (roots.into_iter().map(|(_, row)| row).collect(), order)
     }
 
-    /// `row` above the trees of its children. Each would be under its arrow, and within the row.
+    /// Places `row` above the trees of its children. As far as there is room, each child stands
+    /// under its arrow and within the width of the row.
     fn tree(&self, row: &Row, rows: &[Row], trees: &mut [Group]) -> Group {
         let mut children = row.children.clone();
         children.sort_by_key(|&(_, tail, _)| tail);

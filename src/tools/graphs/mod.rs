@@ -8,15 +8,15 @@
 mod calls;
 mod dot;
 mod layout;
+mod outline;
 mod route;
 mod scene;
-mod shape;
 mod snapshot;
 mod spaces;
 mod svg;
 
 use reduce_runtime::Value;
-pub use scene::{Film, with_values_in_place, without_indirections};
+pub use scene::{Animation, with_values_in_place, without_indirections};
 pub use snapshot::Snapshot;
 pub use spaces::{Cell, Spaces, draw_spaces};
 
@@ -80,14 +80,16 @@ impl Style {
 /// What makes a box the same box in the next step.
 #[derive(Clone, PartialEq, Eq, Hash, Debug)]
 pub enum Id {
-    /// A thunk and the indirection that it becomes are one. It holds only until nodes move.
+    /// A node, by its address. A thunk keeps this identity when it becomes an indirection, but not
+    /// across a collection.
     Heap(Value),
     Name(String),
-    /// So many expressions inside the body of this thunk, or of the top-level form.
+    /// The expression at this depth in the body of a running thunk, or with `None` in the top-level
+    /// form.
     Call(Option<Value>, usize),
 }
 
-/// Where a box would have the target of its last slot.
+/// Where a box prefers the target of its last slot to be placed.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 enum Flow {
     Below,
@@ -101,16 +103,16 @@ enum Flow {
 pub struct Slot {
     pub text: String,
     pub targets: Vec<Id>,
-    pub tense: Tense,
+    pub state: SlotState,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
-pub enum Tense {
+pub enum SlotState {
     #[default]
     Present,
-    /// It leads through an indirection, which is not drawn, to the value that is written in it.
+    /// The slot points at an indirection. That is not drawn, and its value is written in the slot.
     Forced,
-    /// It is still there in memory, but will never be read.
+    /// The field is still in memory but will never be read, like the variables of a forced thunk.
     Dropped,
 }
 
@@ -120,7 +122,7 @@ pub struct Node {
     pub style: Style,
     /// Above the slots. It may be empty.
     pub title: String,
-    /// There is at least one.
+    /// A node has at least one slot.
     pub slots: Vec<Slot>,
     pub is_marked: bool,
     flow: Flow,
@@ -129,7 +131,7 @@ pub struct Node {
 #[derive(Clone, PartialEq, Debug, Default)]
 pub struct Graph {
     pub nodes: Vec<Node>,
-    /// Whether the cap left some out.
+    /// Whether `--graph-nodes` left some nodes out.
     is_cut: bool,
 }
 
@@ -176,7 +178,7 @@ impl Graph {
             return self.dot();
         }
         let mut picture = String::new();
-        Film::default().draw(&[with_values_in_place(self)], |svg| picture = svg);
+        Animation::default().draw(&[with_values_in_place(self)], |svg| picture = svg);
         picture
     }
 

@@ -4,21 +4,21 @@
 use rustc_hash::FxHashMap;
 
 use super::layout::{Place, places};
-use super::shape::{Point, SLOT_HEIGHT, Shape};
+use super::outline::{Outline, Point, SLOT_HEIGHT};
 use super::{Flow, Graph, Id, Node};
 
 pub const MARGIN: i32 = 20;
 const GUTTER: i32 = 44;
 /// The heights in a gutter at which arrows go across, from its top and in order of preference.
 const TRACKS: [i32; 5] = [20, 14, 26, 9, 31];
-/// What an arrow keeps from a box that it passes, and from an arrow to another box.
-const BERTH: i32 = 7;
+/// The distance that an arrow keeps from a box that it passes, and from an arrow to another box.
+const CLEARANCE: i32 = 7;
 /// The levels that the arrows of one picture may cross in all. Each crossing takes memory, and a
 /// chain of 5,000 thunks that all point at one node would have twelve million.
 const MAX_CROSSINGS: usize = 20_000;
 
 /// Where the boxes of one scene stand.
-pub struct Stage {
+pub struct Geometry {
     places: FxHashMap<Id, Place>,
     /// The top and the floor of each level.
     levels: Vec<(i32, i32)>,
@@ -30,7 +30,7 @@ pub struct Stage {
 /// A box in one step.
 pub struct Placed<'a> {
     pub node: &'a Node,
-    pub shape: Shape,
+    pub outline: Outline,
     /// Its bottom left corner.
     pub corner: Point,
     level: usize,
@@ -52,14 +52,14 @@ pub struct Arrow {
     pub is_marked: bool,
 }
 
-impl Stage {
-    pub fn of(graphs: &[Graph]) -> Stage {
+impl Geometry {
+    pub fn of(graphs: &[Graph]) -> Geometry {
         let (places, mut heights, mut width) = (places(graphs), Vec::new(), 0);
         for node in graphs.iter().flat_map(|graph| &graph.nodes) {
-            let (place, shape) = (places[&node.id], Shape::of(node, 0));
+            let (place, outline) = (places[&node.id], Outline::of(node, 0));
             heights.resize(heights.len().max(place.level + 1), 0);
-            heights[place.level] = shape.height().max(heights[place.level]);
-            width = width.max(place.x + shape.width());
+            heights[place.level] = outline.height().max(heights[place.level]);
+            width = width.max(place.x + outline.width());
         }
         let mut top = MARGIN;
         let level = |height: i32| {
@@ -68,7 +68,7 @@ impl Stage {
         };
         let levels = heights.into_iter().map(level).collect();
         let reach = graphs.iter().map(|graph| reach(graph, &places)).min().unwrap_or(usize::MAX);
-        Stage { places, levels, size: (width + 2 * MARGIN, top), reach }
+        Geometry { places, levels, size: (width + 2 * MARGIN, top), reach }
     }
 
     pub fn has_stubs(&self) -> bool {
@@ -80,7 +80,7 @@ impl Stage {
             let Place { x, level } = self.places[&node.id];
             Placed {
                 node,
-                shape: Shape::of(node, 0),
+                outline: Outline::of(node, 0),
                 corner: (MARGIN + x, self.levels[level].1),
                 level,
             }
@@ -92,7 +92,7 @@ impl Stage {
         let by_id: FxHashMap<&Id, &Placed> =
             boxes.iter().map(|each| (&each.node.id, each)).collect();
         let mut router = Router {
-            stage: self,
+            geometry: self,
             taken: vec![Vec::new(); self.levels.len()],
             lanes: FxHashMap::default(),
             tracks: FxHashMap::default(),
@@ -100,7 +100,7 @@ impl Stage {
         boxes.iter().for_each(|each| router.taken[each.level].push((each.left(), each.right())));
         let mut arrows = Vec::new();
         for from in boxes {
-            for ((slot, target), tail) in from.node.arrows().zip(from.shape.tails(from.node)) {
+            for ((slot, target), tail) in from.node.arrows().zip(from.outline.tails(from.node)) {
                 arrows.push(router.arrow(from, slot, from.left() + tail, by_id[target]));
             }
         }
@@ -128,11 +128,11 @@ impl Placed<'_> {
     }
 
     pub fn right(&self) -> i32 {
-        self.corner.0 + self.shape.width()
+        self.corner.0 + self.outline.width()
     }
 
     pub fn top(&self) -> i32 {
-        self.corner.1 - self.shape.height()
+        self.corner.1 - self.outline.height()
     }
 }
 
@@ -140,12 +140,12 @@ impl Placed<'_> {
 type Run = (i32, i32, Id);
 
 struct Router<'a> {
-    stage: &'a Stage,
+    geometry: &'a Geometry,
     /// For each level, the spans that boxes and passing arrows take.
     taken: Vec<Vec<(i32, i32)>>,
     /// Where the arrows to a box cross a level. They merge, which is how sharing shows.
     lanes: FxHashMap<(usize, Id), i32>,
-    /// By the level above it and its height, what is in use of each track.
+    /// The used parts of each track, by the level above the track and its height.
     tracks: FxHashMap<(usize, i32), Vec<Run>>,
 }
 
@@ -170,7 +170,7 @@ impl Router<'_> {
             };
         }
         let mut stretches = vec![Stretch::Straight((x, floor))];
-        let is_stub = from.level.abs_diff(to.level) > self.stage.reach;
+        let is_stub = from.level.abs_diff(to.level) > self.geometry.reach;
         let is_down = to.level > from.level || is_stub;
         stretches.extend(if is_stub {
             vec![Stretch::Straight((x, floor + TRACKS[1]))]
@@ -185,16 +185,16 @@ impl Router<'_> {
 
     /// To the top of a box on a lower level.
     fn down(&mut self, start: usize, mut x: i32, to: &Placed) -> Vec<Stretch> {
-        let inset = (to.shape.width() / 2).min(SLOT_HEIGHT / 2);
+        let inset = (to.outline.width() / 2).min(SLOT_HEIGHT / 2);
         let mut stretches = Vec::new();
         for level in start + 1..=to.level {
-            let ((top, floor), before) = (self.stage.levels[level], x);
+            let ((top, floor), before) = (self.geometry.levels[level], x);
             let head = x.clamp(to.left() + inset, to.right() - inset);
             let end = if level == to.level { to.top() } else { floor };
             x = if level == to.level { head } else { self.lane(level, head, to) };
             let height = self.track(level - 1, before, x, to);
             stretches
-                .extend([Stretch::Bend(height, (x, top - BERTH)), Stretch::Straight((x, end))]);
+                .extend([Stretch::Bend(height, (x, top - CLEARANCE)), Stretch::Straight((x, end))]);
         }
         stretches
     }
@@ -202,45 +202,50 @@ impl Router<'_> {
     /// Under the level where it starts, and up to the bottom of a box there or higher.
     fn up(&mut self, start: usize, mut x: i32, to: &Placed) -> Vec<Stretch> {
         // An arrow that leaves the box starts in the middle of a slot, so this one ends near a side.
-        let head = to.left() + Shape::radius(to.node.style).max(5);
+        let head = to.left() + Outline::radius(to.node.style).max(5);
         let mut stretches = Vec::new();
         for level in (to.level..=start).rev() {
-            let ((top, floor), before) = (self.stage.levels[level], x);
+            let ((top, floor), before) = (self.geometry.levels[level], x);
             x = if level == to.level { head } else { self.lane(level, head, to) };
             let (height, end) =
                 (self.track(level, before, x, to), if level == to.level { floor } else { top });
-            stretches
-                .extend([Stretch::Bend(height, (x, floor + BERTH)), Stretch::Straight((x, end))]);
+            stretches.extend([
+                Stretch::Bend(height, (x, floor + CLEARANCE)),
+                Stretch::Straight((x, end)),
+            ]);
         }
         stretches
     }
 
-    /// The height at which to go across under `level`: with arrows to the same box, and from others.
+    /// The height at which to go across under `level`. It prefers a track with arrows to the same
+    /// box, and avoids other arrows.
     fn track(&mut self, level: usize, one: i32, other: i32, to: &Placed) -> i32 {
         let (left, right) = (one.min(other), one.max(other));
         let cost = |track: &i32| -> i32 {
             let spans = self.tracks.get(&(level, *track)).into_iter().flatten();
-            let met = spans.filter(|(start, end, _)| *start < right + BERTH && left < end + BERTH);
+            let met = spans
+                .filter(|(start, end, _)| *start < right + CLEARANCE && left < end + CLEARANCE);
             met.map(|(.., id)| if *id == to.node.id { -1 } else { 100 }).sum()
         };
         let track = TRACKS.into_iter().min_by_key(cost).unwrap_or_default();
         if left < right {
             self.tracks.entry((level, track)).or_default().push((left, right, to.node.id.clone()));
         }
-        self.stage.levels[level].1 + track
+        self.geometry.levels[level].1 + track
     }
 
     /// Where to cross `level` on the way to `to`: as near to `wish` as is free.
     fn lane(&mut self, level: usize, wish: i32, to: &Placed) -> i32 {
-        let (taken, width) = (&mut self.taken[level], self.stage.size.0);
+        let (taken, width) = (&mut self.taken[level], self.geometry.size.0);
         *self.lanes.entry((level, to.node.id.clone())).or_insert_with(|| {
-            // With no room for a lane of its own, it shares one.
-            let lane = [BERTH, 0].into_iter().find_map(|from_lanes| {
-                let berth = |left, right| if left == right { from_lanes } else { BERTH };
+            // If there is no room for a new lane, the arrow shares one.
+            let lane = [CLEARANCE, 0].into_iter().find_map(|from_lanes| {
+                let clearance = |left, right| if left == right { from_lanes } else { CLEARANCE };
                 let is_clear = |x: i32, &(left, right): &(i32, i32)| {
-                    x <= left - berth(left, right) || x >= right + berth(left, right)
+                    x <= left - clearance(left, right) || x >= right + clearance(left, right)
                 };
-                let sides = taken.iter().flat_map(|&(left, right)| [left - BERTH, right + BERTH]);
+                let sides =
+                    taken.iter().flat_map(|&(left, right)| [left - CLEARANCE, right + CLEARANCE]);
                 let mut choices =
                     Vec::from_iter(sides.chain([wish]).filter(|x| (2..width - 1).contains(x)));
                 choices.sort_by_key(|x| x.abs_diff(wish));
@@ -289,17 +294,18 @@ mod tests {
             let count = random.usize(2..50);
             let graphs =
                 Vec::from_iter((0..random.usize(1..4)).map(|_| random_graph(&mut random, count)));
-            let stage = Stage::of(&graphs);
-            let is_inside =
-                |(x, y): Point| (0..stage.size.0).contains(&x) && (0..stage.size.1).contains(&y);
-            for boxes in graphs.iter().map(|graph| stage.boxes(graph)) {
+            let geometry = Geometry::of(&graphs);
+            let is_inside = |(x, y): Point| {
+                (0..geometry.size.0).contains(&x) && (0..geometry.size.1).contains(&y)
+            };
+            for boxes in graphs.iter().map(|graph| geometry.boxes(graph)) {
                 let entered =
                     |one, other| boxes.iter().filter(|each| enters(each, one, other)).count();
                 for each in &boxes {
                     assert_eq!(entered(each.corner, (each.right(), each.top())), 1);
                     assert!(is_inside(each.corner) && is_inside((each.right(), each.top())));
                 }
-                for arrow in stage.arrows(&boxes) {
+                for arrow in geometry.arrows(&boxes) {
                     let (mut at, mut crossed) = (arrow.tail, 0);
                     for stretch in arrow.stretches {
                         let (Stretch::Straight(end) | Stretch::Bend(.., end)) = stretch;

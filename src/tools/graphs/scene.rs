@@ -5,40 +5,40 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::route::Stage;
-use super::{Graph, Id, Node, Slot, Style, Tense, svg};
+use super::route::Geometry;
+use super::{Graph, Id, Node, Slot, SlotState, Style, svg};
 
-/// The boxes that a scene may have beyond half as many again as its largest step.
+/// A scene ends once its boxes number this many more than 1.5 times those of its largest step.
 const SPARE_BOXES: usize = 16;
 
 /// Draws graphs, and numbers their boxes so that a page can follow each from scene to scene.
 #[derive(Default)]
-pub struct Film {
+pub struct Animation {
     numbers: FxHashMap<Id, usize>,
 }
 
-impl Film {
+impl Animation {
     /// Gives `take` the SVG of each graph. Nodes must not have moved between them.
     pub fn draw(&mut self, mut graphs: &[Graph], mut take: impl FnMut(String)) {
         while !graphs.is_empty() {
             let scene;
             (scene, graphs) = graphs.split_at(scene_length(graphs));
-            let stage = Stage::of(scene);
+            let geometry = Geometry::of(scene);
             let mut number = |id: &Id| {
                 let next = self.numbers.len();
                 *self.numbers.entry(id.clone()).or_insert(next)
             };
-            svg::scene(&stage, scene, &mut number, &mut take);
+            svg::scene(&geometry, scene, &mut number, &mut take);
         }
     }
 }
 
 fn scene_length(graphs: &[Graph]) -> usize {
-    let (mut cast, mut largest) = (FxHashSet::default(), 0);
+    let (mut boxes, mut largest) = (FxHashSet::default(), 0);
     let is_crowded = |graph: &Graph| {
-        cast.extend(graph.nodes.iter().map(|node| node.id.clone()));
+        boxes.extend(graph.nodes.iter().map(|node| node.id.clone()));
         largest = graph.nodes.len().max(largest);
-        cast.len() > largest + largest / 2 + SPARE_BOXES
+        boxes.len() > largest + largest / 2 + SPARE_BOXES
     };
     graphs.iter().position(is_crowded).unwrap_or(graphs.len())
 }
@@ -59,16 +59,16 @@ pub fn without_indirections(graphs: &[Graph]) -> Vec<Graph> {
             }
         }
         seen.extend(graph.nodes.iter().map(|node| &node.id));
-        plain.push(Bypass { passed, heirs: &heirs, tense: Tense::Present }.graph(graph));
+        plain.push(Bypass { passed, heirs: &heirs, state: SlotState::Present }.graph(graph));
     }
     plain
 }
 
-/// With each indirection to a number or the like drawn in the slots that lead to it, unless the
-/// step is about it or the expression under evaluation still points at it.
+/// `graph`, with each indirection to a number or the like written inside the slots that point at
+/// it. An indirection keeps its box if it is marked, or if the running expression points at it.
 pub fn with_values_in_place(graph: &Graph) -> Graph {
     let heirs = &FxHashMap::default();
-    let all = Bypass { passed: indirections(graph), heirs, tense: Tense::Forced };
+    let all = Bypass { passed: indirections(graph), heirs, state: SlotState::Forced };
     let calls =
         graph.nodes.iter().filter(|node| matches!(node.style, Style::Call | Style::Running));
     let in_use = FxHashSet::from_iter(calls.flat_map(Node::arrows).map(|(_, target)| target));
@@ -87,8 +87,8 @@ fn indirections(graph: &Graph) -> FxHashMap<&Id, &Node> {
 struct Bypass<'a> {
     passed: FxHashMap<&'a Id, &'a Node>,
     heirs: &'a FxHashMap<Id, Id>,
-    /// For a slot that is given a value.
-    tense: Tense,
+    /// The state of a slot whose arrow is replaced by a value.
+    state: SlotState,
 }
 
 impl<'a> Bypass<'a> {
@@ -128,7 +128,7 @@ impl<'a> Bypass<'a> {
             ([Err(value)], name) if !name.starts_with(['(', '…']) => format!("{name} = {value}"),
             (_, text) => text.into(),
         };
-        let tense = if matches!(ends[..], [Err(_)]) { self.tense } else { Tense::Present };
-        Slot { text, targets: ends.into_iter().flatten().collect(), tense }
+        let state = if matches!(ends[..], [Err(_)]) { self.state } else { SlotState::Present };
+        Slot { text, targets: ends.into_iter().flatten().collect(), state }
     }
 }

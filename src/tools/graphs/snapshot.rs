@@ -15,7 +15,8 @@ use crate::tools::words;
 pub(super) const TITLE_ROOM: usize = 52;
 const SLOT_ROOM: usize = 20;
 pub(super) const MAX_SLOTS: usize = 8;
-/// The innermost thunks under evaluation, which a picture has whatever its cap leaves out.
+/// This many of the innermost running thunks are drawn first, so that the cap does not leave them
+/// out.
 const MAX_FAVOURED: usize = 6;
 /// How far a list is followed, to tell it from a tree.
 const LONGEST_SPINE: usize = 32;
@@ -35,13 +36,13 @@ pub struct Snapshot<'a> {
 }
 
 impl<'a> Snapshot<'a> {
-    pub fn new(inspector: Inspector<'a>, numbers: &'a Numbers, most_nodes: usize) -> Snapshot<'a> {
+    pub fn new(inspector: Inspector<'a>, numbers: &'a Numbers, max_nodes: usize) -> Snapshot<'a> {
         let (graph, found, is_found) = Default::default();
         Snapshot {
             inspector,
             numbers,
             running: None,
-            room: most_nodes,
+            room: max_nodes,
             graph,
             marked: None,
             found,
@@ -49,7 +50,8 @@ impl<'a> Snapshot<'a> {
         }
     }
 
-    /// A result that is not a node would make a poor picture, so then the globals are added.
+    /// The graph of `result`. If that is a number or the like, which has no box, the globals are
+    /// drawn too.
     pub fn of_result(mut self, result: Option<Value>) -> Graph {
         if let Some(result) = result {
             self.name("(result)", result);
@@ -81,7 +83,7 @@ impl<'a> Snapshot<'a> {
         self.finish()
     }
 
-    /// These nodes, whether or not anything leads to them, and what they and the roots reach.
+    /// `nodes`, even if they are garbage, and everything that they or the roots reach.
     pub fn of_heap(mut self, nodes: impl IntoIterator<Item = Value>) -> Graph {
         let roots = self.inspector.machine.held().take(self.room);
         let roots =
@@ -244,7 +246,8 @@ impl<'a> Snapshot<'a> {
         };
         let variables =
             info.captures.iter().map(|each| Some(each.name())).zip(fields.iter().copied());
-        // The library's atoms are in the title already.
+        // For a thunk of the library's, the title already shows the numbers and symbols that it
+        // holds.
         let is_shown =
             |&(_, value): &(_, Value)| info.span.is_visible() || is_programs_data(inspector, value);
         (style, title, self.slots(variables.filter(is_shown)))

@@ -1,8 +1,8 @@
 //! A collection as a picture: the roots, from-space and to-space. Each node stands under its
 //! address, and pointers are written as addresses, as in SICP 5.3.
 
+use super::outline::{Outline, Point};
 use super::route::{Arrow, MARGIN, Stretch};
-use super::shape::{Point, Shape};
 use super::{Node, svg};
 use crate::tools::markup::{self, text_width};
 
@@ -32,7 +32,7 @@ struct Part {
     cells: Vec<(Point, i32)>,
 }
 
-/// Each cell is as large as the most that it ever holds, so nothing moves.
+/// Each cell is as large as its largest content in any step, so that no cell moves.
 fn arrange(steps: &[Spaces], part: usize, top: i32) -> Part {
     let (mut x, mut y, mut cells) = (MARGIN + PADDING, top + LINE + PADDING / 2, Vec::new());
     let (mut row_start, mut row_height) = (0, 0);
@@ -42,14 +42,15 @@ fn arrange(steps: &[Spaces], part: usize, top: i32) -> Part {
     };
     for (cell, (address, _)) in steps[0].parts[part].1.iter().enumerate() {
         let contents = steps.iter().filter_map(|step| step.parts[part].1[cell].1.as_ref());
-        let shapes = Vec::from_iter(contents.map(|node| Shape::of(node, 0)));
-        let width = shapes.iter().map(Shape::width).fold(text_width(address) as i32, i32::max);
+        let outlines = Vec::from_iter(contents.map(|node| Outline::of(node, 0)));
+        let width = outlines.iter().map(Outline::width).fold(text_width(address) as i32, i32::max);
         if x + width > WIDTH - MARGIN - PADDING && !cells.is_empty() {
             end_row(&mut cells, &mut y, std::mem::take(&mut row_height));
             x = MARGIN + PADDING;
         }
         let label = if address.is_empty() { PADDING / 2 } else { LINE };
-        row_height = shapes.iter().map(|shape| shape.height() + label).fold(row_height, i32::max);
+        row_height =
+            outlines.iter().map(|outline| outline.height() + label).fold(row_height, i32::max);
         cells.push(((x, 0), width));
         x += width + GAP;
     }
@@ -107,10 +108,10 @@ fn drawn(part: &Part, (heading, cells): &(String, Vec<Cell>)) -> String {
     );
     for ((address, node), &(corner, width)) in cells.iter().zip(&part.cells) {
         let Some(node) = node else { continue };
-        let shape = Shape::of(node, width);
+        let outline = Outline::of(node, width);
         svg +=
-            &svg::text((corner.0, corner.1 - shape.height() - LINE / 2 - 1), svg::FAINT, address);
-        svg += &svg::boxed(node, &shape, corner, None);
+            &svg::text((corner.0, corner.1 - outline.height() - LINE / 2 - 1), svg::FAINT, address);
+        svg += &svg::boxed(node, &outline, corner, None);
     }
     svg
 }
@@ -118,7 +119,7 @@ fn drawn(part: &Part, (heading, cells): &(String, Vec<Cell>)) -> String {
 /// The arrow from a node to its copy.
 fn flight(step: &Spaces, parts: &[Part; 3], from: usize, to: usize) -> String {
     let ((start, width), (end, end_width)) = (parts[1].cells[from], parts[2].cells[to]);
-    let height = step.parts[2].1[to].1.as_ref().map_or(0, |node| Shape::of(node, 0).height());
+    let height = step.parts[2].1[to].1.as_ref().map_or(0, |node| Outline::of(node, 0).height());
     let (tail, head) =
         ((start.0 + width / 2, start.1), (end.0 + end_width * 3 / 4, end.1 - height - 4));
     let stretches = vec![

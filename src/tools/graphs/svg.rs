@@ -1,8 +1,8 @@
 //! Drawing as SVG. Each box and each arrow is one line of it, so that steps can share their lines.
 
-use super::route::{Arrow, MARGIN, Stage, Stretch};
-use super::shape::{LINE_HEIGHT, Point, SLOT_HEIGHT, Shape};
-use super::{Graph, Id, Node, Style, Tense};
+use super::outline::{LINE_HEIGHT, Outline, Point, SLOT_HEIGHT};
+use super::route::{Arrow, Geometry, MARGIN, Stretch};
+use super::{Graph, Id, Node, SlotState, Style};
 use crate::tools::markup::{self, text_width, xml};
 
 const ARROW_COLOUR: &str = "#52606d";
@@ -18,7 +18,7 @@ pub const FAINT: &str = " fill=\"#52606d\"";
 
 /// Gives `take` the picture of each of `graphs`. They have one size and one legend.
 pub fn scene(
-    stage: &Stage,
+    geometry: &Geometry,
     graphs: &[Graph],
     number: &mut impl FnMut(&Id) -> usize,
     take: impl FnMut(String),
@@ -26,15 +26,16 @@ pub fn scene(
     let nodes = || graphs.iter().flat_map(|graph| &graph.nodes);
     let cut =
         graphs.iter().any(|graph| graph.is_cut).then_some("… more nodes: raise --graph-nodes");
-    let stubs = stage.has_stubs().then_some("… the longest arrows are cut off");
+    let stubs = geometry.has_stubs().then_some("… the longest arrows are cut off");
     let remark = stubs.or(cut).or(nodes().next().is_none().then_some("The program holds no data."));
-    let width = stage.size.0.max(MIN_WIDTH);
-    let (legend, height) = legend(&Vec::from_iter(nodes()), remark, (width, stage.size.1));
+    let width = geometry.size.0.max(MIN_WIDTH);
+    let (legend, height) = legend(&Vec::from_iter(nodes()), remark, (width, geometry.size.1));
     let picture = |graph: &Graph| {
-        let boxes = stage.boxes(graph);
-        let arrows: String = stage.arrows(&boxes).iter().map(arrow).collect();
-        let boxes =
-            boxes.iter().map(|it| boxed(it.node, &it.shape, it.corner, Some(number(&it.node.id))));
+        let boxes = geometry.boxes(graph);
+        let arrows: String = geometry.arrows(&boxes).iter().map(arrow).collect();
+        let boxes = boxes
+            .iter()
+            .map(|it| boxed(it.node, &it.outline, it.corner, Some(number(&it.node.id))));
         let content = format!("{}{arrows}{legend}", String::from_iter(boxes));
         markup::svg("graph", (width as u32, height as u32), "The heap graph", &content)
     };
@@ -47,7 +48,7 @@ pub fn text((x, y): Point, attributes: &str, text: &str) -> String {
 
 /// The styles that occur, from `top` down, and where that ends.
 pub fn legend(nodes: &[&Node], remark: Option<&str>, (width, top): Point) -> (String, i32) {
-    let has_forced = |node: &Node| node.slots.iter().any(|slot| slot.tense == Tense::Forced);
+    let has_forced = |node: &Node| node.slots.iter().any(|slot| slot.state == SlotState::Forced);
     let has = |node: &Node, style| {
         node.style == style || (style == Style::Indirection && has_forced(node))
     };
@@ -68,7 +69,7 @@ pub fn legend(nodes: &[&Node], remark: Option<&str>, (width, top): Point) -> (St
 }
 
 fn rectangle(style: Style, (left, top): Point, (width, height): Point) -> String {
-    let ((fill, stroke), radius) = (style.colours(), Shape::radius(style).min(height / 2));
+    let ((fill, stroke), radius) = (style.colours(), Outline::radius(style).min(height / 2));
     format!(
         "<rect x=\"{left}\" y=\"{top}\" width=\"{width}\" height=\"{height}\" rx=\"{radius}\" \
          fill=\"{fill}\" stroke=\"{stroke}\"/>"
@@ -76,8 +77,8 @@ fn rectangle(style: Style, (left, top): Point, (width, height): Point) -> String
 }
 
 /// `number` tells the page which box of the next picture is the same one.
-pub fn boxed(node: &Node, shape: &Shape, (x, y): Point, number: Option<usize>) -> String {
-    let (width, height) = (shape.width(), shape.height());
+pub fn boxed(node: &Node, outline: &Outline, (x, y): Point, number: Option<usize>) -> String {
+    let (width, height) = (outline.width(), outline.height());
     let number = number.map(|number| format!(" data-box=\"{number}\"")).unwrap_or_default();
     let mut svg = format!(
         "<g{number} transform=\"translate({x} {y})\" text-anchor=\"middle\" fill=\"{}\">",
@@ -90,28 +91,28 @@ pub fn boxed(node: &Node, shape: &Shape, (x, y): Point, number: Option<usize>) -
             -height - 3,
             width + 6,
             height + 6,
-            Shape::radius(node.style) + 3,
+            Outline::radius(node.style) + 3,
         );
     }
     svg += &rectangle(node.style, (0, -height), (width, height));
-    let inner_sides = shape.sides[1..node.slots.len()].iter();
+    let inner_sides = outline.sides[1..node.slots.len()].iter();
     let mut rules = String::from_iter(inner_sides.map(|x| format!("M{x} 0v-{SLOT_HEIGHT}")));
-    rules.extend((!shape.title.is_empty()).then(|| format!("M0 -{SLOT_HEIGHT}h{width}")));
+    rules.extend((!outline.title.is_empty()).then(|| format!("M0 -{SLOT_HEIGHT}h{width}")));
     if !rules.is_empty() {
         svg += &format!(
             "<path d=\"{rules}\" stroke=\"{}\" stroke-width=\".7\"/>",
             node.style.colours().1
         );
     }
-    for (line, place) in shape.title.iter().zip(0..) {
+    for (line, place) in outline.title.iter().zip(0..) {
         svg += &text((width / 2, 2 - height + LINE_HEIGHT / 2 + place * LINE_HEIGHT), "", line);
     }
-    for (slot, sides) in node.slots.iter().zip(shape.sides.windows(2)) {
-        if slot.tense == Tense::Forced && node.style != Style::Name {
+    for (slot, sides) in node.slots.iter().zip(outline.sides.windows(2)) {
+        if slot.state == SlotState::Forced && node.style != Style::Name {
             let size = (sides[1] - sides[0] - 4, SLOT_HEIGHT - 4);
             svg += &rectangle(Style::Indirection, (sides[0] + 2, 2 - SLOT_HEIGHT), size);
         }
-        let struck = if slot.tense == Tense::Dropped { STRUCK } else { "" };
+        let struck = if slot.state == SlotState::Dropped { STRUCK } else { "" };
         let middle = ((sides[0] + sides[1]) / 2, -SLOT_HEIGHT / 2);
         svg.extend((!slot.text.is_empty()).then(|| text(middle, struck, &slot.text)));
     }

@@ -26,7 +26,7 @@ const SORTS: [(Sort, &str, &str); 5] = [
 struct Block<'a> {
     frame: &'a Frame,
     depth: usize,
-    /// Both are in samples.
+    /// The start and the width are counted in samples.
     start: u64,
     width: u64,
 }
@@ -85,7 +85,7 @@ impl Profile {
     }
 }
 
-/// As much as fits in `width`. The colour says already what sort of expression it is.
+/// As much of the name as fits in `width`. Its colour already shows whether it is delayed.
 fn fitted(frame: &Frame, percent: f64, width: u32) -> Option<String> {
     let name = match (frame.sort, frame.name.split_once(' ')) {
         (Sort::Delayed | Sort::TopLevel, Some((_, source))) => source,

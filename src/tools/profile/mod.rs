@@ -35,7 +35,7 @@ pub struct Profiling {
     #[arg(long, value_name = "FILE", require_equals = true, num_args = 0..=1)]
     #[arg(default_missing_value = TABLE, value_hint = ValueHint::FilePath)]
     #[arg(value_parser = OsStringValueParser::new().try_map(form))]
-    // At the prompt, most of the time would be that of typing. It has `,profile`.
+    // At the prompt most of the time is spent waiting for input, so use `,profile` there.
     #[arg(conflicts_with = "interactive")]
     profile: Option<Form>,
 }

@@ -35,7 +35,7 @@ pub type Stack = Vec<Rc<Frame>>;
 
 pub struct Profile {
     pub elapsed: Duration,
-    /// How often each was seen.
+    /// How many samples had each stack.
     pub stacks: BTreeMap<Stack, u64>,
     /// The bytes that each frame allocated itself.
     pub allocated: BTreeMap<Rc<Frame>, f64>,
@@ -90,11 +90,13 @@ impl Naming<'_> {
         self.frames.entry(site).or_insert_with(frame).clone()
     }
 
-    /// The frame whose source `spot` is part of: that of its own site, or of a procedure in line there.
+    /// The frame for `spot`: that of the procedure whose text it is in, even if that was inlined
+    /// into another site.
     fn frame_at(&mut self, spot: Spot) -> Rc<Frame> {
         let author = || {
             let span = self.inspector.places[spot.place.0 as usize].span;
-            // At the span of a whole procedure, its closure is being made.
+            // An instruction with the span of a whole procedure makes its closure, and so belongs
+            // to the code around it.
             let others = self.procedures.iter().copied().filter(|&(whole, _)| whole != span);
             let own = (self.inspector.sites[spot.site.index()].span, spot.site);
             innermost(others.chain([own]), span).unwrap_or(spot.site)
@@ -103,7 +105,7 @@ impl Naming<'_> {
         self.frame(author)
     }
 
-    /// A frame for each spot, and for each call that would have had one if it were not in line.
+    /// A frame for each spot, and one for each call that was inlined.
     fn stack(&mut self, spots: &[Spot]) -> Stack {
         let (mut frames, places) = (Vec::new(), &self.inspector.program.places);
         for &Spot { site, place } in spots {
@@ -120,13 +122,14 @@ impl Naming<'_> {
     }
 }
 
-/// The least of the sites that are written around `span`.
+/// The site with the smallest span that contains `span`.
 fn innermost(sites: impl Iterator<Item = (Span, Site)>, span: Span) -> Option<Site> {
     let around = sites.filter(|(whole, _)| whole.contains(span));
     around.min_by_key(|(whole, _)| whole.end - whole.start).map(|(_, site)| site)
 }
 
-/// A procedure that only a macro knows of, as in `time` or `guard`, is part of what it is written in.
+/// A procedure that a macro such as `time` or `guard` made is counted as part of the code around
+/// it.
 fn as_written(inspector: Inspector, site: Site) -> Site {
     let is_hidden = |info: &SiteInfo| match (&info.code, inspector.files.sources.text(info.span)) {
         (Code::Procedure(lambda), Some(text)) => {
@@ -173,7 +176,8 @@ impl Profile {
         profile
     }
 
-    /// A site of the library's may be in line in several frames. They share its bytes by their time.
+    /// A site of the library's may be inlined into several frames. Its bytes are divided among them
+    /// in proportion to their time.
     fn allocate(&mut self, bytes: f64, mut frames: Vec<Rc<Frame>>) {
         let library = || {
             Rc::new(Frame { name: UNNAMED.into(), place: "built in".into(), sort: Sort::BuiltIn })

@@ -10,7 +10,7 @@ use crate::figures::{aligned, duration, grouped, size};
 const MAX_ROWS: usize = 20;
 /// A row is shown if it has this share of the time or of the allocation.
 const MIN_SHARE: f64 = 0.005;
-/// So is one that was on the stack for this share of the time.
+/// A row is also shown if it was on the stack for this share of the time.
 const MIN_TOTAL: f64 = 0.1;
 /// A built-in procedure has a line under its row if it has this share.
 const MIN_PART: f64 = 0.02;

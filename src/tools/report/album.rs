@@ -4,7 +4,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::tools::graphs::{Film, Graph, with_values_in_place, without_indirections};
+use crate::tools::graphs::{Animation, Graph, with_values_in_place, without_indirections};
 
 /// Roughly what a line takes in the table, besides its text.
 const LINE_BYTES: usize = 64;
@@ -55,10 +55,10 @@ impl Album {
     /// A box keeps its place only within a batch. Call this whenever nodes have moved, since a box
     /// is known by its node's address.
     pub fn draw_batch(&mut self) {
-        let (batch, mut film) = (std::mem::take(&mut self.batch), Film::default());
+        let (batch, mut animation) = (std::mem::take(&mut self.batch), Animation::default());
         let mut draw = |graphs: Vec<Graph>| {
             let mut numbers = Vec::new();
-            film.draw(&graphs, |svg| numbers.push(self.add_picture(&svg)));
+            animation.draw(&graphs, |svg| numbers.push(self.add_picture(&svg)));
             numbers
         };
         let whole = draw(batch.iter().map(with_values_in_place).collect());

@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::tally::Tally;
 use crate::engine::Engine;
 use crate::inspector::Inspector;
-use crate::tools::graphs::{Cell, Id, Node, Slot, Snapshot, Spaces, Style, Tense, draw_spaces};
+use crate::tools::graphs::{Cell, Id, Node, Slot, SlotState, Snapshot, Spaces, Style, draw_spaces};
 use crate::tools::stepper::naming;
 use crate::tools::stepper::peek::Numbers;
 use crate::tools::stepper::term::atom;
@@ -24,9 +24,10 @@ const VALUE_ROOM: usize = 20;
 /// The nodes that pictures have shown since the last collection. Garbage can be found no other way.
 #[derive(Default)]
 pub struct Witnessed {
-    /// Each with the box that it had while it was pending.
+    /// With each node that was drawn as a pending thunk, that box. The thunk's variables can then
+    /// be shown struck out.
     pub nodes: FxHashMap<Value, Option<Node>>,
-    /// Those that the last collection copied, in that order.
+    /// The nodes that the last collection copied, in the order of copying.
     pub survivors: Vec<Value>,
 }
 
@@ -43,20 +44,20 @@ pub struct Collection {
     pub survivors: Vec<Value>,
 }
 
-pub struct Occasion<'a> {
+pub struct Setup<'a> {
     pub witnessed: &'a Witnessed,
     pub numbers: &'a Numbers,
     /// Nodes that have to be found again afterwards.
     pub followed: Vec<Value>,
-    pub most_nodes: usize,
-    /// How many have been shown before.
+    pub max_nodes: usize,
+    /// How many collections have been shown before this one.
     pub number: usize,
 }
 
 /// `None` if the system refuses the memory, and then nothing has moved.
-pub fn collect(engine: &mut Engine, occasion: Occasion) -> Option<Collection> {
-    let mut replay = Replay::before(engine.inspector(), &occasion);
-    let chosen = replay.from.iter().chain(&occasion.followed).copied().collect();
+pub fn collect(engine: &mut Engine, setup: Setup) -> Option<Collection> {
+    let mut replay = Replay::before(engine.inspector(), &setup);
+    let chosen = replay.from.iter().chain(&setup.followed).copied().collect();
     let before = engine.machine.statistics();
     let moves = engine.machine.record_collection(chosen)?;
     let copies = moves.iter().filter_map(|each| match each.motion {
@@ -69,7 +70,7 @@ pub fn collect(engine: &mut Engine, occasion: Occasion) -> Option<Collection> {
         copied_bytes: after.counts.bytes_copied - before.counts.bytes_copied,
         freed_bytes: before.heap_bytes.saturating_sub(after.heap_bytes) as u64,
         allocated: (!engine.program.rules.traced).then_some(after.counts.bytes_allocated),
-        is_sample: replay.from.len() == occasion.most_nodes,
+        is_sample: replay.from.len() == setup.max_nodes,
         ..Tally::default()
     };
     replay.make_room(&copies, tally.allocated.map(|_| tally.freed_bytes));
@@ -116,17 +117,17 @@ fn released(inspector: Inspector) -> Vec<String> {
 }
 
 impl Replay {
-    fn before(inspector: Inspector, occasion: &Occasion) -> Replay {
-        let Witnessed { nodes, survivors } = occasion.witnessed;
+    fn before(inspector: Inspector, setup: &Setup) -> Replay {
+        let Witnessed { nodes, survivors } = setup.witnessed;
         let age = |node: Value| (place_of(survivors, node).unwrap_or(usize::MAX), node.bits());
         let mut known = Vec::from_iter(nodes.keys().copied());
         known.sort_by_key(|&node| std::cmp::Reverse(age(node)));
-        let graph = Snapshot::new(inspector, occasion.numbers, occasion.most_nodes).of_heap(known);
+        let graph = Snapshot::new(inspector, setup.numbers, setup.max_nodes).of_heap(known);
         let valued = graph.nodes.into_iter().filter_map(|node| Some((node.id.node()?, node)));
         let mut valued = Vec::from_iter(valued);
         valued.sort_by_key(|&(value, _)| age(value));
         let (from, originals) = valued.into_iter().unzip();
-        let letters = if occasion.number.is_multiple_of(2) { ['A', 'B'] } else { ['B', 'A'] };
+        let letters = if setup.number.is_multiple_of(2) { ['A', 'B'] } else { ['B', 'A'] };
         let (spaces, to, steps, captions) = Default::default();
         let mut replay = Replay { spaces, letters, from, to, originals, steps, captions };
         let cell = |(place, &node): (usize, &Value)| {
@@ -146,7 +147,7 @@ impl Replay {
         format!("{}{}", self.letters[part - FROM], place + 1)
     }
 
-    /// With the address of its target after its text.
+    /// `slot`, with the address of its target after its text, as in `xs→A3`.
     fn addressed(&self, slot: &Slot) -> Slot {
         let Some(target) = slot.targets.first().and_then(Id::node) else { return slot.clone() };
         let address =
@@ -154,19 +155,21 @@ impl Replay {
         Slot { text: format!("{}→{address}", slot.text), ..slot.clone() }
     }
 
-    /// An indirection still has the variables of its `former` thunk behind it.
+    /// The cell for `node`. An update overwrites only a thunk's first word, so an indirection is
+    /// drawn with the variables of its `former` thunk, struck out.
     fn cell(&self, node: &Node, former: Option<&Node>) -> Node {
         let mut cell = node.clone();
         if let Some(former) = former.filter(|_| node.style == Style::Indirection) {
             let has_variables = !former.title.is_empty();
             cell.title = if has_variables { &former.title } else { &former.slots[0].text }.clone();
-            // The title has its number.
+            // The title shows the thunk's number, so the slot need not.
             cell.slots.drain(..cell.slots.len() - 1);
             if !cell.slots[0].targets.is_empty() {
                 cell.slots[0].text.clear();
             }
             let dropped = former.slots.iter().filter(|_| has_variables);
-            cell.slots.extend(dropped.map(|slot| Slot { tense: Tense::Dropped, ..slot.clone() }));
+            cell.slots
+                .extend(dropped.map(|slot| Slot { state: SlotState::Dropped, ..slot.clone() }));
         }
         cell.slots = cell.slots.iter().map(|slot| self.addressed(slot)).collect();
         cell
@@ -191,14 +194,15 @@ impl Replay {
         let globals =
             globals.filter_map(|(name, value)| Some(root(name, vec![pointer(name, value)?])));
         let released = released(inspector).into_iter().map(|name| {
-            let slot = Slot { tense: Tense::Dropped, ..Slot::of(&name) };
+            let slot = Slot { state: SlotState::Dropped, ..Slot::of(&name) };
             Node::new(Id::Name(name), Style::Garbage, String::new(), vec![slot])
         });
         let roots = std::iter::once(stack).chain(globals).chain(released).take(MAX_ROOTS);
         roots.map(|root| (String::new(), Some(root))).collect()
     }
 
-    /// `garbage` is the bytes of it, if that was never seen and so cannot be drawn.
+    /// Lays out to-space, with an empty cell for each copy. At full speed no dead node has been
+    /// seen, so one box stands for all the `garbage` bytes.
     fn make_room(&mut self, copies: &[(Value, Value)], garbage: Option<u64>) {
         let rest = garbage.map(|bytes| {
             let title = format!("… and {} that nothing points at", size(bytes));
@@ -224,7 +228,7 @@ impl Replay {
         cells.filter_map(|(_, node)| node.as_mut()).for_each(|node| node.is_marked = false);
     }
 
-    /// The cell that has the pointer, if that is drawn, and what to call it.
+    /// The cell that holds the pointer, if it is drawn, and its name in a caption.
     fn referrer(
         &self,
         inspector: Inspector,
@@ -252,7 +256,8 @@ impl Replay {
         }
     }
 
-    /// What came of one pointer: indirections are passed, and then a node is copied or has been.
+    /// Replays what the collector did for one pointer: it passes any indirections, and then copies
+    /// a node or finds its forwarding address.
     fn visit(&mut self, inspector: Inspector, moves: &[Move]) {
         let drawn =
             moves.iter().filter_map(|each| Some((place_of(&self.from, each.node)?, each.motion)));
@@ -341,8 +346,8 @@ impl Replay {
                 && !kept.contains(&**name)
             {
                 released.push(format!("`{}`", words::clipped(name, VALUE_ROOM)));
-                (root.style, root.is_marked, root.slots[0].tense) =
-                    (Style::Garbage, true, Tense::Dropped);
+                (root.style, root.is_marked, root.slots[0].state) =
+                    (Style::Garbage, true, SlotState::Dropped);
             }
         }
         if !released.is_empty() {

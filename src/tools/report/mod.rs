@@ -26,19 +26,19 @@ use crate::engine::Observation;
 use crate::inspector::Inspector;
 use crate::source::Span;
 use album::Album;
-use collection::{Collection, Occasion, Witnessed};
+use collection::{Collection, Setup, Witnessed};
 
 /// The nodes that may be visited, over the whole run, to sample the heap at each step.
 const CENSUS_BUDGET: usize = 2_000_000;
-/// A collection is due after so many new nodes and updates, or so many new nodes alone. The numbers
-/// of updates and of nodes alone double each time.
+/// A report collects once it has shown `MIN_NEW` new nodes and `UPDATES` updates, or else `CROWD`
+/// new nodes. `UPDATES` and `CROWD` double after each collection.
 const MIN_NEW: usize = 10;
 const UPDATES: usize = 5;
 const CROWD: usize = 30;
 const MAX_COLLECTIONS: usize = 3;
 /// A collection has a step for each pointer, so it draws no more nodes than this.
 const MAX_COLLECTED: usize = 80;
-/// At full speed they are only a sample of the heap.
+/// A collection at full speed draws this many nodes, as a sample of the heap.
 const MAX_SAMPLED: usize = 20;
 const TEXT_ROOM: usize = 100;
 /// What a report may take however small the heap is.
@@ -48,7 +48,8 @@ const MAX_BATCH_BYTES: usize = 16 << 20;
 /// Roughly what a moment takes besides its line.
 const MOMENT_BYTES: usize = 512;
 
-/// A step, and how things stood just after it; or for a reduction, just before.
+/// One step of the page. Its picture is from just after the step, or for a reduction from just
+/// before.
 struct Moment {
     action: String,
     depth: usize,
@@ -56,7 +57,7 @@ struct Moment {
     span: Span,
     line: Line,
     picture: Picture,
-    /// Both in bytes.
+    /// The bytes of output and of allocation so far.
     output: usize,
     allocated: u64,
 }
@@ -76,7 +77,7 @@ pub struct Report {
     bytes: usize,
     max_bytes: usize,
     samples: Vec<Sample>,
-    most_nodes: usize,
+    max_nodes: usize,
     budget: usize,
     /// Why the steps end before the run does.
     cut: Option<String>,
@@ -98,9 +99,9 @@ fn allocated(inspector: Inspector) -> u64 {
 impl Report {
     /// A report takes about a quarter of `max_heap` besides the heap, so that a program which fits
     /// its limit without a report fits with one.
-    pub fn new(most_nodes: usize, max_heap: usize) -> Report {
+    pub fn new(max_nodes: usize, max_heap: usize) -> Report {
         let max_bytes = (max_heap / 4).max(MIN_BYTES);
-        Report { most_nodes, max_bytes, budget: CENSUS_BUDGET, ..Report::default() }
+        Report { max_nodes, max_bytes, budget: CENSUS_BUDGET, ..Report::default() }
     }
 
     /// Whether the report has used up its memory, and must be cut short.
@@ -133,7 +134,7 @@ impl Report {
         };
         for step in steps.iter().filter(|step| step.action != Action::Run) {
             match self.moments.last_mut() {
-                // It was added before the primitive ran, and now has its result.
+                // The moment was added before the primitive ran. Now its result is known.
                 Some(last) if step.action == Action::Apply && last.action == "apply" => {
                     (last.text, last.output) = (step.text.clone(), self.output);
                 }
@@ -160,7 +161,8 @@ impl Report {
         self.moments.len().saturating_sub(before)
     }
 
-    /// For a step that a trace does not have, or has only once it is over.
+    /// The name of a step that `--trace` does not print, such as choosing a branch, or prints only
+    /// once it is over.
     fn action_of(&self, inspector: Inspector, observation: Observation) -> Option<&'static str> {
         match observation {
             Observation::Reached(value) => {
@@ -185,7 +187,8 @@ impl Report {
         }
     }
 
-    /// A moment that has yet to be described, after that of any form which has just begun.
+    /// A moment of the present state, for the caller to label. If a top-level form has just begun,
+    /// its own moment is added first.
     fn look(
         &mut self,
         inspector: Inspector,
@@ -211,7 +214,7 @@ impl Report {
         state: &State,
         subject: Option<Value>,
     ) -> Moment {
-        let snapshot = Snapshot::new(inspector, numbers, self.most_nodes);
+        let snapshot = Snapshot::new(inspector, numbers, self.max_nodes);
         let graph = snapshot.of_step(state, self.narrator.result, subject);
         for node in &graph.nodes {
             let Some(value) = node.id.node() else { continue };
@@ -241,7 +244,7 @@ impl Report {
         }
     }
 
-    /// Whether the last step is a good one to collect after.
+    /// Whether enough has changed since the last collection for another to be worth showing.
     pub fn is_collection_due(&self) -> bool {
         if self.collections == MAX_COLLECTIONS {
             return false;
@@ -288,10 +291,10 @@ impl Report {
         followed: Vec<Value>,
     ) -> Option<Collection> {
         let most = if engine.program.rules.traced { MAX_COLLECTED } else { MAX_SAMPLED };
-        let (most_nodes, number) = (self.most_nodes.min(most), self.collections);
+        let (max_nodes, number) = (self.max_nodes.min(most), self.collections);
         collection::collect(
             engine,
-            Occasion { witnessed: &self.witnessed, numbers, followed, most_nodes, number },
+            Setup { witnessed: &self.witnessed, numbers, followed, max_nodes, number },
         )
     }
 
@@ -318,14 +321,16 @@ impl Report {
         }
     }
 
-    /// From here on, nodes move unseen.
+    /// Ends the steps before the run ends. Unrecorded collections will now move nodes, so every
+    /// address is forgotten.
     pub fn cut_short(&mut self, reason: &str) {
         (self.cut, self.budget, self.form) = (Some(reason.into()), 0, None);
         (self.witnessed, self.narrator) = Default::default();
         self.album.draw_batch();
     }
 
-    /// Adds the last step. A run that has shown no collection is then given one, if it `may_collect`.
+    /// Adds the last step. If no collection has been shown yet and `may_collect`, one is made and
+    /// shown after it.
     pub fn close(
         &mut self,
         engine: &mut Engine,

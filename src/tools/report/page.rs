@@ -90,7 +90,8 @@ impl Report {
 }
 
 impl Moment {
-    /// Places are offsets into UTF-8. The line is what comes before the redex, the redex, and the rest.
+    /// `start` and `end` are byte offsets into the source. `line` has three parts: before the
+    /// redex, the redex, and after it.
     fn json(&self, sources: &[SourceId], plot: &Plot, album: &Album) -> Json {
         let [graph, direct] = match self.picture {
             Picture::Graph(number) => album.drawn[number],

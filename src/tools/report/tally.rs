@@ -4,11 +4,12 @@ use crate::tools::words::size;
 
 #[derive(Default)]
 pub struct Tally {
-    /// Of the nodes that are drawn: those that were copied, and two kinds that were not.
+    /// Counts of the drawn nodes: those copied, indirections left behind, and other nodes left
+    /// behind.
     pub copies: usize,
     pub indirections: usize,
     pub others: usize,
-    /// Whether as many are drawn as may be.
+    /// Whether the cap on nodes was reached, so that only a sample is drawn.
     pub is_sample: bool,
     /// Whether any of the copies is a pending thunk.
     pub has_pending: bool,

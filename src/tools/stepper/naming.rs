@@ -7,7 +7,7 @@ use crate::inspector::Inspector;
 use crate::source::Span;
 use crate::tools::words;
 
-/// A picture is taken at every step, so it looks no further than this for names.
+/// Only this many globals are searched for names, since a report does so at every step.
 const MAX_GLOBALS: usize = 2000;
 /// What the library adds to a procedure's name, after a `%`, for a helper that carries on its work.
 const VARIANTS: [&str; 5] = ["", "-two", "-tail", "-anew", "-slowly"];
@@ -53,7 +53,8 @@ pub fn keyword(inspector: Inspector<'_>, expression: Span) -> Option<&str> {
     inside.trim_start().split(|each: char| each.is_whitespace() || "()[]".contains(each)).next()
 }
 
-/// A form such as `guard` makes procedures that the program never wrote.
+/// Whether the program wrote this procedure itself. Macros such as `guard` make procedures that it
+/// did not.
 pub fn is_written(inspector: Inspector, procedure: Site) -> bool {
     let source = words::excerpt(inspector, inspector.sites[procedure.index()].span, words::QUOTED);
     let keyword = source.as_deref().and_then(|source| source.split_whitespace().next());

@@ -9,7 +9,7 @@ use crate::core::{Global, Namespace, Variable};
 use crate::inspector::Inspector;
 use crate::program::Code;
 
-/// As they stand: either may be a thunk or an indirection.
+/// The car and cdr of `value`, unforced: either may be a thunk or an indirection.
 pub fn halves(inspector: Inspector, value: Value) -> Option<[Value; 2]> {
     let heap = &inspector.machine.context.heap;
     if let Some(&[head, tail]) = heap.fields(value, Kind::Pair) {

@@ -8,7 +8,7 @@ use super::term::built_in_work;
 use crate::inspector::Inspector;
 use crate::tools::words;
 
-/// The recursion is bounded by this.
+/// Deeper data are written as `…`, which also bounds the recursion here.
 const DEEPEST: usize = 16;
 const QUOTED: usize = 40;
 
@@ -69,7 +69,8 @@ struct Peek<'a> {
     numbers: &'a Numbers,
     room: usize,
     text: String,
-    /// The nodes that are being written, and those that have been met inside themselves.
+    /// The nodes being written, outermost first; and the nodes that turned out to contain
+    /// themselves.
     path: Vec<Value>,
     cycles: Vec<Value>,
 }
@@ -85,7 +86,7 @@ impl Peek<'_> {
         if value.is_thunk() {
             return self.pending(value);
         }
-        // The thunk that ties a knot names it better than a label would.
+        // A cycle through a numbered thunk is written with that number, not with a new label.
         if let Some(number) = self.numbers.get(&thunk).filter(|_| self.path.contains(&value)) {
             return self.text += &format!("#{number}");
         }

@@ -49,7 +49,7 @@ pub struct Stepper {
 }
 
 impl Stepper {
-    /// The lines that `observation` calls for. An empty one parts two forms.
+    /// The lines to print for `observation`. An empty line separates two top-level forms.
     pub fn follow(&mut self, inspector: Inspector, observation: Observation) -> Vec<Line> {
         let mut lines = Vec::new();
         if let Observation::Form(span) = observation {
@@ -65,7 +65,7 @@ impl Stepper {
         } else if let (Observation::Reached(value), None) = (observation, self.form) {
             let state = State::read(inspector, Some(Innermost::Value(value)));
             let line = Line { redex: None, ..self.narrator.line(inspector, &state) };
-            // What is left to reduce in a result shows as it is printed.
+            // Any thunks inside the result are reduced, and shown, while it is being printed.
             let is_data = inspector.machine.context.heap.resolve(value) != Value::UNSPECIFIED;
             lines.extend(is_data.then_some(line));
         }
@@ -88,7 +88,8 @@ impl Stepper {
     }
 }
 
-/// With the redex underlined: by the terminal, or else with carets unless it is the whole.
+/// The text of `line` with its redex underlined. Without colour, carets go under the redex unless
+/// it is the whole line.
 pub fn marked(line: &Line) -> String {
     let Some(redex) = &line.redex else { return line.text.clone() };
     let (before, rest) = line.text.split_at(redex.start);

@@ -1,8 +1,9 @@
 //! The steps of a trace. Thunks are numbered as they are made, and a step is indented once for
 //! each thunk that is being forced.
 //!
-//! A thunk is known by its address, and a reuse by its indirection. A collection would take both
-//! away, so it is put off for as long as the trace lasts, unless a report is there to follow it.
+//! A thunk is identified by its address, and a reuse is noticed by meeting its indirection. A
+//! collection changes addresses and removes indirections, so it is put off while a trace lasts.
+//! Only a report collects during one, and then calls `relocate`.
 
 use reduce_runtime::{Kind, Site, Value};
 use rustc_hash::FxHashMap;
@@ -60,7 +61,8 @@ fn is_built_in(inspector: Inspector, site: Site) -> bool {
     inspector.sites[site.index()].origin.dialect == Dialect::Library
 }
 
-/// Of the library's thunks, those that a program could name the work of are shown.
+/// A thunk of the library's is shown only if its work can be written with public names, as in `(map
+/// + xs ys)`.
 fn is_shown(inspector: Inspector, site: Site) -> bool {
     let info = &inspector.sites[site.index()];
     let Code::Delayed(expression) = &info.code else { return false };
@@ -112,12 +114,13 @@ impl Tracer {
         self.forcing.len()
     }
 
-    /// The nodes that it knows by their addresses.
+    /// The thunks that have numbers, which must be followed through a collection.
     pub fn nodes(&self) -> impl Iterator<Item = Value> {
         self.numbers.keys().copied()
     }
 
-    /// After a collection. A thunk with no copy has become an indirection, or is dead.
+    /// Updates the addresses after a collection. A thunk with no copy was forced or is dead, and is
+    /// forgotten.
     pub fn relocate(&mut self, copies: &FxHashMap<Value, Value>) {
         fn relocated<T: Copy>(
             old: &FxHashMap<Value, T>,
@@ -127,7 +130,8 @@ impl Tracer {
         }
         (self.numbers, self.origins) =
             (relocated(&self.numbers, copies), relocated(&self.origins, copies));
-        // One that is left out is the procedure of a promise, whose `update` will not be shown.
+        // A running node with no copy is the procedure of a promise. Its `update` will not be
+        // shown.
         self.forcing = self.forcing.iter().filter_map(|thunk| copies.get(thunk).copied()).collect();
     }
 
@@ -150,7 +154,8 @@ impl Tracer {
                 if result != Value::UNSPECIFIED {
                     text += &format!(" = {}", self.show(inspector, result));
                 }
-                // Under a thunk, the line that forced it has said whose work this is.
+                // For `(map + xs ys)`, says which call the `+` is working for, unless the `force`
+                // line above has said so.
                 let is_passed = innermost_focus(inspector)
                     .is_some_and(|focus| is_built_in(inspector, focus.site));
                 text += &within(inspector, program_call(inspector, |_| None).filter(|_| is_passed));
@@ -191,7 +196,8 @@ impl Tracer {
         if !is_shown(inspector, site) {
             return;
         }
-        // Promises that capture nothing share one procedure, which takes each one's number in turn.
+        // Promises that capture nothing, like each result of `(delay 1)`, share one procedure. It
+        // gets a new number each time.
         self.numbers.remove(&thunk);
         let text =
             self.thunk_text(inspector, thunk, site, heap.fields(thunk, kind).unwrap_or_default());

@@ -12,7 +12,7 @@ pub use memory::usable_memory;
 pub(super) mod signal {
     pub use super::page::asks_to_stop;
 
-    /// Nothing can interrupt a worker, so the machine asks.
+    /// A worker has no signals, so the machine polls `asks_to_stop` instead.
     pub fn listen(_: fn() -> bool) {}
 }
 

@@ -1,4 +1,4 @@
-//! What a process would be given: its environment, chance, and a stack.
+//! Stand-ins for what a process gets from the system: its environment, a random seed and a stack.
 
 use std::ffi::OsString;
 

@@ -14,7 +14,7 @@ pub struct Metronome {
 }
 
 impl Metronome {
-    /// It sleeps, since on Windows any other wait is rounded up to some 16 ms.
+    /// The thread uses `sleep`, since on Windows any other wait is rounded up to about 16 ms.
     pub fn start(interval: Duration, tick: impl Fn() + Send + 'static) -> io::Result<Metronome> {
         let is_over = Arc::<AtomicBool>::default();
         let has_ended = is_over.clone();

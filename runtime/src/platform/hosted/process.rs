@@ -1,4 +1,4 @@
-//! What a process is given: its environment, chance, a stack, and a parent.
+//! What a process gets from the system: its environment, a random seed, a stack and a parent.
 
 pub(crate) use std::env::vars_os as environment;
 use std::io;

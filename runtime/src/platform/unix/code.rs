@@ -6,13 +6,15 @@ use super::memory::protect;
 pub use super::memory::{commit as open, reserve};
 use crate::platform::memory::Pages;
 
-/// The right to write goes with the page, and not with the thread.
+/// Here the right to write belongs to the page and not to the thread, so there is nothing to
+/// switch.
 pub fn while_writing<T>(job: impl FnOnce() -> T) -> T {
     job()
 }
 
 pub fn seal(pages: Pages) -> io::Result<()> {
-    // Before the pages are protected, since some processors count this as a write.
+    // Clear the caches while the pages are still writable, since some processors count that as a
+    // write.
     #[cfg(target_arch = "aarch64")]
     {
         unsafe extern "C" {

@@ -12,7 +12,7 @@ pub fn usable_memory() -> Option<usize> {
     [machine_memory(), groups, data_limit()].into_iter().flatten().min()
 }
 
-/// Linux and macOS both answer this.
+/// The physical memory. `_SC_PHYS_PAGES` is not in POSIX, but Linux and macOS both have it.
 fn machine_memory() -> Option<usize> {
     // SAFETY: it only asks.
     let pages = unsafe { libc::sysconf(libc::_SC_PHYS_PAGES) };

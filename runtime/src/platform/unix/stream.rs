@@ -32,12 +32,12 @@ enum Direction {
     Write,
 }
 
-/// Whether a transfer would return at once, even with an error, or will within `patience`. With no
-/// `patience`, only a signal ends the wait early. On macOS, `poll` cannot wait for `/dev/tty`.
-fn select(stream: &impl AsFd, direction: Direction, patience: Option<Duration>) -> bool {
+/// Whether a transfer would return at once, even with an error, or will within `timeout`. With no
+/// `timeout`, only a signal ends the wait early. On macOS, `poll` cannot wait for `/dev/tty`.
+fn select(stream: &impl AsFd, direction: Direction, timeout: Option<Duration>) -> bool {
     let descriptor = stream.as_fd().as_raw_fd();
     assert!((descriptor as usize) < libc::FD_SETSIZE, "only standard streams are waited for");
-    let mut timeout = patience.map(|time| libc::timeval {
+    let mut timeout = timeout.map(|time| libc::timeval {
         tv_sec: time.as_secs() as _,
         tv_usec: time.subsec_micros() as _,
     });
@@ -55,9 +55,9 @@ fn select(stream: &impl AsFd, direction: Direction, patience: Option<Duration>) 
     count > 0 || (count < 0 && io::Error::last_os_error().kind() != ErrorKind::Interrupted)
 }
 
-/// Whether a read of standard input would return at once, or will within `patience`.
-pub fn input_is_ready(patience: Duration) -> bool {
-    select(&io::stdin(), Direction::Read, Some(patience))
+/// Whether a read of standard input would return at once, or will within `timeout`.
+pub fn input_is_ready(timeout: Duration) -> bool {
+    select(&io::stdin(), Direction::Read, Some(timeout))
 }
 
 /// Whether standard output is a pipe whose reader has gone.

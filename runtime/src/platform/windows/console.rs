@@ -19,7 +19,7 @@ use super::checked;
 /// Typed at the start of a line, it ends the input.
 const CONTROL_Z: u16 = 0x1a;
 const RETURN: u16 = b'\r' as u16;
-/// Time for the thread that handles Ctrl-C, which starts as the read is broken off.
+/// How long to wait for the Ctrl-C handler, whose thread starts just as a read is broken off.
 const HANDLING: Duration = Duration::from_millis(50);
 
 /// Wine reports a read that was broken off as one of an invalid handle.
@@ -40,11 +40,12 @@ pub(super) fn obey_escapes(stream: HANDLE) {
     }
 }
 
-/// What is typed appears only while it is being read, so a reader that can wait starts at the first key.
-pub(super) fn is_ready(console: HANDLE, patience: Duration) -> bool {
-    if !patience.is_zero() {
+/// Whether a read should start now. Typing is echoed only during a read, so a reader that can wait
+/// starts at the first key and not at Enter.
+pub(super) fn is_ready(console: HANDLE, timeout: Duration) -> bool {
+    if !timeout.is_zero() {
         // SAFETY: it only waits.
-        return unsafe { WaitForSingleObject(console, patience.as_millis() as u32) } != WAIT_TIMEOUT;
+        return unsafe { WaitForSingleObject(console, timeout.as_millis() as u32) } != WAIT_TIMEOUT;
     }
     let (mut events, mut count) = ([INPUT_RECORD::default(); 1024], 0);
     // SAFETY: it writes at most so many events.

@@ -8,11 +8,11 @@ use windows_sys::core::BOOL;
 
 use crate::platform::signal::INTERRUPTED;
 
-static HEAR: OnceLock<fn() -> bool> = OnceLock::new();
+static CALLBACK: OnceLock<fn() -> bool> = OnceLock::new();
 
-/// Calls `hear` at each Ctrl-C, and ends the process if it says so.
-pub fn listen(hear: fn() -> bool) {
-    if HEAR.set(hear).is_ok() {
+/// Calls `callback` at each Ctrl-C, and ends the process if it says so.
+pub fn listen(callback: fn() -> bool) {
+    if CALLBACK.set(callback).is_ok() {
         // SAFETY: the handler lasts as long as the process.
         unsafe { SetConsoleCtrlHandler(Some(handle), 1) };
     }
@@ -23,7 +23,7 @@ extern "system" fn handle(event: u32) -> BOOL {
     if event != CTRL_C_EVENT {
         return false.into();
     }
-    if HEAR.get().is_some_and(|hear| hear()) {
+    if CALLBACK.get().is_some_and(|callback| callback()) {
         // SAFETY: it runs no destructor and takes no lock.
         unsafe { TerminateProcess(GetCurrentProcess(), INTERRUPTED.into()) };
     }
@@ -31,7 +31,7 @@ extern "system" fn handle(event: u32) -> BOOL {
     true.into()
 }
 
-/// An event need not be asked for.
+/// Only a browser has to be polled for Ctrl-C.
 #[inline(always)]
 pub fn asks_to_stop() -> bool {
     false

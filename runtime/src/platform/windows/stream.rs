@@ -14,9 +14,9 @@ use windows_sys::Win32::System::Pipes::PeekNamedPipe;
 use super::{checked, console};
 
 /// A pipe cannot be waited for, so it is looked at this often.
-const GLANCE: Duration = Duration::from_millis(1);
+const POLL_INTERVAL: Duration = Duration::from_millis(1);
 
-/// It holds what is left of a line from the console.
+/// Standard input, with the unread rest of a line from the console.
 struct Input(VecDeque<u8>);
 
 impl Read for Input {
@@ -51,11 +51,11 @@ pub fn input_as_file() -> io::Result<File> {
     io::stdin().as_handle().try_clone_to_owned().map(File::from)
 }
 
-/// Whether a read of standard input would return at once, or will within `patience`.
-pub fn input_is_ready(patience: Duration) -> bool {
+/// Whether a read of standard input would return at once, or will within `timeout`.
+pub fn input_is_ready(timeout: Duration) -> bool {
     let (stream, started) = (io::stdin().as_raw_handle(), Instant::now());
     if console::mode(stream).is_some() {
-        return console::is_ready(stream, patience);
+        return console::is_ready(stream, timeout);
     }
     loop {
         let mut waiting = 0;
@@ -65,10 +65,10 @@ pub fn input_is_ready(patience: Duration) -> bool {
         // It fails for a file and for a pipe that has ended, and neither keeps a reader waiting.
         if checked(peeked).is_err() || waiting > 0 {
             return true;
-        } else if started.elapsed() >= patience {
+        } else if started.elapsed() >= timeout {
             return false;
         }
-        thread::sleep(GLANCE);
+        thread::sleep(POLL_INTERVAL);
     }
 }
 

@@ -16,7 +16,7 @@ use crate::source::Span;
 use crate::tools::stepper::naming;
 use crate::tools::words;
 
-/// The expressions that are written out, which also bounds the recursion.
+/// At most this many expressions are written, which also bounds the recursion.
 const MAX_EXPRESSIONS: usize = 300;
 const WORD_ROOM: usize = 60;
 
@@ -27,7 +27,8 @@ pub struct Writer<'a> {
     pub parts: FxHashMap<*const Node, Term>,
     /// Statements that have run, and are left out.
     pub finished: FxHashSet<*const Node>,
-    /// Whether values keep the names of their variables. The library's mean nothing to a reader.
+    /// Whether a value is labelled with its variable's name. The library's variables would mean
+    /// nothing to a reader.
     pub keeps_names: bool,
     room: usize,
 }
@@ -43,7 +44,8 @@ fn alternatives(expression: &Expression) -> Option<[&Expression; 2]> {
 pub fn tested_and_returned(expression: &Expression) -> Option<&Variable> {
     let Form::If(test, yes, _) = &expression.form else { return None };
     let (Form::Local(tested), Form::Local(returned)) = (&test.form, &yes.form) else { return None };
-    // The expander gives the test of its own `if` the span of the whole.
+    // In the expansion of `or`, the test has the span of the whole `if`. A written `(if x x y)`
+    // does not.
     (tested == returned && test.span == expression.span).then_some(tested)
 }
 
@@ -143,7 +145,8 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// Any value that it had was from another run of the same code.
+    /// The name of a variable that is being bound here. Any known value is from an earlier run of
+    /// the same code, and is forgotten.
     fn binder(&mut self, variable: &Variable) -> Term {
         self.variables.remove(variable);
         name(variable)
@@ -172,7 +175,8 @@ impl<'a> Writer<'a> {
                 Vec::from_iter(body.form.children().into_iter().filter(|each| is_left(each)));
             return self.terms(left);
         };
-        // Procedures are made with no step of their own, so those before the hole are finished too.
+        // Defining an inner procedure takes no step, so every statement before the hole counts as
+        // finished.
         let hole = statements
             .iter()
             .rposition(|each| self.parts.contains_key(&Rc::as_ptr(each.expression())));
@@ -234,7 +238,8 @@ impl<'a> Writer<'a> {
             let waiting = |active| Term::form(keyword, [Term::word(ELLIPSIS), active]);
             return active.map_or(Term::Word(source), waiting);
         }
-        // The library's helpers first take the name to blame for an error.
+        // Many of the library's helpers take a name to blame for errors as their first operand.
+        // Leave that out.
         let is_blame = |first: &Expression| match &first.form {
             Form::Local(variable) => &**variable.name() == "who",
             Form::Constant(datum) => datum.name().is_some(),
@@ -257,7 +262,7 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// Whether the test of this `if` was written first in its brackets.
+    /// Whether this `if` came from a `cond` clause, where the test directly follows the bracket.
     fn is_clause(&self, expression: &Expression) -> bool {
         let Form::If(test, ..) = &expression.form else { return false };
         let before = Span { end: test.span.start, ..expression.span };

@@ -25,12 +25,12 @@ use crate::tools::stepper::naming;
 const MAX_LEVELS: usize = 400;
 const MAX_HELD: usize = 6;
 
-/// What stands where the machine has stopped.
+/// What to show at the point where the machine has stopped.
 #[derive(Clone, Copy)]
 pub enum Innermost {
-    /// The expression there, with the results of its parts.
+    /// The expression, with values in place of its finished parts.
     Expression,
-    /// What that expression has come to.
+    /// The expression's value.
     Value(Value),
 }
 
@@ -58,7 +58,8 @@ struct Opaque {
 }
 
 impl Innermost {
-    /// For an observation that comes just before a reduction which a reader would count as one.
+    /// `Some` if `observation` comes just before a step that the substitution model counts as a
+    /// reduction.
     pub fn of_reduction(inspector: Inspector, observation: Observation) -> Option<Innermost> {
         let is_shown = match observation {
             Observation::Called { site, .. } => naming::is_written(inspector, site),
@@ -73,7 +74,8 @@ impl Innermost {
     }
 }
 
-/// Or else takes no step at all, as a constructor or a hidden helper does.
+/// Whether a call of `procedure` needs no step here, because its body will report `Called`, or
+/// because it is a constructor or a hidden helper.
 fn reports_its_own_call(inspector: Inspector, procedure: Value) -> bool {
     let site =
         inspector.machine.context.heap.site_of(procedure).filter(|_| procedure.is_procedure());
@@ -132,9 +134,9 @@ impl State {
 
 struct Reader<'a> {
     inspector: Inspector<'a>,
-    /// Present until the top frame has been read.
+    /// `None` once the top frame has been read.
     innermost: Option<Innermost>,
-    /// What the frames so far amount to, except those in `opaque`.
+    /// The term for the frames that have been read, except those in `opaque`.
     inner: Option<Term>,
     opaque: Option<Opaque>,
     levels: usize,
@@ -215,7 +217,8 @@ impl Frame<'_> {
         }
     }
 
-    /// Forcing a promise has the value of its expression, whatever it does to remember that.
+    /// Whether this frame adds nothing to the expression. The frames of `force` do not, since they
+    /// only remember the promise's value.
     fn passes_result_on(&self) -> bool {
         let owner = naming::public_owner(self.inspector, self.focus.site);
         (self.focus.is_last && self.focus.entry.is_none()) || owner == Some("force")
@@ -254,7 +257,8 @@ impl Frame<'_> {
         }
     }
 
-    /// Puts each expression on the path around the next, unless it has been reduced to that.
+    /// Builds the term from the inside out. An expression on the path is left out if it has already
+    /// been reduced to its child, as an `if` is to its branch.
     fn around(&self, writer: &mut Writer, mut inner: Option<Term>) -> Option<Term> {
         let mut child: Option<&Expression> = None;
         for level in self.focus.path.iter().rev() {
@@ -282,7 +286,8 @@ impl Frame<'_> {
         writer.finished.insert(Rc::as_ptr(part));
         let value = match (&part.form, self.value(result)) {
             (Form::Global(_), Some(value)) if value.is_procedure() => return,
-            // The variable may still lead through the indirection that its thunk has become.
+            // Keep the variable's own value, which may be an indirection that a picture should
+            // show.
             (Form::Local(variable), _)
                 if !variable.is_assigned()
                     && writer.variables.contains_key(variable)
@@ -324,7 +329,7 @@ impl Frame<'_> {
                 (None, None) => parts.push(Term::word(ELLIPSIS)),
             }
         }
-        // What is left is the result of a primitive.
+        // If `hole` was not used for an operand, it is the result of a primitive.
         hole.unwrap_or(if is_redex { Term::List(parts).redex() } else { Term::List(parts) })
     }
 }

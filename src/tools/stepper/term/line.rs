@@ -1,5 +1,6 @@
-//! A state as text. A node that is mentioned once is written where it stands. One that is shared
-//! gets a name and a `where`, which is all that tells this from the book's substitution model.
+//! A state as text. A node that is mentioned once is written in place. A shared node gets a name
+//! and a `where`, as in `(* x x)  where x = (+ 1 2)`. That is the only difference from the book's
+//! substitution model.
 
 use std::ops::Range;
 
@@ -55,7 +56,8 @@ struct Sharing<'a> {
     nodes: FxHashMap<Value, Mentioned>,
     /// The nodes, in the order in which they were first met.
     order: Vec<Value>,
-    /// The procedures and thunks by name that are being copied out.
+    /// The procedures and by-name thunks that are being written out. They are copied at each
+    /// mention, so a cycle must be caught here.
     copying: Vec<Value>,
     words: FxHashSet<String>,
     room: usize,
@@ -97,7 +99,7 @@ impl Line {
         line
     }
 
-    /// A list keeps only its first word.
+    /// Shortens `(f a b c)` to `(f …)`, unless it is short or holds the redex.
     fn abbreviated(self) -> Line {
         let head = self.text.strip_prefix('(').and_then(|inside| inside.split_once(' '));
         match head.filter(|_| self.redex.is_none() && self.text.len() > SHORT) {
@@ -151,7 +153,8 @@ impl<'a> Sharing<'a> {
         if line.text.len() > ROOM { line.windowed() } else { line }
     }
 
-    /// `term` with only words, lists and pairs, but for the nodes that could be shared.
+    /// Expands `term` into words, lists and pairs. A node that may be shared stays a `Value`, and
+    /// its mentions are counted.
     fn read(&mut self, term: &Term) -> Term {
         match term {
             Term::Word(word) => {
@@ -243,7 +246,7 @@ impl<'a> Sharing<'a> {
             binding.push(self.write(&self.nodes[value].term, cut));
             binding
         };
-        // An expression that mentions itself is not left as a bare name.
+        // A result that contains itself is written as `t = (cons 1 t)`, not as a bare `t`.
         let whole = bare_value(root).filter(|value| self.names.contains_key(value));
         let mut line = whole.map_or_else(|| self.write(root, cut), |value| binding(&value));
         let shared = Vec::from_iter(shared.iter().copied().filter(|&value| Some(value) != whole));
@@ -262,7 +265,7 @@ impl<'a> Sharing<'a> {
         line
     }
 
-    /// The term of a node that has no name, and any other term as it is.
+    /// If `term` is a node with no name, the node's own term. Otherwise `term`.
     fn in_place<'t>(&'t self, term: &'t Term) -> &'t Term {
         match term {
             Term::Value(value, _) if !self.names.contains_key(value) => &self.nodes[value].term,

@@ -37,9 +37,9 @@ pub enum Term {
 #[derive(Clone, Debug)]
 pub struct Active {
     pub term: Term,
-    /// The procedure, if this is all that is left of a call of it.
+    /// The procedure whose body this term is, if it is a whole body.
     pub procedure: Option<Name>,
-    /// What its frames hold that the term does not show.
+    /// Values that the frames of a built-in hold, which the term shows only as `…`.
     pub held: Vec<(Option<Name>, Value)>,
 }
 

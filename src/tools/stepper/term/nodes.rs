@@ -23,7 +23,8 @@ pub fn is_node(inspector: Inspector, value: Value) -> bool {
         && !inspector.machine.context.heap.kind(value).is_some_and(is_atom)
 }
 
-/// For what the library holds: whether it is a node, and no port or procedure of the library's own.
+/// Whether a value that the library holds is worth drawing: a node, but not a port or one of the
+/// library's own procedures.
 pub fn is_programs_data(inspector: Inspector, value: Value) -> bool {
     let heap = &inspector.machine.context.heap;
     let site = heap.site_of(value).filter(|_| value.is_procedure());

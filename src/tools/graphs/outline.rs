@@ -12,7 +12,7 @@ const TITLE_COLUMNS: usize = 26;
 
 pub type Point = (i32, i32);
 
-pub struct Shape {
+pub struct Outline {
     /// The sides of the slots, from zero.
     pub sides: Vec<i32>,
     pub title: Vec<String>,
@@ -22,7 +22,7 @@ fn padded(text: &str) -> i32 {
     text_width(text) as i32 + 2 * PADDING
 }
 
-/// At the space nearest to the middle, and before a bracket if that is nearly as good.
+/// Splits a long title at the space nearest its middle, preferring a space before a bracket.
 fn folded(title: &str) -> Vec<String> {
     let cost = |&(at, _): &(usize, &str)| {
         at.abs_diff(title.len() / 2) + if title[at + 1..].starts_with('(') { 0 } else { 4 }
@@ -34,20 +34,20 @@ fn folded(title: &str) -> Vec<String> {
     }
 }
 
-impl Shape {
-    /// The slots share any room that the title or `least_width` adds.
-    pub fn of(node: &Node, least_width: i32) -> Shape {
+impl Outline {
+    /// The slots share any room that the title or `min_width` adds.
+    pub fn of(node: &Node, min_width: i32) -> Outline {
         let title = folded(&node.title);
         let widths =
             Vec::from_iter(node.slots.iter().map(|slot| padded(&slot.text).max(SLOT_HEIGHT)));
-        let wanted = title.iter().map(|line| padded(line)).fold(least_width, i32::max);
+        let wanted = title.iter().map(|line| padded(line)).fold(min_width, i32::max);
         let (spare, count) = ((wanted - widths.iter().sum::<i32>()).max(0), widths.len() as i32);
         let mut sides = vec![0];
         for (width, place) in widths.into_iter().zip(0..) {
             let share = spare * (place + 1) / count - spare * place / count;
             sides.push(sides[place as usize] + width + share);
         }
-        Shape { sides, title }
+        Outline { sides, title }
     }
 
     pub fn width(&self) -> i32 {
