@@ -1,10 +1,6 @@
 //! The prompt, fed through a pipe and through a terminal.
 
-#[path = "support/session.rs"]
-mod session;
-mod support;
-
-use session::{assert_contains, converse, scratch_file};
+use crate::session::{assert_contains, converse, scratch_file};
 
 const ID: &str = "(define (id x) x)";
 const FROM: &str = "(define (from n) (cons n (from (+ n 1))))";
@@ -146,7 +142,7 @@ fn the_manual_has_every_command_that_help_lists() {
     let usages = Vec::from_iter(usages.filter_map(|line| line.split("  ").next()));
     assert!(usages.contains(&",load FILE"), "{help}");
     for usage in usages {
-        assert_contains(include_str!("../docs/prompt.md"), &format!("`{usage}`"));
+        assert_contains(include_str!("../../docs/prompt.md"), &format!("`{usage}`"));
     }
 }
 
@@ -227,8 +223,8 @@ mod terminal {
     use rustix::process::{Pid, Signal, kill_process};
     use rustix::pty::{self, OpenptFlags};
 
-    use super::session::PATIENCE;
     use super::*;
+    use crate::session::PATIENCE;
 
     /// What the line editor sends as it starts on an entry.
     const READY: &str = "\x1b[?2004h";
@@ -253,7 +249,7 @@ mod terminal {
             let keyboard = File::from(pty::openpt(flags).unwrap());
             pty::unlockpt(&keyboard).unwrap();
             let device = || pty::ioctl_tiocgptpeer(&keyboard, flags).unwrap();
-            let mut command = support::reduce();
+            let mut command = crate::support::reduce();
             command.env("TERM", kind).env("REDUCE_HISTORY", history);
             let child = command.stdin(device()).stdout(device()).stderr(device()).spawn().unwrap();
             let device = device();

@@ -1,17 +1,13 @@
 //! What `reduce` says besides running a program: warnings of strict habits, the calls that waited
 //! for an error, and the usual slips.
 //!
-//! The files in `tests/advice` hold many programs, each after a line that starts `;;; `. They are
+//! The files in `tests/suite/advice` hold many programs, each after a line that starts `;;; `. They are
 //! also run by value, which checks that a warning is given just where the strategy matters.
-
-#[path = "support/session.rs"]
-mod session;
-mod support;
 
 use std::path::Path;
 
-use session::{assert_contains, converse, scratch_file};
-use support::Finished;
+use crate::session::{assert_contains, converse, scratch_file};
+use crate::support::Finished;
 
 const SWAP: &str = "(define a 1) (define b 2) (let ((held a)) (set! a b) (set! b held)) (list a b)";
 const HINT: &str = "this program changes variables or data";

@@ -1,14 +1,6 @@
 //! What the optimiser makes of programs, as `--show-optimised` and the counts of `--gc-stats` tell it.
 
-#[path = "support/session.rs"]
-#[expect(dead_code)]
-mod session;
-#[path = "support/statistics.rs"]
-mod statistics;
-#[expect(dead_code)]
-mod support;
-
-use session::{assert_contains, converse};
+use crate::session::{assert_contains, converse};
 
 const ENGINES: &[&str] = &[
     "--engine=interpreter",
@@ -35,7 +27,8 @@ fn repeating(definitions: &str) -> String {
 
 fn output_and_allocation(flags: &[&str], program: &str) -> (String, u64) {
     let run = converse(&[flags, &["--gc-stats=json", "-e", program]].concat(), "");
-    let report = statistics::statistics(&run.errors).unwrap_or_else(|| panic!("{}", run.errors));
+    let report =
+        crate::statistics::statistics(&run.errors).unwrap_or_else(|| panic!("{}", run.errors));
     (run.output, report["bytes_allocated"].as_u64().expect("a count"))
 }
 

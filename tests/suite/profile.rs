@@ -1,13 +1,9 @@
 //! `--profile`, the map for `perf`, and the prompt's commands that measure. Samples depend on the
 //! clock, so these ask only what is true of any of them, or of nearly all.
 
-#[path = "support/session.rs"]
-mod session;
-mod support;
-
 use std::fs;
 
-use session::{assert_contains, converse, scratch_file};
+use crate::session::{assert_contains, converse, scratch_file};
 
 const ENGINES: [&str; 2] = ["--engine=interpreter", "--engine=native"];
 
@@ -87,11 +83,13 @@ fn a_run_that_fails_has_a_profile_and_its_own_status() {
 #[cfg(all(unix, feature = "native"))]
 fn perf_is_told_the_names_of_native_code() {
     let program = "(define (twice x) (* x 2)) (twice 4)";
-    let child =
-        support::reduce().args([ENGINES[1], "-e", program]).env("REDUCE_PERF_MAP", "1").spawn();
+    let child = crate::support::reduce()
+        .args([ENGINES[1], "-e", program])
+        .env("REDUCE_PERF_MAP", "1")
+        .spawn();
     let child = child.expect("reduce starts");
     let path = format!("/tmp/perf-{}.map", child.id());
-    assert_eq!(support::finish(child, session::PATIENCE).output, "8\n");
+    assert_eq!(crate::support::finish(child, crate::session::PATIENCE).output, "8\n");
     let map = fs::read_to_string(&path).expect("the map");
     fs::remove_file(path).expect("the map can be removed");
     let fields = Vec::from_iter(row(&map, " twice").splitn(3, ' '));

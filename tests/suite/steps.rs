@@ -1,11 +1,6 @@
 //! `--steps`, and the work of built-ins in traces.
 
-#[path = "support/session.rs"]
-#[expect(dead_code)]
-mod session;
-mod support;
-
-use session::{assert_contains, converse};
+use crate::session::{assert_contains, converse};
 
 const TWICE: &str = "(define (twice x) (+ x x)) (twice (* 3 7))";
 const FIBS: &str = "(define fibs (cons 0 (cons 1 (map + fibs (cdr fibs))))) (list-ref fibs 4)";

@@ -1,11 +1,7 @@
 //! The command's flags, its manual, and how it shows errors.
 
-#[path = "support/session.rs"]
-mod session;
-mod support;
-
-use session::{PATIENCE, assert_contains, converse, scratch_file};
-use support::{finish, reduce};
+use crate::session::{PATIENCE, assert_contains, converse, scratch_file};
+use crate::support::{finish, reduce};
 
 #[test]
 fn the_version_is_the_packages() {

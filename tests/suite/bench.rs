@@ -1,12 +1,8 @@
 //! `--bench`, as a user sees it. Verdicts are tested on counts, which do not depend on the clock.
 
-#[path = "support/session.rs"]
-mod session;
-mod support;
-
+use crate::session::{assert_contains, converse, scratch_file};
+use crate::support::Finished;
 use serde_json::{Value, json};
-use session::{assert_contains, converse, scratch_file};
-use support::Finished;
 
 const LOOP: &str = "(define n 1) (define (spin (k strict)) (if (> k 0) (spin (- k 1)) 0))";
 const UPTO: &str =

@@ -1,7 +1,5 @@
 //! What `paint` writes, and where.
 
-mod support;
-
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -16,9 +14,9 @@ fn empty_folder(name: &str) -> PathBuf {
 /// Runs `program` as `lesson.scm`, and returns its standard error.
 fn run(folder: &Path, strategy: &str, program: &str) -> String {
     fs::write(folder.join("lesson.scm"), program).unwrap();
-    let mut command = support::reduce();
+    let mut command = crate::support::reduce();
     let child = command.current_dir(folder).args(["--strategy", strategy, "lesson.scm"]).spawn();
-    let finished = support::finish(child.unwrap(), Duration::from_secs(60));
+    let finished = crate::support::finish(child.unwrap(), Duration::from_secs(60));
     assert_eq!((finished.status, &*finished.output), (Some(0), ""), "{}", finished.errors);
     finished.errors
 }

@@ -1,15 +1,11 @@
 //! `reduce` as a process: its input, its signals, its exit statuses and its statistics.
 
-#[path = "support/statistics.rs"]
-mod statistics;
-mod support;
-
 use std::io::{Read, Write};
 use std::process::{Child, Stdio};
 use std::time::Duration;
 
+use crate::support::{Finished, finish, reduce};
 use serde_json::Value;
-use support::{Finished, finish, reduce};
 
 const PATIENCE: Duration = Duration::from_secs(60);
 const FROM: &str = "(define (from n) (cons n (from (+ n 1))))";
@@ -40,7 +36,8 @@ fn assert_complains(run: &Finished, status: i32, text: &str) {
 }
 
 fn report_of(run: &Finished) -> Value {
-    statistics::statistics(&run.errors).unwrap_or_else(|| panic!("no JSON in {}", run.errors))
+    crate::statistics::statistics(&run.errors)
+        .unwrap_or_else(|| panic!("no JSON in {}", run.errors))
 }
 
 #[test]

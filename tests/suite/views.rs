@@ -1,14 +1,12 @@
 //! The views, as a user sees them: what they show, and that they change nothing else.
 
-mod support;
-
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::PathBuf;
 use std::time::Duration;
 
+use crate::support::{Finished, finish, reduce};
 use serde_json::{Value, json};
-use support::{Finished, finish, reduce};
 
 const PATIENCE: Duration = Duration::from_secs(120);
 const FROM: &str = "(define (from n) (cons n (from (+ n 1))))";

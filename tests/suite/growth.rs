@@ -1,15 +1,11 @@
 //! A heap that grows is called growing, the explanation names the cause, and its remedy works.
 
-#[path = "support/statistics.rs"]
-mod statistics;
-mod support;
-
 use std::fs;
 use std::path::Path;
 use std::time::Duration;
 
+use crate::support::Finished;
 use serde_json::Value;
-use support::Finished;
 
 const PRELUDE: &str = "(define (from n) (cons n (from (+ n 1)))) \
     (define (nth items n) (if (= n 0) (car items) (nth (cdr items) (- n 1))))\n";
@@ -18,14 +14,14 @@ const PRELUDE: &str = "(define (from n) (cons n (from (+ n 1)))) \
 fn run(name: &str, flags: &[&str], program: &str) -> Finished {
     let (folder, file) = (Path::new(env!("CARGO_TARGET_TMPDIR")), format!("{name}.scm"));
     fs::write(folder.join(&file), [PRELUDE, program].concat()).expect("the program can be saved");
-    let child = support::reduce().args(flags).arg(file).current_dir(folder).spawn();
-    support::finish(child.expect("reduce starts"), Duration::from_secs(120))
+    let child = crate::support::reduce().args(flags).arg(file).current_dir(folder).spawn();
+    crate::support::finish(child.expect("reduce starts"), Duration::from_secs(120))
 }
 
 fn measure(name: &str, program: &str) -> (String, Value) {
     let run = run(name, &["--gc-stats=json"], program);
     assert_eq!(run.status, Some(0), "{}", run.errors);
-    (run.output, statistics::statistics(&run.errors).expect("statistics"))
+    (run.output, crate::statistics::statistics(&run.errors).expect("statistics"))
 }
 
 fn assert_has(text: &str, parts: &[&str]) {

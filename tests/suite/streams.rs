@@ -3,19 +3,15 @@
 
 #![cfg(target_os = "linux")]
 
-#[path = "support/session.rs"]
-mod session;
-mod support;
-
 use std::fs::File;
 use std::io::{self, BufReader, ErrorKind, PipeWriter, Read, Write};
 use std::process::Command;
 use std::time::Duration;
 
+use crate::session::{PATIENCE, assert_contains, converse, scratch_file};
+use crate::support::{Finished, finish, reduce};
 use reduce::{Capture, Engine, Options};
 use rustix::io::{ioctl_fionbio, ioctl_fionread};
-use session::{PATIENCE, assert_contains, converse, scratch_file};
-use support::{Finished, finish, reduce};
 
 const FULL_DISK: &str = "(define full (open-output-file \"/dev/full\")) (write 'lost full)";
 

@@ -1,0 +1,24 @@
+//! The tests that need more than a script: a pipe, a signal, a file to inspect or the Rust API.
+//!
+//! They are one program, so that they are linked once and share the cores. A test is named
+//! `MODULE::FUNCTION`, so `cargo test --test suite prompt::` runs one module.
+
+mod advice;
+mod bench;
+mod command;
+mod embedding;
+mod growth;
+mod optimiser;
+mod pictures;
+mod process;
+mod profile;
+mod prompt;
+mod session;
+#[path = "../support/statistics.rs"]
+mod statistics;
+mod steps;
+mod streams;
+#[path = "../support/mod.rs"]
+mod support;
+mod tour;
+mod views;
