@@ -1,4 +1,4 @@
-//! Runs every script under `tests/scripts` and `docs/examples` in every mode of the engine.
+//! Runs every script under `tests/scripts` and `docs/examples` in several modes of the engine.
 //!
 //! A script carries its expectations in comments:
 //!
@@ -13,10 +13,12 @@
 //! | `;; stress: no` | Too large for `--gc-stress`. |
 //! | `;; seconds: N` | The run is stopped after N seconds, 60 if absent; five times that on an emulator. |
 //!
-//! Files in a folder named `lib` are for scripts to load. A test is named `AREA/SCRIPT::MODE`, so
-//! `cargo test --test scripts space/` runs one area and `... ::native` one engine. Some native
-//! modes run only with `-- --include-ignored`, as in `.ci/run`.
+//! Files in a folder named `lib` are for scripts to load. Scripts run in a copy of their folder, so
+//! they may write files. A test is named `AREA/SCRIPT::MODE`, so `cargo test --test scripts space/`
+//! runs one area. `REDUCE_MODES` selects other modes than the usual ones: see `support/modes.rs`.
 
+#[path = "support/modes.rs"]
+mod modes;
 #[path = "support/statistics.rs"]
 mod statistics;
 mod support;
@@ -27,64 +29,68 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use libtest_mimic::{Arguments, Failed, Trial};
+use modes::{Mode, Selection};
 use support::Finished;
 
-struct Mode {
-    name: &'static str,
-    flags: &'static [&'static str],
-}
-
 const MODES: &[Mode] = &[
-    Mode { name: "interpreter", flags: &["--engine", "interpreter", "--optimise", "off"] },
+    Mode { name: "default", flags: "" },
+    Mode { name: "interpreter", flags: "--engine interpreter --optimise off" },
     Mode {
         name: "interpreter-stress",
-        flags: &["--engine", "interpreter", "--optimise", "always", "--gc-stress"],
+        flags: "--engine interpreter --optimise always --gc-stress",
     },
     #[cfg(feature = "native")]
-    Mode { name: "native", flags: &["--engine", "native"] },
+    Mode { name: "native", flags: "--engine native" },
     #[cfg(feature = "native")]
-    Mode { name: "native-stress", flags: &["--engine", "native", "--gc-stress"] },
+    Mode { name: "native-stress", flags: "--engine native --gc-stress" },
     #[cfg(feature = "native")]
-    Mode { name: "optimised", flags: &["--engine", "native", "--optimise", "always"] },
-    Mode { name: "ahead", flags: &["--ahead", "always", "--optimise", "always"] },
+    Mode { name: "optimised", flags: "--engine native --optimise always" },
+    Mode { name: "ahead", flags: "--ahead always --optimise always" },
 ];
 
 struct Script {
+    /// The copy that is run.
     path: PathBuf,
     source: String,
 }
 
 fn main() -> std::process::ExitCode {
     let project = Path::new(env!("CARGO_MANIFEST_DIR"));
-    let (root, docs) = (project.join("tests/scripts"), project.join("docs"));
-    let mut trials = Vec::new();
-    for path in [scripts_under(&root), scripts_under(&docs.join("examples"))].concat() {
-        let name = path.strip_prefix(&root).or(path.strip_prefix(&docs));
-        let name = name.expect("found under one of them").with_extension("");
+    let root = Path::new(env!("CARGO_TARGET_TMPDIR")).join("scripts");
+    _ = fs::remove_dir_all(&root);
+    let mut paths = copy_folder(&project.join("tests/scripts"), &root);
+    paths.extend(copy_folder(&project.join("docs/examples"), &root.join("examples")));
+    paths.sort();
+    let (selection, mut trials) = (Selection::among(MODES), Vec::new());
+    for path in paths {
+        let name = path.strip_prefix(&root).expect("a copy").with_extension("");
         let source = String::from_utf8_lossy(&fs::read(&path).expect("a readable script")).into();
         let script = Arc::new(Script { path, source });
-        for mode in MODES.iter().filter(|mode| script.suits(mode)) {
-            let (is_spare, script) = (script.can_spare(mode), Arc::clone(&script));
-            let name = format!("{}::{}", name.display(), mode.name);
-            let trial = Trial::test(name, move || script.check(mode));
-            trials.push(trial.with_ignored_flag(is_spare));
+        for mode in MODES {
+            if script.suits(mode) && selection.has(mode, script.is_extra(mode)) {
+                let (name, script) = (format!("{}::{}", name.display(), mode.name), script.clone());
+                trials.push(Trial::test(name, move || script.check(mode)));
+            }
         }
     }
     libtest_mimic::run(&Arguments::from_args(), trials).exit_code()
 }
 
-fn scripts_under(folder: &Path) -> Vec<PathBuf> {
+/// Copies everything under `from`, and returns the scripts in the copy.
+fn copy_folder(from: &Path, to: &Path) -> Vec<PathBuf> {
+    fs::create_dir_all(to).expect("a folder can be made");
     let mut scripts = Vec::new();
-    for entry in fs::read_dir(folder).expect("a readable folder") {
-        let path = entry.expect("a readable entry").path();
-        if path.is_dir() && !path.ends_with("lib") {
-            scripts.extend(scripts_under(&path));
-        } else if path.extension().is_some_and(|extension| extension == "scm") {
-            scripts.push(path);
+    for entry in fs::read_dir(from).expect("a readable folder") {
+        let entry = entry.expect("a readable entry");
+        let (original, copy) = (entry.path(), to.join(entry.file_name()));
+        if original.is_dir() {
+            scripts.extend(copy_folder(&original, &copy));
+        } else {
+            fs::copy(original, &copy).expect("a file can be copied");
+            scripts.extend(copy.extension().is_some_and(|each| each == "scm").then_some(copy));
         }
     }
-    scripts.sort();
-    scripts
+    if to.ends_with("lib") { Vec::new() } else { scripts }
 }
 
 impl Script {
@@ -103,18 +109,21 @@ impl Script {
         after_arrows.map(|(_, text)| text.strip_prefix(' ').unwrap_or(text)).collect()
     }
 
+    fn can_be_stressed(&self) -> bool {
+        self.number("live").is_none() && self.directives("stress") != ["no"]
+    }
+
     fn suits(&self, mode: &Mode) -> bool {
-        let is_stressed = mode.flags.contains(&"--gc-stress");
-        match self.number("live") {
-            Some(_) => !is_stressed && !mode.flags.contains(&"--ahead"),
-            None => !is_stressed || self.directives("stress") != ["no"],
+        match mode.flags.contains("--gc-stress") {
+            true => self.can_be_stressed(),
+            false => self.number("live").is_none() || !mode.flags.contains("--ahead"),
         }
     }
 
-    /// Native code is slow to make, so where it runs under stress its other modes can wait.
-    fn can_spare(&self, mode: &Mode) -> bool {
-        let has_stress = self.number("live").is_none() && self.directives("stress") != ["no"];
-        has_stress && mode.flags.contains(&"native") && !mode.flags.contains(&"--gc-stress")
+    /// Compiling every procedure to native code is slow. So if the script does that under
+    /// `--gc-stress`, the other modes that do it are extra.
+    fn is_extra(&self, mode: &Mode) -> bool {
+        self.can_be_stressed() && mode.flags.contains("native") && !mode.flags.contains("stress")
     }
 
     fn check(&self, mode: &Mode) -> Result<(), Failed> {
@@ -126,7 +135,8 @@ impl Script {
     fn check_run(&self, mode: &Mode, flags: &str) -> Result<(), Failed> {
         let mut arguments = shlex::split(flags).ok_or("the flags have an unclosed quote")?;
         // A script that sets a switch itself is about that setting, so the mode gives way.
-        let switches = mode.flags.chunks(2).filter(|switch| !flags.contains(switch[0]));
+        let words = Vec::from_iter(mode.flags.split_whitespace());
+        let switches = words.chunks(2).filter(|switch| !flags.contains(switch[0]));
         arguments.splice(0..0, switches.flatten().map(ToString::to_string));
         arguments.extend(self.number("live").map(|_| "--gc-stats=json".to_string()));
         arguments.extend(self.path.file_name().map(|name| name.to_string_lossy().into_owned()));

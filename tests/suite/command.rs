@@ -68,7 +68,7 @@ fn nothing_runs_if_any_file_is_unreadable() {
 #[test]
 fn unreadable_standard_input_is_named() {
     for flag in ["-", "-i"] {
-        let folder = std::fs::File::open("tests").unwrap();
+        let folder = std::fs::File::open(".").unwrap();
         let run = finish(reduce().arg(flag).stdin(folder).spawn().unwrap(), PATIENCE);
         assert_eq!(run.status, Some(2));
         assert_contains(&run.errors, "cannot read standard input");

@@ -89,7 +89,8 @@ fn a_wrong_flag_gives_status_2() {
 #[test]
 fn an_unreadable_file_gives_status_2() {
     assert_complains(&run(&["no-such-file.scm"]), 2, "no-such-file.scm");
-    assert_complains(&run(&["tests"]), 2, "tests");
+    let folder = env!("CARGO_MANIFEST_DIR");
+    assert_complains(&run(&[folder]), 2, folder);
 }
 
 #[test]

@@ -18,11 +18,13 @@ pub struct Finished {
     pub errors: String,
 }
 
-/// The binary under test, with no input and both outputs captured. `.ci/targets` names another
-/// system's in `REDUCE_UNDER_TEST`.
+/// The binary under test, with no input and both outputs captured. It starts in a scratch folder,
+/// so that nothing it writes lands among the sources. `REDUCE_UNDER_TEST` names another binary by
+/// its full path, such as an older release or another system's.
 pub fn reduce() -> Command {
     let other = std::env::var_os("REDUCE_UNDER_TEST");
     let mut command = Command::new(other.unwrap_or(env!("CARGO_BIN_EXE_reduce").into()));
+    command.current_dir(env!("CARGO_TARGET_TMPDIR"));
     command.env("NO_COLOR", "1").stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
     command
 }
