@@ -1,6 +1,8 @@
 //! What the optimiser makes of programs, as `--show-optimised` and the counts of `--gc-stats` tell it.
 
 use crate::session::{assert_contains, converse};
+use crate::statistics::statistics;
+use crate::support::Finished;
 
 const ENGINES: &[&str] = &[
     "--engine=interpreter",
@@ -25,22 +27,27 @@ fn repeating(definitions: &str) -> String {
     )
 }
 
-fn output_and_allocation(flags: &[&str], program: &str) -> (String, u64) {
-    let run = converse(&[flags, &["--gc-stats=json", "-e", program]].concat(), "");
-    let report =
-        crate::statistics::statistics(&run.errors).unwrap_or_else(|| panic!("{}", run.errors));
-    (run.output, report["bytes_allocated"].as_u64().expect("a count"))
+/// Runs the program from standard input. Returns the run, without its statistics, and one of those.
+fn measure(flags: &[&str], program: &str, key: &str) -> (Finished, u64) {
+    let mut run = converse(&[flags, &["--gc-stats=json"]].concat(), program);
+    let report = statistics(&run.errors).unwrap_or_else(|| panic!("{}", run.errors));
+    run.errors = run.errors.split_inclusive('\n').filter(|line| !line.starts_with('{')).collect();
+    (run, report[key].as_u64().expect("a count"))
 }
 
-/// Some of each run is spent in plain code, so it is never quite free of allocation.
+/// Checks that the optimiser removes most of the allocation and changes nothing that is printed.
+/// A run starts in baseline code, so it is never quite free of allocation. Returns standard error.
 #[track_caller]
-fn assert_fuses(flags: &[&str], program: &str, wanted: &str) {
-    let (_, plain) = output_and_allocation(&[flags, &["--optimise=off"]].concat(), program);
+fn assert_fuses(flags: &[&str], program: &str, wanted: &str) -> String {
+    let allocation = |switch| measure(&[flags, &[switch]].concat(), program, "bytes_allocated");
+    let (baseline, before) = allocation("--optimise=off");
+    assert_eq!(baseline.output.trim_end(), wanted);
     for engine in ENGINES {
-        let (output, optimised) = output_and_allocation(&[flags, &[engine]].concat(), program);
-        assert_eq!(output.trim_end(), wanted);
-        assert!(optimised * 3 < plain, "{engine} allocated {optimised} bytes, and plain {plain}");
+        let (optimised, after) = allocation(engine);
+        assert_eq!(optimised, baseline, "{engine}");
+        assert!(after * 3 < before, "{engine} allocated {after} bytes, and baseline code {before}");
     }
+    baseline.errors
 }
 
 #[test]
@@ -83,7 +90,7 @@ fn a_fused_pipeline_is_shown_as_a_loop_that_makes_nothing() {
 }
 
 #[test]
-fn a_list_with_two_readers_is_really_made() {
+fn a_list_with_two_readers_is_materialised() {
     let work =
         "(define (work n) (let ((xs (each square (from 0)))) (+ (total n xs 0) (total n xs 0))))";
     let program = repeating(&format!("{OWN_STAGES} {work}"));
@@ -96,10 +103,8 @@ fn a_definition_at_the_prompt_reaches_a_fused_loop() {
     let work = "(define (step x) x) (define (work n) (total n (each step (from 0)) 0))";
     let entries = repeating(&format!("{OWN_STAGES} {work}"))
         + "(newline)\n(define (step x) (- x))\n(repeat 3000 0)\n";
-    for engine in ENGINES {
-        let output = converse(&[engine, "-i"], &entries).output;
-        assert!(output.ends_with("499500\n-499500\n"), "{output}");
-    }
+    // Each definition runs half of the time, so this fails unless the loop is fused with both.
+    assert_fuses(&["-i"], &entries, "499500\n-499500");
 }
 
 #[test]
@@ -162,7 +167,7 @@ fn a_form_at_the_prompt_that_leaves_nothing_fuses_as_in_a_file() {
 }
 
 #[test]
-fn a_long_form_does_not_run_the_pile_of_an_earlier_one() {
+fn a_long_form_evaluates_its_own_pile_ahead_and_not_an_earlier_one() {
     let entries = "
         (define k 1)
         (define (spin (n strict)) (if (= n 0) 0 (spin (- n 1))))
@@ -173,35 +178,32 @@ fn a_long_form_does_not_run_the_pile_of_an_earlier_one() {
         (define k 100)
         (force (kept))
         ";
-    assert_eq!(converse(&["-i"], entries).output, "#t\n101\n");
+    let (run, evaluated_ahead) = measure(&["-i"], entries, "thunks_run_ahead");
+    assert_eq!(run.output, "#t\n101\n");
+    assert!(evaluated_ahead > 10_000, "only {evaluated_ahead} thunks were evaluated ahead");
 }
 
 #[test]
-fn an_error_in_a_fused_stream_reads_as_in_plain_code() {
+fn an_error_in_a_fused_stream_reads_as_in_baseline_code() {
     let program = "
         (define seen 0)
-        (define (from n) (set! seen n) (cons-stream (if (= n 900000) (car n) n) (from (+ n 1))))
+        (define (from n) (set! seen n) (cons-stream (if (= n 4000000) (car n) n) (from (+ n 1))))
         (define (walk s) (walk (stream-cdr s)))
         (walk (from 0))";
-    let [plain, optimised] = ["--optimise=off", "--optimise=auto"]
-        .map(|flag| converse(&["--strategy=value", flag, "-e", program], "").errors);
-    assert_contains(&plain, "car: expected a pair");
-    assert_eq!(plain, optimised);
+    assert_contains(&assert_fuses(&["--strategy=value"], program, ""), "car: expected a pair");
 }
 
 #[test]
 fn what_a_long_form_leaves_behind_sees_later_definitions() {
     let entries = "
-        (define (spin (k strict) x) (if (= k 0) (list (* x 3)) (spin (- k 1) x)))
-        (spin 2000000 5)
-        (define named (spin 2000000 5))
+        (define (down n) (cons n (down (- n 1))))
+        (define (spin xs x) (if (= (car xs) 0) (list (* x 3)) (spin (cdr xs) x)))
+        (spin (down 2000000) 5)
+        (define named (spin (down 2000000) 5))
         (define stored #f)
-        (set! stored (spin 2000000 5))
+        (set! stored (spin (down 2000000) 5))
         (define * +)
-        (list named stored (spin 2000000 5))
+        (list named stored (spin (down 2000000) 5))
         ";
-    for engine in ENGINES {
-        let output = converse(&[engine, "-i"], entries).output;
-        assert_eq!(output, "(15)\n((8) (8) (8))\n");
-    }
+    assert_fuses(&["-i"], entries, "(15)\n((8) (8) (8))");
 }

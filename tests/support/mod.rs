@@ -10,7 +10,7 @@ use wait_timeout::ChildExt;
 /// Output past this size is a runaway loop. Closing the pipe there ends it.
 const OUTPUT_LIMIT: u64 = 16 << 20;
 
-#[derive(Debug)]
+#[derive(PartialEq, Debug)]
 pub struct Finished {
     /// `None` if a signal ended the process, as it does at the deadline.
     pub status: Option<i32>,

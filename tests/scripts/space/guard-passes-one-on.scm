@@ -1,5 +1,6 @@
 ;; A guard that has passed one condition on still catches the next, when it is run ahead.
-;; live: 12
+;; flags: --ahead always
+;; live: 1
 (define (step)
   (with-exception-handler
    (lambda (condition) 1)
@@ -7,4 +8,4 @@
      (guard (condition ((eq? condition 'second) 10))
        (+ (raise-continuable 'first) (raise-continuable 'second))))))
 (define (count n total) (if (= n 0) (list total) (count (- n 1) (+ total (step)))))
-(count 100000 0) ; => (1000000)
+(count 50000 0) ; => (500000)

@@ -1,6 +1,6 @@
 ;; Elements that are passed over print nothing, raise nothing and do not hang.
 ;; flags: lib/lists.scm
-;; live: 16
+;; live: 8
 (define (spin) (spin))
 (define (trap n)
   (case (remainder n 5)
