@@ -25,24 +25,24 @@ const ROOMY_HEAP: &str = "2G";
 /// Something that a program does at each level `n` of its recursion.
 struct Action {
     definitions: String,
-    /// Its value is `value`.
     expression: String,
+    /// The value of `expression`.
     value: u64,
     /// About how many words it touches.
     work: u64,
 }
 
-/// As likely to be in one power of two as in another.
-fn size(random: &mut Rng, most: u64) -> u64 {
-    let scale = 1 << random.u32(0..=most.max(1).ilog2());
-    random.u64(scale..2 * scale).min(most.max(1))
+/// A size up to `max`, whose logarithm is uniform.
+fn size(random: &mut Rng, max: u64) -> u64 {
+    let scale = 1 << random.u32(0..=max.max(1).ilog2());
+    random.u64(scale..2 * scale).min(max.max(1))
 }
 
 fn repeated(text: &str, count: u64) -> String {
     vec![text; count as usize].join(" ")
 }
 
-/// `name` is free for the action's own use.
+/// The action may define `name`. `shelf` is the length of the program's large vector.
 fn action(random: &mut Rng, name: &str, shelf: u64) -> Action {
     let (few, many, times) = (size(random, 300), size(random, 200_000), size(random, 16));
     let plain =

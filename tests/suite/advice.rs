@@ -20,7 +20,7 @@ fn programs(text: &str) -> impl Iterator<Item = (&str, &str)> {
     text.split(";;; ").skip(1).map(|section| section.split_once('\n').expect("a heading"))
 }
 
-/// The source that each warning is about.
+/// The expression that each warning is about.
 fn warned(run: &Finished) -> Vec<&str> {
     let titles = run.errors.lines().filter_map(|line| line.strip_prefix("warning: `"));
     titles.filter_map(|title| Some(title.split_once("` ")?.0)).collect()
@@ -41,7 +41,7 @@ fn a_habit_that_goes_wrong_is_warned_of_and_runs_as_before() {
         assert_contains(&plain.errors, "`--strategy value`");
         assert!(!need.errors.contains("--strategy"), "{title}: {}", need.errors);
         assert_eq!((value.status, value.errors.as_str()), (Some(0), ""), "{title}");
-        // What a clock says cannot be compared.
+        // A program that prints the time differs from run to run.
         if !plain.errors.contains("the clock") {
             assert_eq!(ending(&plain), ending(&need), "{title}");
             assert_ne!(ending(&plain), ending(&value), "{title}");
@@ -68,7 +68,7 @@ fn a_program_that_means_to_be_lazy_gets_no_warning() {
 
 #[test]
 fn the_benchmarks_and_the_examples_get_no_warning() {
-    // Warnings come before the run, so there need be none.
+    // Warnings are printed before anything runs, so a first file that exits saves running the program.
     let leave = scratch_file("leave.scm", "(exit)");
     let errors_of = |path: &str| converse(&[&leave, path], "").errors;
     assert_contains(&errors_of(&scratch_file("swap.scm", SWAP)), "warning");

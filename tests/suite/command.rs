@@ -109,7 +109,7 @@ fn no_control_character_of_a_program_reaches_the_terminal() {
 }
 
 #[test]
-fn colour_is_for_those_who_ask() {
+fn colour_follows_the_environment() {
     let is_coloured = |variables: &[(&str, &str)]| {
         let mut command = reduce();
         command.env_clear().envs(variables.iter().copied()).args(["-e", "(car 1)"]);
@@ -138,7 +138,7 @@ mod control_c {
 
     use super::*;
 
-    /// Has printed its first byte, so it is listening.
+    /// Waits for the program's first byte, by which time its handler for Ctrl-C is installed.
     fn started(program: &str) -> Child {
         let mut child = reduce().args(["-e", program]).stdin(Stdio::piped()).spawn().unwrap();
         child.stdout.as_mut().unwrap().read_exact(&mut [0]).unwrap();

@@ -173,7 +173,7 @@ fn a_list_that_is_walked_twice_is_held_by_its_variable() {
 }
 
 #[test]
-fn a_variable_is_credited_to_its_own_procedure_when_another_is_in_line() {
+fn a_variable_is_credited_to_its_own_procedure_when_another_is_inlined() {
     let program = "(define (far ys) (nth ys 2000000))\n(define (both xs) (+ (far xs) (car xs)))";
     let (_, report) = measure("in-line", &format!("{program}\n(both (from 0))"));
     let text = report["why_it_grows"]["text"].as_str().expect("an explanation");

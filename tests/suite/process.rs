@@ -134,7 +134,7 @@ fn statistics_have_every_documented_key() {
 }
 
 #[test]
-fn the_trend_tells_a_walk_from_a_hoard() {
+fn the_trend_is_flat_for_a_walk_and_growing_if_the_list_is_kept() {
     let trend = |afterwards: &str| {
         let program = format!(
             "{FROM} (define (seek xs) (if (= (car xs) 3000000) 'found (seek (cdr xs))))
@@ -169,7 +169,7 @@ mod control_c {
         let program = format!("{FROM} (display 1) (flush-output-port) {endless}");
         let mut child = start(&[flags, &["-e", &program]].concat());
         child.stdout.as_mut().expect("a pipe").read_exact(&mut [0]).expect("a sign of life");
-        // Any moment must do. The pause makes it likely that the loop is what gets interrupted.
+        // An interrupt must work at any moment. The pause makes it likely to arrive inside the loop.
         std::thread::sleep(Duration::from_millis(200));
         let process = rustix::process::Pid::from_child(&child);
         rustix::process::kill_process(process, rustix::process::Signal::INT).expect("a signal");

@@ -1,5 +1,5 @@
 //! `--profile`, the map for `perf`, and the prompt's commands that measure. Samples depend on the
-//! clock, so these ask only what is true of any of them, or of nearly all.
+//! clock, so these tests assert only what holds for nearly every sample.
 
 use std::fs;
 
@@ -7,7 +7,7 @@ use crate::session::{assert_contains, converse, scratch_file};
 
 const ENGINES: [&str; 2] = ["--engine=interpreter", "--engine=native"];
 
-/// It runs for a third of a second, and nearly all of that is in `<churn>`, which goes in line.
+/// It runs for a third of a second, and nearly all of that is in `<churn>`, which is inlined.
 const BUSY: &str = "(define (<churn> x) (remainder (* (quotient (+ x 1000) 3) 1237) 1000003))
 (define (spin (k strict) (x strict)) (if (= k 0) x (spin (- k 1) (<churn> (<churn> (<churn> x))))))
 (define (until (end strict)) (if (< (real-time) end) (+ (spin 10000 1) (until end)) 0))
@@ -25,7 +25,7 @@ fn row<'a>(table: &'a str, name: &str) -> &'a str {
 }
 
 #[test]
-fn code_in_line_is_seen_on_top_of_its_callers() {
+fn an_inlined_procedure_is_shown_on_top_of_its_callers() {
     for engine in ENGINES {
         let folded = profile_in("busy.folded", engine, BUSY);
         let stacks = folded.lines().map(|line| line.rsplit_once(' ').expect("a count"));

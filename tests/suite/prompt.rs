@@ -308,7 +308,8 @@ mod terminal {
         let mut terminal = Terminal::of_kind("dumb", &history);
         terminal.until("> ");
         terminal.press("(define x 111) (list\r");
-        // The terminal is not the child's own, so it neither sends the signal nor empties its queue.
+        // This is not the child's controlling terminal, so Ctrl-C would send no signal and drop no
+        // input. The test waits until the child has read everything, and sends the signal itself.
         terminal.until("(list\r\n");
         while rustix::io::ioctl_fionread(&terminal.device).unwrap() > 0 {
             std::thread::yield_now();

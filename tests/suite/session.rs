@@ -10,7 +10,7 @@ pub const PATIENCE: Duration = Duration::from_secs(60);
 
 pub fn converse(arguments: &[&str], input: impl AsRef<[u8]>) -> Finished {
     let mut child = reduce().args(arguments).stdin(Stdio::piped()).spawn().expect("reduce starts");
-    // It may rightly end before it has read anything.
+    // The write fails if `reduce` ends without reading its input, as it does for a wrong flag.
     let _ = child.stdin.take().expect("a pipe").write_all(input.as_ref());
     finish(child, PATIENCE)
 }

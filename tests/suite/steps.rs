@@ -9,7 +9,7 @@ fn errors(flags: &[&str], program: &str) -> String {
     converse(&[flags, &["-q", "-e", program]].concat(), "").errors
 }
 
-/// Without the carets.
+/// The lines of `--steps`, without the carets that mark each redex.
 fn steps(strategy: &str, program: &str) -> Vec<String> {
     let errors = errors(&["--steps", "--strategy", strategy], program);
     errors.lines().filter(|line| !line.contains('^')).map(String::from).collect()

@@ -138,7 +138,7 @@ impl<Stream: Write> Write for Signalled<Stream> {
 }
 
 #[test]
-fn a_signal_of_the_hosts_is_no_interrupt() {
+fn a_call_that_the_hosts_signal_interrupts_is_retried() {
     let (mut engine, output) = (Engine::new(Options::default()).unwrap(), Capture::default());
     engine.set_input(BufReader::with_capacity(1, Signalled(&b"20 22"[..], false)));
     engine.set_output(Signalled(output.clone(), false));

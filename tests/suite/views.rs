@@ -102,7 +102,7 @@ fn the_trend_is_not_misled_by_bumps() {
 }
 
 #[test]
-fn a_long_run_that_hardly_allocates_is_flat_unless_it_keeps_that() {
+fn a_long_run_that_hardly_allocates_is_flat_unless_it_keeps_what_it_allocates() {
     let folder = Folder::new("settled");
     let trend = |cell: &str| {
         let program = format!(

@@ -1,4 +1,5 @@
-;; Native code captures and throws by itself, unless an extent or a thunk is in the way.
+;; Native code captures and calls continuations itself, and takes a side exit where a dynamic extent
+;; or a thunk under evaluation is in the way.
 ;; flags: --strategy value
 ;; flags: --strategy need
 ;; stress: no

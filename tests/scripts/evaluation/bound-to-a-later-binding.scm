@@ -1,4 +1,5 @@
-;; A `letrec` variable whose operand is a later one has a value, a thunk, before that one does.
+;; In `letrec`, a variable whose operand is a later variable holds a thunk while that later one is
+;; still unassigned.
 (define (same x) x)
 (define (sum)
   (letrec ((get (lambda () early))

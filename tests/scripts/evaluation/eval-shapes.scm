@@ -1,4 +1,5 @@
-;; Expressions that differ only in their constants share code, and nothing shows it.
+;; `eval` shares compiled code among expressions that differ only in their constants, and each still
+;; gives its own result.
 ;; flags: --strategy need
 ;; flags: --strategy name
 ;; flags: --strategy value

@@ -1,4 +1,5 @@
-;; Loops that look like walkers, but may end, or be seen, before they force their list.
+;; These loops look like walkers, but may end or have an effect before they force their list, so the
+;; list must not be forced early.
 (define (from n) (display n) (cons n (from (+ n 1))))
 (define (try thunk) (guard (e (#t 'failed)) (thunk)))
 

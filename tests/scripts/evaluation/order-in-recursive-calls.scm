@@ -1,4 +1,5 @@
-;; That the caller's variable has a value says nothing of the callee's variable of the same name.
+;; In a recursive call, a variable that the caller has forced is not the callee's variable of the
+;; same name, which may still be a thunk.
 (define (loud n) (display n) n)
 (define (again a b)
   (define alias a)

@@ -1,4 +1,4 @@
-;; A program that asks for its size all the time still has its piles evaluated ahead.
+;; A program that calls `heap-live-bytes` all the time still has its piles evaluated ahead.
 ;; live: 24
 (define (from n) (cons n (from (+ n 1))))
 (define (sums xs total) (cons total (sums (cdr xs) (+ total (* (car xs) (length '(1)))))))

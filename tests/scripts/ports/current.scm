@@ -1,4 +1,5 @@
-;; The current ports are parameters, and a borrower's work is done while it has the port.
+;; The current ports are parameters. A procedure that rebinds one forces its body's work before the
+;; old port comes back.
 ;; flags: --strategy need
 ;; flags: --strategy value
 ;; stderr: aside

@@ -1,4 +1,4 @@
-;; A promise that can reach itself keeps its procedure, however often the code around it has run.
+;; A promise that can force itself stays re-entrant after the code around it has been optimised.
 ;; flags: --strategy value
 ;; flags: --strategy need
 (define (depth-reached (limit strict))

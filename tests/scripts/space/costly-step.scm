@@ -1,4 +1,5 @@
-;; One step in many thousands is far over any budget, and the rest are still run ahead.
+;; One step in many thousands exceeds the budget of any speculation. The other steps are still
+;; evaluated ahead.
 ;; flags: lib/lists.scm
 ;; live: 16
 (define (slowly n steps) (if (= steps 0) n (slowly n (- steps 1))))

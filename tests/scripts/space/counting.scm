@@ -1,4 +1,5 @@
-;; A global holds the head, the index piles up tails, and each element is a pending sum.
+;; Three leaks at once: a global holds the head of the list, the walk piles up pending tails, and
+;; each element is a pending sum.
 ;; flags: lib/lists.scm
 ;; flags: lib/pairs.scm lib/lists.scm
 ;; live: 16

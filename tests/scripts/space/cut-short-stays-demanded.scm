@@ -1,4 +1,5 @@
-;; A thunk that an error cut short may be between two effects, and is never resumed ahead.
+;; A thunk that an error cut short may have stopped between two effects, so evaluation ahead never
+;; resumes it.
 (define (same x) x)
 (define (use x) (display "") x)
 (define noisy (same (begin (display "a") later (display "b") 1)))

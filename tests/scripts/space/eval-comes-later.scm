@@ -1,4 +1,4 @@
-;; An `eval` further down cannot reach this walk.
+;; A later form calls `eval`, but the walk is over by then, so it runs in bounded space.
 ;; live: 12
 (define (nth items n) (if (= n 0) (car items) (nth (cdr items) (- n 1))))
 (define (from k) (cons k (from (+ k 1))))

@@ -1,4 +1,4 @@
-;; By value, after an `eval` that cannot run again.
+;; By value, a named stream is released once the program's only `eval` can no longer run.
 ;; flags: --strategy value
 ;; live: 12
 (define (sref s n) (if (= n 0) (stream-car s) (sref (stream-cdr s) (- n 1))))

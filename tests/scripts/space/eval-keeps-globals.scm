@@ -1,4 +1,4 @@
-;; `eval` can reach any name.
+;; `eval` can reach any name, so no global is released while it can still run.
 ;; flags: lib/lists.scm
 ;; stress: no
 (define numbers (from 0))

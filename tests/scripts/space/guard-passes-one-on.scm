@@ -1,4 +1,5 @@
-;; A guard that has passed one condition on still catches the next, when it is run ahead.
+;; While it is evaluated ahead, a `guard` that has passed one condition to the outer handler still
+;; catches the next.
 ;; flags: --ahead always
 ;; live: 1
 (define (step)

@@ -1,4 +1,4 @@
-;; The result is named, and then stored.
+;; The result of a walk is named, and a later form stores it with `set-cdr!`. The walk is still flat.
 ;; live: 12
 (define (sref s n) (if (= n 0) (stream-car s) (sref (stream-cdr s) (- n 1))))
 (define (adds a b) (stream-map + a b))

@@ -1,4 +1,4 @@
-;; Nothing can reach the name once the walk has started.
+;; A named stream is released when no code that can still run mentions its name.
 ;; flags: --strategy value
 ;; flags: --strategy need
 ;; live: 4

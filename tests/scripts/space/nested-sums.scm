@@ -1,4 +1,5 @@
-;; Forcing one thunk of the outer pile makes an inner one, so the pile is mostly stack.
+;; Forcing one thunk of the outer sum builds an inner sum, so most of the pending work is on the
+;; stack and not in the heap.
 ;; live: 16
 (define n 1500)
 (define (row i j total) (if (= j n) total (row i (+ j 1) (+ total (* i j)))))

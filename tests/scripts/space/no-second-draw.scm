@@ -1,4 +1,5 @@
-;; An attempt that is given up keeps what it drew. If it started again, a quarter would be heads.
+;; A speculation that aborts keeps the random numbers that it drew. If it drew again, every toss
+;; that came up heads would be repeated, and only a quarter would end as heads.
 ;; stress: no
 (define heads 0)
 (define (toss) (if (= (random 2) 0) (begin (set! heads (+ heads 1)) 1) 0))

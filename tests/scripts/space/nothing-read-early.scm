@@ -1,4 +1,5 @@
-;; However tall the pile, what can change is read when the program asks.
+;; However many thunks pile up, a variable or field that can still change is read only when the
+;; program asks.
 ;; flags: --ahead auto
 ;; stress: no
 (define (pile step n total) (if (= n 0) (lambda () total) (pile step (- n 1) (+ total (step)))))

@@ -1,4 +1,5 @@
-;; The pile is thrown into an earlier definition.
+;; A continuation passes the pile to an earlier definition, so the pile outlives its form and sees
+;; the later mutation.
 ;; flags: --ahead auto
 ;; stress: no
 (define steps (vector 1))

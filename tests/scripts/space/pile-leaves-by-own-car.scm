@@ -1,4 +1,5 @@
-;; The printer calls a program's own `car` without naming it.
+;; The printer calls the program's own `car`, so a pile can be reached through that although no
+;; later form names it.
 ;; stress: no
 (define step 1)
 (define (count n total) (if (= n 0) (list total) (count (- n 1) (+ total step))))

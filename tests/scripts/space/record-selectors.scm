@@ -1,4 +1,4 @@
-;; The pending second half must not hold the first.
+;; A pending selection of one field of a record does not keep the other field alive.
 ;; live: 12
 (define-record-type two (two a b) two? (a left) (b right))
 (define (upto a b) (if (> a b) '() (cons a (upto (+ a 1) b))))

@@ -1,4 +1,5 @@
-;; One `each` makes a pure stream that piles up, and a noisy one whose elements are never asked for.
+;; One procedure, `each`, makes two streams. The pure one is evaluated ahead. The other prints, so
+;; only the element that is asked for may be evaluated.
 ;; flags: lib/lists.scm
 ;; live: 16
 (define counts (cons 0 (each (lambda (n) (+ n 1)) counts)))

@@ -1,4 +1,4 @@
-;; The cases that the reducer does in line agree with the general ones beside them.
+;; The fast paths of arithmetic agree with the general cases beside them.
 (define (extremes a b c) (list (min a b c) (max a b c)))
 (extremes 2 -3 1) ; => (-3 2)
 (extremes 2 -3 1.0) ; => (-3.0 2.0)
