@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 use std::io::{self, BufReader, ErrorKind, Write};
 
+use reduce_runtime::code::{Acts, Stores};
 use reduce_runtime::port::Standard;
 use reduce_runtime::primitives;
 use reduce_runtime::{Context, FaultKind, Heap, Kind, Number, Value, describe};
@@ -48,6 +49,82 @@ fn wrong_operands_give_a_message_and_never_a_panic() {
             }
         }
     }
+}
+
+/// Nodes that hold one another, so that a primitive which looks into its operands meets each store.
+struct Nest {
+    operands: Vec<Value>,
+    lists: [Value; 2],
+    vectors: [Value; 2],
+    strings: [Value; 2],
+    bytevectors: [Value; 2],
+}
+
+impl Nest {
+    fn new(heap: &mut Heap) -> Nest {
+        let strings = [(); 2].map(|()| heap.make_string("1").unwrap());
+        let bytevectors = [(); 2].map(|()| heap.make_bytevector(1).unwrap());
+        let elements = [Value::fixnum(1), Value::character('a')];
+        let lists = elements.map(|element| heap.make_list(&[element]));
+        let vectors = elements.map(|element| heap.make(Kind::Vector, &[element]));
+        let mut operands = [strings, bytevectors, lists, vectors].concat();
+        operands.extend([heap.make_list(&strings), heap.make_list(&vectors), Value::fixnum(0)]);
+        Nest { operands, lists, vectors, strings, bytevectors }
+    }
+
+    /// Changes one store, by way of the primitive that a program would use.
+    fn mutate(&self, context: &mut Context, store: Stores) {
+        let (zero, seven, letter) = (Value::fixnum(0), Value::fixnum(7), Value::character('z'));
+        let calls = match store {
+            Stores::CARS => vec![
+                ("set-car!", vec![self.lists[0], seven]),
+                ("set-car!", vec![self.lists[1], letter]),
+            ],
+            Stores::CDRS => vec![("set-cdr!", vec![self.lists[0], self.lists[1]])],
+            Stores::VECTORS => vec![
+                ("vector-set!", vec![self.vectors[0], zero, seven]),
+                ("vector-set!", vec![self.vectors[1], zero, letter]),
+            ],
+            Stores::STRINGS => vec![("string-set!", vec![self.strings[0], zero, letter])],
+            _ => vec![("bytevector-u8-set!", vec![self.bytevectors[0], zero, seven])],
+        };
+        for (name, operands) in calls {
+            (primitives::find(name).unwrap().function)(context, &operands).unwrap();
+        }
+    }
+}
+
+/// The compiler puts a speculation fence before a primitive only if its row says that it reads.
+#[test]
+fn a_primitive_reads_only_the_stores_that_its_row_declares() {
+    let mut readers = HashSet::new();
+    for store in Stores::COMPARED.iter() {
+        let mut context = context();
+        let nest = Nest::new(&mut context.heap);
+        let choices = &nest.operands;
+        let mut calls = Vec::new();
+        for primitive in primitives::all().filter(|each| !each.effects().is_visible()) {
+            for count in (1..=3).filter(|&count| primitive.accepts(count as usize)) {
+                for code in 0..choices.len().pow(count) {
+                    let choose = |place| choices[code / choices.len().pow(place) % choices.len()];
+                    let operands: Vec<Value> = (0..count).map(choose).collect();
+                    let before = (primitive.function)(&mut context, &operands).ok();
+                    calls.push((primitive, operands, before));
+                }
+            }
+        }
+        nest.mutate(&mut context, store);
+        for (primitive, operands, before) in calls {
+            let (effects, name) = (primitive.effects(), primitive.name);
+            let after = (primitive.function)(&mut context, &operands).ok();
+            let [before, after] = [before, after].map(|it| it.map(|it| describe(&context, it)));
+            if before != after && !effects.acts.contains(Acts::VARIES) {
+                assert!(effects.reads.contains(store), "{name} reads {store:?}");
+                readers.insert(name);
+            }
+        }
+    }
+    assert!(["car", "cdr", "vector-ref", "string=?"].iter().all(|name| readers.contains(name)));
 }
 
 #[test]

@@ -64,6 +64,90 @@ fn a_hot_frame_that_is_resumed_calls_the_new_closure() {
     assert_answers(&[], &entries, "1\n2\n");
 }
 
+/// After `(run n)`, `(resume 0)` goes back into a loop that has three turns left.
+const PAUSED_LOOP: &str = "(define resume #f) (define step 1) (define (bonus) 0)
+    (define (pause n) (when (= n 3) (call/cc (lambda (k) (set! resume k)))))
+    (define (turn (n strict) (sum strict))
+      (if (= n 0) sum (begin (pause n) (turn (- n 1) (max 0 (+ sum step (bonus)))))))
+    (define (run n) (- (turn n 0) n))";
+
+#[test]
+fn a_resumed_frame_sees_new_definitions_in_every_tier() {
+    let changes = [
+        ("(define (bonus) 10)", "30"),
+        ("(define step 2)", "3"),
+        ("(set! step 3)", "6"),
+        ("(define (max a b) (+ b 100))", "300"),
+    ];
+    let tiers: [&[&str]; 4] =
+        [&[], &["--strategy", "value"], &["--optimise", "always"], &["--engine", "native"]];
+    for ((change, answer), flags) in changes.iter().flat_map(|each| tiers.map(|it| (each, it))) {
+        for run in ["(run 5)", "(run 3000)"] {
+            let entries = [PAUSED_LOOP, run, change, "(resume 0)"];
+            assert_answers(flags, &entries, &format!("0\n{answer}\n"));
+        }
+    }
+}
+
+#[test]
+fn a_suspended_thunk_sees_new_definitions() {
+    let entries = [
+        "(define (bonus) 1) (define (last n) (if (= n 0) (missing) 0))",
+        "(define (turn n) (if (< n 0) 0 (+ (last n) (bonus) (turn (- n 1)))))",
+        "(define held (list (turn 1000))) (car held)",
+        "(define (bonus) 5000) (define (missing) 0) (car held)",
+    ];
+    assert_answers(&[], &entries, "6000\n");
+}
+
+#[test]
+fn a_resumed_call_goes_on_with_the_operator_that_it_had_found() {
+    let entries = [
+        "(define resume #f) (define (inner x) (+ x 1)) (define (outer x) (inner x))",
+        "(outer (call/cc (lambda (k) (set! resume k) 1)))",
+        "(define (inner x) 0) (resume 2)",
+    ];
+    assert_answers(&[], &entries, "2\n3\n");
+}
+
+#[test]
+fn an_operand_is_delayed_once_its_receiver_no_longer_forces_it() {
+    let entries = [
+        "(define (both a b) (if a (abs b) (abs b))) (define (f) (both (missing) (car '())))",
+        "(define held (list (f))) (car held)",
+        "(define (abs x) 'unforced) (define (missing) #t) (car held)",
+    ];
+    assert_answers(&[], &entries, "unforced\n");
+}
+
+#[test]
+fn a_file_that_is_loaded_again_ties_its_knots_again() {
+    let entries = ["(define k (cons 1 k))", "(define k (car 0))", "(define k (cons 2 k))"];
+    assert_answers(&[], &[&entries[..], &["(take k 3)"]].concat(), "(2 2 2)\n");
+}
+
+/// How many notes `entries` get, after a procedure whose pending sums read `step` and `cell`.
+fn notes_of_work_done_ahead(flags: &[&str], entries: &[&str]) -> usize {
+    let sum = "(define step 1) (define cell (list 0))
+        (define (sum n total) (if (= n 0) (list total) (sum (- n 1) (+ total step (car cell)))))";
+    let run = converse(&[&["-i"], flags].concat(), [&[sum], entries].concat().join("\n"));
+    assert!(!run.errors.contains("error"), "{}", run.errors);
+    run.errors.lines().filter(|line| line.contains("`--ahead off`")).count()
+}
+
+#[test]
+fn the_first_entry_that_could_see_work_done_ahead_gets_a_note() {
+    let (pile, reset) = ("(define held (sum 100000 0))", "(define (reset!) (set! step 0))");
+    for change in ["(define step 2)", "(set! step 2)", "(set-car! cell 1)", "(define + -)"] {
+        assert_eq!(notes_of_work_done_ahead(&[], &[pile, change, "(define step 3)"]), 1);
+        assert_eq!(notes_of_work_done_ahead(&["--ahead", "off"], &[pile, change]), 0);
+    }
+    assert_eq!(notes_of_work_done_ahead(&[], &[pile, reset, "(reset!)"]), 1);
+    assert_eq!(notes_of_work_done_ahead(&[], &[pile, reset, "(define fresh 1)", "held"]), 0);
+    assert_eq!(notes_of_work_done_ahead(&[], &["(sum 100000 0)", "(define step 2)"]), 0);
+    assert_eq!(notes_of_work_done_ahead(&[], &[&format!("{pile} (define step 2)")]), 0);
+}
+
 #[test]
 fn a_delayed_operand_sees_what_later_entries_do() {
     let entries = [

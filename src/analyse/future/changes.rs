@@ -100,8 +100,10 @@ impl<'a> Collector<'a> {
                 }
                 Change::Stores(stores) => self.add_effects(Effects::writing(stores), span),
                 // The frame need not be the running form's: a continuation can hold any definition.
-                Change::Request(_) if let Some(global) = self.program.definitions.get(&place) => {
-                    self.changes.add(Changed::Global(global.clone()), Cause::definition(span))
+                Change::Request(number) if Request::numbered(number) == Request::Define => {
+                    let global = self.program.definitions.get(&place).cloned();
+                    let changed = global.map_or(Changed::Anything, Changed::Global);
+                    self.changes.add(changed, Cause::definition(span))
                 }
                 Change::Request(number) => {
                     self.add_effects(Request::numbered(number).effects(), span)

@@ -1,0 +1,10 @@
+;; A definition that was escaped from is finished by later forms, and more than once.
+(define out #f)
+(define back #f)
+(define start (call/cc (lambda (k) (set! out k) 'first)))
+(define size (call/cc (lambda (k) (set! back k) (out 'second))))
+(define (hold) (list (+ size 1)))
+(back 10)
+(define held (hold))
+(back 20)
+held ; => (21)
