@@ -100,7 +100,7 @@ pub fn render(problem: &Problem, sources: &Sources) -> String {
 }
 
 pub fn render_warning(warning: &Problem, sources: &Sources) -> String {
-    render_as(Level::WARNING, warning, sources)
+    render_as(if warning.is_note { Level::NOTE } else { Level::WARNING }, warning, sources)
 }
 
 /// The place, if there is one, and the message.

@@ -35,11 +35,14 @@ pub struct Problem {
     pub notes: Vec<String>,
     /// What to do about it.
     pub help: Vec<String>,
+    /// It only tells the user something, and asks for no change in the program.
+    pub is_note: bool,
 }
 
 impl Problem {
     pub fn new(kind: ErrorKind, message: impl Into<String>) -> Problem {
-        Problem { kind, message: message.into(), labels: vec![], notes: vec![], help: vec![] }
+        let (labels, notes, help) = Default::default();
+Problem { kind, message: message.into(), labels, notes, help, is_note: false }
     }
 
     /// What `fault` says by itself. `advise::diagnose` adds what the stopped machine can tell.
@@ -86,6 +89,10 @@ impl Problem {
     /// Puts the name of a file before the message.
     pub fn about(self, name: &str) -> Problem {
         Problem { message: format!("{name}: {}", self.message), ..self }
+    }
+
+    pub fn note(message: impl Into<String>) -> Problem {
+        Problem { is_note: true, ..Problem::warning(message) }
     }
 
     pub fn label(mut self, span: Span, text: impl Into<String>) -> Problem {

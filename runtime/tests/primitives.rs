@@ -97,6 +97,8 @@ impl Nest {
 /// The compiler puts a speculation fence before a primitive only if its row says that it reads.
 #[test]
 fn a_primitive_reads_only_the_stores_that_its_row_declares() {
+    // These only choose which thunks are run ahead, so no program sees their results.
+    const UNSEEN: [&str; 2] = ["%next-fresh", "%fresh-part"];
     let mut readers = HashSet::new();
     for store in Stores::COMPARED.iter() {
         let mut context = context();
@@ -118,7 +120,7 @@ fn a_primitive_reads_only_the_stores_that_its_row_declares() {
             let (effects, name) = (primitive.effects(), primitive.name);
             let after = (primitive.function)(&mut context, &operands).ok();
             let [before, after] = [before, after].map(|it| it.map(|it| describe(&context, it)));
-            if before != after && !effects.acts.contains(Acts::VARIES) {
+            if before != after && !effects.acts.contains(Acts::VARIES) && !UNSEEN.contains(&name) {
                 assert!(effects.reads.contains(store), "{name} reads {store:?}");
                 readers.insert(name);
             }

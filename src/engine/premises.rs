@@ -8,6 +8,7 @@ use reduce_runtime::speculate::{AheadMode, Permit};
 use super::Engine;
 use crate::analyse::{self, Facts};
 use crate::core::Expression;
+use crate::error::Problem;
 use crate::program::{Changed, Features, Rules};
 
 /// What any compiled code may rely on. When it changes, all code is compiled again.
@@ -103,9 +104,10 @@ impl Engine {
             Some(Changed::Global(global)) => format!("this change to `{}`", global.name),
             Some(_) => "this mutation".into(),
         };
-        self.caution(&format!(
+        let note = Problem::note(format!(
             "work that was done ahead, to save memory, does not see {change}; \
              `--ahead off` prevents that"
         ));
+        (self.warn)(&note, &self.program.files.sources);
     }
 }

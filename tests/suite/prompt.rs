@@ -132,19 +132,19 @@ fn notes_of_work_done_ahead(flags: &[&str], entries: &[&str]) -> usize {
         (define (sum n total) (if (= n 0) (list total) (sum (- n 1) (+ total step (car cell)))))";
     let run = converse(&[&["-i"], flags].concat(), [&[sum], entries].concat().join("\n"));
     assert!(!run.errors.contains("error"), "{}", run.errors);
-    run.errors.lines().filter(|line| line.contains("`--ahead off`")).count()
+    run.errors.lines().filter(|line| line.starts_with("note: ") && line.contains("`--ahead off`")).count()
 }
 
 #[test]
 fn the_first_entry_that_could_see_work_done_ahead_gets_a_note() {
-    let (pile, reset) = ("(define held (sum 100000 0))", "(define (reset!) (set! step 0))");
+    let (pile, reset) = ("(define held (sum 200000 0))", "(define (reset!) (set! step 0))");
     for change in ["(define step 2)", "(set! step 2)", "(set-car! cell 1)", "(define + -)"] {
         assert_eq!(notes_of_work_done_ahead(&[], &[pile, change, "(define step 3)"]), 1);
         assert_eq!(notes_of_work_done_ahead(&["--ahead", "off"], &[pile, change]), 0);
     }
     assert_eq!(notes_of_work_done_ahead(&[], &[pile, reset, "(reset!)"]), 1);
     assert_eq!(notes_of_work_done_ahead(&[], &[pile, reset, "(define fresh 1)", "held"]), 0);
-    assert_eq!(notes_of_work_done_ahead(&[], &["(sum 100000 0)", "(define step 2)"]), 0);
+    assert_eq!(notes_of_work_done_ahead(&[], &["(sum 200000 0)", "(define step 2)"]), 0);
     assert_eq!(notes_of_work_done_ahead(&[], &[&format!("{pile} (define step 2)")]), 0);
 }
 

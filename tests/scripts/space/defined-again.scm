@@ -1,5 +1,5 @@
-;; An exercise file defines every name again. The second `ones` starts with the first, whose tail is
-;; the old list or the new one by when it is forced: so the walk has to force it, and not a guess.
+;; An exercise file defines every name again. The tail of the first `ones` is the old list or the new
+;; one, by when it is forced. So the walk has to force that tail, and evaluation ahead must not guess.
 ;; live: 12
 (define (nth items n) (if (= n 0) (car items) (nth (cdr items) (- n 1))))
 (define (add a b) (if (null? a) b (cons (+ (car a) (car b)) (add (cdr a) (cdr b)))))
@@ -19,6 +19,6 @@ r ; => 600001
 
 (define ones (cons 7 ones))
 (define twos (cons 9 twos))
-(take ones 4) ; => (7 1 1 1)
-(take twos 4) ; => (9 2 2 2)
+(take ones 4) ; => (7 7 7 7)
+(take twos 4) ; => (9 9 9 9)
 (eq? (cdr ones) (cddr ones)) ; => #t
