@@ -42,7 +42,7 @@ pub struct Problem {
 impl Problem {
     pub fn new(kind: ErrorKind, message: impl Into<String>) -> Problem {
         let (labels, notes, help) = Default::default();
-Problem { kind, message: message.into(), labels, notes, help, is_note: false }
+        Problem { kind, message: message.into(), labels, notes, help, is_note: false }
     }
 
     /// What `fault` says by itself. `advise::diagnose` adds what the stopped machine can tell.

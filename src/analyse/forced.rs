@@ -1,8 +1,12 @@
-//! Which parameters a body forces before anything else can be seen.
+//! Strictness analysis: which parameters a body forces before anything else can be seen.
 //!
-//! Their operands can be evaluated by the caller, in the same order, and never become thunks. The
-//! walk follows the order of evaluation, and stops at the first thing that could print, fail,
-//! loop or force something else.
+//! The caller can evaluate those operands itself, in the same order, and make no thunks for them.
+//! The analysis follows the order of evaluation, and stops at the first thing that could print, fail,
+//! loop or force something else:
+//!
+//! ```scheme
+//! (define (f a b c) (if (< b a) c 0))  ; Forces `b` and then `a`. Then `<` could fail.
+//! ```
 
 use reduce_runtime::code::Passing;
 
@@ -21,7 +25,7 @@ const EFFORT: usize = 80;
 pub struct FirstForced {
     pub index: usize,
     pub span: Span,
-    /// The receiver is a walker, and forces it only in the end.
+    /// The receiver forces it only when its loop ends; see `walker.rs`.
     pub is_walked: bool,
 }
 
@@ -54,7 +58,8 @@ impl<'a> Receiver<'a> {
     }
 }
 
-/// `is_evaluated` knows of the variables that are bound outside the receiver.
+/// The parameters that `receiver` forces first, in order. `is_evaluated` says which of the variables
+/// that are bound outside the receiver are known to hold values.
 pub fn forced_first(
     lookup: &mut Lookup,
     receiver: &Receiver,
@@ -87,7 +92,8 @@ struct Walk<'a, 'b> {
     effort: usize,
     dialect: Dialect,
     forced: Vec<(Variable, Span)>,
-    /// The internal definitions that were passed. A recursive caller knows only of its own.
+    /// The internal definitions met so far. `is_evaluated` must not be asked about them: in a
+    /// recursive call it would answer for the caller's variables of the same name.
     defined: Vec<Variable>,
 }
 
@@ -188,7 +194,7 @@ impl<'a, 'b> Walk<'a, 'b> {
         true
     }
 
-    /// Keeps what both branches force first.
+    /// Records only what both branches force first, in the same order.
     fn branches(&mut self, yes: &Expression, no: &Expression, is_forced: bool) -> bool {
         let before = self.forced.len();
         let is_yes_quiet = self.expression(yes, is_forced);
@@ -231,7 +237,7 @@ impl<'a, 'b> Walk<'a, 'b> {
         for (index, operand) in operands.iter().enumerate() {
             let is_quiet = match receiver.passing(index, &self.lookup.linker.program.rules) {
                 Passing::Value => self.expression(operand, true),
-                // It is read now, and what is forced later may change it.
+                // A shared variable is read at the call, and an operand that is forced first may change it.
                 Passing::Shared => !self.lookup.can_change(operand),
                 _ => true,
             };

@@ -11,7 +11,7 @@ use reduce_runtime::{Site, Value};
 use super::Future;
 use crate::core::{Clause, Expression, Form, Global, Lambda, Namespace};
 use crate::link::Linker;
-use crate::program::{BuiltIn, Code, Hindrance, Origin};
+use crate::program::{BuiltIn, Code, Hazard, Origin};
 
 pub enum Callee {
     BuiltIn(BuiltIn),
@@ -47,8 +47,8 @@ impl<'a> Lookup<'a> {
         Lookup { linker, future, site, unsettled: Vec::new() }
     }
 
-    pub fn obstacle(&mut self, hindrance: Hindrance) -> Option<Obstacle> {
-        self.future.obstacle(&mut self.linker, hindrance)
+    pub fn obstacle(&mut self, hazard: Hazard) -> Option<Obstacle> {
+        self.future.obstacle(&mut self.linker, hazard)
     }
 
     /// The value of `global`, if it has one that stays for as long as this code is valid.

@@ -1,4 +1,5 @@
-//! Whether an operand only selects a part of one variable's value, so that the collector may do it.
+//! Whether an operand only selects a part of one variable's value, so that the collector may
+//! make the selection (Wadler 1987).
 //!
 //! The operand is followed through the procedures that it calls, the library's and the program's
 //! alike. So `(cadr r)`, a record's accessor and a program's own `(left-branch r)` all count.
@@ -35,7 +36,7 @@ struct Walk<'a, 'b> {
     whole: Option<Variable>,
     bound: Vec<(Variable, Depth)>,
     path: Vec<Selection>,
-    /// The values that were taken to pass `pair?`.
+    /// The values for which `pair?` was assumed to be true.
     pairs: Vec<Depth>,
 }
 
@@ -46,7 +47,7 @@ impl<'a, 'b> Walk<'a, 'b> {
 
     fn path_of(mut self, expression: &Expression) -> Option<Vec<Selection>> {
         let depth = self.expression(expression)?;
-        // Whatever else it selected or tested must lie on the way, or skipping that could hide an error.
+        // Every other selection and test must lie on the path. Skipping one could hide an error.
         let is_pair = |&at: &Depth| {
             matches!(self.path.get(at), Some(Selection { container: Container::Pair, .. }))
         };
@@ -88,7 +89,7 @@ impl<'a, 'b> Walk<'a, 'b> {
         })
     }
 
-    /// Only what the operator will always mean.
+    /// What `operator` calls, if its name will never mean anything else.
     fn callee(&mut self, operator: &Expression, count: usize) -> Option<Callee> {
         let Form::Global(global) = &operator.form else { return None };
         self.lookup.is_final(global).then(|| self.lookup.callee(operator, count))

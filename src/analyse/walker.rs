@@ -1,12 +1,17 @@
-//! A walker forces as it goes.
+//! A *walker* is a loop that only counts until it forces one of its parameters. It may force that
+//! parameter as it goes, so that no pile of thunks forms. SICP's `list-ref` is one:
 //!
-//! The book's `list-ref` only counts on its way, and takes the `car` of its list at the end. Each
-//! pending `(cdr items)` then forces the one before it first. So on every path that ends, the first
-//! thing that can be seen is that `items` is forced, and the call by which the walker goes on may
-//! evaluate that operand itself: the same things happen, in the same order, with no pile.
+//! ```scheme
+//! (define (list-ref items n)
+//!   (if (= n 0) (car items) (list-ref (cdr items) (- n 1))))
+//! ```
 //!
-//! Counting is *quiet*: it cannot be seen, since adding and comparing numbers cannot fail. That the
-//! counters are numbers is learnt from what the walker has done on its way to the call.
+//! Under the plain rules it piles up `n` thunks of `(cdr items)`, and then `car` forces them, oldest
+//! first. Nothing that can be seen happens before that. So the recursive call may evaluate
+//! `(cdr items)` itself: the same things happen, in the same order.
+//!
+//! Counting is *quiet*, which means that it cannot be seen, because adding and comparing numbers
+//! cannot fail. The counter `n` is known to be a number because `(= n 0)` has accepted it.
 
 use std::rc::Rc;
 
@@ -25,16 +30,17 @@ const EFFORT: usize = 300;
 /// What is known of forcing a variable.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Role {
-    /// It is quiet, and gives a number.
+    /// Forcing it cannot be seen, and gives a number.
     Number,
+    /// Forcing it cannot be seen.
     Quiet,
-    /// It forces the walked parameter before anything can be seen.
+    /// Forcing it forces the walked parameter before anything can be seen.
     Leading,
     Unknown,
 }
 
-/// The operand of `call` that `callee` walks, if the call is that procedure's own way of going on.
-/// The operands that it forces `first` will have been evaluated before.
+/// The operand that `callee` walks, if `call` is its own recursive tail call. The operands that
+/// `callee` forces `first` will have been evaluated already.
 pub(super) fn walked_operand(
     lookup: &mut Lookup,
     callee: &KnownClause,
@@ -45,8 +51,9 @@ pub(super) fn walked_operand(
     let clause = callee.source();
     // A frame that is resumed twice could come back into the pile, where a thunk keeps its first
     // value, and an `eval` in the list could change how the walker counts.
-    let is_plain = !lookup.linker.program.has_name_thunks() && !lookup.future.can_resume_frames();
-    if !is_plain || callee.lambda.built_in || clause.rest.is_some() {
+    let can_reorder =
+        !lookup.linker.program.has_name_thunks() && !lookup.future.can_resume_frames();
+    if !can_reorder || callee.lambda.built_in || clause.rest.is_some() {
         return None;
     }
     let mut walk = Walk { lookup, callee, effort: EFFORT, roles: vec![], end: None };
@@ -139,7 +146,7 @@ impl Walk<'_, '_> {
         }
     }
 
-    /// That of the primitive which `call` calls, if it does.
+    /// The fast path of the primitive that `call` calls, if it calls one.
     fn fast_path(&mut self, call: &Expression) -> Option<FastPath> {
         let Form::Call(operator, operands) = &call.form else { return None };
         match self.lookup.callee(operator, operands.len()) {
@@ -196,7 +203,7 @@ impl Walk<'_, '_> {
             operands.iter().map(|each| self.quiet(each)).collect::<Option<_>>()?;
         if let Callee::Procedure(callee) = self.lookup.callee(operator, operands.len()) {
             let clause = callee.source();
-            // Its free variables are unknown here, even if they have the names of the walker's.
+            // The callee's free variables are unknown here, even if they have the names of the walker's.
             callee.global_site.filter(|_| clause.rest.is_none())?;
             let outer = std::mem::take(&mut self.roles);
             clause.variables().zip(roles).for_each(|(variable, role)| self.bind(variable, role));
@@ -249,7 +256,8 @@ impl Walk<'_, '_> {
         (self.role(&variable) == Role::Leading).then_some(span)
     }
 
-    /// The same for a tail of the walker's body, given that it holds for the next turn of the loop.
+    /// Whether `tail`, a tail of the walker's body, forces the walked parameter before anything can
+    /// be seen, given that the next turn of the loop does.
     fn loop_leads(&mut self, tail: &Expression, walked: usize, counters: &[bool]) -> bool {
         match &tail.form {
             Form::If(test, yes, no) if self.quiet(test).is_some() => {

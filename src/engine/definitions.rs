@@ -72,7 +72,8 @@ impl Engine {
         Ok(Form::Define(global.clone(), new).at(form.span))
     }
 
-    /// From now on, for `restart`; and the `earlier` ones too, whether or not they could be made.
+    /// Keeps each defining form from now on, for `restart`. The `earlier` forms are kept too, even
+    /// if running them again has failed.
     pub(crate) fn remember_definitions(&mut self, earlier: Vec<Syntax>) {
         self.definitions.made = Some(earlier);
     }

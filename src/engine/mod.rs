@@ -1,5 +1,5 @@
-//! The engine: it reads a program, runs its forms on the machine, and answers the machine's
-//! requests.
+//! The engine owns the program's tables and the machine. It reads a program, runs its top-level forms
+//! (`top_level.rs`), and serves the machine whenever that stops with an `Event`.
 
 mod definitions;
 mod host;
@@ -9,7 +9,7 @@ mod premises;
 mod purity;
 mod requests;
 mod session;
-mod shapes;
+mod templates;
 mod timing;
 mod top_level;
 
@@ -22,9 +22,8 @@ pub use options::{Ahead, Backend, Optimise, Options, Strategy, Strictness, check
 pub use top_level::{Echo, Input, Narrator, print_length};
 
 use crate::advise::Adviser;
-use crate::core::Name;
-
 use crate::analyse::{Agenda, Future};
+use crate::core::Name;
 use crate::error::{ErrorKind, Problem};
 use crate::inspector::Inspector;
 use crate::link::Linker;
@@ -81,7 +80,7 @@ pub struct Engine {
     pub(crate) host_procedures: Vec<HostProcedure>,
     /// Takes each warning about a text, before that text runs.
     pub(crate) warn: WarningHandler,
-    /// It is there only while nobody has chosen the strategy.
+    /// Warns of habits from strict Scheme. There is none once the user has chosen a strategy.
     pub(crate) adviser: Option<Adviser>,
     /// The limit that is in force, whether or not it was chosen.
     pub(crate) max_heap: usize,
@@ -90,7 +89,7 @@ pub struct Engine {
     has_started: bool,
     /// The forms of files that `load` is running.
     loaded: Vec<Result<Syntax, Problem>>,
-    shapes: shapes::Shapes,
+    templates: templates::Templates,
     definitions: definitions::Definitions,
     /// Where procedures were written whose names have since been defined again.
     superseded: Vec<(Span, Name)>,
@@ -127,7 +126,7 @@ impl Engine {
             options,
             has_started: false,
             loaded: Vec::new(),
-            shapes: shapes::Shapes::default(),
+            templates: templates::Templates::default(),
             definitions: definitions::Definitions::default(),
             superseded: Vec::new(),
             current: CurrentForm { span: Span::HIDDEN, captures: 0, earlier_sites: 0 },
@@ -183,7 +182,7 @@ impl Engine {
         }
     }
 
-    /// The clause must have no body.
+    /// Compiles a clause that has no body yet, or whose body has been invalidated.
     pub(crate) fn compile(&mut self, site: Site, clause: u32) -> Result<(), Problem> {
         let (future, linker) = self.parts();
         lower::compile(linker, future, site, clause)?;

@@ -61,11 +61,11 @@ fn no_pure_procedure_meets_an_effect_inside() {
     let inspector = engine.inspector();
     let is_blocked = |site| {
         matches!(inspector.machine.abort_reason(site), Some(AbortReason::Effect(obstacle, _))
-            if inspector.obstacles.hindrance(obstacle).is_effect())
+            if inspector.obstacles.hazard(obstacle).is_effect())
     };
     let blocked = inspector.sites.iter().filter(|info| is_blocked(info.site));
     let texts = blocked.filter_map(|info| inspector.files.sources.text(info.span));
     let calls = texts.filter_map(|text| text.strip_prefix("(apply ")?.strip_suffix(" operands)"));
-    // That one rebinds the current port, and shows that an effect is noticed.
+    // This procedure rebinds the current port. Finding it shows that the test notices effects.
     assert_eq!(calls.collect::<Vec<_>>(), ["with-input-from-string"]);
 }

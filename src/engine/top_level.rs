@@ -46,7 +46,7 @@ enum Item {
     After(Syntax),
 }
 
-/// Speaks around each form of a program's own text, in place of the usual echo.
+/// Prints before and after each form of a program's own text, as `--transcript` does.
 pub trait Narrator {
     fn before(&mut self, engine: &mut Engine, form: &Syntax) -> Result<(), Problem>;
 
@@ -88,8 +88,8 @@ impl Engine {
         })
     }
 
-    /// The top-level names of a program, as far as they can be known without running it. After this
-    /// the engine is fit for nothing else.
+    /// The top-level names of a program, as far as they can be known without running it. This
+    /// leaves their definitions pending, so the engine must not be used afterwards.
     pub(crate) fn definitions_in(&mut self, inputs: Vec<Input>) -> Result<Vec<Name>, Problem> {
         self.with_room(|engine| {
             let readings = engine.read_program(inputs)?.into_iter();
@@ -204,8 +204,8 @@ impl Engine {
         std::mem::take(&mut self.program.files.warnings).iter().for_each(|each| self.caution(each));
     }
 
-    /// Expands as much as can be known before any of it runs: up to the first form that can run new
-    /// code, and so define macros. If there is none, the program is only as open as `openness` again.
+    /// Expands and learns a batch of forms, up to the first that can run `eval` or `load`, since those
+    /// can define macros. If no form can, the program is only as open as `openness` again.
     fn expand_ahead(&mut self, pending: &mut Vec<Item>, openness: Openness) -> Vec<Item> {
         let mut batch = Vec::new();
         let (future, mut linker) = self.parts();

@@ -15,7 +15,7 @@ use reduce_runtime::{Heap, Value};
 use crate::core::{Expression, Form};
 use crate::datum;
 use crate::error::{ErrorKind, Problem};
-use crate::program::{Hindrance, Program};
+use crate::program::{Hazard, Program};
 
 /// Roughly the bytes that are kept for each node of the core language, for the heap limit: the
 /// tree, its syntax, and what is known of its names.
@@ -62,14 +62,14 @@ impl Linker<'_> {
         (value, root)
     }
 
-    /// The runtime's number for `hindrance`. `None` if there are too many, which has been reported.
-    pub fn obstacle(&mut self, hindrance: Hindrance) -> Option<Obstacle> {
-        if let Some(known) = self.program.obstacles.find(&hindrance) {
+    /// The runtime's number for `hazard`. `None` if there are too many, which has been reported.
+    pub fn obstacle(&mut self, hazard: Hazard) -> Option<Obstacle> {
+        if let Some(known) = self.program.obstacles.find(&hazard) {
             return Some(known);
         }
         let obstacle = self.machine.add_obstacle();
         match obstacle {
-            Some(obstacle) => self.program.obstacles.add(hindrance, obstacle),
+            Some(obstacle) => self.program.obstacles.add(hazard, obstacle),
             None => self.program.report(too_much_code()),
         }
         obstacle

@@ -11,7 +11,7 @@ use crate::core::{Expression, Form, Parameter, Statement, Variable};
 use crate::usage::Storage;
 
 impl Lowering<'_> {
-    /// Gives `variable` its first value. A box for it is counted as allocated by `scope`.
+    /// Gives `variable` its first value. An assigned variable gets a box, whose site is `scope`.
     pub(super) fn bind(&mut self, variable: &Variable, mut value: Operand, scope: &Expression) {
         if variable.is_assigned() {
             value = self.allocate(Kind::Box, scope, &[value]);
@@ -129,7 +129,8 @@ impl Lowering<'_> {
         self.name(variable, value);
     }
 
-    /// Makes procedures that may capture one another: each with gaps, which are then filled.
+    /// Makes the closures of procedures that may capture one another. Each is allocated with a gap
+    /// for every later one, and then the gaps are filled.
     fn procedures(&mut self, group: &[Statement]) {
         let usage = &self.lookup.linker.program.usage;
         let mut members: Vec<_> = group.iter().filter_map(Statement::procedure).collect();

@@ -10,7 +10,7 @@ use reduce_runtime::{Kind, Site};
 use super::{Goal, Lowering, number};
 use crate::analyse::{Receiver, forced_first};
 use crate::core::{Clause, Expression, Form, Lambda};
-use crate::program::{BuiltIn, Code, Hindrance, Request, SiteInfo};
+use crate::program::{BuiltIn, Code, Hazard, Request, SiteInfo};
 
 impl Lowering<'_> {
     pub(super) fn body(&mut self, info: &SiteInfo, clause: usize) {
@@ -19,13 +19,14 @@ impl Lowering<'_> {
             Code::Procedure(lambda) => self.parameters(lambda, clause, itself),
             _ => Vec::new(),
         };
-        // A thunk's fields are gone at the first safepoint, and a closure should not be held.
+        // The captured variables are loaded first. A thunk's fields are gone after the first
+        // safepoint, and a closure that stayed live would keep variables that are dead.
         for (variable, index) in info.captures.iter().zip(0..) {
             let captured = self.compute(Operation::Field(index), &[itself]);
             self.name(variable, captured);
         }
         self.run(Operation::Tick, &[]);
-        // Only a procedure can name itself.
+        // Register 0 stays live only in a procedure, which can refer to itself by it.
         let first_needed = Register::from(!matches!(info.code, Code::Procedure(_)));
         let (after_tick, needed) = (self.code.len(), first_needed..self.code.next);
         match &info.code {
@@ -48,13 +49,15 @@ impl Lowering<'_> {
         lambda.clauses[clause].variables().map(|_| Operand::Register(self.code.fresh())).collect()
     }
 
-    /// A body that relies on a name which will be defined again is guarded as a whole. It is stopped at
-    /// `position`, holding all that the body compiled after the definition may need.
+    /// Puts a fence at `position` if the body embeds a global that will be defined again.
+    ///
+    /// A speculation may be aborted there and resumed after the new definition. The frame then moves
+    /// to the newly compiled body, so the fence keeps alive all the registers that this may need.
     fn mark_if_unsettled(&mut self, position: usize, needed: Range<Register>) {
         let globals = std::mem::take(&mut self.lookup.unsettled);
         if !globals.is_empty()
             && self.program().runs_ahead()
-            && let Some(obstacle) = self.lookup.obstacle(Hindrance::Relies(globals))
+            && let Some(obstacle) = self.lookup.obstacle(Hazard::Relies(globals))
         {
             let instruction = Instruction {
                 operation: Operation::Unsettled(obstacle),
@@ -66,7 +69,8 @@ impl Lowering<'_> {
         }
     }
 
-    /// For callers that find this procedure only at run time; see `Machine::install`.
+    /// How many leading operands the clause forces before anything can be seen, if its result is
+    /// not forced and if it is. A caller that finds the procedure only at run time asks for this.
     pub(super) fn forced_prefixes(&mut self, info: &SiteInfo, clause: usize) -> [u8; 2] {
         let Code::Procedure(lambda) = &info.code else { return [0; 2] };
         if !self.asks_what_is_forced() {

@@ -7,7 +7,7 @@ use reduce_runtime::code::{Effects, Instruction, Label, Operand, Operation, Plac
 struct Knowledge {
     /// The registers, among the first 128, that hold no thunk.
     evaluated: u128,
-    /// The guard of an effect has been passed, so this is not running ahead.
+    /// The fence of an effect has been passed, so the code is not running ahead, and needs no more.
     is_past_effect: bool,
     /// The code has been found valid, and has not been able to wait since; see `stale.rs`.
     is_valid: bool,
@@ -48,12 +48,12 @@ pub struct Builder {
     instructions: Vec<Instruction>,
     labels: Vec<Target>,
     known: Option<Knowledge>,
-    /// Registers are taken and given back as a stack; this is its top.
+    /// Registers are taken and given back as a stack; this is the next free one.
     pub next: Register,
     most: Register,
 }
 
-/// A point to go back to. Nothing since may have jumped to an older label.
+/// A point to roll back to. The code that is thrown away must not have jumped to an older label.
 pub struct Checkpoint {
     instructions: usize,
     known: Option<Knowledge>,
@@ -148,7 +148,7 @@ impl Builder {
         known.is_valid &= never_waits(operation);
         let mut instruction =
             Instruction { operation, destination, operands: operands.into(), place };
-        // Labels are not positions yet, so ask about an instruction that no label can follow.
+        // Labels are not positions yet. At this made-up position, no label can be taken for "next".
         let falls_through = instruction.successors(Label::MAX - 1).any(|next| next == Label::MAX);
         for &mut label in instruction.labels_mut() {
             let target = &mut self.labels[label as usize];

@@ -8,7 +8,7 @@ use reduce_runtime::{Kind, Value};
 use super::expression::UNSPECIFIED;
 use super::{Goal, Lowering};
 use crate::core::{Expression, Form, Global, Name};
-use crate::program::{BuiltIn, Dialect, Hindrance, PAIR_PROCEDURES, Request};
+use crate::program::{BuiltIn, Dialect, Hazard, PAIR_PROCEDURES, Request};
 
 impl Lowering<'_> {
     pub(super) fn built_in(
@@ -65,7 +65,8 @@ impl Lowering<'_> {
         self.transfer(Operation::Control(control), &values, mark, goal)
     }
 
-    /// The reducer itself sees to continuations and handlers; see `speculate/escape.rs`.
+    /// Continuations and handlers get no fence, since a speculation may use those that it made
+    /// itself. The runtime checks that, in `speculate/escape.rs`.
     fn fence_control(&mut self, control: Control) {
         let request = if let Control::Request(number) = control {
             Some(Request::numbered(number))
@@ -77,12 +78,12 @@ impl Lowering<'_> {
             (_, Some(Request::IsProgramPair | Request::ProgramGlobal)) => {
                 for global in PAIR_PROCEDURES.map(Global::of_program) {
                     if !self.lookup.is_final(&global) {
-                        self.fence(Hindrance::ReadsGlobal(global));
+                        self.fence(Hazard::ReadsGlobal(global));
                     }
                 }
             }
             (Control::Extend(_) | Control::Replace(_) | Control::Request(_), _) => {
-                self.fence(Hindrance::Calls(self.origin.owner.clone().unwrap_or_default()))
+                self.fence(Hazard::Calls(self.origin.owner.clone().unwrap_or_default()))
             }
             _ => {}
         }
@@ -108,8 +109,9 @@ impl Lowering<'_> {
         self.allocate(if is_record { Kind::Record } else { Kind::Pair }, call, &fields)
     }
 
-    /// By name, a program's own lists remember nothing either (SICP exercise 4.29). Under another
-    /// name, the constructor must behave as it does where the compiler cannot tell what it is.
+    /// Under `--strategy name`, `(cons a b)` passes by name too (SICP exercise 4.29). That holds only
+    /// where the call says `cons` or `list`. After `(define pair cons)`, a call of `pair` must behave
+    /// the same whether or not the compiler can tell what `pair` is.
     fn passing_to_constructor(&self, call: &Expression, operand: &Expression) -> Passing {
         let is_named = matches!(&call.form, Form::Call(operator, _)
             if matches!(&operator.form, Form::Global(global) if matches!(&*global.name, "cons" | "list")));
@@ -149,7 +151,7 @@ impl Lowering<'_> {
             return self.deliver(node, goal);
         }
         let site = self.lookup.linker.data_site(call, &self.origin);
-        let fallback = self.trial.as_ref().map(|trial| trial.fallback);
+        let fallback = self.cheap.as_ref().map(|cheap| cheap.fallback);
         let describe = |count| {
             let fast_path = primitive.fast_path(count);
             PrimitiveCall {
@@ -194,7 +196,8 @@ impl Lowering<'_> {
         UNSPECIFIED
     }
 
-    /// A hidden primitive is blamed under the name of the library procedure that calls it.
+    /// Emits the fences that the effects of `primitive` call for. An explanation of a fence names a
+    /// hidden primitive by the library procedure that calls it.
     pub(super) fn fence_primitive(&mut self, primitive: &Primitive, operands: &[Operand]) {
         let owner = self.origin.owner.clone().filter(|_| primitive.name.starts_with('%'));
         let name: Name = owner.unwrap_or_else(|| primitive.name.into());
@@ -204,9 +207,9 @@ impl Lowering<'_> {
         {
             let mutable = self.lookup.future.mutable(effects.reads);
             if effects.is_visible() {
-                self.fence_subject(Hindrance::Calls(name.clone()), subject);
+                self.fence_subject(Hazard::Calls(name.clone()), subject);
             } else if !mutable.is_empty() {
-                self.fence_subject(Hindrance::Reads(mutable, name.clone()), subject);
+                self.fence_subject(Hazard::Reads(mutable, name.clone()), subject);
             }
         }
     }

@@ -1,4 +1,4 @@
-//! Calls: of a procedure that is known, and of one that is small enough to emit in place.
+//! Calls: of a procedure that is known, and of one that is small enough to inline.
 
 use std::rc::Rc;
 
@@ -13,12 +13,12 @@ use crate::analyse::{Receiver, only_selects};
 use crate::core::{Expression, Form, Lambda};
 use crate::program::Code;
 
-/// The most nodes in a procedure that is emitted in place of any call.
+/// The most nodes in a procedure that is inlined at any call.
 const SMALL: usize = 28;
-/// The same for a procedure that calls itself, where one level pays: see `should_inline`.
+/// The most nodes in a recursive procedure that is inlined into itself once.
 const SMALL_RECURSIVE: usize = 64;
 const INLINE_DEPTH: usize = 4;
-/// A body this long takes no more procedures in line.
+/// A body of this many instructions inlines no more procedures.
 const LONG_BODY: usize = 200;
 
 /// The library procedures that must be called in tail position, as R7RS asks.
@@ -48,8 +48,8 @@ impl Lowering<'_> {
             assert!(is_embedded || self.lookup.loads_as_known(global));
         }
         let called = closure.filter(|&closure| !self.should_inline(&callee, closure, goal));
-        if called.is_some() && self.trial.is_some() {
-            self.spoil();
+        if called.is_some() && self.cheap.is_some() {
+            self.reject_cheap();
             return UNSPECIFIED;
         }
         let entry = if called.is_some() { Entry::Called } else { Entry::InLine };
@@ -84,8 +84,8 @@ impl Lowering<'_> {
         values
     }
 
-    /// Whether a call of `lambda` is no tail call, so that an error in the library can be shown at
-    /// the program's call.
+    /// Whether a tail call of `lambda` keeps the caller's frame. The program's calls of the library
+    /// do, so that an error inside the library can be shown at the call.
     fn keeps_frame(&self, lambda: &Lambda) -> bool {
         let is_ordinary = |name: &str| !name.starts_with('%') && !TAIL_CALLERS.contains(&name);
         lambda.built_in
@@ -119,7 +119,7 @@ impl Lowering<'_> {
         self.deliver(result, goal)
     }
 
-    /// Only a closure that captures nothing can go in line, and that is a constant.
+    /// Only a closure that captures nothing is inlined. Such a closure is a constant operand.
     fn should_inline(&mut self, callee: &KnownClause, closure: Operand, goal: Goal) -> bool {
         let lambda = &callee.lambda;
         let program = &mut *self.lookup.linker.program;
@@ -133,17 +133,17 @@ impl Lowering<'_> {
             return false;
         }
         let code = &program.sites[self.site.index()].code;
-        let is_first = self.inlining.is_empty() && self.trial.is_none();
+        let is_first = self.inlining.is_empty() && self.cheap.is_none();
         let is_unrolled = match code {
             Code::Delayed(_) => false,
             // One level of a recursion is unrolled.
             Code::Procedure(own) => Rc::ptr_eq(own, lambda) && goal != Goal::Tail,
-            // It runs once.
+            // A top-level form runs once, so inlining would save nothing.
             Code::TopLevel(_) | Code::None => return false,
         };
         let body = &callee.source().body;
         let size = program.usage.uses(body).size;
-        // Most of the text of `cadr` and its kin is for other rules, or for failing.
+        // `cadr` and its kin look large, but most of their text is compiled away or only reports errors.
         if lambda.built_in && size > SMALL && only_selects(&mut self.lookup, callee.source()) {
             return true;
         }
@@ -166,7 +166,7 @@ impl Lowering<'_> {
         let site = self.lookup.site_of(callee, &self.origin);
         let origin = self.program().sites[site.index()].origin.clone();
         let outer_origin = std::mem::replace(&mut self.origin, origin);
-        // A procedure may be emitted inside itself, where its variables are bound already.
+        // A procedure may be inlined into itself, where its variables are bound already.
         let outer_variables = closure.map(|_| std::mem::take(&mut self.variables));
         self.variables
             .extend(self.lookup.linker.program.usage.own_name(lambda).cloned().zip(closure));

@@ -7,15 +7,15 @@ use reduce_runtime::{Kind, Site, Value};
 
 use super::{Goal, Lowering};
 use crate::core::{Expression, Form, Global, Lambda, Variable};
-use crate::program::{Code, Dialect, Hindrance, Request};
+use crate::program::{Code, Dialect, Hazard, Request};
 use crate::usage::Storage;
 
 pub(super) const UNSPECIFIED: Operand = Operand::Constant(Value::UNSPECIFIED);
 
 impl Lowering<'_> {
-    /// The result means nothing if the goal is a test or a tail.
+    /// Emits `expression`, and says where its result is. A test or a tail has no result.
     pub(super) fn expression(&mut self, expression: &Expression, goal: Goal) -> Operand {
-        if !self.code.is_reachable() || self.trial.as_ref().is_some_and(|trial| trial.is_spoiled) {
+        if !self.code.is_reachable() || self.cheap.as_ref().is_some_and(|cheap| cheap.is_rejected) {
             return UNSPECIFIED;
         }
         if let Err(interruption) = self.program().files.budget.check(0) {
@@ -84,12 +84,13 @@ impl Lowering<'_> {
             Operand::Register(register) if !self.code.is_evaluated(operand) => register,
             _ => return operand,
         };
-        // The library looks at a value as often as suits it, but `force` acts for the program.
+        // A trace leaves out what the library forces for its own needs, but shows the built-in `force`.
         let is_force = self.rules().traced && self.origin.owner.as_deref() == Some("force");
         let is_traced = self.traces_primitives() || is_force;
         let operation =
-            self.trial.as_ref().map_or(Operation::Force, |trial| Operation::Peek(trial.fallback));
-        // The value replaces the thunk, unless the thunk has to be seen or run again.
+            self.cheap.as_ref().map_or(Operation::Force, |cheap| Operation::Peek(cheap.fallback));
+        // The value replaces the thunk in its register, unless a trace must show the thunk, or the
+        // thunk is passed by name and must run again.
         if !is_traced && !self.program().has_name_thunks() {
             self.emit(operation, Some(register), &[operand]);
             return operand;
@@ -133,7 +134,7 @@ impl Lowering<'_> {
                 self.fence_read(variable);
                 self.unbox(variable, location)
             }
-            // Forcing an empty placeholder fails in the same way.
+            // A placeholder that is about to be forced needs no check: forcing an empty one fails too.
             Storage::Placeholder
                 if !(self.code.is_evaluated(location) || (is_forced && program.has_thunks())) =>
             {
@@ -144,11 +145,12 @@ impl Lowering<'_> {
         }
     }
 
-    /// What the library's procedures assign is not looked into, so their reads are never passed.
+    /// Fences a read of an assigned variable. No analysis follows the library's own assignments, so
+    /// a read in the library counts as an effect.
     pub(super) fn fence_read(&mut self, assigned: &Variable) {
         self.fence(match self.is_in_program() {
-            true => Hindrance::ReadsLocal(assigned.clone()),
-            false => Hindrance::Calls(self.origin.owner.clone().unwrap_or_default()),
+            true => Hazard::ReadsLocal(assigned.clone()),
+            false => Hazard::Calls(self.origin.owner.clone().unwrap_or_default()),
         });
     }
 
@@ -162,16 +164,16 @@ impl Lowering<'_> {
 
     fn global(&mut self, global: &Global) -> Operand {
         let known = self.lookup.known(global);
-        // The thunk that a trial stands for would read the name later.
-        if self.trial.is_some() && !self.lookup.is_final(global) {
-            self.spoil();
+        // The thunk that a cheap operand stands for would read the name later, perhaps after a change.
+        if self.cheap.is_some() && !self.lookup.is_final(global) {
+            self.reject_cheap();
         }
         let can_embed = self.lookup.loads_as_known(global) || !self.may_be_stale();
         if let Some(value) = known.filter(|&it| can_embed && self.linker().heap().never_moves(it)) {
             return Operand::Constant(value);
         }
         if known.is_none() {
-            self.fence(Hindrance::ReadsGlobal(global.clone()));
+            self.fence(Hazard::ReadsGlobal(global.clone()));
         }
         let loaded = match known.is_some() && self.lookup.is_final(global) {
             true => {
@@ -188,7 +190,8 @@ impl Lowering<'_> {
         if is_stray_thunk { self.force_any(loaded) } else { loaded }
     }
 
-    /// A global that is bound now stays so, for as long as code can read it.
+    /// Loads `global`, and fails if it is unbound. One that is bound now needs no check, since it
+    /// stays bound for as long as any code can read it.
     fn load_checked(&mut self, global: &Global) -> Operand {
         let root = self.linker().root(global);
         let is_bound = self.linker().value_of(global) != Value::UNBOUND;
@@ -196,17 +199,17 @@ impl Lowering<'_> {
     }
 
     fn set_local(&mut self, variable: &Variable, value: &Expression) -> Operand {
-        self.fence(Hindrance::Assigns(variable.name().clone()));
+        self.fence(Hazard::Assigns(variable.name().clone()));
         let value = self.expression(value, Goal::Evaluate);
         let location = self.location(variable);
-        if let Some(obstacle) = self.lookup.obstacle(Hindrance::ReadsLocal(variable.clone())) {
+        if let Some(obstacle) = self.lookup.obstacle(Hazard::ReadsLocal(variable.clone())) {
             self.run(Operation::Assign(obstacle), &[location, value]);
         }
         UNSPECIFIED
     }
 
     fn set_global(&mut self, global: &Global, value: &Expression) -> Operand {
-        self.fence(Hindrance::Assigns(global.name.clone()));
+        self.fence(Hazard::Assigns(global.name.clone()));
         let value = self.expression(value, Goal::Evaluate);
         // Assigning a name that has no definition is an error.
         if self.linker().value_of(global) == Value::UNBOUND {
@@ -261,24 +264,25 @@ impl Lowering<'_> {
         result
     }
 
-    /// The library's second branches are mostly for failing. A trial leaves those to its thunk.
+    /// Emits the second branch of a conditional. In the library that branch mostly reports an error,
+    /// so if it is not cheap, a cheap operand falls back to its thunk there and is not rejected.
     fn alternative(&mut self, expression: &Expression, goal: Goal, end: Label) {
-        let can_leave = !self.is_in_program() && !matches!(goal, Goal::Test(_));
-        let was_sound = self.trial.as_ref().is_some_and(|trial| !trial.is_spoiled);
+        let can_fall_back = !self.is_in_program() && !matches!(goal, Goal::Test(_));
+        let was_sound = self.cheap.as_ref().is_some_and(|cheap| !cheap.is_rejected);
         let checkpoint = self.code.checkpoint();
         self.branch(expression, goal, end);
-        if let Some(trial) =
-            self.trial.as_mut().filter(|trial| can_leave && was_sound && trial.is_spoiled)
+        if let Some(cheap) =
+            self.cheap.as_mut().filter(|cheap| can_fall_back && was_sound && cheap.is_rejected)
         {
-            let (fallback, next) = (trial.fallback, self.code.next);
-            trial.is_spoiled = false;
+            let (fallback, next) = (cheap.fallback, self.code.next);
+            cheap.is_rejected = false;
             self.code.roll_back(checkpoint);
             self.run(Operation::Jump(fallback), &[]);
             self.code.next = next;
         }
     }
 
-    /// Leaves any result in the first free register.
+    /// Emits one branch of a conditional, with any result in the first free register.
     fn branch(&mut self, expression: &Expression, goal: Goal, end: Label) -> Operand {
         let mark = self.code.next;
         let result = self.expression(expression, goal);

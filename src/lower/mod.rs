@@ -1,10 +1,14 @@
-//! The core language to the reducer's instructions, one clause at a time, when it first runs.
+//! The baseline compiler: the core language to the reducer's instructions.
+//!
+//! Each clause of a procedure, and each delayed expression, is compiled when it first runs. By then
+//! the globals have values, so most calls are direct. `reduce --show-code NAME` prints the result.
 
 mod binding;
 mod body;
 mod builder;
 mod built_in;
 mod call;
+mod cheap;
 mod expression;
 mod operand;
 mod promise;
@@ -22,9 +26,10 @@ use crate::analyse::{Future, Lookup};
 use crate::core::{Lambda, Variable};
 use crate::error::{ErrorKind, Problem};
 use crate::link::Linker;
-use crate::program::{Binding, Hindrance, Origin, PlaceInfo, Program, Rules};
+use crate::program::{Binding, Hazard, Origin, PlaceInfo, Program, Rules};
 use crate::source::Span;
 use builder::Builder;
+use cheap::CheapOperand;
 
 /// Compiles a clause of `site` and gives it to the machine.
 pub fn compile(
@@ -42,8 +47,8 @@ pub fn compile(
         variables: FxHashMap::default(),
         place: PlaceInfo { span: info.span, ..PlaceInfo::HIDDEN },
         inlining: Vec::new(),
-        trial: None,
-        trail: trace::Trail::default(),
+        cheap: None,
+        cursor: trace::Cursor::default(),
     };
     lowering.body(&info, clause as usize);
     let forced_first = lowering.forced_prefixes(&info, clause as usize);
@@ -61,49 +66,42 @@ pub fn compile(
     })
 }
 
-/// What is wanted of an expression.
+/// What the surrounding code wants of an expression.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Goal {
-    /// Its result, which may be a thunk.
+    /// The result as it is, which may be a thunk.
     Evaluate,
+    /// The value, forced.
     Force,
-    /// Jump if its value is false.
+    /// A jump to this label if the value is false.
     Test(Label),
-    /// Return its result.
+    /// A return of the result.
     Tail,
 }
 
 impl Goal {
-    /// A thunk's `Tail` does not count, although its update forces it: forcing it in the body would
-    /// make a chain of thunks take stack.
+    /// The `Tail` of a thunk does not count, although the thunk's update will force the result. If
+    /// the body forced it, a chain of thunks that each return the next would take stack.
     fn is_forced(self) -> bool {
         matches!(self, Goal::Force | Goal::Test(_))
     }
 }
 
-/// An operand that is being evaluated in line instead of delayed; see `operand.rs`.
-struct Trial {
-    /// Where to go, to make the thunk after all.
-    fallback: Label,
-    /// It needs something that is not cheap, or could be seen.
-    is_spoiled: bool,
-}
-
-/// The other files of this module add its methods.
+/// The compilation of one body. Each file of this folder adds the methods for one kind of form.
 struct Lowering<'a> {
     lookup: Lookup<'a>,
     code: Builder,
     site: Site,
-    /// Whose source is being emitted: that of `site`, or of a procedure in line.
+    /// Whose source is being emitted: that of `site`, or of an inlined procedure.
     origin: Origin,
-    /// Each variable's value, box or placeholder. Entries outlive their scope, and are not read then.
+    /// Each variable's value, box or placeholder. An entry stays after its scope ends, unread.
     variables: FxHashMap<Variable, Operand>,
     /// Where an error in the next instruction would be shown.
     place: PlaceInfo,
-    /// The procedures whose bodies are being emitted in place of a call.
+    /// The procedures that are being inlined, outermost first.
     inlining: Vec<*const Lambda>,
-    trial: Option<Trial>,
-    trail: trace::Trail,
+    cheap: Option<CheapOperand>,
+    cursor: trace::Cursor,
 }
 
 /// An index or a count, as an operand.
@@ -124,7 +122,8 @@ impl<'a> Lowering<'a> {
         self.program().rules
     }
 
-    /// Emits for the source at `span`. The library has none, and takes the place of its caller.
+    /// Calls `emit` with `span` as the place of errors. Library code has no span, so an error in it
+    /// is shown at the program's call.
     fn at<T>(&mut self, span: Span, emit: impl FnOnce(&mut Self) -> T) -> T {
         let outer = (self.place.span, self.place.scope);
         if span.is_visible() {
@@ -135,7 +134,7 @@ impl<'a> Lowering<'a> {
         result
     }
 
-    /// Every instruction passes through here, so that a trial sees each one that is not cheap.
+    /// Every instruction passes through here, so that a costly one rules out cheap eagerness.
     fn emit(&mut self, operation: Operation, destination: Option<Register>, operands: &[Operand]) {
         use Operation::{Allocate, Jump, JumpIfSame, Load, LoadFinal, Move, Peek, Primitive};
         let is_cheap = match operation {
@@ -148,7 +147,7 @@ impl<'a> Lowering<'a> {
             ),
         };
         if !is_cheap {
-            self.spoil();
+            self.reject_cheap();
         }
         let place = match self.rules().traced {
             true => self.traced_place(operation, operands),
@@ -181,47 +180,38 @@ impl<'a> Lowering<'a> {
         Operand::Register(register)
     }
 
-    /// Leaves `value` in `register`, where paths that join expect it, and frees those above.
+    /// Moves `value` to `register`, where paths that join expect it, and frees the registers above.
     fn move_to(&mut self, register: Register, value: Operand) -> Operand {
         self.code.next = register;
         let target = Operand::Register(self.code.fresh());
         if value != target {
-            self.trail.note_move(value, target);
+            self.cursor.note_move(value, target);
             self.emit(Operation::Move, Some(register), &[value]);
         }
         target
     }
 
-    /// Rules out the trial, if one is under way.
-    fn spoil(&mut self) {
-        if let Some(trial) = &mut self.trial
-            && self.code.is_reachable()
-        {
-            trial.is_spoiled = true;
-        }
+    /// Emits a speculation fence: the code that follows could be seen, or could see a change, if it
+    /// were run ahead.
+    fn fence(&mut self, hazard: Hazard) {
+        self.fence_subject(hazard, None);
     }
 
-    /// Says that what follows could be seen, or could see a change, if it ran early.
-    fn fence(&mut self, hindrance: Hindrance) {
-        self.fence_subject(hindrance, None);
-    }
-
-    /// `subject` is the one node that it would touch.
-    fn fence_subject(&mut self, hindrance: Hindrance, subject: Option<Operand>) {
+    /// As `fence`, for code that touches only the node `subject`. That fence can be passed if no
+    /// node from the subject's site is ever written.
+    fn fence_subject(&mut self, hazard: Hazard, subject: Option<Operand>) {
         let runs_ahead = self.program().runs_ahead();
-        let is_tried =
-            runs_ahead && matches!(hindrance, Hindrance::Reads(..) | Hindrance::ReadsLocal(_));
-        let fallback = self.trial.as_ref().filter(|_| is_tried).map(|trial| trial.fallback);
+        let is_tried = runs_ahead && matches!(hazard, Hazard::Reads(..) | Hazard::ReadsLocal(_));
+        let fallback = self.cheap.as_ref().filter(|_| is_tried).map(|cheap| cheap.fallback);
         if fallback.is_none() {
-            self.spoil();
+            self.reject_cheap();
         }
         if !runs_ahead || (fallback.is_none() && self.code.is_past_effect()) {
             return;
         }
-        let is_effect = hindrance.is_effect();
-        let needs =
-            if let Hindrance::Reads(stores, _) = hindrance { stores } else { Stores::all() };
-        if let Some(obstacle) = self.lookup.obstacle(hindrance) {
+        let is_effect = hazard.is_effect();
+        let needs = if let Hazard::Reads(stores, _) = hazard { stores } else { Stores::all() };
+        if let Some(obstacle) = self.lookup.obstacle(hazard) {
             self.run(Operation::Fence(Fence { obstacle, needs, fallback }), subject.as_slice());
         }
         if is_effect && subject.is_none() {

@@ -1,29 +1,28 @@
-//! Passing operands. This is where SICP's `delay-it` is decided, and avoided where that cannot be
-//! seen: for a variable that never changes, for an operand that the callee forces first, and for
-//! arithmetic and selection on values that are already there.
+//! Passing operands. This is where SICP's `delay-it` is decided. No thunk is made where the
+//! difference cannot be seen:
+//!
+//! - for a constant, a lambda, or a variable that never changes;
+//! - for an operand that the callee forces before anything else (`analyse/forced.rs`);
+//! - for arithmetic and selection on values that are already there (`cheap.rs`).
 
 use std::rc::Rc;
 
 use reduce_runtime::code::{FastPath, Label, Operand, Operation, Passing};
 use reduce_runtime::{Kind, Site, Value};
 
-use super::{Goal, Lowering, Trial};
+use super::{Goal, Lowering};
 use crate::analyse::Callee;
 use crate::analyse::{FirstForced, Receiver, forced_first, only_half, selections};
 use crate::core::{Expression, Form, Variable};
-use crate::program::{BuiltIn, Dialect, EarlyOperand, Hindrance};
+use crate::program::{BuiltIn, Dialect, EarlyOperand, Hazard};
 use crate::source::Span;
 
-/// The most nodes in an operand that is tried in line, and the most instructions that it may take.
-const CHEAP_SIZE: usize = 24;
-const CHEAP_INSTRUCTIONS: usize = 32;
-
-/// Whose the free variables of a receiver are.
+/// Where the free variables of a procedure or a `let` come from.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Scope {
-    /// The caller's own.
+    /// They are the caller's own variables, so what the caller has forced counts.
     Shared,
-    /// A closure's, which may come from another run of the very code that is calling it.
+    /// They are a closure's, and may come from another run of the very code that is calling it.
     Separate,
 }
 
@@ -31,14 +30,14 @@ pub(super) enum Scope {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Entry {
     InLine,
-    /// On its own, where it forces each operand that it needs, whatever its callers have done.
+    /// In a body of its own, which forces each operand that it needs, whatever its callers have done.
     Called,
 }
 
 /// An operand that is evaluated before the body of its receiver.
 #[derive(Clone, Copy)]
 enum Early {
-    /// It is passed by value, or is a variable that is shared as it stands.
+    /// The operand is passed by value, or is a variable that is shared as it stands.
     ByRule(usize),
     InPlaceOfThunk(FirstForced),
 }
@@ -63,7 +62,8 @@ impl Lowering<'_> {
         let mut values = vec![None; operands.len()];
         let early = self.early_operands(receiver, scope, operands);
         let last = early.last().copied().filter(|_| entry == Entry::Called);
-        let left = last.filter(|&last| self.can_leave(last, receiver, operands)).map(Early::index);
+        let left =
+            last.filter(|&last| self.is_left_to_callee(last, receiver, operands)).map(Early::index);
         for each in early {
             let (index, operand) = (each.index(), operands[each.index()]);
             let goal = if left == Some(index) { Goal::Evaluate } else { Goal::Force };
@@ -91,18 +91,24 @@ impl Lowering<'_> {
             .collect()
     }
 
-    /// Whether the `last` operand to be forced is better left to the callee. A walk then forces its list in
-    /// one place, and the optimiser puts the code that makes the list in line once, not once for each caller.
-    fn can_leave(&mut self, last: Early, receiver: &Receiver, operands: &[&Expression]) -> bool {
+    /// Whether the callee had better force its `last` early operand itself, as in `(walk (cdr items))`.
+    /// The loop then forces its list in one place, so the optimiser inlines the code that makes the
+    /// list once, and not once for each caller.
+    fn is_left_to_callee(
+        &mut self,
+        last: Early,
+        receiver: &Receiver,
+        operands: &[&Expression],
+    ) -> bool {
         let (program, index) = (self.program(), last.index());
         let is_walked = matches!(last, Early::InPlaceOfThunk(first) if first.is_walked);
-        let is_plain =
+        let can_choose =
             program.rules.allows_ahead() && program.has_thunks() && !program.has_name_thunks();
-        if !is_plain || is_walked || index >= receiver.parameters.len() {
+        if !can_choose || is_walked || index >= receiver.parameters.len() {
             return false;
         }
         match &operands[index].form {
-            // Another operand that mentions it may be cheap once it has been forced.
+            // Another operand that mentions the variable may become cheap if it is forced here.
             Form::Local(variable) => {
                 let usage = &mut self.lookup.linker.program.usage;
                 let users =
@@ -119,7 +125,8 @@ impl Lowering<'_> {
         }
     }
 
-    /// For advice, if the thunks of the operands that have no value yet should pile up.
+    /// Records the parameter that each delayed operand is for. If its thunks pile up, the advice
+    /// is to declare that parameter strict.
     fn note_receivers(
         &mut self,
         receiver: &Receiver,
@@ -137,7 +144,7 @@ impl Lowering<'_> {
         }
     }
 
-    /// In the order in which they are evaluated.
+    /// The operands that are evaluated before the call, in the order in which that happens.
     fn early_operands(
         &mut self,
         receiver: &Receiver,
@@ -212,8 +219,8 @@ impl Lowering<'_> {
                 self.pass_unchanging(operand, value, passing)
             }
             (_, Passing::Name) => self.delay(operand, Kind::NameThunk),
-            // If this part is not cheap, the whole of the trial becomes one thunk.
-            _ if self.trial.is_some() => self.expression(operand, Goal::Evaluate),
+            // If this part is not cheap, the whole of the cheap operand becomes one thunk.
+            _ if self.cheap.is_some() => self.expression(operand, Goal::Evaluate),
             _ => self.delay_unless_cheap(operand),
         };
         self.code.release(mark, result);
@@ -253,7 +260,7 @@ impl Lowering<'_> {
             Form::Global(global) if self.linker().value_of(global) == Value::UNBOUND => {
                 // Once it is defined, this is compiled again and may have no effect.
                 self.lookup.known(global);
-                self.fence(Hindrance::ReadsGlobal(global.clone()));
+                self.fence(Hazard::ReadsGlobal(global.clone()));
                 let root = self.linker().root(global);
                 self.compute(Operation::Load(root), &[])
             }
@@ -265,7 +272,7 @@ impl Lowering<'_> {
     }
 
     /// Makes `otherwise` lead to a thunk for `operand` in `result`, the topmost register.
-    fn or_else_delay(
+    pub(super) fn or_else_delay(
         &mut self,
         result: Operand,
         otherwise: Label,
@@ -284,7 +291,8 @@ impl Lowering<'_> {
 
     pub(super) fn delay(&mut self, operand: &Expression, kind: Kind) -> Operand {
         let site = self.lookup.linker.delayed_site(operand, &self.origin);
-        // The library fills in pairs of its own, unseen by the facts of the program.
+        // A thunk may hold just one half of a pair if no store can change that half. The library
+        // fills in pairs of its own, which `Future` does not count, so its thunks hold the pair.
         if kind == Kind::Thunk && self.is_in_program() {
             let captures = self.program().sites[site.index()].captures.clone();
             let halves = captures.iter().map(|each| only_half(&mut self.lookup, operand, each));
@@ -300,22 +308,9 @@ impl Lowering<'_> {
         self.trace_delay(thunk)
     }
 
-    /// The built-in that `operand` calls, if the name will never mean anything else.
-    fn final_built_in<'e>(
-        &mut self,
-        operand: &'e Expression,
-    ) -> Option<(BuiltIn, &'e [Expression])> {
-        let Form::Call(operator, operands) = &operand.form else { return None };
-        let Form::Global(global) = &operator.form else { return None };
-        let is_final = self.lookup.future.is_closed() && self.lookup.is_final(global);
-        match is_final.then(|| self.lookup.callee(operator, operands.len())) {
-            Some(Callee::BuiltIn(built_in)) => Some((built_in, operands)),
-            _ => None,
-        }
-    }
-
-    /// A selector if `operand` only picks a part of a variable's value.
-    fn thunk_kind(&mut self, operand: &Expression) -> Kind {
+    /// `Kind::Selector` if `operand` only picks a part of a variable's value, as `(cadr r)` does. The
+    /// collector can replace such a thunk by that part.
+    pub(super) fn thunk_kind(&mut self, operand: &Expression) -> Kind {
         let is_wanted = !self.program().has_name_thunks();
         let Some(path) = is_wanted.then(|| selections(&mut self.lookup, operand)).flatten() else {
             return Kind::Thunk;
@@ -326,49 +321,5 @@ impl Lowering<'_> {
         }
         self.linker().machine.set_selector(site, path);
         Kind::Selector
-    }
-
-    fn delay_unless_cheap(&mut self, operand: &Expression) -> Operand {
-        let program = &mut *self.lookup.linker.program;
-        let may_try = program.rules.allows_ahead()
-            && self.lookup.future.is_closed()
-            && !program.has_name_thunks();
-        if may_try && program.usage.uses(operand).size <= CHEAP_SIZE {
-            if self.is_lazy_construction(operand) {
-                return self.expression(operand, Goal::Evaluate);
-            }
-            if let Some(result) = self.try_in_line(operand) {
-                return result;
-            }
-        }
-        let kind = self.thunk_kind(operand);
-        self.delay(operand, kind)
-    }
-
-    /// Whether evaluating `operand` only allocates.
-    fn is_lazy_construction(&mut self, operand: &Expression) -> bool {
-        let Some((BuiltIn::Cons | BuiltIn::List, operands)) = self.final_built_in(operand) else {
-            return false;
-        };
-        self.rules().lazy_pairs && !operands.iter().any(|each| self.lookup.can_change(each))
-    }
-
-    /// Emits `operand` so that it makes a thunk only if it meets one, or a case with no fast path.
-    fn try_in_line(&mut self, operand: &Expression) -> Option<Operand> {
-        let (checkpoint, start, mark) = (self.code.checkpoint(), self.code.len(), self.code.next);
-        let (unsettled, fallback) = (std::mem::take(&mut self.lookup.unsettled), self.code.label());
-        self.trial = Some(Trial { fallback, is_spoiled: false });
-        let result = self.expression(operand, Goal::Evaluate);
-        let is_spoiled = self.trial.take().is_none_or(|trial| trial.is_spoiled);
-        let is_unsettled = !std::mem::replace(&mut self.lookup.unsettled, unsettled).is_empty();
-        if is_spoiled || is_unsettled || self.code.len() - start > CHEAP_INSTRUCTIONS {
-            self.code.roll_back(checkpoint);
-            return None;
-        }
-        if !self.code.is_used(fallback) {
-            return Some(result);
-        }
-        let result = self.move_to(mark, result);
-        Some(self.or_else_delay(result, fallback, operand))
     }
 }

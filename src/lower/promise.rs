@@ -1,7 +1,8 @@
 //! `delay` and `delay-force`.
 //!
-//! A thunk forgets its environment as it starts, which a promise that can be re-entered must not.
-//! So a promise holds a thunk only where re-entry cannot be seen, and otherwise a procedure.
+//! A thunk forgets its environment as it starts. But R7RS lets a promise force itself, and then its
+//! body runs again and needs that environment. So a promise holds a thunk only in a program that
+//! could not tell, and otherwise a procedure.
 
 use reduce_runtime::Kind;
 use reduce_runtime::code::{Operand, Passing};

@@ -17,13 +17,13 @@ const LARGEST_FOCUS: usize = 256;
 
 /// The way from the top of the body to what is being emitted.
 #[derive(Default)]
-pub(super) struct Trail {
+pub(super) struct Cursor {
     entry: Option<Entry>,
     path: Vec<Level>,
     is_last: bool,
 }
 
-impl Trail {
+impl Cursor {
     pub(super) fn note_move(&mut self, from: Operand, to: Operand) {
         let latest = self.path.last_mut().and_then(|level| level.done.last_mut());
         if let Some((_, result)) = latest.filter(|(_, result)| *result == from) {
@@ -50,7 +50,7 @@ impl Lowering<'_> {
         self.code.next -= 1;
     }
 
-    /// Calls `emit` for `expression`, and in traced code keeps the trail and reports reductions.
+    /// Calls `emit` for `expression`, and in traced code moves the cursor and reports reductions.
     pub(super) fn followed(
         &mut self,
         expression: &Expression,
@@ -60,19 +60,19 @@ impl Lowering<'_> {
         if !self.rules().traced {
             return emit(self, goal);
         }
-        let parent = self.trail.path.last().map(|level| level.expression.clone());
+        let parent = self.cursor.path.last().map(|level| level.expression.clone());
         let parent = parent.as_ref().map(|parent| &parent.form);
         if parent.is_some_and(|parent| binds_for(parent, expression)) {
             self.report_reduction();
         }
         // A test is given a value, so that the choice is a step of its own.
         let is_test = self.is_traced() && matches!(goal, Goal::Test(_));
-        self.trail.path.push(Level { expression: expression.clone(), done: Vec::new() });
-        let outer = std::mem::replace(&mut self.trail.is_last, goal == Goal::Tail);
+        self.cursor.path.push(Level { expression: expression.clone(), done: Vec::new() });
+        let outer = std::mem::replace(&mut self.cursor.is_last, goal == Goal::Tail);
         let result = emit(self, if is_test { Goal::Force } else { goal });
-        self.trail.is_last = outer;
-        self.trail.path.pop();
-        let Some(level) = self.trail.path.last_mut() else { return self.reach_end(result) };
+        self.cursor.is_last = outer;
+        self.cursor.path.pop();
+        let Some(level) = self.cursor.path.last_mut() else { return self.reach_end(result) };
         level.done.push((expression.clone(), result));
         if is_test || matches!(parent, Some(Form::SetLocal(..) | Form::SetGlobal(..))) {
             self.report_reduction();
@@ -87,16 +87,16 @@ impl Lowering<'_> {
         result
     }
 
-    /// The innermost expression has what it needs. The request keeps that alive, to be shown.
+    /// Reports that the innermost expression has its operands. The request keeps them alive, to be shown.
     fn report_reduction(&mut self) {
-        if let Some(level) = self.trail.path.last().filter(|_| self.traces_primitives()) {
+        if let Some(level) = self.cursor.path.last().filter(|_| self.traces_primitives()) {
             let mut operands = vec![UNSPECIFIED];
             operands.extend(level.done.iter().map(|&(_, operand)| operand));
             self.notify_above(Request::Reducing, &operands);
         }
     }
 
-    /// For operands whose registers may have been given back already.
+    /// As `notify`, for operands whose registers may have been freed already.
     fn notify_above(&mut self, request: Request, operands: &[Operand]) {
         let above = |operand: &Operand| match *operand {
             Operand::Register(register) => register + 1,
@@ -113,7 +113,7 @@ impl Lowering<'_> {
         if matches!(operation, Operation::Call(_)) && self.is_traced() {
             self.notify_above(Request::Reducing, operands);
         }
-        let Trail { entry, path, is_last } = &self.trail;
+        let Cursor { entry, path, is_last } = &self.cursor;
         let size = path.iter().map(|level| 1 + level.done.len()).take(LARGEST_FOCUS).sum::<usize>();
         let waits =
             matches!(operation, Operation::Call(_) | Operation::Control(_) | Operation::Force);
@@ -143,7 +143,7 @@ impl Lowering<'_> {
         awaited: Option<usize>,
     ) {
         if self.rules().traced {
-            self.trail.entry = Some(Entry { clause, operands: operands.to_vec(), awaited });
+            self.cursor.entry = Some(Entry { clause, operands: operands.to_vec(), awaited });
         }
     }
 
@@ -160,10 +160,10 @@ impl Lowering<'_> {
             let procedure = [number(self.site.index()), number(clause)];
             self.notify(Request::Called, &[&procedure, operands].concat());
         }
-        self.trail.entry = None;
+        self.cursor.entry = None;
     }
 
-    /// A trace shows each thunk's own update, so this one does not hand its update to the next.
+    /// Emits the body of a thunk with no tail call, so that a trace can show the thunk's own update.
     pub(super) fn traced_thunk(&mut self, itself: Operand, expression: &Expression) {
         let mut operands = vec![number(self.site.index()), itself];
         operands.extend(self.captured(self.site));
@@ -193,7 +193,7 @@ impl Lowering<'_> {
 
     /// As `traced_primitive`, for operands that are in a list.
     pub(super) fn traced_spread(&mut self, primitive: &Primitive, apply: Operation, list: Operand) {
-        if let Some(entry) = &self.trail.entry {
+        if let Some(entry) = &self.cursor.entry {
             let operands = [&[UNSPECIFIED], &entry.operands[..]].concat();
             self.notify(Request::Reducing, &operands);
         }

@@ -18,7 +18,7 @@ impl Lowering<'_> {
         goal: Goal,
     ) -> Operand {
         let mark = self.code.next;
-        self.spoil();
+        self.reject_cheap();
         let mut values = vec![self.expression(operator, Goal::Force)];
         let exceptions: Vec<Vec<Passing>> =
             operands.iter().map(|operand| self.exceptions(operand)).collect();
@@ -56,8 +56,8 @@ impl Lowering<'_> {
     }
 
     /// Forces the leading `operands` for as long as `procedure` says that it would, and delays the
-    /// rest. Its answer changes when it is compiled, which delaying an operand can bring about, so
-    /// it is not asked again once it has said no.
+    /// rest. Its answer changes when it is compiled, and delaying an operand can bring that about.
+    /// So after one "no" it is not asked again, or the operands would be forced out of order.
     fn forced_or_delayed(
         &mut self,
         operands: &[Expression],
@@ -119,8 +119,8 @@ impl Lowering<'_> {
         Operand::Register(mark)
     }
 
-    /// The other ways in which `operand` may have to be passed. A strict parameter is no exception,
-    /// because its procedure forces it on entry.
+    /// The ways, other than the strategy's, in which an unknown procedure may want `operand`. A strict
+    /// parameter needs none, because its procedure forces it on entry.
     fn exceptions(&mut self, operand: &Expression) -> Vec<Passing> {
         let (rules, features) = (self.rules(), self.program().features);
         if matches!(operand.form, Form::Constant(_) | Form::Unspecified | Form::Lambda(_)) {

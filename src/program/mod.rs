@@ -20,7 +20,7 @@ pub use features::{Features, PAIR_PROCEDURES};
 pub use files::Files;
 pub use focus::{Entry, Focus, Level};
 pub use globals::{GlobalEntry, Globals};
-pub use obstacles::{Changed, Hindrance};
+pub use obstacles::{Changed, Hazard};
 use reduce_runtime::code::{Place, Stores};
 use reduce_runtime::heap::Root;
 use reduce_runtime::{Site, Value};

@@ -11,7 +11,7 @@ use crate::core::{Global, Name, Variable};
 
 /// Why some code cannot simply be run ahead.
 #[derive(Clone, PartialEq, Eq, Hash, Debug)]
-pub enum Hindrance {
+pub enum Hazard {
     /// The code calls this built-in, which has an effect.
     Calls(Name),
     Assigns(Name),
@@ -23,20 +23,20 @@ pub enum Hindrance {
     Relies(Vec<Global>),
 }
 
-impl Hindrance {
+impl Hazard {
     /// The places that must not change. An effect has none, and its fence is never passed.
     pub fn places(&self) -> Vec<Changed> {
         match self {
-            Hindrance::Calls(_) | Hindrance::Assigns(_) => Vec::new(),
-            Hindrance::Reads(stores, _) => stores.iter().map(Changed::Store).collect(),
-            Hindrance::ReadsGlobal(global) => vec![Changed::Global(global.clone())],
-            Hindrance::ReadsLocal(variable) => vec![Changed::Local(variable.clone())],
-            Hindrance::Relies(globals) => globals.iter().cloned().map(Changed::Global).collect(),
+            Hazard::Calls(_) | Hazard::Assigns(_) => Vec::new(),
+            Hazard::Reads(stores, _) => stores.iter().map(Changed::Store).collect(),
+            Hazard::ReadsGlobal(global) => vec![Changed::Global(global.clone())],
+            Hazard::ReadsLocal(variable) => vec![Changed::Local(variable.clone())],
+            Hazard::Relies(globals) => globals.iter().cloned().map(Changed::Global).collect(),
         }
     }
 
     pub fn is_effect(&self) -> bool {
-        matches!(self, Hindrance::Calls(_) | Hindrance::Assigns(_))
+        matches!(self, Hazard::Calls(_) | Hazard::Assigns(_))
     }
 }
 
@@ -54,26 +54,26 @@ pub enum Changed {
 #[derive(Default)]
 pub struct Obstacles {
     /// Indexed by `Obstacle`.
-    hindrances: Vec<(Hindrance, Obstacle)>,
-    by_hindrance: FxHashMap<Hindrance, Obstacle>,
+    hazards: Vec<(Hazard, Obstacle)>,
+    by_hazard: FxHashMap<Hazard, Obstacle>,
 }
 
 impl Obstacles {
-    pub fn hindrance(&self, obstacle: Obstacle) -> &Hindrance {
-        &self.hindrances[obstacle.index()].0
+    pub fn hazard(&self, obstacle: Obstacle) -> &Hazard {
+        &self.hazards[obstacle.index()].0
     }
 
-    pub fn find(&self, hindrance: &Hindrance) -> Option<Obstacle> {
-        self.by_hindrance.get(hindrance).copied()
+    pub fn find(&self, hazard: &Hazard) -> Option<Obstacle> {
+        self.by_hazard.get(hazard).copied()
     }
 
-    pub fn add(&mut self, hindrance: Hindrance, obstacle: Obstacle) {
-        assert_eq!(obstacle.index(), self.hindrances.len());
-        self.by_hindrance.insert(hindrance.clone(), obstacle);
-        self.hindrances.push((hindrance, obstacle));
+    pub fn add(&mut self, hazard: Hazard, obstacle: Obstacle) {
+        assert_eq!(obstacle.index(), self.hazards.len());
+        self.by_hazard.insert(hazard.clone(), obstacle);
+        self.hazards.push((hazard, obstacle));
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = (&Hindrance, Obstacle)> {
-        self.hindrances.iter().map(|(hindrance, obstacle)| (hindrance, *obstacle))
+    pub fn iter(&self) -> impl Iterator<Item = (&Hazard, Obstacle)> {
+        self.hazards.iter().map(|(hazard, obstacle)| (hazard, *obstacle))
     }
 }

@@ -132,7 +132,10 @@ fn notes_of_work_done_ahead(flags: &[&str], entries: &[&str]) -> usize {
         (define (sum n total) (if (= n 0) (list total) (sum (- n 1) (+ total step (car cell)))))";
     let run = converse(&[&["-i"], flags].concat(), [&[sum], entries].concat().join("\n"));
     assert!(!run.errors.contains("error"), "{}", run.errors);
-    run.errors.lines().filter(|line| line.starts_with("note: ") && line.contains("`--ahead off`")).count()
+    run.errors
+        .lines()
+        .filter(|line| line.starts_with("note: ") && line.contains("`--ahead off`"))
+        .count()
 }
 
 #[test]

@@ -4,7 +4,7 @@ use reduce_runtime::Kind;
 use reduce_runtime::code::{Acts, Control, FastPath, Primitive, Stores};
 
 use super::Flow;
-use super::graph::{Call, Cell, Object, Shape, Use};
+use super::graph::{Call, Cell, DataKind, Object, Use};
 use crate::program::BuiltIn;
 
 impl Flow<'_> {
@@ -56,7 +56,7 @@ impl Flow<'_> {
 
     fn pair(&mut self, call: &Call, halves: [Cell; 2]) -> Cell {
         let halves = halves.map(|half| self.graph.union(&[half]));
-        self.graph.holding(Object::Data { node: call.node, shape: Shape::Pair, halves })
+        self.graph.holding(Object::Data { node: call.node, kind: DataKind::Pair, halves })
     }
 
     /// A node other than a pair, whose fields are the operands.
@@ -64,7 +64,7 @@ impl Flow<'_> {
         let fields = self.operands(call);
         self.graph.holding(Object::Data {
             node: call.node,
-            shape: Shape::Other,
+            kind: DataKind::Other,
             halves: [fields; 2],
         })
     }
@@ -103,7 +103,8 @@ impl Flow<'_> {
         let effects = primitive.effects();
         let all = self.operands(call);
         (0..2).for_each(|half| self.graph.watch(all, Use::Read { half, into: all }));
-        self.graph.add(all, Object::Data { node: call.node, shape: Shape::Any, halves: [all; 2] });
+        self.graph
+            .add(all, Object::Data { node: call.node, kind: DataKind::Any, halves: [all; 2] });
         if effects.acts.contains(Acts::OUTSIDE) || primitive.most == Some(0) {
             self.graph.connect(self.dynamic, all);
         }

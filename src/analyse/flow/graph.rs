@@ -21,7 +21,7 @@ pub(super) enum Object {
     /// A pair's halves are apart. Any other node has one cell for all its fields, given twice.
     Data {
         node: Option<*const Node>,
-        shape: Shape,
+        kind: DataKind,
         halves: [Cell; 2],
     },
     /// Any object at all.
@@ -29,7 +29,7 @@ pub(super) enum Object {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Shape {
+pub(super) enum DataKind {
     Pair,
     Other,
     Any,
@@ -56,7 +56,7 @@ pub(super) enum Use {
         half: usize,
         into: Cell,
     },
-    /// With no stores it is the library's bookkeeping in a promise, which no program sees.
+    /// A write with no stores is the library's bookkeeping in a promise, which no program sees.
     Write {
         stores: Stores,
         from: Cell,
@@ -79,6 +79,7 @@ pub(super) struct Graph {
     meetings: Vec<(usize, Use)>,
     written: FxHashMap<*const Node, Stores>,
     steps: usize,
+    /// The analysis has given up, so every node may be written.
     is_lost: bool,
 }
 
@@ -137,15 +138,15 @@ impl Graph {
         None
     }
 
-    /// Any meeting but a call of a known procedure.
+    /// Applies `usage` to `object`, unless that is a call of a known procedure.
     pub(super) fn access(&mut self, object: Object, usage: Use) {
         match (object, usage) {
             (Object::Data { halves, .. }, Use::Read { half, into }) => {
                 self.connect(halves[half], into)
             }
-            (Object::Data { node, shape, halves }, Use::Write { stores, from }) => {
+            (Object::Data { node, kind, halves }, Use::Write { stores, from }) => {
                 let is_pair_store = stores.intersects(Stores::PAIRS);
-                if shape == Shape::Any || (shape == Shape::Pair) == is_pair_store {
+                if kind == DataKind::Any || (kind == DataKind::Pair) == is_pair_store {
                     self.connect(from, halves[usize::from(stores == Stores::CDRS)]);
                     self.connect(from, halves[usize::from(stores != Stores::CARS)]);
                     node.into_iter()

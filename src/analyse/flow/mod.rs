@@ -9,7 +9,7 @@ mod graph;
 
 use std::rc::Rc;
 
-use graph::{Call, Cell, Graph, Object, Shape, Use};
+use graph::{Call, Cell, DataKind, Graph, Object, Use};
 use reduce_runtime::code::Stores;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -27,7 +27,7 @@ pub fn unchanging(
     future: &Future,
     forms: &[Expression],
 ) -> FxHashMap<*const Node, Stores> {
-    // A pair that is applied, or a procedure that is printed, runs code that no call here shows.
+    // With a program's own pairs, applying a pair or printing a procedure runs code that no call shows.
     if linker.program.features.defines_cons {
         return FxHashMap::default();
     }
@@ -49,7 +49,7 @@ struct Flow<'a> {
     globals: FxHashMap<Global, Cell>,
     /// What each clause of each lambda returns.
     results: FxHashMap<*const Lambda, Vec<Cell>>,
-    /// The names that the program defines before it mentions them, and so are never the built-in.
+    /// The names that the program is sure to define before it mentions them. They never mean a built-in.
     shadowed: FxHashSet<Global>,
     /// All quoted data, as one object.
     quoted: Cell,
@@ -64,7 +64,7 @@ impl Flow<'_> {
         let mut graph = Graph::default();
         let [quoted, thrown, dynamic] = [(); 3].map(|()| graph.cell());
         for cell in [quoted, dynamic] {
-            graph.add(cell, Object::Data { node: None, shape: Shape::Any, halves: [cell; 2] });
+            graph.add(cell, Object::Data { node: None, kind: DataKind::Any, halves: [cell; 2] });
         }
         let (variables, globals, results) = Default::default();
         Flow {
@@ -189,7 +189,7 @@ impl Flow<'_> {
         if matches!(form.form, Form::DelayForce(_)) {
             self.graph.watch(value, Use::Read { half: 0, into: content });
         }
-        self.graph.holding(Object::Data { node: None, shape: Shape::Other, halves: [content; 2] })
+        self.graph.holding(Object::Data { node: None, kind: DataKind::Other, halves: [content; 2] })
     }
 
     /// `more` holds any number of further operands.
@@ -241,7 +241,7 @@ impl Flow<'_> {
         let (elements, list) = (self.graph.union(&elements), self.graph.cell());
         self.graph.add(
             list,
-            Object::Data { node: call.node, shape: Shape::Pair, halves: [elements, list] },
+            Object::Data { node: call.node, kind: DataKind::Pair, halves: [elements, list] },
         );
         list
     }

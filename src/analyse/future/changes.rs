@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::Future;
 use crate::core::Expression;
-use crate::program::{Changed, Code, Hindrance, Program, Request};
+use crate::program::{Changed, Code, Hazard, Program, Request};
 use crate::source::Span;
 use crate::usage::{Mention, for_each_mention};
 
@@ -59,9 +59,9 @@ impl Changes {
         self.causes.iter().map(|(changed, &cause)| (changed, cause))
     }
 
-    /// A change of something that `hindrance` reads.
-    pub fn against(&self, hindrance: &Hindrance) -> Option<(Changed, Cause)> {
-        let mut places = hindrance.places().into_iter();
+    /// A change of something that `hazard` reads.
+    pub fn against(&self, hazard: &Hazard) -> Option<(Changed, Cause)> {
+        let mut places = hazard.places().into_iter();
         places.find_map(|place| self.get(&place).map(|cause| (place, cause)))
     }
 }
@@ -96,7 +96,7 @@ impl<'a> Collector<'a> {
                     self.add_stores(global.map(Changed::Global), span);
                 }
                 Change::Variable(obstacle) => {
-                    self.add_stores(self.program.obstacles.hindrance(obstacle).places(), span)
+                    self.add_stores(self.program.obstacles.hazard(obstacle).places(), span)
                 }
                 Change::Stores(stores) => self.add_effects(Effects::writing(stores), span),
                 // The frame need not be the running form's: a continuation can hold any definition.

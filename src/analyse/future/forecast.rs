@@ -24,7 +24,7 @@ use super::changes::{Collector, Progress};
 use super::{Cause, Changes, Future, Openness};
 use crate::core::{Expression, Form, Global};
 use crate::link::Linker;
-use crate::program::{Changed, Code, Hindrance, Program};
+use crate::program::{Changed, Code, Hazard, Program};
 use crate::source::Span;
 use crate::usage::{Mention, for_each_mention};
 
@@ -99,19 +99,19 @@ impl Future {
         is_whole.then_some(&self.form.agenda.forms)
     }
 
-    /// The obstacle for `hindrance`, already lifted if the latest forecast allows that.
-    pub fn obstacle(&self, linker: &mut Linker, hindrance: Hindrance) -> Option<Obstacle> {
-        let is_harmless = self.is_harmless(&hindrance);
-        let obstacle = linker.obstacle(hindrance)?;
+    /// The obstacle for `hazard`, already lifted if the latest forecast allows that.
+    pub fn obstacle(&self, linker: &mut Linker, hazard: Hazard) -> Option<Obstacle> {
+        let is_harmless = self.is_harmless(&hazard);
+        let obstacle = linker.obstacle(hazard)?;
         if is_harmless {
             linker.machine.lift(obstacle);
         }
         Some(obstacle)
     }
 
-    fn is_harmless(&self, hindrance: &Hindrance) -> bool {
+    fn is_harmless(&self, hazard: &Hazard) -> bool {
         let coming = self.form.coming.as_ref();
-        !hindrance.is_effect() && coming.is_some_and(|all| all.against(hindrance).is_none())
+        !hazard.is_effect() && coming.is_some_and(|all| all.against(hazard).is_none())
     }
 
     /// Says which piled thunks may be run ahead, and lifts the obstacles that cannot matter to them.
@@ -129,8 +129,8 @@ impl Future {
         }
         self.form.coming = Some(changes);
         linker.machine.restore_obstacles();
-        for (hindrance, obstacle) in linker.program.obstacles.iter() {
-            if self.is_harmless(hindrance) {
+        for (hazard, obstacle) in linker.program.obstacles.iter() {
+            if self.is_harmless(hazard) {
                 linker.machine.lift(obstacle);
             }
         }

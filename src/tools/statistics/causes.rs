@@ -8,7 +8,7 @@ use reduce_runtime::speculate::{AbortReason, AheadMode};
 
 use crate::core::{Global, Name, Namespace};
 use crate::inspector::Inspector;
-use crate::program::{Binding, Changed, Code, Hindrance};
+use crate::program::{Binding, Changed, Code, Hazard};
 use crate::source::Span;
 use crate::tools::words::{self, named};
 use crate::usage::{Mention, for_each_mention};
@@ -120,7 +120,7 @@ pub fn not_ahead(inspector: Inspector, site: Site) -> Option<String> {
     let evaluation = inspector.future.foreseen().get(&Changed::Anything);
     let reason = match inspector.machine.abort_reason(site) {
         Some(AbortReason::Effect(obstacle, place)) => {
-            hindered(inspector, inspector.obstacles.hindrance(obstacle), span_of(inspector, place))
+            obstructed(inspector, inspector.obstacles.hazard(obstacle), span_of(inspector, place))
         }
         Some(AbortReason::Error) => {
             "it fails, or needs a value that is still being computed".into()
@@ -142,24 +142,24 @@ pub fn not_ahead(inspector: Inspector, site: Site) -> Option<String> {
     Some(format!("{}, not evaluated ahead because {reason}", words::pending(inspector, site)))
 }
 
-fn hindered(inspector: Inspector, hindrance: &Hindrance, span: Span) -> String {
+fn obstructed(inspector: Inspector, hazard: &Hazard, span: Span) -> String {
     let built_in = |name| {
         words::built_in(inspector, name).map_or("a built-in".into(), |(name, _)| named(&name))
     };
-    let (read, name) = match (hindrance, inspector.future.foreseen().against(hindrance)) {
-        (Hindrance::Calls(name), _) => {
+    let (read, name) = match (hazard, inspector.future.foreseen().against(hazard)) {
+        (Hazard::Calls(name), _) => {
             return format!("it calls {}{}", built_in(name), at(inspector, span));
         }
-        (Hindrance::Assigns(name), _) => {
+        (Hazard::Assigns(name), _) => {
             return format!("it assigns {}{}", named(name), at(inspector, span));
         }
-        (Hindrance::Reads(_, name), _) => ("reads data with", built_in(name)),
-        (Hindrance::ReadsLocal(variable), _) => ("reads", named(variable.name())),
+        (Hazard::Reads(_, name), _) => ("reads data with", built_in(name)),
+        (Hazard::ReadsLocal(variable), _) => ("reads", named(variable.name())),
         (_, Some((Changed::Global(global), _))) => ("uses", named(&global.name)),
-        (Hindrance::ReadsGlobal(global), _) => ("uses", named(&global.name)),
-        (Hindrance::Relies(globals), _) => ("uses", named(&globals[0].name)),
+        (Hazard::ReadsGlobal(global), _) => ("uses", named(&global.name)),
+        (Hazard::Relies(globals), _) => ("uses", named(&globals[0].name)),
     };
-    let change = match inspector.future.foreseen().against(hindrance) {
+    let change = match inspector.future.foreseen().against(hazard) {
         Some((Changed::Store(_), cause)) => {
             let mutator = words::cited(inspector, cause.span).unwrap_or("a mutator".into());
             let again = if inspector.future.is_closed() { "" } else { ", if it is used again" };

@@ -74,7 +74,7 @@ fn defined_again(inspector: Inspector, site: Site) -> Option<String> {
     let AbortReason::Effect(obstacle, _) = inspector.machine.abort_reason(site)? else {
         return None;
     };
-    match inspector.future.foreseen().against(inspector.obstacles.hindrance(obstacle))? {
+    match inspector.future.foreseen().against(inspector.obstacles.hazard(obstacle))? {
         (Changed::Global(global), cause) if cause.is_definition => Some(named(&global.name)),
         _ => None,
     }

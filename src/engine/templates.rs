@@ -1,7 +1,7 @@
 //! One piece of code for all the operands of `eval` that differ only in their constants.
 //!
-//! Compiled code is never freed, so a loop of `eval` would fill the memory. An expression's shape
-//! is the expression with a parameter in place of each constant. The first expression of a shape is
+//! Compiled code is never freed, so a loop of `eval` would fill the memory. An expression's template
+//! is the expression with a parameter in place of each constant. The first expression of a template is
 //! compiled as it stands, which makes faster code; the later ones call one procedure.
 
 use std::fmt::{Debug, Write};
@@ -19,31 +19,31 @@ use crate::error::Problem;
 use crate::program::{Origin, built_in_name};
 use crate::read::{Datum, Syntax};
 
-/// An expression whose shape takes more bytes to write is not shared.
+/// An expression whose template takes more bytes to write is not shared.
 const LONGEST_TEXT: usize = 1 << 16;
 
-/// The shapes that have been met, by their text, with the procedure of each that was met twice.
-pub(super) type Shapes = FxHashMap<String, Option<Value>>;
+/// The templates that have been met, by their text, with the procedure of each that was met twice.
+pub(super) type Templates = FxHashMap<String, Option<Value>>;
 
 impl Engine {
-    /// A procedure and operands that do what `forms` do, if they are one expression of a known shape.
+    /// A procedure and operands that do what `forms` do, if they are one expression of a known template.
     pub(super) fn shared_call(
         &mut self,
         forms: &[Expression],
     ) -> Result<Option<Vec<Value>>, Problem> {
         let ([form], false) = (forms, self.program.rules.traced) else { return Ok(None) };
-        let mut shape = Shape::default();
-        let Some(body) = shape.lift(form) else { return Ok(None) };
-        let Shape { text, parameters, constants, .. } = shape;
-        let procedure = match self.shapes.get(&text) {
+        let mut template = Template::default();
+        let Some(body) = template.lift(form) else { return Ok(None) };
+        let Template { text, parameters, constants, .. } = template;
+        let procedure = match self.templates.get(&text) {
             Some(&Some(procedure)) => procedure,
             Some(None) => {
-                let procedure = self.shape_procedure(parameters, body);
-                self.shapes.insert(text, Some(procedure));
+                let procedure = self.template_procedure(parameters, body);
+                self.templates.insert(text, Some(procedure));
                 procedure
             }
             None => {
-                self.shapes.insert(text, None);
+                self.templates.insert(text, None);
                 return Ok(None);
             }
         };
@@ -56,7 +56,7 @@ impl Engine {
     }
 
     /// The procedure is static, so it needs no root.
-    fn shape_procedure(&mut self, parameters: Vec<Parameter>, body: Expression) -> Value {
+    fn template_procedure(&mut self, parameters: Vec<Parameter>, body: Expression) -> Value {
         let span = body.span;
         // A top-level form forces its result. With nothing to force, a call here is a tail call.
         let body = match self.program.has_thunks() {
@@ -72,7 +72,7 @@ impl Engine {
 }
 
 #[derive(Default)]
-struct Shape {
+struct Template {
     /// Equal for two expressions only if one's code can serve for the other.
     text: String,
     variables: FxHashMap<Variable, usize>,
@@ -80,7 +80,7 @@ struct Shape {
     constants: Vec<Syntax>,
 }
 
-impl Shape {
+impl Template {
     fn note(&mut self, detail: impl Debug) {
         write!(self.text, "{detail:?} ").expect("a string takes any text");
     }
@@ -100,7 +100,7 @@ impl Shape {
     fn each<T>(
         &mut self,
         parts: &[T],
-        lift: impl Fn(&mut Shape, &T) -> Option<T>,
+        lift: impl Fn(&mut Template, &T) -> Option<T>,
     ) -> Option<Vec<T>> {
         self.note(parts.len());
         parts.iter().map(|part| lift(self, part)).collect()
@@ -130,10 +130,11 @@ impl Shape {
                 Form::SetGlobal(global.clone(), self.lift(value)?)
             }
             Form::If(test, yes, no) => Form::If(self.lift(test)?, self.lift(yes)?, self.lift(no)?),
-            Form::Sequence(parts) => Form::Sequence(self.each(parts, Shape::lift)?),
+            Form::Sequence(parts) => Form::Sequence(self.each(parts, Template::lift)?),
             Form::Lambda(lambda) => Form::Lambda(Rc::new(self.lambda(lambda)?)),
             Form::Call(operator, operands) => {
-                let lift = if is_hidden(operator) { Shape::hidden_operand } else { Shape::lift };
+                let lift =
+                    if is_hidden(operator) { Template::hidden_operand } else { Template::lift };
                 Form::Call(self.lift(operator)?, self.each(operands, lift)?)
             }
             Form::Let(bindings, body) => {
@@ -143,7 +144,7 @@ impl Shape {
                 Form::Let(bindings?, self.lift(body)?)
             }
             Form::Recursive(statements, body) => {
-                Form::Recursive(self.each(statements, Shape::statement)?, self.lift(body)?)
+                Form::Recursive(self.each(statements, Template::statement)?, self.lift(body)?)
             }
             Form::Delay(inner) => Form::Delay(self.lift(inner)?),
             Form::DelayForce(inner) => Form::DelayForce(self.lift(inner)?),
