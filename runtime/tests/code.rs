@@ -5,7 +5,7 @@ use reduce_runtime::code::{
     FastPath, Instruction, InvalidCode, Operand, Operation, Passing, Place, Primitive,
     PrimitiveCall, Signature, SiteDescription,
 };
-use reduce_runtime::gc::Watch;
+use reduce_runtime::inspect::Watch;
 use reduce_runtime::jit::Compiling;
 use reduce_runtime::reducer::{Event, Machine, Settings};
 use reduce_runtime::{Heap, Kind, Number, Site, Value, describe, primitives};

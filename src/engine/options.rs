@@ -1,7 +1,7 @@
 //! What an engine can be asked to do differently.
 
 use reduce_runtime::code::Passing;
-use reduce_runtime::gc::Watch;
+use reduce_runtime::inspect::Watch;
 use reduce_runtime::jit::{Compiling, Optimising};
 use reduce_runtime::platform::usable_memory;
 use reduce_runtime::reducer::Settings;

@@ -12,25 +12,21 @@
 
 mod close_watch;
 mod copy;
-mod outlook;
 mod peaks;
 pub(crate) mod piles;
-mod reach;
+pub(crate) mod reach;
 pub mod recording;
 mod select;
 mod statistics;
 pub(crate) mod survey;
 mod verify;
-mod walk;
+pub(crate) mod walk;
 
 use std::mem;
 
-pub use outlook::{Outlook, Overlap};
 pub use peaks::Peak;
-pub use reach::{Change, Findings};
 pub use statistics::{Counts, Sample, Statistics};
 pub use survey::{Holder, Holding, Share, Survey};
-pub(crate) use walk::unshared;
 
 use crate::code::program::Program;
 use crate::code::stack::Stack;

@@ -10,9 +10,9 @@ use std::collections::VecDeque;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::Roots;
 use super::survey::SAMPLED_FRAMES;
 use super::walk::Visited;
-use super::{Outlook, Roots};
 use crate::code::frame::{Frame, Marker, frames};
 use crate::heap::space::WORD;
 use crate::heap::{Heap, Site, Value};
@@ -115,13 +115,13 @@ pub(crate) fn being_forced(roots: &Roots) -> Option<Vec<Site>> {
     (sites.len() >= MIN_UPDATES).then_some(sites)
 }
 
-fn unvisited(heap: &Heap, excluded: Option<Outlook>) -> Visited {
-    excluded.map_or_else(|| Visited::new(heap), |outlook| outlook.visited)
+fn unvisited(heap: &Heap, excluded: Option<Visited>) -> Visited {
+    excluded.unwrap_or_else(|| Visited::new(heap))
 }
 
 /// There must have been a full collection since the machine last ran. What `excluded` reaches is
 /// part of no pile.
-pub(crate) fn find(roots: &Roots, criteria: Criteria, excluded: Option<Outlook>) -> Piles {
+pub(crate) fn find(roots: &Roots, criteria: Criteria, excluded: Option<Visited>) -> Piles {
     let heap = &*roots.heap;
     let visited = unvisited(heap, excluded);
     let mut walk = Walk { heap, visited, pending: vec![], next_layer: vec![] };
@@ -196,7 +196,7 @@ fn is_chain(heap: &Heap, first: Value, links: usize) -> bool {
 
 impl Piles {
     /// The thunks, each after those that it holds and so may need. The operands are as for `find`.
-    pub(crate) fn oldest_first(&self, roots: &Roots, excluded: Option<Outlook>) -> Vec<Value> {
+    pub(crate) fn oldest_first(&self, roots: &Roots, excluded: Option<Visited>) -> Vec<Value> {
         enum Visit {
             Enter(Value),
             Deoptimise(Value),

@@ -31,21 +31,21 @@ pub struct Findings {
 }
 
 /// One search.
-pub(super) struct Reach<'a> {
+pub(crate) struct Reach<'a> {
     program: &'a Program,
     /// What a site or a step is marked with once it has been found.
     epoch: u32,
     /// Globals that were found to be live, and have yet to be scanned.
-    pub(super) globals: Vec<Root>,
+    pub(crate) globals: Vec<Root>,
     findings: Option<&'a mut Findings>,
 }
 
 impl<'a> Reach<'a> {
-    pub(super) fn new(program: &'a Program) -> Reach<'a> {
+    pub(crate) fn new(program: &'a Program) -> Reach<'a> {
         Reach { program, epoch: program.next_epoch(), globals: Vec::new(), findings: None }
     }
 
-    pub(super) fn recording(
+    pub(crate) fn recording(
         program: &'a Program,
         epoch: u32,
         findings: &'a mut Findings,
@@ -54,7 +54,7 @@ impl<'a> Reach<'a> {
     }
 
     #[inline]
-    pub(super) fn code(&mut self, site: Site) {
+    pub(crate) fn code(&mut self, site: Site) {
         if self.program.sites[site.index()].mark.replace(self.epoch) != self.epoch {
             self.new_code(site);
         }
@@ -72,7 +72,7 @@ impl<'a> Reach<'a> {
     }
 
     #[inline]
-    pub(super) fn frame(&mut self, descriptor: Descriptor) {
+    pub(crate) fn frame(&mut self, descriptor: Descriptor) {
         let step = match descriptor {
             Descriptor::Waiting(step) => step.next(),
             Descriptor::Before(step) => step,

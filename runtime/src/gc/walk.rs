@@ -1,7 +1,5 @@
 //! Reading the live graph without moving it, just after a collection.
 
-use rustc_hash::FxHashSet;
-
 use super::Roots;
 use crate::code::frame::frames;
 use crate::heap::large::GRAIN;
@@ -9,7 +7,7 @@ use crate::heap::space::{Space, WORD};
 use crate::heap::{Header, Heap, Value};
 
 /// The nodes that a walk has reached: a bit for each place where one could start.
-pub(super) struct Visited {
+pub(crate) struct Visited {
     old: Space,
     survivors: Space,
     large: Space,
@@ -17,7 +15,7 @@ pub(super) struct Visited {
 }
 
 impl Visited {
-    pub(super) fn new(heap: &Heap) -> Visited {
+    pub(crate) fn new(heap: &Heap) -> Visited {
         let (old, survivors, large) = (heap.old, heap.survivors, heap.large.space);
         let places = (old.bytes() + survivors.bytes()) / WORD + large.bytes() / GRAIN;
         Visited { old, survivors, large, bits: vec![0; places.div_ceil(64)] }
@@ -36,7 +34,7 @@ impl Visited {
     }
 
     /// The nodes that `other` has reached too. The two must be of one state of the heap.
-    pub(super) fn common(&self, other: &Visited) -> impl Iterator<Item = *mut Value> {
+    pub(crate) fn common(&self, other: &Visited) -> impl Iterator<Item = *mut Value> {
         let words = self.bits.iter().zip(&other.bits).map(|(one, other)| one & other).enumerate();
         let places = words.filter(|&(_, word)| word != 0).flat_map(|(index, word)| {
             (0..64).filter(move |bit| word >> bit & 1 == 1).map(move |bit| index * 64 + bit)
@@ -51,7 +49,7 @@ impl Visited {
 
     /// Whether `value` is a node, other than a static one, that had not been reached before.
     #[inline]
-    pub(super) fn insert(&mut self, value: Value) -> bool {
+    pub(crate) fn insert(&mut self, value: Value) -> bool {
         let Some(place) = value.is_pointer().then(|| self.place_of(value.node())).flatten() else {
             return false;
         };
@@ -63,7 +61,7 @@ impl Visited {
 }
 
 /// Visits the values in a run of frames.
-pub(super) fn for_each_in_frames(words: &[Value], mut visit: impl FnMut(Value)) {
+pub(crate) fn for_each_in_frames(words: &[Value], mut visit: impl FnMut(Value)) {
     for frame in frames(words) {
         frame.descriptor.for_each_live(|slot| visit(words[frame.start + slot]));
     }
@@ -86,14 +84,14 @@ impl Heap {
 }
 
 impl Roots<'_> {
-    pub(super) fn for_each(&self, mut visit: impl FnMut(Value)) {
+    pub(crate) fn for_each(&self, mut visit: impl FnMut(Value)) {
         self.heap.roots.words().iter().chain(&*self.dynamic).for_each(|&value| visit(value));
         for_each_in_frames(self.stack.words(), visit);
     }
 }
 
 /// The header of every live node. Only just after a full collection are the spaces whole nodes.
-pub(super) fn headers(heap: &Heap) -> impl Iterator<Item = Header> {
+pub(crate) fn headers(heap: &Heap) -> impl Iterator<Item = Header> {
     let copied = [heap.old.words(), heap.survivors.words()].into_iter().flat_map(|mut words| {
         std::iter::from_fn(move || {
             let header = Header::of(*words.first()?)?;
@@ -102,26 +100,4 @@ pub(super) fn headers(heap: &Heap) -> impl Iterator<Item = Header> {
         })
     });
     copied.chain(heap.large.vectors().iter().filter_map(|&vector| heap.header(vector)))
-}
-
-/// Those of `candidates` that are reached only from the frames above the first `base` words of the stack,
-/// and only through one another. There must have been a full collection since the machine last ran.
-pub(crate) fn unshared(
-    roots: &Roots,
-    base: usize,
-    mut candidates: FxHashSet<Value>,
-) -> FxHashSet<Value> {
-    let (heap, (beneath, above)) = (&*roots.heap, roots.stack.words().split_at(base));
-    let mut pending = Vec::from_iter(heap.roots.words().iter().chain(&*roots.dynamic).copied());
-    for_each_in_frames(beneath, |value| pending.push(value));
-    let mut add_other = |value| pending.extend((!candidates.contains(&value)).then_some(value));
-    for_each_in_frames(above, &mut add_other);
-    candidates.iter().for_each(|&node| heap.for_each_child(node, &mut add_other));
-    let mut visited = Visited::new(heap);
-    pending.retain(|&value| visited.insert(value));
-    while let Some(node) = pending.pop() {
-        heap.for_each_child(node, |child| pending.extend(visited.insert(child).then_some(child)));
-    }
-    candidates.retain(|&node| visited.insert(node));
-    candidates
 }

@@ -9,8 +9,8 @@ use crate::code::body::Step;
 use crate::code::frame::{Descriptor, Frame, Marker, UPDATE, frames};
 use crate::code::optimised::BaselineFrame;
 use crate::code::program::Clause;
-use crate::gc;
 use crate::heap::{Heap, Kind, Site, Value};
+use crate::inspect;
 use crate::jit::optimise::{Outcome, Running, Start, can_be_virtual};
 use crate::reducer::{Machine, Next};
 
@@ -116,7 +116,7 @@ impl Machine {
                 Vec::from_iter(chosen.iter().rev().map(|&frame| baseline_frame(frame, words)));
             let roots = Vec::from_iter(baseline.iter().flat_map(BaselineFrame::contents));
             let candidates = candidates(&self.context.heap, &roots);
-            let owned = gc::unshared(&self.roots().1, base, candidates);
+            let owned = inspect::unshared(&self.roots().1, base, candidates);
             let is_shared = |frame: &BaselineFrame<Value>| matches!(frame, BaselineFrame::Update(thunk) if !owned.contains(thunk) || !self.context.heap.is(*thunk, Kind::Blackhole));
             match baseline.iter().rev().position(is_shared) {
                 Some(depth) => chosen.truncate(depth),

@@ -1,8 +1,8 @@
 //! Outlooks, as the host asks for them. The machine must have stopped just after a full collection.
 
 use super::Machine;
-use crate::gc::{Outlook, Overlap};
 use crate::heap::Root;
+use crate::inspect::{Outlook, Overlap};
 
 impl Machine {
     /// The bytes that have been allocated so far, and those that a full collection might have to copy.

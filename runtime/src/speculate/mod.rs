@@ -14,9 +14,9 @@ use policy::{Decision, Look, Policy};
 
 use crate::code::program::Eagerness;
 use crate::code::{Obstacle, Operation, Place, Stores};
-use crate::gc::piles::{self, Piles};
-use crate::gc::{Outlook, Survey, survey};
 use crate::heap::Site;
+use crate::inspect::piles::{self, Piles};
+use crate::inspect::{Survey, Visited, survey};
 use crate::reducer::{Event, Interruption, Machine, Next};
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
@@ -272,8 +272,8 @@ impl Machine {
     }
 
     /// What the permit does not cover.
-    fn excluded(&mut self) -> Option<Outlook> {
-        self.ahead.is_transient.then(|| self.lasting_outlook())
+    fn excluded(&mut self) -> Option<Visited> {
+        self.ahead.is_transient.then(|| self.lasting_outlook().visited)
     }
 
     /// Answers `Event::Piles`. The machine must not have run or collected since.

@@ -18,8 +18,8 @@ use rustc_hash::FxHashMap;
 use super::AbortReason;
 use super::tuning::Tuning;
 use crate::code::program::Eagerness;
-use crate::gc::piles::Criteria;
 use crate::heap::Site;
+use crate::inspect::piles::Criteria;
 
 /// The heap just after a full collection.
 #[derive(Clone, Copy, Default)]

@@ -1,6 +1,6 @@
 //! Every number that evaluation ahead depends on. Time is in ticks, which are units of fuel.
 
-use crate::gc::piles::Criteria;
+use crate::inspect::piles::Criteria;
 
 pub(super) struct Tuning {
     pub(super) criteria: Criteria,

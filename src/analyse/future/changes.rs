@@ -2,7 +2,7 @@
 
 use reduce_runtime::Site;
 use reduce_runtime::code::{Acts, Effects, Stores};
-use reduce_runtime::gc::{Change, Findings};
+use reduce_runtime::inspect::{Change, Findings};
 use rustc_hash::FxHashMap;
 
 use super::Future;

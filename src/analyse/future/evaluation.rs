@@ -1,7 +1,7 @@
 //! Whether `eval` can still run. A program that used `eval` or a computed `load` early on is no
 //! longer open once no code that the remaining forms can reach leads to either.
 
-use reduce_runtime::gc::Outlook;
+use reduce_runtime::inspect::Outlook;
 
 use super::Future;
 use super::changes::{Collector, Progress};

@@ -15,8 +15,8 @@
 use std::rc::Rc;
 
 use reduce_runtime::code::{Obstacle, Stores};
-use reduce_runtime::gc::{Findings, Overlap};
 use reduce_runtime::heap::Hold;
+use reduce_runtime::inspect::{Findings, Overlap};
 use reduce_runtime::speculate::Permit;
 use rustc_hash::{FxHashMap, FxHashSet};
 

@@ -11,7 +11,7 @@ mod page;
 mod tally;
 
 use reduce_runtime::Value;
-use reduce_runtime::gc::Sample;
+use reduce_runtime::inspect::Sample;
 
 use super::graphs::{Snapshot, Style};
 use super::statistics::heap_profile::census;

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use reduce_runtime::gc::Sample;
+use reduce_runtime::inspect::Sample;
 use serde_json::{Value as Json, json};
 
 use super::{Album, Moment, Picture, Report};

@@ -2,7 +2,6 @@
 
 use reduce_runtime::Site;
 use reduce_runtime::code::{Place, Register};
-use reduce_runtime::gc::{Holder, Holding, Survey};
 use reduce_runtime::heap::Root;
 use reduce_runtime::speculate::{AbortReason, AheadMode};
 

@@ -1,7 +1,7 @@
 //! Why the heap grew: what filled it at a peak, what held that, and what kept pending work from being
 //! evaluated ahead. `causes.rs` has the words for each, and `remedies.rs` says what to do about it.
 
-use reduce_runtime::gc::Survey;
+use reduce_runtime::inspect::Survey;
 use rustc_hash::FxHashSet;
 use serde_json::{Value as Json, json};
 

@@ -1,6 +1,6 @@
 //! The heap profile: live bytes over the run, divided by the expression that allocated them.
 
-use reduce_runtime::gc::{Sample, Share};
+use reduce_runtime::inspect::{Sample, Share};
 use reduce_runtime::{Kind, Site, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 

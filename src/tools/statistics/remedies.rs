@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use reduce_runtime::code::Passing;
-use reduce_runtime::gc::Survey;
+use reduce_runtime::inspect::Survey;
 use reduce_runtime::speculate::{AbortReason, AheadMode};
 use reduce_runtime::{Kind, Site};
 

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use reduce_runtime::gc::{Sample, Statistics};
+use reduce_runtime::inspect::{Sample, Statistics};
 use serde_json::{Value as Json, json};
 
 use super::growth::Growth;

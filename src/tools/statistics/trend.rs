@@ -5,7 +5,7 @@
 //! one of two ways: it *climbs* late in the run to a peak far above its early ones, or it *creeps* up
 //! through every quarter.
 
-use reduce_runtime::gc::{Sample, Statistics};
+use reduce_runtime::inspect::{Sample, Statistics};
 
 /// Less allocation than this says nothing about the long run.
 const MIN_ALLOCATED: u64 = 8 << 20;

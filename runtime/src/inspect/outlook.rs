@@ -3,16 +3,16 @@
 //! The host compares two outlooks, that of the evaluation in progress and that of the top-level forms
 //! to come, to learn what may be read early.
 
-use super::Roots;
-use super::reach::{Findings, Reach};
-use super::walk::Visited;
 use crate::code::frame::frames;
+use crate::gc::Roots;
+use crate::gc::reach::{Findings, Reach};
+use crate::gc::walk::Visited;
 use crate::heap::{Hold, Kind, Root, Value};
 
 /// Valid until the next collection. It knows nothing of nodes made since the last.
 pub struct Outlook {
     pub found: Findings,
-    pub(super) visited: Visited,
+    pub(crate) visited: Visited,
     epoch: u32,
     collections: u64,
 }
