@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use reduce_runtime::gc::for_each_child;
 use reduce_runtime::platform::clock::Instant;
 use reduce_runtime::{Heap, Kind, Value};
 use rustc_hash::FxHashSet;
@@ -105,7 +106,7 @@ impl Engine {
                 Some(Kind::Pair | Kind::Vector | Kind::Record | Kind::Promise | Kind::Box)
             );
             if (is_data || is_own_pair) && seen.insert(value) {
-                heap.for_each_child(value, |child| {
+                for_each_child(heap, value, |child| {
                     unvisited.extend(child.is_pointer().then_some(child))
                 });
             }

@@ -67,13 +67,12 @@ impl Views {
         let request = self.request.clone();
         let has_live_line =
             request.gc_stats == Some(StatisticsFormat::Text) && screen::can_show_live_line();
-        let (collector, heap) = engine.machine.collector();
-        collector.watch.sites = self.needs_profile();
+        let watch = engine.machine.watch();
+        watch.sites = self.needs_profile();
         // A trace must stop when a collection moves its nodes, and a sample is how it learns of
         // one.
-        collector.watch.samples = has_live_line || self.needs_plain_rules();
-        collector.reschedule(heap);
-        if collector.watch.samples {
+        watch.samples = has_live_line || self.needs_plain_rules();
+        if watch.samples {
             let mut watcher = self.new_watcher(engine);
             watcher.live_since = has_live_line.then(Instant::now);
             watcher.prints_trace = request.trace;
@@ -120,7 +119,7 @@ impl Views {
     /// Writes every view, however the run ended.
     pub fn finish<T>(&mut self, engine: &mut Engine, result: &mut Result<T, Problem>) {
         let mut watcher = self.watcher.take();
-        // The graph is drawn before the final collection, which would remove its indirections.
+        // The graph is drawn before a report's last collection, which would remove its indirections.
         let graph = self.request.graph.as_ref().map(|file| {
             let picture = watcher.take_graph(engine.inspector()).in_format(file.format);
             file.write(&engine.program.files.sources, picture)
@@ -128,7 +127,7 @@ impl Views {
         watcher.close(engine, result.as_ref().err());
         let is_full = result.as_mut().is_err_and(|problem| explain_limit(engine, problem));
         if !is_full && (self.request.gc_stats.is_some() || self.needs_profile()) {
-            engine.machine.collect_in_full();
+            engine.machine.take_sample();
         }
         if let Some(format) = self.request.gc_stats {
             let summary = Summary::take(engine, Some(self.started.elapsed()), is_full);

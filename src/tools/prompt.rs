@@ -68,6 +68,6 @@ pub fn peek_at(inspector: Inspector, value: Value) -> String {
 }
 
 pub fn statistics_so_far(engine: &mut Engine) -> String {
-    engine.machine.collect_in_full();
+    engine.machine.take_sample();
     Summary::take(engine, None, false).text()
 }

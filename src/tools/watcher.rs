@@ -177,13 +177,13 @@ impl Watcher {
             return;
         };
         let allocated = engine.machine.statistics().counts.bytes_allocated;
-        let collector = engine.machine.collector().0;
-        if self.awaits_collection && !collector.hands_over {
+        let watch = engine.machine.watch();
+        if self.awaits_collection && !watch.hands_over {
             report.output = self.screen.recorded_bytes();
             report.collect_late(engine);
             (self.awaits_collection, self.next_recording) = (false, 2 * allocated);
         } else if allocated >= self.next_recording {
-            (self.awaits_collection, collector.hands_over) = (true, true);
+            (self.awaits_collection, watch.hands_over) = (true, true);
         }
     }
 

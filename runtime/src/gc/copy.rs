@@ -105,7 +105,7 @@ pub(super) fn collect<const FULL: bool>(
         old: target(old),
         remembered: heap.remembered,
         reach: Reach::new(roots.program),
-        selecting: Selecting { program: roots.program, roots: heap.roots.start, removed: 0 },
+        selecting: Selecting { program: roots.program, roots: heap.roots, removed: 0 },
         code_nodes: 0,
         witness,
     };

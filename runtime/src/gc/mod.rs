@@ -5,80 +5,90 @@
 //!
 //! # Note: the dead cell that drags its stream
 //!
-//! A stream's last cell is always live. If it were promoted, its update would tie every later cell
-//! to the old space, although it is itself dead by then. Ageing keeps that cell young, in full
-//! collections too; and where it is promoted anyway, a full collection ends the drag, so one is
-//! made whenever it is cheap beside the allocation since the last.
+//! While `(stream-ref integers n)` runs, the stream's last cell is always live. If that cell were
+//! promoted, its update would tie every later cell to the old space, although the cell itself is dead
+//! by then. Ageing keeps the cell young, in full collections too. Where it is promoted anyway, a full
+//! collection ends the drag, so one is made whenever it is cheap beside the allocation since the last.
 
-mod close_watch;
 mod copy;
-mod peaks;
-pub(crate) mod piles;
 pub(crate) mod reach;
 pub mod recording;
-mod select;
-mod statistics;
-pub(crate) mod survey;
+pub(crate) mod select;
 mod verify;
 pub(crate) mod walk;
 
 use std::mem;
+use std::time::Duration;
 
-pub use peaks::Peak;
-pub use statistics::{Counts, Sample, Statistics};
-pub use survey::{Holder, Holding, Share, Survey};
+use recording::Witness;
+pub use walk::for_each_child;
 
 use crate::code::program::Program;
 use crate::code::stack::Stack;
 use crate::fault::{Fault, Outcome};
-use crate::heap::limit::most_nursery;
+use crate::heap::limit::max_nursery;
 use crate::heap::{Heap, Value};
 use crate::platform::clock::Instant;
 
 /// The smallest nursery fits the second-level cache; it grows while much of it survives.
 const MIN_NURSERY: usize = 512 << 10;
-/// It grows beyond this only beside a heap of the same size.
+/// The nursery grows beyond this only beside a live heap of half its size.
 const USUAL_NURSERY: usize = 4 << 20;
 /// The growth of the old space that is allowed on top of a share of what was live.
 const OLD_ALLOWANCE: usize = 512 << 10;
 /// A heap that fits the cache is cheap to copy, so it is given less room to grow.
 const SMALL_HEAP: usize = 2 << 20;
+/// A full collection is cheap once this many bytes have been allocated for each that it would scan.
+const CHEAP_RATIO: u64 = 256;
 /// What an emptied space keeps from the system, to be used again without page faults.
 const MIN_KEPT: usize = 4 << 20;
 const MAX_KEPT: usize = 64 << 20;
 
-/// What the host wants to see. Each costs something, so the default is none.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Watch {
-    /// Count thunks in native code too, sample more often, and survey the heap at its peak.
-    pub statistics: bool,
-    /// Record the live bytes of each site with each sample.
-    pub sites: bool,
-    /// Collect in full so often that the peak of the live bytes is known closely.
-    pub peak: bool,
-    /// Count each step in native code too, even where that need not poll.
-    pub steps: bool,
-    /// Stop with `Event::Sampled` after a full collection.
-    pub samples: bool,
-}
-
-/// Everything that points into the heap, with the machine at rest.
+/// Everything that points into the heap, with the machine at a safepoint.
 pub(crate) struct Roots<'a> {
     pub(crate) heap: &'a mut Heap,
     pub(crate) stack: &'a mut Stack,
     pub(crate) program: &'a Program,
     pub(crate) dynamic: &'a mut [Value; 3],
-    /// The machine's clock, to date samples by.
-    pub(crate) steps: u64,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Counts {
+    pub bytes_allocated: u64,
+    pub bytes_copied: u64,
+    pub minor_collections: u64,
+    pub major_collections: u64,
+    pub thunks_created: u64,
+    pub thunks_forced: u64,
+    pub thunks_run_ahead: u64,
+    pub speculations_aborted: u64,
+    pub selectors_removed: u64,
+    pub globals_released: u64,
+}
+
+/// What all the collections so far have taken.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Costs {
+    pub(crate) time: Duration,
+    pub(crate) longest_pause: Duration,
+    /// Every space, both halves of a copy, and the stack.
+    pub(crate) peak_bytes: usize,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Collection {
+    Minor,
+    Full,
+    /// A full collection that left too little room to go on without thrashing.
+    OverLimit,
 }
 
 pub struct Collector {
     pub(crate) stress: bool,
-    pub watch: Watch,
     pub(crate) counts: Counts,
-    record: statistics::Record,
+    pub(crate) costs: Costs,
     nursery_bytes: usize,
-    /// What the last full collection left in the heap.
+    /// The bytes of the nodes that the last full collection kept, and how many of those hold code.
     live: usize,
     code_nodes: usize,
     /// The size of the old space that calls for a full collection.
@@ -87,18 +97,14 @@ pub struct Collector {
     widest_nursery: usize,
     allocated_at_full: u64,
     is_postponed: bool,
-    /// Stop with `Event::Sampled` in place of the next collection, so that the host can record it.
-    pub hands_over: bool,
-    pub(crate) recording: Option<recording::Recording>,
 }
 
 impl Collector {
-    pub(crate) fn new(heap: &mut Heap, stress: bool, watch: Watch) -> Collector {
+    pub(crate) fn new(heap: &mut Heap, stress: bool) -> Collector {
         let mut collector = Collector {
             stress,
-            watch,
             counts: Counts::default(),
-            record: statistics::Record::default(),
+            costs: Costs::default(),
             nursery_bytes: 0,
             live: 0,
             code_nodes: 0,
@@ -106,8 +112,6 @@ impl Collector {
             widest_nursery: usize::MAX,
             allocated_at_full: 0,
             is_postponed: false,
-            hands_over: false,
-            recording: None,
         };
         collector.resize_nursery(heap, MIN_NURSERY);
         collector
@@ -125,29 +129,22 @@ impl Collector {
         self.is_postponed
     }
 
-    /// Sets the usual time for the next collection, after `postpone` or a change of `watch`.
+    /// Undoes `postpone`.
     pub fn reschedule(&mut self, heap: &mut Heap) {
         self.resize_nursery(heap, self.nursery_bytes);
     }
 
     fn resize_nursery(&mut self, heap: &mut Heap, bytes: usize) {
-        let most = most_nursery(heap.max_bytes);
-        self.nursery_bytes = bytes.max(MIN_NURSERY).min(most).next_multiple_of(4096);
-        let interval = self.profile_interval().min(self.peak_interval());
-        let bytes = (self.nursery_bytes.min(self.widest_nursery) as u64).min(interval) as usize;
+        let max = max_nursery(heap.max_bytes);
+        self.nursery_bytes = bytes.max(MIN_NURSERY).min(max).next_multiple_of(4096);
+        let bytes = self.nursery_bytes.min(self.widest_nursery);
         heap.limit = heap.nursery.start.wrapping_byte_add(bytes);
         self.is_postponed = false;
     }
 
-    /// The allocation between the samples of a profile, which has to be smooth at any scale.
-    fn profile_interval(&self) -> u64 {
-        let fine = (self.counts.bytes_allocated / 64).max(self.record.latest() as u64 / 8).max(256);
-        if self.watch.sites { fine.next_multiple_of(8) } else { u64::MAX }
-    }
-
-    /// Whether samples are wanted so often that the usual time between polls would miss them.
-    pub(crate) fn is_watching_closely(&self) -> bool {
-        self.profile_interval().min(self.peak_interval()) < 64 << 10
+    /// All that has been allocated up to now.
+    pub(crate) fn bytes_allocated(&self, heap: &Heap) -> u64 {
+        self.counts.bytes_allocated + heap.nursery.bytes() as u64 + heap.large.allocated
     }
 
     /// The thunks and closures that the last full collection found.
@@ -156,19 +153,12 @@ impl Collector {
     }
 
     pub(crate) fn wants_collection(&self, heap: &Heap) -> bool {
-        heap.is_due() || (self.stress && !self.is_postponed) || self.may_have_new_peak(heap)
+        heap.is_due() || (self.stress && !self.is_postponed)
     }
 
     /// Brings the next full collection forward to when the old space reaches `bytes`.
     pub(crate) fn collect_in_full_by(&mut self, bytes: usize) {
         self.old_limit = self.old_limit.min(bytes);
-    }
-
-    pub(crate) fn limit_nursery(&mut self, heap: &mut Heap, bytes: usize) {
-        self.widest_nursery = bytes;
-        if self.nursery_bytes > bytes {
-            self.resize_nursery(heap, self.nursery_bytes);
-        }
     }
 
     /// Brings the next full collection forward to the first poll after any allocation.
@@ -177,22 +167,26 @@ impl Collector {
         heap.limit = heap.nursery.start;
     }
 
-    /// Returns the live bytes if the collection was a full one. Fails at the heap limit.
-    pub(crate) fn collect(&mut self, roots: &mut Roots) -> Outcome<Option<usize>> {
-        let is_full = self.is_full_due(roots);
-        if is_full {
-            self.collect_in_full(roots)?;
-        } else {
-            self.copy::<false>(roots)?;
+    pub(crate) fn limit_nursery(&mut self, heap: &mut Heap, bytes: usize) {
+        self.widest_nursery = bytes;
+        if self.nursery_bytes > bytes {
+            self.reschedule(heap);
+        }
+    }
+
+    /// Makes whichever collection is due. Fails only if the system refuses the memory.
+    pub(crate) fn collect(&mut self, roots: &mut Roots) -> Outcome<Collection> {
+        if !self.is_full_due(roots) {
+            self.copy::<false>(roots, ())?;
             self.counts.minor_collections += 1;
-            self.look_for_peak(roots)?;
+            self.adapt_nursery(roots.heap);
+            return Ok(Collection::Minor);
         }
+        self.collect_in_full(roots, ())?;
         self.adapt_nursery(roots.heap);
-        if is_full && self.is_over_limit(roots.heap) {
-            self.record.peaks.set_highest(survey::take(roots));
-            return Err(Fault::heap_limit());
-        }
-        Ok(is_full.then_some(self.live))
+        let (heap, movable) = (&*roots.heap, roots.heap.movable_bytes());
+        let is_over = heap.footprint(movable + movable / 8 + self.nursery_bytes) > heap.max_bytes;
+        Ok(if is_over { Collection::OverLimit } else { Collection::Full })
     }
 
     fn is_full_due(&self, roots: &Roots) -> bool {
@@ -204,43 +198,29 @@ impl Collector {
             return (self.counts.minor_collections + self.counts.major_collections) % 4 == 3;
         }
         let cost = self.live + roots.stack.space.bytes() + heap.roots.bytes();
-        let since =
-            self.counts.bytes_allocated - self.allocated_at_full + heap.nursery.bytes() as u64;
-        // Statistics should show soon enough, beside the length of the run, that data were let go.
-        let cheap_after = match self.watch.statistics {
-            true => (self.counts.bytes_allocated / 16 / cost.max(1) as u64).clamp(3, 16),
-            false => 256,
-        };
         heap.kept_bytes() >= self.old_limit
-            || since >= self.profile_interval().min(cheap_after * cost as u64)
+            || self.bytes_allocated(heap) - self.allocated_at_full >= CHEAP_RATIO * cost as u64
     }
 
-    /// After a full collection: whether too little room is left to go on without thrashing.
-    fn is_over_limit(&self, heap: &Heap) -> bool {
-        let movable = heap.movable_bytes();
-        heap.footprint(movable + movable / 8 + self.nursery_bytes) > heap.max_bytes
-    }
-
-    /// Fails only if the system refuses the memory.
-    pub(crate) fn collect_in_full(&mut self, roots: &mut Roots) -> Outcome<()> {
+    /// Tells `witness` of each move. Fails only if the system refuses the memory.
+    pub(crate) fn collect_in_full(
+        &mut self,
+        roots: &mut Roots,
+        witness: impl Witness,
+    ) -> Outcome<()> {
         self.give_back(roots);
-        self.copy::<true>(roots)?;
+        self.copy::<true>(roots, witness)?;
         self.counts.major_collections += 1;
         self.live = roots.heap.kept_bytes();
-        let growth = match self.live {
-            live if self.watch.statistics => live / 2,
-            live @ ..SMALL_HEAP => 3 * live / 4,
-            live => 3 * live / 2,
-        };
+        let growth = if self.live < SMALL_HEAP { 3 * self.live / 4 } else { 3 * self.live / 2 };
         self.old_limit = self.live + growth + roots.stack.space.bytes() + OLD_ALLOWANCE;
         self.allocated_at_full = self.counts.bytes_allocated;
         self.give_back(roots);
-        self.record.sample(roots, self.counts.bytes_allocated, self.watch);
         Ok(())
     }
 
-    /// Keeping emptied memory saves faulting it in again. It is kept only in a modest heap, and at
-    /// most a sixteenth of the limit for each space, so that it never takes the process past that.
+    /// Keeping emptied memory saves faulting it in again. Memory is kept only in a modest heap, and at
+    /// most a sixteenth of the limit for each space, so that the process never passes the limit.
     fn spare_bytes(&self, heap: &Heap) -> usize {
         let is_modest = heap.footprint(heap.movable_bytes().max(self.live)) < heap.max_bytes / 4;
         if is_modest { MAX_KEPT.min(heap.max_bytes / 16) } else { 0 }
@@ -257,30 +237,28 @@ impl Collector {
         stack.trim(stack.bytes() + spare);
     }
 
-    fn copy<const FULL: bool>(&mut self, roots: &mut Roots) -> Outcome<()> {
-        let began = Instant::now();
-        let before = statistics::bytes_in_use(roots.heap, roots.stack);
-        let allocated = roots.heap.nursery.bytes();
-        roots.heap.clear_returned_roots();
-        roots.heap.stack_bytes = roots.stack.space.bytes();
-        let spare = self.spare_bytes(roots.heap).min(self.old_limit.max(MIN_KEPT));
-        let copied = match &mut self.recording {
-            Some(recording) if FULL => {
-                copy::collect::<true>(roots, &mut self.counts, spare, recording)
-            }
-            _ => copy::collect::<FULL>(roots, &mut self.counts, spare, ()),
-        };
-        let copy::Copied { bytes: copied, code_nodes } = copied.map_err(|_| Fault::heap_limit())?;
+    fn copy<const FULL: bool>(&mut self, roots: &mut Roots, witness: impl Witness) -> Outcome<()> {
+        let (began, heap) = (Instant::now(), &mut *roots.heap);
+        heap.clear_dropped_handles();
+        heap.stack_bytes = roots.stack.space.bytes();
+        let allocated = heap.nursery.bytes();
+        let in_use = allocated + heap.kept_bytes() + heap.stack_bytes;
+        let spare = self.spare_bytes(heap).min(self.old_limit.max(MIN_KEPT));
+        let copied = copy::collect::<FULL>(roots, &mut self.counts, spare, witness)
+            .map_err(|_| Fault::heap_limit())?;
         if FULL {
-            self.code_nodes = code_nodes;
+            self.code_nodes = copied.code_nodes;
         }
         self.counts.bytes_allocated +=
             allocated as u64 + mem::take(&mut roots.heap.large.allocated);
-        self.counts.bytes_copied += copied as u64;
-        self.record.note_collection(began.elapsed(), before + copied);
-        self.resize_nursery(roots.heap, self.nursery_bytes);
+        self.counts.bytes_copied += copied.bytes as u64;
+        let (pause, costs) = (began.elapsed(), &mut self.costs);
+        costs.time += pause;
+        costs.longest_pause = costs.longest_pause.max(pause);
+        costs.peak_bytes = costs.peak_bytes.max(in_use + copied.bytes);
+        self.reschedule(roots.heap);
         // One primitive may have taken the nursery far past its limit.
-        roots.heap.nursery.trim(2 * most_nursery(roots.heap.max_bytes));
+        roots.heap.nursery.trim(2 * max_nursery(roots.heap.max_bytes));
         if self.stress {
             verify::verify(roots);
         }
@@ -297,9 +275,7 @@ impl Collector {
             _ => bytes,
         };
         let live = self.live.max(survived);
-        self.resize_nursery(
-            heap,
-            wanted.min(live.saturating_mul(32)).min(USUAL_NURSERY.max(2 * live)),
-        );
+        let useful = live.saturating_mul(32).min(USUAL_NURSERY.max(2 * live));
+        self.resize_nursery(heap, wanted.min(useful));
     }
 }

@@ -11,7 +11,7 @@ use crate::heap::{Root, Value};
 /// A large vector may point at one node millions of times, so only its first moves are kept.
 const MAX_MOVES: usize = 16;
 
-pub(super) trait Witness {
+pub(crate) trait Witness {
     /// The collector has turned to the value in `slot`.
     #[inline(always)]
     fn visit(&mut self, _slot: *const Value) {}

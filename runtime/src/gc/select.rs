@@ -2,6 +2,7 @@
 //! evaluated, the collector makes it an indirection to the one part that it wants.
 
 use crate::code::program::{Container, Program, Selection};
+use crate::heap::space::Space;
 use crate::heap::{Header, Kind, Value};
 
 /// Steps over indirections and forwarding pointers.
@@ -15,8 +16,7 @@ pub(super) fn follow(mut value: Value) -> Value {
 
 pub(super) struct Selecting<'a> {
     pub(super) program: &'a Program,
-    /// The first root.
-    pub(super) roots: *const Value,
+    pub(super) roots: Space,
     pub(super) removed: u64,
 }
 
@@ -31,7 +31,7 @@ impl Selecting<'_> {
     ) -> bool {
         let mut end = selector;
         while end.is_thunk() && is_condemned(end.node()) {
-            let Some(part) = self.part(end) else { break };
+            let Some(part) = part(self.program, self.roots.words(), end) else { break };
             let next = shorten(part, &is_condemned);
             // A selector that selects itself must stay, to fail when it is forced.
             if follow(next) == end {
@@ -44,31 +44,29 @@ impl Selecting<'_> {
         }
         shorten(selector, &is_condemned) != selector
     }
+}
 
-    /// What `thunk` selects, if it is a selector and that can be told now.
-    fn part(&self, thunk: Value) -> Option<Value> {
-        let header =
-            Header::of(thunk.first_word()).filter(|header| header.kind() == Kind::Selector)?;
-        let path = &self.program.sites[header.site().index()].selector;
-        path.iter()
-            .try_fold(thunk.field(0), |whole, selection| self.select(follow(whole), selection))
-    }
+/// What `thunk` selects, if it is a selector and the nodes on its way have been evaluated.
+#[inline]
+pub(crate) fn part(program: &Program, roots: &[Value], thunk: Value) -> Option<Value> {
+    let header = Header::of(thunk.first_word()).filter(|header| header.kind() == Kind::Selector)?;
+    let mut path = program.sites[header.site().index()].selector.iter();
+    path.try_fold(thunk.field(0), |whole, step| select(program, roots, follow(whole), step))
+}
 
-    fn select(&self, node: Value, selection: &Selection) -> Option<Value> {
-        let header = node.is_pointer().then(|| Header(node.first_word().0))?;
-        let is_right = (selection.field as usize) < header.words() - 1
-            && match selection.container {
-                Container::Pair => node.is_pair(),
-                Container::Record(root) => {
-                    // SAFETY: `set_selector` checked the root.
-                    let record_type = unsafe { *self.roots.add(root.index()) };
-                    header.kind() == Kind::Record && follow(node.field(0)) == follow(record_type)
-                }
-            };
-        let is_settled =
-            || self.program.entry(header.site()).unchanging.get().contains(selection.needs);
-        (is_right && is_settled()).then(|| node.field(selection.field))
-    }
+fn select(program: &Program, roots: &[Value], node: Value, selection: &Selection) -> Option<Value> {
+    let header = node.is_pointer().then(|| Header::of(node.first_word()))??;
+    let is_right = (selection.field as usize) < header.words() - 1
+        && match selection.container {
+            Container::Pair => node.is_pair(),
+            Container::Record(root) => {
+                let record_type = roots[root.index()];
+                header.kind() == Kind::Record && follow(node.field(0)) == follow(record_type)
+            }
+        };
+    // Reading a field early is unseen only if nothing can still write to it.
+    let is_settled = || program.entry(header.site()).unchanging.get().contains(selection.needs);
+    (is_right && is_settled()).then(|| node.field(selection.field))
 }
 
 /// Steps over condemned indirections, and leaves each pointing at where the last one led.

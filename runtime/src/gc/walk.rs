@@ -1,62 +1,83 @@
-//! Reading the live graph without moving it, just after a collection.
+//! Reading the graph without moving it, for the verifier and for `inspect`.
 
 use super::Roots;
 use crate::code::frame::frames;
 use crate::heap::large::GRAIN;
 use crate::heap::space::{Space, WORD};
-use crate::heap::{Header, Heap, Value};
+use crate::heap::{Heap, Value};
 
-/// The nodes that a walk has reached: a bit for each place where one could start.
+/// The part of a space that was filled when a walk began.
+#[derive(Clone, Copy)]
+struct Region {
+    start: *mut Value,
+    bytes: usize,
+    /// Nodes start at multiples of two to this power.
+    shift: u32,
+    first_bit: usize,
+}
+
+/// The nodes that a walk has reached: a bit for each address where one could start.
+#[derive(Clone)]
 pub(crate) struct Visited {
-    old: Space,
-    survivors: Space,
-    large: Space,
+    regions: [Region; 4],
     bits: Vec<u64>,
 }
 
 impl Visited {
+    /// For the nodes that the last collection kept. Newer ones are passed over, like static ones.
     pub(crate) fn new(heap: &Heap) -> Visited {
-        let (old, survivors, large) = (heap.old, heap.survivors, heap.large.space);
-        let places = (old.bytes() + survivors.bytes()) / WORD + large.bytes() / GRAIN;
-        Visited { old, survivors, large, bits: vec![0; places.div_ceil(64)] }
+        let mut empty = heap.nursery;
+        empty.clear();
+        Visited::over(heap, empty)
     }
 
-    #[inline]
-    fn place_of(&self, node: *const Value) -> Option<usize> {
-        let offset =
-            |space: &Space| space.holds(node).then(|| node as usize - space.start as usize);
-        let after_old = self.old.bytes() / WORD;
-        (offset(&self.old).map(|bytes| bytes / WORD))
-            .or_else(|| Some(after_old + offset(&self.survivors)? / WORD))
-            .or_else(|| {
-                Some(after_old + self.survivors.bytes() / WORD + offset(&self.large)? / GRAIN)
-            })
+    pub(crate) fn with_nursery(heap: &Heap) -> Visited {
+        Visited::over(heap, heap.nursery)
     }
 
-    /// The nodes that `other` has reached too. The two must be of one state of the heap.
-    pub(crate) fn common(&self, other: &Visited) -> impl Iterator<Item = *mut Value> {
-        let words = self.bits.iter().zip(&other.bits).map(|(one, other)| one & other).enumerate();
-        let places = words.filter(|&(_, word)| word != 0).flat_map(|(index, word)| {
-            (0..64).filter(move |bit| word >> bit & 1 == 1).map(move |bit| index * 64 + bit)
+    fn over(heap: &Heap, nursery: Space) -> Visited {
+        let spaces =
+            [(heap.old, WORD), (heap.survivors, WORD), (heap.large.space, GRAIN), (nursery, WORD)];
+        let mut count = 0;
+        let regions = spaces.map(|(space, alignment)| {
+            let (bytes, first_bit) = (space.bytes(), count);
+            count += bytes / alignment;
+            Region { start: space.start, bytes, shift: alignment.ilog2(), first_bit }
         });
-        let (after_old, young) = (self.old.bytes() / WORD, self.survivors.bytes() / WORD);
-        places.map(move |place| match place.checked_sub(after_old) {
-            None => self.old.start.wrapping_add(place),
-            Some(place) if place < young => self.survivors.start.wrapping_add(place),
-            Some(place) => self.large.start.wrapping_byte_add((place - young) * GRAIN),
-        })
+        Visited { regions, bits: vec![0; count.div_ceil(64)] }
     }
 
     /// Whether `value` is a node, other than a static one, that had not been reached before.
     #[inline]
     pub(crate) fn insert(&mut self, value: Value) -> bool {
-        let Some(place) = value.is_pointer().then(|| self.place_of(value.node())).flatten() else {
-            return false;
+        let bit_in = |region: &Region| {
+            let offset = (value.node() as usize).wrapping_sub(region.start as usize);
+            (offset < region.bytes).then(|| region.first_bit + (offset >> region.shift))
         };
-        let (word, bit) = (&mut self.bits[place / 64], 1 << (place % 64));
-        let is_new = *word & bit == 0;
-        *word |= bit;
+        let bit = value.is_pointer().then(|| self.regions.iter().find_map(bit_in)).flatten();
+        let Some(bit) = bit else { return false };
+        let (word, mask) = (&mut self.bits[bit / 64], 1 << (bit % 64));
+        let is_new = *word & mask == 0;
+        *word |= mask;
         is_new
+    }
+
+    /// A walk that begins with the result stays among the nodes that this one reached.
+    pub(crate) fn complement(mut self) -> Visited {
+        self.bits.iter_mut().for_each(|word| *word = !*word);
+        self
+    }
+
+    /// The nodes that `other` has reached too. The two must be of one state of the heap.
+    pub(crate) fn common(&self, other: &Visited) -> impl Iterator<Item = *mut Value> {
+        let words = self.bits.iter().zip(&other.bits).map(|(one, other)| one & other).enumerate();
+        let bits = words.filter(|&(_, word)| word != 0).flat_map(|(index, word)| {
+            (0..64).filter(move |bit| word >> bit & 1 == 1).map(move |bit| index * 64 + bit)
+        });
+        bits.filter_map(|bit| {
+            let region = self.regions.iter().rfind(|region| region.first_bit <= bit)?;
+            Some(region.start.wrapping_byte_add((bit - region.first_bit) << region.shift))
+        })
     }
 }
 
@@ -67,19 +88,17 @@ pub(crate) fn for_each_in_frames(words: &[Value], mut visit: impl FnMut(Value)) 
     }
 }
 
-impl Heap {
-    /// Visits the values that `node` holds, whatever its kind.
-    #[inline]
-    pub fn for_each_child(&self, node: Value, mut visit: impl FnMut(Value)) {
-        let Some(kind) = self.kind(node) else {
-            return self.indirection(node).into_iter().for_each(visit);
-        };
-        let body = self.body(node, kind).unwrap_or_default();
-        if kind.holds_frames() {
-            for_each_in_frames(body, visit);
-        } else if !kind.is_raw() {
-            body.iter().for_each(|&field| visit(field));
-        }
+/// Visits the values that `node` holds, whatever its kind.
+#[inline]
+pub fn for_each_child(heap: &Heap, node: Value, mut visit: impl FnMut(Value)) {
+    let Some(kind) = heap.kind(node) else {
+        return heap.indirection(node).into_iter().for_each(visit);
+    };
+    let body = heap.body(node, kind).unwrap_or_default();
+    if kind.holds_frames() {
+        for_each_in_frames(body, visit);
+    } else if !kind.is_raw() {
+        body.iter().for_each(|&field| visit(field));
     }
 }
 
@@ -88,16 +107,4 @@ impl Roots<'_> {
         self.heap.roots.words().iter().chain(&*self.dynamic).for_each(|&value| visit(value));
         for_each_in_frames(self.stack.words(), visit);
     }
-}
-
-/// The header of every live node. Only just after a full collection are the spaces whole nodes.
-pub(crate) fn headers(heap: &Heap) -> impl Iterator<Item = Header> {
-    let copied = [heap.old.words(), heap.survivors.words()].into_iter().flat_map(|mut words| {
-        std::iter::from_fn(move || {
-            let header = Header::of(*words.first()?)?;
-            words = &words[header.words()..];
-            Some(header)
-        })
-    });
-    copied.chain(heap.large.vectors().iter().filter_map(|&vector| heap.header(vector)))
 }

@@ -72,7 +72,7 @@ impl Heap {
     }
 
     /// Lets go of the values whose loans have ended.
-    pub(crate) fn clear_returned_roots(&mut self) {
+    pub(crate) fn clear_dropped_handles(&mut self) {
         let free = self.free_roots.clone();
         let Returned { roots, cleared } = &mut *free.0.borrow_mut();
         roots[*cleared..].iter().for_each(|&root| self.set_root(root, Value::UNBOUND));

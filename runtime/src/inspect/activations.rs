@@ -39,9 +39,7 @@ impl Machine {
 
     /// As `collect_in_full`, and says what became of the `chosen` nodes.
     pub fn record_collection(&mut self, chosen: FxHashSet<Value>) -> Option<Vec<Move>> {
-        self.collector.recording = Some(Recording::of(chosen));
-        let is_done = self.collect_in_full();
-        let recording = self.collector.recording.take().filter(|_| is_done)?;
-        Some(recording.finish(&self.roots().1))
+        let mut recording = Recording::of(chosen);
+        self.collect_witnessed(&mut recording).then(|| recording.finish(&self.roots().1))
     }
 }

@@ -1,19 +1,31 @@
 //! Reading the heap and the stack of a machine, without changing what it computes.
+//!
+//! Nothing here moves a node. A *census* (`piles.rs`) looks for thunks that should be evaluated
+//! ahead. A *survey* (`survey.rs`) says what fills the heap and what holds that. The monitor
+//! (`monitor.rs`) samples the live bytes over a run, and `growth` judges those samples.
 
 mod activations;
 mod backtrace;
+mod growth;
+mod live;
+mod monitor;
 mod outlook;
+pub(crate) mod piles;
 pub(crate) mod sampler;
 mod sharing;
+mod statistics;
+mod survey;
 
 pub use activations::Activation;
 pub use backtrace::Waiter;
+pub use growth::{Climb, Curve, Trend};
+pub(crate) use monitor::Monitor;
+pub use monitor::Watch;
 pub use outlook::{Outlook, Overlap};
 pub use sampler::{Samples, Spot, without_cycles};
 pub(crate) use sharing::unshared;
+pub use statistics::{Sample, Statistics};
+pub use survey::{Holder, Holding, Share, Survey};
 
-pub(crate) use crate::gc::piles;
 pub use crate::gc::reach::{Change, Findings};
-pub(crate) use crate::gc::survey;
 pub(crate) use crate::gc::walk::Visited;
-pub use crate::gc::{Holder, Holding, Peak, Sample, Share, Statistics, Survey, Watch};

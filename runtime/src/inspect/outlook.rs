@@ -6,7 +6,7 @@
 use crate::code::frame::frames;
 use crate::gc::Roots;
 use crate::gc::reach::{Findings, Reach};
-use crate::gc::walk::Visited;
+use crate::gc::walk::{Visited, for_each_child};
 use crate::heap::{Hold, Kind, Root, Value};
 
 /// Valid until the next collection. It knows nothing of nodes made since the last.
@@ -88,7 +88,7 @@ impl Outlook {
                 Some(kind) if kind.holds_frames() => {
                     enter(heap.body(node, kind).unwrap_or_default(), &mut reach, &mut pending)
                 }
-                _ => heap.for_each_child(node, |child| {
+                _ => for_each_child(heap, node, |child| {
                     pending.extend(child.is_pointer().then_some(child))
                 }),
             }

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use crate::gc::Roots;
-use crate::gc::walk::{Visited, for_each_in_frames};
+use crate::gc::walk::{Visited, for_each_child, for_each_in_frames};
 use crate::heap::Value;
 
 /// Those of `candidates` that are reached only from the frames above the first `base` words of the stack,
@@ -18,11 +18,11 @@ pub(crate) fn unshared(
     for_each_in_frames(beneath, |value| pending.push(value));
     let mut add_other = |value| pending.extend((!candidates.contains(&value)).then_some(value));
     for_each_in_frames(above, &mut add_other);
-    candidates.iter().for_each(|&node| heap.for_each_child(node, &mut add_other));
+    candidates.iter().for_each(|&node| for_each_child(heap, node, &mut add_other));
     let mut visited = Visited::new(heap);
     pending.retain(|&value| visited.insert(value));
     while let Some(node) = pending.pop() {
-        heap.for_each_child(node, |child| pending.extend(visited.insert(child).then_some(child)));
+        for_each_child(heap, node, |child| pending.extend(visited.insert(child).then_some(child)));
     }
     candidates.retain(|&node| visited.insert(node));
     candidates

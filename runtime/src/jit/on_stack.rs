@@ -9,6 +9,7 @@ use crate::code::body::Step;
 use crate::code::frame::{Descriptor, Frame, Marker, UPDATE, frames};
 use crate::code::optimised::BaselineFrame;
 use crate::code::program::Clause;
+use crate::gc::for_each_child;
 use crate::heap::{Heap, Kind, Site, Value};
 use crate::inspect;
 use crate::jit::optimise::{Outcome, Running, Start, can_be_virtual};
@@ -150,7 +151,7 @@ fn candidates(heap: &Heap, roots: &[Value]) -> FxHashSet<Value> {
             && found.insert(node)
         {
             *count += 1;
-            heap.for_each_child(node, |child| pending.push_back(child));
+            for_each_child(heap, node, |child| pending.push_back(child));
         }
     }
     found

@@ -28,7 +28,7 @@ use crate::fault::Fault;
 use crate::gc::Collector;
 use crate::heap::{Header, Heap, Kind, Site, Value};
 use crate::inspect::sampler::{self, Activity};
-use crate::inspect::{Statistics, Watch};
+use crate::inspect::{Monitor, Statistics, Survey, Watch};
 use crate::jit::{self, Compiling, Optimising, compiler};
 use crate::platform::memory::{HOST_BYTES, Reservation};
 use crate::speculate::{self, AbortReason, AheadMode};
@@ -91,6 +91,7 @@ pub struct Machine {
     pub(crate) program: Program,
     pub(crate) stack: Stack,
     pub(crate) collector: Collector,
+    pub(crate) monitor: Monitor,
     pub(crate) ahead: speculate::Ahead,
     pub(crate) optimiser: jit::Optimiser,
     pub(crate) clock: poll::Clock,
@@ -115,7 +116,7 @@ impl Machine {
         // Held only while the rest is reserved.
         let _for_host = Reservation::new(HOST_BYTES)?;
         let mut heap = Heap::new(settings.max_bytes)?;
-        let collector = Collector::new(&mut heap, settings.stress, settings.watch);
+        let collector = Collector::new(&mut heap, settings.stress);
         let context = Context::new(heap);
         let interrupt = Arc::clone(&context.ports.interrupt);
         Ok(Box::new(Machine {
@@ -127,6 +128,7 @@ impl Machine {
             program: Program::new(Site::most(settings.max_bytes))?,
             stack: Stack::new(settings.max_bytes / 4)?,
             collector,
+            monitor: Monitor::new(settings.watch),
             ahead: speculate::Ahead::new(AheadMode::Off, settings.stress),
             clock: poll::Clock::default(),
             sampler: None,
@@ -286,7 +288,17 @@ impl Machine {
     }
 
     pub fn statistics(&self) -> Statistics {
-        self.collector.statistics(&self.context.heap, &self.stack)
+        self.monitor.statistics(&self.collector, &self.context.heap, &self.stack)
+    }
+
+    /// What is being measured.
+    pub fn watch(&mut self) -> &mut Watch {
+        &mut self.monitor.watch
+    }
+
+    /// What fills the heap now. The machine must have stopped.
+    pub fn survey(&mut self) -> Survey {
+        Survey::take(&self.roots().1)
     }
 
     /// The values that waiting frames will still use, innermost first.

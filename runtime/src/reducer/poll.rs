@@ -9,7 +9,9 @@ use crate::code::body::Step;
 use crate::code::frame::Window;
 use crate::code::stack::MAX_FUEL;
 use crate::fault::{Fault, FaultKind};
-use crate::gc::Roots;
+use crate::gc::recording::Witness;
+use crate::gc::{Collection, Collector, Roots};
+use crate::inspect::Monitor;
 use crate::platform::signal::asks_to_stop;
 
 /// Fuel between polls: a few microseconds, or a fraction of the nursery.
@@ -17,7 +19,6 @@ const QUANTUM: i64 = MAX_FUEL as i64;
 const UNEVEN_BITS: u32 = 6;
 const EAGER_QUANTUM: i64 = 128;
 const OPTIMISING_QUANTUM: i64 = 23;
-const WATCHED_QUANTUM: i64 = 8;
 /// Ticks between flushes, so that output appears while a program computes.
 const FLUSH_INTERVAL: u64 = 1 << 23;
 
@@ -77,9 +78,7 @@ impl Machine {
         self.has_made_room = false;
         self.context.heap.stack_bytes = self.stack.space.bytes();
         self.receive_native();
-        if self.collector.wants_collection(&self.context.heap)
-            && let Some(interruption) = self.collect()
-        {
+        if let Some(interruption) = self.collect_or_sample() {
             return Some(interruption);
         }
         if let Err(fault) = self.check_outside_world() {
@@ -116,11 +115,11 @@ impl Machine {
         self.clock.ticks += (self.clock.given - self.context.fuel) as u64;
         self.clock.given = match self.ahead.mode {
             _ if self.collector.stress || self.optimiser.is_scouting() => 0,
-            _ if self.collector.is_watching_closely() => WATCHED_QUANTUM,
             _ if self.optimiser.mode == Optimising::All => OPTIMISING_QUANTUM,
             AheadMode::Always => EAGER_QUANTUM,
             _ => self.clock.uneven_quantum(),
-        };
+        }
+        .min(self.monitor.max_fuel());
         self.context.fuel = self.clock.given;
     }
 
@@ -136,36 +135,65 @@ impl Machine {
         Ok(())
     }
 
-    pub(crate) fn roots(&mut self) -> (&mut crate::gc::Collector, Roots<'_>) {
-        let steps = self.steps();
-        let Machine { collector, context, stack, program, .. } = self;
-        (
-            collector,
-            Roots { heap: &mut context.heap, stack, program, dynamic: &mut context.dynamic, steps },
-        )
+    pub(crate) fn roots(&mut self) -> (&mut Collector, Roots<'_>, &mut Monitor) {
+        let Machine { collector, monitor, context, stack, program, .. } = self;
+        let (heap, dynamic) = (&mut context.heap, &mut context.dynamic);
+        (collector, Roots { heap, stack, program, dynamic }, monitor)
     }
 
-    fn collect(&mut self) -> Option<Interruption> {
-        if std::mem::take(&mut self.collector.hands_over) {
+    /// See "Note: measuring changes nothing".
+    fn collect_or_sample(&mut self) -> Option<Interruption> {
+        let (collector, roots, monitor) = self.roots();
+        let wants_collection = collector.wants_collection(roots.heap);
+        if !wants_collection && !monitor.is_due(collector, roots.heap, roots.stack) {
+            return None;
+        }
+        if std::mem::take(&mut monitor.watch.hands_over) {
             return Some(Interruption::Sampled);
         }
         self.show(Activity::Collector);
-        let (collector, mut roots) = self.roots();
-        match collector.collect(&mut roots) {
-            Ok(live) => live?,
-            Err(fault) => return Some(Interruption::Fault(fault)),
-        };
-        self.operands.shrink_to(MAX_FUEL);
-        self.review_heap().or(self.collector.watch.samples.then_some(Interruption::Sampled))
+        let (collector, mut roots, monitor) = self.roots();
+        let mut review = None;
+        match wants_collection.then(|| collector.collect(&mut roots)) {
+            Some(Err(fault)) => return Some(Interruption::Fault(fault)),
+            Some(Ok(Collection::OverLimit)) => {
+                monitor.survey_full_heap(&roots);
+                self.sample(true);
+                return Some(Interruption::Fault(Fault::heap_limit()));
+            }
+            Some(Ok(Collection::Full)) => {
+                self.sample(true);
+                self.operands.shrink_to(MAX_FUEL);
+                review = self.review_heap();
+            }
+            _ if monitor.is_due(collector, roots.heap, roots.stack) => self.sample(false),
+            _ => return None,
+        }
+        review.or(self.monitor.watch.samples.then_some(Interruption::Sampled))
+    }
+
+    fn sample(&mut self, is_collected: bool) {
+        let steps = self.steps();
+        let (collector, mut roots, monitor) = self.roots();
+        monitor.sample(collector, &mut roots, steps, is_collected);
+    }
+
+    /// Brings the statistics up to the present, with no collection. The machine must have stopped.
+    pub fn take_sample(&mut self) {
+        self.sample(false);
     }
 
     /// Collects in full and takes a sample, unless the system refuses the memory for that. The
     /// machine must have stopped.
     pub fn collect_in_full(&mut self) -> bool {
+        self.collect_witnessed(())
+    }
+
+    pub(crate) fn collect_witnessed(&mut self, witness: impl Witness) -> bool {
         self.read_allocation();
         self.show(Activity::Collector);
-        let (collector, mut roots) = self.roots();
-        collector.collect_in_full(&mut roots).is_ok()
+        let (collector, mut roots, _) = self.roots();
+        collector.collect_in_full(&mut roots, witness).map(|()| self.sample(true)).is_ok()
     }
 
     /// The nodes and the stack after a full collection. The machine must have stopped.

@@ -16,6 +16,7 @@ use rustc_hash::FxHashSet;
 use super::AbortReason;
 use crate::code::frame::{Frame, Marker};
 use crate::context::Dynamic;
+use crate::gc::for_each_child;
 use crate::heap::{Kind, Site, Value};
 use crate::reducer::suspend::Cause;
 use crate::reducer::{Machine, Next};
@@ -94,7 +95,7 @@ impl Machine {
             if is_target || (has_mark && seen.len() > self.ahead.policy.tuning.searched_nodes) {
                 return true;
             }
-            heap.for_each_child(node, |child| pending.extend(child.is_pointer().then_some(child)));
+            for_each_child(heap, node, |child| pending.extend(child.is_pointer().then_some(child)));
         }
         false
     }

@@ -15,8 +15,8 @@ use policy::{Decision, Look, Policy};
 use crate::code::program::Eagerness;
 use crate::code::{Obstacle, Operation, Place, Stores};
 use crate::heap::Site;
+use crate::inspect::Visited;
 use crate::inspect::piles::{self, Piles};
-use crate::inspect::{Survey, Visited, survey};
 use crate::reducer::{Event, Interruption, Machine, Next};
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
@@ -306,10 +306,5 @@ impl Machine {
         }
         self.collector.collect_in_full_by(self.ahead.policy.next_look());
         self.apply_policy();
-    }
-
-    /// What fills the heap now. The machine must have stopped.
-    pub fn survey(&mut self) -> Option<Survey> {
-        self.collect_in_full().then(|| survey::take(&self.roots().1))
     }
 }

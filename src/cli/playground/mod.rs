@@ -157,7 +157,7 @@ impl Start {
 fn conclude(engine: &mut Engine, follower: &RefCell<Follower>, problem: Option<&Problem>) {
     let is_full = problem.is_some_and(Problem::is_heap_limit);
     if !is_full {
-        engine.machine.collect_in_full();
+        engine.machine.take_sample();
     }
     follower.borrow_mut().show_heap(engine, is_full);
     if let Some(problem) = problem {

@@ -49,9 +49,8 @@ impl Benchmark {
         let replacements = self.bench_define.iter().filter_map(|each| each.split_once('='));
         replacements.for_each(|(name, value)| engine.replace_definition(name, value));
         if self.counts() || self.bench_role == Some(Role::Plain) {
-            let (collector, heap) = engine.machine.collector();
-            (collector.watch.steps, collector.watch.peak) = (true, self.counts());
-            collector.reschedule(heap);
+            let watch = engine.machine.watch();
+            (watch.steps, watch.peak) = (true, self.counts());
         }
     }
 

@@ -33,7 +33,7 @@ pub struct Growth {
 impl Growth {
     /// If the collector has kept no survey of the peak, the present has to do.
     pub fn at_peak(engine: &mut Engine) -> Option<Growth> {
-        let survey = engine.machine.statistics().peak.or_else(|| engine.machine.survey())?;
+        let survey = engine.machine.statistics().peak.unwrap_or_else(|| engine.machine.survey());
         Growth::of(engine.inspector(), &survey)
     }
 
@@ -115,7 +115,7 @@ impl Growth {
 
 /// If the stack has filled because a pile was being forced: that, why it piled up, and what to do.
 pub fn unwinding(engine: &mut Engine) -> Option<Vec<String>> {
-    let survey = engine.machine.survey()?;
+    let survey = engine.machine.survey();
     let site = survey.unwinding?;
     let chain = format!(
         "this is no runaway recursion: a long chain of {} was being forced, each waiting for the one before",

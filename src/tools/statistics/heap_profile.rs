@@ -1,5 +1,6 @@
 //! The heap profile: live bytes over the run, divided by the expression that allocated them.
 
+use reduce_runtime::gc::for_each_child;
 use reduce_runtime::inspect::{Sample, Share};
 use reduce_runtime::{Kind, Site, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -166,7 +167,7 @@ pub fn census(inspector: Inspector, budget: &mut usize) -> Option<Sample> {
             && seen.insert(node)
         {
             *totals.entry(key).or_default() += heap.bytes_of(node);
-            heap.for_each_child(node, |child| pending.push(child));
+            for_each_child(heap, node, |child| pending.push(child));
         }
     }
     let share = |((site, kind), bytes)| Share { site, kind, bytes };

@@ -14,11 +14,8 @@ const AXIS_HEIGHT: u32 = 170;
 
 /// Makes the collector take the samples that `heap` needs.
 pub fn watch(engine: &mut Engine) {
-    let (collector, heap) = engine.machine.collector();
-    (collector.watch.sites, collector.watch.samples) = (true, true);
-    if !collector.is_postponed() {
-        collector.reschedule(heap);
-    }
+    let watch = engine.machine.watch();
+    (watch.sites, watch.samples) = (true, true);
 }
 
 /// The legend is apart from the plot, so that the page can wrap its lines.

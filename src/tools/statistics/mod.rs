@@ -7,4 +7,3 @@ pub mod heap_profile;
 pub mod live;
 mod remedies;
 pub mod summary;
-pub mod trend;

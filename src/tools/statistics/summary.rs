@@ -2,11 +2,10 @@
 
 use std::time::Duration;
 
-use reduce_runtime::inspect::{Sample, Statistics};
+use reduce_runtime::inspect::{Curve, Sample, Statistics, Trend};
 use serde_json::{Value as Json, json};
 
 use super::growth::Growth;
-use super::trend::{Curve, Trend};
 use crate::engine::Engine;
 use crate::tools::words::{grouped, size};
 
@@ -17,7 +16,7 @@ const MIN_SPARKLINE_TOP: f64 = (256 << 10) as f64;
 
 /// What `--gc-stats=json` would print now, with the peak explained whatever the trend.
 pub fn statistics_at_end(engine: &mut Engine) -> Json {
-    engine.machine.collect_in_full();
+    engine.machine.take_sample();
     let summary = Summary::take(engine, None, true);
     let mut json = summary.json();
     json["why_it_grows"]["sentences"] = summary.growth.first().map(Growth::sentences).into();
@@ -34,7 +33,7 @@ pub struct Summary {
 }
 
 impl Summary {
-    /// There should have just been a full collection, so that the samples reach the present.
+    /// A sample should have just been taken, so that the samples reach the present.
     pub fn take(engine: &mut Engine, elapsed: Option<Duration>, is_full: bool) -> Summary {
         let statistics = engine.machine.statistics();
         let trend = Trend::of(&statistics, engine.machine.steps());
@@ -105,8 +104,10 @@ impl Summary {
             statistics.longest_pause.as_secs_f64() * 1000.0,
         );
         let Some(total) = self.elapsed else { return collector };
-        let reducer = total.saturating_sub(statistics.collecting);
-        format!("{}\n{collector}{}\n", row("Reducer", reducer), row("Total", total))
+        let reducer =
+            row("Reducer", total.saturating_sub(statistics.collecting + statistics.measuring));
+        let measuring = row("Measuring", statistics.measuring);
+        format!("{reducer}\n{collector}{measuring}\n{}\n", row("Total", total))
     }
 
     fn sparkline(&self) -> String {

@@ -86,7 +86,7 @@ impl Layout {
             onward: address(&machine.tiers.onward),
             fuel: address(&machine.context.fuel),
             ticks: address(&machine.clock.ticks),
-            counts_steps: machine.collector.watch.steps,
+            counts_steps: machine.monitor.watch.steps,
             speculations: address(&machine.ahead.depth),
             following: address(&machine.ahead.is_following),
             run_ahead: address(&counts.thunks_run_ahead),
@@ -102,7 +102,7 @@ impl Layout {
             young: heap.young_start as i64,
             roots: heap.roots.start as i64,
             entries: address(machine.program.entry(Site::NONE)),
-            counters: machine.collector.watch.statistics.then(|| Counters {
+            counters: machine.monitor.watch.statistics.then(|| Counters {
                 created: address(&counts.thunks_created),
                 forced: address(&counts.thunks_forced),
             }),

@@ -13,6 +13,7 @@ use super::state::{Activity, AllocationContext, Fact, Held, NOTHING, Outline, St
 use super::thunks::MAX_NESTING;
 use crate::code::body::Body;
 use crate::code::optimised::BaselineFrame;
+use crate::gc::for_each_child;
 use crate::heap::{Heap, Value};
 
 pub(crate) enum Start {
@@ -67,7 +68,7 @@ impl Specialiser<'_> {
         let mut materialise = Vec::from_iter(owned.iter().copied().filter(is_materialised));
         while let Some(node) = materialise.pop() {
             if owned.remove(&node) {
-                self.heap.for_each_child(node, |child| materialise.push(child));
+                for_each_child(self.heap, node, |child| materialise.push(child));
             }
         }
         let mut reading =

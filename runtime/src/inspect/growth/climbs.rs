@@ -1,18 +1,17 @@
 //! The heap's peaks, noticed as they happen. Samples are thinned, and would hide an early one.
 
-use super::Survey;
+use super::HIGH;
+use crate::inspect::Survey;
 
 /// A heap smaller than this is not worth explaining.
 const MIN_SURVEYED: usize = 128 << 10;
-/// A steady climb past this many live bytes is growth, whatever comes after.
-const HIGH: usize = 16 << 20;
 /// A climb is steady if it is seen to rise this often. One large allocation is a jump.
 const MIN_RISES: u32 = 3;
-const MAX_PEAKS: usize = 8;
+const MAX_CLIMBS: usize = 8;
 
 /// A steady climb that went high.
 #[derive(Clone, Debug)]
-pub struct Peak {
+pub struct Climb {
     /// The live bytes that were gained for each byte allocated on the way up.
     pub rate: f64,
     /// The heap at or near the top.
@@ -26,26 +25,22 @@ struct Point {
 }
 
 #[derive(Default)]
-pub(super) struct Peaks {
+pub(crate) struct Climbs {
     /// Of those with the same main cause, only the highest.
-    pub(super) climbs: Vec<Peak>,
-    pub(super) highest: Option<Survey>,
+    pub(crate) steady: Vec<Climb>,
+    pub(crate) highest: Option<Survey>,
     foot: Point,
     /// The point of the latest rise.
     top: Point,
     rises: u32,
-    /// The live bytes when this climb was last surveyed, and the entry of `climbs` that that made.
+    /// The live bytes when this climb was last surveyed, and the entry of `steady` made from that survey.
     surveyed: usize,
     own: Option<usize>,
 }
 
-impl Peaks {
-    pub(super) fn set_highest(&mut self, survey: Survey) {
-        self.highest = Some(survey);
-    }
-
-    /// Call after each full collection. `survey` is called only where it would tell something new.
-    pub(super) fn note(&mut self, allocated: u64, live: usize, survey: impl FnOnce() -> Survey) {
+impl Climbs {
+    /// Call for each sample. `survey` is called only where it would tell something new.
+    pub(crate) fn note(&mut self, allocated: u64, live: usize, survey: impl FnOnce() -> Survey) {
         let point = Point { allocated, live };
         if live < self.top.live / 2 {
             (self.foot, self.top, self.rises, self.surveyed) = (point, point, 0, 0);
@@ -66,7 +61,7 @@ impl Peaks {
         if is_climb {
             let gained = live.saturating_sub(self.foot.live) as f64;
             self.surveyed = live;
-            self.add(Peak {
+            self.add(Climb {
                 rate: gained / (allocated - self.foot.allocated).max(1) as f64,
                 survey: survey.clone(),
             });
@@ -76,19 +71,19 @@ impl Peaks {
         }
     }
 
-    fn add(&mut self, peak: Peak) {
-        let cause = |peak: &Peak| {
-            let Survey { shares, holders, .. } = &peak.survey;
+    fn add(&mut self, climb: Climb) {
+        let cause = |climb: &Climb| {
+            let Survey { shares, holders, .. } = &climb.survey;
             (shares.first().map(|share| share.site), holders.first().map(|holding| holding.holder))
         };
         // One climb is one peak, even if its cause looks different on the way up.
-        match self.climbs.iter().position(|other| cause(other) == cause(&peak)).or(self.own) {
-            Some(index) if self.climbs[index].survey.live() < peak.survey.live() => {
-                self.climbs[index] = peak
+        match self.steady.iter().position(|other| cause(other) == cause(&climb)).or(self.own) {
+            Some(index) if self.steady[index].survey.live() < climb.survey.live() => {
+                self.steady[index] = climb
             }
-            None if self.climbs.len() < MAX_PEAKS => {
-                self.own = Some(self.climbs.len());
-                self.climbs.push(peak)
+            None if self.steady.len() < MAX_CLIMBS => {
+                self.own = Some(self.steady.len());
+                self.steady.push(climb)
             }
             _ => {}
         }

@@ -10,11 +10,11 @@ use std::collections::VecDeque;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Roots;
+use super::live::expand;
 use super::survey::SAMPLED_FRAMES;
-use super::walk::Visited;
 use crate::code::frame::{Frame, Marker, frames};
-use crate::heap::space::WORD;
+use crate::gc::Roots;
+use crate::gc::walk::{Visited, for_each_child};
 use crate::heap::{Heap, Site, Value};
 
 /// What counts as a pile.
@@ -78,18 +78,18 @@ impl Tally {
     }
 }
 
-struct Walk<'a> {
-    heap: &'a Heap,
+struct LayeredWalk<'a> {
+    roots: &'a Roots<'a>,
     visited: Visited,
     pending: Vec<Value>,
     next_layer: Vec<Value>,
 }
 
-impl Walk<'_> {
+impl LayeredWalk<'_> {
     #[inline]
     fn reach(&mut self, value: Value) {
         if self.visited.insert(value) {
-            let can_run = self.heap.pending_site(value).is_some();
+            let can_run = self.roots.heap.pending_site(value).is_some();
             if can_run { self.next_layer.push(value) } else { self.pending.push(value) }
         }
     }
@@ -97,12 +97,11 @@ impl Walk<'_> {
     /// Walks the pending nodes as far as the next thunks, and returns their bytes.
     #[inline]
     fn drain(&mut self) -> usize {
-        let (heap, mut words) = (self.heap, 0);
+        let mut bytes = 0;
         while let Some(node) = self.pending.pop() {
-            words += heap.header(node).map_or(1, |header| header.words());
-            heap.for_each_child(node, |child| self.reach(child));
+            bytes += expand(self.roots, node, |child| self.reach(child));
         }
-        words * WORD
+        bytes
     }
 }
 
@@ -122,9 +121,18 @@ fn unvisited(heap: &Heap, excluded: Option<Visited>) -> Visited {
 /// There must have been a full collection since the machine last ran. What `excluded` reaches is
 /// part of no pile.
 pub(crate) fn find(roots: &Roots, criteria: Criteria, excluded: Option<Visited>) -> Piles {
+    find_among(roots, criteria, unvisited(roots.heap, excluded), roots.heap.kept_bytes())
+}
+
+/// As `find`, at any safepoint, in a heap with so many `live` bytes.
+pub(super) fn find_among(
+    roots: &Roots,
+    criteria: Criteria,
+    visited: Visited,
+    live: usize,
+) -> Piles {
     let heap = &*roots.heap;
-    let visited = unvisited(heap, excluded);
-    let mut walk = Walk { heap, visited, pending: vec![], next_layer: vec![] };
+    let mut walk = LayeredWalk { roots, visited, pending: vec![], next_layer: vec![] };
     roots.for_each(|value| walk.reach(value));
     walk.drain();
     let mut tallies = vec![Tally::default(); roots.program.sites.len()];
@@ -144,7 +152,7 @@ pub(crate) fn find(roots: &Roots, criteria: Criteria, excluded: Option<Visited>)
         }
         depth += 1;
     }
-    let piles = choose(heap, criteria, &tallies);
+    let piles = choose(heap, criteria, &tallies, live);
     if !criteria.takes_any() {
         piles.sites.iter().for_each(|&site| roots.program.entry(site).has_piled.set(true));
     }
@@ -152,8 +160,7 @@ pub(crate) fn find(roots: &Roots, criteria: Criteria, excluded: Option<Visited>)
 }
 
 /// Keeps the sites whose piles matter beside all that is live.
-fn choose(heap: &Heap, criteria: Criteria, tallies: &[Tally]) -> Piles {
-    let live = heap.kept_bytes();
+fn choose(heap: &Heap, criteria: Criteria, tallies: &[Tally], live: usize) -> Piles {
     let piled = tallies.iter().zip(0..).map(|(tally, site)| {
         let plainly = tally.piled_bytes(criteria);
         let is_hidden = tally.bytes - plainly > live / HIDDEN_DIVISOR
@@ -179,7 +186,7 @@ fn is_chain(heap: &Heap, first: Value, links: usize) -> bool {
     let next = |&link: &Value| {
         let (mut near, mut found) = (VecDeque::from([link]), None);
         for _ in 0..NODES_BETWEEN_LINKS {
-            heap.for_each_child(near.pop_front()?, |child| {
+            for_each_child(heap, near.pop_front()?, |child| {
                 if child.is_pointer() && near.len() < NODES_BETWEEN_LINKS && seen.insert(child) {
                     found = found.or(Some(child).filter(is_link));
                     near.push_back(child);
@@ -199,7 +206,7 @@ impl Piles {
     pub(crate) fn oldest_first(&self, roots: &Roots, excluded: Option<Visited>) -> Vec<Value> {
         enum Visit {
             Enter(Value),
-            Deoptimise(Value),
+            Exit(Value),
         }
         let heap = &*roots.heap;
         let mut visited = unvisited(heap, excluded);
@@ -210,18 +217,17 @@ impl Piles {
             pending.push(Visit::Enter(value));
             while let Some(visit) = pending.pop() {
                 match visit {
-                    Visit::Deoptimise(thunk) => thunks.push(thunk),
+                    Visit::Exit(thunk) => thunks.push(thunk),
                     Visit::Enter(node) if visited.insert(node) => {
                         if let Some(count) =
                             heap.pending_site(node).and_then(|site| counts.get_mut(&site))
                         {
-                            pending
-                                .extend((*count % stride == 0).then_some(Visit::Deoptimise(node)));
+                            pending.extend((*count % stride == 0).then_some(Visit::Exit(node)));
                             *count += 1;
                         }
                         // An element comes before the rest of its list.
                         let first_child = pending.len();
-                        heap.for_each_child(node, |child| {
+                        for_each_child(heap, node, |child| {
                             pending.extend(child.is_pointer().then_some(Visit::Enter(child)))
                         });
                         pending[first_child..].reverse();

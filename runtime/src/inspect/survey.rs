@@ -2,13 +2,13 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Roots;
-use super::piles::{self, Criteria};
-use super::walk::{self, Visited};
+use super::live::{Live, Walk};
+use super::piles::{self, Criteria, Piles};
 use crate::code::frame::{Descriptor, frames};
 use crate::code::{Place, Register};
-use crate::heap::space::WORD;
-use crate::heap::{Heap, Kind, Root, Site, Value};
+use crate::gc::Roots;
+use crate::gc::walk::Visited;
+use crate::heap::{Kind, Root, Site, Value};
 
 /// So many of the innermost frames stand for the whole stack.
 pub(super) const SAMPLED_FRAMES: usize = 100_000;
@@ -65,35 +65,25 @@ impl Survey {
     pub fn live(&self) -> usize {
         self.heap_bytes + self.stack_bytes
     }
-}
 
-/// There must have been a full collection since the last allocation.
-pub(super) fn shares(heap: &Heap) -> Vec<Share> {
-    let mut totals = FxHashMap::<(Site, Kind), usize>::default();
-    for header in walk::headers(heap) {
-        *totals.entry((header.site(), header.kind())).or_default() += header.words() * WORD;
-    }
-    let share = |((site, kind), bytes)| Share { site, kind, bytes };
-    let mut shares: Vec<Share> = totals.into_iter().map(share).collect();
-    shares.sort_unstable_by_key(|share| (std::cmp::Reverse(share.bytes), share.site, share.kind));
-    shares
-}
-
-/// There must have been a full collection since the last allocation.
-pub(crate) fn take(roots: &Roots) -> Survey {
-    let heap = &*roots.heap;
-    let piles = piles::find(roots, Criteria::USUAL, None);
-    Survey {
-        heap_bytes: heap.kept_bytes(),
-        stack_bytes: roots.stack.space.bytes(),
-        code_bytes: heap.code_bytes(),
-        shares: shares(heap),
-        holders: holders(roots),
-        deepest: deepest(roots.stack.words()),
-        are_piled_few: piles.thunks < Criteria::USUAL.deep_layer,
-        piles: piles.sites,
-        piled_bytes: piles.bytes,
-        unwinding: unwinding(roots),
+    /// The machine must be at a safepoint.
+    pub(crate) fn take(roots: &Roots) -> Survey {
+        let Live { node_bytes, is_root_live, visited, shares } = Live::find(roots, true);
+        let dead = visited.complement();
+        let find_piles = |criteria| piles::find_among(roots, criteria, dead.clone(), node_bytes);
+        let piles = find_piles(Criteria::USUAL);
+        Survey {
+            heap_bytes: node_bytes,
+            stack_bytes: roots.stack.space.bytes(),
+            code_bytes: roots.heap.code_bytes(),
+            shares,
+            deepest: deepest(roots.stack.words()),
+            are_piled_few: piles.thunks < Criteria::USUAL.deep_layer,
+            piles: piles.sites,
+            piled_bytes: piles.bytes,
+            unwinding: unwinding(roots, || find_piles(Criteria::ANY_CHAIN)),
+            holders: holders(roots, &is_root_live, dead),
+        }
     }
 }
 
@@ -128,41 +118,29 @@ fn deepest(words: &[Value]) -> Option<Place> {
 
 /// A recursion that never ends makes its thunks as it goes. A pile's are there already, and the rest
 /// of their chain is still in the heap, or was seen there.
-fn unwinding(roots: &Roots) -> Option<Site> {
+fn unwinding(roots: &Roots, find_chains: impl FnOnce() -> Piles) -> Option<Site> {
     let sites = piles::being_forced(roots)?;
-    let chains = piles::find(roots, Criteria::ANY_CHAIN, None);
+    let chains = find_chains();
     let is_piled =
         |site: &Site| chains.sites.contains(site) || roots.program.entry(*site).has_piled.get();
     commonest(sites.into_iter().filter(is_piled)).map(|(site, _)| site)
 }
 
 struct Accounts<'a> {
-    heap: &'a Heap,
-    visited: Visited,
-    pending: Vec<Value>,
+    walk: Walk<'a>,
     holdings: FxHashMap<Holder, Holding>,
 }
 
 impl Accounts<'_> {
-    /// The bytes that `value` leads to and nothing has been charged for yet.
-    fn measure(&mut self, value: Value) -> usize {
-        let (heap, mut bytes) = (self.heap, 0);
-        self.pending.extend(self.visited.insert(value).then_some(value));
-        while let Some(node) = self.pending.pop() {
-            bytes += heap.header(node).map_or(1, |header| header.words()) * WORD;
-            heap.for_each_child(node, |child| {
-                self.pending.extend(self.visited.insert(child).then_some(child))
-            });
-        }
-        bytes
-    }
-
+    /// Charges `holder` for what `value` leads to and nothing has been charged for yet.
     fn charge(&mut self, holder: Holder, value: Value) {
-        let code = self.heap.header(value).filter(|header| header.kind().holds_code());
-        let fields =
-            code.and_then(|header| self.heap.body(value, header.kind())).unwrap_or_default();
-        let sizes = Vec::from_iter(fields.iter().map(|&field| self.measure(field)));
-        let bytes = sizes.iter().sum::<usize>() + self.measure(value);
+        let heap = &*self.walk.roots.heap;
+        let value = heap.resolve(value);
+        let code = heap.header(value).filter(|header| header.kind().holds_code());
+        let fields = code.and_then(|header| heap.body(value, header.kind())).unwrap_or_default();
+        let mut measure = |value| self.walk.measure(value, |_, _| {});
+        let sizes = Vec::from_iter(fields.iter().map(|&field| measure(field)));
+        let bytes = sizes.iter().sum::<usize>() + measure(value);
         if bytes > 0 {
             let heaviest = (0..sizes.len()).max_by_key(|&index| sizes[index]);
             let through = code.map(|header| header.site()).zip(heaviest);
@@ -191,17 +169,12 @@ impl Accounts<'_> {
     }
 }
 
-fn holders(roots: &Roots) -> Vec<Holding> {
-    let heap = &*roots.heap;
-    let mut accounts = Accounts {
-        heap,
-        visited: Visited::new(heap),
-        pending: vec![],
-        holdings: FxHashMap::default(),
-    };
-    for ((&value, hold), index) in heap.roots.words().iter().zip(&heap.holds).zip(0..) {
-        let holder = if hold.is_releasable() { Holder::Mentioned } else { Holder::Root };
-        accounts.charge(holder(Root(index)), value);
+fn holders(roots: &Roots, is_root_live: &[bool], dead: Visited) -> Vec<Holding> {
+    let mut accounts = Accounts { walk: Walk::new(roots, dead), holdings: FxHashMap::default() };
+    for root in (0..).map(Root).zip(is_root_live).filter_map(|(root, is)| is.then_some(root)) {
+        let is_releasable = roots.heap.hold(root).is_releasable();
+        let holder = if is_releasable { Holder::Mentioned(root) } else { Holder::Root(root) };
+        accounts.charge(holder, roots.heap.root(root));
     }
     accounts.charge_frames(roots.stack.words());
     roots.dynamic.iter().for_each(|&list| accounts.charge(Holder::Reducer, list));

@@ -1,12 +1,19 @@
 //! Whether the heap grows, judged on live bytes against bytes allocated.
 //!
 //! A fitted line would be fooled by an early bump, and by a leak that is let go at the end. So a
-//! heap grows if the collector saw it rise steadily past 16 MiB at any time. A smaller one grows in
+//! heap grows if it was seen to rise steadily past 16 MiB at any time. A smaller one grows in
 //! one of two ways: it *climbs* late in the run to a peak far above its early ones, or it *creeps* up
 //! through every quarter.
 
-use reduce_runtime::inspect::{Sample, Statistics};
+mod climbs;
 
+pub use climbs::Climb;
+pub(super) use climbs::Climbs;
+
+use super::{Sample, Statistics};
+
+/// A steady climb past this many live bytes is growth, whatever comes after.
+const HIGH: usize = 16 << 20;
 /// Less allocation than this says nothing about the long run.
 const MIN_ALLOCATED: u64 = 8 << 20;
 /// So much allocation is enough, however few the samples.
