@@ -171,7 +171,7 @@ impl Value {
             Content::Integer(integer) => heap.make_number(&Number::from(*integer)),
             Content::Float(float) => Ok(heap.make_float(*float)),
             Content::String(text) => heap.make_string(text),
-            Content::Symbol(name) => Ok(Word::symbol(heap.symbols.intern(name))),
+            Content::Symbol(name) => Ok(heap.make_symbol(name)),
             Content::List(elements) => return Value::word_of_list(context, elements),
             Content::Held(held) | Content::Exact(held, _) => {
                 let foreign =

@@ -49,7 +49,7 @@ impl<'a> Builder<'a> {
             Datum::Number(number) => heap.make_number(number)?,
             Datum::Character(character) => Value::character(*character),
             Datum::String(text) => heap.make_string(text)?,
-            Datum::Symbol(identifier) => Value::symbol(heap.symbols.intern(&identifier.name)),
+            Datum::Symbol(identifier) => heap.make_symbol(&identifier.name),
             Datum::Unspecified => Value::UNSPECIFIED,
             Datum::EndOfFile => Value::EOF,
             Datum::Opaque(loan) => heap.lent(loan).unwrap_or(Value::UNSPECIFIED),

@@ -211,7 +211,7 @@ fn assemble(pieces: &[Piece], text: &str, heap: &mut Heap) -> Outcome {
             Piece::Number(number) => heap.make_number(number)?,
             Piece::Character(character) => Value::character(*character),
             Piece::String(range) => heap.make_string(&text[range.clone()])?,
-            Piece::Symbol(range) => Value::symbol(heap.symbols.intern(&text[range.clone()])),
+            Piece::Symbol(range) => heap.make_symbol(&text[range.clone()]),
             Piece::Keyword(keyword) => Value::symbol(heap.symbols.intern(keyword)),
             Piece::List(count) | Piece::DottedList(count) => {
                 let first = built.len() - count;

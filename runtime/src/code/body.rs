@@ -3,10 +3,11 @@
 use std::mem::MaybeUninit;
 
 use super::liveness::Liveness;
-use super::optimised::Optimised;
+use super::optimised::{Optimised, Part};
 use super::profile::{BodyProfile, StepProfile};
 use super::program::Clause;
-use super::{Instruction, Label, Operation, Way};
+use super::{Instruction, Label, Operand, Operation, Way};
+use crate::heap::{Symbol, Value};
 
 /// A body takes one unit of fuel for each so many operands and registers. That bounds what it can
 /// push for a unit.
@@ -64,6 +65,28 @@ impl Step {
         let is_check = matches!(self.instruction.operation, Operation::JumpIfInvalid(_));
         let count = if is_check && self.body().is_current() { 1 } else { usize::MAX };
         self.instruction.successors(self.index).take(count)
+    }
+
+    /// The values that it embeds, as operands and in its deoptimisation snapshot.
+    pub(crate) fn constants(&self) -> impl Iterator<Item = Value> {
+        let operands = self.instruction.operands.iter().filter_map(|operand| match *operand {
+            Operand::Constant(value) => Some(value),
+            _ => None,
+        });
+        let parts = self.snapshot().into_iter().flat_map(|snapshot| snapshot.parts());
+        operands.chain(parts.filter_map(|part| match part {
+            Part::Constant(value) => Some(value),
+            _ => None,
+        }))
+    }
+
+    /// See "Note: symbols are freed".
+    pub(crate) fn symbols(&self) -> impl Iterator<Item = Symbol> {
+        let name = match self.instruction.operation {
+            Operation::UnboxBound(name) | Operation::Filled(name) => Some(name),
+            _ => None,
+        };
+        self.constants().filter_map(Value::as_symbol).chain(name)
     }
 
     #[inline]

@@ -268,6 +268,7 @@ impl Program {
         // SAFETY: see "Note: code is never freed".
         let body: &'static Body = unsafe { &*owned };
         for step in &body.steps {
+            step.symbols().for_each(|symbol| heap.symbols.pin(symbol));
             if let Operation::Delay(_, site) = step.instruction.operation {
                 self.sites[site.index()].dependents.push(body);
                 self.has_thunks = true;

@@ -17,7 +17,7 @@ use super::{Counts, Roots};
 use crate::code::frame::Descriptor;
 use crate::heap::remembered::Remembered;
 use crate::heap::space::Space;
-use crate::heap::{Header, Heap, Kind, Value};
+use crate::heap::{Header, Heap, Kind, SymbolMarks, Value};
 
 #[derive(Clone, Copy)]
 struct Range {
@@ -64,6 +64,7 @@ struct Copier<'a, const FULL: bool, W> {
     remembered: Remembered,
     reach: Reach<'a>,
     selecting: Selecting<'a>,
+    symbols: SymbolMarks,
     code_nodes: usize,
     witness: W,
 }
@@ -106,6 +107,7 @@ pub(super) fn collect<const FULL: bool>(
         remembered: heap.remembered,
         reach: Reach::new(roots.program),
         selecting: Selecting { program: roots.program, roots: heap.roots, removed: 0 },
+        symbols: if FULL { heap.symbols.no_marks() } else { SymbolMarks::default() },
         code_nodes: 0,
         witness,
     };
@@ -163,6 +165,9 @@ impl<const FULL: bool, W: Witness> Copier<'_, FULL, W> {
                 Some(header) if header.kind() == Kind::Selector && self.select(value) => value,
                 Some(header) => return self.copy(value, header, promote),
             };
+        }
+        if FULL {
+            self.symbols.mark(value);
         }
         value
     }
@@ -355,7 +360,9 @@ impl<const FULL: bool, W: Witness> Copier<'_, FULL, W> {
         }
         let mut released = 0;
         for index in (0..is_live.len()).filter(|&index| !is_live[index]) {
+            // A dead global that holds no node keeps its value, which may be a symbol.
             let value = heap.roots.words()[index];
+            self.symbols.mark(value);
             if self.is_dead(value) {
                 // SAFETY: the index is that of a root.
                 unsafe { slot(index).write(Value::UNBOUND) };
@@ -389,6 +396,9 @@ impl<const FULL: bool, W: Witness> Copier<'_, FULL, W> {
             heap.spare_old = former;
             heap.spare_old.clear();
             heap.large.sweep(self.large.marked.into_iter().collect(), spare);
+            if W::FREES_SYMBOLS {
+                heap.symbols.sweep(&self.symbols);
+            }
         }
         heap.remembered = self.remembered;
     }

@@ -91,6 +91,8 @@ pub struct Collector {
     /// The bytes of the nodes that the last full collection kept, and how many of those hold code.
     live: usize,
     code_nodes: usize,
+    /// The bytes of the symbols that the last full collection kept, and the next may free.
+    live_symbols: usize,
     /// The size of the old space that calls for a full collection.
     old_limit: usize,
     /// A limit on the nursery, for while growth has to be noticed early.
@@ -108,6 +110,7 @@ impl Collector {
             nursery_bytes: 0,
             live: 0,
             code_nodes: 0,
+            live_symbols: 0,
             old_limit: OLD_ALLOWANCE,
             widest_nursery: usize::MAX,
             allocated_at_full: 0,
@@ -197,8 +200,9 @@ impl Collector {
         if self.stress {
             return (self.counts.minor_collections + self.counts.major_collections) % 4 == 3;
         }
-        let cost = self.live + roots.stack.space.bytes() + heap.roots.bytes();
+        let cost = self.live + self.live_symbols + roots.stack.space.bytes() + heap.roots.bytes();
         heap.kept_bytes() >= self.old_limit
+            || heap.symbols.collectable_bytes() >= self.live_symbols + cost + OLD_ALLOWANCE
             || self.bytes_allocated(heap) - self.allocated_at_full >= CHEAP_RATIO * cost as u64
     }
 
@@ -212,6 +216,7 @@ impl Collector {
         self.copy::<true>(roots, witness)?;
         self.counts.major_collections += 1;
         self.live = roots.heap.kept_bytes();
+        self.live_symbols = roots.heap.symbols.collectable_bytes();
         let growth = if self.live < SMALL_HEAP { 3 * self.live / 4 } else { 3 * self.live / 2 };
         self.old_limit = self.live + growth + roots.stack.space.bytes() + OLD_ALLOWANCE;
         self.allocated_at_full = self.counts.bytes_allocated;

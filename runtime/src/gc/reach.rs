@@ -6,10 +6,10 @@ use rustc_hash::FxHashSet;
 
 use crate::code::body::Step;
 use crate::code::frame::Descriptor;
-use crate::code::optimised::{Need, Part, Snapshot};
+use crate::code::optimised::{Need, Snapshot};
 use crate::code::program::Program;
-use crate::code::{Control, Obstacle, Operand, Operation, Place, Stores};
-use crate::heap::{Header, Root, Site, Value};
+use crate::code::{Control, Obstacle, Operation, Place, Stores};
+use crate::heap::{Header, Root, Site};
 
 /// What one instruction of a waiting frame may yet do.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -141,9 +141,6 @@ fn all_needs(first: &'static Step) -> Box<[Need]> {
 }
 
 fn for_each_need(step: &Step, mut visit: impl FnMut(Need)) {
-    let code_of = |value: Value| {
-        value.is_procedure().then(|| Need::Code(Header(value.first_word().0).site()))
-    };
     match step.instruction.operation {
         Operation::Load(root)
         | Operation::LoadFinal(root)
@@ -154,19 +151,12 @@ fn for_each_need(step: &Step, mut visit: impl FnMut(Need)) {
         Operation::Unsettled(_) => visit(Need::Code(step.body().clause.site)),
         _ => {}
     }
-    for operand in &step.instruction.operands {
-        if let Operand::Constant(value) = *operand {
-            code_of(value).into_iter().for_each(&mut visit);
-        }
-    }
+    let procedures = step.constants().filter(|value| value.is_procedure());
+    let headers = procedures.filter_map(|procedure| Header::of(procedure.first_word()));
+    headers.for_each(|header| visit(Need::Code(header.site())));
     let Some(snapshot) = step.snapshot() else { return };
     let with_code = snapshot.nodes.iter().filter(|node| node.kind.holds_code());
     with_code.for_each(|node| visit(Need::Code(node.site)));
-    for part in snapshot.parts() {
-        if let Part::Constant(value) = part {
-            code_of(value).into_iter().for_each(&mut visit);
-        }
-    }
 }
 
 fn change(operation: Operation) -> Option<Change> {

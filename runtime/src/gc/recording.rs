@@ -12,6 +12,8 @@ use crate::heap::{Root, Value};
 const MAX_MOVES: usize = 16;
 
 pub(crate) trait Witness {
+    const FREES_SYMBOLS: bool = true;
+
     /// The collector has turned to the value in `slot`.
     #[inline(always)]
     fn visit(&mut self, _slot: *const Value) {}
@@ -59,6 +61,9 @@ pub(crate) struct Recording {
 }
 
 impl Witness for &mut Recording {
+    /// A replay goes on showing values that it read before the collection.
+    const FREES_SYMBOLS: bool = false;
+
     fn visit(&mut self, slot: *const Value) {
         (self.visits, self.slot) = (self.visits + 1, slot);
     }

@@ -4,7 +4,8 @@
 //! 2. a pointer's tag and its node's kind disagree, or a node overruns its space;
 //! 3. anything but a thunk is an indirection, or a young thunk is one;
 //! 4. an old slot points at a young node and is not remembered;
-//! 5. a frame below the watermark points at a young node.
+//! 5. a frame below the watermark points at a young node;
+//! 6. a reachable symbol has been freed.
 
 use rustc_hash::FxHashSet;
 
@@ -46,6 +47,9 @@ impl Verifier<'_> {
     }
 
     fn value(&mut self, value: Value) {
+        if let Some(symbol) = value.as_symbol() {
+            assert!(self.heap.symbols.is_in_use(symbol), "a symbol was freed while in use");
+        }
         if !value.is_pointer() {
             return;
         }

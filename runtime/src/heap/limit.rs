@@ -48,12 +48,6 @@ impl Heap {
         self.limit = self.limit.wrapping_byte_sub(bytes.min(self.max_bytes));
     }
 
-    /// Call before `bytes` are added to the symbol table.
-    pub(crate) fn count_outside(&mut self, bytes: usize) -> Outcome<()> {
-        self.spend(2 * bytes + size_of::<Box<str>>());
-        self.afford(2 * bytes)
-    }
-
     /// Counts `bytes` of code, or of what is kept for the sake of code, against the limit for good.
     pub fn count_code(&mut self, bytes: usize) {
         self.code_bytes += bytes;

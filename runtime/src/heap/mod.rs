@@ -27,6 +27,7 @@ pub use node::{Kind, Site};
 use remembered::{CARD_BYTES, Remembered};
 pub use roots::{Hold, Loan, Root};
 use space::{Space, WORD};
+pub(crate) use symbol::SymbolMarks;
 pub use symbol::{Symbol, Symbols};
 pub use value::Value;
 

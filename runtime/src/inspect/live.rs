@@ -14,7 +14,7 @@ use crate::gc::reach::Reach;
 use crate::gc::walk::{Visited, for_each_child, for_each_in_frames};
 use crate::gc::{Roots, select};
 use crate::heap::large::GRAIN;
-use crate::heap::{Kind, Root, Site, Value};
+use crate::heap::{Kind, Root, Site, SymbolMarks, Value};
 
 /// Visits what `node` would hold after a full collection, and returns the bytes that it would take.
 #[inline]
@@ -68,6 +68,7 @@ impl<'a> Walk<'a> {
 
 pub(super) struct Live {
     pub(super) node_bytes: usize,
+    pub(super) symbol_bytes: usize,
     /// One for each root.
     pub(super) is_root_live: Vec<bool>,
     pub(super) visited: Visited,
@@ -78,6 +79,7 @@ pub(super) struct Live {
 struct Marker<'a> {
     walk: Walk<'a>,
     reach: Reach<'a>,
+    symbols: SymbolMarks,
     node_bytes: usize,
     totals: Option<FxHashMap<(Site, Kind), usize>>,
 }
@@ -86,6 +88,7 @@ impl Marker<'_> {
     fn mark(&mut self, start: Value) {
         let heap = &*self.walk.roots.heap;
         self.node_bytes += self.walk.measure(start, |value, bytes| {
+            self.symbols.mark(value);
             let is_new = bytes > 0 || (value.is_procedure() && heap.never_moves(value));
             let Some(header) = is_new.then(|| heap.header(value)).flatten() else { return };
             let (site, kind) = (header.site(), header.kind());
@@ -108,6 +111,7 @@ impl Live {
         let mut marker = Marker {
             walk: Walk::new(roots, Visited::with_nursery(heap)),
             reach: Reach::new(roots.program),
+            symbols: heap.symbols.no_marks(),
             node_bytes: 0,
             totals: wants_shares.then(FxHashMap::default),
         };
@@ -126,6 +130,8 @@ impl Live {
         let share = |((site, kind), bytes)| Share { site, kind, bytes };
         let mut shares = Vec::from_iter(marker.totals.into_iter().flatten().map(share));
         shares.sort_unstable_by_key(|share| (Reverse(share.bytes), share.site, share.kind));
-        Live { node_bytes: marker.node_bytes, is_root_live, visited: marker.walk.visited, shares }
+        let (node_bytes, symbol_bytes) =
+            (marker.node_bytes, heap.symbols.marked_bytes(&marker.symbols));
+        Live { node_bytes, symbol_bytes, is_root_live, visited: marker.walk.visited, shares }
     }
 }

@@ -61,7 +61,7 @@ impl Gauges {
     fn read(collector: &Collector, heap: &Heap, stack: &Stack) -> Gauges {
         Gauges {
             allocated: collector.bytes_allocated(heap),
-            old: heap.old.bytes() + heap.large.bytes(),
+            old: heap.old.bytes() + heap.large.bytes() + heap.symbols.collectable_bytes(),
             young: heap.survivors.bytes() + heap.nursery.bytes(),
             stack: stack.space.bytes(),
         }
@@ -150,7 +150,7 @@ impl Monitor {
         let (mut live, mut shares) = (now.old + now.young + now.stack, Vec::new());
         if self.watch.sites || !is_collected {
             let found = Live::find(roots, self.watch.sites);
-            (live, shares) = (found.node_bytes + now.stack, found.shares);
+            (live, shares) = (found.node_bytes + found.symbol_bytes + now.stack, found.shares);
             shares.truncate(SHARES_PER_SAMPLE);
             self.walked_in_vain += if live > self.peak { 0 } else { live as u64 };
         }

@@ -13,7 +13,7 @@ const MAX_SAMPLES: usize = 256;
 pub struct Sample {
     pub steps: u64,
     pub allocated: u64,
-    /// The heap and the stack together.
+    /// Nodes, the symbols that can be freed, and the stack.
     pub live: usize,
     pub stack: usize,
     /// The largest; empty unless `Watch::sites` is set.

@@ -44,6 +44,7 @@ pub struct Holding {
 #[derive(Clone, Debug)]
 pub struct Survey {
     pub heap_bytes: usize,
+    pub symbol_bytes: usize,
     pub stack_bytes: usize,
     pub code_bytes: usize,
     /// Largest first.
@@ -63,17 +64,19 @@ pub struct Survey {
 
 impl Survey {
     pub fn live(&self) -> usize {
-        self.heap_bytes + self.stack_bytes
+        self.heap_bytes + self.symbol_bytes + self.stack_bytes
     }
 
     /// The machine must be at a safepoint.
     pub(crate) fn take(roots: &Roots) -> Survey {
-        let Live { node_bytes, is_root_live, visited, shares } = Live::find(roots, true);
+        let Live { node_bytes, symbol_bytes, is_root_live, visited, shares } =
+            Live::find(roots, true);
         let dead = visited.complement();
         let find_piles = |criteria| piles::find_among(roots, criteria, dead.clone(), node_bytes);
         let piles = find_piles(Criteria::USUAL);
         Survey {
             heap_bytes: node_bytes,
+            symbol_bytes,
             stack_bytes: roots.stack.space.bytes(),
             code_bytes: roots.heap.code_bytes(),
             shares,

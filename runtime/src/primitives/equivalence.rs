@@ -189,6 +189,9 @@ pub(super) fn eqv_hash(heap: &mut Heap, value: Value) -> Value {
     if let Some(float) = heap.float(value) {
         return hash(float_identity(float).swap_bytes());
     }
+    if let Some(symbol) = value.as_symbol() {
+        return hash(heap.symbols.hash(symbol));
+    }
     match heap.exact_parts(value).filter(|_| value.is_pointer()) {
         Some(parts) => hash(parts.map(|part| (part.as_fixnum(), heap.body(part, Kind::Bignum)))),
         None => hash(heap.identity(value)),

@@ -34,17 +34,17 @@ fn to_string(context: &mut Context, value: Value) -> Outcome {
 
 fn from_string(context: &mut Context, operands: &[Value]) -> Outcome {
     let name = new_name(context, operands[0])?;
-    Ok(Value::symbol(context.heap.symbols.intern(&name)))
+    Ok(context.heap.make_symbol(&name))
 }
 
 fn uninterned(context: &mut Context, operands: &[Value]) -> Outcome {
     let name = new_name(context, operands[0])?;
-    Ok(Value::symbol(context.heap.symbols.uninterned(&name)))
+    Ok(context.heap.make_uninterned_symbol(&name))
 }
 
-/// Symbols are never collected, so their table counts against the heap limit.
+/// Fails if the heap has no room for a symbol with this name.
 fn new_name(context: &mut Context, string: Value) -> Outcome<String> {
     let name = context.text(string)?;
-    context.heap.count_outside(name.len())?;
+    context.heap.afford(2 * name.len())?;
     Ok(name)
 }

@@ -47,6 +47,7 @@ impl Growth {
         let stack = Part { what: causes::stack(inspector, survey), bytes: survey.stack_bytes };
         let code =
             Part { what: "compiled code, which is never freed".into(), bytes: survey.code_bytes };
+        let symbols = Part { what: "symbols".into(), bytes: survey.symbol_bytes };
         let holders = survey.holders.iter().take(MAX_PARTS);
         let holders =
             holders.map(|each| Part { what: causes::holder(inspector, each), bytes: each.bytes });
@@ -55,7 +56,7 @@ impl Growth {
         let piles = piles.filter(|pile| said.insert(pile.clone()));
         (live >= MIN_EXPLAINED).then(|| Growth {
             live,
-            filled_by: largest(nodes.chain([stack, code]), live),
+            filled_by: largest(nodes.chain([stack, symbols, code]), live),
             held_by: largest(holders, live),
             not_ahead: piles.take(MAX_PARTS).collect(),
             remedy: remedies::remedy(inspector, survey),
