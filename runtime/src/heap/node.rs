@@ -71,9 +71,15 @@ impl Kind {
         match self {
             Kind::Pair => PAIR_TAG,
             Kind::Closure => PROCEDURE_TAG,
-            kind if kind <= Kind::Blackhole => THUNK_TAG,
+            kind if kind.is_thunk() => THUNK_TAG,
             _ => OBJECT_TAG,
         }
+    }
+
+    /// Whether a pointer to such a node has to be forced.
+    #[inline]
+    pub(crate) fn is_thunk(self) -> bool {
+        self <= Kind::Blackhole
     }
 
     /// Whether the fields are bits that the collector must not follow.

@@ -18,7 +18,7 @@ mod survey;
 
 pub use activations::Activation;
 pub use backtrace::Waiter;
-pub use growth::{Climb, Curve, Trend};
+pub use growth::{Climb, Curve, Forecast, Trend};
 pub(crate) use monitor::Monitor;
 pub use monitor::Watch;
 pub use outlook::{Outlook, Overlap};

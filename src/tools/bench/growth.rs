@@ -1,5 +1,7 @@
 //! How time and space grow along one series of rows, in figures and in words.
 
+use reduce_runtime::inspect::Forecast;
+
 use super::fit::{self, Point};
 use super::row::{Counts, Row};
 use crate::figures::grouped;
@@ -15,8 +17,6 @@ const MAX_LAG: f64 = 0.15;
 /// A heap smaller than this is no more than the state of a loop, if the loop took so many steps.
 const TINY_HEAP: f64 = (16 << 10) as f64;
 const MIN_STEPS: f64 = 1e5;
-/// Thunks may pile up to about this before they are first evaluated ahead.
-const FIRST_PILE: f64 = (16 << 20) as f64;
 /// A larger exponent is more likely that of an exponential.
 const MAX_POLYNOMIAL: f64 = 5.0;
 /// How far a measured peak may fall short of the true one.
@@ -184,9 +184,8 @@ impl<'a> Series<'a> {
             None => too_few("space", points.len()),
             Some(0.0) => self.finding("space", 0.0),
             // Evaluation ahead set in between the sizes, so only the largest run shows what follows.
-            Some(..0.85) if counts.thunks_run_ahead > 0 && high.amount < FIRST_PILE => {
-                if counts.is_flat { self.finding("space", 0.0) } else { too_small() }
-            }
+            Some(..0.85) if counts.forecast == Forecast::Level => self.finding("space", 0.0),
+            Some(..0.85) if counts.forecast == Forecast::Unsettled => too_small(),
             Some(exponent @ 0.85..1.15) => {
                 let words = format!("space grows by {} a step", bytes_a_step(low, high));
                 let finding = self.finding("space", exponent);
@@ -194,17 +193,6 @@ impl<'a> Series<'a> {
             }
             Some(exponent) => self.finding("space", exponent),
         }
-    }
-
-    /// Whether what fills the heap may be thunks that a longer run would evaluate ahead.
-    pub fn may_level_off(&self) -> bool {
-        self.largest().is_some_and(|counts| {
-            let filling = counts.why_it_grows["filled_by"].as_array().into_iter().flatten();
-            let mut filling = filling.filter_map(|part| part["what"].as_str());
-            (counts.peak_live_bytes as f64) < FIRST_PILE
-                && counts.why_it_grows["not_evaluated_ahead"][0].is_null()
-                && filling.any(|what| what.starts_with("pending"))
-        })
     }
 }
 

@@ -8,6 +8,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use clap::ValueEnum;
+use reduce_runtime::inspect::Forecast;
 use reduce_runtime::platform::signal;
 use serde_json::Value as Json;
 
@@ -110,6 +111,7 @@ impl<'a> Runner<'a> {
         match self.run(&row.setting, Role::Count, stage)? {
             Ok((_, figures)) => {
                 let count = |key: &str| figures[key].as_u64().unwrap_or_default();
+                let forecast = Forecast::ALL.get(count("forecast") as usize);
                 row.counts = Some(Counts {
                     steps: count("steps"),
                     plain_steps: self.plain_steps(row, count("steps"), stage)?,
@@ -117,8 +119,8 @@ impl<'a> Runner<'a> {
                     peak_live_bytes: count("peak_live_bytes"),
                     thunks_created: count("thunks_created"),
                     thunks_run_ahead: count("thunks_run_ahead"),
-                    is_flat: figures["trend"] == "flat",
-                    why_it_grows: figures["why_it_grows"].clone(),
+                    forecast: forecast.copied().unwrap_or_default(),
+                    reasons: serde_json::from_value(figures["reasons"].clone()).unwrap_or_default(),
                 });
             }
             Err(Failure::Interrupted) => {}

@@ -2,6 +2,8 @@
 
 use std::time::Duration;
 
+use reduce_runtime::inspect::Forecast;
+
 use super::plan::Setting;
 use super::process::{Output, median};
 
@@ -27,10 +29,9 @@ pub struct Counts {
     pub peak_live_bytes: u64,
     pub thunks_created: u64,
     pub thunks_run_ahead: u64,
-    /// Whether `--gc-stats` would call the heap of this run flat.
-    pub is_flat: bool,
-    /// As in `--gc-stats=json`, but present even if the heap is flat.
-    pub why_it_grows: serde_json::Value,
+    pub forecast: Forecast,
+    /// What filled the heap at its peak, and why.
+    pub reasons: Vec<String>,
 }
 
 #[derive(Clone, PartialEq, Debug)]

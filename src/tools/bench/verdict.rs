@@ -1,6 +1,6 @@
 //! What the rows come to: the growth of each series, how the series compare, and whose outputs differ.
 
-use serde_json::Value as Json;
+use reduce_runtime::inspect::Forecast;
 
 use super::growth::{Finding, Series};
 use super::plan::Plan;
@@ -36,9 +36,9 @@ impl Verdict {
         let mut reasons = Vec::new();
         if let Some(counts) = series.largest().filter(|_| space.exponent.is_some_and(|k| k != 0.0))
         {
-            let sentences = counts.why_it_grows["sentences"].as_array().into_iter().flatten();
-            reasons.extend(sentences.filter_map(Json::as_str).map(String::from));
-            reasons.extend(series.may_level_off().then(|| {
+            let may_level_off = matches!(counts.forecast, Forecast::Piling | Forecast::Unsettled);
+            reasons.clone_from(&counts.reasons);
+            reasons.extend(may_level_off.then(|| {
                 "thunks are evaluated ahead only once they fill some MiB, so try larger sizes too"
                     .into()
             }));

@@ -63,6 +63,11 @@ impl Growth {
         })
     }
 
+    /// Whether something is known to keep a pile from being evaluated ahead.
+    pub fn is_hindered(&self) -> bool {
+        !self.not_ahead.is_empty()
+    }
+
     fn percent(&self, part: &Part) -> u64 {
         let (bytes, live) = (part.bytes as u64, self.live as u64);
         (200 * bytes + live) / (2 * live)

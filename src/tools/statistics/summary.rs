@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use reduce_runtime::inspect::{Curve, Sample, Statistics, Trend};
+use reduce_runtime::inspect::{Curve, Forecast, Sample, Statistics, Trend};
 use serde_json::{Value as Json, json};
 
 use super::growth::Growth;
@@ -14,12 +14,15 @@ const SPARKLINE_WIDTH: u32 = 48;
 /// The sparkline's top is at least this, so that the noise in a tiny heap looks as small as it is.
 const MIN_SPARKLINE_TOP: f64 = (256 << 10) as f64;
 
-/// What `--gc-stats=json` would print now, with the peak explained whatever the trend.
+/// What `--gc-stats=json` would print now. For `--bench` it adds the index of the run's `Forecast`, and
+/// the reasons for its peak, whatever the trend.
 pub fn statistics_at_end(engine: &mut Engine) -> Json {
     engine.machine.take_sample();
     let summary = Summary::take(engine, None, true);
-    let mut json = summary.json();
-    json["why_it_grows"]["sentences"] = summary.growth.first().map(Growth::sentences).into();
+    let (mut json, growth) = (summary.json(), summary.growth.first());
+    let is_hindered = growth.is_some_and(Growth::is_hindered);
+    json["forecast"] = (Forecast::of(&summary.statistics, summary.trend, is_hindered) as u8).into();
+    json["reasons"] = growth.map(Growth::sentences).into();
     json
 }
 

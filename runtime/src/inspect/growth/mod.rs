@@ -1,4 +1,5 @@
-//! Whether the heap grows, judged on live bytes against bytes allocated.
+//! Whether the heap grows, judged on live bytes against bytes allocated. `--gc-stats`, the playground
+//! and `--bench` all take their verdicts from here.
 //!
 //! A fitted line would be fooled by an early bump, and by a leak that is let go at the end. So a
 //! heap grows if it was seen to rise steadily past 16 MiB at any time. A smaller one grows in
@@ -10,9 +11,10 @@ mod climbs;
 pub use climbs::Climb;
 pub(super) use climbs::Climbs;
 
-use super::{Sample, Statistics};
+use super::{Sample, Statistics, Survey};
 
-/// A steady climb past this many live bytes is growth, whatever comes after.
+/// A steady climb past this many live bytes is growth, whatever comes after. Below it, the heap may
+/// be no more than the first pile of thunks, which evaluation ahead has yet to clear.
 const HIGH: usize = 16 << 20;
 /// Less allocation than this says nothing about the long run.
 const MIN_ALLOCATED: u64 = 8 << 20;
@@ -60,6 +62,42 @@ impl Trend {
             Trend::TooShort => "too short",
             Trend::Flat => "flat",
             Trend::Growing(_) => "growing",
+        }
+    }
+}
+
+/// What one run says of the heap of a longer run.
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+pub enum Forecast {
+    /// Nothing suggests that a longer run would behave otherwise.
+    #[default]
+    AsMeasured,
+    /// Thunks fill the heap, but are still too few to be evaluated ahead.
+    Piling,
+    /// Thunks filled the heap, and evaluation ahead has only just begun.
+    Unsettled,
+    /// Evaluation ahead has begun, and keeps the heap flat.
+    Level,
+}
+
+impl Forecast {
+    pub const ALL: [Forecast; 4] =
+        [Forecast::AsMeasured, Forecast::Piling, Forecast::Unsettled, Forecast::Level];
+
+    /// `is_hindered` says that something is known to keep a pile from being evaluated ahead.
+    pub fn of(statistics: &Statistics, trend: Trend, is_hindered: bool) -> Forecast {
+        let is_pile = |survey: &Survey| {
+            let thunks = survey.shares.iter().filter(|share| share.kind.is_thunk());
+            thunks.map(|share| share.bytes).sum::<usize>() >= survey.live() / 10
+        };
+        let has_begun = statistics.counts.thunks_run_ahead > 0;
+        match &statistics.peak {
+            _ if statistics.peak_live_bytes >= HIGH => Forecast::AsMeasured,
+            _ if has_begun && trend == Trend::Flat => Forecast::Level,
+            Some(survey) if is_hindered || !is_pile(survey) => Forecast::AsMeasured,
+            _ if has_begun => Forecast::Unsettled,
+            Some(_) => Forecast::Piling,
+            None => Forecast::AsMeasured,
         }
     }
 }
