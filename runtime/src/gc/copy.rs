@@ -75,8 +75,8 @@ pub(super) struct Copied {
     pub(super) code_nodes: usize,
 }
 
-/// Collects the young spaces, and the old one too if `FULL`. `spare` is
-/// for `LargeVectors::sweep`. If the system refuses the memory, nothing has been done.
+/// Collects the young spaces, and the old one too if `FULL`. `spare` is for `LargeVectors::sweep`.
+/// If the system refuses the memory, nothing has been done.
 pub(super) fn collect<const FULL: bool>(
     roots: &mut Roots,
     counts: &mut Counts,
@@ -113,7 +113,7 @@ pub(super) fn collect<const FULL: bool>(
     };
     let stack = &mut *roots.stack;
     let bottom = if FULL { stack.space.start } else { stack.clean };
-    // SAFETY: the machine is at rest, so the stack is whole frames, and `clean` lies between two.
+    // SAFETY: the machine is at a safepoint, so the stack is whole frames, and `clean` lies between two.
     stack.clean = unsafe { copier.scan_stack(bottom, stack.space.top) };
     // SAFETY: each of these holds a value.
     roots.dynamic.iter_mut().for_each(|list| unsafe { copier.scan_slot::<false>(list) });
@@ -215,7 +215,7 @@ impl<const FULL: bool, W: Witness> Copier<'_, FULL, W> {
     }
 
     /// # Safety
-    /// `slot` holds a value. `OLD` says that it lies outside the young spaces.
+    /// `slot` holds a value. `OLD` says that the slot lies outside the young spaces.
     #[inline(always)]
     unsafe fn scan_slot<const OLD: bool>(&mut self, slot: *mut Value) {
         self.witness.visit(slot);
@@ -231,7 +231,7 @@ impl<const FULL: bool, W: Witness> Copier<'_, FULL, W> {
     /// Scans the frame that ends at `top`, and returns its start and whether it points at anything young.
     ///
     /// # Safety
-    /// A frame at rest ends at `top`.
+    /// A whole frame ends at `top`.
     #[inline(always)]
     unsafe fn scan_frame<const OLD: bool>(&mut self, top: *mut Value) -> (*mut Value, bool) {
         // SAFETY: the caller's promise.
@@ -249,7 +249,8 @@ impl<const FULL: bool, W: Witness> Copier<'_, FULL, W> {
         (start, holds_young)
     }
 
-    /// Returns the new watermark.
+    /// Returns the new watermark: no frame below it points at a young node, so a minor collection
+    /// can stop there.
     ///
     /// # Safety
     /// The words from `bottom` to `top` are whole frames.
@@ -372,6 +373,7 @@ impl<const FULL: bool, W: Witness> Copier<'_, FULL, W> {
         released
     }
 
+    /// Rekeys the identity tables by the new addresses, and drops the nodes that died.
     fn move_identities(&self, heap: &mut Heap) {
         let tables = &mut heap.identities;
         let old = if FULL { mem::take(&mut tables.old) } else { Default::default() };
@@ -384,6 +386,7 @@ impl<const FULL: bool, W: Witness> Copier<'_, FULL, W> {
         }
     }
 
+    /// Makes the targets the heap's spaces, and frees all that was not reached.
     fn flip(self, heap: &mut Heap, spare: usize) {
         assert!(self.survivors.space.has_margin() && self.old.space.has_margin());
         heap.collections += 1;

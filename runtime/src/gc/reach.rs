@@ -1,6 +1,7 @@
 //! The code that can still run: that of a live closure or thunk, and what is left of a waiting frame.
 //!
 //! A global is live only while such code mentions it, or a top-level form that is still to come does.
+//! So the last form `(stream-ref integers n)` lets go of the head of `integers` once it has loaded it.
 
 use rustc_hash::FxHashSet;
 
@@ -15,7 +16,7 @@ use crate::heap::{Header, Root, Site};
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Change {
     Global(Root),
-    /// It assigns the variable whose reads have this obstacle.
+    /// An assignment to the variable whose reads have this obstacle.
     Variable(Obstacle),
     Stores(Stores),
     Request(u32),
@@ -23,14 +24,14 @@ pub enum Change {
 
 #[derive(Default)]
 pub struct Findings {
-    /// All the code of each of these can run, and the host knows what that does.
+    /// The sites whose whole code can still run. The host knows what each one does.
     pub sites: Vec<Site>,
     pub changes: Vec<(Change, Place)>,
-    /// Those that the code mentions. There may be repeats.
+    /// The globals that the code mentions. There may be repeats.
     pub globals: Vec<Root>,
 }
 
-/// One search.
+/// One search for the code that can still run. Its owner walks the heap, and reports each site and frame.
 pub(crate) struct Reach<'a> {
     program: &'a Program,
     /// What a site or a step is marked with once it has been found.
@@ -80,7 +81,8 @@ impl<'a> Reach<'a> {
         };
         match &step.body().optimised {
             _ if step.profile().mark.get() == self.epoch => {}
-            // Its ways out lead through much plain code, which is too slow to walk at each collection.
+            // An optimised body can deoptimise into much baseline code, which is too slow to walk at
+            // each collection, so what it needs is cached.
             Some(optimised) if self.findings.is_none() => {
                 step.profile().mark.set(self.epoch);
                 let mut needs = optimised.needs.borrow_mut();
@@ -111,7 +113,7 @@ impl<'a> Reach<'a> {
     }
 }
 
-/// Visits the steps that can run from `first` on, as far as they are new.
+/// Visits the steps that can run from `first` on, and goes no further from one that is not new.
 fn walk(
     first: &'static Step,
     mut is_new: impl FnMut(&'static Step) -> bool,

@@ -26,9 +26,9 @@ impl Witness for () {}
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Motion {
-    /// It was copied to here.
+    /// The node was copied to here.
     Copied(Value),
-    /// Its first word led here: it was an indirection, or it had been copied already.
+    /// The node's first word led here: it was an indirection, or had been copied already.
     Passed(Value),
 }
 
@@ -44,16 +44,16 @@ pub enum Referrer {
 
 #[derive(Clone, Copy, Debug)]
 pub struct Move {
-    /// The moves that came of one pointer have one number.
+    /// Following one pointer may take several moves, which share this number.
     pub visit: usize,
     pub referrer: Referrer,
-    /// Its address from before, which must not be read.
+    /// The address from before the collection, which must not be read.
     pub node: Value,
     pub motion: Motion,
 }
 
 pub(crate) struct Recording {
-    /// Each with the number of its moves.
+    /// Each node, with the number of its moves that have been recorded.
     chosen: FxHashMap<Value, usize>,
     visits: usize,
     slot: *const Value,

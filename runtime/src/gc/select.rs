@@ -22,7 +22,8 @@ pub(super) struct Selecting<'a> {
 
 impl Selecting<'_> {
     /// Reduces the condemned `selector`, and any that it leads to. Each node on the way is then
-    /// pointed at the end of the chain, so that no chain is walked twice. False if it must stay.
+    /// pointed at the end of the chain, so that no chain is walked twice. Returns false if
+    /// `selector` cannot be reduced yet.
     #[inline(never)]
     pub(super) fn reduce(
         &mut self,

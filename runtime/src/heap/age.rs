@@ -1,17 +1,21 @@
-//! Telling the nodes that were made since some moment from those before.
+//! Telling the nodes that were made since some moment from older ones. The nursery fills in order, so
+//! a node's address gives its age until the next collection.
+//!
+//! Evaluation ahead uses this to force only the thunks that a speculation has made itself: after
+//! running `(cons (+ a 1) rest)`, it goes on into the new `(+ a 1)` and leaves `rest` alone.
 
 use super::{Heap, Kind, Value};
 
-/// The nodes whose parts are followed through. What a promise holds is left alone.
+/// The kinds whose fields a deep speculation forces too. A promise is not one, since a stream has no end.
 pub(crate) const CONTAINERS: [Kind; 4] = [Kind::Pair, Kind::Closure, Kind::Vector, Kind::Record];
 
 impl Heap {
-    /// A small integer that stands for now.
+    /// The present moment, as a small integer that a frame can hold.
     pub(crate) fn allocation_mark(&self) -> Value {
         Value::fixnum(self.collected_bytes as i64 + self.nursery.bytes() as i64)
     }
 
-    /// The part of the nursery that is older than `mark`; `None` if it has been emptied since.
+    /// The part of the nursery that is older than `mark`; `None` if there has been a collection since.
     #[inline]
     fn bytes_before(&self, mark: Value) -> Option<usize> {
         mark.as_count().checked_sub(self.collected_bytes).map(|bytes| bytes as usize)
@@ -39,7 +43,7 @@ impl Heap {
         (start..parts.len()).find(|&index| self.is_fresh(parts[index], mark))
     }
 
-    /// A part of a container, unforced, if it is a node that was made since `mark`; and else false.
+    /// A field of a container, unforced, if that is a node made since `mark`. For any other, `#f`.
     #[inline]
     pub(crate) fn fresh_part(&self, whole: Value, index: usize, mark: i64) -> Option<Value> {
         let part = *self.parts(whole)?.get(index)?;

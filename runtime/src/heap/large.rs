@@ -1,6 +1,6 @@
 //! Large vectors. They are never copied: a full collection marks them, and frees the rest.
 //!
-//! They count as old from birth. A store of a young pointer marks the *card* that it falls in; see
+//! A large vector counts as old from the start. A store of a young pointer marks the *card* that it falls in; see
 //! `remembered.rs`.
 
 use std::ops::Range;
@@ -10,11 +10,11 @@ use super::{Header, Value};
 
 /// A vector of this many words or more is large.
 pub(crate) const LARGE_WORDS: usize = 32 << 10;
-/// Each starts at a multiple of this, which is whole pages on any system.
+/// Each large vector starts at a multiple of this, which is whole pages on any system.
 pub(crate) const GRAIN: usize = 64 << 10;
 
 pub(crate) struct LargeVectors {
-    /// Its top is the end of the highest vector that there has been.
+    /// The top of the space is the end of its highest vector.
     pub(crate) space: Space,
     vectors: Vec<Value>,
     /// What is free below the top, as offsets, lowest first.

@@ -16,17 +16,18 @@ const SMALL_BYTES: usize = 256 << 10;
 /// So much code is part of the fixed cost of the process: the library that a small program uses.
 const FREE_CODE_BYTES: usize = 4 << 20;
 
-pub(crate) fn most_nursery(max_bytes: usize) -> usize {
+pub(crate) fn max_nursery(max_bytes: usize) -> usize {
     MAX_NURSERY.min(max_bytes / 16)
 }
 
 /// The most that native code can take the nursery to.
-pub(super) fn most_overdrawn_nursery(max_bytes: usize) -> usize {
-    most_nursery(max_bytes) + OVERDRAFT + NATIVE_RUN_BYTES
+pub(super) fn max_overdrawn_nursery(max_bytes: usize) -> usize {
+    max_nursery(max_bytes) + OVERDRAFT + NATIVE_RUN_BYTES
 }
 
 impl Heap {
-    /// How many bytes ago a collection became due. Whatever else calls for one lowers `limit`.
+    /// How many bytes ago a collection became due. Anything outside the nursery that calls for a
+    /// collection does so by lowering `limit`.
     #[inline]
     fn overdraft(&self) -> isize {
         (self.nursery.top as isize).wrapping_sub(self.limit as isize).max(self.remembered.excess())
@@ -56,7 +57,7 @@ impl Heap {
         }
     }
 
-    /// What counts of all the code that has been compiled.
+    /// The bytes of compiled code that count against the limit.
     pub fn code_bytes(&self) -> usize {
         self.code_bytes.saturating_sub(FREE_CODE_BYTES)
     }
@@ -64,7 +65,7 @@ impl Heap {
     /// Commits the part of the nursery that native code may fill, and returns the address from which
     /// it must not start to allocate.
     pub(crate) fn native_ceiling(&mut self) -> io::Result<*mut Value> {
-        let bytes = most_overdrawn_nursery(self.max_bytes);
+        let bytes = max_overdrawn_nursery(self.max_bytes);
         self.nursery.make_room(bytes.saturating_sub(self.nursery.bytes()))?;
         Ok(self.nursery.start.wrapping_byte_add(bytes - NATIVE_RUN_BYTES))
     }
@@ -74,7 +75,7 @@ impl Heap {
         self.old.bytes() + self.survivors.bytes() + self.nursery.bytes()
     }
 
-    /// The nodes that have been kept so far. After a full collection, those that are live.
+    /// The bytes of the nodes outside the nursery. Just after a full collection, all of them are live.
     pub(crate) fn kept_bytes(&self) -> usize {
         self.old.bytes() + self.survivors.bytes() + self.large.bytes()
     }
@@ -102,7 +103,7 @@ impl Heap {
     }
 
     /// Refuses `bytes` more memory if the limit cannot hold it beside all that is in the heap now.
-    /// That may be garbage, so the caller must be able to try again after a collection.
+    /// Much of the heap may be garbage, so the caller must be able to try again after a collection.
     pub(crate) fn afford(&self, bytes: usize) -> Outcome<()> {
         let wanted = || bytes.saturating_add(self.footprint(self.movable_bytes()));
         match bytes <= SMALL_BYTES || wanted() <= self.max_bytes {

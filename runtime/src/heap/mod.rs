@@ -60,11 +60,12 @@ pub struct Heap {
     free_roots: roots::FreeRoots,
     pub(crate) identities: identity::Identities,
     pub(crate) max_bytes: usize,
-    /// What the reducer's stack held when it was last looked at.
+    /// The size of the reducer's stack at the last poll, for the heap limit.
     pub(crate) stack_bytes: usize,
     code_bytes: usize,
     pub(crate) collections: u64,
-    /// It rises at each collection by more than the nursery held; see `allocation_mark`.
+    /// The base of `allocation_mark`. Each collection raises it by more than the nursery held, so
+    /// that a mark from before the collection is lower than any from after.
     pub(crate) collected_bytes: u64,
     pub symbols: Symbols,
     _reservation: Reservation,
@@ -76,8 +77,8 @@ impl Heap {
         let (half, whole) = (max_bytes / 2 + SLACK, max_bytes + 2 * SLACK);
         // Gaps between large vectors take addresses, though no memory.
         let large = 2 * whole;
-        let survivors = limit::most_overdrawn_nursery(max_bytes);
-        let (statics, roots) = (Site::most(max_bytes) * WORD, max_bytes / 4 + SLACK);
+        let survivors = limit::max_overdrawn_nursery(max_bytes);
+        let (statics, roots) = (Site::max_count(max_bytes) * WORD, max_bytes / 4 + SLACK);
         let cards = 2 * large / CARD_BYTES;
         let capacities =
             [large, cards, half, statics, roots, whole, whole, survivors, whole, survivors];

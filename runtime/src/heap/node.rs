@@ -114,12 +114,13 @@ pub struct Site(pub(crate) u32);
 impl Site {
     /// Nodes that the host or the reducer itself made.
     pub const NONE: Site = Site(0);
-    /// What the library keeps to itself, and so may read and write ahead.
+    /// Nodes that the library keeps to itself. No program can see them change, so a speculation may
+    /// read and write them.
     pub const OWN: Site = Site(1);
     pub(crate) const LIMIT: usize = 1 << 24;
 
-    /// How many there may be beside a heap of `max_bytes`, against which each of them counts.
-    pub(crate) fn most(max_bytes: usize) -> usize {
+    /// How many sites there may be beside a heap of `max_bytes`. Each site counts against that limit.
+    pub(crate) fn max_count(max_bytes: usize) -> usize {
         (max_bytes / 256).next_power_of_two().clamp(1 << 16, Site::LIMIT)
     }
 

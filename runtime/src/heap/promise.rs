@@ -1,5 +1,5 @@
 //! How a promise changes state; `library/promises.scm` lists the states. Each change is made whole,
-//! since an attempt can be given up between any two instructions and taken up much later.
+//! since a speculation can be aborted between any two instructions and resumed much later.
 
 use super::{Heap, Kind, Site, Value};
 
@@ -21,7 +21,7 @@ impl Heap {
         self.set_field(promise, 1, content);
     }
 
-    /// The promise that stands for this one now.
+    /// The promise that has taken over the work of this one, or else this one.
     #[inline]
     fn promise_in_charge(&self, mut promise: Value) -> Value {
         while let Some([TAKEN_OVER, other]) = self.promise(promise) {
@@ -43,8 +43,9 @@ impl Heap {
         self.promised_work(owner).map(|_| self.set_promise(owner, [SETTLED, value])).is_some()
     }
 
-    /// Gives `outer` the work or the value of `inner`. That then points at the outer promise and not the
-    /// other way, so holding the first promise of a chain holds no chain.
+    /// Gives `outer` the work or the value of `inner`, as `(delay-force inner)` must. The inner promise
+    /// then points at the outer and not the other way, so holding the first promise of a long chain
+    /// does not hold the chain.
     pub(crate) fn take_over_promise(&mut self, outer: Value, inner: Value) {
         let [outer, inner] = [outer, inner].map(|each| self.promise_in_charge(each));
         let is_open = outer != inner && self.promised_work(outer).is_some();

@@ -13,7 +13,7 @@ pub(crate) const CARD_BYTES: usize = 128;
 pub(crate) const CARD_BIT: u64 = 1;
 /// A set longer than this calls for a collection.
 const USUAL_BYTES: usize = 1 << 20;
-/// Native code adds nothing to a set this long. So much is always committed.
+/// Native code adds nothing to a set this long, and so many bytes are always committed.
 const NATIVE_BYTES: usize = USUAL_BYTES + USUAL_BYTES / 2;
 
 #[derive(Clone, Copy)]
@@ -39,7 +39,7 @@ impl Remembered {
         Ok(())
     }
 
-    /// How far it is past the length that calls for a collection.
+    /// How far the set is past the length that calls for a collection.
     #[inline]
     pub(super) fn excess(&self) -> isize {
         self.entries.bytes() as isize - USUAL_BYTES as isize

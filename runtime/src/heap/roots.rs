@@ -16,12 +16,13 @@ impl Root {
     }
 }
 
-/// Whose a root is, and for how long it keeps its value.
+/// Who owns a root, and for how long it keeps its value.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Hold {
-    /// The host's, or a constant. Any code may come to use it.
+    /// A constant, or a value that the host holds. Any code may come to use it.
     Common,
-    /// A name of the library's. Any code may use its data, and some code its procedure.
+    /// A global of the library's. If it holds data, any code may use those. If it holds a procedure,
+    /// that runs only where code mentions it.
     Library,
     /// A global that later top-level forms may use.
     Pinned,

@@ -129,8 +129,8 @@ impl Space {
         slot
     }
 
-    /// Pushes a few words that have just been stored one by one, and so would stall a wider load. It
-    /// moves them in fours.
+    /// Pushes a few words that have just been stored one by one, and so would stall a wider load. The
+    /// count is rounded up to a multiple of four, which the margin allows.
     ///
     /// # Safety
     /// The `words` lie in a space, and not in what this one is about to take.
@@ -171,7 +171,7 @@ impl Space {
         self.touched = self.touched.max(self.top);
     }
 
-    /// The most bytes that it has held since memory was last given back.
+    /// The most bytes that the space has held since memory was last given back.
     pub(crate) fn touched_bytes(&self) -> usize {
         (self.touched as usize - self.start as usize).max(self.bytes())
     }
@@ -190,7 +190,7 @@ impl Space {
     /// Gives the system these whole pages, which are offsets from the start.
     ///
     /// # Safety
-    /// They hold nothing that will be read.
+    /// The pages hold nothing that will be read.
     pub(crate) unsafe fn release(&self, range: std::ops::Range<usize>) {
         // SAFETY: the caller's promise.
         unsafe { self.pages.part(range.start, range.len()).release() };

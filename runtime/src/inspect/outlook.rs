@@ -9,7 +9,7 @@ use crate::gc::reach::{Findings, Reach};
 use crate::gc::walk::{Visited, for_each_child};
 use crate::heap::{Hold, Kind, Root, Value};
 
-/// Valid until the next collection. It knows nothing of nodes made since the last.
+/// Valid until the next collection. It leaves out the nodes made since the last one.
 pub struct Outlook {
     pub found: Findings,
     pub(crate) visited: Visited,
@@ -27,7 +27,7 @@ pub struct Overlap {
 }
 
 impl Outlook {
-    /// It starts from the roots that are no global of the program's, since any code may use those.
+    /// What the constants and the host's values reach, since any code may use those.
     /// The library's own procedures and pending constants are left out until code leads to them.
     pub(crate) fn new(roots: &Roots) -> Outlook {
         let (heap, epoch) = (&*roots.heap, roots.program.next_epoch());
@@ -43,14 +43,14 @@ impl Outlook {
         outlook
     }
 
-    /// From the stack and the dynamic environment.
+    /// What the stack and the dynamic environment reach.
     pub(crate) fn present(roots: &Roots) -> Outlook {
         let mut outlook = Outlook::new(roots);
         outlook.walk(roots, roots.dynamic.to_vec(), roots.stack.words());
         outlook
     }
 
-    /// From the globals that later top-level forms may use.
+    /// What the globals that later top-level forms may use reach.
     pub(crate) fn lasting(roots: &Roots) -> Outlook {
         let mut outlook = Outlook::new(roots);
         let holds = roots.heap.holds.iter().zip(0..);

@@ -1,4 +1,5 @@
-//! Finding piles: pending thunks that hold memory which nothing else does.
+//! The census, which finds *piles*: pending thunks that hold memory which nothing else does. A loop
+//! `(count (- n 1) (+ total n))` leaves one, since each `(+ total n)` holds the one before.
 //!
 //! The graph is walked in layers. Layer 0 is what the roots reach without passing through a
 //! thunk; each later layer is what the thunks of the one before add. Thunks in a deep layer are
@@ -24,8 +25,9 @@ pub(crate) struct Criteria {
     pub(crate) deep_layer: usize,
     /// What a shallow thunk must hold, on average over its site, to count.
     heavy_bytes: usize,
-    /// One site must hold the live bytes divided by this, and all of them together by the next.
+    /// A site counts only if its thunks hold the live bytes divided by this.
     site_divisor: usize,
+    /// The sites that count must together hold the live bytes divided by this.
     whole_divisor: usize,
 }
 
@@ -46,8 +48,9 @@ impl Criteria {
     }
 }
 
-/// Beyond this many, only a sample is run; each forces the older ones that it needs.
+/// Of a pile with more thunks than this, only a sample is run. Each forces the older ones that it needs.
 const MAX_THUNKS: usize = 1 << 19;
+/// So many thunks under evaluation at once mean that a chain is being forced.
 const MIN_UPDATES: usize = 1000;
 const NODES_BETWEEN_LINKS: usize = 24;
 /// A shallow chain is looked for at a site that holds the live bytes divided by this.
@@ -55,7 +58,7 @@ const HIDDEN_DIVISOR: usize = 64;
 
 #[derive(Default)]
 pub(crate) struct Piles {
-    /// The one that holds most comes first.
+    /// The site whose thunks hold most comes first.
     pub(crate) sites: Vec<Site>,
     /// What the piles hold, and how many thunks those sites have.
     pub(crate) bytes: usize,
@@ -67,7 +70,8 @@ struct Tally {
     thunks: usize,
     bytes: usize,
     deep_bytes: usize,
-    /// The thunks that brought the count to the last two powers of two. The first is near no end.
+    /// The thunks that brought the count to the last two powers of two. The first of them lies between
+    /// a quarter and a half of the way through, so a chain has many links on either side of it.
     examples: [Option<Value>; 2],
 }
 

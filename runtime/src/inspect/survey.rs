@@ -37,7 +37,7 @@ pub enum Holder {
 pub struct Holding {
     pub holder: Holder,
     pub bytes: usize,
-    /// If it holds a thunk or a closure: that node's site, and which of its fields holds most.
+    /// If the holder points at a thunk or a closure: that node's site, and which of its fields holds most.
     pub through: Option<(Site, usize)>,
 }
 
@@ -49,7 +49,7 @@ pub struct Survey {
     pub code_bytes: usize,
     /// Largest first.
     pub shares: Vec<Share>,
-    /// Largest first. What several hold counts for the first: globals, then older frames.
+    /// Largest first. A node that several hold is charged to the first: globals, then older frames.
     pub holders: Vec<Holding>,
     /// The place where most frames wait.
     pub deepest: Option<Place>,
@@ -97,7 +97,7 @@ fn place_of(descriptor: Descriptor) -> Option<Place> {
     }
 }
 
-/// The place and the register of the program's own plain code that stand for this slot of a frame.
+/// The place and the register of the program's own baseline code that stand for this slot of a frame.
 fn named_register(descriptor: Descriptor, slot: Register) -> Option<Holder> {
     let (Descriptor::Waiting(step) | Descriptor::Before(step)) = descriptor else { return None };
     let (step, register) = step.baseline_register(slot)?;
@@ -119,8 +119,9 @@ fn deepest(words: &[Value]) -> Option<Place> {
     commonest(places).map(|(place, _)| place)
 }
 
-/// A recursion that never ends makes its thunks as it goes. A pile's are there already, and the rest
-/// of their chain is still in the heap, or was seen there.
+/// The site of the pile whose forcing fills the stack, if that is what does. A runaway recursion makes
+/// its thunks as it goes. The thunks of a pile were there before, so the rest of their chain is still
+/// in the heap, or an earlier census saw it.
 fn unwinding(roots: &Roots, find_chains: impl FnOnce() -> Piles) -> Option<Site> {
     let sites = piles::being_forced(roots)?;
     let chains = find_chains();

@@ -125,7 +125,7 @@ impl Machine {
             context,
             apply_pair: None,
             interrupt,
-            program: Program::new(Site::most(settings.max_bytes))?,
+            program: Program::new(Site::max_count(settings.max_bytes))?,
             stack: Stack::new(settings.max_bytes / 4)?,
             collector,
             monitor: Monitor::new(settings.watch),

@@ -13,14 +13,14 @@ const MIN_EXPONENT: f64 = 0.1;
 /// A lower exponent than this may be that of a fixed cost and a higher power together.
 const SUSPECT_EXPONENT: f64 = 0.9;
 
-/// Both are above zero.
+/// The size and the amount are both above zero.
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub struct Point {
     pub size: f64,
     pub amount: f64,
 }
 
-/// The two that the exponent comes from. `points` are in order of size, here and below.
+/// The two points that the exponent comes from. `points` are in order of size, here and below.
 pub fn ends(points: &[Point]) -> Option<(Point, Point)> {
     let (&high, lower) = points.split_last()?;
     let well_below = lower.iter().rfind(|point| point.size * WIDE <= high.size);

@@ -12,7 +12,7 @@ const MIN_SECONDS: f64 = 0.03;
 const NOTICEABLE_SECONDS: f64 = 0.01;
 /// The clock is not believed if its noise could move the exponent by this much.
 const MAX_DOUBT: f64 = 0.3;
-/// Nor is it, if its exponent is this far below that of the steps.
+/// The clock is not believed if its exponent is this far below that of the steps.
 const MAX_LAG: f64 = 0.15;
 /// A heap smaller than this is no more than the state of a loop, if the loop took so many steps.
 const TINY_HEAP: f64 = (16 << 10) as f64;
@@ -75,7 +75,7 @@ impl<'a> Series<'a> {
         self.rows.iter().rev().find_map(|(_, row)| row.counts.as_ref())
     }
 
-    /// That `subject` grows as `exponent` says.
+    /// The finding that `subject` grows as the size to the power `exponent`.
     fn finding(&self, subject: &str, exponent: f64) -> Finding {
         if exponent == 0.0 {
             return Finding { exponent: Some(0.0), words: format!("{subject} is constant") };
@@ -132,7 +132,7 @@ impl<'a> Series<'a> {
         if let Some((low, high)) = fit::ends(&times)
             && high.amount > NOTICEABLE_SECONDS
         {
-            // Fixed costs only flatten a curve, so it is at least this steep.
+            // Fixed costs only flatten a curve, so the true exponent is at least this.
             let least = (high.amount / low.amount).log(high.size / low.size);
             let least = if high.amount >= MIN_SECONDS { least } else { 0.0 };
             return self.time_by_steps("some sizes are too small to time", least);

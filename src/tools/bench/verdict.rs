@@ -17,9 +17,9 @@ pub struct Results {
     pub rows: Vec<Row>,
 }
 
-/// Of the rows that differ only in size.
+/// How the costs grow along the rows that differ only in size.
 pub struct Verdict {
-    /// What they have in common; empty if there are no others.
+    /// What those rows have in common; empty if there is no other series.
     pub label: String,
     words: String,
     pub time: Finding,

@@ -31,7 +31,7 @@ pub struct Growth {
 }
 
 impl Growth {
-    /// If the collector has kept no survey of the peak, the present has to do.
+    /// Explains the peak if that was surveyed, and otherwise the heap as it is now.
     pub fn at_peak(engine: &mut Engine) -> Option<Growth> {
         let survey = engine.machine.statistics().peak.unwrap_or_else(|| engine.machine.survey());
         Growth::of(engine.inspector(), &survey)
@@ -140,7 +140,7 @@ pub fn unwinding(engine: &mut Engine) -> Option<Vec<String>> {
 }
 
 /// The parts that are a tenth of `live` or more. Where the heap is spread thin, the largest few.
-/// Those that go by the same words are one.
+/// Parts with the same description are added together.
 fn largest(all: impl Iterator<Item = Part>, live: usize) -> Vec<Part> {
     let mut parts = Vec::<Part>::new();
     for part in all {

@@ -16,14 +16,15 @@ use crate::tools::words::named;
 /// What to do about the largest cause.
 pub fn remedy(inspector: Inspector, survey: &Survey) -> String {
     let is_piled = survey.unwinding.is_some() || survey.piled_bytes > survey.live() / 3;
-    // A pile that only swells when it is run is waiting for one that cannot be run at all.
+    // If running a pile only made the heap grow, the real cause is another pile that it waits for,
+    // which cannot be run at all. So prefer a site that was refused for some other reason.
     let is_refused = |site: &Site| {
         inspector.machine.abort_reason(*site).is_some_and(|each| each != AbortReason::Growth)
     };
-    // A few thunks that nothing has held back keep data which the program has yet to read.
-    let is_in_use = survey.are_piled_few
-        && survey.unwinding.is_none()
-        && inspector.rules.ahead != AheadMode::Off;
+    // A few thunks that nothing kept from being run are no pile. They are the growing end of a
+    // stream, and hold data which the program has yet to read.
+    let is_in_use =
+        survey.are_piled_few && survey.unwinding.is_none() && inspector.rules.ahead != AheadMode::Off;
     let cause = piles(survey).find(is_refused).or(piles(survey).next().filter(|_| !is_in_use));
     if let Some(site) = cause.filter(|_| is_piled) {
         return for_pile(inspector, survey, site);

@@ -42,7 +42,7 @@ impl Summary {
         let trend = Trend::of(&statistics, engine.machine.steps());
         let mut climbs = Vec::from_iter(statistics.climbs.iter().map(|peak| &peak.survey));
         climbs.sort_by_key(|survey| std::cmp::Reverse(survey.live()));
-        // The highest is the same peak as the collector's, which is surveyed at a limit too.
+        // The highest climb is skipped: `Growth::at_peak` explains that one, at a heap limit too.
         let others = Vec::from_iter(
             climbs.into_iter().skip(1).filter_map(|survey| Growth::of(engine.inspector(), survey)),
         );

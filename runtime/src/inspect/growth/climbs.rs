@@ -1,4 +1,5 @@
-//! The heap's peaks, noticed as they happen. Samples are thinned, and would hide an early one.
+//! The heap's peaks, noticed as they happen. By the end of a run the samples have been thinned, which
+//! could hide an early peak, and the nodes that would explain it are gone.
 
 use super::HIGH;
 use crate::inspect::Survey;
@@ -9,7 +10,7 @@ const MIN_SURVEYED: usize = 128 << 10;
 const MIN_RISES: u32 = 3;
 const MAX_CLIMBS: usize = 8;
 
-/// A steady climb that went high.
+/// A steady rise of the live bytes past `HIGH`.
 #[derive(Clone, Debug)]
 pub struct Climb {
     /// The live bytes that were gained for each byte allocated on the way up.
@@ -26,9 +27,10 @@ struct Point {
 
 #[derive(Default)]
 pub(crate) struct Climbs {
-    /// Of those with the same main cause, only the highest.
+    /// Of the climbs with the same main cause, only the highest.
     pub(crate) steady: Vec<Climb>,
     pub(crate) highest: Option<Survey>,
+    /// Where the present climb began.
     foot: Point,
     /// The point of the latest rise.
     top: Point,
@@ -76,7 +78,7 @@ impl Climbs {
             let Survey { shares, holders, .. } = &climb.survey;
             (shares.first().map(|share| share.site), holders.first().map(|holding| holding.holder))
         };
-        // One climb is one peak, even if its cause looks different on the way up.
+        // A climb has one entry, even if its cause looks different on the way up.
         match self.steady.iter().position(|other| cause(other) == cause(&climb)).or(self.own) {
             Some(index) if self.steady[index].survey.live() < climb.survey.live() => {
                 self.steady[index] = climb

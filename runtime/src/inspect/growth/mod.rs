@@ -18,7 +18,7 @@ use super::{Sample, Statistics, Survey};
 const HIGH: usize = 16 << 20;
 /// Less allocation than this says nothing about the long run.
 const MIN_ALLOCATED: u64 = 8 << 20;
-/// So much allocation is enough, however few the samples.
+/// So much allocation is enough for a verdict, however few the samples.
 const ALWAYS_ENOUGH: u64 = 64 << 20;
 /// A pile of thunks may get about this large before it is run ahead, so a climb must be higher.
 const MIN_CLIMB: f64 = (1 << 20) as f64;
