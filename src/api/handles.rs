@@ -69,7 +69,7 @@ pub struct Statistics {
     pub bytes_allocated: u64,
     /// What the collector has moved.
     pub bytes_copied: u64,
-    /// The most that a full collection has found alive, with the stack.
+    /// The most that has been found alive, with the stack.
     pub peak_live_bytes: u64,
     /// The most in use at once, which is what [`Options::max_heap`](crate::Options::max_heap) bounds.
     pub peak_heap_bytes: u64,

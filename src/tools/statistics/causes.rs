@@ -3,6 +3,7 @@
 use reduce_runtime::Site;
 use reduce_runtime::code::{Place, Register};
 use reduce_runtime::heap::Root;
+use reduce_runtime::inspect::{Holder, Holding, Survey};
 use reduce_runtime::speculate::{AbortReason, AheadMode};
 
 use crate::core::{Global, Name, Namespace};

@@ -23,8 +23,9 @@ pub fn remedy(inspector: Inspector, survey: &Survey) -> String {
     };
     // A few thunks that nothing kept from being run are no pile. They are the growing end of a
     // stream, and hold data which the program has yet to read.
-    let is_in_use =
-        survey.are_piled_few && survey.unwinding.is_none() && inspector.rules.ahead != AheadMode::Off;
+    let is_in_use = survey.are_piled_few
+        && survey.unwinding.is_none()
+        && inspector.rules.ahead != AheadMode::Off;
     let cause = piles(survey).find(is_refused).or(piles(survey).next().filter(|_| !is_in_use));
     if let Some(site) = cause.filter(|_| is_piled) {
         return for_pile(inspector, survey, site);

@@ -2,8 +2,8 @@
 //! sample of the nursery at polls, and allocation itself does nothing more.
 //!
 //! A thunk loses its header when it is updated. So the words of all thunks are counted together, and
-//! shared out by what is found in *glimpses*: stretches between two polls that are one body apart,
-//! in which no thunk has had time to finish.
+//! shared out by what is found in *probes*: stretches of the nursery between two polls that are one
+//! body apart, in which no thunk has had time to finish.
 
 use rustc_hash::FxHashMap;
 
@@ -14,7 +14,8 @@ use crate::code::stack::MAX_FUEL;
 use crate::heap::space::WORD;
 use crate::heap::{Header, Heap, Kind, Site, Value};
 
-/// A stretch is read once in so many words, which rise with the length of the run up to the most.
+/// One stretch is read for each stride of allocation. The stride is the run so far divided by this, up
+/// to `MAX_STRIDE` words.
 const STRIDES_SO_FAR: u64 = 48;
 const MAX_STRIDE: u64 = 1 << 19;
 
@@ -26,11 +27,11 @@ pub(super) struct Allocation {
     large: (u64, u64),
     /// The words that have not been accounted for by reading a stretch.
     owed: u64,
-    is_glimpse: bool,
+    is_probe: bool,
     /// Each of these is in words.
     data: FxHashMap<Site, f64>,
     thunks: f64,
-    glimpsed: FxHashMap<Site, f64>,
+    probed: FxHashMap<Site, f64>,
     random: fastrand::Rng,
 }
 
@@ -45,11 +46,7 @@ fn nodes(mut words: &[Value]) -> impl Iterator<Item = (Option<Site>, usize, bool
             None => 1 + to_next_header().count(),
         };
         words = &words[length..];
-        Some((
-            header.map(Header::site),
-            length,
-            header.is_none_or(|each| each.kind() <= Kind::Blackhole),
-        ))
+        Some((header.map(Header::site), length, header.is_none_or(|each| each.kind().is_thunk())))
     })
 }
 
@@ -60,30 +57,30 @@ impl Allocation {
             total,
             large: (heap.collections, heap.large.allocated),
             owed: 0,
-            is_glimpse: false,
+            is_probe: false,
             data: FxHashMap::default(),
             thunks: 0.0,
-            glimpsed: FxHashMap::default(),
+            probed: FxHashMap::default(),
             random: fastrand::Rng::with_seed(0),
         }
     }
 
-    /// Reads what is new, now that `total` bytes have been allocated. It must be called before each
+    /// Reads what is new, now that `total` bytes have been allocated. Call it before each
     /// collection. Returns the fuel until the next call, which varies so that no loop keeps in step.
     pub(super) fn read(&mut self, heap: &Heap, total: u64) -> i64 {
         let new = total - std::mem::replace(&mut self.total, total);
         let in_large = self.read_large(heap).min(new);
         let nursery = heap.nursery.words();
         let fresh = &nursery[nursery.len().saturating_sub((new - in_large) as usize / WORD)..];
-        if self.is_glimpse {
+        if self.is_probe {
             for (site, words, _) in nodes(fresh).filter(|&(.., is_thunk)| is_thunk) {
-                site.inspect(|&site| *self.glimpsed.entry(site).or_default() += words as f64);
+                site.inspect(|&site| *self.probed.entry(site).or_default() += words as f64);
             }
         }
         self.read_stretch(fresh);
-        self.is_glimpse = !self.is_glimpse && self.random.u8(..8) == 0;
+        self.is_probe = !self.is_probe && self.random.u8(..8) == 0;
         let most = MAX_FUEL as i64;
-        if self.is_glimpse { 0 } else { self.random.i64(most - most / 8..=most) }
+        if self.is_probe { 0 } else { self.random.i64(most - most / 8..=most) }
     }
 
     /// Large vectors are no part of the nursery. Returns their new bytes.
@@ -135,10 +132,9 @@ impl Allocation {
                 .or_default()
                 .extend((site != Site::NONE).then(|| Spot::all_of(step)).into_iter().flatten());
         }
-        let glimpsed: f64 = self.glimpsed.values().sum();
-        let thunks =
-            self.glimpsed.iter().map(|(&site, words)| (site, self.thunks * words / glimpsed));
-        let unplaced = (glimpsed == 0.0).then_some((Site::NONE, self.thunks));
+        let probed: f64 = self.probed.values().sum();
+        let thunks = self.probed.iter().map(|(&site, words)| (site, self.thunks * words / probed));
+        let unplaced = (probed == 0.0).then_some((Site::NONE, self.thunks));
         let all =
             self.data.iter().map(|(&site, &words)| (site, words)).chain(thunks).chain(unplaced);
         let entry = |(site, words): (Site, f64)| {

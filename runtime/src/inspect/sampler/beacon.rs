@@ -1,5 +1,5 @@
-//! What a sampled machine shares with the signal handler that looks at it. A handler can be given
-//! nothing, so there is one of these, and one machine of a process is sampled at a time.
+//! What a sampled machine shares with the signal handler that looks at it. A handler takes no
+//! argument of ours, so the shared state is static, and one machine of a process is sampled at a time.
 
 use std::io;
 use std::ops::Range;
@@ -19,7 +19,7 @@ pub(crate) static DOING: AtomicUsize = AtomicUsize::new(0);
 static NATIVE: [AtomicUsize; 2] = [const { AtomicUsize::new(0) }; 2];
 /// What the handler saw last: `DOING`, or an address of native code made odd. Zero once it is taken.
 static LATEST: AtomicUsize = AtomicUsize::new(0);
-/// What it saw before that, while the machine did not poll.
+/// What the handler saw before that, while the machine did not poll.
 static EARLIER: Mutex<Vec<usize>> = Mutex::new(Vec::new());
 static HAS_SEEN: AtomicBool = AtomicBool::new(false);
 static IS_TAKEN: AtomicBool = AtomicBool::new(false);
@@ -37,9 +37,9 @@ pub(super) enum Sighting {
     Native(usize),
 }
 
-/// Whoever has it may show what it is doing.
+/// The right to use the statics above, which one machine holds at a time.
 pub(super) struct Beacon {
-    /// `None` once it has stopped.
+    /// `None` once sampling has stopped.
     ticker: Option<Ticker>,
 }
 
@@ -58,7 +58,7 @@ fn look(address: usize) {
 }
 
 #[inline]
-pub(crate) fn show_step(step: &Step) {
+pub(crate) fn show_step(step: &'static Step) {
     DOING.store(std::ptr::from_ref(step) as usize, Relaxed);
 }
 

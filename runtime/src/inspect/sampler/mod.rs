@@ -33,7 +33,7 @@ use crate::reducer::{Event, Machine};
 
 /// Of a deeper stack, the innermost frames are read.
 const MAX_FRAMES: usize = 1000;
-/// A step waits for so many polls to have its body among so many of their innermost frames.
+/// A sampled step waits for up to `MAX_POLLS` polls for its body to be among the `NEAR_FRAMES` innermost frames.
 const MAX_POLLS: u32 = 32;
 const NEAR_FRAMES: usize = 8;
 
@@ -47,7 +47,7 @@ pub struct Spot {
 #[derive(Default, Debug)]
 pub struct Samples {
     pub elapsed: Duration,
-    /// How often each stack was seen. It has its innermost spot first, and no spot twice. One that
+    /// How often each stack was seen. A stack has its innermost spot first, and no spot twice. One that
     /// was too deep to read ends in the default spot.
     pub stacks: FxHashMap<Vec<Spot>, u64>,
     pub in_collector: u64,
@@ -73,7 +73,7 @@ pub(crate) struct Sampler {
 struct Unplaced {
     running: Running,
     polls: u32,
-    /// What was waiting at the first of those, which has to do if none finds the body.
+    /// The stack at the first of those polls, to fall back on if none finds the body.
     nearest: Vec<Spot>,
 }
 
@@ -88,7 +88,7 @@ impl Spot {
         }
     }
 
-    /// Those of a step that is running, innermost first.
+    /// The spots of a step that is running, innermost first.
     fn all_of(step: &'static Step) -> impl Iterator<Item = Spot> {
         step.links(false).filter_map(Spot::of)
     }
@@ -275,7 +275,7 @@ impl Machine {
     }
 }
 
-/// Whatever lies between two of the same is left out, with one of the two.
+/// Folds each recursion in a stack to one turn: `a b c b d` becomes `a b d`.
 pub fn without_cycles<Item: PartialEq>(items: impl Iterator<Item = Item>) -> Vec<Item> {
     let mut path = Vec::new();
     for item in items {
