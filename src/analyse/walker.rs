@@ -49,10 +49,9 @@ pub(super) fn walked_operand(
 ) -> Option<FirstForced> {
     let Form::Call(operator, operands) = &call.form else { return None };
     let clause = callee.source();
-    // A frame that is resumed twice could come back into the pile, where a thunk keeps its first
+    // A call that returns twice could come back into the pile, where a thunk keeps its first
     // value, and an `eval` in the list could change how the walker counts.
-    let can_reorder =
-        !lookup.linker.program.has_name_thunks() && !lookup.future.can_resume_frames();
+    let can_reorder = !lookup.linker.program.has_name_thunks() && !lookup.future.can_return_twice();
     if !can_reorder || callee.lambda.built_in || clause.rest.is_some() {
         return None;
     }

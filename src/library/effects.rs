@@ -59,6 +59,7 @@ fn declared(form: &str) -> Option<Effects> {
         "outside" => Effects::acting(Acts::OUTSIDE),
         "varies" => Effects::acting(Acts::VARIES),
         "escapes" => Effects::acting(Acts::ESCAPES),
+        "resumes" => Effects::acting(Acts::RESUMES),
         "evaluates" => Effects::acting(Acts::EVALUATES),
         "rebinds" => Effects::acting(Acts::REBINDS),
         "rewires" => Effects::acting(Acts::REWIRES),

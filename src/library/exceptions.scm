@@ -2,7 +2,7 @@
 ;;; restartable, so a thunk that it cut short raises again when it is next forced.
 
 (define (with-exception-handler (handler strict) (body strict))
-  #;(effects escapes)
+  #;(effects escapes resumes)
   (%extend-dynamic 0
                    (%checked-procedure 'with-exception-handler handler)
                    (%checked-procedure 'with-exception-handler body)))

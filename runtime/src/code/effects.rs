@@ -48,6 +48,8 @@ bitflags! {
         const DELAYS = 1 << 7;
         /// It gives a parameter object another value.
         const REBINDS = 1 << 8;
+        /// It installs a handler that may return to the `raise`.
+        const RESUMES = 1 << 9;
     }
 }
 

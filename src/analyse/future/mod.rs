@@ -140,6 +140,14 @@ impl Future {
         self.can(Acts::ESCAPES | Acts::CAPTURES)
     }
 
+    /// Whether one call can return more than once.
+    ///
+    /// A `guard` that goes back to a `raise` only raises again, so the call returns there only if an
+    /// outer handler returns. Such a handler comes from `with-exception-handler`.
+    pub fn can_return_twice(&self) -> bool {
+        self.can(Acts::CAPTURES | Acts::RESUMES)
+    }
+
     /// Whether a top-level form can be left without finishing, or finish twice, in a program that
     /// goes on afterwards: `(define x (k 1))`, where `k` comes from an earlier form.
     ///
