@@ -63,6 +63,7 @@ impl Problem {
             FaultKind::SizeLimit
             | FaultKind::OverBudget
             | FaultKind::EarlyDraw
+            | FaultKind::Premature
             | FaultKind::RecursionLimit => ErrorKind::Limit,
             FaultKind::Interrupted => ErrorKind::Interrupted,
             FaultKind::Exit(status) => ErrorKind::Exit(status),

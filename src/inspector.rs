@@ -3,9 +3,9 @@
 
 use std::ops::Deref;
 
+use reduce_runtime::Runtime;
 use reduce_runtime::Site;
 use reduce_runtime::inspect::Waiter;
-use reduce_runtime::reducer::Machine;
 
 use crate::analyse::Future;
 use crate::program::Program;
@@ -13,7 +13,7 @@ use crate::program::Program;
 #[derive(Clone, Copy)]
 pub struct Inspector<'a> {
     pub program: &'a Program,
-    pub machine: &'a Machine,
+    pub machine: &'a Runtime,
     pub future: &'a Future,
 }
 
@@ -32,6 +32,6 @@ impl Inspector<'_> {
         let is_hidden = move |site: Site| self.sites[site.index()].is_procedure_of_promise.get();
         let is_shown =
             move |each: &Waiter| !matches!(*each, Waiter::Thunk(site) if is_hidden(site));
-        self.machine.backtrace().filter(is_shown)
+        self.machine.frames().backtrace().filter(is_shown)
     }
 }

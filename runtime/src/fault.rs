@@ -33,6 +33,8 @@ pub enum FaultKind {
     OverBudget,
     /// The same for a draw that would be made again; see "Note: no second draw".
     EarlyDraw,
+    /// The same for a value that does not exist yet, but may by the time that the thunk is demanded.
+    Premature,
 }
 
 #[derive(Clone, Debug)]
@@ -64,6 +66,11 @@ impl Fault {
     #[cold]
     pub fn heap_limit() -> Box<Fault> {
         Fault::new(FaultKind::HeapLimit, "out of memory", &[])
+    }
+
+    #[cold]
+    pub(crate) fn too_deep() -> Box<Fault> {
+        Fault::new(FaultKind::RecursionLimit, "the recursion is too deep", &[])
     }
 
     /// Whether `guard` and `with-exception-handler` see this fault.

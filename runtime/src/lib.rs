@@ -6,6 +6,7 @@
 //! Its modules are floors, and each uses only those below it:
 //!
 //! ```text
+//! runtime                               the parts below, plugged together for the host
 //! jit                                   tiering, the optimiser, deoptimisation, native code
 //! speculate                             evaluation ahead
 //! reducer                               the interpreter, forcing, calls, continuations
@@ -33,6 +34,7 @@ pub mod port;
 pub mod primitives;
 pub mod print;
 pub mod reducer;
+mod runtime;
 pub mod speculate;
 
 pub use context::Context;
@@ -41,13 +43,4 @@ pub use heap::{Heap, Kind, Site, Symbol, Value};
 pub use number::Number;
 pub use port::Ports;
 pub use print::describe;
-use reducer::{Machine, Settings};
-
-/// A machine, with a native compiler if this build has one and `settings` ask for it.
-pub fn machine(settings: Settings) -> std::io::Result<Box<Machine>> {
-    #[cfg(feature = "native")]
-    let compiler = jit::native::compiler(settings)?;
-    #[cfg(not(feature = "native"))]
-    let compiler = None;
-    Machine::new(settings, compiler)
-}
+pub use runtime::{Runtime, Settings};

@@ -7,13 +7,13 @@ use reduce_runtime::code::{
 };
 use reduce_runtime::inspect::Watch;
 use reduce_runtime::jit::Compiling;
-use reduce_runtime::reducer::{Event, Machine, Settings};
-use reduce_runtime::{Heap, Kind, Number, Site, Value, describe, primitives};
+use reduce_runtime::reducer::Event;
+use reduce_runtime::{Heap, Kind, Number, Runtime, Settings, Site, Value, describe, primitives};
 
-fn machine(compiling: Compiling) -> Box<Machine> {
+fn machine(compiling: Compiling) -> Runtime {
     let settings =
         Settings { max_bytes: 256 << 20, compiling, stress: false, watch: Watch::default() };
-    reduce_runtime::machine(settings).unwrap()
+    Runtime::new(settings).unwrap()
 }
 
 fn instruction(operation: Operation, destination: Option<u32>, registers: &[u32]) -> Instruction {
@@ -23,7 +23,7 @@ fn instruction(operation: Operation, destination: Option<u32>, registers: &[u32]
 
 /// A procedure of `count` operands whose body is a `Tick` and then `rest`.
 fn procedure(
-    machine: &mut Machine,
+    machine: &mut Runtime,
     count: usize,
     rest: Vec<Instruction>,
 ) -> Result<Value, InvalidCode> {
@@ -45,7 +45,7 @@ fn call_of(primitive: &'static Primitive, fast_path: Option<FastPath>) -> Operat
 
 #[test]
 fn unsound_code_is_refused() {
-    let machine = &mut *machine(Compiling::None);
+    let machine = &mut machine(Compiling::None);
     let give = |register| instruction(Operation::Return, None, &[register]);
     let then_give =
         |operation, registers: &[u32]| vec![instruction(operation, Some(2), registers), give(2)];
@@ -110,7 +110,7 @@ fn operand(heap: &mut Heap, random: &mut fastrand::Rng, kind: u8) -> Value {
 /// What a procedure that calls `primitive` does on a fixed series of operands. The kinds change only
 /// now and then, so native code is compiled for some and then meets others.
 fn outcomes(
-    machine: &mut Machine,
+    machine: &mut Runtime,
     primitive: &'static Primitive,
     count: usize,
     is_fast: bool,

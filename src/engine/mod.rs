@@ -13,9 +13,10 @@ mod templates;
 mod timing;
 mod top_level;
 
+use reduce_runtime::Runtime;
 use reduce_runtime::context::{Context, Dynamic};
 use reduce_runtime::platform::process::with_stack;
-use reduce_runtime::reducer::{Event, Machine};
+use reduce_runtime::reducer::Event;
 use reduce_runtime::{Fault, FaultKind, Site, Value};
 
 pub use options::{Ahead, Backend, Optimise, Options, Strategy, Strictness, check_max_heap};
@@ -72,7 +73,7 @@ pub type WarningHandler = Box<dyn FnMut(&Problem, &Sources)>;
 
 pub struct Engine {
     pub(crate) program: Program,
-    pub(crate) machine: Box<Machine>,
+    pub(crate) machine: Runtime,
     future: Future,
     /// What the compiled code relies on.
     premises: Option<premises::Premises>,
@@ -247,11 +248,11 @@ impl Engine {
 }
 
 /// Where addresses are scarce, a limit that nobody chose is lowered until it fits. Returns that too.
-fn new_machine(options: &Options) -> Result<(Box<Machine>, usize), Problem> {
+fn new_machine(options: &Options) -> Result<(Runtime, usize), Problem> {
     const MIN_FITTED: usize = 4 << 20;
     let mut settings = options.settings();
     loop {
-        match reduce_runtime::machine(settings) {
+        match Runtime::new(settings) {
             Ok(machine) => return Ok((machine, settings.max_bytes)),
             Err(_) if options.max_heap.is_none() && settings.max_bytes > MIN_FITTED => {
                 settings.max_bytes -= settings.max_bytes / 4

@@ -1,10 +1,10 @@
 //! What an engine can be asked to do differently.
 
+use reduce_runtime::Settings;
 use reduce_runtime::code::Passing;
 use reduce_runtime::inspect::Watch;
 use reduce_runtime::jit::{Compiling, Optimising};
 use reduce_runtime::platform::usable_memory;
-use reduce_runtime::reducer::Settings;
 use reduce_runtime::speculate::AheadMode;
 
 use crate::program::Rules;

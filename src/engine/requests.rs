@@ -31,7 +31,9 @@ impl Engine {
             Request::Meter => Ok(self.meter_as_value()),
             Request::TimingReport => Ok(self.timing_report(first, operands[1])),
             Request::LiveBytes => Ok(Value::fixnum(self.machine.live_bytes() as i64)),
-            Request::StackDepth => Ok(Value::fixnum(self.machine.backtrace().count() as i64)),
+            Request::StackDepth => {
+                Ok(Value::fixnum(self.machine.frames().backtrace().count() as i64))
+            }
             Request::ProgramGlobal => Ok(self.value_named(first)),
             Request::Host => return self.call_host(number(first), operands[1]),
             Request::Delayed

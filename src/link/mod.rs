@@ -7,9 +7,9 @@ mod sites;
 
 use std::rc::Rc;
 
+use reduce_runtime::Runtime;
 use reduce_runtime::code::Obstacle;
 use reduce_runtime::heap::Root;
-use reduce_runtime::reducer::Machine;
 use reduce_runtime::{Heap, Value};
 
 use crate::core::{Expression, Form};
@@ -23,7 +23,7 @@ const NODE_BYTES: usize = 260;
 
 pub struct Linker<'a> {
     pub program: &'a mut Program,
-    pub machine: &'a mut Machine,
+    pub machine: &'a mut Runtime,
 }
 
 fn too_much_code() -> Problem {

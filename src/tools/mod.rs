@@ -188,7 +188,7 @@ fn explain_limit(engine: &mut Engine, problem: &mut Problem) -> bool {
     let (engine, is_full) = (engine, problem.is_heap_limit());
     if is_full && let Some(growth) = Growth::at_peak(engine) {
         problem.help.extend(growth.sentences());
-    } else if engine.machine.is_too_deep()
+    } else if engine.machine.frames().is_too_deep()
         && let Some(sentences) = growth::unwinding(engine)
     {
         problem.help.retain(|help| help != DEEP_RECURSION);

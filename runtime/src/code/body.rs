@@ -6,7 +6,7 @@ use super::liveness::Liveness;
 use super::optimised::{Optimised, Part};
 use super::profile::{BodyProfile, StepProfile};
 use super::program::Clause;
-use super::{Instruction, Label, Operand, Operation, Way};
+use super::{Instruction, Label, Operand, Operation};
 use crate::heap::{Symbol, Value};
 
 /// A body takes one unit of fuel for each so many operands and registers. That bounds what it can
@@ -20,6 +20,8 @@ const NATIVE_REGISTERS: usize = 128;
 
 pub(crate) struct Body {
     pub(crate) clause: &'static Clause,
+    /// Its index among the program's bodies.
+    pub(crate) number: usize,
     pub(crate) steps: Box<[Step]>,
     /// How many registers its frame has while it runs.
     pub(crate) registers: usize,
@@ -95,16 +97,18 @@ impl Step {
     }
 
     #[inline]
-    pub(crate) fn at(&'static self, label: Label) -> &'static Step {
-        // SAFETY: `validate` checked that every successor lies in the same body.
-        unsafe { &*std::ptr::from_ref(self).offset(label as isize - self.index as isize) }
+    pub(crate) fn at(&self, label: Label) -> &'static Step {
+        &self.body().steps[label as usize]
     }
 
-    /// As `at`, and notes that this step has gone `way`.
+    /// As `at`, with no check.
+    ///
+    /// # Safety
+    /// `label` is among this instruction's `successors`, which `validate` found in the body.
     #[inline]
-    pub(crate) fn go(&'static self, way: Way, label: Label) -> &'static Step {
-        self.profile().note_way(way);
-        self.at(label)
+    pub(crate) unsafe fn successor(&'static self, label: Label) -> &'static Step {
+        // SAFETY: the caller's promise.
+        unsafe { &*std::ptr::from_ref(self).offset(label as isize - self.index as isize) }
     }
 
     #[inline]
@@ -124,6 +128,7 @@ impl Body {
     /// The instructions must be valid, and `lives` theirs. The caller owns the result, as a `Box`.
     pub(super) fn link(
         clause: &'static Clause,
+        number: usize,
         instructions: Vec<Instruction>,
         lives: Vec<Liveness>,
         optimised: Option<Box<Optimised>>,
@@ -151,7 +156,9 @@ impl Body {
         let steps = instructions.into_iter().zip(lives).zip(0..).map(step).collect();
         let profile = BodyProfile::default();
         // SAFETY: the memory was allocated for a body, and nothing has read it.
-        unsafe { body.write(Body { clause, steps, registers, profile, optimised, step_profiles }) };
+        unsafe {
+            body.write(Body { clause, number, steps, registers, profile, optimised, step_profiles })
+        };
         body
     }
 

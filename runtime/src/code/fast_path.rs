@@ -196,12 +196,15 @@ impl FastPath {
             FastPath::IsInteger => first.as_fixnum().map(|_| Value::TRUE),
             FastPath::Landmark => Some(first),
             FastPath::IsKind(kind) => truth(heap.is(first, kind)),
-            FastPath::Half(half) => first.is_pair().then(|| first.field(half)),
+            // SAFETY: a pair has two fields.
+            FastPath::Half(half) => first.is_pair().then(|| unsafe { first.field(half & 1) }),
             FastPath::SetHalf(half) => first.is_pair().then(|| {
                 heap.set_field(first, half as usize, operand(1));
                 Value::UNSPECIFIED
             }),
-            FastPath::Promise(field) => heap.is(first, Kind::Promise).then(|| first.field(field)),
+            FastPath::Promise(field) => {
+                heap.body(first, Kind::Promise)?.get(field as usize).copied()
+            }
             FastPath::Settle => (heap.fields(first, Kind::Promise)?[0] == DELAYED)
                 .then(|| Value::boolean(heap.settle_promise(first, operand(1)))),
             FastPath::VectorLength => length(heap.body(first, Kind::Vector)?.len()),

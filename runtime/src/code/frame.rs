@@ -16,13 +16,14 @@
 
 use super::body::Step;
 use super::instruction::{Operand, Register};
-use super::optimised::Link;
-use crate::heap::Value;
+use super::optimised::InlineFrame;
+use crate::heap::{Heap, Kind, Value};
 
 const BEFORE_TAG: u64 = 0b100;
 const MARKER_TAG: u64 = 0b010;
 
 pub(crate) const UPDATE: Value = Marker::Update.word(1);
+pub(crate) const UNDERFLOW: Value = Marker::Underflow.word(2);
 pub(crate) const FORCE_RESULT: Value = Marker::ForceResult.word(0);
 
 /// The reducer's own frames. Each comment starts with the slots.
@@ -126,13 +127,16 @@ impl Descriptor {
     }
 
     /// The frames of plain code that this one stands for, innermost first.
-    pub(crate) fn links(self) -> impl Iterator<Item = Link> {
-        let links = match self {
-            Descriptor::Waiting(step) => Some(step.links(true)),
-            Descriptor::Before(step) => Some(step.links(false)),
+    pub(crate) fn inline_frames(self) -> impl Iterator<Item = InlineFrame> {
+        let is_waiting = matches!(self, Descriptor::Waiting(_));
+        self.step().into_iter().flat_map(move |step| step.inline_frames(is_waiting))
+    }
+
+    pub(crate) fn step(self) -> Option<&'static Step> {
+        match self {
+            Descriptor::Waiting(step) | Descriptor::Before(step) => Some(step),
             Descriptor::Marker(..) => None,
-        };
-        links.into_iter().flatten()
+        }
     }
 
     pub(crate) fn marker(self) -> Option<Marker> {
@@ -172,24 +176,96 @@ pub(crate) fn frames(words: &[Value]) -> impl Iterator<Item = Frame> {
     })
 }
 
-/// The registers of the body that is running.
-#[derive(Clone, Copy)]
-pub(crate) struct Window(pub(crate) *mut Value);
+/// The frame at the bottom of a run of frames whose rest is in the heap.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Underflow {
+    pub(crate) segment: Value,
+    /// How many segments there are, from this one to the bottom.
+    pub(crate) depth: i64,
+}
 
-impl Window {
+impl Underflow {
     #[inline]
-    pub(crate) fn get(self, operand: Operand) -> Value {
-        match operand {
-            // SAFETY: the frame lies within the stack's margin, and `validate` checked that a
-            // register is written before it is read.
-            Operand::Register(register) => unsafe { *self.0.add(register as usize) },
-            Operand::Constant(value) => value,
+    pub(crate) fn above(below: Option<Underflow>, segment: Value) -> Underflow {
+        Underflow { segment, depth: below.map_or(1, |link| link.depth + 1) }
+    }
+
+    /// Splits a run of frames into the `Underflow` at its bottom, if there is one, and the rest.
+    #[inline]
+    pub(crate) fn split(words: &[Value]) -> (Option<Underflow>, &[Value]) {
+        match words {
+            // Above `Halt`, the third word is a slot, and a float there could look like a marker.
+            [first, ..] if *first == Marker::Halt.word(0) => (None, words),
+            [segment, depth, UNDERFLOW, rest @ ..] => {
+                (Some(Underflow { segment: *segment, depth: depth.as_index() as i64 }), rest)
+            }
+            _ => (None, words),
         }
     }
 
     #[inline]
-    pub(crate) fn set(self, register: Register, value: Value) {
-        // SAFETY: the frame lies within the stack's margin.
-        unsafe { self.0.add(register as usize).write(value) };
+    pub(crate) fn frame(self) -> [Value; 3] {
+        [self.segment, Value::fixnum(self.depth), UNDERFLOW]
+    }
+
+    /// The frames that its segment holds.
+    #[inline]
+    pub(crate) fn words(self, heap: &Heap) -> &[Value] {
+        heap.body(self.segment, Kind::Segment).expect("an `Underflow` names a segment")
+    }
+}
+
+/// The step that is running, with its registers. It can touch only those that the step names.
+#[derive(Clone, Copy)]
+pub(crate) struct Window {
+    step: &'static Step,
+    registers: *mut Value,
+}
+
+impl Window {
+    /// # Safety
+    /// `registers` is the top of the stack, and holds a frame that is about to run `step`. The
+    /// window is not used after anything else has been pushed there.
+    #[inline]
+    pub(crate) unsafe fn new(step: &'static Step, registers: *mut Value) -> Window {
+        Window { step, registers }
+    }
+
+    #[inline]
+    pub(crate) fn step(self) -> &'static Step {
+        self.step
+    }
+
+    #[inline]
+    pub(crate) fn operand(self, index: usize) -> Value {
+        self.read(self.step.instruction.operands[index])
+    }
+
+    #[inline]
+    pub(crate) fn operands(self) -> impl ExactSizeIterator<Item = Value> {
+        self.step.instruction.operands.iter().map(move |&operand| self.read(operand))
+    }
+
+    /// Visits each register that the step, or one after it, will read.
+    pub(crate) fn for_each_live(self, mut visit: impl FnMut(Register, Value)) {
+        self.step.live.before.for_each(|each| visit(each, self.read(Operand::Register(each))));
+    }
+
+    #[inline]
+    fn read(self, operand: Operand) -> Value {
+        match operand {
+            // SAFETY: the callers above pass only live registers, which `validate` checked are set.
+            Operand::Register(register) => unsafe { *self.registers.add(register as usize) },
+            Operand::Constant(value) => value,
+        }
+    }
+
+    /// Writes the step's destination, if it has one.
+    #[inline]
+    pub(crate) fn set_result(self, value: Value) {
+        if let Some(register) = self.step.instruction.destination {
+            // SAFETY: `validate` bounded the register, so it lies within the stack's margin.
+            unsafe { self.registers.add(register as usize).write(value) };
+        }
     }
 }

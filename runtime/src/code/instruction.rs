@@ -39,6 +39,17 @@ pub struct Fence {
     pub fallback: Option<Label>,
 }
 
+impl Fence {
+    /// What `Operation::Unsettled` is to a speculation: only lifting the obstacle opens it.
+    pub(crate) fn unsettled(obstacle: Obstacle) -> Fence {
+        Fence { obstacle, needs: Stores::all(), fallback: None }
+    }
+
+    pub(crate) fn is_for_read(self) -> bool {
+        self.needs != Stores::all()
+    }
+}
+
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Operand {
     Register(Register),

@@ -7,6 +7,7 @@
 //! no such reference leaves the crate. Code counts against the heap limit for good.
 
 pub(crate) mod body;
+pub(crate) mod dependencies;
 mod effects;
 pub(crate) mod fast_path;
 pub(crate) mod frame;

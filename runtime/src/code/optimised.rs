@@ -5,8 +5,9 @@ use std::cell::{Cell, RefCell};
 
 use rustc_hash::FxHashMap;
 
-use super::body::Step;
-use super::profile::LoopProfile;
+use super::body::{Body, Step};
+use super::frame::Window;
+use super::profile::{LoopProfile, Met};
 use super::{Label, Operation, Register, Way};
 use crate::heap::{Kind, Root, Site, Value};
 
@@ -34,7 +35,7 @@ pub(crate) enum Need {
 
 /// A frame that plain code would have.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) enum Link {
+pub(crate) enum InlineFrame {
     Step(&'static Step),
     /// The update of a thunk from this site.
     Thunk(Site),
@@ -47,14 +48,17 @@ pub(crate) struct InlineStack(pub(crate) u32);
 
 /// The innermost link of each trail, and the trail beneath that.
 #[derive(Default, Clone)]
-pub(crate) struct InlineStacks(pub(crate) Vec<(Link, Option<InlineStack>)>);
+pub(crate) struct InlineStacks(pub(crate) Vec<(InlineFrame, Option<InlineStack>)>);
 
 impl InlineStacks {
     /// Innermost first.
-    pub(crate) fn links(&self, inline_stack: InlineStack) -> impl Iterator<Item = Link> {
+    pub(crate) fn inline_frames(
+        &self,
+        inline_stack: InlineStack,
+    ) -> impl Iterator<Item = InlineFrame> {
         let at = |inline_stack: InlineStack| self.0[inline_stack.0 as usize];
         std::iter::successors(Some(at(inline_stack)), move |(_, beneath)| beneath.map(at))
-            .map(|(link, _)| link)
+            .map(|(inline_frame, _)| inline_frame)
     }
 }
 
@@ -104,7 +108,7 @@ pub(crate) enum Reason {
     /// The plain step had never gone this way.
     NewWay(&'static Step, Way),
     /// Something else was not as it had always been.
-    Surprise,
+    FailedCheck,
     Invalidated,
 }
 
@@ -117,6 +121,16 @@ impl<Content: Copy> BaselineFrame<Content> {
             }
         };
         registers.iter().map(|&(_, content)| content).chain(thunk)
+    }
+}
+
+impl Part {
+    pub(crate) fn value(self, operands: &[Value], nodes: &[Value]) -> Value {
+        match self {
+            Part::Constant(value) => value,
+            Part::Operand(index) => operands[index as usize],
+            Part::Node(index) => nodes[index as usize],
+        }
     }
 }
 
@@ -144,7 +158,28 @@ impl Optimised {
     }
 }
 
+impl Body {
+    /// Adds what the registers hold at the head of a loop to its profile. Says whether that spoils a
+    /// guess of native code's, which guesses only where a register has held one kind of value.
+    pub(crate) fn note_loop_registers(&self, window: Window) -> bool {
+        let loops = self.optimised.as_ref().zip(window.step().loop_number());
+        let Some(profile) = loops.map(|(each, number)| &each.loops[number]) else { return false };
+        let mut is_new = false;
+        window.for_each_live(|register, value| {
+            let (seen, met) = (&profile.0[register as usize], Met::of(value));
+            let before = seen.replace(seen.get() | met);
+            is_new |= before & met == 0 && before.is_power_of_two();
+        });
+        is_new
+    }
+}
+
 impl Step {
+    pub(crate) fn loop_number(&self) -> Option<usize> {
+        let Operation::Loop(number) = self.instruction.operation else { return None };
+        Some(number as usize)
+    }
+
     /// What it leaves by, if it is a `Deoptimise`.
     pub(crate) fn snapshot(&self) -> Option<&'static Snapshot> {
         let Operation::Deoptimise(number) = self.instruction.operation else { return None };
@@ -152,16 +187,20 @@ impl Step {
     }
 
     /// The frames that plain code would have in place of this step's, innermost first.
-    pub(crate) fn links(&'static self, is_waiting: bool) -> impl Iterator<Item = Link> {
+    pub(crate) fn inline_frames(
+        &'static self,
+        is_waiting: bool,
+    ) -> impl Iterator<Item = InlineFrame> {
         let optimised = self.body().optimised.as_deref();
-        let links =
-            optimised.map(|each| each.inline_stacks.links(each.sources[self.index as usize]));
+        let inline_frames = optimised
+            .map(|each| each.inline_stacks.inline_frames(each.sources[self.index as usize]));
         // A call that is in tail position in plain code leaves no frame while it runs.
-        let is_gone = move |link: &Link| {
-            is_waiting && matches!(link, Link::Step(step) if step.instruction.destination.is_none())
+        let is_gone = move |inline_frame: &InlineFrame| {
+            is_waiting
+                && matches!(inline_frame, InlineFrame::Step(step) if step.instruction.destination.is_none())
         };
-        let links = links.into_iter().flatten().skip_while(is_gone);
-        optimised.is_none().then_some(Link::Step(self)).into_iter().chain(links)
+        let inline_frames = inline_frames.into_iter().flatten().skip_while(is_gone);
+        optimised.is_none().then_some(InlineFrame::Step(self)).into_iter().chain(inline_frames)
     }
 
     /// The step and the register of plain code that would hold what `register` holds here.

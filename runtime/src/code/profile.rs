@@ -18,12 +18,8 @@ pub(crate) struct BodyProfile {
     pub(crate) is_requested: Cell<bool>,
     /// The address of its native code, or zero.
     pub(crate) native: Cell<usize>,
-    /// How many samples of the stack have found it since it was last optimised or put in line.
-    pub(crate) samples: Cell<u32>,
-    /// The last of those.
+    /// The time of the last sample of the stack that found it.
     pub(crate) sampled_at: Cell<u64>,
-    /// How often the optimiser has been given it.
-    pub(crate) optimisations: Cell<u32>,
 }
 
 #[derive(Default)]
@@ -77,12 +73,12 @@ impl Counter {
         self.0.load(Ordering::Relaxed)
     }
 
-    /// Returns the new count.
+    /// Adds one. Says whether the count has reached a power of two, which is when the JIT hears of it.
     #[inline]
-    pub(crate) fn increase(&self) -> u32 {
+    pub(crate) fn increase(&self) -> bool {
         let count = self.get().saturating_add(1);
         self.0.store(count, Ordering::Relaxed);
-        count
+        count & (count - 1) == 0
     }
 
     pub(crate) fn reset(&self) {

@@ -3,7 +3,8 @@
 use std::cell::Cell;
 use std::io;
 
-use super::body::Body;
+use super::body::{Body, Step};
+use super::dependencies::Dependencies;
 use super::optimised::Optimised;
 use super::validate::{InvalidCode, Validator};
 use super::{Instruction, Obstacle, Operation, Passing, Position, Stores};
@@ -104,10 +105,6 @@ pub(crate) struct Code {
     pub(crate) halves: Box<[Option<Selection>]>,
     /// The program's globals that this code, or code nested in it, mentions.
     pub(crate) globals: Box<[Root]>,
-    /// The bodies whose native code makes this site's thunks, or has its code in line.
-    pub(crate) dependents: Vec<&'static Body>,
-    /// The optimised bodies that rely on its code, or on how eager it is.
-    pub(crate) inliners: Vec<&'static Body>,
     /// The last few plain bodies that have been entered again, and call it in tail position.
     pub(crate) tail_callers: Vec<&'static Body>,
     pub(crate) is_delayed: bool,
@@ -151,6 +148,9 @@ pub(crate) struct Program {
     pub(crate) sites: Vec<Code>,
     /// False only if no thunk has been made yet.
     pub(crate) has_thunks: bool,
+    /// Whether any thunk has been run ahead. Until then native code leaves its fences out.
+    pub(crate) has_speculated: bool,
+    pub(crate) dependencies: Dependencies,
     max_sites: usize,
     /// An `Entry` for each site.
     entries: Space,
@@ -170,6 +170,8 @@ impl Program {
         let mut program = Program {
             max_sites,
             has_thunks: false,
+            has_speculated: false,
+            dependencies: Dependencies::default(),
             sites,
             entries,
             obstacles,
@@ -191,9 +193,13 @@ impl Program {
         self.epoch.get()
     }
 
-    pub(crate) fn bodies(&self) -> impl Iterator<Item = &'static Body> {
+    pub(crate) fn body(&self, number: usize) -> &'static Body {
         // SAFETY: see "Note: code is never freed".
-        self.bodies.iter().map(|&body| unsafe { &*body })
+        unsafe { &*self.bodies[number] }
+    }
+
+    pub(crate) fn bodies(&self) -> impl Iterator<Item = &'static Body> {
+        (0..self.bodies.len()).map(|number| self.body(number))
     }
 
     pub(crate) fn obstacles(&self) -> usize {
@@ -223,6 +229,12 @@ impl Program {
         assert!(site.index() < self.sites.len());
         // SAFETY: `add_site` committed an entry for each site, and all zeros is a valid one.
         unsafe { &*self.entries.start.cast::<Entry>().add(site.index()) }
+    }
+
+    /// Whether these `stores` of the nodes from `site` are known never to be written.
+    #[inline]
+    pub(crate) fn is_unchanging(&self, site: Site, stores: Stores) -> bool {
+        self.entry(site).unchanging.get().contains(stores)
     }
 
     #[inline]
@@ -263,17 +275,16 @@ impl Program {
     ) -> Result<&'static Body, InvalidCode> {
         let validator = Validator { program: self, heap, clause, optimised: optimised.as_deref() };
         let lives = validator.body(&instructions)?;
-        let owned = Body::link(clause, instructions, lives, optimised, |site| self.clauses(site));
+        let owned = Body::link(clause, self.bodies.len(), instructions, lives, optimised, |site| {
+            self.clauses(site)
+        });
         self.bodies.push(owned);
-        // SAFETY: see "Note: code is never freed".
-        let body: &'static Body = unsafe { &*owned };
-        for step in &body.steps {
-            step.symbols().for_each(|symbol| heap.symbols.pin(symbol));
-            if let Operation::Delay(_, site) = step.instruction.operation {
-                self.sites[site.index()].dependents.push(body);
-                self.has_thunks = true;
-            }
-        }
+        let body = self.body(self.bodies.len() - 1);
+        self.has_thunks |= body
+            .steps
+            .iter()
+            .any(|step| matches!(step.instruction.operation, Operation::Delay(..)));
+        body.steps.iter().flat_map(Step::symbols).for_each(|symbol| heap.symbols.pin(symbol));
         if body.optimised.is_some() { &clause.optimised } else { &clause.body }.set(Some(body));
         Ok(body)
     }

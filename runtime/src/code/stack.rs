@@ -7,9 +7,9 @@
 
 use std::io;
 
-use super::MAX_REGISTERS;
 use super::body::{Step, WORDS_PER_FUEL};
-use super::frame::{Descriptor, Marker, Window};
+use super::frame::{Descriptor, Marker};
+use super::{MAX_REGISTERS, Register};
 use crate::heap::Value;
 use crate::heap::space::{self, Space, WORD};
 use crate::platform::memory::Reservation;
@@ -64,34 +64,75 @@ impl Stack {
         unsafe { start.copy_from(words.as_ptr(), words.len()) };
     }
 
-    /// Puts the running frame to rest until `step` has its result.
+    /// Writes a register of the frame that is running, or is being built, above the top.
     #[inline]
-    pub(crate) fn wait(&mut self, window: Window, step: &Step) {
-        window.set(step.size_across, step.waiting_word());
-        self.space.top = window.0.wrapping_add(step.size_across as usize + 1);
+    pub(crate) fn set_register(&mut self, register: Register, value: Value) {
+        assert!(register <= MAX_REGISTERS);
+        // SAFETY: the margin above the top holds that many words.
+        unsafe { self.space.top.add(register as usize).write(value) };
     }
 
-    /// Puts the running frame to rest, to carry on by running `step`.
+    /// Builds a frame above the top, from register 0 on.
     #[inline]
-    pub(crate) fn rest(&mut self, window: Window, step: &Step) {
-        window.set(step.size_before, step.before_word());
-        self.space.top = window.0.wrapping_add(step.size_before as usize + 1);
+    pub(crate) fn set_registers(&mut self, values: &[Value]) {
+        assert!(values.len() <= MAX_REGISTERS as usize);
+        let top = self.space.top;
+        // SAFETY: the margin above the top holds that many words.
+        values.iter().enumerate().for_each(|(at, &value)| unsafe { top.add(at).write(value) });
     }
 
-    /// Drops the running frame if `step` is a tail call, and otherwise waits.
+    /// Saves the running frame until `step` has its result.
     #[inline]
-    pub(crate) fn leave(&mut self, window: Window, step: &Step) {
-        match step.instruction.destination {
-            Some(_) => self.wait(window, step),
-            None => self.space.top = window.0,
+    pub(crate) fn wait(&mut self, step: &Step) {
+        self.close_frame(step.size_across, step.waiting_word());
+    }
+
+    /// Saves the running frame, to carry on by running `step`.
+    #[inline]
+    pub(crate) fn save_before(&mut self, step: &Step) {
+        self.close_frame(step.size_before, step.before_word());
+    }
+
+    #[inline]
+    fn close_frame(&mut self, size: u32, descriptor: Value) {
+        let end = self.space.top.wrapping_add(size as usize);
+        // SAFETY: `size` is a step's, which `validate` bounded, so this lies within the margin.
+        unsafe { end.write(descriptor) };
+        self.space.top = end.wrapping_add(1);
+    }
+
+    /// As `wait`, but a tail call drops the running frame.
+    #[inline]
+    pub(crate) fn wait_unless_tail(&mut self, step: &Step) {
+        if step.instruction.destination.is_some() {
+            self.wait(step);
+        }
+    }
+
+    /// Takes up the top frame, which is waiting at `step`, with that step's result.
+    #[inline]
+    pub(crate) fn resume(&mut self, step: &Step, result: Value) {
+        self.pop(step.size_across as usize);
+        if let Some(register) = step.instruction.destination {
+            // SAFETY: `validate` bounded the register, so it lies within the margin.
+            unsafe { self.space.top.add(register as usize).write(result) };
         }
     }
 
     /// The word `depth` below the top; 0 is the top descriptor.
     #[inline]
     pub(crate) fn peek(&self, depth: usize) -> Value {
-        // SAFETY: callers look only inside the top frame, and `Halt` or `Underflow` is always there.
-        unsafe { *self.space.top.sub(depth + 1) }
+        let word = self.space.top.wrapping_sub(depth + 1);
+        assert!(word >= self.space.start);
+        // SAFETY: the word lies between the start and the top.
+        unsafe { *word }
+    }
+
+    /// Overwrites a slot of the top frame, which `peek` finds at `depth`.
+    pub(crate) fn poke(&mut self, depth: usize, value: Value) {
+        assert!((1..=self.top_descriptor().slots()).contains(&depth));
+        // SAFETY: the word is a slot of the top frame.
+        unsafe { self.space.top.sub(depth + 1).write(value) };
     }
 
     #[inline]
@@ -99,12 +140,19 @@ impl Stack {
         Descriptor::of(self.peek(0))
     }
 
-    /// Removes the top frame, whose slots stay readable until the next push.
+    /// Removes the top frame, and returns its slots.
     #[inline]
-    pub(crate) fn pop(&mut self, slots: usize) -> Window {
+    pub(crate) fn take<const SLOTS: usize>(&mut self) -> [Value; SLOTS] {
+        let slots = std::array::from_fn(|slot| self.peek(SLOTS - slot));
+        self.pop(SLOTS);
+        slots
+    }
+
+    /// Lowers the top to the start of the top frame. A body's frame is then the running one.
+    #[inline]
+    pub(crate) fn pop(&mut self, slots: usize) {
         self.space.top = self.space.top.wrapping_sub(slots + 1);
         self.clean = self.clean.min(self.space.top);
-        Window(self.space.top)
     }
 
     /// Leaves `frame` alone on the stack.
@@ -112,9 +160,10 @@ impl Stack {
     pub(crate) fn replace_all<const WORDS: usize>(&mut self, frame: [Value; WORDS]) {
         const { assert!(WORDS * WORD <= MARGIN) };
         self.space.note_top();
-        let window = Window(self.space.start);
-        frame.into_iter().zip(0..).for_each(|(word, slot)| window.set(slot, word));
-        (self.space.top, self.clean) = (window.0.wrapping_add(WORDS), window.0);
+        let start = self.space.start;
+        // SAFETY: the margin above the start is always committed.
+        frame.into_iter().enumerate().for_each(|(at, word)| unsafe { start.add(at).write(word) });
+        (self.space.top, self.clean) = (start.wrapping_add(WORDS), start);
     }
 
     #[inline]

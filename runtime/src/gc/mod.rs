@@ -62,6 +62,8 @@ pub struct Counts {
     pub thunks_forced: u64,
     pub thunks_run_ahead: u64,
     pub speculations_aborted: u64,
+    /// The thunks that optimised code has run ahead without making them.
+    pub(crate) inlined_speculations: u64,
     pub selectors_removed: u64,
     pub globals_released: u64,
 }

@@ -52,7 +52,9 @@ impl Selecting<'_> {
 pub(crate) fn part(program: &Program, roots: &[Value], thunk: Value) -> Option<Value> {
     let header = Header::of(thunk.first_word()).filter(|header| header.kind() == Kind::Selector)?;
     let mut path = program.sites[header.site().index()].selector.iter();
-    path.try_fold(thunk.field(0), |whole, step| select(program, roots, follow(whole), step))
+    // SAFETY: a selector has one field, as `validate` checked.
+    let whole = unsafe { thunk.field(0) };
+    path.try_fold(whole, |whole, step| select(program, roots, follow(whole), step))
 }
 
 fn select(program: &Program, roots: &[Value], node: Value, selection: &Selection) -> Option<Value> {
@@ -62,12 +64,15 @@ fn select(program: &Program, roots: &[Value], node: Value, selection: &Selection
             Container::Pair => node.is_pair(),
             Container::Record(root) => {
                 let record_type = roots[root.index()];
-                header.kind() == Kind::Record && follow(node.field(0)) == follow(record_type)
+                // SAFETY: the first test found that the node has a field.
+                header.kind() == Kind::Record
+                    && follow(unsafe { node.field(0) }) == follow(record_type)
             }
         };
     // Reading a field early is unseen only if nothing can still write to it.
     let is_settled = || program.entry(header.site()).unchanging.get().contains(selection.needs);
-    (is_right && is_settled()).then(|| node.field(selection.field))
+    // SAFETY: `is_right` says that the node has this field.
+    (is_right && is_settled()).then(|| unsafe { node.field(selection.field) })
 }
 
 /// Steps over condemned indirections, and leaves each pointing at where the last one led.

@@ -73,11 +73,13 @@ impl Heap {
     }
 
     /// # Panics
-    /// If `node` has no such field.
+    /// If `node` has no such field, or its words are not all values.
     #[inline]
     pub fn set_field(&mut self, node: Value, index: usize, value: Value) {
         let header = self.header(node).expect("only a node has fields");
-        assert!(!header.kind().is_raw() && index + 1 < header.words());
+        assert!(
+            !header.kind().is_raw() && !header.kind().holds_frames() && index < header.words() - 1
+        );
         // SAFETY: the field was just checked.
         unsafe { self.write(node.node().add(index + 1), value) };
         if value.is_pointer() && matches!(header.kind(), Kind::Pair | Kind::Vector | Kind::Record) {

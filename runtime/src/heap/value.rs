@@ -151,19 +151,20 @@ impl Value {
         Some(usize::try_from(number).unwrap_or(usize::MAX))
     }
 
-    /// A header or an indirection. The caller knows that this is a pointer.
+    /// A header or an indirection. Callers have tested the tag, so the check compiles to nothing.
     #[inline]
     pub(crate) fn first_word(self) -> Value {
-        debug_assert!(self.is_pointer());
+        assert!(self.is_pointer());
         // SAFETY: a pointer names a node, and a node has a first word.
         unsafe { *self.node() }
     }
 
-    /// The caller knows that this is a node with such a field.
+    /// # Safety
+    /// This is a node with such a field. `Heap::fields` is the way that checks.
     #[inline]
-    pub(crate) fn field(self, index: u32) -> Value {
+    pub(crate) unsafe fn field(self, index: u32) -> Value {
         debug_assert!(self.is_pointer());
-        // SAFETY: the caller has checked the node's kind, or the compiler made the node.
+        // SAFETY: the caller's promise.
         unsafe { *self.node().add(index as usize + 1) }
     }
 

@@ -4,8 +4,7 @@
 //! ahead. A *survey* (`survey.rs`) says what fills the heap and what holds that. The monitor
 //! (`monitor.rs`) samples the live bytes over a run, and `growth` judges those samples.
 
-mod activations;
-mod backtrace;
+mod frames;
 mod growth;
 mod live;
 mod monitor;
@@ -16,8 +15,7 @@ mod sharing;
 mod statistics;
 mod survey;
 
-pub use activations::Activation;
-pub use backtrace::Waiter;
+pub use frames::{Activation, Frames, Waiter};
 pub use growth::{Climb, Curve, Forecast, Trend};
 pub(crate) use monitor::Monitor;
 pub use monitor::Watch;

@@ -1,28 +1,19 @@
-//! When a body becomes native code, and the one interface through which the reducer reaches it.
+//! The native tier as the rest of the JIT sees it: asking for code, receiving it and running it.
+//! The compiler itself is in `native`, which a build may leave out.
 
 use std::ops::Range;
 
-use super::PerfMap;
-use crate::code::Operand;
+use super::tiering::Decision;
+use super::{PerfMap, Tiered, tuning};
 use crate::code::body::{Body, Step};
-use crate::code::frame::{Descriptor, Window};
-use crate::code::profile::Met;
+use crate::code::frame::Descriptor;
 use crate::heap::Value;
 use crate::inspect::sampler::Activity;
-use crate::reducer::{Machine, Next};
+use crate::reducer::{Interruption, Machine, Next};
+use crate::speculate;
 
-/// What native code returns when it has left its frames at rest: a thunk at address zero.
+/// What native code returns after a side exit, with all its frames saved: a thunk at address zero.
 pub(crate) const UNWIND: Value = Value(1);
-
-/// Entries into the interpreter before a body is likely to be entered again.
-const WARM: u32 = 4;
-/// And before it is compiled.
-const HOT: u32 = 500;
-/// Returns have to be this many times as many, since some come while a body is being compiled.
-const HOT_RETURN: u32 = 40;
-
-/// So do the entries and turns of an optimised body, which starts with no profile of its own.
-const HOT_OPTIMISED: u32 = 4;
 
 /// Which bodies become native code.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -34,7 +25,7 @@ pub enum Compiling {
 
 pub(crate) trait Compiler {
     /// It may decline, and need not have finished when it returns.
-    fn request(&mut self, machine: &mut Machine, entrance: Entrance);
+    fn request(&mut self, reducer: &mut Tiered, entrance: Entrance);
 
     fn take_finished(&mut self) -> Option<Compiled>;
 }
@@ -59,8 +50,8 @@ impl Entrance {
 
     /// How much the interpreter has been using it.
     pub(crate) fn heat(self) -> u32 {
-        self.after
-            .map_or(self.body.profile.heat.get(), |step| step.profile().heat.get() / HOT_RETURN)
+        let returns = |step: &Step| step.profile().heat.get() / tuning::NATIVE.returns_per_entry;
+        self.after.map_or(self.body.profile.heat.get(), returns)
     }
 }
 
@@ -71,7 +62,7 @@ pub(crate) struct SentStep(pub(crate) &'static Step);
 unsafe impl Send for SentStep {}
 
 /// The way in: the address of a body's code, and its frame.
-pub(crate) type Trampoline = unsafe extern "C" fn(*mut Machine, usize, *mut Value) -> Value;
+pub(crate) type Trampoline = unsafe extern "C" fn(*mut Tiered, usize, *mut Value) -> Value;
 
 pub(crate) struct Compiled {
     pub(crate) entrance: Entrance,
@@ -85,198 +76,128 @@ pub(crate) struct Compiled {
     pub(crate) steps: Vec<(usize, SentStep)>,
 }
 
-pub(crate) struct Tiers {
-    compiler: Option<Box<dyn Compiler>>,
-    hot: u32,
+pub(crate) struct NativeTier {
+    pub(crate) compiler: Option<Box<dyn Compiler>>,
     trampoline: Option<Trampoline>,
     pub(crate) perf_map: Option<PerfMap>,
     /// The lowest frame of the native code that is running.
-    pub(crate) base: *mut Value,
-    /// A bit for each register of the top frame in which native code has left a bare float.
-    pub(crate) unboxed_floats: [u64; 2],
+    pub(super) base: *mut Value,
+    /// A bit for each register of the top frame in which native code has left an unboxed float.
+    pub(super) unboxed_floats: [u64; 2],
     /// Where the processor's own stack was when that code was entered.
-    pub(crate) processor_base: usize,
-    /// The code to enter once that has unwound, or zero; see `jit/native/control.rs`.
-    pub(crate) onward: usize,
+    pub(super) processor_base: usize,
+    /// The code to enter once that has unwound, or zero; see `native/control.rs`.
+    pub(super) onward: usize,
+    /// What to deal with once it has unwound.
+    pub(super) interruption: Option<Interruption<Decision, speculate::Work>>,
 }
 
-impl Tiers {
-    #[inline]
-    pub(crate) fn has_compiler(&self) -> bool {
-        self.compiler.is_some()
-    }
-
-    pub(crate) fn new(compiling: Compiling, compiler: Option<Box<dyn Compiler>>) -> Tiers {
-        let hot = if compiling == Compiling::All { 1 } else { HOT };
-        Tiers {
+impl NativeTier {
+    pub(super) fn new(compiler: Option<Box<dyn Compiler>>) -> NativeTier {
+        NativeTier {
             compiler,
-            hot,
             trampoline: None,
             perf_map: None,
             base: std::ptr::null_mut(),
             unboxed_floats: [0; 2],
             processor_base: 0,
             onward: 0,
-        }
-    }
-}
-
-/// About where the top of the processor's own stack is.
-#[inline(always)]
-pub(crate) fn processor_stack() -> usize {
-    let local = std::mem::MaybeUninit::<u8>::uninit();
-    local.as_ptr() as usize
-}
-
-impl Machine {
-    /// Counts an entry into the interpreter.
-    #[inline]
-    pub(crate) fn warm(&mut self, body: &'static Body) {
-        let hot = self.tiers.hot * if body.optimised.is_some() { HOT_OPTIMISED } else { 1 };
-        match body.profile.heat.increase() {
-            heat if heat == hot => self.request_native(body, None),
-            WARM => self.note_tail_calls(body),
-            _ => {}
+            interruption: None,
         }
     }
 
-    /// Counts a turn of a loop, and notes what its registers hold. Says whether it has native code.
-    #[inline(never)]
-    pub(crate) fn warm_loop(&mut self, number: u32, step: &'static Step, window: Window) -> bool {
-        let (body, mut is_new) = (step.body(), false);
-        if body.profile.is_requested.get() && body.profile.native.get() == 0 {
-            body.profile.heat.increase();
-            return false;
-        }
-        for profile in body.optimised.iter().map(|optimised| &optimised.loops[number as usize]) {
-            step.live.before.for_each(|register| {
-                let (seen, met) = (
-                    &profile.0[register as usize],
-                    Met::of(window.get(Operand::Register(register))),
-                );
-                // Native code makes a guess only where there has been one kind.
-                let before = seen.replace(seen.get() | met);
-                is_new |= before & met == 0 && before.is_power_of_two();
-            });
-        }
-        if is_new {
-            self.recompile(body);
-        }
-        if body.profile.native.get() == 0 {
-            self.warm(body);
-        }
-        body.profile.native.get() != 0
-    }
-
-    /// A body's native code takes a small integer in place of its closure as a loop to go to.
-    pub(crate) fn enter_loop(&mut self, number: u32, step: &'static Step, window: Window) -> Next {
-        window.set(0, Value::fixnum(number.into()));
-        self.run_native(step.body().profile.native.get())
-    }
-
-    /// Counts a return into the interpreter: out of a deep recursion, say, or into a continuation.
-    #[inline]
-    pub(crate) fn warm_return(&mut self, step: &'static Step) {
-        if step.profile().heat.increase() == HOT_RETURN * self.tiers.hot {
-            // A body with loops is back in native code at the next of those, once it has any.
-            match step.body().has_loops() && step.body().profile.native.get() == 0 {
-                true => step.profile().heat.reset(),
-                false => self.request_native(step.body(), Some(step)),
+    /// Puts the code that the compiler has finished to use.
+    pub(super) fn receive(&mut self, machine: &mut Machine) {
+        while let Some(code) = self.compiler.as_mut().and_then(|each| each.take_finished()) {
+            let body = code.entrance.body;
+            machine.context.heap.count_code(code.bytes);
+            if let Some(sampler) = &mut machine.sampler {
+                code.functions.iter().for_each(|(_, addresses)| sampler.add_function(addresses));
+                sampler.add_step(code.address, &body.steps[0], body);
+                code.steps
+                    .iter()
+                    .for_each(|&(address, step)| sampler.add_step(address, step.0, body));
             }
-        }
-    }
-
-    /// Something has changed that native code for `body` may have taken for granted.
-    #[cold]
-    pub(crate) fn recompile(&self, body: &'static Body) {
-        if body.profile.is_requested.replace(false) {
-            body.profile.heat.reset();
-            body.profile.version.increase();
-            for profile in body.steps.iter().map(Step::profile) {
-                profile.heat.reset();
-                profile.resume.set(0);
-            }
-            body.profile.native.set(0);
-            self.program.choose_entrance(body.clause);
-        }
-    }
-
-    #[cold]
-    fn request_native(&mut self, body: &'static Body, after: Option<&'static Step>) {
-        let Some(mut compiler) = self.tiers.compiler.take_if(|_| body.is_current()) else { return };
-        body.profile.is_requested.set(true);
-        self.show(Activity::Host);
-        compiler.request(self, Entrance { body, after, version: body.profile.version.get() });
-        self.tiers.compiler = Some(compiler);
-        self.program.choose_entrance(body.clause);
-        self.receive_native();
-    }
-
-    pub(crate) fn receive_native(&mut self) {
-        while let Some(code) = self.tiers.compiler.as_mut().and_then(|each| each.take_finished()) {
-            self.context.heap.count_code(code.bytes);
-            self.sampler.iter_mut().for_each(|sampler| sampler.add_native(&code));
-            self.tiers.perf_map.iter_mut().for_each(|map| map.add(&code));
-            self.tiers.trampoline = Some(code.trampoline);
+            self.perf_map.iter_mut().for_each(|map| map.add(&code));
+            self.trampoline = Some(code.trampoline);
             match code.entrance.after {
                 _ if code.entrance.is_stale() => {}
                 Some(step) => step.profile().resume.set(code.address),
                 None => {
-                    code.entrance.body.profile.native.set(code.address);
-                    self.program.choose_entrance(code.entrance.body.clause);
+                    body.profile.native.set(code.address);
+                    machine.program.choose_entrance(body.clause);
                 }
             }
         }
     }
 
-    /// See "Note: raw floats". It must be called before anything else looks at the stack.
+    /// See "Note: unboxed floats". It must be called before anything else looks at the stack.
     #[inline]
-    pub(crate) fn box_floats(&mut self) {
-        if self.tiers.unboxed_floats == [0; 2] {
+    pub(super) fn box_floats(&mut self, machine: &mut Machine) {
+        if self.unboxed_floats == [0; 2] {
             return;
         }
-        let (unboxed, slots) =
-            (std::mem::take(&mut self.tiers.unboxed_floats), self.stack.top_descriptor().slots());
-        let window = Window(self.stack.space.top.wrapping_sub(slots + 1));
-        for register in
-            (0..slots as u32).filter(|each| unboxed[*each as usize / 64] >> (each % 64) & 1 == 1)
-        {
-            let float = f64::from_bits(window.get(Operand::Register(register)).bits());
-            window.set(register, self.context.heap.make_float(float));
+        let unboxed = std::mem::take(&mut self.unboxed_floats);
+        let slots = machine.stack.top_descriptor().slots();
+        for slot in (0..slots).filter(|slot| unboxed[slot / 64] >> (slot % 64) & 1 == 1) {
+            let float = f64::from_bits(machine.stack.peek(slots - slot).bits());
+            machine.stack.poke(slots - slot, machine.context.heap.make_float(float));
         }
     }
+}
 
-    /// If the top frame is waiting and has native code to carry on in, gives it `value` and returns that.
-    #[inline(always)]
-    pub(crate) fn resume_natively(&mut self, value: Value) -> Option<usize> {
-        let Descriptor::Waiting(step) = self.stack.top_descriptor() else { return None };
-        let address = Some(step.profile().resume.get()).filter(|&address| address != 0)?;
-        let window = self.stack.pop(step.size_across as usize);
-        step.instruction.destination.into_iter().for_each(|register| window.set(register, value));
-        Some(address)
-    }
+/// Asks for native code for `body`: from its start, or to carry on `after` a step.
+#[cold]
+pub(super) fn request(reducer: &mut Tiered, body: &'static Body, after: Option<&'static Step>) {
+    let Some(mut compiler) = reducer.jit.native.compiler.take_if(|_| body.is_current()) else {
+        return;
+    };
+    body.profile.is_requested.set(true);
+    reducer.machine.show(Activity::Host);
+    compiler.request(reducer, Entrance { body, after, version: body.profile.version.get() });
+    reducer.jit.native.compiler = Some(compiler);
+    reducer.machine.program.choose_entrance(body.clause);
+    reducer.jit.native.receive(&mut reducer.machine);
+}
 
-    /// Runs a body's code on the frame at the top of the stack, and then that of each frame beneath it.
-    #[inline]
-    pub(crate) fn run_native(&mut self, mut address: usize) -> Next {
-        let trampoline = self.tiers.trampoline.expect("it came with the first body");
-        self.tiers.processor_base = processor_stack();
-        loop {
-            self.tiers.base = self.stack.space.top;
-            // SAFETY: the code was compiled for this machine, which is boxed and has not moved, and
-            // it keeps the invariants that the interpreter keeps.
-            let result = unsafe { trampoline(self, address, self.tiers.base) };
-            self.box_floats();
-            match self.interruption.take() {
-                Some(interruption) => return self.deal_with(interruption),
-                None if result == UNWIND => return Next::RESUME,
-                None if self.context.heap.is_due() => return Next::Return(result),
-                None => self.underflow_if_empty(),
-            }
-            match self.resume_natively(result) {
-                Some(next) => address = next,
-                None => return Next::Return(result),
-            }
+/// Runs a body's code on the running frame, and then that of each frame beneath it which has some.
+#[inline]
+pub(super) fn run(reducer: &mut Tiered, mut address: usize) -> Next {
+    let trampoline = reducer.jit.native.trampoline.expect("it came with the first body");
+    reducer.jit.native.processor_base = processor_stack();
+    loop {
+        let base = reducer.machine.stack.space.top;
+        reducer.jit.native.base = base;
+        // SAFETY: the code was compiled for this reducer, which is boxed and has not moved, and
+        // it keeps the invariants that the interpreter keeps.
+        let result = unsafe { trampoline(reducer, address, base) };
+        let (native, machine) = (&mut reducer.jit.native, &mut reducer.machine);
+        native.box_floats(machine);
+        match native.interruption.take_if(|_| result == UNWIND) {
+            Some(interruption) => return reducer.deal_with(interruption),
+            None if result == UNWIND => return Next::RESUME,
+            None if machine.context.heap.is_due() => return Next::Return(result),
+            None => machine.underflow_if_empty(),
+        }
+        match resume(machine, result) {
+            Some(next) => address = next,
+            None => return Next::Return(result),
         }
     }
+}
+
+/// If the top frame is waiting and has native code to carry on in, gives it `value` and returns that.
+#[inline(always)]
+pub(super) fn resume(machine: &mut Machine, value: Value) -> Option<usize> {
+    let Descriptor::Waiting(step) = machine.stack.top_descriptor() else { return None };
+    let address = Some(step.profile().resume.get()).filter(|&address| address != 0)?;
+    machine.stack.resume(step, value);
+    Some(address)
+}
+
+/// About where the top of the processor's own stack is.
+#[inline(always)]
+pub(super) fn processor_stack() -> usize {
+    let local = std::mem::MaybeUninit::<u8>::uninit();
+    local.as_ptr() as usize
 }

@@ -1,30 +1,45 @@
-//! When code is optimised, and when its optimised body is retired.
+//! The JIT: the optimiser, native code, and the moves between them and baseline code.
 //!
-//! Polls sample the stack, and credit each plain body that is running or waiting. When one has had about
-//! as much time as compiling it would take, the bodies with most credit go to the optimiser. Those are the
-//! outer ones, and whatever they take in line has to earn its credit anew.
+//! ```text
+//!                 optimise, or on-stack replacement
+//! baseline body  ----------------------------------->  optimised body
+//!    |    ^      <-----------------------------------     |    ^
+//!    |    | side exit        deoptimise                   |    | side exit
+//!    v    |                                               v    |
+//! its native code                                     its native code
+//! ```
+//!
+//! `tiering.rs` decides each move, from the numbers in `tuning.rs`, and this file carries the decisions
+//! out. Code whose assumptions have changed is thrown away by `code/dependencies.rs`.
 
 pub(crate) mod compiler;
-mod credit;
 mod deoptimise;
 mod forms;
-mod moment;
 #[cfg(feature = "native")]
 pub(crate) mod native;
-mod on_stack;
 pub(crate) mod optimise;
+mod osr;
 mod perf_map;
+mod sample;
+mod tiering;
+mod tuning;
 
-use crate::code::body::Body;
-use crate::code::program::Clause;
-use crate::heap::Site;
-use crate::reducer::{Interruption, Machine, Next};
-use crate::speculate::AheadMode;
 pub use compiler::Compiling;
-use moment::Moment;
+use compiler::{Compiler, NativeTier};
 pub use optimise::{Assumptions, Names};
 use optimise::{Middle, Outcome, Start, Surroundings};
 pub use perf_map::PerfMap;
+use sample::Observed;
+use tiering::{Decision, Promotion, Tiering};
+
+use crate::code::body::{Body, Step};
+use crate::code::dependencies::{Dependency, Dependent};
+use crate::code::frame::Window;
+use crate::code::program::Clause;
+use crate::heap::Value;
+use crate::inspect::sampler::Activity;
+use crate::reducer::{Event, Jit, Machine, Next, Reducer};
+use crate::speculate::{Ahead, AheadMode};
 
 /// Which bodies are optimised.
 #[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
@@ -35,258 +50,206 @@ pub enum Optimising {
     All,
 }
 
-/// Time is in ticks.
-struct Tuning {
-    between_samples: u64,
-    /// The samples that make a body hot. Each time that it has been optimised raises this.
-    hot: u32,
-    /// The wait before a form's frames are first absorbed. It doubles with each try.
-    first_pause: u64,
-    /// How long to watch for the shallowest stack.
-    scouting_polls: u32,
-    /// What each byte of the heap adds to the wait before a form is said to linger.
-    ticks_per_byte: u64,
-    /// What each step of the optimiser's own work adds to the wait before it works again.
-    pause_per_work: u64,
-    /// What compiling one instruction of absorbed frames is taken to cost.
-    ticks_per_instruction: u64,
-    /// An optimised body is retired at this many departures.
-    snapshots: u32,
-}
+/// The reducer with both of its parts plugged in.
+pub(crate) type Tiered = Reducer<Tiers, Ahead>;
 
-const NATIVE: Tuning = Tuning {
-    between_samples: 1 << 13,
-    hot: 128,
-    first_pause: 1 << 20,
-    scouting_polls: 400,
-    ticks_per_byte: 1,
-    pause_per_work: 32,
-    ticks_per_instruction: 5000,
-    snapshots: 16,
-};
-/// With no native code there is less to compile, and a tick takes longer.
-const INTERPRETED: Tuning = Tuning {
-    between_samples: 1 << 11,
-    hot: 64,
-    first_pause: 1 << 17,
-    pause_per_work: 8,
-    ticks_per_instruction: 0,
-    ..NATIVE
-};
-const ALWAYS: Tuning = Tuning {
-    between_samples: 0,
-    hot: 1,
-    first_pause: 24,
-    scouting_polls: 0,
-    ticks_per_byte: 0,
-    pause_per_work: 0,
-    ticks_per_instruction: 0,
-    snapshots: 2,
-};
-
-/// A longer run can afford more work on one body. A unit of that takes about a microsecond.
-const TICKS_PER_WORK: u64 = 256;
-const MIN_WORK: u64 = 8_000;
-const MAX_WORK: u64 = 60_000;
-
-/// After this many times, a body stays plain.
-const MAX_OPTIMISATIONS: u32 = 10;
-
-pub(crate) struct Optimiser {
-    pub(crate) mode: Optimising,
-    tuning: &'static Tuning,
+pub(crate) struct Tiers {
+    pub(crate) native: NativeTier,
+    tiering: Tiering,
     assumptions: Assumptions,
-    /// The bodies that have samples.
-    sampled: Vec<&'static Body>,
-    next_sample: u64,
-    /// How many there have been since the whole stack was visited.
-    shallow_samples: u32,
-    next_work: u64,
-    /// When the evaluation in progress began, until the host has been told that it lingers.
-    began: Option<u64>,
-    moment: Moment,
-    /// If they are wanted: what has been made, oldest first.
+    /// If they are wanted: the middle forms that have been made, oldest first.
     forms: Option<Vec<(&'static Clause, Middle)>>,
 }
 
-impl Optimiser {
-    pub(crate) fn new(has_compiler: bool) -> Optimiser {
-        Optimiser {
-            mode: Optimising::None,
-            tuning: if has_compiler { &NATIVE } else { &INTERPRETED },
+impl Jit<Ahead> for Tiers {
+    type Work = Decision;
+
+    #[inline]
+    fn run_native(reducer: &mut Tiered, address: usize) -> Next {
+        compiler::run(reducer, address)
+    }
+
+    #[cold]
+    fn on_entries(reducer: &mut Tiered, body: &'static Body) -> Next {
+        promote(reducer, body);
+        match body.clause.native.get() {
+            0 => Next::Run(&body.steps[0]),
+            address => Next::Native(address),
+        }
+    }
+
+    /// Many returns come out of a deep recursion, or into a continuation.
+    #[cold]
+    fn on_returns(reducer: &mut Tiered, step: &'static Step) -> Next {
+        if reducer.jit.tiering.on_returns(step.profile().heat.get()) {
+            // A body with loops is back in native code at the next of those, once it has any.
+            match step.body().has_loops() && step.body().profile.native.get() == 0 {
+                true => step.profile().heat.reset(),
+                false => compiler::request(reducer, step.body(), Some(step)),
+            }
+        }
+        Next::Run(step.next())
+    }
+
+    #[inline(never)]
+    fn on_turn(reducer: &mut Tiered, window: Window) -> Next {
+        let (step, body) = (window.step(), window.step().body());
+        let is_compiling = body.profile.is_requested.get() && body.profile.native.get() == 0;
+        if !is_compiling && body.note_loop_registers(window) {
+            reducer.machine.program.recompile(body);
+        }
+        if body.profile.native.get() == 0 && body.profile.heat.increase() && !is_compiling {
+            promote(reducer, body);
+        }
+        match (body.profile.native.get(), step.loop_number()) {
+            (address @ 1.., Some(number)) => {
+                // Native code takes a small integer in place of its closure as a loop to go to.
+                reducer.machine.stack.set_register(0, Value::fixnum(number as i64));
+                Next::Native(address)
+            }
+            _ if reducer.machine.take_fuel(step) => Next::Run(step.next()),
+            _ => Next::Poll,
+        }
+    }
+
+    #[cold]
+    fn deoptimise(reducer: &mut Tiered, window: Window) -> Next {
+        deoptimise::deoptimise(&mut reducer.machine, &reducer.jit.tiering, window);
+        // No fuel was taken for what has been pushed and allocated.
+        Next::Poll
+    }
+
+    fn max_quantum(&self) -> i64 {
+        self.tiering.max_quantum()
+    }
+
+    fn poll(&mut self, machine: &mut Machine) -> Option<Decision> {
+        self.native.receive(machine);
+        let decision = self.tiering.on_poll(&self.observe(machine));
+        if self.tiering.is_scouting() || decision == Some(Decision::ReplaceFrames) {
+            machine.poll_soon();
+        }
+        decision
+    }
+
+    fn work(Reducer { jit, machine, speculator }: &mut Tiered, decision: Decision) -> Next {
+        machine.show(Activity::Host);
+        match decision {
+            Decision::Linger if machine.collect_in_full() => return machine.stop(Event::Lingering),
+            Decision::Linger => {}
+            Decision::ReplaceFrames => return jit.replace_frames(machine, speculator),
+            Decision::RemoveObstructions => jit.remove_obstructions(machine),
+            Decision::OptimiseHotBodies => {
+                while let Some(body) = jit.tiering.next_hot_body(&jit.observe(machine)) {
+                    jit.optimise_body(machine, speculator, machine.program.body(body));
+                }
+            }
+        }
+        Next::RESUME
+    }
+}
+
+fn promote(reducer: &mut Tiered, body: &'static Body) {
+    let tiering = &reducer.jit.tiering;
+    match tiering.on_entries(body.profile.heat.get(), body.optimised.is_some()) {
+        Some(Promotion::CompileNative) => compiler::request(reducer, body, None),
+        Some(Promotion::RecordTailCalls) => {
+            sample::record_tail_calls(&mut reducer.machine.program, body, tiering.tuning)
+        }
+        None => {}
+    }
+}
+
+impl Tiers {
+    pub(crate) fn new(compiling: Compiling, compiler: Option<Box<dyn Compiler>>) -> Tiers {
+        Tiers {
+            tiering: Tiering::new(if compiler.is_some() { compiling } else { Compiling::None }),
+            native: NativeTier::new(compiler),
             assumptions: Assumptions::default(),
-            sampled: Vec::new(),
-            next_sample: 0,
-            shallow_samples: 0,
-            next_work: 0,
-            began: None,
-            moment: Moment::default(),
             forms: None,
         }
     }
 
-    /// Whether it wants a poll at every tick.
-    pub(crate) fn is_scouting(&self) -> bool {
-        self.moment.is_scouting()
+    pub(crate) fn set_mode(&mut self, mode: Optimising, assumptions: Assumptions) {
+        self.tiering.set_mode(mode);
+        self.assumptions = assumptions;
     }
 
-    fn tuning(&self) -> &'static Tuning {
-        if self.mode == Optimising::All { &ALWAYS } else { self.tuning }
+    pub(crate) fn begin_evaluation(&mut self, machine: &Machine) {
+        self.tiering.on_new_evaluation(machine.clock.ticks);
     }
 
-    /// A body that has been entered only once may never be again.
-    fn is_hot(&self, body: &Body, divisor: u32) -> bool {
-        let (profile, times) = (&body.profile, body.profile.optimisations.get());
-        profile.samples.get() * divisor >= self.tuning().hot * (1 + times * times)
-            && (profile.heat.get() > 1 || profile.version.get() > 0)
-            && times < MAX_OPTIMISATIONS
-            && body.is_current()
-            && body.clause.optimised.get().is_none()
-    }
-}
-
-impl Machine {
-    /// If `assumptions` are new, the host must invalidate all code.
-    pub fn set_optimising(&mut self, mode: Optimising, assumptions: Assumptions) {
-        (self.optimiser.mode, self.optimiser.assumptions) = (mode, assumptions);
-    }
-
-    pub(crate) fn is_optimising(&self) -> bool {
-        self.optimiser.mode != Optimising::None
-    }
-
-    pub(crate) fn begin_optimising_form(&mut self) {
-        self.optimiser.began = Some(self.clock.ticks);
-        self.optimiser.moment = Moment::new(self.clock.ticks, self.optimiser.tuning().first_pause);
-    }
-
-    /// Called at each poll.
-    pub(crate) fn sample_for_optimiser(&mut self) -> Option<Interruption> {
-        let now = self.clock.ticks;
-        if self.optimiser.is_scouting() {
-            return self.scout().then_some(Interruption::Absorb);
-        }
-        if self.optimiser.mode == Optimising::None || now < self.optimiser.next_sample {
-            return None;
-        }
-        self.optimiser.next_sample = now + self.optimiser.tuning().between_samples;
-        if self.is_lingering() {
-            self.optimiser.began = None;
-            return Some(Interruption::Lingering);
-        }
-        let is_any_hot = self.credit_frames();
-        match now >= self.optimiser.next_work {
-            true if self.look_at_stack() => Some(Interruption::Absorb),
-            true if is_any_hot && !self.optimiser.is_scouting() => Some(Interruption::Hot),
-            _ => None,
+    pub(crate) fn on_install(&mut self, machine: &mut Machine, ahead: &Ahead, body: &'static Body) {
+        if self.tiering.mode == Optimising::All {
+            self.optimise_body(machine, ahead, body);
         }
     }
 
-    /// The host will walk the heap and compile again, so the wait is in proportion to those.
-    fn is_lingering(&self) -> bool {
-        let Optimiser { began: Some(began), .. } = self.optimiser else {
-            return false;
-        };
-        let for_heap =
-            self.context.heap.kept_bytes() as u64 * self.optimiser.tuning().ticks_per_byte;
-        let wait = (self.optimiser.tuning().first_pause / 2).max(for_heap);
-        self.ahead.depth == 0 && self.clock.ticks - began >= wait
+    fn observe<'a>(&self, machine: &'a Machine) -> Observed<'a> {
+        Observed { machine, assumptions: self.assumptions, tuning: self.tiering.tuning }
     }
 
-    #[cold]
-    pub(crate) fn optimise_hot_code(&mut self) -> Next {
-        self.show(crate::inspect::sampler::Activity::Host);
-        let mut sampled = std::mem::take(&mut self.optimiser.sampled);
-        sampled.sort_by_key(|body| std::cmp::Reverse(body.profile.samples.get()));
-        for &body in &sampled {
-            if self.optimiser.is_hot(body, 2) {
-                self.optimise_body(body);
-            }
-        }
-        sampled.retain(|body| body.profile.samples.get() > 0);
-        self.optimiser.sampled = sampled;
-        Next::RESUME
+    fn optimise_body(&mut self, machine: &mut Machine, ahead: &Ahead, body: &'static Body) {
+        let is_forced = self.tiering.mode == Optimising::All;
+        let outcome = self.run_optimiser(machine, ahead, &Start::Entry(body));
+        let gains = |each: &Outcome| each.middle.savings > 0 || each.middle.has_loops();
+        let outcome = outcome.filter(|each| is_forced || gains(each));
+        self.tiering.on_optimised(body.number, outcome.is_some());
+        outcome.and_then(|outcome| self.install(machine, body.clause, outcome));
     }
 
-    pub(crate) fn optimise_body(&mut self, body: &'static Body) {
-        let profile = &body.profile;
-        profile.samples.set(0);
-        profile.optimisations.set(profile.optimisations.get() + 1);
-        let is_forced = self.optimiser.mode == Optimising::All;
-        match self.run_optimiser(&Start::Entry(body)) {
-            Some(outcome)
-                if outcome.middle.savings > 0 || is_forced || outcome.middle.has_loops() =>
-            {
-                self.install_optimised(body.clause, outcome);
-            }
-            _ => profile.optimisations.set(profile.optimisations.get() + MAX_OPTIMISATIONS / 2),
-        }
-    }
-
-    fn run_optimiser(&mut self, start: &Start) -> Option<Outcome> {
-        let (ahead, mut work) = (&self.ahead, 0);
+    fn run_optimiser(
+        &mut self,
+        machine: &mut Machine,
+        ahead: &Ahead,
+        start: &Start,
+    ) -> Option<Outcome> {
+        let (now, mut work) = (machine.clock.ticks, 0);
         let surroundings = Surroundings {
-            program: &self.program,
-            heap: &mut self.context.heap,
-            assumptions: self.optimiser.assumptions,
-            may_speculate: ahead.mode != AheadMode::Off
-                && !self.optimiser.assumptions.is_open_ended,
+            program: &machine.program,
+            heap: &mut machine.context.heap,
+            assumptions: self.assumptions,
+            may_speculate: ahead.mode != AheadMode::Off && !self.assumptions.is_open_ended,
             speculation_budget: &|site| ahead.budget(site),
-            max_work: (self.clock.ticks / TICKS_PER_WORK).clamp(MIN_WORK, MAX_WORK),
+            max_work: self.tiering.max_work(now),
         };
         let outcome = optimise::optimise(start, surroundings, &mut work);
-        let pause = work * self.optimiser.tuning().pause_per_work;
-        self.optimiser.next_work = self.optimiser.next_work.max(self.clock.ticks) + pause;
+        self.tiering.on_work(work, now);
         outcome
     }
 
-    /// `None` if it is too large for native code.
-    fn install_optimised(
+    /// Makes `outcome` the optimised body of `clause`, unless it is too large for native code.
+    fn install(
         &mut self,
+        machine: &mut Machine,
         clause: &'static Clause,
-        outcome: Outcome,
+        Outcome { middle, instructions, optimised, .. }: Outcome,
     ) -> Option<&'static Body> {
-        let Outcome { middle, instructions, optimised, .. } = outcome;
+        let (program, heap) = (&mut machine.program, &mut machine.context.heap);
         if middle.runs_ahead {
-            self.begin_fencing();
+            program.enable_fences();
         }
-        let installed = self.program.install(
-            &self.context.heap,
-            clause,
-            instructions,
-            Some(Box::new(optimised)),
-        );
+        let installed = program.install(heap, clause, instructions, Some(Box::new(optimised)));
         debug_assert!(installed.is_ok(), "{:?}", installed.as_ref().err());
         let body = installed.ok()?;
-        self.context.heap.count_code(body.bytes());
+        heap.count_code(body.bytes());
         if !body.is_small_enough() {
-            self.retire(body);
+            program.invalidate_optimised(body);
             return None;
         }
-        for site in middle.inlined.union(&middle.consulted).chain([&clause.site]) {
-            self.program.sites[site.index()].inliners.push(body);
+        for &site in middle.inlined.union(&middle.consulted).chain([&clause.site]) {
+            for dependency in [Dependency::Code(site), Dependency::Eagerness(site)] {
+                program.dependencies.add(dependency, Dependent::Optimised(body));
+            }
         }
-        let inlined = middle.inlined.iter().flat_map(|&site| self.program.clauses(site));
-        inlined.filter_map(|each| each.body.get()).for_each(|each| each.profile.samples.set(0));
-        self.program.choose_entrance(clause);
-        if let Some(forms) = &mut self.optimiser.forms {
+        let inlined = middle.inlined.iter().flat_map(|&site| program.clauses(site));
+        inlined
+            .filter_map(|each| each.body.get())
+            .for_each(|each| self.tiering.on_inlined(each.number));
+        program.choose_entrance(clause);
+        if let Some(forms) = &mut self.forms {
             forms.push((clause, middle));
         }
         Some(body)
-    }
-
-    /// No native code may be running.
-    pub(crate) fn retire(&self, body: &'static Body) {
-        if body.optimised.as_ref().is_some_and(|optimised| !optimised.is_invalid.replace(true)) {
-            body.clause.optimised.set(None);
-            self.recompile(body);
-            self.program.choose_entrance(body.clause);
-        }
-    }
-
-    /// Call when the code of `site` has been invalidated, or its eagerness has changed.
-    pub(crate) fn retire_inliners(&mut self, site: Site) {
-        let inliners = std::mem::take(&mut self.program.sites[site.index()].inliners);
-        inliners.into_iter().for_each(|body| self.retire(body));
     }
 }

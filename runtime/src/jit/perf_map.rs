@@ -8,7 +8,6 @@ use rustc_hash::FxHashMap;
 
 use super::compiler::Compiled;
 use crate::heap::Site;
-use crate::reducer::Machine;
 
 pub struct PerfMap {
     file: File,
@@ -36,11 +35,5 @@ impl PerfMap {
                 format!("{:x} {:x} {}\n", addresses.start, addresses.len(), stub.unwrap_or(own));
             let _ = self.file.write_all(line.as_bytes());
         }
-    }
-}
-
-impl Machine {
-    pub fn perf_map(&mut self) -> &mut Option<PerfMap> {
-        &mut self.tiers.perf_map
     }
 }

@@ -10,61 +10,60 @@ use crate::fault::{Fault, FaultKind, Outcome};
 use crate::heap::Value;
 
 impl Machine {
-    /// The frame at the top of the stack holds the closure and the operands.
+    /// The running frame holds the closure and the operands.
     #[inline(always)]
-    pub(crate) fn enter(&mut self, mut body: &'static Body) -> Next {
-        if body.clause.native.get() == 0 {
-            body = body.clause.optimised.get().unwrap_or(body);
-            self.warm(body);
+    pub(super) fn enter(&mut self, baseline: &'static Body) -> Next {
+        let address = baseline.clause.native.get();
+        if address != 0 {
+            return Next::Native(address);
         }
-        match body.clause.native.get() {
-            0 => Next::Run(&body.steps[0]),
-            address => self.run_native(address),
-        }
+        let body = baseline.clause.optimised.get().unwrap_or(baseline);
+        if body.profile.heat.increase() { Next::Entered(body) } else { Next::Run(&body.steps[0]) }
     }
 
-    /// The frame at the top of the stack has just been given the result of `step`.
+    /// The running frame has just been given the result of `step`.
     #[inline(always)]
-    pub(crate) fn carry_on(&mut self, step: &'static Step) -> Next {
+    pub(super) fn carry_on(&mut self, step: &'static Step) -> Next {
         match step.profile().resume.get() {
-            0 => {
-                self.warm_return(step);
-                Next::Run(step.next())
-            }
-            address => self.run_native(address),
+            0 if step.profile().heat.increase() => Next::Returned(step),
+            // SAFETY: a step that waits is no tail call, so the next is among its successors.
+            0 => Next::Run(unsafe { step.successor(step.index + 1) }),
+            address => Next::Native(address),
         }
     }
 
     #[inline(always)]
-    pub(crate) fn interpret_call(&mut self, step: &'static Step, window: Window) -> Next {
-        self.gather(step, window);
+    pub(super) fn interpret_call(&mut self, window: Window) -> Next {
+        let step = window.step();
+        self.gather(window);
         let clause = match step.callee.map_or_else(|| self.choose_clause(), Ok) {
             Ok(clause) => clause,
-            Err(fault) => return self.fail_at(step, window, fault),
+            Err(fault) => return self.fail_at(step, fault),
         };
         let Some(body) = clause.body.get() else {
-            self.stack.rest(window, step);
+            self.stack.save_before(step);
             return self.stop(Event::Compile(clause.site, clause.index));
         };
         if step.callee.is_none() {
-            self.note_target(step, window, clause);
+            self.note_target(window, clause);
         }
-        self.stack.leave(window, step);
-        self.spread_operands();
+        self.stack.wait_unless_tail(step);
+        self.stack.set_registers(&self.operands);
         self.enter(body)
     }
 
-    pub(crate) fn recur(&mut self, label: Label, step: &'static Step, window: Window) -> Next {
-        self.gather(step, window);
+    pub(super) fn recur(&mut self, label: Label, window: Window) -> Next {
+        self.gather(window);
         self.operands.insert(0, Value::UNSPECIFIED);
-        self.stack.wait(window, step);
-        self.spread_operands();
-        Next::Run(step.at(label))
+        self.stack.wait(window.step());
+        self.stack.set_registers(&self.operands);
+        Next::Run(window.step().at(label))
     }
 
     #[inline]
-    fn note_target(&self, step: &'static Step, window: Window, clause: &'static Clause) {
-        if !window.get(step.instruction.operands[0]).is_procedure() {
+    fn note_target(&self, window: Window, clause: &'static Clause) {
+        let step = window.step();
+        if !window.operand(0).is_procedure() {
             return self.note(step, Seen::OTHER);
         }
         let mut targets = step.profile().targets.get();
@@ -74,7 +73,7 @@ impl Machine {
         step.profile().targets.set(targets);
         // Native code cannot enter a clause with a rest list through the callee's `Entry`.
         match former {
-            Some(None) if clause.signature.rest.is_some() => self.recompile(step.body()),
+            Some(None) if clause.signature.rest.is_some() => self.program.recompile(step.body()),
             None if clause.signature.rest.is_some() => self.note(step, Seen::OTHER),
             _ => {}
         }
@@ -85,27 +84,20 @@ impl Machine {
         self.operands.extend((1..=slots).rev().map(|depth| self.stack.peek(depth)));
         let clause = match self.choose_clause() {
             Ok(clause) => clause,
-            Err(fault) => return self.fail(fault),
+            Err(fault) => return self.stop(Event::Fault(fault)),
         };
         let Some(body) = clause.body.get() else {
             return self.stop(Event::Compile(clause.site, clause.index));
         };
         self.stack.pop(slots);
-        self.spread_operands();
+        self.stack.set_registers(&self.operands);
         self.enter(body)
     }
 
     #[inline]
-    pub(crate) fn gather(&mut self, step: &Step, window: Window) {
+    pub(crate) fn gather(&mut self, window: Window) {
         self.operands.clear();
-        step.instruction.operands.iter().for_each(|&each| self.operands.push(window.get(each)));
-    }
-
-    /// Writes `operands` as a new frame at the top of the stack.
-    #[inline]
-    pub(crate) fn spread_operands(&mut self) {
-        let window = Window(self.stack.space.top);
-        self.operands.iter().zip(0..).for_each(|(&value, register)| window.set(register, value));
+        window.operands().for_each(|operand| self.operands.push(operand));
     }
 
     /// The clause for the procedure and operands in `operands`, which become its parameters.

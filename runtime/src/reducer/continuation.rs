@@ -7,152 +7,99 @@
 use rustc_hash::FxHashSet;
 
 use super::suspend::Cause;
-use super::{AbortReason, Event, Machine, Next};
+use super::{Event, Machine, Next};
 use crate::code::Control;
-use crate::code::body::Step;
-use crate::code::frame::{Descriptor, Marker, UPDATE, Window, frames};
+use crate::code::frame::{Descriptor, Marker, UNDERFLOW, UPDATE, Underflow, Window, frames};
 use crate::context::Dynamic;
 use crate::heap::{Header, Heap, Kind, Site, Value};
 
 /// A segment is closed at the first frame that takes it past this many words.
 pub(crate) const SEGMENT_WORDS: usize = 24;
-pub(crate) const UNDERFLOW: Value = Marker::Underflow.word(2);
-const UNDERFLOW_WORDS: usize = 3;
 /// What an operand of `apply` may take: a word in each of three arrays, and two copies of a pair.
 const APPLIED_BYTES: usize = 9 * size_of::<Value>();
 
-/// A segment, and how many there are from it to the bottom.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Link {
-    pub(crate) segment: Value,
-    depth: i64,
-}
-
-impl Link {
-    #[inline]
-    fn above(below: Option<Link>, segment: Value) -> Link {
-        Link { segment, depth: below.map_or(1, |link| link.depth + 1) }
-    }
-
-    /// Splits a run of frames into the link at its bottom, if there is one, and the rest.
-    #[inline]
-    pub(crate) fn split(words: &[Value]) -> (Option<Link>, &[Value]) {
-        match words {
-            // Above `Halt`, the third word is a slot, and a float there could look like a marker.
-            [first, ..] if *first == Marker::Halt.word(0) => (None, words),
-            [segment, depth, UNDERFLOW, rest @ ..] => {
-                (Some(Link { segment: *segment, depth: depth.as_index() as i64 }), rest)
-            }
-            _ => (None, words),
-        }
-    }
-
-    #[inline]
-    fn frame(self) -> [Value; UNDERFLOW_WORDS] {
-        [self.segment, Value::fixnum(self.depth), UNDERFLOW]
-    }
-}
-
 impl Machine {
     #[inline(never)]
-    pub(crate) fn control(
-        &mut self,
-        control: Control,
-        step: &'static Step,
-        window: Window,
-    ) -> Next {
-        let operands = &step.instruction.operands;
-        let operand = |index| operands.get(index).map_or(Value::NIL, |&each| window.get(each));
-        let (first, second) = (operand(0), operand(1));
+    pub(crate) fn control(&mut self, control: Control, window: Window) -> Next {
+        let step = window.step();
+        let [first, second] = [0, 1].map(|at| window.operands().nth(at).unwrap_or(Value::NIL));
         match control {
             Control::Request(request) => {
-                let operands = operands.iter().map(|&each| window.get(each)).collect();
-                self.stack.rest(window, step);
+                let operands = window.operands().collect();
+                self.stack.save_before(step);
                 self.stop(Event::Request(request, operands))
             }
             Control::ApplyPrimitive(primitive) => {
-                let operands = self.elements(first);
+                let operands = Vec::from_iter(self.context.heap.elements(first));
                 assert!(primitive.accepts(operands.len()));
                 match self.call_primitive(primitive, Site::NONE, &operands) {
                     Ok(value) => {
-                        self.stack.leave(window, step);
+                        self.stack.wait_unless_tail(step);
                         Next::Return(value)
                     }
-                    Err(fault) => self.fail_in(primitive, step, window, fault),
+                    Err(fault) => self.fail_in(primitive, step, fault),
                 }
             }
-            Control::Capture if self.ahead.depth > 0 => {
-                self.stack.leave(window, step);
-                self.capture_ahead(first)
-            }
-            Control::Throw | Control::Handlers if self.ahead.depth > 0 => {
-                self.stack.rest(window, step);
-                match control {
-                    Control::Throw => self.throw_ahead(first, second),
-                    _ if self.has_own_handler() => self.give_handlers(),
-                    _ => self.abort(AbortReason::Error),
-                }
+            Control::Capture | Control::Throw | Control::Handlers if self.is_speculating() => {
+                Next::Intercept(step)
             }
             Control::Handlers => {
-                self.stack.rest(window, step);
-                self.give_handlers()
+                self.stack.save_before(step);
+                self.answer(self.context.dynamic(Dynamic::Handlers));
+                Next::RESUME
             }
             Control::MayBeInThunk => {
-                self.stack.rest(window, step);
-                self.answer(Value::boolean(self.may_be_in_thunk()));
+                self.stack.save_before(step);
+                let may_be_inside =
+                    !self.is_plainly_outside_thunks() && self.frames().may_be_in_thunk();
+                self.answer(Value::boolean(may_be_inside));
                 Next::RESUME
             }
             Control::Throw if !self.has_extents_of(first) => {
-                self.stack.leave(window, step);
+                self.stack.wait_unless_tail(step);
                 Next::Return(Value::FALSE)
             }
             Control::Throw => {
-                self.stack.rest(window, step);
+                self.stack.save_before(step);
                 self.suspend_all_but(Some(self.parts(first).0), Cause::Escape);
                 self.reinstate(first);
                 Next::Return(second)
             }
             Control::Apply => {
-                let operands = self.elements(second);
+                let operands = Vec::from_iter(self.context.heap.elements(second));
                 if self.context.heap.afford(operands.len() * APPLIED_BYTES).is_err() {
-                    return self.make_room_or_fail(step, window);
+                    self.stack.save_before(step);
+                    return self.collect_or_fail();
                 }
-                self.stack.leave(window, step);
+                self.stack.wait_unless_tail(step);
                 self.apply(first, &operands)
             }
             Control::Capture => {
                 if !self.can_capture(0) {
-                    return self.make_room_or_fail(step, window);
+                    self.stack.save_before(step);
+                    return self.collect_or_fail();
                 }
-                self.stack.leave(window, step);
+                self.stack.wait_unless_tail(step);
                 let continuation = self.capture();
                 self.apply(first, &[continuation])
             }
             Control::Extend(list) | Control::Replace(list) => {
-                self.stack.leave(window, step);
-                self.push_dynamic(list, matches!(control, Control::Replace(_)), first);
+                self.stack.wait_unless_tail(step);
+                let replaces = Value::boolean(matches!(control, Control::Replace(_)));
+                self.push_dynamic_frame([Value::fixnum(list as i64), replaces, first]);
                 self.apply(second, &[])
             }
             Control::Restartable => {
-                self.stack.leave(window, step);
+                self.stack.wait_unless_tail(step);
                 self.stack.push(Marker::Restart, &[first]);
                 self.apply(first, &[])
             }
             Control::RunPromise => {
-                self.stack.leave(window, step);
+                self.stack.wait_unless_tail(step);
                 self.stack.push(Marker::Promise, &[first, second]);
                 self.apply(first, &[second])
             }
         }
-    }
-
-    fn give_handlers(&mut self) -> Next {
-        self.answer(self.context.dynamic(Dynamic::Handlers));
-        Next::RESUME
-    }
-
-    fn elements(&self, list: Value) -> Vec<Value> {
-        self.context.heap.elements(list).collect()
     }
 
     /// Adds the elements of `list` to `operands`. False if that would make over `most`.
@@ -168,14 +115,10 @@ impl Machine {
         true
     }
 
-    fn push_dynamic(&mut self, list: Dynamic, replaces: bool, entry: Value) {
-        self.push_dynamic_frame([Value::fixnum(list as i64), Value::boolean(replaces), entry]);
-    }
-
     /// Enters the extent that the first three slots of a `Dynamic` frame describe.
     pub(crate) fn push_dynamic_frame(&mut self, [list, replaces, entry]: [Value; 3]) {
         let former = self.context.dynamic[list.as_index()];
-        if self.ahead.depth > 0 && replaces.is_true() {
+        if self.is_speculating() && replaces.is_true() {
             // A handler is run with the outer ones in place of them all.
             self.context.handler_ahead.get_or_insert(self.stack.words().len());
         }
@@ -195,14 +138,14 @@ impl Machine {
         self.captures += 1;
         let (heap, whole) = (&mut self.context.heap, self.stack.words());
         self.has_saved_update |= self.program.has_thunks && has_update(whole);
-        let link = match Link::split(whole) {
+        let link = match Underflow::split(whole) {
             (Some(below), []) => below,
             (below, words) if words.len() <= SEGMENT_WORDS => {
                 let header = Header::new(Kind::Segment, whole.len() + 1, Site::NONE);
                 let segment = Value::pointer(heap.nursery.push(header.word()), Kind::Segment.tag());
                 // SAFETY: the stack is a space.
                 unsafe { heap.nursery.push_from_space(whole) };
-                Link::above(below, segment)
+                Underflow::above(below, segment)
             }
             _ => make_segments(heap, whole),
         };
@@ -214,13 +157,13 @@ impl Machine {
 
     /// The top segment and the dynamic lists of `continuation`.
     #[inline]
-    fn parts(&self, continuation: Value) -> (Link, [Value; 3]) {
+    pub(crate) fn parts(&self, continuation: Value) -> (Underflow, [Value; 3]) {
         let Some(&[segment, depth, handlers, parameters, winders]) =
             self.context.heap.fields(continuation, Kind::Vector)
         else {
             unreachable!("only what `capture` made is thrown to");
         };
-        (Link { segment, depth: depth.as_index() as i64 }, [handlers, parameters, winders])
+        (Underflow { segment, depth: depth.as_index() as i64 }, [handlers, parameters, winders])
     }
 
     #[inline]
@@ -230,24 +173,31 @@ impl Machine {
     }
 
     #[inline]
-    pub(crate) fn segment(&self, segment: Value) -> &[Value] {
-        self.context.heap.body(segment, Kind::Segment).expect("a link names a segment")
-    }
-
-    #[inline]
-    pub(crate) fn underflow(&mut self, segment: Value) {
-        let words = self.context.heap.body(segment, Kind::Segment);
+    fn underflow(&mut self, link: Underflow) {
         // SAFETY: a node lies in a space.
-        unsafe { self.stack.space.push_from_space(words.expect("a link names a segment")) };
+        unsafe { self.stack.space.push_from_space(link.words(&self.context.heap)) };
     }
 
+    /// If the top frame is an `Underflow`, replaces it by the frames of its segment.
     #[inline(always)]
     pub(crate) fn underflow_if_empty(&mut self) {
         if self.stack.peek(0) == UNDERFLOW {
-            let segment = self.stack.peek(2);
-            self.stack.pop(UNDERFLOW_WORDS - 1);
-            self.underflow(segment);
+            let [segment, depth] = self.stack.take();
+            self.underflow(Underflow { segment, depth: depth.as_index() as i64 });
         }
+    }
+
+    /// Takes up the saved `Catch` frame of `token`, for whoever is now forcing its thunk. Outside a
+    /// speculation the token becomes a real continuation; see "Note: no second draw".
+    pub(super) fn resume_catch(&mut self, token: Value) {
+        if self.is_speculating() {
+            self.context.heap.set_elements(token, 2, self.context.dynamic.into_iter());
+            return self.stack.push(Marker::Catch, &[token, Value::FALSE]);
+        }
+        let continuation = self.capture();
+        let (link, dynamic) = self.parts(continuation);
+        let fields = link.frame().into_iter().take(2).chain(dynamic);
+        self.context.heap.set_elements(token, 0, fields);
     }
 
     /// Makes `continuation` the present one. Its top segment is on the stack at once.
@@ -256,7 +206,7 @@ impl Machine {
         let (link, dynamic) = self.parts(continuation);
         self.context.dynamic = dynamic;
         self.stack.truncate(0);
-        self.underflow(link.segment);
+        self.underflow(link);
     }
 
     /// Reinstates `continuation`, unless that may leave a thunk or an extent.
@@ -281,20 +231,20 @@ impl Machine {
     }
 
     /// Suspends the thunks under evaluation in this continuation that are not in `target`.
-    pub(crate) fn suspend_all_but(&mut self, mut target: Option<Link>, cause: Cause) {
+    pub(crate) fn suspend_all_but(&mut self, mut target: Option<Underflow>, cause: Cause) {
         if !self.may_have_update() {
             return;
         }
-        let (mut current, top) = Link::split(self.stack.words());
+        let (mut current, top) = Underflow::split(self.stack.words());
         let mut runs = vec![top];
         let mut kept = FxHashSet::default();
         while current != target {
-            let depth = |link: Option<Link>| link.map_or(0, |link| link.depth);
+            let depth = |link: Option<Underflow>| link.map_or(0, |link| link.depth);
             let is_left = depth(current) >= depth(target);
             let side = if is_left { &mut current } else { &mut target };
             let Some(link) = *side else { break };
             let words;
-            (*side, words) = Link::split(self.segment(link.segment));
+            (*side, words) = Underflow::split(link.words(&self.context.heap));
             if is_left {
                 runs.push(words);
             } else {
@@ -318,8 +268,8 @@ impl Machine {
 
 /// Puts the `stack` in the heap. Returns the link to the top.
 #[inline(never)]
-fn make_segments(heap: &mut Heap, stack: &[Value]) -> Link {
-    let (mut link, words) = Link::split(stack);
+fn make_segments(heap: &mut Heap, stack: &[Value]) -> Underflow {
+    let (mut link, words) = Underflow::split(stack);
     let mut ends = Vec::with_capacity(words.len() / SEGMENT_WORDS + 2);
     ends.push(words.len());
     for frame in frames(words) {
@@ -328,9 +278,9 @@ fn make_segments(heap: &mut Heap, stack: &[Value]) -> Link {
         }
     }
     for bounds in ends.windows(2).rev() {
-        let below = link.map(Link::frame);
+        let below = link.map(Underflow::frame);
         let parts = [below.as_ref().map_or(&[][..], |frame| frame), &words[bounds[1]..bounds[0]]];
-        link = Some(Link::above(link, heap.make_joined(Site::NONE, Kind::Segment, &parts)));
+        link = Some(Underflow::above(link, heap.make_joined(Site::NONE, Kind::Segment, &parts)));
     }
     link.expect("the stack is never empty while a step runs")
 }

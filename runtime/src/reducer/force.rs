@@ -12,13 +12,12 @@
 //! A thunk that ends in another thunk does not push a second update. The second becomes an
 //! indirection to the first (Jones 1992), so a loop through thunks takes no stack.
 
-use super::{AbortReason, Event, Machine, Next};
-use crate::code::Operand;
+use super::{Event, Machine, Next};
 use crate::code::body::Step;
-use crate::code::frame::{Descriptor, FORCE_RESULT, Marker, UPDATE, Window};
+use crate::code::frame::{Descriptor, FORCE_RESULT, Marker, UPDATE};
 use crate::code::profile::Met;
 use crate::fault::Fault;
-use crate::heap::{Header, Kind, Value};
+use crate::heap::{Header, Heap, Kind, Value};
 
 impl Machine {
     /// `operand` past its indirections, noting for native code what it was.
@@ -29,7 +28,7 @@ impl Machine {
         let before = step.profile().seen.replace(step.profile().seen.get() | met);
         // Once thunks have been met, native code makes no guess here.
         if before & met != met && before & Met::THUNK == 0 {
-            self.recompile(step.body());
+            self.program.recompile(step.body());
         }
         value
     }
@@ -41,16 +40,12 @@ impl Machine {
             return Next::Return(thunk);
         };
         match header.kind() {
-            // It may be in the middle of an effect, so it must not be taken up at all.
-            Kind::Suspended if self.ahead.depth > 0 && was_demanded(thunk, header) => {
-                self.stack.push(Marker::Force, &[thunk]);
-                self.abort(AbortReason::Error)
+            // A thunk that the program cut short may be in the middle of an effect.
+            Kind::Suspended if self.is_speculating() && was_demanded(&self.context.heap, thunk) => {
+                self.fail_forcing(thunk)
             }
             Kind::Suspended => self.resume_suspended(thunk, header),
-            Kind::Placeholder => self.fail_forcing(thunk, self.unfilled(thunk)),
-            Kind::Blackhole => {
-                self.fail_forcing(thunk, Fault::error("this value depends on itself", &[]))
-            }
+            Kind::Placeholder | Kind::Blackhole => self.fail_forcing(thunk),
             _ => self.reduce(thunk, header),
         }
     }
@@ -69,7 +64,7 @@ impl Machine {
         } else if !matches!(self.stack.peek(0), UPDATE | FORCE_RESULT) {
             self.stack.push(Marker::ForceResult, &[]);
         }
-        Window(self.stack.space.top).set(0, thunk);
+        self.stack.set_register(0, thunk);
         self.enter(body)
     }
 
@@ -116,9 +111,10 @@ impl Machine {
     }
 
     #[cold]
-    fn fail_forcing(&mut self, thunk: Value, fault: Box<Fault>) -> Next {
+    fn fail_forcing(&mut self, thunk: Value) -> Next {
         self.stack.push(Marker::Force, &[thunk]);
-        self.fail_unless_ahead(fault)
+        let placeholder = self.context.heap.fields(thunk, Kind::Placeholder);
+        self.fail_for_missing_value(placeholder.and_then(|fields| fields[0].as_symbol()))
     }
 
     /// Hands `value` to the top frame.
@@ -128,13 +124,10 @@ impl Machine {
             // Returning passes no `Tick`, and a deep recursion may allocate on its way out.
             Descriptor::Waiting(_) if self.context.heap.is_due() => {
                 self.stack.push(Marker::Deliver, &[value]);
-                self.poll_and_resume()
+                Next::Poll
             }
             Descriptor::Waiting(step) => {
-                let window = self.stack.pop(step.size_across as usize);
-                if let Some(destination) = step.instruction.destination {
-                    window.set(destination, value);
-                }
+                self.stack.resume(step, value);
                 self.carry_on(step)
             }
             Descriptor::Before(step) => {
@@ -146,8 +139,7 @@ impl Machine {
                 _,
             ) if value.is_thunk() => Next::Force(value),
             Descriptor::Marker(Marker::Update, _) => {
-                let thunk = self.stack.peek(1);
-                self.stack.pop(1);
+                let [thunk] = self.stack.take();
                 self.update(thunk, value);
                 Next::Return(value)
             }
@@ -159,33 +151,26 @@ impl Machine {
     fn give_to_marker(&mut self, marker: Marker, slots: usize, value: Value) -> Next {
         match marker {
             Marker::Apply => return self.apply_top_frame(slots),
-            Marker::Pile => return self.continue_pile(),
-            Marker::Overflowed => return self.fail(self.too_deep()),
-            _ => {}
-        }
-        let window = self.stack.pop(slots);
-        let slot = |index| window.get(Operand::Register(index));
-        match marker {
-            Marker::Halt => return self.stop(Event::Done(value)),
-            Marker::Deliver => return Next::Return(slot(0)),
-            Marker::Force => return Next::Force(slot(0)),
-            Marker::Catch => return self.leave_catch(value, [0, 1].map(slot)),
-            Marker::Underflow => self.underflow(slot(0)),
+            Marker::Speculation | Marker::Pile | Marker::Catch => return Next::ReturnAhead(value),
+            Marker::Overflowed => return self.stop(Event::Fault(Fault::too_deep())),
+            Marker::Deliver => return Next::Return(self.stack.take::<1>()[0]),
+            Marker::Force => return Next::Force(self.stack.take::<1>()[0]),
+            Marker::Halt => {
+                self.stack.pop(slots);
+                return self.stop(Event::Done(value));
+            }
+            Marker::Underflow => self.underflow_if_empty(),
             Marker::Dynamic => {
-                self.context.dynamic[slot(0).as_index()] = slot(3);
+                let [list, _, _, former] = self.stack.take();
+                self.context.dynamic[list.as_index()] = former;
                 self.context.note_stack_height(self.stack.words().len());
             }
-            // Optimised code may have left while it was following the thunk's value through.
-            Marker::Speculation => {
-                self.finish_speculation(slot(0));
-                return Next::Return(self.context.heap.resolve(slot(2)));
-            }
-            _ => {}
+            _ => self.stack.pop(slots),
         }
         Next::Return(value)
     }
 }
 
-fn was_demanded(suspended: Value, header: Header) -> bool {
-    suspended.field(header.words() as u32 - 2) == Marker::Demanded.word(0)
+fn was_demanded(heap: &Heap, suspended: Value) -> bool {
+    heap.body(suspended, Kind::Suspended).and_then(<[_]>::last) == Some(&Marker::Demanded.word(0))
 }

@@ -1,24 +1,21 @@
-//! Polling. Each entry into a body takes fuel, and when that runs out the machine comes to rest
-//! and looks at everything else: the heap, the stack, interrupts, budgets, finished native code.
+//! Polling. Each entry into a body takes fuel. When that runs out the machine stops at a safepoint and
+//! looks at everything else: the heap, the stack, interrupts, the speculator and the JIT.
 //! So a call makes one check, and none for the stack; see "Note: the stack's margin".
 
 use std::sync::atomic::Ordering;
 
-use super::{AbortReason, Activity, AheadMode, Event, Machine, Next, Optimising};
-use crate::code::body::Step;
-use crate::code::frame::Window;
+use super::{Event, Jit, Machine, Next, Reducer, Speculator};
 use crate::code::stack::MAX_FUEL;
-use crate::fault::{Fault, FaultKind};
+use crate::fault::{Fault, FaultKind, Outcome};
 use crate::gc::recording::Witness;
 use crate::gc::{Collection, Collector, Roots};
 use crate::inspect::Monitor;
+use crate::inspect::sampler::{Activity, beacon};
 use crate::platform::signal::asks_to_stop;
 
 /// Fuel between polls: a few microseconds, or a fraction of the nursery.
 const QUANTUM: i64 = MAX_FUEL as i64;
 const UNEVEN_BITS: u32 = 6;
-const EAGER_QUANTUM: i64 = 128;
-const OPTIMISING_QUANTUM: i64 = 23;
 /// Ticks between flushes, so that output appears while a program computes.
 const FLUSH_INTERVAL: u64 = 1 << 23;
 
@@ -39,70 +36,73 @@ impl Clock {
     }
 }
 
-/// What a poll found that cannot be dealt with under native code.
-pub(crate) enum Interruption {
-    Fault(Box<Fault>),
-    /// An attempt to run ahead has used up its budget.
-    Overrun,
-    /// The heap has grown enough to look for piles of thunks.
-    Census,
-    /// The pile that is running only grows the heap.
-    Swelling,
-    /// Some sites are to be more or less eager.
-    NewPolicy,
-    Sampled,
-    Lingering,
-    /// There is work for the optimiser: bodies, or the frames that are running.
-    Hot,
-    Absorb,
+/// What a poll has found that cannot be dealt with under native code.
+pub(crate) enum Interruption<JitWork, SpeculatorWork> {
+    Event(Event),
+    Jit(JitWork),
+    Speculator(SpeculatorWork),
+}
+
+impl<J: Jit<S>, S: Speculator> Reducer<J, S> {
+    /// The machine must be at a safepoint.
+    #[inline(never)]
+    pub(crate) fn poll(&mut self) -> Option<Interruption<J::Work, S::Work>> {
+        self.try_poll().unwrap_or_else(|fault| Some(Interruption::Event(Event::Fault(fault))))
+    }
+
+    fn try_poll(&mut self) -> Outcome<Option<Interruption<J::Work, S::Work>>> {
+        let Reducer { machine, jit, speculator } = self;
+        machine.refuel(jit.max_quantum().min(speculator.max_quantum()))?;
+        if machine.collector.wants_collection(&machine.context.heap) || machine.is_sample_due() {
+            if std::mem::take(&mut machine.monitor.watch.hands_over) {
+                return Ok(Some(Interruption::Event(Event::Sampled)));
+            }
+            machine.show(Activity::Collector);
+            let is_full = machine.collect()?;
+            // See "Note: measuring changes nothing".
+            let is_sampled = is_full || machine.is_sample_due();
+            if is_sampled {
+                machine.sample_heap(is_full);
+            }
+            if is_full && let Some(work) = speculator.on_full_collection(machine) {
+                return Ok(Some(Interruption::Speculator(work)));
+            }
+            if is_sampled && machine.monitor.watch.samples {
+                return Ok(Some(Interruption::Event(Event::Sampled)));
+            }
+        }
+        machine.check_outside_world()?;
+        let work = speculator.poll(machine).map(Interruption::Speculator);
+        Ok(work.or_else(|| jit.poll(machine).map(Interruption::Jit)))
+    }
+
+    #[cold]
+    pub(crate) fn deal_with(&mut self, interruption: Interruption<J::Work, S::Work>) -> Next {
+        match interruption {
+            Interruption::Event(event) => self.machine.stop(event),
+            Interruption::Jit(work) => J::work(self, work),
+            Interruption::Speculator(work) => self.speculator.work(&mut self.machine, work),
+        }
+    }
 }
 
 impl Machine {
-    #[cold]
-    pub(crate) fn poll_and_resume(&mut self) -> Next {
-        match self.poll() {
-            Some(interruption) => self.deal_with(interruption),
-            None => Next::RESUME,
-        }
-    }
-
-    /// The machine must be at rest.
-    pub(crate) fn poll(&mut self) -> Option<Interruption> {
+    fn refuel(&mut self, max_quantum: i64) -> Outcome<()> {
         if !self.stack.renew_margin() {
-            return Some(Interruption::Fault(self.too_deep()));
+            return Err(Fault::too_deep());
         }
-        self.refuel();
+        self.clock.ticks = self.steps();
+        let quantum = if self.collector.stress { 0 } else { self.clock.uneven_quantum() };
+        self.clock.given = quantum.min(max_quantum).min(self.monitor.max_fuel());
         if self.sampler.is_some() {
-            self.sample_at_poll();
+            self.stack.top_descriptor().step().inspect(|step| beacon::show_step(step));
+            self.take_samples(false);
+            self.clock.given = self.clock.given.min(self.read_allocation());
         }
+        self.context.fuel = self.clock.given;
         self.has_made_room = false;
         self.context.heap.stack_bytes = self.stack.space.bytes();
-        self.receive_native();
-        if let Some(interruption) = self.collect_or_sample() {
-            return Some(interruption);
-        }
-        if let Err(fault) = self.check_outside_world() {
-            return Some(Interruption::Fault(fault));
-        }
-        if self.is_overrun() { Some(Interruption::Overrun) } else { self.sample_for_optimiser() }
-    }
-
-    /// `step` has found the heap full, and done nothing. What fills it may be garbage.
-    #[cold]
-    pub(crate) fn make_room_or_fail(&mut self, step: &Step, window: Window) -> Next {
-        self.stack.rest(window, step);
-        self.collect_or_fail()
-    }
-
-    /// The same, for a machine that is at rest.
-    #[cold]
-    pub(crate) fn collect_or_fail(&mut self) -> Next {
-        if std::mem::replace(&mut self.has_made_room, true) {
-            self.has_made_room = false;
-            return self.fail(Fault::heap_limit());
-        }
-        self.collect_in_full();
-        Next::RESUME
+        Ok(())
     }
 
     /// Makes the next `Tick` poll, without moving the clock.
@@ -111,19 +111,12 @@ impl Machine {
         self.context.fuel = 0;
     }
 
-    fn refuel(&mut self) {
-        self.clock.ticks += (self.clock.given - self.context.fuel) as u64;
-        self.clock.given = match self.ahead.mode {
-            _ if self.collector.stress || self.optimiser.is_scouting() => 0,
-            _ if self.optimiser.mode == Optimising::All => OPTIMISING_QUANTUM,
-            AheadMode::Always => EAGER_QUANTUM,
-            _ => self.clock.uneven_quantum(),
-        }
-        .min(self.monitor.max_fuel());
-        self.context.fuel = self.clock.given;
+    /// The fuel used so far. Under `Watch::steps`, it does not depend on which code is native.
+    pub fn steps(&self) -> u64 {
+        self.clock.ticks + (self.clock.given - self.context.fuel) as u64
     }
 
-    fn check_outside_world(&mut self) -> Result<(), Box<Fault>> {
+    fn check_outside_world(&mut self) -> Outcome<()> {
         if self.interrupt.load(Ordering::Relaxed) || asks_to_stop() {
             self.interrupt.store(false, Ordering::Relaxed);
             return Err(Fault::new(FaultKind::Interrupted, "interrupted", &[]));
@@ -141,46 +134,28 @@ impl Machine {
         (collector, Roots { heap, stack, program, dynamic }, monitor)
     }
 
-    /// See "Note: measuring changes nothing".
-    fn collect_or_sample(&mut self) -> Option<Interruption> {
-        let (collector, roots, monitor) = self.roots();
-        let wants_collection = collector.wants_collection(roots.heap);
-        if !wants_collection && !monitor.is_due(collector, roots.heap, roots.stack) {
-            return None;
-        }
-        if std::mem::take(&mut monitor.watch.hands_over) {
-            return Some(Interruption::Sampled);
-        }
-        self.show(Activity::Collector);
+    fn is_sample_due(&self) -> bool {
+        self.monitor.is_due(&self.collector, &self.context.heap, &self.stack)
+    }
+
+    /// Makes the collection that is due, if any is. Says whether that was a full one.
+    fn collect(&mut self) -> Outcome<bool> {
         let (collector, mut roots, monitor) = self.roots();
-        let mut review = None;
-        match wants_collection.then(|| collector.collect(&mut roots)) {
-            Some(Err(fault)) => return Some(Interruption::Fault(fault)),
-            Some(Ok(Collection::OverLimit)) => {
-                monitor.survey_full_heap(&roots);
-                self.sample(true);
-                return Some(Interruption::Fault(Fault::heap_limit()));
-            }
-            Some(Ok(Collection::Full)) => {
-                self.sample(true);
+        if !collector.wants_collection(roots.heap) {
+            return Ok(false);
+        }
+        match collector.collect(&mut roots)? {
+            Collection::Minor => Ok(false),
+            Collection::Full => {
                 self.operands.shrink_to(MAX_FUEL);
-                review = self.review_heap();
+                Ok(true)
             }
-            _ if monitor.is_due(collector, roots.heap, roots.stack) => self.sample(false),
-            _ => return None,
+            Collection::OverLimit => {
+                monitor.survey_full_heap(&roots);
+                self.sample_heap(true);
+                Err(Fault::heap_limit())
+            }
         }
-        review.or(self.monitor.watch.samples.then_some(Interruption::Sampled))
-    }
-
-    fn sample(&mut self, is_collected: bool) {
-        let steps = self.steps();
-        let (collector, mut roots, monitor) = self.roots();
-        monitor.sample(collector, &mut roots, steps, is_collected);
-    }
-
-    /// Brings the statistics up to the present, with no collection. The machine must have stopped.
-    pub fn take_sample(&mut self) {
-        self.sample(false);
     }
 
     /// Collects in full and takes a sample, unless the system refuses the memory for that. The
@@ -193,66 +168,19 @@ impl Machine {
         self.read_allocation();
         self.show(Activity::Collector);
         let (collector, mut roots, _) = self.roots();
-        collector.collect_in_full(&mut roots, witness).map(|()| self.sample(true)).is_ok()
+        collector.collect_in_full(&mut roots, witness).map(|()| self.sample_heap(true)).is_ok()
     }
 
-    /// The nodes and the stack after a full collection. The machine must have stopped.
-    pub fn live_bytes(&mut self) -> usize {
+    /// The top frame has found the heap full, and has done nothing. What fills the heap may be garbage,
+    /// so the frame gets one more try, after a collection.
+    #[cold]
+    pub(super) fn collect_or_fail(&mut self) -> Next {
+        if std::mem::replace(&mut self.has_made_room, true) {
+            self.has_made_room = false;
+            return self.stop(Event::Fault(Fault::heap_limit()));
+        }
         self.collect_in_full();
-        // Only a poll looks for piles, so a program that asks often must not put its collections off.
-        self.collector.collect_in_full_soon(&mut self.context.heap);
-        self.context.heap.kept_bytes() + self.stack.space.bytes()
-    }
-
-    /// The fuel used so far. Under `Watch::steps`, it does not depend on which code is native.
-    pub fn steps(&self) -> u64 {
-        self.clock.ticks + (self.clock.given - self.context.fuel) as u64
-    }
-
-    pub(crate) fn deal_with(&mut self, interruption: Interruption) -> Next {
-        match interruption {
-            Interruption::Fault(fault) => self.fail(fault),
-            Interruption::Overrun => self.cut_overrun(),
-            Interruption::Census => self.take_census(),
-            Interruption::Swelling => self.retreat(),
-            Interruption::NewPolicy => self.adopt_policy(),
-            Interruption::Sampled => self.stop(Event::Sampled),
-            Interruption::Lingering if self.collect_in_full() => self.stop(Event::Lingering),
-            Interruption::Lingering => Next::RESUME,
-            Interruption::Absorb => self.absorb_or_clear(),
-            Interruption::Hot => self.optimise_hot_code(),
-        }
-    }
-
-    /// The machine must be at rest, where it can try again.
-    #[cold]
-    pub(crate) fn fail(&mut self, fault: Box<Fault>) -> Next {
-        match fault.kind {
-            _ if self.ahead.depth == 0 => {}
-            FaultKind::Interrupted | FaultKind::PipeClosed => self.abort_all(),
-            FaultKind::OverBudget if self.ahead.nested() == 0 => return self.cut_overrun(),
-            FaultKind::OverBudget => return self.abort(AbortReason::Budget),
-            FaultKind::EarlyDraw => return self.abort(AbortReason::Draw),
-            FaultKind::HeapLimit | FaultKind::RecursionLimit => {
-                self.calm();
-                return self.retreat();
-            }
-            FaultKind::Unbound(_) => return self.abort(AbortReason::Error),
-            _ if fault.can_be_handled() && self.has_own_handler() => {}
-            _ => return self.abort(AbortReason::Error),
-        }
-        self.stop(Event::Fault(fault))
-    }
-
-    /// For a value that is not there yet. It may be by the time that the thunk is asked for, so no
-    /// handler hears of this early.
-    #[cold]
-    pub(crate) fn fail_unless_ahead(&mut self, fault: Box<Fault>) -> Next {
-        if self.ahead.depth > 0 { self.abort(AbortReason::Error) } else { self.fail(fault) }
-    }
-
-    pub(crate) fn too_deep(&self) -> Box<Fault> {
-        Fault::new(FaultKind::RecursionLimit, "the recursion is too deep", &[])
+        Next::RESUME
     }
 }
 

@@ -1,6 +1,6 @@
 //! Calling primitives, and noting for native code what their operands have been.
 
-use super::{Machine, Next};
+use super::{Event, Machine, Next};
 use crate::code::Primitive;
 use crate::code::body::Step;
 use crate::code::frame::Window;
@@ -14,13 +14,9 @@ const TOLERATED_MISSES: u8 = 8;
 
 impl Machine {
     #[inline(always)]
-    pub(crate) fn take_fast_path(
-        &mut self,
-        call: &PrimitiveCall,
-        step: &'static Step,
-        operand: impl Fn(usize) -> Value + Copy,
-    ) -> Option<Value> {
-        let fast_path = call.fast_path?;
+    pub(crate) fn take_fast_path(&mut self, call: &PrimitiveCall, window: Window) -> Option<Value> {
+        let (fast_path, step) = (call.fast_path?, window.step());
+        let operand = |index| window.operand(index);
         let result = fast_path.apply(&mut self.context.heap, operand)?;
         if fast_path.is_numeric() {
             let is_float = |index| operand(index).as_immediate_float().is_some();
@@ -39,7 +35,7 @@ impl Machine {
         let before = step.profile().seen.replace(step.profile().seen.get() | seen);
         // Where nothing has been seen, native code expects the plain case.
         if before & seen == 0 && before | seen != Seen::PLAIN {
-            self.recompile(step.body());
+            self.program.recompile(step.body());
         }
     }
 
@@ -48,26 +44,26 @@ impl Machine {
     pub(crate) fn interpret_primitive(
         &mut self,
         call: &PrimitiveCall,
-        step: &'static Step,
         window: Window,
     ) -> Result<Value, Next> {
+        let step = window.step();
         if self.context.heap.is_due() {
-            self.stack.rest(window, step);
-            return Err(self.poll_and_resume());
+            self.stack.save_before(step);
+            return Err(Next::Poll);
         }
         match step.profile().misses.get() {
             _ if call.fast_path.is_none() => {}
             TOLERATED_MISSES => self.note(step, Seen::OTHER),
             misses => step.profile().misses.set(misses + 1),
         }
-        self.gather(step, window);
+        self.gather(window);
         if call.fast_path.is_some_and(FastPath::takes_floats) {
             self.note_floats(step);
         }
         let operands = std::mem::take(&mut self.operands);
         let outcome = self.call_primitive(call.primitive, call.site, &operands);
         self.operands = operands;
-        outcome.map_err(|fault| self.fail_in(call.primitive, step, window, fault))
+        outcome.map_err(|fault| self.fail_in(call.primitive, step, fault))
     }
 
     /// Native code works on floats of any size, for which the fast path will not do.
@@ -87,19 +83,19 @@ impl Machine {
         &mut self,
         primitive: &Primitive,
         step: &Step,
-        window: Window,
         fault: Box<Fault>,
     ) -> Next {
+        self.stack.save_before(step);
         match fault.kind == FaultKind::HeapLimit && primitive.can_try_again() {
-            true => self.make_room_or_fail(step, window),
-            false => self.fail_at(step, window, fault),
+            true => self.collect_or_fail(),
+            false => self.stop(Event::Fault(fault)),
         }
     }
 
     #[inline]
     pub(crate) fn prepare_primitive(&mut self, site: Site) {
         self.context.heap.site = site;
-        self.context.work_limit = self.ahead.work_limit();
+        self.context.work_limit = self.work_limits[self.speculation_depth.min(2) as usize];
     }
 
     #[inline]

@@ -65,7 +65,7 @@ impl Machine {
 
     #[cold]
     pub(crate) fn resume_suspended(&mut self, thunk: Value, header: Header) -> Next {
-        let mut words = Vec::from_iter((0..header.words() as u32 - 1).map(|at| thunk.field(at)));
+        let mut words = self.context.heap.body(thunk, Kind::Suspended).unwrap_or_default().to_vec();
         let is_extent = |each: &Frame| {
             matches!(each.descriptor.marker(), Some(Marker::Dynamic | Marker::Catch))
         };
@@ -93,15 +93,15 @@ impl Machine {
         }
         self.stack.push_words(&words[copied..]);
         // A chain of suspended thunks enters no body, and must still keep to an attempt's budget.
-        if self.context.fuel < 0 { self.poll_and_resume() } else { Next::RESUME }
+        if self.context.fuel < 0 { Next::Poll } else { Next::RESUME }
     }
 
     /// Drops the evaluation in progress, leaving its thunks so that they can be forced again.
-    pub fn abandon(&mut self) {
+    /// No speculation may be in progress.
+    pub(crate) fn unwind_evaluation(&mut self) {
         if self.stack.words().is_empty() {
             return;
         }
-        self.abort_all();
         let (heap, bytes) = (&self.context.heap, self.stack.space.bytes());
         let overflowed = bytes > self.stack.max_bytes || heap.afford(3 * bytes).is_err();
         self.suspend_all_but(None, if overflowed { Cause::Overflow } else { Cause::Escape });

@@ -1,23 +1,33 @@
-//! Evaluation ahead: running pure thunks before they are asked for, so that they do not pile up.
+//! Evaluation ahead: running pure thunks before they are demanded, so that they do not pile up.
+//!
+//! In `(define (sum n total) (if (= n 0) total (sum (- n 1) (+ total n))))`, each `(+ total n)` is a
+//! thunk that holds the one before. Running each as it is made keeps the loop in constant space.
 //!
 //! `policy.rs` decides when, from the numbers in `tuning.rs`. The rest is mechanism: `speculation.rs`
-//! runs one thunk, `pile.rs` runs many, and `escape.rs` lets one use a continuation of its own. This
-//! file joins the two, and speaks with the host, which alone knows what may be read early.
+//! runs one thunk by the `rules.rs` that all tiers share, `pile.rs` runs many, and `escape.rs` lets one
+//! use a continuation of its own. This file joins policy and mechanism, and speaks with the host, which
+//! alone knows what may be read early.
 
 mod escape;
 mod pile;
 mod policy;
+pub(crate) mod rules;
 mod speculation;
 mod tuning;
 
 use policy::{Decision, Look, Policy};
+pub(crate) use speculation::begin_speculation;
 
-use crate::code::program::Eagerness;
-use crate::code::{Obstacle, Operation, Place, Stores};
-use crate::heap::Site;
+use crate::code::dependencies::Dependency;
+use crate::code::frame::{Marker, Window};
+use crate::code::program::{Eagerness, Program};
+use crate::code::{Control, Fence, Obstacle, Operation, Place, Stores};
+use crate::context::Dynamic;
+use crate::fault::{Fault, FaultKind, Outcome};
+use crate::heap::{Site, Value};
 use crate::inspect::Visited;
 use crate::inspect::piles::{self, Piles};
-use crate::reducer::{Event, Interruption, Machine, Next};
+use crate::reducer::{Event, Machine, Next, Speculator};
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
 pub enum AheadMode {
@@ -29,7 +39,7 @@ pub enum AheadMode {
     Always,
 }
 
-/// Why an attempt was given up.
+/// Why a speculation was aborted.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum AbortReason {
     Effect(Obstacle, Place),
@@ -44,7 +54,7 @@ pub enum AbortReason {
     Growth,
 }
 
-/// The host's answer to `Event::Piles`. It holds until `Machine::begin_form`.
+/// The host's answer to `Event::Piles`. It holds until `Runtime::begin_form`.
 pub enum Permit {
     Nothing,
     /// Any thunk may be run.
@@ -62,24 +72,29 @@ pub struct Helpers {
     pub force_promise: Site,
 }
 
+/// What a poll has found for the speculator to do.
+pub(crate) enum Work {
+    /// A speculation or a pile has used up its budget.
+    CutOverrun,
+    /// The heap has grown enough to look for piles.
+    TakeCensus,
+    /// The pile that is running only grows the heap.
+    Retreat,
+    /// Some sites are to be more or less eager.
+    ApplyPolicy,
+}
+
 pub(crate) struct Ahead {
     pub(crate) mode: AheadMode,
-    /// The attempts in progress, a pile included.
-    pub(crate) depth: u64,
-    /// Whether an attempt is following through, and so will come to the thunks that are made now.
-    /// It only saves work, and is cleared whenever there is doubt.
+    /// Whether a speculation is following its value through, and so will come to the thunks that are
+    /// made now. It only saves work, and is cleared whenever there is doubt.
     pub(crate) is_following: bool,
-    /// Whether any thunk has been tried. Until then native code leaves its guards out.
-    pub(crate) has_begun: bool,
     pub(crate) helpers: Option<Helpers>,
-    /// The thunks that optimised code has run ahead without making them.
-    pub(crate) inlined_speculations: u64,
-    /// The word operations that one primitive may take, under no attempt, one, and more.
-    work_limits: [u64; 3],
     policy: Policy,
     pile: Option<pile::PileRun>,
     /// What the last census found, while the host is being asked about it.
     found: Piles,
+    /// Whether the permit is `Permit::Transient`.
     is_transient: bool,
     /// Whether the collector may now be able to remove selectors that it could not before.
     knows_more: bool,
@@ -87,21 +102,123 @@ pub(crate) struct Ahead {
     lifted: Vec<Obstacle>,
 }
 
+impl Speculator for Ahead {
+    type Work = Work;
+
+    fn speculate(&mut self, machine: &mut Machine, thunk: Value) -> Next {
+        let site = machine.context.heap.site_of(thunk).expect("a new thunk has its header");
+        self.run_thunk(machine, site, thunk)
+    }
+
+    fn give(&mut self, machine: &mut Machine, value: Value) -> Next {
+        match machine.stack.top_descriptor().marker() {
+            Some(Marker::Pile) => self.continue_pile(machine),
+            Some(Marker::Catch) => self.leave_catch(machine, value),
+            _ => self.finish_speculation(machine),
+        }
+    }
+
+    #[cold]
+    fn intercept(&mut self, machine: &mut Machine, window: Window) -> Next {
+        let step = window.step();
+        let [first, second] = [0, 1].map(|at| window.operands().nth(at).unwrap_or(Value::NIL));
+        if let Operation::Control(Control::Capture) = step.instruction.operation {
+            machine.stack.wait_unless_tail(step);
+            return escape::capture(machine, first);
+        }
+        machine.stack.save_before(step);
+        match step.instruction.operation {
+            Operation::Fence(Fence { obstacle, .. }) | Operation::Unsettled(obstacle) => {
+                self.abort(machine, AbortReason::Effect(obstacle, step.instruction.place))
+            }
+            Operation::Control(Control::Throw) => self.throw(machine, first, second),
+            _ if escape::has_own_handler(machine) => {
+                machine.answer(machine.context.dynamic(Dynamic::Handlers));
+                Next::RESUME
+            }
+            _ => self.abort(machine, AbortReason::Error),
+        }
+    }
+
+    #[cold]
+    fn on_fault(&mut self, machine: &mut Machine, fault: Box<Fault>) -> Outcome<Next> {
+        let reason = match fault.kind {
+            FaultKind::Interrupted | FaultKind::PipeClosed => {
+                self.abort_all(machine);
+                return Err(fault);
+            }
+            FaultKind::HeapLimit | FaultKind::RecursionLimit => {
+                self.calm(&mut machine.program);
+                return Ok(self.work(machine, Work::Retreat));
+            }
+            FaultKind::OverBudget if self.nested(machine) == 0 => {
+                return Ok(self.work(machine, Work::CutOverrun));
+            }
+            FaultKind::OverBudget => AbortReason::Budget,
+            FaultKind::EarlyDraw => AbortReason::Draw,
+            // The variable may be defined by the time that the thunk is demanded.
+            FaultKind::Unbound(_) => AbortReason::Error,
+            _ if fault.can_be_handled() && escape::has_own_handler(machine) => return Err(fault),
+            _ => AbortReason::Error,
+        };
+        Ok(self.abort(machine, reason))
+    }
+
+    fn max_quantum(&self) -> i64 {
+        self.policy.tuning.max_quantum
+    }
+
+    fn on_full_collection(&mut self, machine: &mut Machine) -> Option<Work> {
+        if self.mode == AheadMode::Off {
+            return None;
+        }
+        self.is_following = false;
+        let (heap, collector) = (&machine.context.heap, &mut machine.collector);
+        let decision = self.policy.on_full_collection(Look {
+            live: heap.kept_bytes(),
+            room: heap.room(),
+            code_nodes: collector.code_nodes(),
+            speculations: collector.counts.thunks_run_ahead + collector.counts.inlined_speculations,
+        });
+        collector.collect_in_full_by(self.policy.next_look());
+        match decision {
+            Decision::CarryOn => self.policy.has_changes().then_some(Work::ApplyPolicy),
+            Decision::StopPile => Some(Work::Retreat),
+            Decision::TakeCensus => Some(Work::TakeCensus),
+        }
+    }
+
+    fn poll(&self, machine: &Machine) -> Option<Work> {
+        self.is_overrun(machine).then_some(Work::CutOverrun)
+    }
+
+    fn work(&mut self, machine: &mut Machine, work: Work) -> Next {
+        match work {
+            Work::TakeCensus => return self.take_census(machine),
+            Work::CutOverrun => self.cut_overrun(machine),
+            Work::Retreat => {
+                self.abort_all(machine);
+                self.policy.fail_round(&[], Some(AbortReason::Growth));
+            }
+            Work::ApplyPolicy => {}
+        }
+        self.apply_policy(&mut machine.program);
+        Next::RESUME
+    }
+}
+
 impl Ahead {
-    pub(crate) fn new(mode: AheadMode, stress: bool) -> Ahead {
+    pub(crate) fn new(mode: AheadMode, machine: &mut Machine) -> Ahead {
         let (tuning, least) = match mode {
             AheadMode::Always => (&tuning::ALWAYS, Eagerness::Shallow),
             _ => (&tuning::USUAL, Eagerness::Lazy),
         };
-        let tuning = if stress { &tuning::STRESS } else { tuning };
+        let tuning = if machine.collector.stress { &tuning::STRESS } else { tuning };
+        machine.work_limits[1..].fill(tuning.primitive_work);
         Ahead {
             mode,
-            work_limits: [u64::MAX, tuning.primitive_work, tuning.primitive_work],
-            depth: 0,
             is_following: false,
-            has_begun: false,
             helpers: None,
-            inlined_speculations: 0,
             policy: Policy::new(tuning, least),
             pile: None,
             found: Piles::default(),
@@ -111,200 +228,130 @@ impl Ahead {
         }
     }
 
-    /// The ticks that one attempt on a thunk of `site` may take.
+    /// The ticks that one speculation on a thunk of `site` may take.
     pub(crate) fn budget(&self, site: Site) -> u64 {
         self.policy.budget(site)
     }
 
-    /// The attempts in progress that are not a pile.
-    pub(crate) fn nested(&self) -> u64 {
-        self.depth - u64::from(self.pile.is_some())
+    pub(crate) fn abort_reason(&self, site: Site) -> Option<AbortReason> {
+        self.policy.abort_reason(site)
     }
 
-    #[inline]
-    pub(crate) fn work_limit(&self) -> u64 {
-        self.work_limits[self.depth.min(2) as usize]
-    }
-}
-
-impl Machine {
-    /// The code must guard its effects unless the mode is `Off`. No thunk may be running ahead.
-    pub fn set_ahead(&mut self, mode: AheadMode) {
-        if mode != self.ahead.mode {
-            self.begin_form();
-            let Ahead { has_begun, helpers, .. } = self.ahead;
-            self.ahead = Ahead { has_begun, helpers, ..Ahead::new(mode, self.collector.stress) };
-            (0..self.program.sites.len())
-                .for_each(|index| self.apply_policy_to(Site(index as u32)));
+    pub(crate) fn set_mode(&mut self, machine: &mut Machine, mode: AheadMode) {
+        if mode != self.mode {
+            self.begin_form(machine);
+            *self = Ahead { helpers: self.helpers, ..Ahead::new(mode, machine) };
+            let program = &mut machine.program;
+            (0..program.sites.len() as u32).for_each(|at| self.apply_policy_to(program, Site(at)));
         }
     }
 
-    /// Withdraws the last permit, and puts back the obstacles that were lifted under it.
-    pub fn begin_form(&mut self) {
-        self.abort_all();
-        self.ahead.policy.on_new_form();
-        self.ahead.is_transient = false;
-        self.restore_obstacles();
+    pub(crate) fn begin_form(&mut self, machine: &mut Machine) {
+        self.abort_all(machine);
+        self.policy.on_new_form();
+        self.is_transient = false;
+        self.restore_obstacles(&machine.program);
     }
 
-    pub fn restore_obstacles(&mut self) {
-        for obstacle in std::mem::take(&mut self.ahead.lifted) {
-            self.program.is_lifted(obstacle).set(false);
+    pub(crate) fn lift(&mut self, program: &Program, obstacle: Obstacle) {
+        if !program.is_lifted(obstacle).replace(true) {
+            self.lifted.push(obstacle);
         }
     }
 
-    /// Tries no more thunks as they are made, until they have piled up again.
-    pub fn calm(&mut self) {
-        self.ahead.policy.calm(None);
-        self.apply_policy();
+    pub(crate) fn restore_obstacles(&mut self, program: &Program) {
+        self.lifted.drain(..).for_each(|obstacle| program.is_lifted(obstacle).set(false));
     }
 
-    /// Clears away what a runaway left, so that the next evaluation is not judged by its heap. The
-    /// machine must have stopped.
-    pub fn forget_growth(&mut self) {
-        self.calm();
-        self.collect_in_full();
-        self.ahead.policy = Ahead::new(self.ahead.mode, self.collector.stress).policy;
+    pub(crate) fn calm(&mut self, program: &mut Program) {
+        self.policy.calm(None);
+        self.apply_policy(program);
     }
 
-    /// Lets code run ahead past `obstacle`, because what it guards against cannot happen in time.
-    pub fn lift(&mut self, obstacle: Obstacle) {
-        if !self.program.is_lifted(obstacle).replace(true) {
-            self.ahead.lifted.push(obstacle);
-        }
+    pub(crate) fn forget_growth(&mut self, machine: &mut Machine) {
+        self.calm(&mut machine.program);
+        machine.collect_in_full();
+        self.policy = Ahead::new(self.mode, machine).policy;
     }
 
-    /// Says that these stores of the nodes from `site` are never written.
-    pub fn set_unchanging(&mut self, site: Site, stores: Stores) {
-        self.program.entry(site).unchanging.set(stores - Stores::PORTS);
-        self.ahead.knows_more = true;
-        self.begin_fencing();
+    pub(crate) fn set_unchanging(&mut self, program: &mut Program, site: Site, stores: Stores) {
+        program.entry(site).unchanging.set(stores - Stores::PORTS);
+        self.knows_more = true;
+        program.enable_fences();
     }
 
-    /// Why the thunks of `site` were last not evaluated ahead.
-    pub fn abort_reason(&self, site: Site) -> Option<AbortReason> {
-        self.ahead.policy.abort_reason(site)
+    fn apply_policy(&mut self, program: &mut Program) {
+        self.policy.take_changes().into_iter().for_each(|site| self.apply_policy_to(program, site));
     }
 
-    fn apply_policy(&mut self) {
-        self.ahead.policy.take_changes().into_iter().for_each(|site| self.apply_policy_to(site));
-    }
-
-    pub(crate) fn apply_policy_to(&mut self, site: Site) {
-        let (entry, eagerness) = (self.program.entry(site), self.ahead.policy.eagerness(site));
+    /// Publishes the eagerness of `site` in its `Entry`, where running code reads it.
+    pub(crate) fn apply_policy_to(&self, program: &mut Program, site: Site) {
+        let (entry, eagerness) = (program.entry(site), self.policy.eagerness(site));
         if entry.eagerness.replace(eagerness) != eagerness {
-            self.retire_inliners(site);
+            program.invalidate_dependents(Dependency::Eagerness(site));
         }
         entry.is_open.set(eagerness > Eagerness::Lazy);
         if eagerness > Eagerness::Lazy {
-            self.begin_fencing();
+            program.enable_fences();
             if entry.compiled_for.replace(eagerness) != eagerness {
-                self.recompile_dependents(site);
+                program.invalidate_dependents(Dependency::CompiledFor(site));
             }
         }
     }
 
-    pub(crate) fn begin_fencing(&mut self) {
-        if !std::mem::replace(&mut self.ahead.has_begun, true) {
-            let is_fence =
-                |operation| matches!(operation, Operation::Fence(_) | Operation::Unsettled(_));
-            let fenced = self
-                .program
-                .bodies()
-                .filter(|body| body.steps.iter().any(|step| is_fence(step.instruction.operation)));
-            fenced.for_each(|body| self.recompile(body));
-        }
-    }
-
-    /// Called after each full collection at a poll.
-    pub(crate) fn review_heap(&mut self) -> Option<Interruption> {
-        if self.ahead.mode == AheadMode::Off {
-            return None;
-        }
-        self.ahead.is_following = false;
-        let (heap, counts) = (&self.context.heap, &self.collector.counts);
-        let (live, room, code_nodes) =
-            (heap.kept_bytes(), heap.room(), self.collector.code_nodes());
-        let speculations = counts.thunks_run_ahead + self.ahead.inlined_speculations;
-        let look = Look { live, room, code_nodes, speculations };
-        let decision = self.ahead.policy.on_full_collection(look);
-        self.collector.collect_in_full_by(self.ahead.policy.next_look());
-        match decision {
-            Decision::CarryOn if !self.ahead.policy.has_changes() => None,
-            Decision::CarryOn => Some(Interruption::NewPolicy),
-            Decision::StopPile => Some(Interruption::Swelling),
-            Decision::TakeCensus => Some(Interruption::Census),
-        }
-    }
-
-    pub(crate) fn adopt_policy(&mut self) -> Next {
-        self.apply_policy();
-        Next::RESUME
-    }
-
-    /// Running ahead is what fills the heap or the stack.
-    pub(crate) fn retreat(&mut self) -> Next {
-        self.abort_all();
-        self.ahead.policy.fail_round(&[], Some(AbortReason::Growth));
-        self.adopt_policy()
-    }
-
-    pub(crate) fn take_census(&mut self) -> Next {
-        let was_ahead = self.ahead.depth > 0;
-        self.abort_all();
-        if was_ahead && !self.collect_in_full() {
+    fn take_census(&mut self, machine: &mut Machine) -> Next {
+        let was_speculating = machine.is_speculating();
+        self.abort_all(machine);
+        if was_speculating && !machine.collect_in_full() {
             return Next::RESUME;
         }
-        self.find_piles();
-        if self.ahead.found.sites.is_empty() || self.ahead.policy.is_in_round() {
-            self.run_found_piles();
+        self.find_piles(machine);
+        if self.found.sites.is_empty() || self.policy.is_in_round() {
+            self.run_found_piles(machine);
             return Next::RESUME;
         }
-        self.stop(Event::Piles)
+        machine.stop(Event::Piles)
     }
 
-    fn find_piles(&mut self) {
+    fn find_piles(&mut self, machine: &mut Machine) {
         // A pile that is being forced fills the stack, however little is left of it in the heap.
-        let is_demanded = piles::being_forced(&self.roots().1).is_some();
-        let criteria = self.ahead.policy.criteria(is_demanded);
-        let excluded = self.excluded();
-        self.ahead.found = piles::find(&self.roots().1, criteria, excluded);
+        let is_demanded = piles::being_forced(&machine.roots().1).is_some();
+        let (criteria, excluded) = (self.policy.criteria(is_demanded), self.excluded(machine));
+        self.found = piles::find(&machine.roots().1, criteria, excluded);
     }
 
     /// What the permit does not cover.
-    fn excluded(&mut self) -> Option<Visited> {
-        self.ahead.is_transient.then(|| self.lasting_outlook().visited)
+    fn excluded(&self, machine: &mut Machine) -> Option<Visited> {
+        self.is_transient.then(|| machine.lasting_outlook().visited)
     }
 
-    /// Answers `Event::Piles`. The machine must not have run or collected since.
-    pub fn permit(&mut self, permit: Permit) {
+    pub(crate) fn permit(&mut self, machine: &mut Machine, permit: Permit) {
         let is_transient = matches!(permit, Permit::Transient(_));
         let (Permit::All(helpers) | Permit::Transient(helpers)) = permit else {
-            self.ahead.found = Piles::default();
-            return self.ahead.policy.on_refusal();
+            self.found = Piles::default();
+            return self.policy.on_refusal();
         };
         for site in [helpers.follow_through, helpers.force_promise] {
-            let code = &self.program.sites[site.index()];
+            let code = &machine.program.sites[site.index()];
             assert!(code.is_for_thunks() && code.captures == 1);
         }
-        self.ahead.helpers = Some(helpers);
-        let has_collected = std::mem::take(&mut self.ahead.knows_more) && self.collect_in_full();
-        if std::mem::replace(&mut self.ahead.is_transient, is_transient) != is_transient
-            || has_collected
+        self.helpers = Some(helpers);
+        let has_collected = std::mem::take(&mut self.knows_more) && machine.collect_in_full();
+        if std::mem::replace(&mut self.is_transient, is_transient) != is_transient || has_collected
         {
-            self.find_piles();
+            self.find_piles(machine);
         }
-        self.run_found_piles();
+        self.run_found_piles(machine);
     }
 
-    fn run_found_piles(&mut self) {
-        let found = std::mem::take(&mut self.ahead.found);
-        if self.ahead.policy.on_census(&found.sites, found.thunks, found.bytes, self.clock.ticks) {
-            let excluded = self.excluded();
-            let thunks = found.oldest_first(&self.roots().1, excluded);
-            self.start_pile(&thunks);
+    fn run_found_piles(&mut self, machine: &mut Machine) {
+        let found = std::mem::take(&mut self.found);
+        if self.policy.on_census(&found.sites, found.thunks, found.bytes, machine.clock.ticks) {
+            let excluded = self.excluded(machine);
+            let thunks = found.oldest_first(&machine.roots().1, excluded);
+            self.start_pile(machine, &thunks);
         }
-        self.collector.collect_in_full_by(self.ahead.policy.next_look());
-        self.apply_policy();
+        machine.collector.collect_in_full_by(self.policy.next_look());
+        self.apply_policy(&mut machine.program);
     }
 }

@@ -1,155 +1,148 @@
-//! Running one thunk ahead (after Ennals and Peyton Jones 2003).
+//! Running one thunk ahead (after Ennals and Peyton Jones 2003); see "Note: the rules of speculation".
 //!
-//! An attempt is an ordinary force under an `Speculation` or `Pile` frame. It is given up at the first
+//! A speculation is an ordinary force under a `Speculation` or `Pile` frame. It is aborted at the first
 //! effect, error, read of something that can change, or node under evaluation, and when its budget
 //! runs out. Its thunks are then suspended, so no work is lost.
 
 use rustc_hash::FxHashSet;
 
-use super::AbortReason;
+use super::rules::{FRAME_SLOTS, Plan, SpeculationFrame};
+use super::{AbortReason, Ahead, escape};
 use crate::code::frame::{Frame, Marker, frames};
 use crate::code::program::Eagerness;
-use crate::code::{Fence, Obstacle};
 use crate::heap::{Kind, Site, Value};
 use crate::reducer::suspend::Cause;
 use crate::reducer::{Machine, Next};
 
-impl Machine {
-    /// Whether what follows a guard can be done early. `subject` is the node that it would touch.
-    #[inline]
-    pub(crate) fn may_pass(&self, fence: Fence, subject: Option<Value>) -> bool {
-        let site = subject.and_then(|node| self.context.heap.site_of(node));
-        self.is_lifted(fence.obstacle)
-            || site
-                .is_some_and(|site| self.program.entry(site).unchanging.get().contains(fence.needs))
-    }
-
-    #[inline]
-    pub(crate) fn is_lifted(&self, obstacle: Obstacle) -> bool {
-        self.program.is_lifted(obstacle).get()
-    }
-
+impl Ahead {
     /// The frame on top is waiting for `thunk`, or for its value.
-    pub(crate) fn speculation(&mut self, site: Site, thunk: Value) -> Next {
-        let entry = self.program.entry(site);
-        let helpers = self.ahead.helpers.filter(|_| entry.eagerness.get() == Eagerness::Deep);
-        if helpers.is_some() && std::mem::replace(&mut self.ahead.is_following, true) {
-            self.stack.push(Marker::Deliver, &[thunk]);
+    pub(super) fn run_thunk(&mut self, machine: &mut Machine, site: Site, thunk: Value) -> Next {
+        let eagerness = machine.program.entry(site).eagerness.get();
+        let Plan::FollowThrough(helper) = Plan::of(Kind::Thunk, eagerness, self.helpers) else {
+            begin_speculation(machine, site, thunk);
+            return Next::Force(thunk);
+        };
+        if std::mem::replace(&mut self.is_following, true) {
+            machine.stack.push(Marker::Deliver, &[thunk]);
             return Next::RESUME;
         }
-        self.begin_speculation(site, thunk);
-        match helpers {
-            Some(helpers) => Next::Force(self.wrap(helpers.follow_through, thunk)),
-            None => Next::Force(thunk),
-        }
+        begin_speculation(machine, site, thunk);
+        Next::Force(wrap(machine, helper, thunk))
     }
 
-    pub(crate) fn begin_speculation(&mut self, site: Site, thunk: Value) {
-        // A thunk that makes another of its own site would otherwise never end.
-        self.program.entry(site).is_open.set(false);
-        self.ahead.depth += 1;
-        let clock = Value::fixnum(self.clock.ticks as i64);
-        self.stack.push(Marker::Speculation, &[Value::fixnum(site.index() as i64), clock, thunk]);
+    /// The result is read from the thunk. What the frame was given may be the value of another thunk,
+    /// if optimised code deoptimised while it was following this one through.
+    pub(super) fn finish_speculation(&mut self, machine: &mut Machine) -> Next {
+        let thunk = self.end_speculation(machine).thunk;
+        machine.collector.counts.thunks_run_ahead += 1;
+        Next::Return(machine.context.heap.resolve(thunk))
     }
 
-    /// A thunk of one of the `Helpers`.
-    pub(crate) fn wrap(&mut self, helper: Site, value: Value) -> Value {
-        self.collector.counts.thunks_created += 1;
-        self.program.has_thunks = true;
-        self.context.heap.make_at(helper, Kind::Thunk, &[value])
-    }
-
-    pub(crate) fn finish_speculation(&mut self, site: Value) {
-        self.leave_speculation(Site(site.as_index() as u32));
-        self.collector.counts.thunks_run_ahead += 1;
-    }
-
-    fn leave_speculation(&mut self, site: Site) {
-        let entry = self.program.entry(site);
+    /// Pops the `Speculation` frame on top.
+    #[inline]
+    fn end_speculation(&mut self, machine: &mut Machine) -> SpeculationFrame<Value> {
+        let frame = SpeculationFrame::of(&machine.stack.take::<FRAME_SLOTS>());
+        let entry = machine.program.entry(frame.site());
         entry.is_open.set(entry.eagerness.get() > Eagerness::Lazy);
-        self.ahead.depth -= 1;
-        self.ahead.is_following &=
-            entry.eagerness.get() != Eagerness::Deep && self.ahead.nested() > 0;
+        machine.speculation_depth -= 1;
+        self.is_following &= entry.eagerness.get() != Eagerness::Deep && self.nested(machine) > 0;
+        frame
     }
 
-    /// The `Speculation` and `Pile` frames, innermost first.
-    fn speculations(&self) -> impl Iterator<Item = Frame> {
-        frames(self.stack.words()).filter(is_speculation).take(self.ahead.depth as usize)
+    /// The speculations in progress that are not a pile.
+    pub(super) fn nested(&self, machine: &Machine) -> u64 {
+        machine.speculation_depth - u64::from(self.pile.is_some())
     }
 
-    /// The frames of the innermost attempt's own work, innermost first.
-    pub(crate) fn frames_in_speculation(&self) -> impl Iterator<Item = Frame> {
-        frames(self.stack.words()).take_while(|frame| !is_speculation(frame))
-    }
-
-    /// Gives up the innermost attempt. The machine must be at rest, and is so again afterwards.
+    /// Aborts the innermost speculation. The machine is at a safepoint, before and after.
     #[cold]
-    pub(crate) fn abort(&mut self, abort_reason: AbortReason) -> Next {
-        self.collector.counts.speculations_aborted += 1;
-        let site = self.unwind_speculation();
-        let pile = self.ahead.pile.as_mut().filter(|_| self.ahead.depth == 1);
-        // The frame beneath the one that was just pushed.
-        let is_on_pile = self.stack.peek(2) == Marker::Pile.word(2);
+    pub(super) fn abort(&mut self, machine: &mut Machine, reason: AbortReason) -> Next {
+        machine.collector.counts.speculations_aborted += 1;
+        let site = self.unwind_speculation(machine);
+        let pile = self.pile.as_mut().filter(|_| machine.speculation_depth == 1);
+        // The frame beneath the `Deliver` that was just pushed.
+        let is_on_pile = machine.stack.peek(2) == Marker::Pile.word(2);
         let is_piled = pile.filter(|_| is_on_pile).and_then(|pile| pile.current.take()).is_some();
-        self.ahead.policy.on_abort(site, abort_reason, is_piled, self.clock.ticks);
-        self.adopt_policy()
+        self.policy.on_abort(site, reason, is_piled, machine.clock.ticks);
+        self.apply_policy(&mut machine.program);
+        Next::RESUME
     }
 
-    /// Leaves a `Deliver` frame on top. Returns the site of the thunk that was being tried.
-    fn unwind_speculation(&mut self) -> Site {
-        let frame = self.speculations().next().expect("an attempt is in progress");
-        self.context.dynamic = self.outer_dynamic();
-        self.cut_stack(frame.end, Cause::Abort);
+    /// Leaves a `Deliver` frame on top. Returns the site of the thunk that was being run.
+    fn unwind_speculation(&mut self, machine: &mut Machine) -> Site {
+        let frame = frames(machine.stack.words()).find(is_speculation).expect("one is in progress");
+        machine.context.dynamic = escape::outer_dynamic(machine);
+        cut_stack(machine, frame.end, Cause::Abort);
         if frame.descriptor.marker() == Some(Marker::Pile) {
-            self.stack.push(Marker::Deliver, &[Value::UNBOUND]);
-            return self.ahead.pile.as_ref().and_then(|pile| pile.current).unwrap_or_default();
+            machine.stack.push(Marker::Deliver, &[Value::UNBOUND]);
+            return self.pile.as_ref().and_then(|pile| pile.current).unwrap_or_default();
         }
-        let (site, thunk) = (Site(self.stack.peek(3).as_index() as u32), self.stack.peek(1));
-        self.stack.truncate(frame.start);
-        self.stack.push(Marker::Deliver, &[thunk]);
-        self.leave_speculation(site);
-        site
-    }
-
-    /// Drops all but the first `words` of the stack, and suspends the thunks that they were running.
-    pub(crate) fn cut_stack(&mut self, words: usize, cause: Cause) {
-        let above = self.stack.words()[words..].to_vec();
-        self.suspend(&above, &FxHashSet::default(), cause);
-        self.stack.truncate(words);
-        self.context.note_stack_height(words);
+        let frame = self.end_speculation(machine);
+        machine.stack.push(Marker::Deliver, &[frame.thunk]);
+        frame.site()
     }
 
     /// Returns to the program's own work, and blames no site.
-    pub(crate) fn abort_all(&mut self) {
-        (0..self.ahead.nested()).for_each(|_| _ = self.unwind_speculation());
-        if self.ahead.depth > 0 {
-            self.unwind_speculation();
-            self.stack.pop(1);
-            self.leave_pile();
+    pub(crate) fn abort_all(&mut self, machine: &mut Machine) {
+        (0..self.nested(machine)).for_each(|_| _ = self.unwind_speculation(machine));
+        if machine.is_speculating() {
+            self.unwind_speculation(machine);
+            machine.stack.pop(1);
+            self.leave_pile(machine);
         }
     }
 
-    /// How many attempts lie inside the innermost one that has used up its budget.
-    fn inside_overrun(&self) -> Option<usize> {
-        self.speculations().take(self.ahead.nested() as usize).position(|frame| {
-            let [site, began] = [0, 1].map(|slot| self.stack.words()[frame.start + slot]);
-            let budget = self.ahead.policy.budget(Site(site.as_index() as u32));
-            self.clock.ticks - began.as_count() > budget
+    /// How many speculations lie inside the innermost one that has used up its budget.
+    fn inside_overrun(&self, machine: &Machine) -> Option<usize> {
+        let words = machine.stack.words();
+        frames(words).filter(is_speculation).take(self.nested(machine) as usize).position(|frame| {
+            let frame = SpeculationFrame::of(&words[frame.start..]);
+            machine.clock.ticks - frame.began.as_count() > self.policy.budget(frame.site())
         })
     }
 
-    pub(crate) fn is_overrun(&self) -> bool {
-        self.ahead.depth > 0 && (self.is_pile_overrun() || self.inside_overrun().is_some())
+    pub(super) fn is_overrun(&self, machine: &Machine) -> bool {
+        machine.is_speculating()
+            && (self.is_pile_overrun(machine) || self.inside_overrun(machine).is_some())
     }
 
-    /// An attempt around the costly one may not need its value, and so has until the next poll.
-    pub(crate) fn cut_overrun(&mut self) -> Next {
-        if self.is_pile_overrun() || self.ahead.nested() == 0 {
-            return self.stop_costly_pile();
+    /// Aborts the speculation that is over its budget. One around it may not need its value, and so
+    /// has until the next poll.
+    pub(super) fn cut_overrun(&mut self, machine: &mut Machine) {
+        if self.is_pile_overrun(machine) || self.nested(machine) == 0 {
+            return self.stop_costly_pile(machine);
         }
-        (0..self.inside_overrun().unwrap_or(0)).for_each(|_| _ = self.unwind_speculation());
-        self.abort(AbortReason::Budget)
+        let inside = self.inside_overrun(machine).unwrap_or(0);
+        (0..inside).for_each(|_| _ = self.unwind_speculation(machine));
+        self.abort(machine, AbortReason::Budget);
     }
+}
+
+pub(crate) fn begin_speculation(machine: &mut Machine, site: Site, thunk: Value) {
+    machine.program.entry(site).is_open.set(false);
+    machine.speculation_depth += 1;
+    let [site, began] = [site.index() as i64, machine.clock.ticks as i64].map(Value::fixnum);
+    machine.stack.push(Marker::Speculation, &SpeculationFrame { site, began, thunk }.slots());
+}
+
+/// A thunk of one of the `Helpers`.
+pub(super) fn wrap(machine: &mut Machine, helper: Site, value: Value) -> Value {
+    machine.collector.counts.thunks_created += 1;
+    machine.program.has_thunks = true;
+    machine.context.heap.make_at(helper, Kind::Thunk, &[value])
+}
+
+/// The frames of the innermost speculation's own work, innermost first.
+pub(super) fn own_frames(machine: &Machine) -> impl Iterator<Item = Frame> {
+    frames(machine.stack.words()).take_while(|frame| !is_speculation(frame))
+}
+
+/// Drops all but the first `words` of the stack, and suspends the thunks that they were running.
+pub(super) fn cut_stack(machine: &mut Machine, words: usize, cause: Cause) {
+    let above = machine.stack.words()[words..].to_vec();
+    machine.suspend(&above, &FxHashSet::default(), cause);
+    machine.stack.truncate(words);
+    machine.context.note_stack_height(words);
 }
 
 fn is_speculation(frame: &Frame) -> bool {

@@ -40,6 +40,8 @@ pub(super) struct Tuning {
     pub(super) primitive_work: u64,
     /// The most nodes that are searched for a continuation which has left its extent.
     pub(super) searched_nodes: usize,
+    /// The most fuel between polls, which is where a budget is found to be spent.
+    pub(super) max_quantum: i64,
 }
 
 pub(super) const USUAL: Tuning = Tuning {
@@ -64,10 +66,12 @@ pub(super) const USUAL: Tuning = Tuning {
     own_ticks_per_credit: 4,
     primitive_work: 1 << 14,
     searched_nodes: 1 << 12,
+    max_quantum: i64::MAX,
 };
 
 /// For `--ahead always`, which tries thunks that no program would ever finish.
-pub(super) const ALWAYS: Tuning = Tuning { speculation_ticks: 300, budget_growth: 1, ..USUAL };
+pub(super) const ALWAYS: Tuning =
+    Tuning { speculation_ticks: 300, budget_growth: 1, max_quantum: 128, ..USUAL };
 
 /// For `--gc-stress`, where every tick takes a collection. Any thunk counts as a pile, so that small
 /// programs can test what is done with one.

@@ -85,7 +85,7 @@ impl<'a> Snapshot<'a> {
 
     /// `nodes`, even if they are garbage, and everything that they or the roots reach.
     pub fn of_heap(mut self, nodes: impl IntoIterator<Item = Value>) -> Graph {
-        let roots = self.inspector.machine.held().take(self.room);
+        let roots = self.inspector.machine.frames().held().take(self.room);
         let roots =
             roots.chain(naming::globals(self.inspector).into_iter().map(|(_, value)| value));
         for value in nodes.into_iter().chain(roots) {

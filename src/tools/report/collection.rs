@@ -186,7 +186,12 @@ impl Replay {
         let root =
             |name: &str, slots| Node::new(Id::Name(name.into()), Style::Name, String::new(), slots);
         let mut seen = FxHashSet::default();
-        let held = inspector.machine.held().take(MAX_HELD * MAX_HELD).filter(|&it| seen.insert(it));
+        let held = inspector
+            .machine
+            .frames()
+            .held()
+            .take(MAX_HELD * MAX_HELD)
+            .filter(|&it| seen.insert(it));
         let held = held.filter_map(|value| pointer("", value)).take(MAX_HELD);
         let held = std::iter::once(Slot::of("the stack")).chain(held);
         let stack = Node::new(Id::Call(None, 0), Style::Name, String::new(), held.collect());

@@ -156,7 +156,7 @@ pub fn census(inspector: Inspector, budget: &mut usize) -> Option<Sample> {
     let heap = &inspector.machine.context.heap;
     let globals = inspector.globals.defined().map(|entry| heap.root(entry.root));
     let mut pending: Vec<Value> =
-        globals.chain(inspector.machine.held()).take(*budget + 1).collect();
+        globals.chain(inspector.machine.frames().held()).take(*budget + 1).collect();
     let mut seen = FxHashSet::default();
     let mut totals = FxHashMap::<(Site, Kind), usize>::default();
     while let Some(node) = pending.pop() {

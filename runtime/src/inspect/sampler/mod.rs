@@ -15,6 +15,7 @@ pub(crate) mod beacon;
 
 use std::collections::BTreeMap;
 use std::io;
+use std::ops::Range;
 use std::time::Duration;
 
 use allocation::Allocation;
@@ -22,14 +23,14 @@ pub(crate) use beacon::Activity;
 use beacon::{Beacon, Sighting};
 use rustc_hash::FxHashMap;
 
+use super::Frames;
 use crate::code::body::{Body, Step};
-use crate::code::frame::{Descriptor, Marker, frames};
-use crate::code::{Operation, Place, optimised};
-use crate::heap::{Site, Value};
-use crate::jit::compiler::Compiled;
+use crate::code::frame::{Descriptor, Marker};
+use crate::code::optimised::InlineFrame;
+use crate::code::program::Program;
+use crate::code::{Operation, Place};
+use crate::heap::{Heap, Site, Value};
 use crate::platform::clock::Instant;
-use crate::reducer::continuation::Link;
-use crate::reducer::{Event, Machine};
 
 /// Of a deeper stack, the innermost frames are read.
 const MAX_FRAMES: usize = 1000;
@@ -78,32 +79,95 @@ struct Unplaced {
 }
 
 impl Spot {
-    fn of(link: optimised::Link) -> Option<Spot> {
+    fn of(link: InlineFrame) -> Option<Spot> {
         match link {
-            optimised::Link::Step(step) => {
+            InlineFrame::Step(step) => {
                 Some(Spot { site: step.body().clause.site, place: step.instruction.place })
             }
-            optimised::Link::Thunk(site) => Some(Spot { site, ..Spot::default() }),
-            optimised::Link::Speculation => None,
+            InlineFrame::Thunk(site) => Some(Spot { site, ..Spot::default() }),
+            InlineFrame::Speculation => None,
         }
     }
 
     /// The spots of a step that is running, innermost first.
     fn all_of(step: &'static Step) -> impl Iterator<Item = Spot> {
-        step.links(false).filter_map(Spot::of)
+        step.inline_frames(false).filter_map(Spot::of)
     }
 }
 
 impl Sampler {
-    pub(crate) fn add_native(&mut self, code: &Compiled) {
-        for (_, addresses) in &code.functions {
-            self.beacon.add_native(addresses);
-            self.native.insert(addresses.start, None);
+    /// `allocated` is here and below the bytes that the nursery has given out so far.
+    pub(crate) fn start(heap: &Heap, allocated: u64) -> io::Result<Sampler> {
+        Ok(Sampler {
+            beacon: Beacon::start()?,
+            started: Instant::now(),
+            native: BTreeMap::new(),
+            unplaced: Vec::new(),
+            allocation: Allocation::since(heap, allocated + heap.large.allocated),
+            samples: Samples::default(),
+        })
+    }
+
+    pub(crate) fn finish(mut self, frames: Frames, allocated: u64, program: &Program) -> Samples {
+        self.beacon.stop();
+        self.take_samples(frames, true);
+        self.read_allocation(frames.heap, allocated);
+        let allocated = self.allocation.by_spots(program.bodies());
+        Samples { elapsed: self.started.elapsed(), allocated, ..self.samples }
+    }
+
+    pub(crate) fn show(&self, activity: Activity) {
+        self.beacon.show(activity);
+    }
+
+    /// Returns the most fuel that should be used before it is called again.
+    pub(crate) fn read_allocation(&mut self, heap: &Heap, allocated: u64) -> i64 {
+        self.allocation.read(heap, allocated + heap.large.allocated)
+    }
+
+    pub(crate) fn add_function(&mut self, addresses: &Range<usize>) {
+        self.beacon.add_native(addresses);
+        self.native.insert(addresses.start, None);
+    }
+
+    /// The native code from `address` on is for `step`, and runs in a frame of `body`.
+    pub(crate) fn add_step(&mut self, address: usize, step: &'static Step, body: &'static Body) {
+        self.native.insert(address, Some((step, body)));
+    }
+
+    /// Gives each sighting its stack. If this `is_last` chance, the nearest stack has to do.
+    pub(crate) fn take_samples(&mut self, frames: Frames, is_last: bool) {
+        self.beacon.take().into_iter().for_each(|sighting| self.note(sighting, frames));
+        for mut each in std::mem::take(&mut self.unplaced) {
+            if let Some(depth) = frames.above_caller(each.running.1) {
+                self.record(each.running, &frames.waiting_spots(depth));
+                continue;
+            }
+            if each.polls == 0 {
+                each.nearest = frames.waiting_spots(frames.just_begun());
+            }
+            each.polls += 1;
+            if is_last || each.polls > MAX_POLLS {
+                self.record(each.running, &each.nearest);
+            } else {
+                self.unplaced.push(each);
+            }
         }
-        let body = code.entrance.body;
-        self.native.insert(code.address, Some((&body.steps[0], body)));
-        let steps = code.steps.iter().map(|&(address, step)| (address, Some((step.0, body))));
-        self.native.extend(steps);
+    }
+
+    fn note(&mut self, sighting: Sighting, frames: Frames) {
+        let running = match sighting {
+            Sighting::Activity(Activity::Host) => return self.samples.in_host += 1,
+            Sighting::Activity(Activity::Collector) => return self.samples.in_collector += 1,
+            Sighting::Step(step) => Some((step, step.body())),
+            Sighting::Native(address) => {
+                self.native.range(..=address).next_back().and_then(|(_, &running)| running)
+            }
+        };
+        let innermost = || frames.all().find_map(|(descriptor, _)| descriptor.step());
+        let running = running.or_else(|| innermost().map(|step| (step, step.body())));
+        let unplaced = |running| Unplaced { running, polls: 0, nearest: Vec::new() };
+        self.unplaced.extend(running.map(unplaced));
     }
 
     fn record(&mut self, (step, body): Running, waiting: &[Spot]) {
@@ -116,13 +180,6 @@ impl Sampler {
     }
 }
 
-fn step_of(descriptor: Descriptor) -> Option<&'static Step> {
-    match descriptor {
-        Descriptor::Waiting(step) | Descriptor::Before(step) => Some(step),
-        Descriptor::Marker(..) => None,
-    }
-}
-
 /// Whether `caller` is known to call `body`.
 fn calls(caller: &Body, body: &Body) -> bool {
     let mut callees = caller
@@ -132,114 +189,10 @@ fn calls(caller: &Body, body: &Body) -> bool {
     callees.any(|callee| std::ptr::eq(callee, body.clause))
 }
 
-impl Machine {
-    /// The host should invalidate the code that is already native, whose steps are not known. It must
-    /// run the machine on this thread alone until `end_sampling`.
-    pub fn begin_sampling(&mut self) -> io::Result<()> {
-        self.sampler = Some(Box::new(Sampler {
-            beacon: Beacon::start()?,
-            started: Instant::now(),
-            native: BTreeMap::new(),
-            unplaced: Vec::new(),
-            allocation: Allocation::since(&self.context.heap, self.bytes_allocated()),
-            samples: Samples::default(),
-        }));
-        Ok(())
-    }
-
-    pub fn end_sampling(&mut self) -> Option<Samples> {
-        self.sampler.as_mut()?.beacon.stop();
-        self.take_samples(0);
-        self.read_allocation();
-        let Sampler { started, allocation, samples, .. } = *self.sampler.take()?;
-        let allocated = allocation.by_spots(self.program.bodies());
-        Some(Samples { elapsed: started.elapsed(), allocated, ..samples })
-    }
-
-    pub(crate) fn show(&self, activity: Activity) {
-        self.sampler.iter().for_each(|sampler| sampler.beacon.show(activity));
-    }
-
-    pub(crate) fn run_sampled(&mut self) -> Event {
-        let event = self.reduce_to_event::<true>();
-        self.show(Activity::Host);
-        self.take_samples(if matches!(event, Event::Done(_)) { 0 } else { MAX_POLLS });
-        event
-    }
-
-    /// The machine has just been given fuel.
-    #[cold]
-    pub(crate) fn sample_at_poll(&mut self) {
-        step_of(self.stack.top_descriptor()).inspect(|step| beacon::show_step(step));
-        self.take_samples(MAX_POLLS);
-        // Taken from both, so that the clock does not move.
-        let unwanted = (self.context.fuel - self.read_allocation()).max(0);
-        self.context.fuel -= unwanted;
-        self.clock.given -= unwanted;
-    }
-
-    /// Returns the most fuel that should be used before it is called again.
-    pub(crate) fn read_allocation(&mut self) -> i64 {
-        let total = self.bytes_allocated();
-        self.sampler.as_mut().map_or(0, |each| each.allocation.read(&self.context.heap, total))
-    }
-
-    fn bytes_allocated(&self) -> u64 {
-        self.heap_size().0 + self.context.heap.large.allocated
-    }
-
-    /// A step that has waited for `patience` polls waits no longer.
-    fn take_samples(&mut self, patience: u32) {
-        let Some(mut sampler) = self.sampler.take() else { return };
-        for sighting in sampler.beacon.take() {
-            let running = match sighting {
-                Sighting::Activity(Activity::Host) => {
-                    sampler.samples.in_host += 1;
-                    continue;
-                }
-                Sighting::Activity(Activity::Collector) => {
-                    sampler.samples.in_collector += 1;
-                    continue;
-                }
-                Sighting::Step(step) => Some((step, step.body())),
-                Sighting::Native(address) => {
-                    sampler.native.range(..=address).next_back().and_then(|(_, &running)| running)
-                }
-            };
-            let innermost = || self.all_frames().find_map(|(descriptor, _)| step_of(descriptor));
-            let running = running.or_else(|| innermost().map(|step| (step, step.body())));
-            let unplaced = |running| Unplaced { running, polls: 0, nearest: Vec::new() };
-            sampler.unplaced.extend(running.map(unplaced));
-        }
-        for mut each in std::mem::take(&mut sampler.unplaced) {
-            if let Some(depth) = self.frames_above_caller(each.running.1) {
-                sampler.record(each.running, &self.waiting_spots(depth));
-                continue;
-            }
-            if each.polls == 0 {
-                each.nearest = self.waiting_spots(self.frames_just_begun());
-            }
-            each.polls += 1;
-            if each.polls > patience {
-                sampler.record(each.running, &each.nearest);
-            } else {
-                sampler.unplaced.push(each);
-            }
-        }
-        self.sampler = Some(sampler);
-    }
-
-    /// Each frame's descriptor and first word, innermost first.
-    fn all_frames(&self) -> impl Iterator<Item = (Descriptor, Value)> {
-        let below = |words: &&[Value]| Link::split(words).0.map(|link| self.segment(link.segment));
-        let runs = std::iter::successors(Some(self.stack.words()), below);
-        runs.flat_map(|words| frames(words).map(|frame| (frame.descriptor, words[frame.start])))
-    }
-
+impl Frames<'_> {
     /// If `body` is running now, or may be about to: how many frames lie above those that wait for it.
-    fn frames_above_caller(&self, body: &Body) -> Option<usize> {
-        let near =
-            || self.all_frames().take(NEAR_FRAMES).map(|(descriptor, _)| step_of(descriptor));
+    fn above_caller(self, body: &Body) -> Option<usize> {
+        let near = || self.all().take(NEAR_FRAMES).map(|(descriptor, _)| descriptor.step());
         let is_own = |step: &Step| std::ptr::eq(step.body().clause, body.clause);
         let own = near().position(|step| step.is_some_and(is_own));
         // Native code that calls nothing never polls, so it is found by its caller.
@@ -252,22 +205,22 @@ impl Machine {
     }
 
     /// The body that is polling and its update, which were not there a moment ago.
-    fn frames_just_begun(&self) -> usize {
-        let beneath = self.all_frames().nth(1).and_then(|(descriptor, _)| descriptor.marker());
+    fn just_begun(self) -> usize {
+        let beneath = self.all().nth(1).and_then(|(descriptor, _)| descriptor.marker());
         1 + usize::from(beneath == Some(Marker::Update))
     }
 
-    fn waiting_spots(&self, skipped: usize) -> Vec<Spot> {
-        let spots = |(descriptor, first): (Descriptor, Value)| {
+    fn waiting_spots(self, skipped: usize) -> Vec<Spot> {
+        let spots = |(descriptor, words): (Descriptor, &[Value])| {
             let is_update = descriptor.marker() == Some(Marker::Update);
-            let thunk = is_update.then(|| self.context.heap.site_of(first)).flatten();
+            let thunk = is_update.then(|| self.heap.site_of(words[0])).flatten();
             thunk
-                .map(optimised::Link::Thunk)
+                .map(InlineFrame::Thunk)
                 .into_iter()
-                .chain(descriptor.links())
+                .chain(descriptor.inline_frames())
                 .filter_map(Spot::of)
         };
-        let mut all = self.all_frames().skip(skipped);
+        let mut all = self.all().skip(skipped);
         let read = all.by_ref().take(MAX_FRAMES).flat_map(spots);
         let mut spots = without_cycles(read.filter(|spot| spot.site != Site::NONE));
         spots.extend(all.next().map(|_| Spot::default()));

@@ -1,7 +1,7 @@
 //! The `Control` operations, as far as they can do without the interpreter.
 //!
 //! A capture or a throw replaces the reducer's stack, so the processor's has to go too. The helper
-//! leaves the code to go on in as `Tiers::onward`, and the trampoline enters that after the unwinding.
+//! leaves the code to go on in as `NativeTier::onward`, and the trampoline enters that after the unwinding.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{Block, InstBuilder};
@@ -10,13 +10,14 @@ use super::helpers::{self, address, has_room};
 use super::translate::Translator;
 use super::writer::{Target, WORD, Word};
 use crate::code::body::Step;
-use crate::code::frame::{Marker, Window};
+use crate::code::frame::{Marker, UNDERFLOW};
 use crate::code::{Control, Operand, Operation};
 use crate::context::Dynamic;
 use crate::heap::{Kind, Site, Value};
-use crate::jit::compiler::UNWIND;
-use crate::reducer::Machine;
-use crate::reducer::continuation::{SEGMENT_WORDS, UNDERFLOW};
+use crate::jit::Tiered;
+use crate::jit::compiler::{self, NativeTier, UNWIND};
+use crate::reducer::continuation::SEGMENT_WORDS;
+use crate::reducer::{Machine, Reducer};
 
 /// The most stack that is captured here. The interpreter asks whether the heap has room.
 const MAX_CAPTURED_BYTES: usize = 32 << 10;
@@ -124,22 +125,28 @@ impl Translator<'_, '_> {
         let beneath = self.writer.load(frame, -WORD);
         let is_alone = self.writer.is(beneath, UNDERFLOW);
         self.writer.require(is_alone, otherwise);
-        let mut link = [-3, -2].map(|slot| self.writer.load(frame, slot * WORD));
+        let mut inline_frame = [-3, -2].map(|slot| self.writer.load(frame, slot * WORD));
         if !self.is_tail() {
-            let mut words = vec![link[0], link[1], beneath];
+            let mut words = vec![inline_frame[0], inline_frame[1], beneath];
             for register in 0..self.step.size_across {
                 let is_live = self.step.live.across.contains(register);
-                words.push(if is_live { self.get(Operand::Register(register)) } else { link[1] });
+                words.push(if is_live {
+                    self.get(Operand::Register(register))
+                } else {
+                    inline_frame[1]
+                });
             }
             words.push(self.writer.value(self.step.waiting_word()));
             let segment = self.allocate(Kind::Segment, Site::NONE, &words);
-            link = [segment, self.writer.add(link[1], Value::fixnum(1).0 as i64)];
+            inline_frame = [segment, self.writer.add(inline_frame[1], Value::fixnum(1).0 as i64)];
         }
         let lists = [0, 1, 2].map(|list| self.writer.read(layout.dynamic + list * WORD));
-        let continuation = self.allocate(Kind::Vector, Site::NONE, &[&link[..], &lists].concat());
+        let continuation =
+            self.allocate(Kind::Vector, Site::NONE, &[&inline_frame[..], &lists].concat());
         // Nothing is changed until there can be no more leaving.
         let start = self.writer.add(frame, -3 * WORD);
-        link.into_iter()
+        inline_frame
+            .into_iter()
             .zip(0..)
             .for_each(|(word, slot)| self.writer.store(start, slot * WORD, word));
         self.writer.write(layout.clean, start);
@@ -178,55 +185,55 @@ impl Translator<'_, '_> {
 
 /// `code` is that of `receiver`, for one operand.
 extern "C" fn capture(
-    machine: &mut Machine,
+    Reducer { machine, jit, .. }: &mut Tiered,
     frame: *mut Value,
     step: &Step,
     receiver: Value,
     code: usize,
 ) -> *mut Value {
     let is_deep = frame as usize - machine.stack.space.start as usize > MAX_CAPTURED_BYTES;
-    if is_deep || machine.ahead.depth > 0 || !has_room(machine) {
+    if is_deep || machine.is_speculating() || !has_room(machine) {
         return std::ptr::null_mut();
     }
-    machine.stack.leave(Window(frame), step);
+    machine.stack.space.top = frame;
+    machine.stack.wait_unless_tail(step);
     let continuation = machine.capture();
-    let window = Window(machine.stack.space.top);
-    window.set(0, receiver);
-    window.set(1, continuation);
-    go_on(machine, code)
+    machine.stack.set_registers(&[receiver, continuation]);
+    go_on(machine, &mut jit.native, code)
 }
 
 extern "C" fn throw(
-    machine: &mut Machine,
+    Reducer { machine, jit, .. }: &mut Tiered,
     frame: *mut Value,
     continuation: Value,
     value: Value,
 ) -> *mut Value {
     machine.stack.space.top = frame;
-    if machine.ahead.depth > 0 || !machine.throw_plainly(continuation) {
+    if machine.is_speculating() || !machine.throw_plainly(continuation) {
         return std::ptr::null_mut();
     }
-    if let Some(code) = machine.resume_natively(value) {
-        return go_on(machine, code);
+    if let Some(code) = compiler::resume(machine, value) {
+        return go_on(machine, &mut jit.native, code);
     }
     machine.stack.push(Marker::Deliver, &[value]);
     machine.stack.space.top
 }
 
-extern "C" fn is_outside_thunks(machine: &mut Machine, frame: *mut Value) -> usize {
+extern "C" fn is_outside_thunks(Reducer { machine, .. }: &mut Tiered, frame: *mut Value) -> usize {
     machine.stack.space.top = frame;
     usize::from(machine.is_plainly_outside_thunks())
 }
 
 /// The frame for `code` is at the top of the stack.
 #[inline]
-fn go_on(machine: &mut Machine, code: usize) -> *mut Value {
-    (machine.tiers.onward, machine.tiers.base) = (code, machine.stack.space.top);
+fn go_on(machine: &Machine, native: &mut NativeTier, code: usize) -> *mut Value {
+    (native.onward, native.base) = (code, machine.stack.space.top);
     machine.stack.space.top
 }
 
 /// `UNWIND` means that it failed, or has not run.
-extern "C" fn apply_primitive(machine: &mut Machine, step: &Step, list: Value) -> Value {
+extern "C" fn apply_primitive(reducer: &mut Tiered, step: &Step, list: Value) -> Value {
+    let machine = &mut reducer.machine;
     let Operation::Control(Control::ApplyPrimitive(primitive)) = step.instruction.operation else {
         return UNWIND;
     };
@@ -237,7 +244,7 @@ extern "C" fn apply_primitive(machine: &mut Machine, step: &Step, list: Value) -
         return UNWIND;
     }
     let operands = std::mem::take(&mut machine.operands);
-    let result = helpers::call_primitive(machine, primitive, Default::default(), &operands);
-    machine.operands = operands;
+    let result = helpers::call_primitive(reducer, primitive, Default::default(), &operands);
+    reducer.machine.operands = operands;
     result
 }

@@ -9,9 +9,10 @@ use crate::code::frame::Window;
 use crate::code::{Operation, Primitive};
 use crate::fault::{Fault, FaultKind};
 use crate::heap::{Site, Value};
+use crate::jit::Tiered;
 use crate::jit::compiler::{UNWIND, processor_stack};
 use crate::number::arithmetic;
-use crate::reducer::{Interruption, Machine};
+use crate::reducer::{Event, Interruption, Machine, Reducer};
 
 /// How much of the reducer's stack native code may push before the processor's stack is dropped.
 /// That bounds what a minor collection has to scan again.
@@ -25,7 +26,7 @@ pub(super) const UNORDERED: i64 = 2;
 
 #[derive(Clone, Copy)]
 pub(super) struct Layout {
-    pub(super) machine: i64,
+    pub(super) reducer: i64,
     pub(super) heap_top: i64,
     pub(super) stack_top: i64,
     pub(super) remembered_top: i64,
@@ -70,7 +71,9 @@ pub(super) fn address<T>(field: &T) -> i64 {
 }
 
 impl Layout {
-    pub(super) fn of(machine: &mut Machine) -> io::Result<Layout> {
+    pub(super) fn of(reducer: &mut Tiered) -> io::Result<Layout> {
+        let start = address(reducer);
+        let Reducer { machine, jit, speculator } = reducer;
         let heap_ceiling = machine.context.heap.native_ceiling()? as i64;
         let remembered_ceiling = machine.context.heap.remembered.native_ceiling()? as i64;
         let (heap, counts) = (&machine.context.heap, &machine.collector.counts);
@@ -79,22 +82,22 @@ impl Layout {
             remembered_ceiling,
             large_end: heap.statics.start as i64,
             card_bias: heap.remembered.card_bias() as i64,
-            machine: address(machine),
+            reducer: start,
             heap_top: address(&heap.nursery.top),
             stack_top: address(&machine.stack.space.top),
             remembered_top: address(&heap.remembered.entries.top),
-            onward: address(&machine.tiers.onward),
+            onward: address(&jit.native.onward),
             fuel: address(&machine.context.fuel),
             ticks: address(&machine.clock.ticks),
             counts_steps: machine.monitor.watch.steps,
-            speculations: address(&machine.ahead.depth),
-            following: address(&machine.ahead.is_following),
+            speculations: address(&machine.speculation_depth),
+            following: address(&speculator.is_following),
             run_ahead: address(&counts.thunks_run_ahead),
-            inlined_speculations: address(&machine.ahead.inlined_speculations),
-            unboxed_floats: address(&machine.tiers.unboxed_floats),
+            inlined_speculations: address(&counts.inlined_speculations),
+            unboxed_floats: address(&jit.native.unboxed_floats),
             lifted: machine.program.lifted_start() as i64,
             collected_bytes: address(&heap.collected_bytes),
-            base: address(&machine.tiers.base),
+            base: address(&jit.native.base),
             clean: address(&machine.stack.clean),
             captures: address(&machine.captures),
             dynamic: address(&machine.context.dynamic),
@@ -110,16 +113,17 @@ impl Layout {
     }
 }
 
-/// The machine is at rest. Returns `UNWIND` if native code must not carry on.
-pub(super) extern "C" fn poll(machine: &mut Machine) -> Value {
-    machine.box_floats();
-    machine.interruption = machine.poll();
+/// The machine is at a safepoint. Returns `UNWIND` if native code must not carry on.
+pub(super) extern "C" fn poll(reducer: &mut Tiered) -> Value {
+    reducer.jit.native.box_floats(&mut reducer.machine);
+    reducer.jit.native.interruption = reducer.poll();
+    let (native, stack) = (&reducer.jit.native, &mut reducer.machine.stack);
     // Native code returns to its frames without lowering the watermark.
-    machine.stack.clean = machine.stack.clean.min(machine.tiers.base);
-    let pushed = machine.stack.space.top as usize - machine.tiers.base as usize;
-    let is_deep = pushed > WINDOW_BYTES.min(machine.stack.max_bytes / 64)
-        || machine.tiers.processor_base.abs_diff(processor_stack()) > PROCESSOR_STACK_BYTES;
-    if is_deep || machine.interruption.is_some() { UNWIND } else { Value::UNSPECIFIED }
+    stack.clean = stack.clean.min(native.base);
+    let pushed = stack.space.top as usize - native.base as usize;
+    let is_deep = pushed > WINDOW_BYTES.min(stack.max_bytes / 64)
+        || native.processor_base.abs_diff(processor_stack()) > PROCESSOR_STACK_BYTES;
+    if is_deep || native.interruption.is_some() { UNWIND } else { Value::UNSPECIFIED }
 }
 
 /// Whether a helper may allocate, or must leave that to the interpreter, which collects first.
@@ -137,7 +141,7 @@ fn has_overdraft(machine: &mut Machine) -> bool {
 /// The general case of `+`, `-` or `*` on two operands. `UNWIND` leaves it to the interpreter, which
 /// can do it again, since it has no effect.
 pub(super) extern "C" fn arithmetic<const SIGN: char>(
-    machine: &mut Machine,
+    Reducer { machine, .. }: &mut Tiered,
     site: usize,
     left: Value,
     right: Value,
@@ -156,8 +160,8 @@ pub(super) extern "C" fn arithmetic<const SIGN: char>(
 }
 
 /// How two big integers compare, as -1, 0 or 1; `UNORDERED` for any other operands.
-pub(super) extern "C" fn order(machine: &mut Machine, left: Value, right: Value) -> i64 {
-    let heap = &machine.context.heap;
+pub(super) extern "C" fn order(reducer: &mut Tiered, left: Value, right: Value) -> i64 {
+    let heap = &reducer.machine.context.heap;
     heap.bignum(left)
         .zip(heap.bignum(right))
         .map_or(UNORDERED, |(left, right)| left.compare(right) as i64)
@@ -168,47 +172,51 @@ pub(super) extern "C" fn order(machine: &mut Machine, left: Value, right: Value)
 /// # Safety
 /// `operands` points at as many values as the step has operands.
 pub(super) unsafe extern "C" fn primitive(
-    machine: &mut Machine,
+    reducer: &mut Tiered,
     step: &Step,
     operands: *const Value,
 ) -> Value {
     let Operation::Primitive(call) = &step.instruction.operation else { return UNWIND };
     // SAFETY: the caller's promise.
     let operands = unsafe { std::slice::from_raw_parts(operands, step.instruction.operands.len()) };
-    call_primitive(machine, call.primitive, call.site, operands)
+    call_primitive(reducer, call.primitive, call.site, operands)
 }
 
 #[inline(always)]
 pub(super) fn call_primitive(
-    machine: &mut Machine,
+    reducer: &mut Tiered,
     primitive: &Primitive,
     site: Site,
     operands: &[Value],
 ) -> Value {
-    if !has_room(machine) {
+    if !has_room(&mut reducer.machine) {
         return UNWIND;
     }
-    let outcome = machine.call_primitive(primitive, site, operands);
-    outcome.unwrap_or_else(|fault| note_failure(machine, primitive, fault))
+    let outcome = reducer.machine.call_primitive(primitive, site, operands);
+    outcome.unwrap_or_else(|fault| note_failure(reducer, primitive, fault))
 }
 
 #[cold]
-fn note_failure(machine: &mut Machine, primitive: &Primitive, fault: Box<Fault>) -> Value {
+fn note_failure(reducer: &mut Tiered, primitive: &Primitive, fault: Box<Fault>) -> Value {
     if fault.kind != FaultKind::HeapLimit || !primitive.can_try_again() {
-        machine.interruption = Some(Interruption::Fault(fault));
+        reducer.jit.native.interruption = Some(Interruption::Event(Event::Fault(fault)));
     }
     UNWIND
 }
 
 /// Builds the callee's frame for a call that `Entry` cannot serve, and returns its code. Zero means
-/// that nothing was done. The operands of `step` are in `frame`.
-pub(super) extern "C" fn prepare_call(
-    machine: &mut Machine,
-    step: &Step,
+/// that nothing was done.
+///
+/// # Safety
+/// `frame` is the running frame, with all that is live before `step` in it.
+pub(super) unsafe extern "C" fn prepare_call(
+    Reducer { machine, .. }: &mut Tiered,
+    step: &'static Step,
     frame: *mut Value,
 ) -> usize {
-    let window = Window(frame);
-    machine.gather(step, window);
+    machine.stack.space.top = frame;
+    // SAFETY: the caller's promise.
+    machine.gather(unsafe { Window::new(step, frame) });
     let is_apply = matches!(step.instruction.operation, Operation::Control(_));
     let list = machine.operands.pop_if(|_| is_apply).unwrap_or(Value::NIL);
     if !has_room(machine) || !machine.add_operands(list, MAX_APPLIED) {
@@ -216,22 +224,22 @@ pub(super) extern "C" fn prepare_call(
     }
     let address = machine.choose_clause().map_or(0, |clause| clause.native.get());
     if address != 0 {
-        machine.stack.leave(window, step);
-        machine.spread_operands();
+        machine.stack.wait_unless_tail(step);
+        machine.stack.set_registers(&machine.operands);
     }
     address
 }
 
-pub(super) extern "C" fn fill(machine: &mut Machine, placeholder: Value, value: Value) -> Value {
-    machine.fill(placeholder, value);
+pub(super) extern "C" fn fill(reducer: &mut Tiered, placeholder: Value, value: Value) -> Value {
+    reducer.machine.fill(placeholder, value);
     Value::UNSPECIFIED
 }
 
 pub(super) extern "C" fn passing(
-    machine: &mut Machine,
+    reducer: &mut Tiered,
     procedure: Value,
     index: usize,
     count: usize,
 ) -> Value {
-    machine.passing(procedure, index, count)
+    reducer.machine.passing(procedure, index, count)
 }

@@ -5,17 +5,16 @@ use std::mem::discriminant;
 
 use super::inlining;
 use crate::code::body::{Body, NATIVE_OPERANDS, NATIVE_STEPS, Step};
-use crate::code::optimised::Link;
+use crate::code::dependencies::{Dependency, Dependent};
+use crate::code::optimised::InlineFrame;
 use crate::code::program::{Clause, Program};
 use crate::code::{Label, Operation};
-use crate::heap::Site;
 use crate::heap::limit::NATIVE_RUN_BYTES;
 use crate::heap::space::WORD;
 use crate::jit::compiler::Entrance;
-use crate::reducer::Machine;
-
-/// After this many guesses have been wrong, a body is compiled for every case.
-const MAX_VERSIONS: u32 = 8;
+use crate::jit::{Optimising, Tiered};
+use crate::reducer::Reducer;
+use crate::speculate::rules::Plan;
 
 // A run allocates at most a header for each step and a field for each operand, of a body and of one
 // that is in line in it. An attempt or a call may add a few nodes, and ends the run.
@@ -23,10 +22,12 @@ const _: () = assert!(2 * (NATIVE_STEPS + NATIVE_OPERANDS) * WORD <= NATIVE_RUN_
 
 pub(super) struct Job {
     pub(super) entrance: Entrance,
-    /// `StepProfile::seen` for each step; for a `Delay`, the `Eagerness` to provide for.
+    /// `StepProfile::seen` for each step.
     pub(super) seen: Vec<u8>,
-    /// `None` if nothing has ever run ahead, so that no guard can matter or be passed.
-    pub(super) fencing: Option<Fencing>,
+    /// For each `Delay`, by its label: what to provide for.
+    pub(super) plans: Vec<Plan>,
+    /// False if nothing has ever run ahead, so that no fence can matter or be passed.
+    pub(super) has_fences: bool,
     pub(super) is_sampled: bool,
     /// Whether the optimiser may ask which ways the steps have gone.
     pub(super) notes_ways: bool,
@@ -44,26 +45,38 @@ pub(super) struct SentClause(pub(super) &'static Clause);
 // SAFETY: the compiler's thread reads only its site and its signature, which never change.
 unsafe impl Send for SentClause {}
 
-#[derive(Clone, Copy)]
-pub(super) struct Fencing {
-    /// The site of the thunks that follow a value through, once the host has named it.
-    pub(super) follow_through: Option<Site>,
-}
-
 impl Job {
-    pub(super) fn new(entrance: Entrance, machine: &mut Machine) -> Job {
-        let follow_through = machine.ahead.helpers.map(|helpers| helpers.follow_through);
-        let fencing = machine.ahead.has_begun.then_some(Fencing { follow_through });
-        let is_optimising = machine.is_optimising();
+    /// Also records in the dependency table what the code will take for granted.
+    pub(super) fn new(
+        entrance: Entrance,
+        Reducer { machine, jit, speculator }: &mut Tiered,
+    ) -> Job {
         let (is_sampled, program) = (machine.sampler.is_some(), &mut machine.program);
-        let is_general = entrance.version >= MAX_VERSIONS;
-        let seen = entrance.body.steps.iter().map(|step| match step.instruction.operation {
-            Operation::Delay(_, site) => program.entry(site).compiled_for.get() as u8,
-            _ if is_general => {
-                step.profile().seen.set(u8::MAX);
-                u8::MAX
+        let (has_fences, helpers) = (program.has_speculated, speculator.helpers);
+        for step in &entrance.body.steps {
+            let dependency = match step.instruction.operation {
+                Operation::Delay(_, site) => Dependency::CompiledFor(site),
+                Operation::Fence(_) | Operation::Unsettled(_) if !has_fences => {
+                    Dependency::NoSpeculation
+                }
+                _ => continue,
+            };
+            program.dependencies.add(dependency, Dependent::Native(entrance.body));
+        }
+        let plan = |step: &Step| match step.instruction.operation {
+            Operation::Delay(kind, site) => {
+                Plan::of(kind, program.entry(site).compiled_for.get(), helpers)
             }
-            _ => inherited(step),
+            _ => Plan::Delay,
+        };
+        let plans = entrance.body.steps.iter().map(plan).collect();
+        let is_optimising = jit.tiering.mode != Optimising::None;
+        let is_general = entrance.version >= jit.tiering.tuning.max_recompilations;
+        let seen = entrance.body.steps.iter().map(|step| {
+            if is_general {
+                step.profile().seen.set(u8::MAX);
+            }
+            inherited(step)
         });
         let seen = seen.collect();
         let loops =
@@ -80,7 +93,17 @@ impl Job {
                 .map(|each| (step.index, SentClause(each)))
         });
         let rest_clauses = rest_clauses.collect();
-        Job { entrance, seen, fencing, is_sampled, notes_ways, loops, targets, rest_clauses }
+        Job {
+            entrance,
+            seen,
+            plans,
+            has_fences,
+            is_sampled,
+            notes_ways,
+            loops,
+            targets,
+            rest_clauses,
+        }
     }
 
     pub(super) fn body(&self) -> &'static Body {
@@ -91,7 +114,7 @@ impl Job {
 /// What `step` has seen. One of an optimised body that has seen nothing takes over from its plain step.
 fn inherited(step: &'static Step) -> u8 {
     let seen = &step.profile().seen;
-    if let (0, Some(Link::Step(baseline))) = (seen.get(), step.links(false).next())
+    if let (0, Some(InlineFrame::Step(baseline))) = (seen.get(), step.inline_frames(false).next())
         && discriminant(&baseline.instruction.operation)
             == discriminant(&step.instruction.operation)
     {
@@ -107,7 +130,7 @@ fn targets(caller: &'static Body, program: &mut Program, notes_ways: bool) -> Ve
         let fixed = clauses.flatten().filter(|clause| clause.signature.rest.is_none());
         let bodies = fixed.filter_map(|clause| clause.body.get());
         for body in bodies.filter(|body| body.is_small_enough() && inlining::can_go_in_line(body)) {
-            program.sites[body.clause.site.index()].dependents.push(caller);
+            program.dependencies.add(Dependency::Code(body.clause.site), Dependent::Native(caller));
             let seen = body.steps.iter().map(|step| step.profile().seen.get()).collect();
             let entrance = Entrance { body, after: None, version: 0 };
             targets.push((
@@ -115,7 +138,8 @@ fn targets(caller: &'static Body, program: &mut Program, notes_ways: bool) -> Ve
                 Job {
                     entrance,
                     seen,
-                    fencing: None,
+                    plans: vec![],
+                    has_fences: false,
                     is_sampled: false,
                     notes_ways,
                     loops: vec![],

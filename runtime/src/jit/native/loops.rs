@@ -198,6 +198,5 @@ impl Translator<'_, '_> {
 }
 
 pub(super) fn number_of(head: &Step) -> usize {
-    let Operation::Loop(number) = head.instruction.operation else { unreachable!("it is a loop") };
-    number as usize
+    head.loop_number().expect("only the head of a loop has a `Head`")
 }

@@ -19,7 +19,6 @@
 //! usually collect long before; the ceilings are for a long run of returns, where nothing polls.
 
 mod age;
-mod ahead;
 mod backend;
 mod barrier;
 mod calls;
@@ -36,6 +35,7 @@ mod numbers;
 mod primitives;
 mod queue;
 mod registers;
+mod speculation;
 mod stubs;
 mod translate;
 mod writer;
@@ -49,10 +49,9 @@ use job::Job;
 use memory::Arena;
 use queue::Worker;
 
-use super::Compiling;
+use super::{Compiling, Tiered};
 use crate::jit::compiler::{Compiled, Compiler, Entrance};
 use crate::platform::code::see_new_code;
-use crate::reducer::{Machine, Settings};
 
 enum State {
     NotStarted,
@@ -71,8 +70,10 @@ struct Cranelift {
 
 /// The addresses for code are reserved now, so that the heap does not take them all. Where the system
 /// forbids such memory there is no compiler.
-pub(crate) fn compiler(settings: Settings) -> io::Result<Option<Box<dyn Compiler>>> {
-    let Settings { compiling, max_bytes, .. } = settings;
+pub(crate) fn compiler(
+    compiling: Compiling,
+    max_bytes: usize,
+) -> io::Result<Option<Box<dyn Compiler>>> {
     if compiling == Compiling::None {
         return Ok(None);
     }
@@ -84,8 +85,8 @@ pub(crate) fn compiler(settings: Settings) -> io::Result<Option<Box<dyn Compiler
 }
 
 impl Cranelift {
-    fn start(&self, machine: &mut Machine) -> Option<State> {
-        let (layout, arena) = (Layout::of(machine).ok()?, self.arena.clone());
+    fn start(&self, reducer: &mut Tiered) -> Option<State> {
+        let (layout, arena) = (Layout::of(reducer).ok()?, self.arena.clone());
         let backend = move || Backend::new(layout, arena);
         Some(match self.compiling {
             Compiling::All => State::Here(Box::new(backend()?), None),
@@ -95,14 +96,14 @@ impl Cranelift {
 }
 
 impl Compiler for Cranelift {
-    fn request(&mut self, machine: &mut Machine, entrance: Entrance) {
+    fn request(&mut self, reducer: &mut Tiered, entrance: Entrance) {
         if !entrance.body.is_small_enough() {
             return;
         }
         if let State::NotStarted = self.state {
-            self.state = self.start(machine).unwrap_or(State::Unavailable);
+            self.state = self.start(reducer).unwrap_or(State::Unavailable);
         }
-        let mut job = || Job::new(entrance, machine);
+        let mut job = || Job::new(entrance, reducer);
         match &mut self.state {
             State::Here(backend, finished) => match backend.compile(&job()) {
                 None => self.state = State::Unavailable,

@@ -17,15 +17,13 @@ use crate::number::integer::Bitwise;
 
 const SHIFT: i64 = FIXNUM_SHIFT as i64;
 
-impl Comparison {
-    fn conditions(self) -> (IntCC, FloatCC) {
-        match self {
-            Comparison::Less => (IntCC::SignedLessThan, FloatCC::LessThan),
-            Comparison::AtMost => (IntCC::SignedLessThanOrEqual, FloatCC::LessThanOrEqual),
-            Comparison::Equal => (IntCC::Equal, FloatCC::Equal),
-            Comparison::AtLeast => (IntCC::SignedGreaterThanOrEqual, FloatCC::GreaterThanOrEqual),
-            Comparison::Greater => (IntCC::SignedGreaterThan, FloatCC::GreaterThan),
-        }
+fn conditions(comparison: Comparison) -> (IntCC, FloatCC) {
+    match comparison {
+        Comparison::Less => (IntCC::SignedLessThan, FloatCC::LessThan),
+        Comparison::AtMost => (IntCC::SignedLessThanOrEqual, FloatCC::LessThanOrEqual),
+        Comparison::Equal => (IntCC::Equal, FloatCC::Equal),
+        Comparison::AtLeast => (IntCC::SignedGreaterThanOrEqual, FloatCC::GreaterThanOrEqual),
+        Comparison::Greater => (IntCC::SignedGreaterThan, FloatCC::GreaterThan),
     }
 }
 
@@ -101,7 +99,7 @@ impl Translator<'_, '_> {
         let (is_unordered, other) =
             (self.writer.compare(IntCC::Equal, order, helpers::UNORDERED), self.writer.block());
         self.writer.refuse(is_unordered, other);
-        let truth = self.writer.compare(comparison.conditions().0, order, 0);
+        let truth = self.writer.compare(conditions(comparison).0, order, 0);
         self.answer(Answer::Truth(truth), call);
         self.start_path(other);
         self.general_case(call);
@@ -113,13 +111,13 @@ impl Translator<'_, '_> {
         let word = match fast_path {
             FastPath::Compare(comparison) | FastPath::Sign(comparison) => {
                 return Answer::Truth(self.writer.ins().icmp(
-                    comparison.conditions().0,
+                    conditions(comparison).0,
                     first,
                     second,
                 ));
             }
             FastPath::Choose(comparison) => {
-                let holds = self.writer.ins().icmp(comparison.conditions().0, second, first);
+                let holds = self.writer.ins().icmp(conditions(comparison).0, second, first);
                 self.writer.ins().select(holds, second, first)
             }
             FastPath::ToFloat => return Answer::Float(self.converted(first, miss)),
@@ -211,7 +209,7 @@ impl Translator<'_, '_> {
         let result = match fast_path {
             FastPath::Compare(comparison) | FastPath::Sign(comparison) => {
                 return Answer::Truth(self.writer.ins().fcmp(
-                    comparison.conditions().1,
+                    conditions(comparison).1,
                     first,
                     second,
                 ));
@@ -221,7 +219,7 @@ impl Translator<'_, '_> {
             FastPath::Arithmetic(Arithmetic::Multiply) => self.writer.ins().fmul(first, second),
             FastPath::Arithmetic(_) => self.writer.ins().fdiv(first, second),
             FastPath::Choose(comparison) => {
-                let holds = self.writer.ins().fcmp(comparison.conditions().1, second, first);
+                let holds = self.writer.ins().fcmp(conditions(comparison).1, second, first);
                 self.writer.ins().select(holds, second, first)
             }
             FastPath::Negate => self.writer.ins().fneg(first),

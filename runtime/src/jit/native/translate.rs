@@ -15,10 +15,11 @@ use super::writer::{Target, WORD, Word, Writer};
 use super::{barrier, helpers};
 use crate::code::body::Step;
 use crate::code::profile::Met;
-use crate::code::{FastPath, Fence, Operand, Operation, Position, Stores, Way};
+use crate::code::{FastPath, Fence, Operand, Operation, Position, Way};
 use crate::heap::value::TAG_MASK;
 use crate::heap::{Header, Kind, Root, Site, Value};
 use crate::jit::compiler::UNWIND;
+use crate::speculate::rules::Plan;
 
 /// The other files of this module add its methods.
 pub(super) struct Translator<'a, 'b> {
@@ -156,9 +157,7 @@ impl<'a, 'b> Translator<'a, 'b> {
             }
             Operation::Tick | Operation::Loop(_) => self.tick(),
             Operation::Fence(fence) => self.fence(fence, !self.words.is_empty()),
-            Operation::Unsettled(obstacle) => {
-                self.fence(Fence { obstacle, needs: Stores::all(), fallback: None }, false)
-            }
+            Operation::Unsettled(obstacle) => self.fence(Fence::unsettled(obstacle), false),
             Operation::Force => self.force(),
             Operation::Peek(label) => self.peek(label),
             Operation::Filled(_) => self.filled(),
@@ -326,7 +325,7 @@ impl<'a, 'b> Translator<'a, 'b> {
                             && seen != 0
                             && seen & Met::THUNK == 0
                     }
-                    Operation::Delay(..) => seen == 0,
+                    Operation::Delay(..) => self.job.plans[step.index as usize] == Plan::Delay,
                     Operation::Tick => step.cost == 1,
                     _ => true,
                 }

@@ -334,10 +334,10 @@ impl<'a> Writer<'a> {
         };
     }
 
-    /// Calls one of `helpers` on the machine and `arguments`.
+    /// Calls one of `helpers` on the reducer and `arguments`.
     pub(super) fn call_helper(&mut self, helper: *const (), arguments: &[Word]) -> Word {
-        let machine = self.number(self.layout.machine);
-        self.call_host(helper, &[&[machine], arguments].concat())
+        let reducer = self.number(self.layout.reducer);
+        self.call_host(helper, &[&[reducer], arguments].concat())
     }
 
     /// Calls an `extern "C"` function of words.
@@ -364,15 +364,15 @@ impl<'a> Writer<'a> {
     /// Moves the top of the nursery and the fuel to the machine's fields.
     pub(super) fn hand_over(&mut self) {
         let (heap, fuel) = (self.heap(), self.ins().get_pinned_reg(I64));
-        let machine = self.number(self.layout.machine);
-        self.store(machine, self.layout.heap_top - self.layout.machine, heap);
-        self.store(machine, self.layout.fuel - self.layout.machine, fuel);
+        let reducer = self.number(self.layout.reducer);
+        self.store(reducer, self.layout.heap_top - self.layout.reducer, heap);
+        self.store(reducer, self.layout.fuel - self.layout.reducer, fuel);
     }
 
     pub(super) fn take_back(&mut self) {
-        let machine = self.number(self.layout.machine);
-        let heap = self.load(machine, self.layout.heap_top - self.layout.machine);
-        let fuel = self.load(machine, self.layout.fuel - self.layout.machine);
+        let reducer = self.number(self.layout.reducer);
+        let heap = self.load(reducer, self.layout.heap_top - self.layout.reducer);
+        let fuel = self.load(reducer, self.layout.fuel - self.layout.reducer);
         self.builder.def_var(self.heap, heap);
         self.ins().set_pinned_reg(fuel);
     }

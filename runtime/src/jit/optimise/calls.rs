@@ -10,9 +10,7 @@ use crate::code::profile::Seen;
 use crate::code::program::Clause;
 use crate::code::{Label, Operand, Operation, Position};
 use crate::heap::{Kind, Site, Value};
-
-/// A callee with a larger frame does not go in line, so that a `Deoptimise` pushes only so much.
-const MAX_REGISTERS: usize = 64;
+use crate::jit::tuning::optimiser::MAX_REGISTERS;
 
 impl Path<'_, '_> {
     pub(super) fn call(&mut self, mut operands: Vec<Held>) -> Flow {
@@ -22,7 +20,7 @@ impl Path<'_, '_> {
             return self.transfer(step.instruction.operation, &operands);
         };
         let Some(body) = clause.body.get() else {
-            return Ok(Some(self.deoptimise(Reason::Surprise)));
+            return Ok(Some(self.deoptimise(Reason::FailedCheck)));
         };
         if step.callee.is_none() && clause.signature.rest.is_some() {
             let mut list = Held::Constant(Value::NIL);
@@ -187,7 +185,7 @@ impl Path<'_, '_> {
         }
         let operation = Operation::JumpUnlessFrom(only.site, 0);
         let mut test = self.statement(operation, vec![Operand::Register(variable)]);
-        test.branches.push(self.deoptimising(Reason::Surprise));
+        test.branches.push(self.deoptimising(Reason::FailedCheck));
         self.add(test);
         self.state.facts[variable as usize] = Fact { procedure: Some(only.site), ..Fact::VALUE };
         Some(only.site)

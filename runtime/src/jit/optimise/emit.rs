@@ -7,7 +7,7 @@ use std::cell::{Cell, RefCell};
 
 use super::middle::{Block, End, Middle, Statement, Term};
 use crate::code::liveness::Registers;
-use crate::code::optimised::{Holder, InlineStack, Link, Optimised, Snapshot};
+use crate::code::optimised::{Holder, InlineFrame, InlineStack, Optimised, Snapshot};
 use crate::code::profile::LoopProfile;
 use crate::code::{Instruction, Label, Operand, Operation, Place, Register};
 
@@ -108,11 +108,13 @@ impl<'a> Emitter<'a> {
         destination: Option<Register>,
         operands: Vec<Operand>,
     ) {
-        let place = self.middle.inline_stacks.links(self.source).find_map(|link| match link {
-            Link::Step(step) => {
-                Some(step.instruction.place).filter(|&place| place != Place::default())
+        let place = self.middle.inline_stacks.inline_frames(self.source).find_map(|inline_frame| {
+            match inline_frame {
+                InlineFrame::Step(step) => {
+                    Some(step.instruction.place).filter(|&place| place != Place::default())
+                }
+                _ => None,
             }
-            _ => None,
         });
         let (operands, place) = (operands.into(), place.unwrap_or_default());
         self.instructions.push(Instruction { operation, destination, operands, place });

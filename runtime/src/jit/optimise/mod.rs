@@ -32,6 +32,7 @@ mod print;
 mod promises;
 mod recursion;
 mod specialise;
+mod speculation;
 mod start;
 mod state;
 mod thunks;

@@ -292,7 +292,7 @@ impl<'a, 'b> Path<'a, 'b> {
 
     fn branch(&mut self, way: Way, label: Label) -> Result<Term, RestartReason> {
         if !self.shared.is_writing && !is_expected(self.state.step(), way) {
-            return Ok(self.deoptimising(Reason::Surprise));
+            return Ok(self.deoptimising(Reason::FailedCheck));
         }
         let Path { may_be_invalid, alone_from, .. } = *self;
         let branch =

@@ -14,37 +14,12 @@ use super::path::Path;
 use super::state::{Activity, AllocationContext, Frame, Held, Node, Outline, State};
 use super::{Assumptions, Start, Surroundings};
 use crate::code::body::{Body, Step};
-use crate::code::optimised::{InlineStack, InlineStacks, Link};
+use crate::code::optimised::{InlineFrame, InlineStack, InlineStacks};
 use crate::code::program::Program;
 use crate::heap::{Heap, Kind, Site, Value};
-
-/// A meeting point keeps so many shapes of state apart.
-const MAX_VERSIONS: usize = 12;
-/// More live nodes from one place than this are a structure that grows.
-const MAX_OF_ONE_CONTEXT: usize = 3;
-const MAX_NODES: usize = 64;
-const MAX_BLOCKS: usize = 400;
-const MAX_STATEMENTS: usize = 700;
-
-/// How much is put in line.
-#[derive(Clone, Copy)]
-pub(super) struct Limits {
-    pub(super) frames: usize,
-    /// The steps of a callee that may make or be given a virtual node, and those of any other.
-    pub(super) promising_steps: usize,
-    pub(super) other_steps: usize,
-    /// Whether a recursion is specialised; see "Note: recursion".
-    pub(super) recurs: bool,
-}
-
-/// These are tried in turn, until the result is within its budgets.
-const LIMITS: [Limits; 5] = [
-    Limits { frames: 48, promising_steps: 400, other_steps: 60, recurs: true },
-    Limits { frames: 48, promising_steps: 400, other_steps: 60, recurs: false },
-    Limits { frames: 12, promising_steps: 150, other_steps: 24, recurs: false },
-    Limits { frames: 5, promising_steps: 80, other_steps: 16, recurs: false },
-    Limits { frames: 2, promising_steps: 24, other_steps: 12, recurs: false },
-];
+use crate::jit::tuning::optimiser::{
+    LIMITS, Limits, MAX_BLOCKS, MAX_NODES, MAX_OF_ONE_CONTEXT, MAX_STATEMENTS, MAX_VERSIONS,
+};
 
 /// Why specialising has to begin again.
 pub(super) enum RestartReason {
@@ -102,7 +77,7 @@ pub(super) struct Specialiser<'a> {
     work: u64,
     max_work: u64,
     inline_stacks: InlineStacks,
-    inline_stack_numbers: FxHashMap<(Link, Option<InlineStack>), InlineStack>,
+    inline_stack_numbers: FxHashMap<(InlineFrame, Option<InlineStack>), InlineStack>,
     /// The first is the start, and is at no point.
     versions: Vec<Version>,
     points: FxHashMap<Point, Vec<usize>>,
@@ -290,7 +265,8 @@ impl Specialiser<'_> {
 
     /// The trail that ends in `frame`.
     pub(super) fn inline_stack(&mut self, frame: &Frame) -> InlineStack {
-        let (key, inline_stacks) = ((frame.link(), frame.beneath), &mut self.inline_stacks.0);
+        let (key, inline_stacks) =
+            ((frame.inline_frame(), frame.beneath), &mut self.inline_stacks.0);
         *self.inline_stack_numbers.entry(key).or_insert_with(|| {
             inline_stacks.push(key);
             InlineStack(inline_stacks.len() as u32 - 1)

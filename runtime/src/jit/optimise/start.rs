@@ -10,11 +10,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::specialise::Specialiser;
 use super::state::{Activity, AllocationContext, Fact, Held, NOTHING, Outline, State};
-use super::thunks::MAX_NESTING;
 use crate::code::body::Body;
 use crate::code::optimised::BaselineFrame;
 use crate::gc::for_each_child;
 use crate::heap::{Heap, Value};
+use crate::jit::tuning::optimiser::MAX_NESTING;
 
 pub(crate) enum Start {
     Entry(&'static Body),

@@ -6,7 +6,7 @@ use super::middle::Variable;
 use crate::code::body::Step;
 use crate::code::liveness::Registers;
 use crate::code::optimised::{
-    BaselineFrame, InlineStack, Link, Part, PlannedNode, Reason, Snapshot,
+    BaselineFrame, InlineFrame, InlineStack, Part, PlannedNode, Reason, Snapshot,
 };
 use crate::code::program::Eagerness;
 use crate::code::{Operand, Register};
@@ -109,11 +109,11 @@ pub(super) struct Frame {
 }
 
 impl Frame {
-    pub(super) fn link(&self) -> Link {
+    pub(super) fn inline_frame(&self) -> InlineFrame {
         match self.activity {
-            Activity::Code { step, .. } => Link::Step(step),
-            Activity::Update { site, .. } => Link::Thunk(site),
-            Activity::Speculation { .. } => Link::Speculation,
+            Activity::Code { step, .. } => InlineFrame::Step(step),
+            Activity::Update { site, .. } => InlineFrame::Thunk(site),
+            Activity::Speculation { .. } => InlineFrame::Speculation,
         }
     }
 }

@@ -93,7 +93,7 @@ impl State {
     pub fn read(inspector: Inspector, innermost: Option<Innermost>) -> State {
         let mut reader = Reader { inspector, innermost, inner: None, opaque: None, levels: 0 };
         let (mut running, mut is_printing) = (Vec::new(), true);
-        for activation in inspector.machine.activations() {
+        for activation in inspector.machine.frames().activations() {
             if reader.levels > MAX_LEVELS {
                 reader.opaque.get_or_insert_default();
                 is_printing = false;
@@ -377,7 +377,8 @@ fn built_in_call<'f>(inspector: Inspector, focus: &'f Focus) -> Option<&'f Expre
 }
 
 fn innermost_frame(inspector: Inspector<'_>) -> Option<Frame<'_>> {
-    let Activation::Body(place, registers) = inspector.machine.activations().next()? else {
+    let Activation::Body(place, registers) = inspector.machine.frames().activations().next()?
+    else {
         return None;
     };
     Some(Frame { inspector, focus: inspector.program.focuses.get(&place)?, registers })
@@ -397,20 +398,21 @@ pub fn nearest_place(inspector: Inspector) -> Span {
         Activation::Body(place, _) => Some(inspector.places[place.0 as usize].span),
         Activation::Update(_) => None,
     };
-    let mut spans = inspector.machine.activations().take(MAX_LEVELS).filter_map(span);
+    let mut spans = inspector.machine.frames().activations().take(MAX_LEVELS).filter_map(span);
     spans.find(|span| span.is_visible()).unwrap_or(Span::HIDDEN)
 }
 
 /// The program's call for which the library is now at work. `origin` knows that of a thunk.
 pub fn program_call(inspector: Inspector, origin: impl Fn(Value) -> Option<Span>) -> Option<Span> {
-    let nearest = inspector.machine.activations().take(MAX_LEVELS).find_map(|each| match each {
-        Activation::Update(thunk) => Some(origin(thunk)),
-        Activation::Body(place, _) => {
-            let focus = inspector.focuses.get(&place)?;
-            let is_programs =
-                inspector.sites[focus.site.index()].origin.dialect == Dialect::Program;
-            is_programs.then(|| built_in_call(inspector, focus).map(|call| call.span))
-        }
-    });
+    let nearest =
+        inspector.machine.frames().activations().take(MAX_LEVELS).find_map(|each| match each {
+            Activation::Update(thunk) => Some(origin(thunk)),
+            Activation::Body(place, _) => {
+                let focus = inspector.focuses.get(&place)?;
+                let is_programs =
+                    inspector.sites[focus.site.index()].origin.dialect == Dialect::Program;
+                is_programs.then(|| built_in_call(inspector, focus).map(|call| call.span))
+            }
+        });
     nearest.flatten()
 }

@@ -1,4 +1,4 @@
-//! Delaying, attempts and guards, in line. They follow `speculate/speculation.rs`.
+//! Delaying, speculations and fences, in line; see "Note: the rules of speculation".
 
 use std::mem::offset_of;
 
@@ -10,23 +10,23 @@ use super::registers::KnownType;
 use super::translate::Translator;
 use super::writer::{WORD, Word};
 use crate::code::Fence;
-use crate::code::frame::Marker;
 use crate::code::program::{Eagerness, Entry};
 use crate::heap::value::FIXNUM_SHIFT;
 use crate::heap::{Header, Kind, Site, Value};
+use crate::speculate::rules::{DESCRIPTOR, FRAME_SLOTS, Plan, SpeculationFrame};
 
 impl Translator<'_, '_> {
     pub(super) fn delay(&mut self, kind: Kind, site: Site) {
         let thunk = self.allocate_operands(kind, site);
         self.writer.count(|counters| counters.created);
-        if self.seen() == Eagerness::Lazy as u8 || !kind.is_application() {
-            return self.finish_with(thunk, KnownType::Unknown);
-        }
+        let helper = match self.job.plans[self.step.index as usize] {
+            Plan::Delay => return self.finish_with(thunk, KnownType::Unknown),
+            Plan::Force => None,
+            Plan::FollowThrough(helper) => Some(helper),
+        };
         let entry = self.writer.layout.entries + (site.index() * size_of::<Entry>()) as i64;
         let (is_open, speculation) =
             (self.byte(entry + offset_of!(Entry, is_open) as i64), self.writer.block());
-        let helper = self.job.fencing.and_then(|fencing| fencing.follow_through);
-        let helper = helper.filter(|_| self.seen() == Eagerness::Deep as u8);
         let may_try = match helper {
             Some(_) => {
                 let is_following = self.byte(self.writer.layout.following);
@@ -58,9 +58,9 @@ impl Translator<'_, '_> {
         self.writer.set_byte(entry + offset_of!(Entry, is_open) as i64, false);
         self.writer.increase(self.writer.layout.speculations, 1);
         let ticks = self.writer.read(self.writer.layout.ticks);
-        let clock = self.writer.ins().ishl_imm_u(ticks, i64::from(FIXNUM_SHIFT));
-        let number = self.writer.value(Value::fixnum(site.index() as i64));
-        self.writer.push_frame(&[number, clock, thunk], Marker::Speculation.word(3));
+        let began = self.writer.ins().ishl_imm_u(ticks, i64::from(FIXNUM_SHIFT));
+        let site = self.writer.value(Value::fixnum(site.index() as i64));
+        self.writer.push_frame(&SpeculationFrame { site, began, thunk }.slots(), DESCRIPTOR);
     }
 
     /// A thunk of `site`, which follows `thunk` through.
@@ -72,7 +72,7 @@ impl Translator<'_, '_> {
     }
 
     fn end_speculation(&mut self, entry: i64) {
-        self.writer.move_stack(-4);
+        self.writer.move_stack(-1 - FRAME_SLOTS as i64);
         let eagerness = self.byte(entry + offset_of!(Entry, eagerness) as i64);
         let is_eager = self.writer.compare(IntCC::NotEqual, eagerness, Eagerness::Lazy as i64);
         self.writer.write(entry + offset_of!(Entry, is_open) as i64, is_eager);
@@ -83,7 +83,7 @@ impl Translator<'_, '_> {
     /// `subject` says whether the first operand is the node that would be touched.
     pub(super) fn fence(&mut self, fence: Fence, has_subject: bool) {
         let next = self.step.index + 1;
-        if self.job.fencing.is_none() {
+        if !self.job.has_fences {
             return self.go_to(fence.fallback.unwrap_or(next));
         }
         let refused = match fence.fallback {

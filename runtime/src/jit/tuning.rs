@@ -1,0 +1,159 @@
+//! Every number that tiering depends on. Time is in ticks, which are units of fuel.
+
+pub(super) struct Tuning {
+    // Counts of ticks in one body. The interpreter reports only powers of two.
+    /// The entries after which a body is likely to be entered again, so its tail calls are recorded.
+    pub(super) warm_entries: u32,
+    /// The entries, and turns of loops, after which a baseline body is compiled to native code.
+    pub(super) native_entries: u32,
+    /// An optimised body starts with an empty profile, so it must run this many times longer.
+    pub(super) optimised_factor: u32,
+    /// A return to a step counts as one in so many entries, since many come while its body compiles.
+    pub(super) returns_per_entry: u32,
+    /// After so many recompilations a body is compiled for every case, with no guesses.
+    pub(super) max_recompilations: u32,
+
+    // Sampling the stack, to find bodies for the optimiser.
+    pub(super) max_quantum: i64,
+    pub(super) between_samples: u64,
+    /// Each sample visits so many frames, and earns a visit to so many words of the whole stack.
+    pub(super) inner_frames: usize,
+    pub(super) words_per_sample: usize,
+    /// How many tail callers are remembered for a site, and how long a chain of them is credited.
+    pub(super) max_tail_callers: usize,
+    pub(super) max_tail_calls: usize,
+    /// The samples that make a body hot. Each time that it has been optimised raises this.
+    pub(super) hot_samples: u32,
+    pub(super) max_samples: u32,
+    /// After this many times, a body stays baseline code.
+    pub(super) max_optimisations: u32,
+    /// An optimised body is invalidated when it has deoptimised so often.
+    pub(super) max_deoptimisations: u32,
+    /// What each byte of the heap adds to the wait before an evaluation is said to linger.
+    pub(super) linger_per_byte: u64,
+
+    // The optimiser's own work. A unit of that takes about a microsecond.
+    /// One try may take a unit for each so many ticks that the program has run, within the bounds.
+    pub(super) ticks_per_work: u64,
+    pub(super) min_work: u64,
+    pub(super) max_work: u64,
+    /// What each unit adds to the wait before the optimiser works again.
+    pub(super) pause_per_work: u64,
+
+    // On-stack replacement.
+    /// The wait before the first try in an evaluation. It doubles with each try.
+    pub(super) first_pause: u64,
+    /// A try walks the heap, so the next waits at least this for each byte of that.
+    pub(super) pause_per_byte: u64,
+    /// A stack that cannot be replaced is looked at half as often after each so many looks, but at
+    /// least `looks_per_pause` times in a pause.
+    pub(super) looks_at_one_rate: u32,
+    pub(super) looks_per_pause: u64,
+    /// How long to watch for the shallowest stack.
+    pub(super) scouting_polls: u32,
+    /// What compiling one instruction of the replacement is taken to cost.
+    pub(super) ticks_per_instruction: u64,
+}
+
+pub(super) const NATIVE: Tuning = Tuning {
+    warm_entries: 4,
+    native_entries: 512,
+    optimised_factor: 4,
+    returns_per_entry: 32,
+    max_recompilations: 8,
+    max_quantum: i64::MAX,
+    between_samples: 1 << 13,
+    inner_frames: 24,
+    words_per_sample: 128,
+    max_tail_callers: 8,
+    max_tail_calls: 3,
+    hot_samples: 128,
+    max_samples: 1 << 20,
+    max_optimisations: 10,
+    max_deoptimisations: 16,
+    linger_per_byte: 1,
+    ticks_per_work: 256,
+    min_work: 8_000,
+    max_work: 60_000,
+    pause_per_work: 32,
+    first_pause: 1 << 20,
+    pause_per_byte: 4,
+    looks_at_one_rate: 8,
+    looks_per_pause: 32,
+    scouting_polls: 400,
+    ticks_per_instruction: 5000,
+};
+
+/// With no native code there is less to compile, and a tick takes longer.
+pub(super) const INTERPRETED: Tuning = Tuning {
+    between_samples: 1 << 11,
+    hot_samples: 64,
+    first_pause: 1 << 17,
+    pause_per_work: 8,
+    ticks_per_instruction: 0,
+    ..NATIVE
+};
+
+/// For `--optimise always`, which tests the optimiser on code that has hardly run.
+pub(super) const ALWAYS: Tuning = Tuning {
+    max_quantum: 23,
+    between_samples: 0,
+    hot_samples: 1,
+    max_deoptimisations: 2,
+    linger_per_byte: 0,
+    pause_per_work: 0,
+    first_pause: 24,
+    scouting_polls: 0,
+    ticks_per_instruction: 0,
+    ..NATIVE
+};
+
+/// How much on-stack replacement takes over.
+pub(super) mod osr {
+    /// A deeper stack, or one that waits at one step more often, is a recursion. Its frames do not last.
+    pub(crate) const MAX_FRAMES: usize = 40;
+    pub(crate) const MAX_REPEATS: usize = 4;
+    pub(crate) const MAX_NODES: usize = 40;
+    /// More nodes from one site are data, and not the state of a loop.
+    pub(crate) const MAX_OF_ONE_SITE: usize = 4;
+    pub(crate) const MAX_FIELDS: usize = 12;
+    pub(crate) const MAX_OPERANDS: usize = 64;
+}
+
+/// How much one optimised body takes in.
+pub(super) mod optimiser {
+    /// A larger frame is never virtual, so that a `Deoptimise` pushes only so much.
+    pub(crate) const MAX_REGISTERS: usize = 64;
+    /// A meeting point keeps so many different states apart.
+    pub(crate) const MAX_VERSIONS: usize = 12;
+    /// More live nodes from one allocation context than this are a structure that grows.
+    pub(crate) const MAX_OF_ONE_CONTEXT: usize = 3;
+    pub(crate) const MAX_NODES: usize = 64;
+    pub(crate) const MAX_BLOCKS: usize = 400;
+    pub(crate) const MAX_STATEMENTS: usize = 700;
+    /// The most thunks of one site, with the same procedures, that are under evaluation in line at once.
+    pub(crate) const MAX_NESTING: usize = 2;
+    /// After so many deoptimisations inside the speculations of one site, those are no longer put in
+    /// line: in bodies that are called, and in on-stack replacements.
+    pub(crate) const TOLERATED_DEOPTIMISATIONS: [u32; 2] = [8, 2];
+
+    /// How much is put in line.
+    #[derive(Clone, Copy)]
+    pub(crate) struct Limits {
+        pub(crate) frames: usize,
+        /// The steps of a callee that may make or be given a virtual node, and those of any other.
+        pub(crate) promising_steps: usize,
+        pub(crate) other_steps: usize,
+        /// Whether a recursion is specialised; see "Note: recursion".
+        pub(crate) recurs: bool,
+    }
+
+    /// These are tried in turn, until the result is within the bounds above.
+    pub(crate) const LIMITS: [Limits; 5] = [
+        Limits { frames: 48, promising_steps: 400, other_steps: 60, recurs: true },
+        Limits { frames: 48, promising_steps: 400, other_steps: 60, recurs: false },
+        Limits { frames: 12, promising_steps: 150, other_steps: 24, recurs: false },
+        Limits { frames: 5, promising_steps: 80, other_steps: 16, recurs: false },
+        Limits { frames: 2, promising_steps: 24, other_steps: 12, recurs: false },
+    ];
+}

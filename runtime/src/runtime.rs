@@ -1,0 +1,198 @@
+//! The reducer with the JIT and evaluation ahead plugged in: what a host holds.
+//!
+//! The methods here are those that involve one of the two. All others are the `Machine`'s own.
+
+use std::io;
+use std::ops::{Deref, DerefMut};
+
+use crate::code::frame::Marker;
+use crate::code::{Instruction, InvalidCode, Obstacle, SiteDescription, Stores};
+use crate::heap::{Site, Value};
+use crate::inspect::Watch;
+use crate::jit::{Assumptions, Compiling, Names, Optimising, PerfMap, Tiered, Tiers};
+use crate::reducer::{Event, Machine, Reducer};
+use crate::speculate::{AbortReason, Ahead, AheadMode, Permit};
+
+/// Roughly what a site takes in the runtime's tables, before it has a body.
+const SITE_BYTES: usize = 320;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Settings {
+    pub max_bytes: usize,
+    pub compiling: Compiling,
+    pub stress: bool,
+    pub watch: Watch,
+}
+
+/// The reducer is boxed, because native code embeds the addresses of its fields.
+pub struct Runtime(Box<Tiered>);
+
+impl Deref for Runtime {
+    type Target = Machine;
+
+    #[inline]
+    fn deref(&self) -> &Machine {
+        &self.0.machine
+    }
+}
+
+impl DerefMut for Runtime {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut Machine {
+        &mut self.0.machine
+    }
+}
+
+/// Loading code and running it.
+impl Runtime {
+    /// It has a native compiler if this build has one and the settings ask for it.
+    pub fn new(Settings { max_bytes, compiling, stress, watch }: Settings) -> io::Result<Runtime> {
+        #[cfg(feature = "native")]
+        let compiler = crate::jit::native::compiler(compiling, max_bytes)?;
+        #[cfg(not(feature = "native"))]
+        let compiler = None;
+        let mut machine = Machine::new(max_bytes, stress, watch)?;
+        machine.reports_turns = compiler.is_some();
+        let speculator = Ahead::new(AheadMode::Off, &mut machine);
+        Ok(Runtime(Box::new(Reducer { jit: Tiers::new(compiling, compiler), machine, speculator })))
+    }
+
+    /// `None` if there are too many.
+    pub fn add_site(&mut self, description: SiteDescription) -> Option<Site> {
+        self.context.heap.count_code(SITE_BYTES + size_of_val(&*description.globals));
+        let site = self.program.add_site(description)?;
+        self.0.speculator.apply_policy_to(&mut self.0.machine.program, site);
+        Some(site)
+    }
+
+    /// `forced_first` is how many operands the body forces, from the left, before anything else can
+    /// be seen: as it is, and if its result is forced too.
+    pub fn install(
+        &mut self,
+        site: Site,
+        clause: u32,
+        instructions: Vec<Instruction>,
+        forced_first: [u8; 2],
+    ) -> Result<(), InvalidCode> {
+        let Reducer { jit, machine, speculator } = &mut *self.0;
+        let clause = &machine.program.clauses(site)[clause as usize];
+        assert!(clause.body.get().is_none(), "only a clause that asked for a body is given one");
+        let body = machine.program.install(&machine.context.heap, clause, instructions, None)?;
+        machine.program.set_forced_first(clause, forced_first);
+        machine.context.heap.count_code(body.bytes());
+        jit.on_install(machine, speculator, body);
+        Ok(())
+    }
+
+    /// Whether this clause has a baseline body.
+    pub fn is_compiled(&self, site: Site, clause: u32) -> bool {
+        self.program.clauses(site)[clause as usize].body.get().is_some()
+    }
+
+    /// Begins an evaluation of `procedure` on `operands`, after abandoning any that is unfinished.
+    pub fn start(&mut self, procedure: Value, operands: &[Value]) {
+        self.abandon();
+        self.0.jit.begin_evaluation(&self.0.machine);
+        self.stack.push(Marker::Halt, &[]);
+        self.call(procedure, operands);
+    }
+
+    /// Values from before the call are stale after it, unless a root holds them.
+    pub fn run(&mut self) -> Event {
+        self.0.run()
+    }
+
+    /// Drops the evaluation in progress, leaving its thunks so that they can be forced again.
+    pub fn abandon(&mut self) {
+        self.0.speculator.abort_all(&mut self.0.machine);
+        self.unwind_evaluation();
+    }
+
+    /// Takes the streams, the command line and the interrupt of a runtime that is about to be dropped.
+    pub fn take_over_from(&mut self, old: &mut Runtime) {
+        // The standard ports have the same roots in every heap.
+        std::mem::swap(&mut self.context.ports, &mut old.context.ports);
+        std::mem::swap(&mut self.context.command_line, &mut old.context.command_line);
+        std::mem::swap(&mut self.interrupt, &mut old.interrupt);
+        std::mem::swap(self.perf_map(), old.perf_map());
+    }
+}
+
+/// Evaluation ahead.
+impl Runtime {
+    /// The code must fence its effects unless the mode is `Off`. No thunk may be running ahead.
+    pub fn set_ahead(&mut self, mode: AheadMode) {
+        self.0.speculator.set_mode(&mut self.0.machine, mode);
+    }
+
+    /// Answers `Event::Piles`. The machine must not have run or collected since.
+    pub fn permit(&mut self, permit: Permit) {
+        self.0.speculator.permit(&mut self.0.machine, permit);
+    }
+
+    /// Withdraws the last permit, and puts back the obstacles that were lifted under it.
+    pub fn begin_form(&mut self) {
+        self.0.speculator.begin_form(&mut self.0.machine);
+    }
+
+    /// Opens the fences of `obstacle`, because what they guard against cannot happen in time.
+    pub fn lift(&mut self, obstacle: Obstacle) {
+        self.0.speculator.lift(&self.0.machine.program, obstacle);
+    }
+
+    pub fn restore_obstacles(&mut self) {
+        self.0.speculator.restore_obstacles(&self.0.machine.program);
+    }
+
+    /// Says that these stores of the nodes from `site` are never written.
+    pub fn set_unchanging(&mut self, site: Site, stores: Stores) {
+        self.0.speculator.set_unchanging(&mut self.0.machine.program, site, stores);
+    }
+
+    /// Runs no more thunks as they are made, until they have piled up again.
+    pub fn calm(&mut self) {
+        self.0.speculator.calm(&mut self.0.machine.program);
+    }
+
+    /// Clears away what a runaway left, so that the next evaluation is not judged by its heap.
+    pub fn forget_growth(&mut self) {
+        self.0.speculator.forget_growth(&mut self.0.machine);
+    }
+
+    /// Why the thunks of `site` were last not evaluated ahead.
+    pub fn abort_reason(&self, site: Site) -> Option<AbortReason> {
+        self.0.speculator.abort_reason(site)
+    }
+}
+
+/// The JIT.
+impl Runtime {
+    /// If `assumptions` are new, the host must invalidate all code.
+    pub fn set_optimising(&mut self, mode: Optimising, assumptions: Assumptions) {
+        self.0.jit.set_mode(mode, assumptions);
+    }
+
+    pub fn perf_map(&mut self) -> &mut Option<PerfMap> {
+        &mut self.0.jit.native.perf_map
+    }
+
+    pub fn keep_optimised_forms(&mut self) {
+        self.0.jit.keep_forms();
+    }
+
+    /// Makes a middle form for each clause of `site` that has a body, unless one was made for it when it
+    /// was hot and is still in use.
+    pub fn complete_forms(&mut self, site: Site) {
+        self.0.jit.complete_forms(&mut self.0.machine, &self.0.speculator, site);
+    }
+
+    /// The last middle form that was made for this clause.
+    pub fn form_of_clause(&self, site: Site, clause: u32, names: &dyn Names) -> Option<String> {
+        self.0.jit.form_of_clause(site, clause, names)
+    }
+
+    /// The last middle form for an on-stack replacement that has the code of `site` in line.
+    pub fn osr_form_with(&self, site: Site, names: &dyn Names) -> Option<String> {
+        self.0.jit.osr_form_with(site, names)
+    }
+}
