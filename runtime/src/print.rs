@@ -3,8 +3,10 @@
 use unicode_properties::{GeneralCategoryGroup, UnicodeGeneralCategory};
 
 use crate::context::Context;
+use crate::fault::Outcome;
 use crate::heap::{Heap, Kind, Value};
 use crate::number::Number;
+use crate::number::text::number_text;
 use crate::port::Port;
 
 /// About the most bytes, and the deepest nesting, in a description.
@@ -91,6 +93,18 @@ fn short_atom_text(context: &Context, value: Value) -> String {
     match text.char_indices().nth(DESCRIBED_BYTES) {
         Some((cut, _)) => [&text[..cut], ELLIPSIS].concat(),
         None => text,
+    }
+}
+
+/// `atom_text` for a primitive: the digits of a large number are charged for, and can be interrupted.
+pub(crate) fn charged_atom_text(
+    context: &mut Context,
+    value: Value,
+    style: Style,
+) -> Outcome<String> {
+    match value.is_pointer() && context.heap.is_exact(value) {
+        true => number_text(context, value, 10),
+        false => Ok(atom_text(context, value, style)),
     }
 }
 

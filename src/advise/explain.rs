@@ -24,17 +24,40 @@ pub const DEEP_RECURSION: &str = "if it is meant to go this deep, raise `--max-h
 
 /// The first of the `candidates` that `name` is most like, if it could be a slip for one.
 pub fn nearest<'a>(name: &str, candidates: impl Iterator<Item = &'a str>) -> Option<&'a str> {
-    let most = name.chars().count().div_ceil(4).min(3);
-    let distance = |candidate: &str| {
-        strsim::damerau_levenshtein(&name.to_lowercase(), &candidate.to_lowercase())
+    let (lowered, length) = (name.to_lowercase(), name.chars().count());
+    let max_distance = length.div_ceil(4).min(3);
+    // A candidate must be nearer than `to_beat`. Cheap lower bounds spare nearly all of them the full
+    // comparison, which matters at a prompt with thousands of names.
+    let (mut best, mut to_beat) = (None, length.min(max_distance + 1));
+    let letters = letter_counts(name);
+    for candidate in candidates.filter(|each| each.len().abs_diff(name.len()) <= max_distance) {
+        if candidate == name || unmatched_letters(letters, candidate) >= to_beat {
+            continue;
+        }
+        let distance = strsim::damerau_levenshtein(&lowered, &candidate.to_lowercase());
+        if distance < to_beat {
+            (best, to_beat) = (Some(candidate), distance);
+        }
+    }
+    best
+}
+
+/// How often each ASCII character occurs in `name`, in either case.
+fn letter_counts(name: &str) -> [u8; 128] {
+    let mut counts = [0_u8; 128];
+    for letter in name.bytes().filter(u8::is_ascii).map(|each| each.to_ascii_lowercase() as usize) {
+        counts[letter] = counts[letter].saturating_add(1);
+    }
+    counts
+}
+
+/// How many ASCII characters one name has beyond those of the other. Each of them takes an edit.
+fn unmatched_letters(counts: [u8; 128], candidate: &str) -> usize {
+    let others = letter_counts(candidate);
+    let surplus = |one: &[u8; 128], other: &[u8; 128]| -> usize {
+        one.iter().zip(other).map(|(one, other)| usize::from(one.saturating_sub(*other))).sum()
     };
-    let is_plausible = |each: &&str| *each != name && each.len().abs_diff(name.len()) <= most;
-    let near = candidates
-        .filter(is_plausible)
-        .map(|each| (distance(each), each))
-        .min_by_key(|&(distance, _)| distance);
-    near.filter(|&(distance, _)| distance <= most && distance < name.chars().count())
-        .map(|(_, near)| near)
+    surplus(&counts, &others).max(surplus(&others, &counts))
 }
 
 /// The cause of `fault`, with all that the stopped machine can tell. `form` is running.

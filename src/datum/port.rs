@@ -64,6 +64,11 @@ impl Input for &mut PortInput<'_> {
             self.fault = self.fault.take().or(outcome.err());
         }
     }
+
+    fn is_interrupted(&mut self) -> bool {
+        self.fault = self.fault.take().or_else(|| self.context.check_interrupt().err());
+        self.fault.is_some()
+    }
 }
 
 impl PortInput<'_> {

@@ -186,8 +186,9 @@ impl Scopes {
     pub fn program_keywords(&self) -> Vec<Name> {
         let is_untouched =
             |name: &&str| self.global(Top::Program, &Identifier::plain(*name)).is_none();
-        let defined = self.names_of(Top::Program).filter(|(_, meaning)| meaning.is_syntax());
-        let defined = defined.map(|(name, _)| name);
+        let macros = self.globals.iter().filter(|(_, meaning)| meaning.is_syntax());
+        let own = macros.filter(|((top, name), _)| (*top, name.mark) == (Top::Program, Mark::NONE));
+        let defined = own.map(|((_, name), _)| name.name.clone());
         keyword::visible_names().filter(is_untouched).map(Name::from).chain(defined).collect()
     }
 }

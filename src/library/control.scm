@@ -190,12 +190,23 @@
   (%strict-cons (%record-ref answer %parameter-type 0 'parameterize)
                 ((%record-ref answer %parameter-type 1 'parameterize) value)))
 
+;; A new binding replaces the one that it shadows. So however deeply a recursion nests `parameterize`,
+;; the list stays short, and looking up another parameter or the current port is quick. Only the nearest
+;; bindings are searched, so that binding a great many different parameters stays linear too.
+(define (%without-binding (key strict) (bindings strict))
+  (define (near? (bindings strict) (left strict))
+    (and (pair? bindings) (> left 0) (or (eq? (caar bindings) key) (near? (cdr bindings) (- left 1)))))
+  (define (copy (bindings strict))
+    (if (eq? (caar bindings) key) (cdr bindings) (%strict-cons (car bindings) (copy (cdr bindings)))))
+  (if (near? bindings 64) (copy bindings) bindings))
+
 (define (%parameterize (parameters strict) (settings strict) (body strict))
   #;(effects outside varies rebinds)
   (define (bind (parameters strict) (settings strict) (bindings strict))
     (if (null? parameters)
         bindings
-        (bind (cdr parameters)
-              (cdr settings)
-              (%strict-cons (%parameter-binding (car parameters) (car settings)) bindings))))
+        (let (((binding strict) (%parameter-binding (car parameters) (car settings))))
+          (bind (cdr parameters)
+                (cdr settings)
+                (%strict-cons binding (%without-binding (car binding) bindings))))))
   (%replace-dynamic 1 (bind parameters settings (%dynamic 1)) body))

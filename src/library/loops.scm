@@ -116,7 +116,10 @@
 (define-syntax %step
   (syntax-rules ()
     ((_ "effect" next stop last) (begin (%force last) (next)))
-    ((_ "list" next stop last) (cons last (next)))
+    ;; With strict pairs the elements accumulate in `made`, in reverse. With lazy ones it stays empty.
+    ((_ "list" made next stop last)
+     (let (((cell strict) (cons last (if (%lazy-pairs?) (next '()) made))))
+       (if (%lazy-pairs?) cell (next cell))))
     ((_ "and" next stop last) (let (((value strict) last)) (if value (next value) #f)))
     ((_ "or" next stop last) (or last (next)))
     ((_ "first" next stop last) last)
@@ -132,7 +135,8 @@
 (define-syntax %kind-of-loop
   (syntax-rules ()
     ((_ nests? "effect" clauses body) (%for nests? () (if #f #f) clauses (%step "effect") body))
-    ((_ nests? "list" clauses body) (%for nests? () '() clauses (%step "list") body))
+    ((_ nests? "list" clauses body)
+     (%for nests? ((made '())) (reverse made) clauses (%step "list" made) body))
     ((_ nests? "vector" clauses body) (list->vector (%kind-of-loop nests? "list" clauses body)))
     ((_ nests? "and" clauses body) (%for nests? ((all #t)) all clauses (%step "and") body))
     ((_ nests? "or" clauses body) (%for nests? () #f clauses (%step "or") body))

@@ -55,7 +55,11 @@
     (%list-case 'append-map items
       (() '())
       ((head . tail) (%join 'append-map (procedure head) tail join))))
-  (join items))
+  (define (results (items strict))
+    (%list-case 'append-map items
+      (() '())
+      ((head . tail) (cons (procedure head) (results tail)))))
+  (if (%lazy-pairs?) (join items) (concatenate (results items))))
 
 (define filter-map (%for-any-number-of-lists 'filter-map %filter-map))
 
@@ -102,27 +106,23 @@
 (define delete! delete)
 (define delq! delq)
 
-(define delete-duplicates
-  (case-lambda
-    (((items strict)) (delete-duplicates items equal?))
-    (((items strict) same?)
-     (define (walk (items strict) (seen strict))
-       (%list-case 'delete-duplicates items
-         (() '())
-         ((head . tail)
-          (if (%any (lambda (earlier) (same? earlier head)) seen)
-              (walk tail seen)
-              (cons head (walk tail (cons head seen)))))))
-     (walk items '()))))
-
 ;; See "Note: two halves" in walking.scm.
-(define (partition keep? items)
+(define (%partition keep? (items strict))
   (define (split (items strict))
     (%list-case 'partition items
       (() (cons '() '()))
       ((head . tail)
        (if (keep? head) (%onto-front head (split tail)) (%onto-back head (split tail))))))
-  (%halves->values (split items)))
+  (define (split-at-once (items strict) front back)
+    (%list-case 'partition items
+      (() (cons (reverse front) (reverse back)))
+      ((head . tail)
+       (if (keep? head)
+           (split-at-once tail (cons head front) back)
+           (split-at-once tail front (cons head back))))))
+  (if (%lazy-pairs?) (split items) (split-at-once items '() '())))
+
+(define (partition keep? items) (%halves->values (%partition keep? items)))
 
 ;;; Folds
 ;;;
@@ -175,10 +175,14 @@
 
 (define foldr fold-right)
 
+;; Where there are thunks, `combine` decides whether the rest of the fold is needed. Otherwise the
+;; fold starts from the end of the list, and takes no stack.
 (define (%fold-right combine initial (items strict))
-  (%list-case 'fold-right items
-    (() initial)
-    ((head . tail) (combine head (%fold-right combine initial tail)))))
+  (if (%thunks?)
+      (%list-case 'fold-right items
+        (() initial)
+        ((head . tail) (combine head (%fold-right combine initial tail))))
+      (%fold 'fold-right combine initial (%reverse-onto 'fold-right items '()))))
 
 (define (reduce combine if-empty (items strict))
   (%list-case 'reduce items
@@ -191,6 +195,8 @@
     ((head . tail) (%fold-left 'reduce-left combine head tail))))
 
 (define (reduce-right combine if-empty (items strict))
-  (%list-case 'reduce-right items
-    (() if-empty)
-    ((head . tail) (if (null? tail) head (combine head (reduce-right combine if-empty tail))))))
+  (if (%thunks?)
+      (%list-case 'reduce-right items
+        (() if-empty)
+        ((head . tail) (if (null? tail) head (combine head (reduce-right combine if-empty tail)))))
+      (reduce combine if-empty (%reverse-onto 'reduce-right items '()))))

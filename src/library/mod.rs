@@ -4,9 +4,11 @@
 //! An undeclared parameter here is lazy when pairs are and strict otherwise, and each non-final
 //! expression of a body is forced. A name that starts with `%` is hidden from programs.
 
+mod accumulate;
 mod effects;
 pub mod manual;
 
+pub use accumulate::builders_to_loops;
 pub use effects::{DerivedEffects, distance};
 
 /// Sorted by name.

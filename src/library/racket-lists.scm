@@ -17,17 +17,20 @@
          (%positional who (cddr options) known))
         (else (%error who "does not take the keyword" (symbol->string (car options))))))
 
-;; The test among `options`, or else `default`, applied to the keys of two elements.
-(define (%by-key who (options strict) default)
+;; The test among `options`, or else `default`.
+(define (%test-option who (options strict) default)
   (define given (%positional who options '(#:key #:cache-keys?)))
-  (define test (if (null? given) default (car given)))
-  (define key (%option options '#:key #f))
-  (if key (lambda (one other) (test (key one) (key other))) test))
+  (if (null? given) default (car given)))
+
+(define (%key-option (options strict)) (or (%option options '#:key #f) identity))
 
 (define %racket:sort
   (case-lambda
     ((items less?) (sort items less?))
-    ((items . options) (sort items (%by-key 'sort options #f)))))
+    ((items . options)
+     (define less? (%test-option 'sort options #f))
+     (define key (%key-option options))
+     (sort items (lambda (one other) (less? (key one) (key other)))))))
 
 ;;; Searching
 
@@ -61,14 +64,6 @@
     (() #t)
     ((head . tail) (and (pair? items) (equal? head (car items)) (list-prefix? tail (cdr items))))))
 
-(define (check-duplicates (items strict) . options)
-  (define same? (%by-key 'check-duplicates options equal?))
-  (define (walk (items strict) (seen strict))
-    (%list-case 'check-duplicates items
-      (() #f)
-      ((head . tail) (if (member head seen same?) head (walk tail (cons head seen))))))
-  (walk items '()))
-
 ;;; Removing
 
 (define (%remove-first who drop? (items strict))
@@ -93,9 +88,6 @@
 (define (remv* unwanted items) (remove* unwanted items eqv?))
 (define (filter-not drop? (items strict)) (%remove 'filter-not drop? items))
 (define remf* filter-not)
-
-(define (remove-duplicates (items strict) . options)
-  (delete-duplicates items (%by-key 'remove-duplicates options equal?)))
 
 ;;; Cutting and joining
 
@@ -124,14 +116,6 @@
 
 ;;; Arranging
 
-(define (group-by key (items strict) (same? equal?))
-  (%list-case 'group-by items
-    (() '())
-    ((head . tail)
-     (define wanted (key head))
-     (receive (alike others) (partition (lambda (item) (same? wanted (key item))) tail)
-       (cons (cons head alike) (group-by key others same?))))))
-
 (define (%each-before items lists)
   (%append-map (lambda (item) (%map (lambda (tail) (cons item tail)) lists)) items))
 
@@ -151,10 +135,12 @@
                   '(())
                   items))
     (((items strict) (size strict))
-     (cond ((= (%checked-count 'combinations size) 0) '(()))
-           ((null? items) '())
-           (else (%append (%each-before (list (car items)) (combinations (cdr items) (- size 1)))
-                          (combinations (cdr items) size)))))))
+     (define (cells (items strict)) (if (null? items) '() (cons items (cells (cdr items)))))
+     (define (starting-with (cell strict))
+       (%each-before (list (car cell)) (combinations (cdr cell) (- size 1))))
+     (if (= (%checked-count 'combinations size) 0)
+         '(())
+         (%append-map starting-with (cells items))))))
 
 (define (shuffle (items strict))
   (define (earlier? (one strict) (other strict)) (< (car one) (car other)))

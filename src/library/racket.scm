@@ -110,9 +110,9 @@
     (if end
         (%strict-cons (substring text start end) (from (+ end (string-length separator))))
         (list (string-tail text start))))
-  (if (string-null? (%checked-string who separator))
-      (%map string (string->list text))
-      (from 0)))
+  (cond ((regexp? separator) (%gaps text (%matches who separator 'all text 0 #f) 0 #f))
+        ((string-null? (%checked-string who separator)) (%map string (string->list text)))
+        (else (from 0))))
 
 (define (string-replace (text strict) (old strict) (new strict))
   (string-join (%pieces-between 'string-replace text old) new))

@@ -1,102 +1,117 @@
-;;; Enough of Racket's regular expressions to say whether a text matches, as `check-exn` asks.
+;;; Racket's regular expressions, on strings. The primitive `%regexp-search` does the matching.
 ;;;
-;;; A pattern is compiled to a *matcher*: a procedure of a text, an index, and a procedure that is
-;;; given the index after the match. It answers #f when no way of matching satisfies that procedure.
+;;; A *match* is a list with the span of the whole match, and then that of each group. A span is a
+;;; pair of indices, or #f for a group that took no part.
 
-(define %regexp-type (%make-record-type 'regexp '(source %matcher)))
+;; The second field is true of `pregexp`'s syntax.
+(define %regexp-type (%make-record-type 'regexp '(source %extended?)))
 
+(define (%make-regexp who (source strict) (extended? strict))
+  (%regexp-search who source extended? 'test "")
+  (%make-record %regexp-type (%force (string-copy source)) extended?))
+
+(define (regexp (source strict)) (%make-regexp 'regexp source #f))
+(define (pregexp (source strict)) (%make-regexp 'pregexp source #t))
 (define (regexp? (candidate strict)) (%record? candidate %regexp-type))
-(define pregexp regexp)
+(define (pregexp? (candidate strict))
+  (and (regexp? candidate) (%record-ref candidate %regexp-type 1 'pregexp?)))
 
-(define (regexp-match? (pattern strict) (text strict))
-  (define matcher
-    (%record-ref (if (string? pattern) (regexp pattern) pattern) %regexp-type 1 'regexp-match?))
-  (define (from (start strict))
-    (and (<= start (string-length text))
-         (or (matcher text start (lambda (end) #t)) (from (+ start 1)))))
-  (from 0))
+;; A list of matches. `wanted` is `all`, `first`, or `test` for the first without its groups.
+(define (%matches who (pattern strict) (wanted strict) (text strict) (start strict) (end strict))
+  (define (search (source strict) (extended? strict))
+    (%regexp-search who source extended? wanted text start
+                    (or end (string-length (%checked-string who text)))))
+  (cond ((string? pattern) (search pattern #f))
+        ((regexp? pattern) (search (%record-ref pattern %regexp-type 0 who) (pregexp? pattern)))
+        (else (%error who "expected a regexp or a string, got" pattern))))
 
-(define (%match-one (wanted? strict))
-  (lambda ((text strict) (index strict) (then strict))
-    (and (< index (string-length text)) (wanted? (string-ref text index)) (then (+ index 1)))))
+(define (%matched-texts (text strict) (match strict))
+  (define (spanned (span strict)) (and span (substring text (car span) (cdr span))))
+  (%forced-list 'regexp (%map spanned match)))
 
-(define (%match-place (wanted? strict))
-  (lambda ((text strict) (index strict) (then strict)) (and (wanted? text index) (then index))))
+;;; Matching
 
-(define (%match-nothing (text strict) (index strict) (then strict)) (then index))
+(define (regexp-match? pattern text (start 0) (end #f))
+  (pair? (%matches 'regexp-match? pattern 'test text start end)))
 
-(define (%match-both (one strict) (other strict))
-  (lambda ((text strict) (index strict) (then strict))
-    (one text index (lambda ((index strict)) (other text index then)))))
+(define (regexp-match-exact? pattern text)
+  (equal? (%matches 'regexp-match-exact? pattern 'test text 0 #f) `(((0 . ,(string-length text))))))
 
-(define (%match-either (one strict) (other strict))
-  (lambda ((text strict) (index strict) (then strict))
-    (or (one text index then) (other text index then))))
+(define (regexp-match-positions pattern text (start 0) (end #f))
+  (%any identity (%matches 'regexp-match-positions pattern 'first text start end)))
 
-(define (%match-many (one strict))
-  (define (many (text strict) (index strict) (then strict))
-    (or (one text index (lambda ((next strict)) (and (> next index) (many text next then))))
-        (then index)))
-  many)
+(define (regexp-match pattern text (start 0) (end #f))
+  (%any (lambda (match) (%matched-texts text match))
+        (%matches 'regexp-match pattern 'first text start end)))
 
-;; The parser's procedures take the characters that are left, and return a pair of what they have
-;; made and the characters after it.
-(define (regexp (source strict))
-  (define (refuse) (%error 'regexp "the pattern is malformed, or is not supported:" source))
-  (define (next-is? (left strict) (mark strict)) (and (pair? left) (eqv? (car left) mark)))
-  (define (alternatives (left strict))
-    (let (((one strict) (series %match-nothing left)))
-      (if (next-is? (cdr one) #\|)
-          (let (((other strict) (alternatives (cddr one))))
-            (%strict-cons (%match-either (car one) (car other)) (cdr other)))
-          one)))
-  (define (series (so-far strict) (left strict))
-    (if (or (null? left) (memv (car left) '(#\| #\))))
-        (%strict-cons so-far left)
-        (let (((piece strict) (repeated (atom (car left) (cdr left)))))
-          (series (%match-both so-far (car piece)) (cdr piece)))))
-  (define (repeated (piece strict))
-    (define one (car piece))
-    (define (again (matcher strict))
-      (%strict-cons matcher (if (next-is? (cddr piece) #\?) (cdddr piece) (cddr piece))))
-    (cond ((next-is? (cdr piece) #\*) (again (%match-many one)))
-          ((next-is? (cdr piece) #\+) (again (%match-both one (%match-many one))))
-          ((next-is? (cdr piece) #\?) (again (%match-either one %match-nothing)))
-          (else piece)))
-  (define (atom (mark strict) (left strict))
-    (case mark
-      ((#\() (group (if (and (next-is? left #\?) (next-is? (cdr left) #\:)) (cddr left) left)))
-      ((#\[) (if (next-is? left #\^) (set not '() (cdr left)) (set identity '() left)))
-      ((#\.) (%strict-cons (%match-one char?) left))
-      ((#\^) (%strict-cons (%match-place (lambda (text index) (= index 0))) left))
-      ((#\$)
-       (%strict-cons (%match-place (lambda (text index) (= index (string-length text)))) left))
-      ((#\* #\+ #\? #\{) (refuse))
-      (else (let (((test strict) (single mark left)))
-              (%strict-cons (%match-one (car test)) (cdr test))))))
-  (define (group (left strict))
-    (let (((inner strict) (alternatives left)))
-      (if (next-is? (cdr inner) #\)) (%strict-cons (car inner) (cddr inner)) (refuse))))
-  (define (single (mark strict) (left strict))
-    (cond ((not (eqv? mark #\\)) (%strict-cons (%character-test 'regexp mark) left))
-          ((null? left) (refuse))
-          (else (%strict-cons (escaped (car left)) (cdr left)))))
-  (define (escaped (mark strict))
-    (case mark
-      ((#\d) char-numeric?)
-      ((#\s) char-whitespace?)
-      ((#\w) (lambda (each) (or (char-alphanumeric? each) (eqv? each #\_))))
-      (else (if (char-alphanumeric? mark) (refuse) (%character-test 'regexp mark)))))
-  (define (set (sense strict) (tests strict) (left strict))
-    (cond ((null? left) (refuse))
-          ((and (next-is? left #\]) (pair? tests))
-           (%strict-cons
-            (%match-one (lambda (each) (sense (%any (lambda (test) (test each)) tests))))
-            (cdr left)))
-          ((and (next-is? (cdr left) #\-) (pair? (cddr left)) (not (next-is? (cddr left) #\])))
-           (set sense (cons (lambda (each) (char<=? (car left) each (caddr left))) tests)
-                (cdddr left)))
-          (else (let (((test strict) (single (car left) (cdr left))))
-                  (set sense (cons (car test) tests) (cdr test))))))
-  (let (((whole strict) (alternatives (string->list (%checked-string 'regexp source)))))
-    (if (null? (cdr whole)) (%make-record %regexp-type source (car whole)) (refuse))))
+;; `options` are a start, an end, and `#:match-select` with a procedure that picks from each match.
+(define (%select-from-all who pattern text (options strict) (convert strict))
+  (define (search (start 0) (end #f)) (%matches who pattern 'all text start end))
+  (define select (%option options '#:match-select car))
+  (define matches (apply search (%positional who options '(#:match-select))))
+  (%map select (%forced-list who (%map convert matches))))
+
+(define (regexp-match-positions* pattern text . options)
+  (%select-from-all 'regexp-match-positions* pattern text options identity))
+
+(define (regexp-match* pattern text . options)
+  (%select-from-all 'regexp-match* pattern text options (lambda (match) (%matched-texts text match))))
+
+;;; Splitting and replacing
+
+;; The parts of `text` from `start` to `end` that lie around `matches`.
+(define (%gaps (text strict) (matches strict) (start strict) (end strict))
+  (if (null? matches)
+      (%strict-cons (substring text start (or end (string-length text))) '())
+      (%strict-cons (substring text start (caaar matches))
+                    (%gaps text (cdr matches) (cdaar matches) end))))
+
+(define (regexp-split pattern text (start 0) (end #f))
+  (%gaps text (%matches 'regexp-split pattern 'all text start end) start end))
+
+(define (%replace who pattern (wanted strict) (text strict) (insert strict))
+  (define matches (%force (%matches who pattern wanted text 0 #f)))
+  (define gaps (%gaps text matches 0 #f))
+  (define (replacement (match strict))
+    (define texts (%matched-texts text match))
+    (if (string? insert)
+        (%filled-template (string->list insert) texts)
+        (list (%checked-string who (%apply insert texts)))))
+  (define (pieces (match strict) gap) (%append (replacement match) (list gap)))
+  (unless (or (string? insert) (procedure? insert))
+    (%error who "expected a string or a procedure, got" insert))
+  (string-join (cons (car gaps) (append-map pieces matches (cdr gaps))) ""))
+
+(define (regexp-replace pattern text insert) (%replace 'regexp-replace pattern 'first text insert))
+(define (regexp-replace* pattern text insert) (%replace 'regexp-replace* pattern 'all text insert))
+
+(define (regexp-replaces text replacements)
+  (define (replace (replacement strict) (text strict))
+    (%replace 'regexp-replaces (car replacement) 'all text (cadr replacement)))
+  (%fold 'regexp-replaces replace text replacements))
+
+;; The strings that a template stands for. In it `&` is the whole match, and a backslash with up to two
+;; digits is that group. `\&` and `\\` are literal, `\$` is nothing, and any other backslash is `&`.
+(define (%filled-template (left strict) (texts strict))
+  (define (next (index strict)) (and (pair? (list-tail left index)) (list-ref left index)))
+  (define (digit (index strict)) (and (next index) (char->digit (next index) 10)))
+  (define (group (number strict)) (or (and (< number (length texts)) (list-ref texts number)) ""))
+  (cond ((null? left) '())
+        ((eqv? (car left) #\&) (%strict-cons (group 0) (%filled-template (cdr left) texts)))
+        ((not (eqv? (car left) #\\))
+         (%strict-cons (string (car left)) (%filled-template (cdr left) texts)))
+        ((memv (next 1) '(#\& #\\))
+         (%strict-cons (string (next 1)) (%filled-template (cddr left) texts)))
+        ((eqv? (next 1) #\$) (%filled-template (cddr left) texts))
+        ((not (digit 1)) (%strict-cons (group 0) (%filled-template (cdr left) texts)))
+        ((not (digit 2)) (%strict-cons (group (digit 1)) (%filled-template (cddr left) texts)))
+        (else (%strict-cons (group (+ (* 10 (digit 1)) (digit 2)))
+                            (%filled-template (cdddr left) texts)))))
+
+;;; Quoting
+
+(define (regexp-quote text (case-sensitive? #t))
+  (define quoted (%replace 'regexp-quote "[][(){}.*+?|^$\\\\]" 'all text "\\\\&"))
+  (if case-sensitive? quoted (string-append "(?i:" quoted ")")))
+
+(define (regexp-replace-quote text) (%replace 'regexp-replace-quote "[&\\\\]" 'all text "\\\\&"))

@@ -80,7 +80,12 @@
       (() (cons '() '()))
       ((head . tail)
        (if (keep? head) (%onto-front head (split tail)) (cons '() items)))))
-  (%halves->values (split items)))
+  (define (split-at-once (items strict) front)
+    (%list-case who items
+      (() (values (reverse front) '()))
+      ((head . tail)
+       (if (keep? head) (split-at-once tail (cons head front)) (values (reverse front) items)))))
+  (if (%lazy-pairs?) (%halves->values (split items)) (split-at-once items '())))
 
 (define (span keep? items) (%span 'span keep? items))
 (define (break stop? items) (%span 'break (lambda (item) (not (stop? item))) items))

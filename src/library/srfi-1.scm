@@ -33,7 +33,10 @@
   (define (from (lists strict))
     (define cells (%first-cells 'pair-fold-right lists))
     (if cells ((%row-then-result combine) cells (from (%tails cells))) initial))
-  (from (%spine-cons first others)))
+  (if (%thunks?)
+      (from (%spine-cons first others))
+      (%fold 'pair-fold-right (%row-then-result combine) initial
+             (%fold-cells 'pair-fold-right cons '() (%spine-cons first others)))))
 
 ;;; Sets
 

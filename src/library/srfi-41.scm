@@ -213,9 +213,9 @@
       (define later (column (%srfi-41:stream-cdr rows) index))
       (cond ((not result) later)
             ((null? result) %srfi-41:stream-null)
-            (else (fold-right (lambda (item (tail strict)) (%even-pair (eager item) tail))
-                              later
-                              result)))))
+            (else (fold (lambda (item (tail strict)) (%even-pair (eager item) tail))
+                        later
+                        (reverse (%forced-list 'stream-unfolds result)))))))
   (%checked-procedure 'stream-unfolds step)
   (define rows (steps seed))
   (define count (length (%srfi-41:stream-car rows)))

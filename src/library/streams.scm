@@ -57,14 +57,15 @@
       (%spine-cons (car stream) (%built-stream->list (force (cdr stream))))
       stream))
 
-(define (stream . items) (fold-right %built-pair '() items))
+(define (%build-stream (items strict)) (%fold 'stream %built-pair '() (reverse items)))
+
+(define (stream . items) (%build-stream (%forced-list 'stream items)))
 
 (define (stream-head (stream strict) (count strict))
-  (define (walk (stream strict) (left strict))
-    (%stream-case 'stream-head stream
-      (() (%error 'stream-head "expected a stream whose length is at least" count))
-      ((head . promise) (%built-pair head (if (= left 1) '() (walk (force promise) (- left 1)))))))
-  (if (= (%checked-count 'stream-head count) 0) '() (walk stream count)))
+  (define items (%stream-prefix 'stream-head stream count))
+  (if (< (length items) count)
+      (%error 'stream-head "expected a stream whose length is at least" count)
+      (%build-stream items)))
 
 ;;; Walking
 
@@ -138,14 +139,16 @@
        (() '())
        ((head . promise) (cons head (stream->list (force promise))))))
     (((one strict) (other strict))
-     (if (number? one) (%stream-prefix other one) (%stream-prefix one other)))))
+     (if (number? one)
+         (%stream-prefix 'stream->list other one)
+         (%stream-prefix 'stream->list one other)))))
 
-(define (%stream-prefix (stream strict) (count strict))
+(define (%stream-prefix who (stream strict) (count strict))
   (define (walk (stream strict) (left strict))
-    (%stream-case 'stream->list stream
+    (%stream-case who stream
       (() '())
       ((head . promise) (%strict-cons head (if (= left 1) '() (walk (force promise) (- left 1)))))))
-  (if (= (%checked-count 'stream->list count) 0) '() (walk stream count)))
+  (if (= (%checked-count who count) 0) '() (walk stream count)))
 
 ;;; Transforming
 

@@ -62,14 +62,22 @@
         so-far
         (let ()
           (define node (%force (car waiting)))
-          (walk (with-children node (cdr waiting) budget) (- budget 1)
-                (%mix-hash so-far (if (%transparent? node) (%record-type-of node) node))))))
-  (define (with-children (node strict) (waiting strict) (budget strict))
-    (cond ((pair? node) (%spine-cons (car node) (%spine-cons (cdr node) waiting)))
-          ((vector? node) (%append (vector->list node 0 (min budget (vector-length node))) waiting))
-          ((and (%transparent? node) (not (hash? node))) (%append (%visible-parts node) waiting))
-          (else waiting)))
+          (walk (%with-children node (cdr waiting) budget) (- budget 1) (%mix-part so-far node)))))
   (walk (%strict-cons key '()) (%hashed-nodes) 0))
+
+(define (%mix-part (so-far strict) (node strict))
+  (%mix-hash so-far (if (%transparent? node) (%record-type-of node) node)))
+
+;; The parts of `node`, unforced, and then `waiting`. A vector gives at most `budget` of its elements.
+(define (%with-children (node strict) (waiting strict) (budget strict))
+  (cond ((pair? node)
+         (let ()
+           (define head (car node))
+           (define tail (cdr node))
+           (%spine-cons head (%spine-cons tail waiting))))
+        ((vector? node) (%append (vector->list node 0 (min budget (vector-length node))) waiting))
+        ((and (%transparent? node) (not (hash? node))) (%append (%visible-parts node) waiting))
+        (else waiting)))
 
 (define (%bounded (code strict) (bound strict)) (if (null? bound) code (modulo code (car bound))))
 

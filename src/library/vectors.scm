@@ -30,8 +30,9 @@
   (from 0))
 
 (define (%shortest-vector who (vectors strict))
-  (define size (%vector-size who (car vectors)))
-  (if (null? (cdr vectors)) size (min size (%shortest-vector who (cdr vectors)))))
+  (define (walk (vectors strict) (size strict))
+    (if (null? vectors) size (walk (cdr vectors) (min size (%vector-size who (car vectors))))))
+  (walk (cdr vectors) (%vector-size who (car vectors))))
 
 ;; A procedure of an index, which calls `procedure` on the elements of `vectors` there.
 (define (%across who (procedure strict) (vectors strict))

@@ -3,9 +3,10 @@
 ;;; Note: one text for both kinds of pair
 ;;;
 ;;; A procedure that builds a list is written as a plain recursion through `cons`. With lazy pairs
-;;; that makes one cell at a time, on demand; with strict pairs it runs left to right on the
-;;; reducer's stack. An internal `define` evaluates without forcing, which is how a procedure
-;;; reads a half of a pair, or fixes the order of two calls, and still leaves the result pending.
+;;; that makes one cell at a time, on demand. Where the cdr is not delayed, accumulate.rs turns the
+;;; recursion into a loop, provided that the procedure calls itself directly as that cdr. An internal
+;;; `define` evaluates without forcing, which is how a procedure reads a half of a pair, or fixes the
+;;; order of two calls, and still leaves the result pending.
 
 ;; Forces `items`. A pair from the program's own `cons` comes back as a built-in one.
 (define-syntax %force-cell
@@ -106,7 +107,8 @@
 ;;;
 ;;; A procedure that splits a list builds a pair of lists. Each refers to the rest of the work only
 ;;; through a `car` or `cdr`, which the collector reduces, so holding one half does not hold the
-;;; other (Wadler 1987).
+;;; other (Wadler 1987). With strict pairs that recursion would wait on the stack, so each such
+;;; procedure has a loop for them.
 
 (define (%onto-front item halves)
   (let ((front (car halves)))
@@ -131,17 +133,17 @@
         (cons row (%rows who tails)))
       '()))
 
+;; The first cell of each list, or #f if one has ended.
 (define (%first-cells who (lists strict))
-  (if (null? lists)
-      '()
-      (let ()
-        (define cell (%force-cell (car lists)))
-        (cond ((pair? cell)
-               (let ()
-                 (define others (%first-cells who (cdr lists)))
-                 (and others (%strict-cons cell others))))
-              ((null? cell) #f)
-              (else (%not-a-list who cell))))))
+  (define (walk (lists strict) (cells strict))
+    (if (null? lists)
+        (%reverse-onto who cells '())
+        (let ()
+          (define cell (%force-cell (car lists)))
+          (cond ((pair? cell) (walk (cdr lists) (%strict-cons cell cells)))
+                ((null? cell) #f)
+                (else (%not-a-list who cell))))))
+  (walk lists '()))
 
 (define (%heads (cells strict))
   (%list-case 'map cells

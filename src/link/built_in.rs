@@ -7,6 +7,7 @@ use reduce_runtime::speculate::Helpers;
 
 use super::Linker;
 use crate::core::{Expression, Form, Variable};
+use crate::library::builders_to_loops;
 use crate::program::{BuiltIn, Dialect, Origin, built_in_name};
 use crate::source::Span;
 
@@ -41,7 +42,10 @@ impl Linker<'_> {
             (None, Some(text)) => program.expander.library_definition(text, &mut program.files),
             (None, None) => return Value::UNBOUND,
         };
-        let value = initialiser.map(|initialiser| self.initial_value(name, &initialiser));
+        let value = initialiser.map(|mut initialiser| {
+            builders_to_loops(name, &mut initialiser, self.program.rules.lazy_pairs);
+            self.initial_value(name, &initialiser)
+        });
         let value = value.map_err(|problem| self.program.report(problem)).unwrap_or(Value::UNBOUND);
         let site = self.heap().site_of(value);
         self.program.library.emitted.extend(site.zip(BuiltIn::emitted_for(name)));

@@ -4,9 +4,8 @@
 use std::rc::Rc;
 
 use reduce_runtime::code::{Passing, Signature, SiteDescription, Stores};
-use reduce_runtime::heap::Root;
 use reduce_runtime::{Site, Value};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::{Linker, too_much_code};
 use crate::core::{Clause, Expression, Form, Lambda, Node, Variable};
@@ -127,7 +126,8 @@ impl Linker<'_> {
     }
 
     fn add_site(&mut self, info: SiteInfo, signatures: Vec<Signature>, uses: &Uses) -> Site {
-        let globals = self.reached_globals(uses);
+        let globals = self.program.usage.reached_globals(uses);
+        let globals = globals.iter().map(|global| self.root(global)).collect();
         let (captures, is_delayed) = (info.captures.len(), matches!(info.code, Code::Delayed(_)));
         let description = SiteDescription { signatures, captures, globals, is_delayed };
         self.heap().count_code(SITE_BYTES);
@@ -146,24 +146,5 @@ impl Linker<'_> {
         let mut captures = Vec::from_iter(uses.variables.iter().filter(is_captured).cloned());
         captures.sort_by(|one, other| one.name().cmp(other.name()));
         captures
-    }
-
-    /// The globals that code with these `uses` keeps alive. An inner procedure that captures nothing
-    /// is not captured either, so the collector cannot find it, and its globals are included here.
-    fn reached_globals(&mut self, uses: &Uses) -> Vec<Root> {
-        let mut roots = Vec::from_iter(uses.globals.iter().map(|global| self.root(global)));
-        let mut pending = Vec::from_iter(uses.variables.iter().cloned());
-        let mut seen = FxHashSet::default();
-        while let Some(variable) = pending.pop() {
-            if self.program.usage.storage(&variable) == Storage::Static
-                && let Some(lambda) = self.program.usage.procedure(&variable)
-                && seen.insert(variable)
-            {
-                let uses = self.program.usage.lambda_uses(&lambda);
-                roots.extend(uses.globals.iter().map(|global| self.root(global)));
-                pending.extend(uses.variables.iter().cloned());
-            }
-        }
-        roots
     }
 }

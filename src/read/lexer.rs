@@ -18,6 +18,10 @@ pub trait Input {
     fn advance(&mut self);
     /// The reader is about to hold `bytes` more. An input with no room for them can seem to end.
     fn keep(&mut self, _bytes: usize) {}
+    /// Asked while a long number is parsed. After a yes, the input must seem to end.
+    fn is_interrupted(&mut self) -> bool {
+        false
+    }
 }
 
 impl Input for Chars<'_> {
@@ -55,8 +59,10 @@ pub enum Prefix {
     TurnedQuote,
     Unquote,
     UnquoteSplicing,
-    /// Racket's `#rx` and `#px`.
+    /// Racket's `#rx`.
     Regexp,
+    /// Racket's `#px`.
+    Pregexp,
     DatumComment,
 }
 
@@ -277,17 +283,22 @@ impl<Source: Input> Lexer<Source> {
     fn number_or_symbol(&mut self, first: char) -> Lexed<TokenKind> {
         self.read_word(first);
         let may_be_number = self.word.starts_with(|first| matches!(first, '0'..='9' | '+'..='.'));
-        Ok(match may_be_number.then(|| Number::parse(&self.word, 10)).flatten() {
-            Some(number) => TokenKind::Atom(Datum::Number(number)),
-            None if may_be_number && is_integer(&self.word) => {
-                let message = format!("number too large: the limit is {MAX_INTEGER_BITS} bits");
-                let start = Span { end: (self.start + first.len_utf8()) as u32, ..self.span() };
-                return Err(Problem::new(ErrorKind::Limit, message).label(start, ""));
-            }
-            None if self.word == "." => TokenKind::Dot,
-            None if self.folds_case => symbol(&self.word.to_lowercase()),
-            None => symbol(&self.word),
-        })
+        Ok(
+            match may_be_number
+                .then(|| Number::parse_unless(&self.word, &mut || self.input.is_interrupted()))
+                .flatten()
+            {
+                Some(number) => TokenKind::Atom(Datum::Number(number)),
+                None if may_be_number && is_integer(&self.word) => {
+                    let message = format!("number too large: the limit is {MAX_INTEGER_BITS} bits");
+                    let start = Span { end: (self.start + first.len_utf8()) as u32, ..self.span() };
+                    return Err(Problem::new(ErrorKind::Limit, message).label(start, ""));
+                }
+                None if self.word == "." => TokenKind::Dot,
+                None if self.folds_case => symbol(&self.word.to_lowercase()),
+                None => symbol(&self.word),
+            },
+        )
     }
 
     /// The text of a string or of a symbol in bars.
@@ -442,9 +453,10 @@ impl<Source: Input> Lexer<Source> {
                 let problem = self.problem("DrRacket's teaching languages are not supported");
                 return Err(problem.help("replace this header with `#lang sicp`"));
             }
-            "#rx" | "#px" if self.peek() == Some('"') => TokenKind::Prefix(Prefix::Regexp),
+            "#rx" if self.peek() == Some('"') => TokenKind::Prefix(Prefix::Regexp),
+            "#px" if self.peek() == Some('"') => TokenKind::Prefix(Prefix::Pregexp),
             _ if word.starts_with("#%") || word.starts_with("#:") => symbol(&self.word),
-            _ => match Number::parse(&word, 10) {
+            _ => match Number::parse_unless(&word, &mut || self.input.is_interrupted()) {
                 Some(number) => TokenKind::Atom(Datum::Number(number)),
                 None if word[1..].starts_with(['b', 'o', 'd', 'x', 'e', 'i']) => {
                     return Err(self.problem(format!("`{}` is not a number", self.word)));

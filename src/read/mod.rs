@@ -108,12 +108,17 @@ impl Input for &mut Budgeted<'_> {
     fn keep(&mut self, bytes: usize) {
         const BETWEEN_CHECKS: usize = 64 << 10;
         self.bytes += bytes;
-        if self.bytes % BETWEEN_CHECKS < bytes
-            && let Err(problem) = self.budget.check(self.bytes)
-        {
+        if self.bytes % BETWEEN_CHECKS < bytes {
+            self.is_interrupted();
+        }
+    }
+
+    fn is_interrupted(&mut self) -> bool {
+        if let Err(problem) = self.budget.check(self.bytes) {
             self.stop.get_or_insert((problem, self.rest.as_str().len()));
             self.rest = "".chars();
         }
+        self.stop.is_some()
     }
 }
 

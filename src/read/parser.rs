@@ -341,6 +341,7 @@ fn keyword(prefix: Prefix, holds_unquote: bool) -> Option<&'static str> {
         Prefix::Unquote => "unquote",
         Prefix::UnquoteSplicing => "unquote-splicing",
         Prefix::Regexp => "regexp",
+        Prefix::Pregexp => "pregexp",
         Prefix::DatumComment => return None,
     })
 }

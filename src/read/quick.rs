@@ -104,7 +104,8 @@ impl Scanner<'_> {
     /// A character outside ASCII may be a blank or a letter, and is left to the parser.
     fn word(&mut self, start: usize) -> Option<&[u8]> {
         let end = self.skip_to(ends_word)?;
-        self.bytes[end].is_ascii().then(|| &self.bytes[start..end])
+        let is_quick = end - start <= reduce_runtime::number::MAX_QUICK_DIGITS;
+        (self.bytes[end].is_ascii() && is_quick).then(|| &self.bytes[start..end])
     }
 
     fn character(&mut self, start: usize) -> Option<Piece> {

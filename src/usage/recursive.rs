@@ -2,10 +2,14 @@
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Usage;
-use crate::core::{Expression, Form, Lambda, Statement, Variable};
+use super::{Usage, Uses};
+use crate::core::{Expression, Form, Global, Lambda, Statement, Variable};
+
+/// In a body with more static procedures than this, each is taken to call all the others. Following
+/// their calls afresh from every site would take quadratic time.
+const MAX_SEPARATE_PROCEDURES: usize = 128;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Storage {
@@ -22,6 +26,8 @@ pub enum Storage {
 pub(super) struct Binding {
     storage: Storage,
     lambda: Option<Rc<Lambda>>,
+    /// For a static procedure, what a call of it may use.
+    static_uses: Option<Rc<Uses>>,
 }
 
 impl Statement {
@@ -95,33 +101,52 @@ impl Usage {
             if let Some(lambda) = &lambda {
                 self.own_names.insert(Rc::as_ptr(lambda), variable.clone());
             }
-            self.bindings.insert(variable.clone(), Binding { storage, lambda });
+            self.bindings.insert(variable.clone(), Binding { storage, lambda, static_uses: None });
         }
     }
 
-    /// Supposes that every procedure is static, and withdraws that until it is true.
+    /// Supposes that every procedure is static. Then withdraws that from each one that uses another
+    /// kind of variable, and in turn from the procedures that use those.
     fn find_static(&mut self, statements: &[Statement]) {
-        let mut candidates: Vec<_> = statements.iter().filter_map(Statement::procedure).collect();
-        candidates.retain(|(variable, _)| self.storage(variable) == Storage::Plain);
-        candidates.iter().for_each(|(variable, _)| self.set_storage(variable, Storage::Static));
-        loop {
-            let count = candidates.len();
-            candidates.retain(|(variable, lambda)| {
-                let uses = self.lambda_uses(lambda);
-                let is_static =
-                    uses.variables.iter().all(|used| self.storage(used) == Storage::Static);
-                if !is_static {
-                    self.set_storage(variable, Storage::Plain);
-                }
-                is_static
-            });
-            if candidates.len() == count {
-                return;
-            }
+        let procedures = statements.iter().filter_map(Statement::procedure);
+        let plain =
+            Vec::from_iter(procedures.filter(|(each, _)| self.storage(each) == Storage::Plain));
+        let uses = Vec::from_iter(plain.iter().map(|(_, lambda)| self.lambda_uses(lambda)));
+        let mut candidates = FxHashMap::from_iter(plain.iter().map(|&(each, _)| each).zip(&uses));
+        let mut users: FxHashMap<&Variable, Vec<&Variable>> = FxHashMap::default();
+        for (&user, uses) in &candidates {
+            uses.variables.iter().for_each(|used| users.entry(used).or_default().push(user));
+        }
+        let is_captured = |used: &&Variable| {
+            !candidates.contains_key(used) && self.storage(used) != Storage::Static
+        };
+        let mut captured = Vec::from_iter(users.keys().copied().filter(is_captured));
+        while let Some(variable) = captured.pop() {
+            let users = users.remove(variable).into_iter().flatten();
+            captured.extend(users.filter(|user| candidates.remove(user).is_some()));
+        }
+        let shared = (candidates.len() > MAX_SEPARATE_PROCEDURES).then(|| {
+            let all =
+                candidates.values().fold(Uses::default(), |all, uses| all.join(Uses::clone(uses)));
+            Rc::new(all.without(candidates.keys().copied()))
+        });
+        for (variable, uses) in candidates {
+            let binding = self.bindings.get_mut(variable).expect("its group has been planned");
+            binding.storage = Storage::Static;
+            binding.static_uses = Some(shared.as_ref().unwrap_or(uses).clone());
         }
     }
 
-    fn set_storage(&mut self, variable: &Variable, storage: Storage) {
-        self.bindings.entry(variable.clone()).and_modify(|binding| binding.storage = storage);
+    /// The globals that code with these `uses` can reach. No closure or thunk points at a static
+    /// procedure that its code calls, so the globals of those procedures count as its own.
+    pub fn reached_globals(&self, uses: &Uses) -> Vec<Global> {
+        let (mut globals, mut pending, mut seen) = (Vec::new(), vec![uses], FxHashSet::default());
+        while let Some(uses) = pending.pop() {
+            globals.extend(uses.globals.iter().cloned());
+            let callees = uses.variables.iter().filter_map(|each| self.bindings.get(each));
+            let callees = callees.filter_map(|binding| binding.static_uses.as_deref());
+            pending.extend(callees.filter(|&uses| seen.insert(std::ptr::from_ref(uses))));
+        }
+        globals
     }
 }

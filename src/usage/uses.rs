@@ -26,7 +26,7 @@ impl Uses {
         self.variables.len() + self.globals.len()
     }
 
-    fn join(mut self, mut other: Uses) -> Uses {
+    pub(super) fn join(mut self, mut other: Uses) -> Uses {
         if self.names() < other.names() {
             std::mem::swap(&mut self, &mut other);
         }
@@ -36,7 +36,7 @@ impl Uses {
         self
     }
 
-    fn without<'a>(mut self, bound: impl Iterator<Item = &'a Variable>) -> Uses {
+    pub(super) fn without<'a>(mut self, bound: impl Iterator<Item = &'a Variable>) -> Uses {
         bound.for_each(|variable| _ = self.variables.remove(variable));
         self
     }

@@ -195,6 +195,22 @@ mod control_c {
     }
 
     #[test]
+    fn stops_a_single_step_on_large_integers() {
+        let large = "(- (arithmetic-shift 1 33000000) 1)";
+        let steps = [
+            format!("(display {large})"),
+            format!("(number->string {large} 7)"),
+            "(string->number (make-string 9000000 #\\7))".into(),
+            "(read (open-input-string (make-string 5000000 #\\7)))".into(),
+        ];
+        for step in steps {
+            // A step that ran to its end would be followed at once by the exit.
+            let run = interrupt(&[], &format!("(emergency-exit (and {step} 0))"));
+            assert_eq!((run.status, run.output.len()), (Some(130), 0), "{step}: {}", run.errors);
+        }
+    }
+
+    #[test]
     fn says_what_was_waiting_and_offers_the_other_strategy() {
         let run = interrupt(&[], "(define n 0) (define (spin) (set! n 1) (spin)) (display (spin))");
         assert_complains(&run, 130, "`(display (spin))` at top level");

@@ -11,6 +11,7 @@ use super::{division_by_zero, not_a_number, real};
 use crate::context::Context;
 use crate::fault::Outcome;
 use crate::heap::{Heap, Value};
+use crate::port::interruptibly;
 
 /// Every integer up to this size is a float too.
 const EXACT_IN_FLOAT: u64 = 1 << f64::MANTISSA_DIGITS;
@@ -96,8 +97,7 @@ fn combine(
     if let Some(result) = small.and_then(|result| result.store(&mut context.heap)) {
         return Ok(result);
     }
-    let (a, b) = load_fractions(context, a, b)?;
-    on_fractions(a, b)?.store(&mut context.heap)
+    with_fractions(context, a, b, on_fractions)??.store(&mut context.heap)
 }
 
 #[inline]
@@ -105,9 +105,15 @@ fn load_small(heap: &Heap, a: Value, b: Value) -> Option<(SmallRatio, SmallRatio
     Some((SmallRatio::load(heap, a)?, SmallRatio::load(heap, b)?))
 }
 
-fn load_fractions(context: &mut Context, a: Value, b: Value) -> Outcome<(Fraction, Fraction)> {
-    context.charge(context.heap.number_words(a) * context.heap.number_words(b))?;
-    Ok((Fraction::load(&context.heap, a)?, Fraction::load(&context.heap, b)?))
+fn with_fractions<T: Send + 'static>(
+    context: &mut Context,
+    a: Value,
+    b: Value,
+    step: fn(Fraction, Fraction) -> T,
+) -> Outcome<T> {
+    let work = context.heap.number_words(a) * context.heap.number_words(b);
+    let (a, b) = (Fraction::load(&context.heap, a)?, Fraction::load(&context.heap, b)?);
+    interruptibly(context, work, move || step(a, b))
 }
 
 /// A float, or a small integer that converts to one with no loss.
@@ -129,7 +135,10 @@ fn round_to_float(context: &mut Context, value: Value) -> Outcome<f64> {
     let parts = context.heap.exact_parts(value).ok_or_else(|| not_a_number(value))?;
     match parts.map(|part| lossless_float(&context.heap, part)) {
         [Some(above), Some(below)] => Ok(above / below),
-        _ => Ok(context.number(value)?.to_f64()),
+        _ => {
+            context.charge(context.heap.number_words(value))?;
+            Ok(Fraction::load(&context.heap, value)?.shifted_to_float(0))
+        }
     }
 }
 
@@ -175,8 +184,7 @@ fn compare_mixed(context: &mut Context, a: Value, b: Value) -> Outcome<Option<Or
         return Ok(x.partial_cmp(&y));
     }
     let (a, b) = (real::to_exact(context, a)?, real::to_exact(context, b)?);
-    let (a, b) = load_fractions(context, a, b)?;
-    Ok(Some(a.compare(b)))
+    with_fractions(context, a, b, Fraction::compare).map(Some)
 }
 
 /// How `value` compares with zero; `None` for a NaN.

@@ -6,8 +6,9 @@
 
 use std::cmp::Ordering;
 
-use dashu_base::{AbsOrd, BitTest, Gcd, Sign};
+use dashu_base::{AbsOrd, BitTest, Gcd, Sign, UnsignedAbs};
 use dashu_int::IBig;
+use dashu_ratio::Relaxed;
 
 use super::{MAX_DIVISOR_BITS, MAX_INTEGER_BITS, division_by_zero, not_a_number, too_large};
 use crate::fault::{Fault, FaultKind, Outcome};
@@ -103,6 +104,12 @@ impl Fraction {
             Sign::Positive => Ok(Fraction { above: self.below, below: self.above }),
             Sign::Negative => Ok(Fraction { above: -self.below, below: -self.above }),
         }
+    }
+
+    /// The float nearest to this times two to the power `places`. It takes linear time.
+    pub(super) fn shifted_to_float(self, places: i32) -> f64 {
+        let (up, down) = (places.max(0) as usize, (-places).max(0) as usize);
+        Relaxed::from_parts(self.above << up, self.below.unsigned_abs() << down).to_f64().value()
     }
 
     pub(super) fn compare(self, other: Fraction) -> Ordering {

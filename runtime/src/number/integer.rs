@@ -10,6 +10,7 @@ use super::{MAX_INTEGER_BITS, division_by_zero, real, too_large};
 use crate::context::Context;
 use crate::fault::{Fault, Outcome};
 use crate::heap::{Heap, Value};
+use crate::port::interruptibly;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Division {
@@ -41,10 +42,11 @@ fn on_wholes(
     context: &mut Context,
     a: Value,
     b: Value,
-    work: impl FnOnce(IBig, IBig) -> Outcome<IBig>,
+    step: impl FnOnce(IBig, IBig) -> Outcome<IBig> + Send + 'static,
 ) -> Outcome {
-    context.charge(context.heap.number_words(a) * context.heap.number_words(b))?;
-    let result = work(load_whole(context, a)?, load_whole(context, b)?)?;
+    let work = context.heap.number_words(a) * context.heap.number_words(b);
+    let (first, second) = (load_whole(context, a)?, load_whole(context, b)?);
+    let result = interruptibly(context, work, || step(first, second))??;
     if context.heap.is_exact(a) && context.heap.is_exact(b) {
         context.heap.store_integer(&result)
     } else {
@@ -60,7 +62,7 @@ pub(crate) fn divide(context: &mut Context, a: Value, b: Value, division: Divisi
     {
         return Ok(result);
     }
-    on_wholes(context, a, b, |a, b| divide_large(a, b, division))
+    on_wholes(context, a, b, move |a, b| divide_large(a, b, division))
 }
 
 #[inline(always)]
@@ -119,9 +121,12 @@ pub(crate) fn lcm(context: &mut Context, a: Value, b: Value) -> Outcome {
 
 /// The largest integer whose square is no more than `value`.
 pub(crate) fn floor_root(context: &mut Context, value: Value) -> Outcome {
-    context.charge_quadratic(&[value])?;
     match context.heap.load_integer(value).map(IBig::into_parts) {
-        Some((Sign::Positive, size)) => context.heap.store_integer(size.sqrt().as_ibig()),
+        Some((Sign::Positive, size)) => {
+            let root =
+                interruptibly(context, context.heap.quadratic_work(value), move || size.sqrt())?;
+            context.heap.store_integer(root.as_ibig())
+        }
         _ => Err(Fault::expected("an exact integer that is not negative", value)),
     }
 }

@@ -15,8 +15,8 @@ pub(crate) mod word;
 use dashu_base::{Sign, UnsignedAbs};
 use dashu_int::IBig;
 use dashu_ratio::RBig;
+pub use text::MAX_QUICK_DIGITS;
 
-use crate::context::Context;
 use crate::fault::{Fault, FaultKind, Outcome};
 use crate::heap::{Heap, Kind, Value};
 
@@ -24,7 +24,7 @@ use crate::heap::{Heap, Kind, Value};
 pub const MAX_INTEGER_BITS: usize = 1 << 25;
 
 /// The most bits in the smaller of two integers whose common divisor is sought, as it is for the
-/// parts of a ratio. The search is quadratic and cannot be interrupted, so its limit is lower.
+/// parts of a ratio. The search takes quadratic time, so its limit is lower.
 pub const MAX_DIVISOR_BITS: usize = 1 << 21;
 
 /// `==` is `eqv?`.
@@ -105,20 +105,6 @@ fn not_a_number(value: Value) -> Box<Fault> {
     Fault::expected("a number", value)
 }
 
-impl Context {
-    /// Charges for a step whose time may be the square of the size of its operands.
-    pub(crate) fn charge_quadratic(&mut self, numbers: &[Value]) -> Outcome<()> {
-        let words: u64 = numbers.iter().map(|&number| self.heap.number_words(number)).sum();
-        self.charge(words.saturating_mul(words))
-    }
-
-    /// A copy of an operand, charged as for a quadratic step.
-    pub(crate) fn number(&mut self, value: Value) -> Outcome<Number> {
-        self.charge_quadratic(&[value])?;
-        self.heap.number(value).ok_or_else(|| not_a_number(value))
-    }
-}
-
 impl Heap {
     #[inline]
     pub fn is_exact_integer(&self, value: Value) -> bool {
@@ -148,6 +134,11 @@ impl Heap {
     pub(crate) fn number_words(&self, value: Value) -> u64 {
         let limbs = |part| self.bignum(part).map_or(0, |big| big.limbs.len() as u64);
         1 + self.exact_parts(value).map_or(0, |[above, below]| limbs(above) + limbs(below))
+    }
+
+    /// A bound on the word operations in a step whose time may be quadratic in the size of `value`.
+    pub(crate) fn quadratic_work(&self, value: Value) -> u64 {
+        self.number_words(value).pow(2)
     }
 
     pub fn make_number(&mut self, number: &Number) -> Outcome {

@@ -9,10 +9,11 @@ use dashu_ratio::RBig;
 
 use super::arithmetic::{sign, to_float};
 use super::fraction::Fraction;
-use super::{MAX_INTEGER_BITS, Number, too_large, word};
+use super::{MAX_INTEGER_BITS, too_large, word};
 use crate::context::Context;
 use crate::fault::{Fault, Outcome};
 use crate::heap::{Kind, Value};
+use crate::port::interruptibly;
 
 #[derive(Clone, Copy)]
 pub(crate) enum Rounding {
@@ -67,9 +68,10 @@ pub(crate) fn round(context: &mut Context, value: Value, rounding: Rounding) -> 
     if let Some(float) = context.heap.float(value) {
         return Ok(context.heap.make_float(rounding.of_float(float)));
     }
-    context.charge_quadratic(&[value])?;
     let Fraction { above, below } = Fraction::load(&context.heap, value)?;
-    let (floor, excess) = above.div_rem_euclid(&below);
+    let divide = move || (above.div_rem_euclid(&below), below);
+    let ((floor, excess), below) =
+        interruptibly(context, context.heap.quadratic_work(value), divide)?;
     let goes_up = match rounding {
         Rounding::Floor => false,
         Rounding::Ceiling => true,
@@ -88,22 +90,23 @@ pub(crate) fn rationalize(context: &mut Context, value: Value, tolerance: Value)
         (false, true) => return Ok(value),
         _ => return Ok(context.heap.make_float((float / float_tolerance).abs())),
     }
-    let (middle, reach) = (load_ratio(context, value)?, load_ratio(context, tolerance)?.abs());
-    let (low, high) = (&middle - &reach, middle + reach);
-    // `simplest_in` leaves out the two ends.
-    let candidates = [RBig::simplest_in(low.clone(), high.clone()), low, high];
-    let complexity = |ratio: &RBig| (ratio.denominator().clone(), ratio.numerator().unsigned_abs());
-    let simplest = candidates.into_iter().min_by_key(complexity).unwrap_or_default();
+    let (middle, reach) = (to_exact(context, value)?, to_exact(context, tolerance)?);
+    let heap = &context.heap;
+    let work = heap.quadratic_work(middle) + heap.quadratic_work(reach);
+    let (middle, reach) = (Fraction::load(heap, middle)?, Fraction::load(heap, reach)?);
+    let simplest = interruptibly(context, work, || simplest_near(middle, reach))?;
     let result = context.heap.make_number(&simplest.into())?;
     as_exact_as(context, result, &[value, tolerance])
 }
 
-fn load_ratio(context: &mut Context, value: Value) -> Outcome<RBig> {
-    let exact = to_exact(context, value)?;
-    Ok(match context.number(exact)? {
-        Number::Ratio(ratio) => ratio,
-        _ => Fraction::load(&context.heap, exact)?.above.into(),
-    })
+fn simplest_near(middle: Fraction, reach: Fraction) -> RBig {
+    let ratio = |Fraction { above, below }| RBig::from_parts_signed(above, below);
+    let (middle, reach) = (ratio(middle), ratio(reach).abs());
+    let (low, high) = (&middle - &reach, middle + reach);
+    // `simplest_in` leaves out the two ends.
+    let candidates = [RBig::simplest_in(low.clone(), high.clone()), low, high];
+    let complexity = |ratio: &RBig| (ratio.denominator().clone(), ratio.numerator().unsigned_abs());
+    candidates.into_iter().min_by_key(complexity).unwrap_or_default()
 }
 
 /// A number that is not negative, as a float and a power of two to multiply it by. The power is
@@ -116,10 +119,9 @@ fn scaled(context: &mut Context, value: Value) -> Outcome<(f64, i32)> {
     if float.is_normal() || !context.heap.is_exact(value) || value == Value::fixnum(0) {
         return Ok((float, 0));
     }
-    let (above, below) = load_ratio(context, value)?.into_parts();
-    let power = (above.bit_len() as i32 - below.bit_len() as i32) & !1;
-    let (up, down) = ((-power).max(0) as usize, power.max(0) as usize);
-    Ok((RBig::from_parts(above << up, below << down).to_f64().value(), power))
+    let fraction = Fraction::load(&context.heap, value)?;
+    let power = (fraction.above.bit_len() as i32 - fraction.below.bit_len() as i32) & !1;
+    Ok((fraction.shifted_to_float(-power), power))
 }
 
 pub(crate) fn logarithm(context: &mut Context, value: Value) -> Outcome<f64> {
@@ -130,8 +132,8 @@ pub(crate) fn logarithm(context: &mut Context, value: Value) -> Outcome<f64> {
 pub(crate) fn square_root(context: &mut Context, value: Value) -> Outcome {
     let (float, power) = scaled(context, value)?;
     let root = float.sqrt() * 2f64.powi(power / 2);
-    let may_be_square = value.is_pointer() || root.fract() == 0.0 || root > 1e7;
-    if may_be_square && let Some(exact) = exact_root(context, value, 2)? {
+    let may_be_exact = value.is_pointer() || root.fract() == 0.0 || root > 1e7;
+    if may_be_exact && let Some(exact) = exact_root(context, value, 2)? {
         return Ok(exact);
     }
     Ok(context.heap.make_float(root))
@@ -142,17 +144,27 @@ fn exact_root(context: &mut Context, value: Value, degree: usize) -> Outcome<Opt
     if !context.heap.is_exact(value) {
         return Ok(None);
     }
-    context.charge_quadratic(&[value])?;
-    let root_of = |whole: IBig| {
+    let root_of = move |whole: IBig| {
         if whole <= IBig::ONE {
             return Some(whole);
+        }
+        if degree.is_multiple_of(2) && !may_be_square(&whole) {
+            return None;
         }
         let root = (degree < whole.bit_len()).then(|| whole.nth_root(degree))?;
         (root.pow(degree) == whole).then_some(root)
     };
     let Fraction { above, below } = Fraction::load(&context.heap, value)?;
-    let roots = root_of(above).zip(root_of(below));
+    let work = context.heap.quadratic_work(value);
+    let roots = interruptibly(context, work, move || root_of(above).zip(root_of(below)))?;
     roots.map(|(above, below)| Fraction { above, below }.store(&mut context.heap)).transpose()
+}
+
+/// A linear-time test that rules out all but about one in a thousand of the integers that are no squares.
+fn may_be_square(whole: &IBig) -> bool {
+    const MODULI: [u64; 8] = [64, 63, 65, 11, 17, 19, 23, 29];
+    let residue = u64::try_from(whole % IBig::from(MODULI.iter().product::<u64>())).unwrap_or(0);
+    MODULI.iter().all(|modulus| (0..=modulus / 2).any(|n| n * n % modulus == residue % modulus))
 }
 
 pub(crate) fn power(context: &mut Context, base: Value, exponent: Value) -> Outcome {
@@ -205,6 +217,5 @@ fn whole_power(context: &mut Context, base: IBig, times: &UBig) -> Outcome<IBig>
     if bits > MAX_INTEGER_BITS as f64 {
         return Err(too_large());
     }
-    context.charge((bits as u64 / 64 + 1).pow(2))?;
-    Ok(base.pow(times))
+    interruptibly(context, (bits as u64 / 64 + 1).pow(2), move || base.pow(times))
 }

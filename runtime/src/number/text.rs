@@ -5,11 +5,18 @@ use std::fmt;
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 
-use super::fraction::are_reducible;
+use super::fraction::{Fraction, are_reducible};
 use super::{MAX_INTEGER_BITS, Number};
+use crate::context::Context;
+use crate::fault::Outcome;
+use crate::heap::Value;
+use crate::port::{interruptibly, on_another_thread};
 
 /// The largest power of ten that an exact literal such as `#e1e400` may ask for.
 const MAX_EXACT_EXPONENT: u64 = 1_000_000;
+
+/// A number with this many digits is parsed in a few milliseconds.
+pub const MAX_QUICK_DIGITS: usize = 100_000;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Exactness {
@@ -32,6 +39,15 @@ impl Number {
             None => parse_unsigned(unsigned, radix, exactness)?,
         };
         Some(if text.starts_with('-') { size.negate() } else { size })
+    }
+
+    /// `parse` in radix 10, for the reader. A long `text` is given up if `is_interrupted` says so.
+    pub fn parse_unless(text: &str, is_interrupted: &mut dyn FnMut() -> bool) -> Option<Number> {
+        if text.len() <= MAX_QUICK_DIGITS {
+            return Number::parse(text, 10);
+        }
+        let text = text.to_owned();
+        on_another_thread(Box::new(move || Number::parse(&text, 10)), is_interrupted)?
     }
 
     fn negate(self) -> Number {
@@ -64,6 +80,18 @@ impl fmt::Display for Number {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         formatter.write_str(&self.to_text(10))
     }
+}
+
+/// The text of any number, which may take seconds for a large one.
+pub(crate) fn number_text(context: &mut Context, value: Value, radix: u8) -> Outcome<String> {
+    if let Some(float) = context.heap.float(value) {
+        return Ok(Number::Float(float).to_text(radix));
+    }
+    let Fraction { above, below } = Fraction::load(&context.heap, value)?;
+    interruptibly(context, context.heap.quadratic_work(value), move || match below.is_one() {
+        true => above.in_radix(radix).to_string(),
+        false => format!("{}/{}", above.in_radix(radix), below.in_radix(radix)),
+    })
 }
 
 /// The text of a small integer, at the end of `buffer`.

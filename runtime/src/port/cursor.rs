@@ -18,6 +18,14 @@ pub struct Cursor {
 }
 
 impl Context {
+    /// Fails if Ctrl-C has been pressed, for a primitive that may run for long.
+    pub fn check_interrupt(&self) -> Outcome<()> {
+        match take_interrupt(&self.ports.interrupt) {
+            true => Err(Fault::new(FaultKind::Interrupted, "interrupted", &[])),
+            false => Ok(()),
+        }
+    }
+
     /// What a textual input port has at hand. It waits for one byte only.
     pub fn text_at_hand(&mut self, port: Value) -> Outcome<&[u8]> {
         let port = Port::usable(&self.heap, port, Direction::Input, Content::Text)?;
@@ -64,9 +72,7 @@ impl Cursor {
     /// It waits for one character only.
     fn refill(&mut self, context: &mut Context) -> Outcome<Option<char>> {
         self.settle(context);
-        if take_interrupt(&context.ports.interrupt) {
-            return Err(Fault::new(FaultKind::Interrupted, "interrupted", &[]));
-        }
+        context.check_interrupt()?;
         let at_hand = context.text_at_hand(self.port)?;
         self.length = at_hand.iter().take(RUN_BYTES).take_while(|byte| byte.is_ascii()).count();
         self.run[..self.length].copy_from_slice(&at_hand[..self.length]);

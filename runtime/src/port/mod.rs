@@ -5,6 +5,7 @@
 
 mod cursor;
 mod device;
+mod interruptible;
 mod sink;
 mod source;
 mod transfer;
@@ -16,6 +17,7 @@ pub use cursor::Cursor;
 use device::Device;
 pub(crate) use device::file_fault;
 pub use device::{Ports, Standard};
+pub(crate) use interruptible::{interruptibly, on_another_thread};
 use sink::{Destination, Sink};
 use source::Source;
 

@@ -71,11 +71,11 @@ fn single(original: char, mut changed: impl ExactSizeIterator<Item = char>) -> c
     if changed.len() == 1 { changed.next().unwrap_or(original) } else { original }
 }
 
-fn upcase(character: char) -> char {
+pub(super) fn upcase(character: char) -> char {
     single(character, character.to_uppercase())
 }
 
-fn downcase(character: char) -> char {
+pub(super) fn downcase(character: char) -> char {
     single(character, character.to_lowercase())
 }
 
@@ -94,7 +94,7 @@ pub(super) fn fold_fully(character: char) -> impl Iterator<Item = char> {
     folded.map(move |folded| if character == DOTLESS_I { character } else { folded })
 }
 
-fn is_digit(character: char) -> bool {
+pub(super) fn is_digit(character: char) -> bool {
     character.is_ascii_digit()
         || !character.is_ascii() && character.general_category() == GeneralCategory::DecimalNumber
 }

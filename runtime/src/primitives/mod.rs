@@ -51,6 +51,7 @@ mod ports;
 mod printing;
 mod promises;
 mod records;
+mod regexps;
 mod sequences;
 mod strings;
 mod symbols;
@@ -76,6 +77,7 @@ const FAMILIES: &[&[Primitive]] = &[
     printing::PRIMITIVES,
     promises::PRIMITIVES,
     records::PRIMITIVES,
+    regexps::PRIMITIVES,
     sequences::PRIMITIVES,
     strings::PRIMITIVES,
     symbols::PRIMITIVES,

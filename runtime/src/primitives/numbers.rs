@@ -16,8 +16,9 @@ use crate::number::Number;
 use crate::number::arithmetic::{add, compare, divide, multiply, negate, sign, subtract, to_float};
 use crate::number::integer::{self, Bitwise, Division, bitwise};
 use crate::number::real::{self, Rounding};
-use crate::number::text::small_integer_text;
+use crate::number::text::{number_text, small_integer_text};
 use crate::number::word;
+use crate::port::interruptibly;
 
 const ZERO: Value = Value::fixnum(0);
 const ONE: Value = Value::fixnum(1);
@@ -345,15 +346,16 @@ fn number_to_string(context: &mut Context, operands: &[Value]) -> Outcome {
         let (radix, buffer) = (radix(operands.get(1))?, &mut ['0'; 65]);
         return build(context, small_integer_text(small, radix, buffer));
     }
-    let text = context.number(operands[0])?.to_text(radix(operands.get(1))?);
+    let text = number_text(context, operands[0], radix(operands.get(1))?)?;
     context.heap.make_string(&text)
 }
 
 fn string_to_number(context: &mut Context, operands: &[Value]) -> Outcome {
     let text = context.text(operands[0])?;
-    // With a prefix, a few characters can ask for a vast power of ten.
-    let words = if text.starts_with('#') { 1 << 16 } else { text.len() as u64 / 16 };
-    context.charge(words * words)?;
-    let number = Number::parse(&text, radix(operands.get(1))?.into());
+    // With `#e` and an exponent, a few characters can ask for a vast power of ten.
+    let may_be_vast = text.starts_with('#') && text.matches(['e', 'E']).count() > 1;
+    let words = text.len() as u64 / 16 + if may_be_vast { 1 << 16 } else { 0 };
+    let radix = radix(operands.get(1))?.into();
+    let number = interruptibly(context, words * words, move || Number::parse(&text, radix))?;
     number.map_or(Ok(Value::FALSE), |number| context.heap.make_number(&number))
 }

@@ -9,7 +9,7 @@ use crate::context::Context;
 use crate::fault::Outcome;
 use crate::heap::{Heap, Kind, Value};
 use crate::port::Content;
-use crate::print::{Style, atom_text};
+use crate::print::{Style, charged_atom_text};
 
 pub const PRIMITIVES: &[Primitive] = &[
     Primitive::new("%write-atom", 3, write_atom)
@@ -33,8 +33,7 @@ fn put(context: &mut Context, port: Value, text: &str) -> Outcome {
 /// `(%write-atom value port write?)`
 fn write_atom(context: &mut Context, operands: &[Value]) -> Outcome {
     let style = if operands[2].is_true() { Style::Write } else { Style::Display };
-    context.charge_quadratic(&operands[..1])?;
-    let text = atom_text(context, operands[0], style);
+    let text = charged_atom_text(context, operands[0], style)?;
     put(context, operands[1], &text)
 }
 

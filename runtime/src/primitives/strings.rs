@@ -8,7 +8,7 @@ use super::{Primitive, Stores};
 use crate::context::Context;
 use crate::fault::{Fault, Outcome};
 use crate::heap::Value;
-use crate::print::{Style, atom_text};
+use crate::print::{Style, charged_atom_text};
 
 const STRINGS: Stores = Stores::STRINGS;
 
@@ -81,8 +81,7 @@ fn from_atoms(context: &mut Context, operands: &[Value]) -> Outcome {
         if !is_text && atom.as_symbol().is_none() && !context.heap.is_number(atom) {
             return Err(Fault::expected("a character, string, symbol or number", atom));
         }
-        context.charge_quadratic(&[atom])?;
-        text += &atom_text(context, atom, Style::Display);
+        text += &charged_atom_text(context, atom, Style::Display)?;
         context.heap.reserve(text.len())?;
     }
     context.make_text(&text)

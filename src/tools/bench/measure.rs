@@ -118,7 +118,6 @@ impl<'a> Runner<'a> {
                     bytes_allocated: count("bytes_allocated"),
                     peak_live_bytes: count("peak_live_bytes"),
                     thunks_created: count("thunks_created"),
-                    thunks_run_ahead: count("thunks_run_ahead"),
                     forecast: forecast.copied().unwrap_or_default(),
                     reasons: serde_json::from_value(figures["reasons"].clone()).unwrap_or_default(),
                 });

@@ -28,7 +28,6 @@ pub struct Counts {
     pub bytes_allocated: u64,
     pub peak_live_bytes: u64,
     pub thunks_created: u64,
-    pub thunks_run_ahead: u64,
     pub forecast: Forecast,
     /// What filled the heap at its peak, and why.
     pub reasons: Vec<String>,
