@@ -149,7 +149,7 @@ impl Machine {
         site.is_some_and(|site| self.program.is_forced_first(site, position))
     }
 
-    /// An application that is going to fail has no parameter, and gets false.
+    /// How `procedure` takes operand `index` of `count`. False if the call is going to fail.
     pub(crate) fn passing(&self, procedure: Value, index: usize, count: usize) -> Value {
         let mut signatures = self.clauses_of(procedure).iter().map(|clause| &clause.signature);
         let signature = signatures.find(|signature| signature.accepts(count));

@@ -119,7 +119,7 @@ impl Machine {
     pub(crate) fn push_dynamic_frame(&mut self, [list, replaces, entry]: [Value; 3]) {
         let former = self.context.dynamic[list.as_index()];
         if self.is_speculating() && replaces.is_true() {
-            // A handler is run with the outer ones in place of them all.
+            // Only the call of a handler replaces a whole list, with the list of the outer handlers.
             self.context.handler_ahead.get_or_insert(self.stack.words().len());
         }
         self.stack.push(Marker::Dynamic, &[list, replaces, entry, former]);
@@ -127,7 +127,7 @@ impl Machine {
             if replaces.is_true() { entry } else { self.context.heap.cons(entry, former) };
     }
 
-    /// Captured frames, here with `more` bytes of them, are copied by each collection from then on.
+    /// Whether the heap can hold the stack and `more` bytes, twice over since collections copy them.
     pub(crate) fn can_capture(&self, more: usize) -> bool {
         self.context.heap.afford(2 * (self.stack.space.bytes() + more)).is_ok()
     }
@@ -187,8 +187,8 @@ impl Machine {
         }
     }
 
-    /// Takes up the saved `Catch` frame of `token`, for whoever is now forcing its thunk. Outside a
-    /// speculation the token becomes a real continuation; see "Note: no second draw".
+    /// Restores the saved `Catch` frame of `token`, for the code that is now forcing its thunk. Outside
+    /// a speculation the token becomes a true continuation; see "Note: no second draw".
     pub(super) fn resume_catch(&mut self, token: Value) {
         if self.is_speculating() {
             self.context.heap.set_elements(token, 2, self.context.dynamic.into_iter());
@@ -200,7 +200,7 @@ impl Machine {
         self.context.heap.set_elements(token, 0, fields);
     }
 
-    /// Makes `continuation` the present one. Its top segment is on the stack at once.
+    /// Makes `continuation` the current one, and copies its top segment onto the stack.
     #[inline]
     fn reinstate(&mut self, continuation: Value) {
         let (link, dynamic) = self.parts(continuation);
@@ -209,7 +209,7 @@ impl Machine {
         self.underflow(link);
     }
 
-    /// Reinstates `continuation`, unless that may leave a thunk or an extent.
+    /// Reinstates `continuation`, unless that may cut a thunk short or cross a `dynamic-wind`.
     #[inline]
     #[cfg(feature = "native")]
     pub(crate) fn throw_plainly(&mut self, continuation: Value) -> bool {
@@ -285,7 +285,7 @@ fn make_segments(heap: &mut Heap, stack: &[Value]) -> Underflow {
     link.expect("the stack is never empty while a step runs")
 }
 
-/// A slot may look like an update, but looking at each word is quicker than finding the frames.
+/// A register may hold the same bits as `UPDATE`, so the quick scan is confirmed by parsing the frames.
 #[inline]
 fn has_update(words: &[Value]) -> bool {
     words.contains(&UPDATE) && updates(words).next().is_some()

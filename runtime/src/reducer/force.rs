@@ -20,13 +20,13 @@ use crate::fault::Fault;
 use crate::heap::{Header, Heap, Kind, Value};
 
 impl Machine {
-    /// `operand` past its indirections, noting for native code what it was.
+    /// Follows the indirections of `operand`, and records in the profile what kind of value it was.
     #[inline(always)]
     pub(crate) fn look_at(&self, operand: Value, step: &'static Step) -> Value {
         let value = self.context.heap.resolve(operand);
         let met = if value.is_thunk() { Met::THUNK | Met::PENDING } else { Met::of(operand) };
         let before = step.profile().seen.replace(step.profile().seen.get() | met);
-        // Once thunks have been met, native code makes no guess here.
+        // Native code assumed the kinds of value seen so far, unless a thunk was among them.
         if before & met != met && before & Met::THUNK == 0 {
             self.program.recompile(step.body());
         }
@@ -40,7 +40,8 @@ impl Machine {
             return Next::Return(thunk);
         };
         match header.kind() {
-            // A thunk that the program cut short may be in the middle of an effect.
+            // A thunk that the program itself suspended may be in the middle of an effect, so it cannot
+            // be resumed early.
             Kind::Suspended if self.is_speculating() && was_demanded(&self.context.heap, thunk) => {
                 self.fail_forcing(thunk)
             }
@@ -81,7 +82,8 @@ impl Machine {
         }
     }
 
-    /// A continuation can return here a second time, and then the first value stands.
+    /// Overwrites `thunk` with an indirection to `value`. If a continuation returns here a second time,
+    /// the first value stands.
     #[inline]
     fn update(&mut self, thunk: Value, value: Value) {
         let thunk = self.context.heap.resolve(thunk);

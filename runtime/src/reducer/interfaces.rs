@@ -9,8 +9,8 @@ use crate::code::frame::Window;
 use crate::fault::{Fault, Outcome};
 use crate::heap::Value;
 
-/// Replaces hot code by faster code. It is given the whole reducer, because native code polls, and
-/// optimised code has speculations in line.
+/// Replaces hot code by faster code. Its methods take the whole reducer, because native code polls, and
+/// optimised code runs speculations in line.
 pub(crate) trait Jit<S>: Sized {
     type Work;
 
@@ -18,7 +18,7 @@ pub(crate) trait Jit<S>: Sized {
     fn run_native(reducer: &mut Reducer<Self, S>, address: usize) -> Next;
     /// The interpreter is entering `body`, and its count of that has reached a power of two.
     fn on_entries(reducer: &mut Reducer<Self, S>, body: &'static Body) -> Next;
-    /// The same for the returns to `step`, which has just been given its result.
+    /// `step` has just been given its result, and its count of returns has reached a power of two.
     fn on_returns(reducer: &mut Reducer<Self, S>, step: &'static Step) -> Next;
     /// Runs an `Operation::Loop`.
     fn on_turn(reducer: &mut Reducer<Self, S>, window: Window) -> Next;

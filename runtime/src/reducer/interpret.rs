@@ -208,7 +208,8 @@ impl Machine {
         node
     }
 
-    /// Every body of one clause begins alike, up to its `Tick`, so the frame fits the new body.
+    /// Continues a frame of invalidated code in the clause's new body. All bodies of one clause begin
+    /// with the same instructions, up to the `Tick`, so the frame fits.
     #[cold]
     fn move_to_current_body(&mut self, step: &'static Step) -> Next {
         let clause = step.body().clause;
@@ -232,8 +233,8 @@ impl Machine {
         self.fail_for_missing_value(Some(name))
     }
 
-    /// The variable `name` has no value yet; with no name, a thunk needs its own. The value may exist
-    /// by the time that a speculated thunk is demanded, so no handler hears of this early.
+    /// The variable `name` has no value yet; with no name, a thunk depends on its own value. In a
+    /// speculation no handler is called, as the value may exist by the time that the thunk is demanded.
     #[cold]
     pub(super) fn fail_for_missing_value(&mut self, name: Option<Symbol>) -> Next {
         let fault = match name.map(|name| self.context.heap.symbols.name(name)) {

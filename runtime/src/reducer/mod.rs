@@ -48,7 +48,7 @@ pub enum Event {
     Request(u32, Vec<Value>),
     /// Carrying on tries the failed instruction again, unless a `call` escapes first.
     Fault(Box<Fault>),
-    /// Thunks have piled up. The host may lift obstacles, and must answer with `permit`.
+    /// Thunks have piled up. The host may lift obstacles, and must answer with `Runtime::permit`.
     Piles,
     /// The evaluation has run long enough to repay whatever more the host can learn of the program.
     /// There has just been a full collection.
@@ -72,7 +72,7 @@ pub struct Machine {
     pub(crate) sampler: Option<Box<Sampler>>,
     /// How many `Speculation` and `Pile` frames are on the stack. Fences matter only above zero.
     pub(crate) speculation_depth: u64,
-    /// The word operations that one primitive may take, under none of those frames, one, and more.
+    /// The word operations that one primitive may take, at a `speculation_depth` of 0, 1, and more.
     pub(crate) work_limits: [u64; 3],
     /// Whether to report each turn of an optimised loop, as `Next::Turn`.
     pub(crate) reports_turns: bool,
@@ -88,7 +88,7 @@ pub struct Machine {
 
 impl Machine {
     pub(crate) fn new(max_bytes: usize, stress: bool, watch: Watch) -> io::Result<Machine> {
-        // Held only while the rest is reserved.
+        // Keeps addresses free for the host's own use while the heap and the stack reserve theirs.
         let _for_host = Reservation::new(HOST_BYTES)?;
         let mut heap = Heap::new(max_bytes)?;
         let collector = Collector::new(&mut heap, stress);
@@ -129,7 +129,7 @@ impl Machine {
         self.program.sites[site.index()].selector = path.into();
     }
 
-    /// Says, for each value that the code of `site` captures, if it only ever takes one half of it.
+    /// Records, for each pair that `site` captures, whether its code reads only the car or the cdr.
     pub fn set_halves(&mut self, site: Site, halves: Box<[Option<Selection>]>) {
         assert!(
             halves.iter().flatten().all(|half| half.container == Container::Pair && half.field < 2)
@@ -176,7 +176,7 @@ impl Machine {
     }
 
     pub(crate) fn stop(&mut self, event: Event) -> Next {
-        // What the host allocates is not the last primitive's.
+        // Nodes that the host allocates must not be charged to the site of the last primitive.
         self.context.heap.site = Site::NONE;
         self.event = Some(event);
         Next::Stop

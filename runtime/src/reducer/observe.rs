@@ -42,7 +42,7 @@ impl Machine {
         monitor.sample(collector, &mut roots, steps, is_collected);
     }
 
-    /// The collector's switches.
+    /// Lets a view postpone collections.
     pub fn collector(&mut self) -> (&mut Collector, &mut Heap) {
         (&mut self.collector, &mut self.context.heap)
     }
@@ -50,7 +50,7 @@ impl Machine {
     /// The nodes and the stack after a full collection.
     pub fn live_bytes(&mut self) -> usize {
         self.collect_in_full();
-        // Only a poll looks for piles, so a program that asks often must not put its collections off.
+        // Only a collection at a poll looks for piles, and frequent calls of this would put those off.
         self.collector.collect_in_full_soon(&mut self.context.heap);
         self.context.heap.kept_bytes() + self.stack.space.bytes()
     }
@@ -75,7 +75,8 @@ impl Machine {
         )
     }
 
-    /// What any code may reach, with no global yet. Any outlook must directly follow a full collection.
+    /// What any code may reach, before any global is added. An outlook must directly follow a full
+    /// collection.
     pub fn common_outlook(&mut self) -> Outlook {
         Outlook::new(&self.roots().1)
     }

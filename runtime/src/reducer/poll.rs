@@ -28,8 +28,9 @@ pub(crate) struct Clock {
 }
 
 impl Clock {
-    /// With equal quanta, a loop whose period divides them is always met at the same step, and that may
-    /// be one where the optimiser cannot take it over. The scatter depends on nothing but the ticks.
+    /// The fuel until the next poll. With equal quanta, a loop whose period divides them would always
+    /// poll at the same step, where on-stack replacement may be impossible. The variation depends only
+    /// on the ticks, so runs are repeatable.
     fn uneven_quantum(&self) -> i64 {
         const SCATTER: u64 = 0x9e37_79b9_7f4a_7c15;
         QUANTUM - (self.ticks.wrapping_mul(SCATTER) >> (u64::BITS - UNEVEN_BITS)) as i64

@@ -9,7 +9,7 @@ use crate::code::{FastPath, PrimitiveCall};
 use crate::fault::{Fault, FaultKind, Outcome};
 use crate::heap::{Kind, Site, Value};
 
-/// How often the general case may arise before native code has to provide for it.
+/// How often a fast path may miss before native code is recompiled with a call of the primitive.
 const TOLERATED_MISSES: u8 = 8;
 
 impl Machine {
@@ -33,7 +33,8 @@ impl Machine {
     #[inline]
     pub(crate) fn note(&self, step: &'static Step, seen: u8) {
         let before = step.profile().seen.replace(step.profile().seen.get() | seen);
-        // Where nothing has been seen, native code expects the plain case.
+        // Native code assumes `Seen::PLAIN` at a step with an empty profile. Any other news outdates
+        // it.
         if before & seen == 0 && before | seen != Seen::PLAIN {
             self.program.recompile(step.body());
         }
@@ -66,7 +67,8 @@ impl Machine {
         outcome.map_err(|fault| self.fail_in(call.primitive, step, fault))
     }
 
-    /// Native code works on floats of any size, for which the fast path will not do.
+    /// Records float operands after a miss. The fast path refuses boxed floats, but native code has
+    /// them in line.
     fn note_floats(&self, step: &'static Step) {
         let (heap, operands) = (&self.context.heap, &self.operands);
         let floats = operands.iter().filter(|&&each| heap.float(each).is_some()).count();

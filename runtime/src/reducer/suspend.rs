@@ -11,9 +11,9 @@ const PARKED: Value = Marker::Parked.word(3);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Cause {
-    /// An attempt to run ahead was given up.
+    /// A speculation was aborted.
     Abort,
-    /// An escape that stays inside an attempt.
+    /// An escape that stays inside a speculation.
     EscapeAhead,
     /// An error, an escape or an interrupt.
     Escape,
@@ -24,8 +24,9 @@ pub(crate) enum Cause {
 impl Machine {
     /// Suspends each thunk that the frames in `words` would update, except those in `kept`.
     ///
-    /// A thunk resumes at its oldest frame that can resume: at the instruction that failed, say,
-    /// and not inside the handler that was called for it. For a setback see "Note: no second draw".
+    /// A thunk resumes at its oldest frame that can resume: at the instruction that failed, say, and
+    /// not inside the handler that was called for it. For an aborted speculation see
+    /// "Note: no second draw".
     pub(crate) fn suspend(&mut self, words: &[Value], kept: &FxHashSet<Value>, cause: Cause) {
         let heap = &mut self.context.heap;
         let (mut end, mut resumption, mut marker_above) = (words.len(), Vec::new(), None);
@@ -92,7 +93,7 @@ impl Machine {
             copied = frame.end;
         }
         self.stack.push_words(&words[copied..]);
-        // A chain of suspended thunks enters no body, and must still keep to an attempt's budget.
+        // A chain of suspended thunks enters no body, and must still keep to a speculation's budget.
         if self.context.fuel < 0 { Next::Poll } else { Next::RESUME }
     }
 
@@ -112,7 +113,7 @@ impl Machine {
     }
 }
 
-/// Leaves the frames that were forcing `promise` in it, unless it has its value.
+/// Saves in `promise` the frames that were forcing it, unless it already has its value.
 fn park(heap: &mut Heap, promise: Value, [saved, top]: [&[Value]; 2]) {
     heap.park_promise(promise, |heap, site, [state, content]| {
         heap.make_joined(site, Kind::Suspended, &[saved, top, &[promise, state, content, PARKED]])

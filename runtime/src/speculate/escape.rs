@@ -1,16 +1,17 @@
 //! Continuations and handlers inside a speculation.
 //!
-//! Nobody has demanded the thunk yet, so its real continuation does not exist. A capture makes a
-//! *token* instead, which is good only for leaving the extent that made it, as in
-//! `(call/cc (lambda (return) ... (return 1)))`. The speculation is aborted if it throws to anything
-//! else, or if a token would outlive its extent.
+//! Nobody has demanded the thunk yet, so its true continuation does not exist. `call/cc` makes a
+//! *token* instead, which can only escape from the call that made it, as in `(call/cc (lambda (return)
+//! ... (return 1)))`. The speculation is aborted if it throws to any other continuation, or if a token
+//! would outlive its `call/cc`.
 //!
 //! # Note: no second draw
 //!
-//! An aborted speculation must carry on where it stopped. If it started again it would draw `random`
-//! again, and the draws that lead to an effect would come up too seldom. So a `Catch` frame is saved
-//! with the rest, and its token becomes a real continuation when the thunk is demanded; and a
-//! promise keeps the frames of its procedure. Only a handler starts again, so it may not draw ahead.
+//! An aborted speculation must resume where it stopped. If `(if (< (random 10) 1) (display "rare"))`
+//! started again after stopping at `display`, it would draw twice, and print one time in a hundred. So
+//! a `Catch` frame is saved with the other frames, and its token becomes a true continuation when the
+//! thunk is demanded; and a promise keeps the frames of its procedure. Only an exception handler is
+//! restarted, so a handler may not call `random` during a speculation.
 
 use rustc_hash::FxHashSet;
 
@@ -70,9 +71,9 @@ impl Ahead {
         self.abort(machine, AbortReason::Escape)
     }
 
-    /// A speculation stores nothing, so only what was made since `mark` can lead to a token of its
-    /// extent. An extent that was resumed has no mark, and is searched to the end, or else one with a
-    /// large result could never be left.
+    /// Whether `start` may lead to one of `targets`. A speculation writes to no older node, so only
+    /// nodes made since `mark` are searched, and a long search gives up with "yes". A resumed `Catch`
+    /// has no mark and is searched in full, or else one with a large result could never return.
     fn may_lead_to(&self, heap: &Heap, targets: &[Value], start: Value, mark: Value) -> bool {
         let (has_mark, mut seen) = (mark.is_true(), FxHashSet::default());
         let mut pending = Vec::from_iter(start.is_pointer().then_some(start));

@@ -4,9 +4,8 @@
 //! thunk that holds the one before. Running each as it is made keeps the loop in constant space.
 //!
 //! `policy.rs` decides when, from the numbers in `tuning.rs`. The rest is mechanism: `speculation.rs`
-//! runs one thunk by the `rules.rs` that all tiers share, `pile.rs` runs many, and `escape.rs` lets one
-//! use a continuation of its own. This file joins policy and mechanism, and speaks with the host, which
-//! alone knows what may be read early.
+//! runs one thunk, by the rules in `rules.rs`; `pile.rs` runs a pile; and `escape.rs` handles `call/cc`
+//! inside a speculation. This file joins policy to mechanism, and asks the host what may be read early.
 
 mod escape;
 mod pile;
@@ -43,14 +42,14 @@ pub enum AheadMode {
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum AbortReason {
     Effect(Obstacle, Place),
-    /// It failed, or needed a value that is under evaluation.
+    /// The thunk failed, or needed a value that is under evaluation.
     Error,
-    /// It used a continuation or a handler from outside itself, or let one of its own out.
+    /// The thunk used an outer continuation or handler, or let a continuation of its own escape.
     Escape,
-    /// An exception handler of its own drew a random number.
+    /// An exception handler inside the thunk drew a random number; see "Note: no second draw".
     Draw,
     Budget,
-    /// Its values took more room than its thunks.
+    /// The results used more memory than the thunks that they replaced.
     Growth,
 }
 
@@ -59,11 +58,12 @@ pub enum Permit {
     Nothing,
     /// Any thunk may be run.
     All(Helpers),
-    /// Only thunks that the lasting roots do not reach, since those may be asked for after a change.
+    /// Only thunks that no later top-level form can reach. A later form could force the others after
+    /// changing what they read.
     Transient(Helpers),
 }
 
-/// Sites of thunks that capture one value each. The host compiles them like any other.
+/// Sites of two helper thunks, each capturing one value. Their code is in `library/ahead.scm`.
 #[derive(Clone, Copy)]
 pub struct Helpers {
     /// Forces the value, and then the thunks that forcing it has made, and so on.
@@ -86,8 +86,8 @@ pub(crate) enum Work {
 
 pub(crate) struct Ahead {
     pub(crate) mode: AheadMode,
-    /// Whether a speculation is following its value through, and so will come to the thunks that are
-    /// made now. It only saves work, and is cleared whenever there is doubt.
+    /// Whether a speculation is following its value through, and so will reach the thunks that are made
+    /// now. The flag only avoids repeated work, so clearing it is always safe.
     pub(crate) is_following: bool,
     pub(crate) helpers: Option<Helpers>,
     policy: Policy,
@@ -96,7 +96,8 @@ pub(crate) struct Ahead {
     found: Piles,
     /// Whether the permit is `Permit::Transient`.
     is_transient: bool,
-    /// Whether the collector may now be able to remove selectors that it could not before.
+    /// Whether a site has been found unchanging since the last permit, so that a collection may remove
+    /// selectors that it had to keep before.
     knows_more: bool,
     /// The obstacles that the host has lifted for this form.
     lifted: Vec<Obstacle>,
@@ -320,7 +321,7 @@ impl Ahead {
         self.found = piles::find(&machine.roots().1, criteria, excluded);
     }
 
-    /// What the permit does not cover.
+    /// The nodes that a later top-level form can reach, if the permit does not cover those.
     fn excluded(&self, machine: &mut Machine) -> Option<Visited> {
         self.is_transient.then(|| machine.lasting_outlook().visited)
     }

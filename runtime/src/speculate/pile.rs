@@ -36,7 +36,7 @@ impl Ahead {
             (Some((promise, _)), Some(helpers)) if !promise.is_thunk() => {
                 Next::Force(wrap(machine, helpers.force_promise, promise))
             }
-            // Its result may have no end, so it gets the budget of one speculation.
+            // Following a value through may never end, so it gets the budget of one speculation.
             (Some((thunk, site)), _) if self.policy.eagerness(site) == Eagerness::Deep => {
                 self.run_thunk(machine, site, thunk)
             }
@@ -49,7 +49,8 @@ impl Ahead {
         }
     }
 
-    /// The vector lets go of each thunk as it is taken.
+    /// The next thunk of the pile that is still pending. Its slot is cleared, so that the pile does not
+    /// keep the result alive.
     fn take_from_pile(&mut self, machine: &mut Machine) -> Option<(Value, Site)> {
         let (thunks, first) = (machine.stack.peek(2), machine.stack.peek(1).as_index());
         for index in first..machine.context.heap.fields(thunks, Kind::Vector)?.len() {

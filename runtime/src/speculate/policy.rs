@@ -8,7 +8,7 @@
 //!          in a pile             in a second pile of one round
 //! Lazy  -------------->  Shallow  ----------------------------->  Deep
 //!       <--------------           <-----------------------------
-//!        many setbacks                 many setbacks
+//!         many aborts                   many aborts
 //! ```
 //!
 //! A round that did no good is undone, and the next census waits longer. Nothing is ruled out for good.
@@ -44,10 +44,10 @@ pub(super) enum Decision {
 struct Record {
     eagerness: Eagerness,
     abort_reason: Option<AbortReason>,
-    /// Its setbacks that have not been forgiven, and the time of the last.
+    /// How many aborts have not been forgiven, and the time of the last.
     recent: u32,
     when: u64,
-    /// Its thunks that have failed in the piles of this round.
+    /// How many of the site's thunks have been aborted in the piles of this round.
     failed_in_round: u32,
     overruns: u32,
     has_helped: bool,
@@ -58,14 +58,14 @@ struct Round {
     live_at_start: usize,
     max_live: usize,
     piles: u32,
-    /// A pile that grows the heap past this is cut short, since it is making other piles.
+    /// A pile that grows the heap past this is paused, since running it is making other piles.
     pause_at: usize,
-    /// Whether the last pile was, and how many have been.
+    /// Whether the last pile was paused, and how many piles have been.
     is_paused: bool,
     pauses: u32,
     /// How many thunks the last pile had.
     thunks: usize,
-    /// Its sites, each as eager as it was before.
+    /// The sites of the round's piles, each with the eagerness that it had before the round.
     sites: Vec<(Site, Eagerness)>,
     /// Set while a pile is running.
     deadline: Option<u64>,
@@ -122,7 +122,7 @@ impl Policy {
         self.record(site).abort_reason
     }
 
-    /// The ticks that one attempt on a thunk of `site` may take.
+    /// The ticks that one speculation on a thunk of `site` may take.
     pub(super) fn budget(&self, site: Site) -> u64 {
         let Tuning { speculation_ticks, budget_growth, bytes_per_tick, .. } = *self.tuning;
         let grown = speculation_ticks
@@ -130,8 +130,8 @@ impl Policy {
         grown.min((self.latest.live.max(self.tuning.small_heap) / bytes_per_tick) as u64)
     }
 
-    /// Whether the piled thunks of `site` keep failing. Its other thunks say nothing about those:
-    /// one `map` may serve both a pure stream that piles up and a noisy one that does not.
+    /// Whether the piled thunks of `site` keep failing. Thunks that are run as they are made do not
+    /// count: one `map` may serve both a pure stream that piles up and a noisy one that does not.
     pub(super) fn is_blocked(&self, site: Site) -> bool {
         self.record(site).failed_in_round >= self.tuning.tolerated_aborts
     }
@@ -300,10 +300,10 @@ impl Policy {
         Round { live_at_start: live, max_live, ..Round::default() }
     }
 
-    /// Says whether the next pile would be run any differently from the last.
+    /// Makes `sites` more eager. Returns false if the next pile would be run just as the last was.
     ///
-    /// A site that has been run and is in a pile again makes values that are pending themselves. The
-    /// pile may have moved there from another site, so all of the round's are followed through.
+    /// If a site is in a second pile, its values hold new thunks, as `(cons (+ a 1) (+ b 1))` does.
+    /// Those may come from another site of the round, so every site of the round becomes `Deep`.
     fn escalate(&mut self, round: &mut Round, sites: &[Site], thunks: usize) -> bool {
         let sites = Vec::from_iter(sites.iter().copied().filter(|&site| !self.is_blocked(site)));
         let known = round.sites.len();
@@ -327,7 +327,7 @@ impl Policy {
         !sites.is_empty()
     }
 
-    /// Credit that was spent in vain comes back as the program does its own work.
+    /// The ticks that a new pile may spend. After an overrun, credit returns only as the program runs.
     fn credit(&self, now: u64) -> u64 {
         let Tuning { pile_credit, own_ticks_per_credit, .. } = *self.tuning;
         self.overrun_at.map_or(pile_credit, |then| (now - then) / own_ticks_per_credit)
@@ -340,7 +340,8 @@ impl Policy {
         (self.baseline, self.patience) = (self.latest, self.tuning.min_patience);
     }
 
-    /// Undoes the round; or if it has shrunk the heap all the same, only for the sites `still_piled`.
+    /// Gives the round's sites their earlier eagerness. If the heap has shrunk all the same, only the
+    /// sites that are `still_piled` go back.
     pub(super) fn fail_round(&mut self, still_piled: &[Site], abort_reason: Option<AbortReason>) {
         let Some(round) = self.round.take() else { return };
         let has_shrunk = self.latest.live < round.live_at_start;
@@ -352,14 +353,16 @@ impl Policy {
                 .entry(site)
                 .and_modify(|record| record.abort_reason = abort_reason.or(record.abort_reason));
         }
-        // The piles of a site that has helped before are expected to yield again.
+        // If a site has helped before, its next pile is likely to be worth running, so do not wait
+        // longer.
         if !round.sites.iter().any(|&(site, _)| self.record(site).has_helped) {
             self.patience = (2 * self.patience).min(self.tuning.max_patience);
         }
         (self.baseline, self.code_nodes_in_vain) = (self.latest, 0);
     }
 
-    /// A piled thunk has been run. It earns the pile what it could have had as it was made.
+    /// A piled thunk has finished. The pile earns the budget of one speculation, or its whole credit if
+    /// the program is forcing the chain anyway.
     pub(super) fn on_pile_progress(&mut self, site: Site, now: u64) {
         let earned = if self.is_demanded { self.tuning.pile_credit } else { self.budget(site) };
         let most = now + self.tuning.pile_credit;
@@ -392,7 +395,7 @@ impl Policy {
         record.recent =
             if now - record.when > tuning.forgiven_after { 1 } else { record.recent + 1 };
         (record.abort_reason, record.when) = (Some(abort_reason), now);
-        // What fails while following through says nothing against running the thunk itself.
+        // An abort while following through may come from another site's thunk, so it does not count.
         record.failed_in_round += u32::from(is_piled && !is_deep);
         if record.recent >= tuning.tolerated_aborts {
             (record.recent, record.overruns) = (0, record.overruns + u32::from(is_overrun));

@@ -3,14 +3,15 @@
 //! # Note: the rules of speculation
 //!
 //! 1. When a site is *open* and makes a thunk, the thunk is run at once, as its `Plan` says.
-//! 2. It runs under a `SpeculationFrame`. Its site is closed meanwhile, because a thunk that makes
-//!    another of its own site, as `(from (+ n 1))` does, would otherwise never end.
-//! 3. It is aborted at a closed `Fence`, at a fault, and when its budget is spent.
-//! 4. When it ends, its site is opened again if it is still eager. The waiting frame gets the value.
+//! 2. The thunk runs under a `SpeculationFrame`. Its site is closed meanwhile, because a thunk that
+//!    makes another of its own site, as `(from (+ n 1))` does, would otherwise never end.
+//! 3. The speculation is aborted at a closed `Fence`, at a fault, and when its budget is spent.
+//! 4. When the speculation ends, the site is opened again if it is still eager. The waiting frame gets
+//!    the value.
 //!
-//! The interpreter does all this in `speculation.rs`. Native code (`jit/native/speculation.rs`) and
-//! the optimiser (`jit/optimise/speculation.rs`) have rules 1, 2 and 4 in line. Neither ever aborts:
-//! each hands the interpreter a real `SpeculationFrame`, by a side exit or by deoptimising.
+//! The interpreter does all this in `speculation.rs`. Native code (`jit/native/speculation.rs`) and the
+//! optimiser (`jit/optimise/speculation.rs`) have rules 1, 2 and 4 in line. Neither ever aborts: each
+//! hands the interpreter a materialised `SpeculationFrame`, by a side exit or by deoptimising.
 
 use super::Helpers;
 use crate::code::frame::Marker;
@@ -23,8 +24,9 @@ use crate::heap::{Kind, Site, Value};
 pub(crate) enum Plan {
     Delay,
     Force,
-    /// Force it inside a thunk of this site, which goes on to the new thunks that the value holds. If
-    /// a speculation is following through already, the thunk is left for that one to find.
+    /// Force the thunk inside a helper thunk of this site, which then forces the new thunks that the
+    /// value holds. If an outer speculation is following through already, the thunk is left to that
+    /// one.
     FollowThrough(Site),
 }
 
@@ -48,7 +50,7 @@ pub(crate) fn is_followed_into(kind: Kind) -> bool {
 /// The slots of a `Marker::Speculation` frame, as values or as native code's words for them.
 pub(crate) struct SpeculationFrame<Word> {
     pub(crate) site: Word,
-    /// The clock when it began, which its budget is measured from.
+    /// The tick at which the speculation began. Its budget is measured from here.
     pub(crate) began: Word,
     pub(crate) thunk: Word,
 }

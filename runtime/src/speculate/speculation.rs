@@ -49,7 +49,7 @@ impl Ahead {
         frame
     }
 
-    /// The speculations in progress that are not a pile.
+    /// How many speculations are in progress, not counting a pile.
     pub(super) fn nested(&self, machine: &Machine) -> u64 {
         machine.speculation_depth - u64::from(self.pile.is_some())
     }
@@ -82,7 +82,7 @@ impl Ahead {
         frame.site()
     }
 
-    /// Returns to the program's own work, and blames no site.
+    /// Aborts every speculation and the pile, without counting that against any site.
     pub(crate) fn abort_all(&mut self, machine: &mut Machine) {
         (0..self.nested(machine)).for_each(|_| _ = self.unwind_speculation(machine));
         if machine.is_speculating() {
@@ -106,8 +106,8 @@ impl Ahead {
             && (self.is_pile_overrun(machine) || self.inside_overrun(machine).is_some())
     }
 
-    /// Aborts the speculation that is over its budget. One around it may not need its value, and so
-    /// has until the next poll.
+    /// Aborts the innermost speculation that is over its budget. An outer one may be able to finish
+    /// without that value, so it is given until the next poll.
     pub(super) fn cut_overrun(&mut self, machine: &mut Machine) {
         if self.is_pile_overrun(machine) || self.nested(machine) == 0 {
             return self.stop_costly_pile(machine);

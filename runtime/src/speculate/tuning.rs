@@ -10,33 +10,33 @@ pub(super) struct Tuning {
     pub(super) small_heap: usize,
     /// Also take a census whenever a form's count of full collections reaches a power of two.
     pub(super) is_restless: bool,
-    /// The growth, in quarters, that brings on the next census: at first, and after many in vain.
+    /// The next census comes when the live heap is this many quarters of its size at the last one. The
+    /// factor starts at the minimum, and doubles after each round that fails or is refused.
     pub(super) min_patience: usize,
     pub(super) max_patience: usize,
     pub(super) max_piles_in_round: u32,
     /// A round may grow the heap by `swelling` times what its first pile held, and `leeway` more.
     pub(super) swelling: usize,
     pub(super) leeway: usize,
-    /// A pile is cut short when it has grown the heap by `small_heap`, and its own size over this.
+    /// A pile is paused when the heap has grown by `small_heap`, plus the pile's size divided by this.
     pub(super) pause_divisor: usize,
-    /// The nursery while a pile runs. Growth is seen only when that has filled.
+    /// The size of the nursery while a pile runs. It is small, as only a collection can notice growth.
     pub(super) pile_nursery: usize,
     /// Between rounds the heap may grow by this for each thunk that is run as it is made.
     pub(super) bytes_per_speculation: usize,
-    /// A site is made lazier after this many setbacks, each within `forgiven_after` of the last.
+    /// A site is made lazier after this many aborts, each within `forgiven_after` of the last.
     pub(super) tolerated_aborts: u32,
     pub(super) forgiven_after: u64,
-    /// The budget of one attempt at first. Each overrun multiplies it by `budget_growth`, up to a
-    /// tick for each `bytes_per_tick` that are live.
+    /// The first budget of one speculation. Each time that overruns make a site lazier, its budget is
+    /// multiplied by `budget_growth`, up to one tick for each `bytes_per_tick` that are live.
     pub(super) speculation_ticks: u64,
     pub(super) budget_growth: u64,
     pub(super) bytes_per_tick: usize,
-    /// What a pile may spend on one costly thunk. Each thunk that finishes earns some back.
+    /// The ticks that a pile may spend on one costly thunk. Each thunk that finishes earns some back.
     pub(super) pile_credit: u64,
-    /// After a pile has spent its credit in vain, the next gets one tick in so many of the
-    /// program's own.
+    /// After a pile has run out of credit, the next earns one tick for this many that the program runs.
     pub(super) own_ticks_per_credit: u64,
-    /// The word operations that one primitive may take in an attempt.
+    /// The word operations that one primitive may take in a speculation.
     pub(super) primitive_work: u64,
     /// The most nodes that are searched for a continuation which has left its extent.
     pub(super) searched_nodes: usize,
