@@ -1,7 +1,7 @@
 //! Frames: the one format that the interpreter, native code and the collector share.
 //!
-//! A frame at rest is its slots and then one word that describes them, so a run of frames is read
-//! from the top and can be copied anywhere. The descriptor's low bits say what it is:
+//! A saved frame is its slots and then one word that describes them, so a run of frames is read from
+//! the top and can be copied anywhere. The descriptor's low bits say what it is:
 //!
 //! ```text
 //! 000  the address of a step that waits for its result
@@ -9,10 +9,11 @@
 //! 010  one of the reducer's own frames: its size and its `Marker`
 //! ```
 //!
-//! # Note: at rest
+//! # Note: safepoints
 //!
-//! When the reducer stops, collects or leaves native code, its whole state is in frames, and the
-//! top one is *resumable*: returning any value to it carries on.
+//! At a safepoint the machine's whole state is in saved frames, and the top one is *resumable*:
+//! returning any value to it carries on. The machine is at one whenever it stops, collects or takes a
+//! side exit.
 
 use super::body::Step;
 use super::instruction::{Operand, Register};

@@ -48,7 +48,7 @@ impl Entrance {
         self.body.profile.version.get() != self.version
     }
 
-    /// How much the interpreter has been using it.
+    /// How much the interpreter has used this entrance. The hottest is compiled first.
     pub(crate) fn heat(self) -> u32 {
         let returns = |step: &Step| step.profile().heat.get() / tuning::NATIVE.returns_per_entry;
         self.after.map_or(self.body.profile.heat.get(), returns)
@@ -61,18 +61,18 @@ pub(crate) struct SentStep(pub(crate) &'static Step);
 // SAFETY: as for `Entrance`.
 unsafe impl Send for SentStep {}
 
-/// The way in: the address of a body's code, and its frame.
+/// Calls native code from Rust, given the code's address and its frame.
 pub(crate) type Trampoline = unsafe extern "C" fn(*mut Tiered, usize, *mut Value) -> Value;
 
 pub(crate) struct Compiled {
     pub(crate) entrance: Entrance,
     pub(crate) address: usize,
     pub(crate) trampoline: Trampoline,
-    /// The memory that it took.
+    /// The memory that the code takes.
     pub(crate) bytes: usize,
     /// The addresses of the body's code, and of any stubs that came with it, by name.
     pub(crate) functions: Vec<(Option<&'static str>, Range<usize>)>,
-    /// If it is to be sampled, where the code of each step begins. A step may have several stretches.
+    /// Under `--profile`, where the code of each step begins. A step may have several stretches.
     pub(crate) steps: Vec<(usize, SentStep)>,
 }
 
@@ -86,9 +86,9 @@ pub(crate) struct NativeTier {
     pub(super) unboxed_floats: [u64; 2],
     /// Where the processor's own stack was when that code was entered.
     pub(super) processor_base: usize,
-    /// The code to enter once that has unwound, or zero; see `native/control.rs`.
+    /// The code to enter once the processor's stack has unwound, or zero; see `native/control.rs`.
     pub(super) onward: usize,
-    /// What to deal with once it has unwound.
+    /// What a poll found, to be dealt with once the processor's stack has unwound.
     pub(super) interruption: Option<Interruption<Decision, speculate::Work>>,
 }
 
@@ -106,7 +106,7 @@ impl NativeTier {
         }
     }
 
-    /// Puts the code that the compiler has finished to use.
+    /// Installs the code that the compiler has finished.
     pub(super) fn receive(&mut self, machine: &mut Machine) {
         while let Some(code) = self.compiler.as_mut().and_then(|each| each.take_finished()) {
             let body = code.entrance.body;
@@ -131,7 +131,8 @@ impl NativeTier {
         }
     }
 
-    /// See "Note: unboxed floats". It must be called before anything else looks at the stack.
+    /// See "Note: unboxed floats". Call this after native code returns, before anything else looks at
+    /// the stack.
     #[inline]
     pub(super) fn box_floats(&mut self, machine: &mut Machine) {
         if self.unboxed_floats == [0; 2] {

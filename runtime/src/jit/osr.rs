@@ -63,8 +63,9 @@ impl Tiers {
     }
 }
 
-/// The optimised loops that are waiting for a thunk in the heap. Such a frame cannot be replaced, and it
-/// may be the consumer of a pipeline that was made before it was optimised, or was shared at the time.
+/// The optimised loops that are waiting for a thunk in the heap. On-stack replacement cannot take such
+/// a frame, so it could never fuse that consumer with its producer. This happens when the pipeline was
+/// built before the consumer was optimised, or was shared at the time.
 pub(super) fn obstructions(machine: &Machine) -> Vec<&'static Body> {
     let all = Vec::from_iter(frames(machine.stack.words()).take(MAX_FRAMES + 1));
     let forcing = |pair: &[Frame]| match (pair[0].descriptor.marker(), pair[1].descriptor) {
@@ -85,8 +86,9 @@ fn loop_exit(step: &'static Step) -> Option<&'static Step> {
     (step.body().clause.index != Clause::OSR && !is_ahead).then(|| step.at(label))
 }
 
-/// The frames down to the first marker that is no update, innermost first, less any with no work left
-/// to do. Only the top one may be optimised, and only if it can deoptimise where it stands.
+/// The frames down to the first marker that is not an update, innermost first. `Promise` frames are
+/// skipped if nothing can restart them. Only the top frame may be optimised code, and only if it can
+/// deoptimise where it stands.
 pub(super) fn replaceable_frames(
     machine: &Machine,
     assumptions: Assumptions,

@@ -57,7 +57,7 @@ impl Observation for Observed<'_> {
         }
     }
 
-    /// A body that has been entered only once may never be again.
+    /// A body that has been entered only once may never be entered again.
     fn can_optimise(&self, body: usize) -> bool {
         let body = self.machine.program.body(body);
         (body.profile.heat.get() > 1 || body.profile.version.get() > 0)

@@ -6,13 +6,13 @@
 //!
 //! A sample credits each baseline body that is running or waiting. When one has had about as much time
 //! as optimising it would take, the bodies with most credit go to the optimiser. Those are the outer
-//! ones, and a body that they take in line has to earn its credit anew.
+//! ones, and a body that they inline has to earn its credit anew.
 //!
 //! # Note: scouting
 //!
 //! On-stack replacement works best at the head of a loop, where the loop has fewest frames, since it
-//! comes back to that state. So once a sample has found a stack that would do, the machine polls at
-//! every tick: first to learn how shallow the stack gets, and then until it is that shallow again.
+//! comes back to that state. So once a sample has found a replaceable stack, the machine polls at every
+//! tick: first to learn how shallow the stack gets, and then until it is that shallow again.
 
 use super::tuning::{self, Tuning};
 use super::{Compiling, Optimising};
@@ -54,17 +54,17 @@ pub(crate) enum Decision {
 
 #[derive(Clone, Copy, Default)]
 struct Record {
-    /// The samples that have found it since it was last optimised or put in line.
+    /// The samples that have found the body since it was last optimised or inlined.
     samples: u32,
     optimisations: u32,
 }
 
-/// The way to the next on-stack replacement. It begins anew after each try.
+/// Progress towards the next on-stack replacement. It is reset after each try.
 #[derive(Default)]
 struct Replacement {
     next_look: u64,
     pause: u64,
-    /// The looks that found no stack that would do, and those of them that found an obstruction.
+    /// The looks that found no replaceable stack, and those of them that found an obstruction.
     looks_in_vain: u32,
     obstructed: u32,
     has_removed_obstructions: bool,
@@ -178,7 +178,8 @@ impl Tiering {
         replacing.or((is_any_hot && !self.is_scouting()).then_some(Decision::OptimiseHotBodies))
     }
 
-    /// The host will walk the heap and compile again, so the wait is in proportion to those.
+    /// Whether to report `Event::Lingering`. The host will then walk the heap and recompile, so a
+    /// larger heap must have run for longer.
     fn is_lingering(&self, machine: &impl Observation) -> bool {
         let Some(began) = self.began.filter(|_| !machine.is_speculating()) else { return false };
         let for_heap = machine.heap_bytes() * self.tuning.linger_per_byte;
@@ -272,7 +273,8 @@ impl Tiering {
         })
     }
 
-    /// See "Note: scouting". Towards the end any depth will do, and then it gives up.
+    /// See "Note: scouting". In the last quarter of its polls it accepts any depth, and after that it
+    /// gives up.
     fn scout(&mut self, machine: &impl Observation) -> Option<Decision> {
         let Scouting { polls, fewest_frames } = self.replacement.scouting?;
         let (span, depth) = (self.tuning.scouting_polls, machine.depth());

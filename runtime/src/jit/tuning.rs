@@ -6,9 +6,11 @@ pub(super) struct Tuning {
     pub(super) warm_entries: u32,
     /// The entries, and turns of loops, after which a baseline body is compiled to native code.
     pub(super) native_entries: u32,
-    /// An optimised body starts with an empty profile, so it must run this many times longer.
+    /// An optimised body starts with an empty profile, so it must run this many times longer than usual
+    /// before it is compiled.
     pub(super) optimised_factor: u32,
-    /// A return to a step counts as one in so many entries, since many come while its body compiles.
+    /// This many returns to a step count as one entry, since many come while its body is being
+    /// compiled.
     pub(super) returns_per_entry: u32,
     /// After so many recompilations a body is compiled for every case, with no guesses.
     pub(super) max_recompilations: u32,
@@ -16,16 +18,17 @@ pub(super) struct Tuning {
     // Sampling the stack, to find bodies for the optimiser.
     pub(super) max_quantum: i64,
     pub(super) between_samples: u64,
-    /// Each sample visits so many frames, and earns a visit to so many words of the whole stack.
+    /// Each sample visits `inner_frames` frames, and earns a visit to `words_per_sample` words of the
+    /// whole stack. So a deep stack is walked in full less often.
     pub(super) inner_frames: usize,
     pub(super) words_per_sample: usize,
     /// How many tail callers are remembered for a site, and how long a chain of them is credited.
     pub(super) max_tail_callers: usize,
     pub(super) max_tail_calls: usize,
-    /// The samples that make a body hot. Each time that it has been optimised raises this.
+    /// The samples that make a body hot. The number rises each time that the body is optimised.
     pub(super) hot_samples: u32,
     pub(super) max_samples: u32,
-    /// After this many times, a body stays baseline code.
+    /// After this many optimisations, a body stays baseline code.
     pub(super) max_optimisations: u32,
     /// An optimised body is invalidated when it has deoptimised so often.
     pub(super) max_deoptimisations: u32,
@@ -33,7 +36,8 @@ pub(super) struct Tuning {
     pub(super) linger_per_byte: u64,
 
     // The optimiser's own work. A unit of that takes about a microsecond.
-    /// One try may take a unit for each so many ticks that the program has run, within the bounds.
+    /// One try may take a unit for every `ticks_per_work` that the program has run, within these
+    /// bounds.
     pub(super) ticks_per_work: u64,
     pub(super) min_work: u64,
     pub(super) max_work: u64,
@@ -43,7 +47,7 @@ pub(super) struct Tuning {
     // On-stack replacement.
     /// The wait before the first try in an evaluation. It doubles with each try.
     pub(super) first_pause: u64,
-    /// A try walks the heap, so the next waits at least this for each byte of that.
+    /// A try walks the heap, so the next waits at least this many ticks for each live byte.
     pub(super) pause_per_byte: u64,
     /// A stack that cannot be replaced is looked at half as often after each so many looks, but at
     /// least `looks_per_pause` times in a pause.
@@ -110,7 +114,7 @@ pub(super) const ALWAYS: Tuning = Tuning {
 
 /// How much on-stack replacement takes over.
 pub(super) mod osr {
-    /// A deeper stack, or one that waits at one step more often, is a recursion. Its frames do not last.
+    /// A deeper stack, or one that waits at one step more often, is a recursion and not a loop.
     pub(crate) const MAX_FRAMES: usize = 40;
     pub(crate) const MAX_REPEATS: usize = 4;
     pub(crate) const MAX_NODES: usize = 40;
@@ -133,8 +137,9 @@ pub(super) mod optimiser {
     pub(crate) const MAX_STATEMENTS: usize = 700;
     /// The most thunks of one site, with the same procedures, that are under evaluation in line at once.
     pub(crate) const MAX_NESTING: usize = 2;
-    /// After so many deoptimisations inside the speculations of one site, those are no longer put in
-    /// line: in bodies that are called, and in on-stack replacements.
+    /// After this many deoptimisations inside the speculations of one site, those are no longer
+    /// inlined. The first number is for bodies that are called, and the second for on-stack
+    /// replacements.
     pub(crate) const TOLERATED_DEOPTIMISATIONS: [u32; 2] = [8, 2];
 
     /// How much is put in line.

@@ -26,7 +26,7 @@ pub(super) struct Backend {
     layout: Layout,
     stubs: Stubs,
     trampoline: FuncId,
-    /// The functions that no `Compiled` has told of yet, with their names if they are stubs, and sizes.
+    /// The functions not yet reported in a `Compiled`: each one's name if it is a stub, and its size.
     untold: Vec<(Option<&'static str>, FuncId, usize)>,
 }
 
@@ -39,7 +39,7 @@ fn host_processor() -> Option<OwnedTargetIsa> {
         ("opt_level", "speed"),
         // Tail calls need it on x86-64.
         ("preserve_frame_pointers", "true"),
-        // It holds the fuel.
+        // The pinned register holds the fuel.
         ("enable_pinned_reg", "true"),
         ("unwind_info", "false"),
         // What `JITBuilder` asks for: nothing outside the arena is within reach of a short call.
@@ -119,7 +119,8 @@ impl Backend {
         })))
     }
 
-    /// After a failure it must not be used again: pages that earlier code needs may not be executable.
+    /// After a failure the backend must not be used again: pages that earlier code needs may not be
+    /// executable.
     pub(super) fn compile(&mut self, job: &Job) -> Option<Compiled> {
         let (entrance, before) = (job.entrance, self.arena.finished_bytes());
         let registers = entrance.after.map_or(1 + job.body().clause.signature.parameters(), |_| 0);

@@ -43,7 +43,8 @@ impl Translator<'_, '_> {
         }
     }
 
-    /// It goes in by `loop_entrances`, which finds all but the first register in the frame.
+    /// Calls this body at a loop. The callee enters by `loop_entrances`, which expects every register
+    /// but the first in the frame.
     pub(super) fn recur(&mut self, label: Label) {
         let target = match self.job.entrance.after {
             None => Target::Function(self.function),
@@ -91,7 +92,8 @@ impl Translator<'_, '_> {
         self.writer.load(procedure, -(PROCEDURE_TAG as i64))
     }
 
-    /// The lazy way is always right, so it is the only one until the other has been seen.
+    /// Passing a thunk is always correct, so no test is emitted until the profile has seen a callee
+    /// that forces this operand first.
     pub(super) fn jump_if_lazy(&mut self, position: Position, label: Label) {
         if self.seen() == 0 || position.count as usize >= Entry::COUNTS {
             return self.go_to(label);
@@ -117,7 +119,7 @@ impl Translator<'_, '_> {
         code
     }
 
-    /// Makes the call if it is of the procedure that has `clause`, which takes a rest list.
+    /// Makes the call if the callee is the procedure of `clause`, which takes a rest list.
     fn call_with_rest(&mut self, clause: &Clause, otherwise: Block) {
         self.require_closure_of(clause.site, otherwise);
         let (code, side_exit) = (self.writer.read(address(&clause.native)), self.side_exit());

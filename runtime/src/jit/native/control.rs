@@ -1,7 +1,8 @@
 //! The `Control` operations, as far as they can do without the interpreter.
 //!
-//! A capture or a throw replaces the reducer's stack, so the processor's has to go too. The helper
-//! leaves the code to go on in as `NativeTier::onward`, and the trampoline enters that after the unwinding.
+//! A capture or a throw replaces the reducer's stack, so the processor's stack must unwind too. The
+//! helper stores the code to continue in as `NativeTier::onward`, and the trampoline enters that
+//! afterwards.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{Block, InstBuilder};
@@ -19,7 +20,7 @@ use crate::jit::compiler::{self, NativeTier, UNWIND};
 use crate::reducer::continuation::SEGMENT_WORDS;
 use crate::reducer::{Machine, Reducer};
 
-/// The most stack that is captured here. The interpreter asks whether the heap has room.
+/// A deeper stack is left to the interpreter, which asks whether the heap has room for it.
 const MAX_CAPTURED_BYTES: usize = 32 << 10;
 
 impl Translator<'_, '_> {
@@ -143,7 +144,7 @@ impl Translator<'_, '_> {
         let lists = [0, 1, 2].map(|list| self.writer.read(layout.dynamic + list * WORD));
         let continuation =
             self.allocate(Kind::Vector, Site::NONE, &[&inline_frame[..], &lists].concat());
-        // Nothing is changed until there can be no more leaving.
+        // The stack is changed only now, after the last side exit.
         let start = self.writer.add(frame, -3 * WORD);
         inline_frame
             .into_iter()
@@ -154,7 +155,8 @@ impl Translator<'_, '_> {
         self.writer.tail_call(Target::Address(code), &[self.words[0], continuation]);
     }
 
-    /// `helper` takes the frame first. It gives the new top of the stack, or null if it has done nothing.
+    /// `helper` takes the frame and then `arguments`. It returns the new top of the stack, or null if
+    /// it has done nothing.
     fn replace_stack(&mut self, helper: *const (), arguments: &[Word]) {
         let (frame, side_exit, unwinding) =
             (self.writer.stack(), self.side_exit(), self.writer.block());
@@ -231,7 +233,7 @@ fn go_on(machine: &Machine, native: &mut NativeTier, code: usize) -> *mut Value 
     machine.stack.space.top
 }
 
-/// `UNWIND` means that it failed, or has not run.
+/// `UNWIND` means that the primitive failed, or has not run.
 extern "C" fn apply_primitive(reducer: &mut Tiered, step: &Step, list: Value) -> Value {
     let machine = &mut reducer.machine;
     let Operation::Control(Control::ApplyPrimitive(primitive)) = step.instruction.operation else {

@@ -1,5 +1,5 @@
-//! The edges between instructions. Each is a block of its own, which is filled in when all that lead to
-//! an instruction are known, with whatever moves the registers to where that expects them.
+//! The edges between instructions. Each edge is a block of its own. It is filled in once all the edges
+//! to its target are known, with the moves that put the registers where the target expects them.
 
 use cranelift_codegen::ir::Block;
 
@@ -12,7 +12,7 @@ use crate::code::{Label, Operand, Register, Way};
 pub(super) struct Edge {
     block: Block,
     slots: Slots,
-    /// The address of a flag to set on the way.
+    /// The address of the profile's flag that says this branch was taken, if that must be set.
     flag: Option<i64>,
 }
 
@@ -73,7 +73,8 @@ impl Translator<'_, '_> {
         true
     }
 
-    /// Puts `register` wherever `wanted` says. If that is its machine float, it must be a plain float.
+    /// Puts `register` wherever `wanted` says. To go in a machine float, it must satisfy
+    /// `is_plain_float`.
     pub(super) fn place(&mut self, register: Register, wanted: Slot) {
         let operand = Operand::Register(register);
         if wanted.in_frame {
@@ -88,7 +89,8 @@ impl Translator<'_, '_> {
     }
 }
 
-/// The first edge is taken to be the usual one, and the others adapt to it.
+/// Where the registers are at a step that several edges lead to. The first edge is taken to be the
+/// usual one, and the others adapt to it.
 fn meet(edges: &[Edge], step: &Step) -> Slots {
     let mut expected = edges[0].slots.clone();
     expected.has_room = edges.iter().all(|edge| edge.slots.has_room);

@@ -1,10 +1,10 @@
 //! Machine floats.
 //!
-//! # Note: raw floats
+//! # Note: unboxed floats
 //!
-//! The result of arithmetic on floats is *raw*: it has no word until something needs one. It is then
-//! encoded, or put in a node if it does not fit. A frame that is put to rest for a poll or for the
-//! interpreter gets the bare bits, and the reducer is told which registers those are.
+//! The result of arithmetic on floats is *unboxed*: it has no `Value` until something needs one. It is
+//! then encoded, or put in a node if it does not fit. So `(+ (* a x) b)` never encodes the product. A
+//! poll or a side exit saves the bare bits in the frame, and tells the reducer which registers to box.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{F64, I64};
@@ -112,8 +112,9 @@ impl Translator<'_, '_> {
         self.writer.ins().fcvt_from_sint(F64, integer)
     }
 
-    /// As `Heap::make_float`. It cannot leave for want of room, so it has the next `Tick` poll, and a
-    /// body that ends before that checks the nursery then. See "Note: what native code may write".
+    /// As `Heap::make_float`. No side exit is possible here, so if the nursery is full it makes the
+    /// next `Tick` poll. A body that ends first checks the nursery then. See
+    /// "Note: what native code may write".
     pub(super) fn encode(&mut self, float: Word) -> Word {
         let bits = self.writer.ins().bitcast(I64, MemFlagsData::new(), float);
         let biased = self.writer.add(bits, FLOAT_BIAS as i64);
@@ -133,7 +134,7 @@ impl Translator<'_, '_> {
         self.writer.builder.append_block_param(done, I64)
     }
 
-    /// See "Note: raw floats".
+    /// See "Note: unboxed floats".
     pub(super) fn spill_unboxed_floats(&mut self, live: &Registers) {
         let mut unboxed = [0_u64; 2];
         live.for_each(|register| {

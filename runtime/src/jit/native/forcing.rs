@@ -43,7 +43,8 @@ impl Translator<'_, '_> {
         is_value
     }
 
-    /// Finishes with the operand if the interpreter has met only values of one shape here.
+    /// Finishes with the operand if the interpreter has met no thunk here. Any other kind of value than
+    /// it met takes a side exit.
     fn is_finished_by_guess(&mut self) -> bool {
         let known_type = match self.seen() {
             Met::FIXNUM => KnownType::Fixnum,
@@ -107,7 +108,8 @@ impl Translator<'_, '_> {
         self.finish_with(value, KnownType::Unknown);
     }
 
-    /// A frame beneath that will force the result itself is left to, so that no stack builds up.
+    /// If the frame beneath will force the result anyway, the thunk is returned to it unforced, so that
+    /// a chain of thunks takes no stack.
     fn force_in_tail(&mut self) {
         let (frame, as_it_is) = (self.writer.stack(), self.writer.block());
         let is_thunk = self.writer.has_tag(self.words[0], THUNK_TAG);
@@ -122,7 +124,7 @@ impl Translator<'_, '_> {
         self.writer.give(self.words[0]);
     }
 
-    /// The value of `thunk`, whose first word is `word`. The frame is at rest.
+    /// The value of `thunk`, whose first word is `word`. The frame must have been saved.
     pub(super) fn evaluate(&mut self, thunk: Word, word: Word) -> Word {
         let writer = &mut *self.writer;
         let value = writer.builder.declare_var(cranelift_codegen::ir::types::I64);
@@ -137,7 +139,7 @@ impl Translator<'_, '_> {
         let result = writer.reduce(code, thunk);
         let is_thunk = writer.has_tag(result, THUNK_TAG);
         writer.refuse(is_thunk, chained);
-        // The stub has the write barrier.
+        // An old thunk needs the write barrier, which the `finish` stub has.
         let (claimed, old) = (writer.thunk_to_update(), writer.cold_block());
         let is_young = writer.is_young(claimed);
         writer.require(is_young, old);

@@ -17,9 +17,9 @@ use crate::reducer::{Event, Interruption, Machine, Reducer};
 /// How much of the reducer's stack native code may push before the processor's stack is dropped.
 /// That bounds what a minor collection has to scan again.
 const WINDOW_BYTES: usize = 1 << 20;
-/// How much of the processor's own stack it may use, as found at a poll.
+/// How much of the processor's own stack native code may use, as found at a poll.
 const PROCESSOR_STACK_BYTES: usize = 4 << 20;
-/// The most operands that `apply` spreads here. The interpreter asks whether the heap has room.
+/// An `apply` of more operands is left to the interpreter, which asks whether the heap has room.
 pub(super) const MAX_APPLIED: usize = 1 << 10;
 
 pub(super) const UNORDERED: i64 = 2;
@@ -138,8 +138,8 @@ fn has_overdraft(machine: &mut Machine) -> bool {
     !machine.context.heap.is_long_overdue()
 }
 
-/// The general case of `+`, `-` or `*` on two operands. `UNWIND` leaves it to the interpreter, which
-/// can do it again, since it has no effect.
+/// The general case of `+`, `-` or `*` on two operands. After `UNWIND` the interpreter repeats the
+/// operation, which is safe since it has no effect.
 pub(super) extern "C" fn arithmetic<const SIGN: char>(
     Reducer { machine, .. }: &mut Tiered,
     site: usize,

@@ -1,7 +1,8 @@
 //! Calls through a variable, specialised to the small procedures that were seen there.
 //!
-//! Such a procedure has no effect and calls nothing. So wherever its code in line cannot go on, the
-//! call is simply made after all, and it never needs a frame.
+//! Such a procedure, as in `(map (lambda (x) (* x x)) items)`, has no effect and calls nothing. So
+//! where the inlined code would take a side exit, the call is made after all, and no frame is ever
+//! needed.
 
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{Block, InstBuilder};
@@ -15,7 +16,7 @@ use crate::heap::{Header, Site};
 
 const MAX_STEPS: usize = 24;
 
-/// Where the code of a procedure in line ends.
+/// The two ways out of an inlined procedure.
 #[derive(Clone, Copy)]
 pub(super) struct InLine {
     /// Takes the result.
@@ -56,7 +57,7 @@ impl Translator<'_, '_> {
             self.translate_in_line(target, in_line);
 
             self.writer.begin_step(self.step);
-            // What the callee allocated was under a check of its own.
+            // The callee may have used up the room that the caller had checked for.
             self.slots_at_start.has_room = false;
             self.start_path(in_line.done);
             let result = self.writer.builder.append_block_param(in_line.done, I64);

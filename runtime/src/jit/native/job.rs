@@ -16,20 +16,20 @@ use crate::jit::{Optimising, Tiered};
 use crate::reducer::Reducer;
 use crate::speculate::rules::Plan;
 
-// A run allocates at most a header for each step and a field for each operand, of a body and of one
-// that is in line in it. An attempt or a call may add a few nodes, and ends the run.
+// A straight run allocates at most a header for each step and a field for each operand, of a body and
+// of one that is inlined in it. A speculation or a call may add a few nodes, and ends the run.
 const _: () = assert!(2 * (NATIVE_STEPS + NATIVE_OPERANDS) * WORD <= NATIVE_RUN_BYTES);
 
 pub(super) struct Job {
     pub(super) entrance: Entrance,
     /// `StepProfile::seen` for each step.
     pub(super) seen: Vec<u8>,
-    /// For each `Delay`, by its label: what to provide for.
+    /// For each `Delay`, by its label: whether to emit code that speculates on the thunk.
     pub(super) plans: Vec<Plan>,
     /// False if nothing has ever run ahead, so that no fence can matter or be passed.
     pub(super) has_fences: bool,
     pub(super) is_sampled: bool,
-    /// Whether the optimiser may ask which ways the steps have gone.
+    /// Whether the code must record which branches it takes, for the optimiser.
     pub(super) notes_ways: bool,
     /// For each loop and each of its registers, the bits of `Met`.
     pub(super) loops: Vec<Vec<u8>>,
@@ -42,7 +42,7 @@ pub(super) struct Job {
 #[derive(Clone, Copy)]
 pub(super) struct SentClause(pub(super) &'static Clause);
 
-// SAFETY: the compiler's thread reads only its site and its signature, which never change.
+// SAFETY: the compiler's thread reads only the clause's site and signature, which never change.
 unsafe impl Send for SentClause {}
 
 impl Job {
@@ -111,7 +111,7 @@ impl Job {
     }
 }
 
-/// What `step` has seen. One of an optimised body that has seen nothing takes over from its plain step.
+/// The profile of `step`. An optimised step with an empty profile takes that of its baseline step.
 fn inherited(step: &'static Step) -> u8 {
     let seen = &step.profile().seen;
     if let (0, Some(InlineFrame::Step(baseline))) = (seen.get(), step.inline_frames(false).next())

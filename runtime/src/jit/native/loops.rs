@@ -1,8 +1,8 @@
 //! The loops of an optimised body.
 //!
-//! The head of a loop settles where each register is before any path comes to it. Those that the loop
-//! works on stay in machine registers, floats as machine floats. One that has only ever held one shape is
-//! tested on the way in, and round the loop only if it may have changed.
+//! The head of a loop fixes where each register is, before any path comes to it. The registers that the
+//! loop works on stay in machine registers, floats unboxed. One that has only ever held one type is
+//! tested on the way in, and on the way round only if it may have changed.
 
 use cranelift_codegen::ir::Block;
 use cranelift_codegen::ir::condcodes::IntCC;
@@ -19,7 +19,7 @@ use crate::heap::Value;
 
 #[derive(Clone)]
 pub(super) struct Head {
-    /// Paths from outside come here first, so that there is a place for work that is moved out.
+    /// The preheader: paths from outside come here first, so Cranelift can hoist work into it.
     before: Block,
     block: Block,
     slots: Slots,
@@ -33,7 +33,7 @@ pub(super) struct Head {
 struct Usage {
     read: Registers,
     written: Registers,
-    /// It often puts its frame to rest.
+    /// The loop calls or forces, and so often saves its frame.
     waits: bool,
     end: Label,
 }
@@ -43,7 +43,8 @@ impl Translator<'_, '_> {
         matches!(self.job.body().steps[label as usize].instruction.operation, Operation::Loop(_))
     }
 
-    /// If `first` is the number of a loop in place of a closure, goes there with all in the frame.
+    /// If `first` is the number of a loop in place of a closure, jumps to that loop, with every
+    /// register in the frame. That is how the interpreter hands over a loop that is running.
     pub(super) fn loop_entrances(&mut self, first: Word) {
         if !self.job.body().has_loops() {
             return;
@@ -71,7 +72,8 @@ impl Translator<'_, '_> {
         self.jump_to_head(&self.job.body().steps[label as usize], label < self.step.index)
     }
 
-    /// After a poll at its head. This turn has been paid for, and a poll may give less than it costs.
+    /// Returns to the head of the loop after a poll there. The turn has been paid for, so its cost is
+    /// refunded: a poll may give less fuel than one turn takes, and the loop would never advance.
     pub(super) fn come_back_to_loop(&mut self) {
         self.add_fuel(self.step.cost.into());
         self.jump_to_head(self.step, false)
@@ -80,7 +82,8 @@ impl Translator<'_, '_> {
     fn jump_to_head(&mut self, step: &'static Step, is_back: bool) {
         let side_exit = self.writer.cold_block();
         let head = match self.loops[number_of(step)].take() {
-            // Code that carries on after a call has none of the steps before that.
+            // Code that starts after a call lacks the earlier steps, so it jumps to the body's main
+            // code.
             None if is_back => {
                 self.spill_all(&step.live.before);
                 self.side_exits.push((side_exit, step, self.slots.clone()));
@@ -168,7 +171,7 @@ impl Translator<'_, '_> {
         }
     }
 
-    /// Of the steps from `head` on, those count that lead back to it.
+    /// What the loop at `head` does. Its steps are those after `head` that lead back to it.
     fn usage(&self, head: &Step) -> Usage {
         let steps = &self.job.body().steps[head.index as usize..];
         let (mut usage, mut is_inside) =

@@ -13,8 +13,7 @@ use crate::platform::memory::{HUGE_PAGE, Pages, Reservation};
 /// Any code must be able to call any other, and on AArch64 a call reaches this far.
 const MAX_BYTES: usize = 128 << 20;
 
-/// The machine keeps this for as long as it lives, so whatever happens to the compiler's thread,
-/// code that is running stays mapped.
+/// The machine owns the arena, so running code stays mapped whatever happens to the compiler's thread.
 pub(super) struct Arena {
     reservation: Reservation,
     /// The bytes from its start that are executable.

@@ -1,21 +1,20 @@
 //! Native code: the same instructions on the same frames, through Cranelift.
 //!
-//! Each hot body becomes one function. It calls and returns as machine code does, but whatever is
-//! live across a call is kept in the reducer's frame, so the machine's own stack holds nothing that
-//! matters.
+//! Each hot body becomes one function. It calls and returns as machine code does, but whatever is live
+//! across a call is kept in the reducer's frame, so the processor's stack can be dropped at any time.
 //!
-//! # Note: leaving native code
+//! # Note: side exits
 //!
-//! Native code has no slow paths. At anything unusual (an error, a case that the interpreter has
-//! not seen here, a continuation) it puts its frame to rest and returns `UNWIND`, as does each of
-//! its callers. The interpreter carries on from the frames, and re-enters at the next call,
-//! or where it often returns.
+//! Native code has no slow paths. At anything unusual (an error, a case that the profile has not seen
+//! here, most continuations) it takes a *side exit*: it saves its frame and returns `UNWIND`, as does
+//! each of its callers. The interpreter carries on from the saved frames. It enters native code again
+//! at the next call, or at a step that is often returned to.
 //!
 //! # Note: what native code may write
 //!
-//! It grows no space, so it writes only where memory has been committed for it. Each straight run
-//! of instructions checks the nursery's top once before it allocates, and the write barrier checks
-//! the remembered set's top before it adds to it. Past either ceiling, native code leaves. Polls
+//! Native code grows no space, so it writes only where memory has been committed for it. Each straight
+//! run of instructions checks the nursery's top once before it allocates, and the write barrier checks
+//! the remembered set's top before it adds to it. Past either ceiling, it takes a side exit. Polls
 //! usually collect long before; the ceilings are for a long run of returns, where nothing polls.
 
 mod age;

@@ -157,7 +157,7 @@ impl Translator<'_, '_> {
         header
     }
 
-    /// As a small integer.
+    /// The number of fields in `header`, as a small integer.
     pub(super) fn field_count(&mut self, header: Word) -> Word {
         let shifted =
             self.writer.ins().ushr_imm_u(header, i64::from(Header::WORDS_SHIFT - FIXNUM_SHIFT));

@@ -26,7 +26,7 @@ struct Queue {
 }
 
 impl Queue {
-    /// A job goes on getting hotter while it waits, so the order is not known until now.
+    /// A body goes on getting hotter while its job waits, so the queue cannot be kept sorted.
     fn take_hottest(&mut self) -> Option<Job> {
         self.jobs.retain(|job| !job.entrance.is_stale());
         let hottest = (0..self.jobs.len()).max_by_key(|&index| self.jobs[index].entrance.heat())?;

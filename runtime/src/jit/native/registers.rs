@@ -36,7 +36,7 @@ impl KnownType {
 pub(super) struct Slot {
     pub(super) in_variable: bool,
     pub(super) in_frame: bool,
-    /// It is a float, and is in its machine float.
+    /// The register holds a float, which is in its machine float.
     pub(super) in_float: bool,
     pub(super) known_type: KnownType,
 }
@@ -52,12 +52,13 @@ pub(super) struct Slots {
 }
 
 impl Slot {
-    /// Whether it is a machine float that has no word yet.
+    /// Whether the register is only in its machine float, and has no word yet.
     pub(super) fn is_unboxed(self) -> bool {
         !self.in_variable && !self.in_frame
     }
 
-    /// Whether it is a float whose word can be worked out again from the number alone.
+    /// Whether the register's word can be made again from its machine float. A boxed float's cannot,
+    /// since `eq?` could tell the two nodes apart.
     pub(super) fn is_plain_float(self) -> bool {
         self.is_unboxed() || self.known_type == KnownType::Float
     }
@@ -113,7 +114,7 @@ impl Translator<'_, '_> {
     /// Gives the step its first operand as its result.
     pub(super) fn copy(&mut self) {
         let (from, to) = (self.operand(0), self.step.instruction.destination.unwrap_or_default());
-        // Two registers must not each make a node for one float.
+        // An unboxed float can be moved but not copied, or each copy would box it in a node of its own.
         let is_moved =
             !matches!(from, Operand::Register(from) if self.step.live.across.contains(from));
         let float = self.float(from);
@@ -139,7 +140,7 @@ impl Translator<'_, '_> {
         registers.for_each(|register| self.spill(register));
     }
 
-    /// Puts the frame to rest under `descriptor`, and leaves the stack's top just above it.
+    /// Saves the frame under `descriptor`, and leaves the stack's top just above it.
     fn close_frame(&mut self, live: &Registers, size: u32, descriptor: Value) {
         self.spill_all(live);
         let frame = self.writer.stack();
@@ -147,7 +148,8 @@ impl Translator<'_, '_> {
         self.writer.move_stack(i64::from(size) + 1);
     }
 
-    /// Only a poll or the interpreter may look at the frame next.
+    /// Saves the frame, to run `step` next. It may hold unboxed floats, so only a poll or a side exit
+    /// may follow.
     pub(super) fn rest_before(&mut self, step: &Step) {
         self.spill_unboxed_floats(&step.live.before);
         self.close_frame(&step.live.before, step.size_before, step.before_word());
@@ -157,7 +159,8 @@ impl Translator<'_, '_> {
         self.close_frame(&self.step.live.across, self.step.size_across, self.step.waiting_word());
     }
 
-    /// Takes up the frame of `size` again. A collection may have moved whatever it points at.
+    /// Makes the saved frame of `size` the running one again. A collection may have moved whatever it
+    /// points at, so every register must be reloaded.
     pub(super) fn reopen_frame(&mut self, size: u32) {
         self.writer.move_stack(-i64::from(size) - 1);
         for slot in &mut self.slots.registers {
@@ -180,8 +183,8 @@ impl Translator<'_, '_> {
         self.slots.clone_from(&self.slots_at_start);
     }
 
-    /// Writes a path that ends the instruction unless it goes to the block that it is given, and carries
-    /// on from there.
+    /// Emits one way to finish the instruction. `write` jumps to the block that it is given if that way
+    /// does not apply, and translation carries on from that block.
     pub(super) fn try_path(&mut self, write: impl FnOnce(&mut Self, Block)) {
         let (other, words, slots) =
             (self.writer.block(), self.words.clone(), self.slots_at_start.clone());
@@ -203,7 +206,7 @@ impl Translator<'_, '_> {
         }
     }
 
-    /// A block that leaves this instruction to the interpreter. Nothing of it may have been done.
+    /// A side exit to this instruction. The interpreter runs all of it, so no part may have been done.
     pub(super) fn side_exit(&mut self) -> Block {
         if let Some(in_line) = self.in_line {
             return in_line.give_up;

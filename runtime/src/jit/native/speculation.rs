@@ -80,7 +80,7 @@ impl Translator<'_, '_> {
         self.writer.increase(self.writer.layout.run_ahead, 1);
     }
 
-    /// `subject` says whether the first operand is the node that would be touched.
+    /// `has_subject` says whether the first operand is the node that would be touched.
     pub(super) fn fence(&mut self, fence: Fence, has_subject: bool) {
         let next = self.step.index + 1;
         if !self.job.has_fences {

@@ -96,7 +96,7 @@ pub(super) fn finish(writer: &mut Writer) {
     chase.again(writer, result);
 }
 
-/// A loop that steps over indirections, and sorts what it finds.
+/// A loop that follows indirections, and branches on the kind of thing that it finds.
 struct Chase {
     value: Variable,
     head: Block,
@@ -189,7 +189,8 @@ impl Writer<'_> {
         self.call(Target::Address(code), &[thunk])
     }
 
-    /// The thunk of the `Update` frame on top. Native code pushed that, so it is still a black hole.
+    /// The thunk of the `Update` frame on top. Native code pushed that frame, so the thunk is still a
+    /// black hole.
     pub(super) fn thunk_to_update(&mut self) -> Word {
         let stack = self.stack();
         self.load(stack, -2 * WORD)

@@ -126,8 +126,8 @@ impl<'a, 'b> Translator<'a, 'b> {
         true
     }
 
-    /// A raw float that is left so has no word. Nor have the operands of a `Deoptimise`, which the
-    /// interpreter finds in the frame.
+    /// Reads the operands into `words`. Under `keeps_unboxed`, an unboxed float gets a dummy word. A
+    /// `Deoptimise` gets none, since the interpreter finds its operands in the frame.
     pub(super) fn read_operands(&mut self, keeps_unboxed: bool) {
         let step = self.step;
         let operands = step.instruction.operands.iter().filter(|_| step.snapshot().is_none());
@@ -240,7 +240,8 @@ impl<'a, 'b> Translator<'a, 'b> {
                 self.writer.refuse(are_same, target);
                 self.note_way_here(Way::Next);
             }
-            // Native code has been left by the time that a body is retired, and is not entered again.
+            // A body is invalidated only while no native code runs, and its native code is then
+            // discarded.
             Operation::JumpIfInvalid(_) => {}
             Operation::JumpUnlessFrom(site, label) => {
                 let otherwise = self.edge(label);
@@ -312,8 +313,9 @@ impl<'a, 'b> Translator<'a, 'b> {
         }
     }
 
-    /// A procedure that calls nothing cannot loop, and its caller has paid for it. A thunk can, by
-    /// returning another, and a body with no parameters may be a thunk's.
+    /// Whether the body may skip its `Tick`. A procedure that calls nothing cannot loop, and its caller
+    /// has paid fuel. A thunk can loop, by returning another, and a body with no parameters may be a
+    /// thunk's.
     fn is_leaf(&self) -> bool {
         self.job.body().clause.signature.parameters() > 0
             && self.job.body().steps.iter().zip(&self.job.seen).all(|(step, &seen)| {
@@ -332,7 +334,7 @@ impl<'a, 'b> Translator<'a, 'b> {
             })
     }
 
-    /// Returns what is left.
+    /// Returns the fuel that is left.
     fn take_fuel(&mut self) -> Word {
         self.add_fuel(-i64::from(self.step.cost))
     }
@@ -368,7 +370,7 @@ impl<'a, 'b> Translator<'a, 'b> {
     }
 }
 
-/// Whether `step` can do without the word of an operand that is a raw float.
+/// Whether `step` can do without the word of an operand that is an unboxed float.
 fn takes_unboxed_floats(step: &Step) -> bool {
     match step.instruction.operation {
         Operation::Move | Operation::Peek(_) => true,

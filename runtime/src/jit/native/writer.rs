@@ -264,13 +264,13 @@ impl<'a> Writer<'a> {
         self.ins().return_(&results);
     }
 
-    /// The stack must be at rest; see "Note: leaving native code".
+    /// Every frame must have been saved; see "Note: side exits".
     pub(super) fn unwind(&mut self) {
         let (block, tops) = self.unwinding_edge();
         self.ins().jump(block, &tops);
     }
 
-    /// Passes it on if a callee has returned `UNWIND`.
+    /// Returns `UNWIND` if a callee has.
     pub(super) fn check_result(&mut self, result: Word) {
         let (is_unwind, next) = (self.is(result, UNWIND), self.block());
         let (block, tops) = self.unwinding_edge();
@@ -353,7 +353,7 @@ impl<'a> Writer<'a> {
         self.builder.inst_results(call)[0]
     }
 
-    /// The same for a helper that allocates or takes fuel.
+    /// As `call_helper`, for a helper that allocates or takes fuel.
     pub(super) fn call_working_helper(&mut self, helper: *const (), arguments: &[Word]) -> Word {
         self.hand_over();
         let result = self.call_helper(helper, arguments);

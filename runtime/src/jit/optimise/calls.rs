@@ -1,4 +1,4 @@
-//! Calls and returns: which callees go in line, and what is known of a procedure in a variable.
+//! Calls and returns: which callees are inlined, and what is known of a procedure in a variable.
 
 use super::middle::End;
 use super::path::{Flow, Path};
@@ -107,7 +107,8 @@ impl Path<'_, '_> {
         }
     }
 
-    /// Every cycle of a path comes through the head of a body by a tail call, so there paths meet.
+    /// Every loop in baseline code is a tail call, so paths must meet at the head of any body that may
+    /// be in one. Otherwise a loop would be unrolled for ever.
     pub(super) fn begin_body(&mut self, is_tail: bool) -> Flow {
         let is_own_tail_call = |step: &Step| {
             step.instruction.destination.is_none()
@@ -122,7 +123,7 @@ impl Path<'_, '_> {
         self.go_to(self.state.step().index)
     }
 
-    /// Whether whatever gets the top frame's result forces it.
+    /// Whether the receiver of the top frame's result will force it.
     pub(super) fn is_result_forced(&self) -> bool {
         match &self.state.frames[..] {
             [.., beneath, _] => matches!(beneath.activity, Activity::Update { .. }),
@@ -130,7 +131,8 @@ impl Path<'_, '_> {
         }
     }
 
-    /// Returns `result` from the top frame. It must be a value if a virtual update is waiting for it.
+    /// Returns `result` from the top frame. `result` must be a value if a virtual update is waiting for
+    /// it.
     pub(super) fn finish_tail(&mut self, mut result: Held) -> Flow {
         if self.state.frames.len() == 1 {
             let operands = self.materialise_all(&[result])?;
@@ -171,7 +173,8 @@ impl Path<'_, '_> {
         self.shared.program.clauses(site).iter().find(|clause| clause.signature.accepts(count))
     }
 
-    /// If the call that comes has only ever entered one procedure, leaves unless this is it.
+    /// If the next call of `procedure` has only ever entered one clause, assumes that it always will,
+    /// and emits a check that deoptimises otherwise.
     fn guess_procedure(&mut self, procedure: Held) -> Option<Site> {
         let (step, Held::Variable(variable)) = (self.state.step(), procedure) else { return None };
         let is_its_call = |each: &&Step| {

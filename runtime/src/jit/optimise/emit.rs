@@ -1,7 +1,7 @@
 //! The middle language to instructions. All that is decided here is which register holds what.
 //!
-//! The first jump to a block leaves each argument where it is, and that is then where the block expects
-//! it. Register 0 is used only for the closure on entry.
+//! The first jump to a block moves no argument: it fixes the registers in which the block expects its
+//! parameters. Register 0 is used only for the closure on entry.
 
 use std::cell::{Cell, RefCell};
 
@@ -25,7 +25,7 @@ struct Emitter<'a> {
     positions: Vec<Label>,
     /// Where each block expects its parameters, once something has jumped to it.
     entrances: Vec<Option<Homes>>,
-    /// Branches that only leave, which go at the end.
+    /// Branches that only deoptimise. They are cold, so they go at the end.
     exits: Vec<(Label, &'a Term, Homes)>,
     /// The source of the last statement, which serves for moves and jumps.
     source: InlineStack,
@@ -127,7 +127,7 @@ impl<'a> Emitter<'a> {
 
     fn block(&mut self, number: usize, block: &'a Block) {
         let last = self.instructions.last().map(|instruction| instruction.operation);
-        // Any label of that jump then names the block's first instruction.
+        // Fall through instead of jumping. A label of the dropped jump then names this block.
         if !block.is_loop
             && matches!(last, Some(Operation::Jump(label)) if label as usize == number)
         {
@@ -167,7 +167,7 @@ impl<'a> Emitter<'a> {
         }
     }
 
-    /// A register for `result`: if it can be, the one in which the block at the `end` expects it.
+    /// A register for `result`. To save a move, it prefers the one in which the next block expects it.
     fn choose(&self, result: u32, live: &Registers, end: &End, homes: &Homes) -> Register {
         let mut taken = Registers::default();
         live.for_each(|variable| {
@@ -188,7 +188,7 @@ impl<'a> Emitter<'a> {
         wanted.filter(|&register| !taken.contains(register)).unwrap_or_else(|| lowest_free(&taken))
     }
 
-    /// Returns the branches that are to follow its term.
+    /// Returns the statement's branches, which are emitted after the term that holds it.
     fn statement(
         &mut self,
         statement: &'a Statement,
@@ -242,7 +242,7 @@ impl<'a> Emitter<'a> {
         }
     }
 
-    /// Does the moves as if all at once.
+    /// A parallel move. A cycle is broken through a spare register.
     fn move_all(&mut self, mut moves: Vec<(Register, Operand)>) {
         let mut taken = Registers::default();
         for &(to, from) in &moves {
@@ -266,7 +266,8 @@ impl<'a> Emitter<'a> {
     }
 }
 
-/// Each argument stays in its register, unless it has none to itself.
+/// The registers for a block's parameters. Each is its argument's own, except that a constant, a
+/// repeated argument and register 0 get a free one.
 fn entrance_for(arguments: &[Operand]) -> Homes {
     let (mut taken, mut given) = (Registers::default(), Registers::default());
     taken.add_operands(arguments);

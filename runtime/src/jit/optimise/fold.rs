@@ -1,4 +1,4 @@
-//! Doing primitives, tests and reads now, where their operands are virtual or known.
+//! Constant folding: primitives, tests and reads whose operands are virtual or known.
 
 use super::path::{Flow, Path};
 use super::specialise::RestartReason;
@@ -118,7 +118,7 @@ impl Path<'_, '_> {
         self.primitive_ahead(call, operands, fact)
     }
 
-    /// See "Note: attempts in line".
+    /// See "Note: speculations in line".
     fn primitive_ahead(&mut self, call: PrimitiveCall, operands: &[Held], fact: Fact) -> Flow {
         if self.state.step().profile().seen.get() & Seen::OTHER != 0 {
             self.refuse_ahead()?;
@@ -134,7 +134,7 @@ impl Path<'_, '_> {
         }
     }
 
-    /// The result of `fast_path`, if it is known. A test's is then a constant.
+    /// The result of `fast_path`, if it is known. The result of a test is then always a constant.
     fn fold(&mut self, fast_path: FastPath, operands: &[Held]) -> Option<Held> {
         let first = operands[0];
         let facts = Vec::from_iter(operands.iter().map(|&operand| self.fact(operand)));

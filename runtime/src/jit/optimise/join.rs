@@ -1,7 +1,8 @@
-//! The most specific state that stands for two others, which have the same frames.
+//! Joining two states that have the same frames: the most specific state that covers both.
 //!
-//! A node stays virtual only if it has one partner of the same site in the other state. Any other has
-//! to be made real on the way in, and so does all that it leads to.
+//! A node stays virtual only if it has one partner, of the same site, in the other state. Any other
+//! node is materialised before the jump, with all that it leads to. So `(cons x 1)` and `(cons y 2)`
+//! from one site join as a virtual pair of two variables, but that pair and `'()` join as one variable.
 
 use super::state::{Fact, Held, NOTHING, Node, State};
 use crate::heap::{Heap, Kind};
@@ -19,14 +20,14 @@ pub(super) struct Joined {
     pub(super) roots: Vec<Held>,
     pub(super) nodes: Vec<Node>,
     pub(super) facts: Vec<Fact>,
-    /// How many cells, thunks and known procedures it gives up.
+    /// How many virtual nodes and known procedures the join gives up.
     pub(super) loss: usize,
 }
 
 #[derive(Clone, Copy, PartialEq)]
 enum Fate {
     Open,
-    /// With this index among the joined nodes.
+    /// The node stays virtual, with this index among the joined nodes.
     Paired(usize),
     Materialised,
 }
@@ -34,7 +35,7 @@ enum Fate {
 struct Join<'a> {
     heap: &'a Heap,
     states: [&'a State; 2],
-    /// For each node of each side. Those that are real stay so from one round to the next.
+    /// For each node of each side. A materialised node stays so in later passes, so the join ends.
     fates: [Vec<Fate>; 2],
     has_materialised_more: bool,
     /// What each joined variable stands for.
@@ -42,7 +43,7 @@ struct Join<'a> {
     result: Joined,
 }
 
-/// `None` if a thunk would have to be made real while it is under evaluation.
+/// `None` if a thunk would have to be materialised while it is under evaluation.
 pub(super) fn join(heap: &Heap, one: Side, other: Side) -> Option<Joined> {
     let states = [one.state, other.state];
     let fates = states.map(|state| vec![Fate::Open; state.nodes.len()]);
@@ -69,7 +70,7 @@ pub(super) fn join(heap: &Heap, one: Side, other: Side) -> Option<Joined> {
     for (node, _) in nodes.filter(|&(_, &fate)| fate == Fate::Materialised) {
         match node.kind {
             Kind::Blackhole => return None,
-            // It is still known, and is seldom made more than once.
+            // A closure is no loss: its code is still known, and it is seldom allocated more than once.
             Kind::Closure => {}
             _ => join.result.loss += 1,
         }
@@ -142,8 +143,8 @@ impl Joined {
 }
 
 impl Side<'_> {
-    /// What `particular` holds in the place of each of this side's variables. This must have come from
-    /// `join`, and stand for that.
+    /// The arguments for a jump from `particular` to this side's block: what it holds in place of each
+    /// variable. This side must have come from `join`, and must cover `particular`.
     pub(super) fn arguments_from(self, particular: Side) -> Vec<Held> {
         let mut arguments = vec![NOTHING; self.state.facts.len()];
         let mut is_seen = vec![false; self.state.nodes.len()];

@@ -1,9 +1,9 @@
 //! The middle language, in A-normal form.
 //!
-//! A block is a join point that is given all that it uses. Its term is a run of statements, each of
-//! which names its result and may branch to terms of its own, and then an end. Statements use the
-//! operations of the instruction set, so delaying, forcing, allocation and effects are explicit.
-//! An operand's "register" is here a variable, which is numbered along its path and set once.
+//! A block is a join point whose parameters are all that it uses. Its term is a run of statements and
+//! then an end. A statement names its result, and may branch to terms of its own. Statements use the
+//! operations of the instruction set, so delaying, forcing, allocation and effects are explicit. An
+//! `Operand::Register` is here a variable, which is numbered along its path and set once.
 
 use rustc_hash::FxHashSet;
 
@@ -16,28 +16,28 @@ use crate::heap::Site;
 pub(super) type Variable = Register;
 
 pub(crate) struct Middle {
-    /// The first is the way in, and is given the closure and its operands. A jump to an earlier
-    /// block, or to the same, closes a loop.
+    /// The first block is the entry, and takes the closure and its operands. A jump to an earlier
+    /// block, or to the same one, closes a loop.
     pub(super) blocks: Vec<Block>,
     pub(super) inline_stacks: InlineStacks,
     /// The sites whose code is in line.
     pub(crate) inlined: FxHashSet<Site>,
-    /// Other sites that it was made for the present state of.
+    /// Other sites whose present code or eagerness the body relies on.
     pub(crate) consulted: FxHashSet<Site>,
-    /// How many calls, and uses of nodes, have been done away with.
+    /// How many calls, and reads of nodes, were optimised away.
     pub(crate) savings: usize,
-    /// It may try the thunks of a site that is lazy.
+    /// The body may speculate on thunks of a lazy site.
     pub(crate) runs_ahead: bool,
 }
 
 pub(super) struct Block {
     pub(super) parameters: Variable,
     pub(super) term: Term,
-    /// A check that the body is not retired, for if this is the head of a loop.
+    /// A check that the body is still valid, which is emitted only if this block heads a loop.
     pub(super) check: Option<Statement>,
-    /// How many frames plain code would have here.
+    /// How many frames baseline code would have here.
     pub(super) depth: usize,
-    /// Something jumps back to it, or recurs to it.
+    /// A backward jump or a `Recur` leads to this block.
     pub(super) is_loop: bool,
 }
 
@@ -47,14 +47,14 @@ pub(super) struct Term {
 }
 
 pub(super) struct Statement {
-    /// Its labels mean nothing, except that a `Recur` names a block.
+    /// The operation's labels are ignored, except that a `Recur` names a block.
     pub(super) operation: Operation,
     pub(super) result: Option<Variable>,
     pub(super) operands: Vec<Operand>,
     /// One for each label of the operation.
     pub(super) branches: Vec<Term>,
     pub(super) source: InlineStack,
-    /// If it can wait: the plain register that holds each variable meanwhile.
+    /// If the statement can wait: the baseline register that would hold each variable meanwhile.
     pub(super) holders: Vec<(Variable, (&'static Step, Register))>,
 }
 
@@ -96,7 +96,7 @@ impl End {
 }
 
 impl Statement {
-    /// Turns the variables that are needed after it into those that are needed before.
+    /// Turns the variables that are live after this statement into those that are live before it.
     pub(super) fn step_back(&self, live: &mut Registers) {
         self.result.inspect(|&result| live.remove(result));
         self.branches.iter().for_each(|branch| live.add_all(&branch.free_variables()));

@@ -2,25 +2,27 @@
 //!
 //! # Note: specialising
 //!
-//! The optimiser runs plain instructions on a machine of its own (`path.rs`), whose values may be
-//! unknown. What depends on an unknown value is written down as a statement of the middle language
-//! (`middle.rs`). The rest is simply done:
+//! The optimiser is a partial evaluator. It runs baseline instructions on an abstract machine
+//! (`path.rs`), whose values may be unknown. Work that depends on an unknown value is emitted as a
+//! statement of the middle language (`middle.rs`). The rest is done at once:
 //!
-//! - A pair, a closure or a thunk is made as a *virtual node*, and gets a statement only when something
-//!   that was written down needs it. Until then nothing else can share it.
+//! - A pair, a closure or a thunk starts as a *virtual node*. It is *materialised*, by a statement that
+//!   allocates it, only when another statement needs it. Until then no other code can reach it. So
+//!   `(car (cons x y))` allocates nothing. That is escape analysis.
 //! - A call of a known procedure, or a force of a virtual thunk, pushes a *virtual frame* and goes on in
 //!   the callee. That is inlining.
-//! - Where paths meet, each state goes to a block that was made for a state of the same shape, if there
-//!   is one (`join.rs`). A consumer that comes round to a thunk like the one that it began with has then
-//!   become a loop over that thunk's variables. That is fusion (Wadler 1990, Peyton Jones 2007).
+//! - Where paths meet, a state jumps to a block that was made for a state with the same virtual nodes,
+//!   if there is one (`join.rs`). Each time round `(sum (map square (range 1 n)))`, `sum` holds a thunk
+//!   of `map` over a thunk of `range`. So it becomes a loop over the variables of those two thunks.
+//!   That is fusion (Wadler 1990, Peyton Jones 2007).
 //!
-//! Everything happens in the order of the plain code, so effects and errors do too.
+//! Statements keep the order of the baseline code, so effects and errors do too.
 //!
-//! # Note: leaving optimised code
+//! # Note: deoptimisation
 //!
-//! A way that plain code has never gone is not followed. In its place is a `Deoptimise`, which makes the
-//! virtual nodes and frames real and goes on in plain code. So a rare case costs no code and spoils no
-//! loop, and anything that is hard to do here can be left to the reducer.
+//! A branch that baseline code has never taken is not followed. In its place is a `Deoptimise`, which
+//! materialises the virtual nodes and frames and carries on in baseline code. So a rare case costs no
+//! code and spoils no loop, and anything that is hard to do here can be left to the reducer.
 
 mod calls;
 mod emit;
@@ -71,9 +73,9 @@ pub(crate) struct Surroundings<'a> {
     pub(crate) program: &'a Program,
     pub(crate) heap: &'a mut Heap,
     pub(crate) assumptions: Assumptions,
-    /// Whether a thunk may be tried ahead although its site is lazy.
+    /// Whether a thunk may be speculated although its site is lazy.
     pub(crate) may_speculate: bool,
-    /// The ticks that one attempt on a thunk of the site may take.
+    /// The ticks that one speculation on a thunk of the site may take.
     pub(crate) speculation_budget: &'a dyn Fn(Site) -> u64,
     /// The most work for one try.
     pub(crate) max_work: u64,
@@ -83,7 +85,7 @@ pub(crate) struct Outcome {
     pub(crate) middle: Middle,
     pub(crate) instructions: Vec<Instruction>,
     pub(crate) optimised: Optimised,
-    /// What absorbed frames are to be entered with.
+    /// For on-stack replacement, the operands to enter the new body with.
     pub(crate) operands: Vec<Value>,
 }
 

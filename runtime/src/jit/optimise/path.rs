@@ -1,4 +1,4 @@
-//! Following plain instructions along one path, and writing down what cannot be done now.
+//! Following baseline instructions along one path, and emitting statements for what cannot be done now.
 
 use super::middle::{End, Statement, Term};
 use super::specialise::{Point, RestartReason, Specialiser};
@@ -16,12 +16,12 @@ pub(super) struct Path<'a, 'b> {
     pub(super) shared: &'a mut Specialiser<'b>,
     pub(super) state: State,
     pub(super) statements: Vec<Statement>,
-    /// The body may have been retired since it last looked.
+    /// The optimised body may have been invalidated since its last validity check.
     pub(super) may_be_invalid: bool,
-    /// The frames from this one up were pushed on this path, and it has not forked since. So no other
-    /// path comes to their steps.
+    /// The frames from this index up were pushed on this path, which has not forked since. No other
+    /// path can come to their steps, so those are not meeting points.
     pub(super) alone_from: usize,
-    /// The nodes that are waiting for their fields to be made real.
+    /// The nodes whose fields are being materialised. To meet one of these again is to find a cycle.
     unfinished: Vec<usize>,
 }
 
@@ -151,7 +151,7 @@ impl<'a, 'b> Path<'a, 'b> {
             | Operation::Recur(_)
             | Operation::JumpUnlessFrom(..)
             | Operation::CountSpeculation
-            | Operation::Deoptimise(_) => unreachable!("only plain bodies are specialised"),
+            | Operation::Deoptimise(_) => unreachable!("only baseline bodies are specialised"),
         }
     }
 
@@ -178,7 +178,7 @@ impl<'a, 'b> Path<'a, 'b> {
         Ok(None)
     }
 
-    /// Writes the body's one `Tick`, and goes on at `label`.
+    /// Emits the body's one `Tick`, and goes on at `label`.
     pub(super) fn tick(&mut self, label: Label) -> Flow {
         self.write(Operation::Tick, &[], None)?;
         self.state.move_to(label);
@@ -215,7 +215,7 @@ impl<'a, 'b> Path<'a, 'b> {
         check
     }
 
-    /// See "Note: leaving optimised code". The top frame's step is run by plain code.
+    /// See "Note: deoptimisation". Baseline code will run the top frame's step.
     pub(super) fn deoptimise(&mut self, reason: Reason) -> End {
         let (snapshot, operands) = match self.shared.is_writing {
             true => self.state.snapshot(reason),
@@ -233,7 +233,7 @@ impl<'a, 'b> Path<'a, 'b> {
         Statement { operation, result: None, operands, branches: vec![], source, holders: vec![] }
     }
 
-    /// `statement` gets a result if there is a fact for it.
+    /// Emits `statement`. If `result` is given, the statement sets a new variable with that fact.
     pub(super) fn add_with(&mut self, mut statement: Statement, result: Option<Fact>) -> Held {
         statement.result = result.map(|fact| self.state.add_variable(fact));
         let held = statement.result.map_or(NOTHING, Held::Variable);
@@ -257,12 +257,13 @@ impl<'a, 'b> Path<'a, 'b> {
         Ok(self.add_with(statement, result))
     }
 
-    /// Writes the present step as it is, with a branch for each of its labels.
+    /// Emits the present step unchanged, with a branch for each of its labels.
     pub(super) fn keep(&mut self, operands: &[Held], result: Fact) -> Flow {
         self.keep_as(self.state.step().instruction.operation, operands, result, |_, _| {})
     }
 
-    /// `operation` has the step's own labels. `learn` is given the result, on the way to the next step.
+    /// As `keep`, but emits `operation`, which must have the step's labels. `learn` adds the facts that
+    /// hold only if no branch is taken.
     pub(super) fn keep_as(
         &mut self,
         operation: Operation,
@@ -342,7 +343,8 @@ impl<'a, 'b> Path<'a, 'b> {
         AllocationContext::Made(self.inline_stack())
     }
 
-    /// A virtual node, unless it is of a kind or from a place for which that does not pay.
+    /// Makes a virtual node. It is materialised at once if its kind cannot be virtual, or if an earlier
+    /// try found that the nodes of this allocation context must not be.
     pub(super) fn allocate(
         &mut self,
         kind: Kind,
@@ -357,7 +359,7 @@ impl<'a, 'b> Path<'a, 'b> {
         Ok(node)
     }
 
-    /// Writes a statement that hands control to the reducer, and goes on with its result.
+    /// Emits a statement that hands control to the reducer, and goes on with its result.
     pub(super) fn transfer(&mut self, operation: Operation, operands: &[Held]) -> Flow {
         self.refuse_ahead()?;
         let operands = self.materialise_all(operands)?;
@@ -377,7 +379,8 @@ impl<'a, 'b> Path<'a, 'b> {
         if is_tail { self.finish_tail(result) } else { self.finish(result) }
     }
 
-    /// Writes a statement during which any other code may run.
+    /// Emits a statement during which any other code may run. If a continuation can return here twice,
+    /// both returns must share the same nodes, so every live node is materialised first.
     pub(super) fn wait(
         &mut self,
         operation: Operation,
@@ -398,7 +401,8 @@ impl<'a, 'b> Path<'a, 'b> {
     }
 }
 
-/// A step that has never run is expected to go any way but its fallback.
+/// Whether the profile says that `step` goes this `way`. A step that has never run is expected to go
+/// any way but its fallback.
 fn is_expected(step: &Step, way: Way) -> bool {
     let has_gone = |way| step.profile().has_gone(way);
     has_gone(way)

@@ -1,7 +1,8 @@
 //! Promises that hold a procedure, as all do in a program with state.
 //!
-//! Such a promise is run under a frame of its own, to be started again if it is cut short, and it keeps
-//! its procedure meanwhile, to be entered again from inside. A virtual one often needs neither.
+//! The reducer runs such a promise under a frame that restarts it if it is cut short. The promise keeps
+//! its procedure meanwhile, in case it is forced again from inside. A virtual promise often needs
+//! neither.
 
 use super::path::{Flow, Path};
 use super::state::Held;
@@ -12,12 +13,14 @@ use crate::heap::promise::{DELAYED, SETTLED};
 impl Path<'_, '_> {
     pub(super) fn run_promise(&mut self, operands: Vec<Held>) -> Flow {
         let promise = operands[1];
-        // An attempt that is given up would leave the promise half run, for the frames beneath to find.
+        // An aborted speculation would leave the promise half run, and the frames beneath could see
+        // that.
         let can_be_cut = self.shared.assumptions.can_restart() || self.is_ahead();
         if can_be_cut || self.state.node(promise).is_none() {
             return self.transfer(Operation::Control(Control::RunPromise), &operands);
         }
-        // A procedure that cannot reach its promise can be a thunk, which lets go of what it has walked past.
+        // A procedure that cannot reach its promise cannot be re-entered. So it can be a thunk, which
+        // forgets its environment and does not hold the head of a stream that it walks.
         if let Some((index, Held::Node(work))) = self.delayed(promise)
             && !self.state.is_on_cycle(promise)
         {

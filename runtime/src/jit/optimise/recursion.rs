@@ -1,10 +1,11 @@
-//! Calls that would go in line without end.
+//! Recursive calls, which inlining would unfold for ever.
 //!
 //! # Note: recursion
 //!
-//! A consumer such as `fold-right` waits for itself, so it cannot become a loop. But what it hands on need
-//! not be made real. The callee's state, with no frame beneath it, goes to a block as at any meeting point,
-//! and that block is *called*. So the variables of a virtual thunk are passed in its place.
+//! A consumer such as `fold-right` waits for its recursive call, so it cannot become a loop. But the
+//! list that it passes on can stay virtual. The callee's state, with no frame beneath it, goes to a
+//! block as at any meeting point, and that block is *called*, by `Recur`. So the variables of a virtual
+//! thunk are passed in place of the thunk.
 
 use super::path::{Flow, Path};
 use super::specialise::RestartReason;
@@ -13,7 +14,9 @@ use crate::code::body::Body;
 use crate::code::{Label, Operation};
 
 impl Path<'_, '_> {
-    /// Whether a frame that stays is running `body` already, on operands that are no larger.
+    /// Whether a frame that outlasts this call is already running `body`, on the same procedures and on
+    /// no more virtual nodes. A call on fewer nodes is taking a structure apart, so inlining it will
+    /// end.
     pub(super) fn is_recursion(&self, body: &Body, outline: Outline) -> bool {
         let step = self.state.step();
         let is_tail = step.instruction.destination.is_none();
@@ -30,8 +33,9 @@ impl Path<'_, '_> {
             })
     }
 
-    /// Whether the callee could make use of what is known of `operands`. The nodes that it shares with
-    /// the waiting frames become real.
+    /// Whether `operands` hold a virtual node or a known procedure, which the callee could be
+    /// specialised for. Nodes that the waiting frames also hold are materialised first, to keep them
+    /// shared.
     pub(super) fn should_recur(
         &mut self,
         body: &Body,

@@ -1,8 +1,9 @@
 //! Finding the blocks of an optimised body; see "Note: specialising".
 //!
-//! First the paths are explored: a state that comes to a meeting point either widens a *version* of that
-//! point, which is then explored again, or becomes a new one. When nothing changes any more, each version
-//! that is reached is followed once more and written as a block.
+//! There are two phases. The first explores paths. A meeting point has a few *versions*, each a state
+//! that will become a block. A state that arrives there either widens a version, which is then explored
+//! again, or becomes a new version. When nothing changes any more, the second phase follows each
+//! reachable version once more and emits its block.
 
 use std::cmp::Reverse;
 
@@ -23,9 +24,9 @@ use crate::jit::tuning::optimiser::{
 
 /// Why specialising has to begin again.
 pub(super) enum RestartReason {
-    /// The nodes from here have to be real from the start.
+    /// The nodes of this context must be materialised as soon as they are made.
     Materialised(AllocationContext),
-    /// The thunks from here form a chain, and are to be tried as they are made.
+    /// The thunks of this context form a chain, and must be speculated as they are made.
     Strict(AllocationContext),
     TooLarge,
 }
@@ -34,7 +35,8 @@ pub(super) enum RestartReason {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Point {
     pub(super) inline_stack: InlineStack,
-    /// What the step has just been returned, if that is a constant that is likely to be tested.
+    /// The result of the call that has just returned, if that is `#t`, `#f` or `'()`. Keeping those
+    /// paths apart lets the test in `(if (even? n) ...)` be folded.
     pub(super) returned: Option<Value>,
     pub(super) is_forced: bool,
 }
@@ -78,7 +80,7 @@ pub(super) struct Specialiser<'a> {
     max_work: u64,
     inline_stacks: InlineStacks,
     inline_stack_numbers: FxHashMap<(InlineFrame, Option<InlineStack>), InlineStack>,
-    /// The first is the start, and is at no point.
+    /// Version 0 is the starting state, and belongs to no meeting point.
     versions: Vec<Version>,
     points: FxHashMap<Point, Vec<usize>>,
     unexplored: Vec<usize>,
@@ -86,7 +88,7 @@ pub(super) struct Specialiser<'a> {
     meetings: FxHashMap<&'static Step, Vec<bool>>,
 }
 
-/// Also returns the operands for absorbed frames.
+/// Also returns the operands for an on-stack replacement.
 pub(super) fn specialise(
     start: &Start,
     surroundings: Surroundings,
@@ -119,11 +121,12 @@ pub(super) fn specialise(
         unexplored: Vec::new(),
         meetings: FxHashMap::default(),
     };
-    // Frames can be absorbed later, when there is more time for it.
+    // On-stack replacement does not settle for the narrow limits. It is tried again later, with a
+    // larger budget.
     let tries = if specialiser.is_osr { 2 } else { LIMITS.len() };
     LIMITS.into_iter().take(tries).find_map(|limits| {
         let former = std::mem::replace(&mut specialiser.limits, limits);
-        // Where no recursion was met, the try without them would be the same again.
+        // If no recursion was met, turning `recurs` off would only repeat the last try.
         (!former.recurs || limits.recurs || specialiser.has_recurred).then_some(())?;
         let result = specialiser.learn_and_write(start);
         *work += std::mem::take(&mut specialiser.work);
@@ -164,7 +167,7 @@ impl Specialiser<'_> {
 
     fn follow(&mut self, version: usize) -> Result<Term, RestartReason> {
         let path = Path::new(self, self.versions[version].state.clone());
-        // Absorbed frames are past their own `Tick`, and every body begins with one.
+        // Running frames are past their own `Tick`, but the new body must begin with one.
         let is_osr = version == 0 && path.state.step().index > 0;
         path.follow(|path| if is_osr { path.tick(path.state.step().index) } else { Ok(None) })
     }
@@ -208,7 +211,7 @@ impl Specialiser<'_> {
         }
     }
 
-    /// The version that `state` goes to, and what it has for that version's variables.
+    /// The version that `state` jumps to, and the arguments for that version's variables.
     pub(super) fn arrive(
         &mut self,
         point: Point,
@@ -263,7 +266,7 @@ impl Specialiser<'_> {
         self.meetings.entry(&body.steps[0]).or_insert_with(|| meetings(body))[step.index as usize]
     }
 
-    /// The trail that ends in `frame`.
+    /// The inline stack whose innermost frame is `frame`.
     pub(super) fn inline_stack(&mut self, frame: &Frame) -> InlineStack {
         let (key, inline_stacks) =
             ((frame.inline_frame(), frame.beneath), &mut self.inline_stacks.0);
@@ -289,8 +292,9 @@ impl Specialiser<'_> {
     }
 }
 
-/// If a structure grows in `state`, what has to be real. An absorbed node that holds it is blamed before
-/// the place that makes it, whose later structures may have no such holder.
+/// If a virtual structure keeps growing in `state`, as the list of `reverse` does, the context to
+/// materialise. A node taken over by on-stack replacement that holds the structure is chosen first,
+/// since later structures from the same context may have no such holder.
 fn cause_of_growth(state: &State) -> Option<AllocationContext> {
     let is_twin = |one: &Node, other: &Node| (one.context, one.site) == (other.context, other.site);
     let count = |node| state.nodes.iter().filter(|other| is_twin(node, other)).count();
@@ -302,7 +306,7 @@ fn cause_of_growth(state: &State) -> Option<AllocationContext> {
     Some(state.nodes[(0..state.nodes.len()).find(is_holder).unwrap_or(growing)].context)
 }
 
-/// Where the thunks were made that each hold the one before, as those of a lazy accumulator do.
+/// The contexts whose thunks each hold the one before, as the `(+ total x)` of a lazy fold does.
 fn chains(state: &State) -> impl Iterator<Item = AllocationContext> {
     let is_link = |node: &&Node| {
         let is_twin =

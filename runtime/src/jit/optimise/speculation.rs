@@ -3,7 +3,7 @@
 //! # Note: speculations in line
 //!
 //! A thunk of an eager site is forced as soon as it is made, under a virtual `Speculation` frame. That
-//! is what turns the lazy `(+ total x)` of a fold into a plain addition. A virtual frame cannot be
+//! is what turns the lazy `(+ total x)` of a fold into a simple addition. A virtual frame cannot be
 //! aborted, so inside one, whatever might fail, wait or be seen deoptimises first. That materialises
 //! the frame, and the interpreter aborts it if need be.
 
@@ -28,7 +28,8 @@ impl Path<'_, '_> {
         self.speculations().next().is_some()
     }
 
-    /// Call before anything that a virtual attempt cannot do.
+    /// Call before anything that cannot be done inside a virtual speculation. If there is one,
+    /// specialising restarts with its thunk materialised.
     pub(super) fn refuse_ahead(&self) -> Result<(), RestartReason> {
         match self.speculations().next_back() {
             Some(&Activity::Speculation { context, .. }) => {
@@ -68,8 +69,8 @@ impl Path<'_, '_> {
         self.reduce(thunk, body, false)
     }
 
-    /// The thunk of the attempt on top has its `value`. Returns another that has to be run before the
-    /// attempt is over.
+    /// The innermost speculation has computed `value`. Returns the next thunk inside that value which
+    /// the speculation must follow through, if any.
     pub(super) fn next_in_speculation(
         &mut self,
         value: Held,
@@ -81,7 +82,8 @@ impl Path<'_, '_> {
             let Held::Node(index) = self.state.resolve(held) else { continue };
             let node = &self.state.nodes[index];
             match node.kind {
-                // Only an accumulator that comes to a number or the like is worth a guess.
+                // A lazy site is speculated only for an accumulator with a flat value, such as a
+                // number.
                 _ if eagerness == Eagerness::Lazy => self.refuse_ahead()?,
                 _ if std::mem::replace(&mut is_seen[index], true) => {}
                 kind if is_followed_into(kind) => pending.extend(node.fields.iter().rev()),
@@ -97,13 +99,14 @@ impl Path<'_, '_> {
         Ok(None)
     }
 
-    /// A value may have no end, so paths meet at each of its thunks.
+    /// The value may be an endless stream, so paths meet at each of its thunks.
     pub(super) fn follow_through(&mut self, thunk: Held, body: &'static Body) -> Flow {
         self.enter_thunk(thunk, body, false)?;
         self.begin_body(true)
     }
 
-    /// Call before a thunk is made real, where an attempt could no longer follow it.
+    /// Call before materialising a thunk. A deep speculation could not follow that thunk through, so
+    /// specialising restarts if there is one.
     pub(super) fn refuse_following(&self) -> Result<(), RestartReason> {
         let deep = self.speculations().rev().find_map(|speculation| match *speculation {
             Activity::Speculation { context, eagerness: Eagerness::Deep, .. } => Some(context),
@@ -112,7 +115,7 @@ impl Path<'_, '_> {
         deep.map_or(Ok(()), |context| Err(RestartReason::Materialised(context)))
     }
 
-    /// Takes one from the allowance of each virtual attempt, and leaves if there was none.
+    /// Takes one from the allowance of each virtual speculation, and deoptimises if none was left.
     pub(super) fn charge_speculations(&mut self) -> Result<(), RestartReason> {
         for position in 0..self.state.frames.len() {
             let Activity::Speculation { allowance, .. } = self.state.frames[position].activity
@@ -155,14 +158,14 @@ impl Path<'_, '_> {
             read.is_some_and(|node| self.shared.program.is_unchanging(node.site, fence.needs));
         match fence.fallback {
             _ if is_unchanging => self.finish(NOTHING),
-            // The node may yet become real and be changed, before the thunk would have read it.
+            // The node may yet be materialised and mutated, before the thunk would have read it.
             Some(fallback) if read.is_some() => self.go_to(fallback),
             Some(_) => self.keep(subject.as_slice(), Fact::VALUE),
             None if self.is_ahead() => {
                 let subject = subject.filter(|_| read.is_none());
                 self.fence_ahead(fence, subject).and_then(|()| self.finish(NOTHING))
             }
-            // Nothing else has been able to reach the node since this frame made it.
+            // The node is still virtual, so no other code can have changed it.
             None if read.is_some() => self.finish(NOTHING),
             None => {
                 self.may_be_invalid |= self.shared.assumptions.is_open_ended;
@@ -180,7 +183,8 @@ impl Path<'_, '_> {
         self.write_or_deoptimise(operation, subject.as_slice(), None).map(|_| ())
     }
 
-    /// If the definition has come by the time that this goes on, the plain step finds the new body.
+    /// If the global has been defined again, the check deoptimises, and the baseline `Unsettled` step
+    /// finds the new body.
     pub(super) fn unsettled(&mut self, obstacle: Obstacle) -> Flow {
         let fence = Fence::unsettled(obstacle);
         match self.is_ahead() {

@@ -1,10 +1,11 @@
 //! Where specialising starts: at the head of a body, or in frames that are running.
 //!
-//! # Note: absorbing frames
+//! # Note: on-stack replacement
 //!
-//! A pipeline that is set up once and then runs for long has no hot body that makes it. So its frames
-//! are *absorbed* as they run, and the nodes that they alone can reach become virtual.
-//! This is a `Deoptimise` in reverse, and it serves a stream that is defined from itself as well.
+//! `(list-ref integers 100000000)` is called once, so optimising its body for the next call gains
+//! nothing. Instead its running frames become the optimiser's first state, and the nodes that only
+//! those frames can reach become virtual. This is deoptimisation in reverse. Since it starts from the
+//! heap, it also fuses a stream that is defined from itself.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -22,7 +23,7 @@ pub(crate) enum Start {
 }
 
 pub(crate) struct Running {
-    /// Outermost first. The first and the last are of code, and the last has yet to run its step.
+    /// Outermost first. The first and the last are `Code` frames, and the last has yet to run its step.
     pub(crate) frames: Vec<BaselineFrame<Value>>,
     /// Nodes that are reached only from those frames, and only through one another.
     pub(crate) owned: FxHashSet<Value>,
@@ -31,8 +32,8 @@ pub(crate) struct Running {
 }
 
 impl Specialiser<'_> {
-    /// The first state, and for absorbed frames the values of its variables after the first. `None` if
-    /// a thunk that is under evaluation cannot be virtual.
+    /// The first state. For on-stack replacement, also the values of its variables from the second on,
+    /// or `None` if a thunk that is under evaluation cannot be virtual.
     pub(super) fn first_state(&mut self, start: &Start) -> Option<(State, Vec<Value>)> {
         let mut state = State::default();
         let itself = Held::Variable(state.add_variable(Fact::default()));

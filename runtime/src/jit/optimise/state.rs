@@ -1,4 +1,4 @@
-//! The state of the optimiser's machine: virtual frames and nodes, and what is known of each variable.
+//! The state of the abstract machine: virtual frames and nodes, and what is known of each variable.
 
 use rustc_hash::FxHashMap;
 
@@ -27,9 +27,9 @@ pub(super) const NOTHING: Held = Held::Constant(Value::UNSPECIFIED);
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum AllocationContext {
-    /// The step that makes it, with the frames beneath.
+    /// The step that makes the node, with the frames beneath.
     Made(InlineStack),
-    /// It was this node of the heap.
+    /// On-stack replacement took over this node of the heap.
     Running(Value),
 }
 
@@ -39,19 +39,19 @@ pub(super) struct Node {
     pub(super) site: Site,
     pub(super) fields: Vec<Held>,
     pub(super) context: AllocationContext,
-    /// The value of a thunk that has been forced, or the variable of a node that has become real.
+    /// The value of a thunk that has been forced, or the variable of a node that has been materialised.
     pub(super) successor: Option<Held>,
 }
 
 #[derive(Clone, Copy, PartialEq, Default)]
 pub(super) struct Fact {
-    /// It is no thunk, not even an indirection.
+    /// The word is no thunk, not even an indirection.
     pub(super) is_value: bool,
     pub(super) is_pair: bool,
     pub(super) procedure: Option<Site>,
-    /// The value that it is or leads to, as that stands in the heap now.
+    /// The word's value, if that is a constant or a node that is in the heap now.
     pub(super) known: Option<Value>,
-    /// The variable that forcing it gave.
+    /// The variable that holds the result of forcing the word.
     pub(super) forced: Option<Variable>,
 }
 
@@ -66,7 +66,7 @@ impl Fact {
         Fact { is_value: !word.is_thunk(), is_pair: word.is_pair(), procedure, known, forced: None }
     }
 
-    /// What holds of either.
+    /// What is true of both.
     pub(super) fn meet(self, other: Fact) -> Fact {
         Fact {
             is_value: self.is_value && other.is_value,
@@ -78,10 +78,11 @@ impl Fact {
     }
 }
 
-/// A summary of the operands of a call, which tells a recursion from a nest of different uses.
+/// A summary of the operands of a call. It tells a recursion of `map` from the two separate uses in
+/// `(map f (map g items))`.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Outline {
-    /// A hash of the set of procedures that they lead to.
+    /// A hash of the set of procedures that the operands lead to.
     pub(super) procedures: u64,
     pub(super) nodes: usize,
 }
@@ -92,7 +93,7 @@ pub(super) enum Activity {
     Code { step: &'static Step, registers: Vec<Held>, outline: Outline },
     /// The thunk is a virtual black hole. `procedures` is from the `Outline` that it had.
     Update { thunk: Held, site: Site, procedures: u64 },
-    /// `allowance` is how many more tail calls may be made in it.
+    /// `allowance` is the speculation's budget, as the tail calls that it may still make.
     Speculation {
         thunk: Held,
         site: Site,
@@ -125,7 +126,7 @@ pub(super) struct State {
     pub(super) nodes: Vec<Node>,
     /// Indexed by variable.
     pub(super) facts: Vec<Fact>,
-    /// Whether whatever gets the result of the outermost frame forces it.
+    /// Whether the receiver of the outermost frame's result will force it.
     pub(super) is_forced: bool,
 }
 
@@ -134,7 +135,7 @@ fn live(step: &Step, is_waiting: bool) -> &Registers {
 }
 
 impl State {
-    /// Steps over what has been forced or made real.
+    /// Follows a forced thunk to its value, and a materialised node to its variable.
     pub(super) fn resolve(&self, mut held: Held) -> Held {
         loop {
             let next = match held {
@@ -263,7 +264,7 @@ impl State {
         holders
     }
 
-    /// How to make this state real, and the operands that it takes.
+    /// The deoptimisation snapshot of this state, and the operands that it reads.
     pub(super) fn snapshot(&self, reason: Reason) -> (Snapshot, Vec<Operand>) {
         let mut plan =
             Plan { state: self, parts: FxHashMap::default(), nodes: vec![], operands: vec![] };

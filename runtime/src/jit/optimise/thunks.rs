@@ -12,7 +12,7 @@ use crate::heap::{Kind, Site};
 use crate::jit::tuning::optimiser::MAX_NESTING;
 
 impl Path<'_, '_> {
-    /// Writes `operation` so that it leaves if it takes its one label.
+    /// Emits `operation`, which has one label, so that a jump to that label deoptimises.
     pub(super) fn write_or_deoptimise(
         &mut self,
         operation: Operation,
@@ -32,8 +32,9 @@ impl Path<'_, '_> {
         self.speculate(thunk, site, context)
     }
 
-    /// A thunk that needs one half of a virtual pair gets a pair with that half alone. The other may be
-    /// a list that is walked meanwhile, and whose cells could not stay virtual if they were held.
+    /// A thunk that reads only one half of a virtual pair gets a pair with that half alone. In a list
+    /// of lists, a pending `(flatten (cdr rows))` would otherwise hold the row that is being walked,
+    /// and the cells of that row could not stay virtual.
     fn drop_other_halves(&mut self, site: Site, fields: &mut [Held]) {
         for (field, half) in fields.iter_mut().zip(&self.shared.program.sites[site.index()].halves)
         {
@@ -63,7 +64,8 @@ impl Path<'_, '_> {
             else {
                 return Ok(Some(self.deoptimise(Reason::FailedCheck)));
             };
-            // With no update of its own beneath, a chain of thunks would come to take stack.
+            // A tail force is inlined only if the caller's update can be reused. Otherwise each thunk
+            // of a chain would add a frame to the stack.
             let has_update = self.state.is_forced && !self.state.is_on_cycle(operand);
             if self.has_room_for(body) && (!is_last || has_update) && !self.is_tower(operand) {
                 return self.reduce(operand, body, is_tail);
@@ -77,7 +79,8 @@ impl Path<'_, '_> {
         if is_tail { self.finish_tail(value) } else { self.finish(value) }
     }
 
-    /// Whether `thunk` is one more of a nest of like ones. Each level would multiply the versions.
+    /// Whether `MAX_NESTING` thunks like this one are already under evaluation, as in the nested
+    /// filters of a sieve. Each further level would multiply the versions.
     fn is_tower(&self, thunk: Held) -> bool {
         let procedures = self.shared.outline(&self.state, &[thunk]).procedures;
         self.state
@@ -90,7 +93,7 @@ impl Path<'_, '_> {
         self.begin_body(is_tail)
     }
 
-    /// Enters the virtual `thunk`. As in the reducer, it hands on an update that is waiting already.
+    /// Enters the virtual `thunk`. As in the reducer, a tail force reuses the update that is waiting.
     pub(super) fn enter_thunk(
         &mut self,
         thunk: Held,
@@ -117,13 +120,17 @@ impl Path<'_, '_> {
         Ok(())
     }
 
-    /// Where waiting would cost the virtual nodes, it guesses that there is no need.
+    /// Forces a thunk that is not inlined. A speculation cannot wait for it, and if frames can repeat,
+    /// waiting would materialise every virtual node. So in a speculation, or where frames can repeat
+    /// and the profile never saw a pending thunk, this assumes a value and deoptimises if that is
+    /// wrong.
     fn force_materialised(&mut self, operand: Held) -> Result<Held, RestartReason> {
         let step = self.state.step();
         let was_ready = matches!(step.instruction.operation, Operation::Force)
             && step.profile().seen.get() & Met::PENDING == 0;
         if let Some(node) = self.state.node(operand) {
-            // An absorbed thunk is met once, and says nothing against the attempts of later turns.
+            // A thunk taken over by on-stack replacement is met only once. Blame that thunk, so that
+            // later turns of the loop can still speculate.
             if matches!(node.context, AllocationContext::Running(_)) && self.is_ahead() {
                 return Err(RestartReason::Materialised(node.context));
             }
@@ -166,8 +173,9 @@ impl Path<'_, '_> {
         }
     }
 
-    /// The collector cannot see a virtual selector. So before other code runs, each does what the
-    /// collector would, or else becomes real, unless it is still waiting for a virtual thunk.
+    /// The collector cannot reduce a virtual selector, such as a pending `(cdr r)`. So before other
+    /// code runs, each is reduced here if its part is known. If its path leads into the heap it is
+    /// materialised, and if it stops at a virtual node it stays as it is.
     pub(super) fn settle_selectors(&mut self, roots: &[Held]) -> Result<(), RestartReason> {
         for held in self.state.reached(roots) {
             let Some(node) = self.state.node(held).filter(|node| node.kind == Kind::Selector)
@@ -212,7 +220,7 @@ impl State {
         self.frames.iter().filter(is_like).count()
     }
 
-    /// From here on `value` stands for the real thunk `operand`.
+    /// From here on, `value` replaces the materialised thunk `operand`.
     fn note_forced(&mut self, operand: Held, value: Held) {
         if let (Held::Variable(thunk), Held::Variable(value)) = (self.resolve(operand), value) {
             self.facts[thunk as usize].forced = Some(value);

@@ -4,7 +4,7 @@ use super::middle::{End, Middle, Statement, Term};
 use crate::code::liveness::Registers;
 use crate::code::{Operand, Operation};
 
-/// Removes the statements that can do nothing but give a result, if that is not used.
+/// Removes statements that have no effect, cannot fail, and whose result is not used.
 pub(super) fn remove_unused(middle: &mut Middle) {
     middle.blocks.iter_mut().for_each(|block| remove_from(&mut block.term));
 }
@@ -62,13 +62,15 @@ pub(super) fn skip_empty_blocks(middle: &mut Middle) {
     }
 }
 
-/// Drops the blocks that nothing leads to. Puts the others in an order in which only loops jump back, and marks the heads of those.
+/// Drops unreachable blocks, puts the others in reverse postorder so that only loops jump back, and
+/// marks the heads of those loops.
 pub(super) fn find_loops(middle: &mut Middle) {
     let depths = Vec::from_iter(middle.blocks.iter().map(|block| block.depth));
     let successors = Vec::from_iter(middle.blocks.iter_mut().map(|block| {
         let mut targets = Vec::new();
         block.term.for_each_jump(&mut |&mut target, _| targets.push(target));
-        // What is visited first is placed last, and a way out of a loop tends to have fewer frames.
+        // The block visited first is placed last. A loop's exit tends to have fewer frames, so this
+        // puts it after the loop.
         targets.sort_by_key(|&target| depths[target]);
         targets
     }));
