@@ -10,8 +10,8 @@ use super::{Engine, Error, Value};
 #[derive(Debug)]
 pub struct Elements<'a> {
     engine: &'a mut Engine,
-    /// The library procedure that gives the next pair, and its operand. Keeping the call unmade
-    /// leaves the rest of the list unforced until it is asked for.
+    /// The library procedure that gives the next pair, and its operand. The call is made only by
+    /// `next`, so the rest of the list is not forced early.
     step: Option<(&'static str, Value)>,
 }
 

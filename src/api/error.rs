@@ -1,4 +1,4 @@
-//! A problem, written out while its sources are at hand, so that it can outlive its engine.
+//! The public error. Its text is rendered when it is made, so it can outlive its engine.
 
 use std::fmt;
 

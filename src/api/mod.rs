@@ -1,4 +1,4 @@
-//! The public face of the engine. No word of the heap gets past it: see `value.rs`.
+//! The public Rust API. No heap pointer reaches the host: see `value.rs`.
 
 mod elements;
 mod error;
@@ -32,7 +32,8 @@ pub struct Engine {
 }
 
 impl Engine {
-    /// The options alone choose the rules of evaluation; a `#lang` line or an `import` does not.
+    /// Makes an engine. Only `options` choose the rules of evaluation; a `#lang` line or an `import`
+    /// does not.
     ///
     /// # Errors
     /// If [`Options::max_heap`] is under 1 MiB or over 1 TiB, or its addresses cannot be reserved.
@@ -164,8 +165,8 @@ impl Engine {
         self.inner.machine.context.ports.set_error(Box::new(writer));
     }
 
-    /// Hands over each warning about a source, such as a guess at its encoding, or a habit that
-    /// goes wrong by need when no strategy was chosen. Without this, warnings are dropped.
+    /// Calls `handler` with each warning about a source, such as a guess at its encoding, or a habit
+    /// that goes wrong by need when no strategy was chosen. Without this, warnings are dropped.
     pub fn on_warning(&mut self, mut handler: impl FnMut(&str) + 'static) {
         self.inner.adviser.iter_mut().for_each(|adviser| adviser.is_unheard = false);
         self.inner.warn = Box::new(move |warning, sources| {

@@ -36,7 +36,7 @@ enum Content {
     Float(f64),
     String(Rc<str>),
     Symbol(Rc<str>),
-    /// Made by the host, and built in a heap each time that it is given to one.
+    /// A list that the host made. It is built in a heap each time that it is given to an engine.
     List(Rc<[Value]>),
     Held(Loan),
     /// A fraction or a large integer, with the nearest float.

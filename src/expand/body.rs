@@ -16,15 +16,15 @@ use crate::source::Span;
 /// What the first pass leaves for the second.
 pub struct Item {
     task: Task,
-    /// The form as it was written, if macros made this item from it.
+    /// The form as it was written, if this item came from expanding a macro.
     origin: Option<Syntax>,
 }
 
 enum Task {
     Evaluate(Syntax),
-    /// With the whole `define` form.
+    /// The syntax is the whole `define` form.
     Define(Target, Syntax),
-    /// The same, for a value that is passed to its name as an operand is.
+    /// Lazy Racket's `define`, which passes the value to its name as an operand.
     Bind(Target, Syntax),
     Ready(Expression),
 }

@@ -114,7 +114,8 @@ struct Clause<'a> {
 }
 
 impl Expansion<'_> {
-    /// Chains `clauses`, each through `link` but for a last `else`, which may pass on `key`.
+    /// Chains `clauses`. `link` makes the test of each, except for a final `else`. In a `case`,
+    /// `(else => f)` calls `f` on `key`.
     fn clauses(
         &mut self,
         form: Use,

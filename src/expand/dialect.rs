@@ -4,7 +4,7 @@
 //! means in a file that has its prefix, by its `#lang` line or by a `require`. Every file has the
 //! prefix `%keyword:`, so `(define-syntax %keyword:amb ...)` is all that a new keyword needs.
 //!
-//! A variant gives way to the program's own definition of its name (`survey`). One that is syntax
+//! A variant gives way to the program's own definition of its name (`survey`). A variant that is syntax
 //! counts only at the head of a list, so the name is still free for a variable.
 
 use super::scope::{Meaning, Top};

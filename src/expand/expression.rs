@@ -32,7 +32,7 @@ impl Expansion<'_> {
         forms.iter().map(|form| self.expression(form)).collect()
     }
 
-    /// Rewrites `form` until it is no use of a macro, and says which keyword it then starts with.
+    /// Expands macros at the head of `form` until none is left. Also returns the keyword there, if any.
     pub fn expand_head(&mut self, form: &Syntax) -> Expanded<(Syntax, Option<&'static Keyword>)> {
         let mut form = form.clone();
         loop {
@@ -47,7 +47,8 @@ impl Expansion<'_> {
                 Meaning::Macro(rules) => match self.transcribe(&rules, &form) {
                     Ok(rewritten) => form = rewritten,
                     Err(problem) if problem.kind == ErrorKind::Limit => return Err(problem),
-                    // It may be a call of something that is yet to be typed or loaded.
+                    // No rule matches. But the form may call a procedure of this name that is yet to be
+                    // defined.
                     Err(_) if self.may_be_call(name, head.span)? => return Ok((form, None)),
                     Err(problem) => return Err(self.with_later_definition(problem, head)),
                 },
@@ -57,13 +58,14 @@ impl Expansion<'_> {
         }
     }
 
-    /// Whether the keyword `name` gives way, in a dialect that does not have it.
+    /// Whether `name` is a keyword only at the head of a list, so that a program may define it as a
+    /// procedure. In a Racket file it is always the keyword.
     fn may_be_call(&mut self, name: &Identifier, span: Span) -> Expanded<bool> {
         Ok(!self.is_racket(span) && !self.resolve(name, span)?.is_syntax())
     }
 
-    /// Builds something from `operands`. Lazy Racket does not delay an operand that is a bare
-    /// variable, so there one that may be assigned is read first.
+    /// Calls `build` on `operands`. Lazy Racket does not delay an operand that is a bare variable, so
+    /// in such a file a variable that may be assigned is first read into a temporary.
     pub fn with_operands(
         &mut self,
         mut operands: Vec<Expression>,
@@ -147,8 +149,8 @@ impl Expansion<'_> {
         }
     }
 
-    /// Macros can share one part so often that a small datum has an enormous copy. Walking it here,
-    /// on the budget, spares every later pass.
+    /// A macro can share one part so often that a small datum is enormous as a tree. Charging for it
+    /// here stops such a datum before any later pass walks it.
     pub fn constant(&mut self, datum: &Syntax, span: Span) -> Expanded {
         let mut labelled = rustc_hash::FxHashSet::default();
         let mut pending: Vec<_> = datum.datum().children().collect();
@@ -209,7 +211,7 @@ pub fn forcing_set(this: &mut Expansion, form: Use) -> Expanded {
 fn assign(this: &mut Expansion, form: Use, stored: fn(Expression) -> Expression) -> Expanded {
     let [target, value] = form.exactly()?;
     let identifier = form.identifier(target)?;
-    // With no place the name has no variant, so a program can assign its own `remove`.
+    // A hidden span selects no variant, so a Racket program can assign its own `remove`.
     let assignment = match this.resolve(identifier, Span::HIDDEN)? {
         Meaning::Local(variable) => {
             variable.mark_assigned();

@@ -19,7 +19,8 @@ impl Expansion<'_> {
         self.host.read_file(path, from)
     }
 
-    /// The library's `(define (features) '(feature ...))` is the one list of them.
+    /// Reads the features from the library's `(define (features) '(...))`, so that there is only one
+    /// list.
     fn has_feature(&mut self, name: &str) -> Expanded<bool> {
         let Some(text) = self.host.library_form("features") else { return Ok(false) };
         let definition = read_library_form(text)?;
@@ -105,12 +106,12 @@ fn text_constant(text: Option<String>, span: Span) -> Expanded {
     Ok(Form::Constant(text.map_or(Datum::Boolean(false), Datum::String).at(span)).at(span))
 }
 
-/// In a library macro, this is the place of the macro's use.
+/// `(%place)` is its own position, as a string. In a library macro, that is where the macro was used.
 pub fn place(this: &mut Expansion, form: Use) -> Expanded {
     text_constant(Some(this.host.position(form.span())), form.span())
 }
 
-/// The start of the text at that place.
+/// `(%first-line)` is the first line of the text at its own position.
 pub fn first_line(this: &mut Expansion, form: Use) -> Expanded {
     let text = this.host.text(form.span()).unwrap_or_default();
     let line =

@@ -24,15 +24,15 @@ pub struct Exports {
     pub built_ins: Option<BuiltIns>,
 }
 
-/// The names of a standard library but some, each with a prefix.
+/// An import set of a standard library: its names, less the excluded ones, each with a prefix.
 #[derive(Clone, Default)]
 pub struct BuiltIns {
     /// `None` for one of Racket's modules, which is taken to have every built-in name.
     names: Option<Names>,
     prefix: Rc<str>,
-    /// Without the prefix.
+    /// The excluded names, without the prefix.
     excluded: Vec<Name>,
-    /// What the library puts before a name that has another meaning in this set.
+    /// The prefix of this set's variants, such as `%srfi-41:`; see `dialect`.
     variant: Option<&'static str>,
 }
 
@@ -44,7 +44,7 @@ impl Exports {
 }
 
 impl BuiltIns {
-    /// What the library calls the member of this set that is called `name`.
+    /// The standard name of the member that this set calls `name`: `car` for `my:car`.
     pub fn original<'a>(&self, name: &'a str) -> Option<&'a str> {
         let name = name.strip_prefix(&*self.prefix)?;
         let is_listed = self.names.is_none_or(|lists| lists.iter().any(|list| has(list, name)));
@@ -67,7 +67,8 @@ pub fn import(this: &mut Expansion, form: Use, items: &mut Vec<Item>) -> Expande
     Ok(())
 }
 
-/// Whether `name` has this meaning by default. A program then keeps its own assignable global.
+/// Whether `meaning` is the built-in called `name`. Importing that binds nothing, so the program can
+/// still assign the name.
 fn is_namesake(name: &str, meaning: &Meaning) -> bool {
     matches!(meaning, Meaning::Global(Global { namespace: Namespace::BuiltIn, name: original })
         if **original == *name)
@@ -91,8 +92,9 @@ impl Expansion<'_> {
         self.scopes.imported_built_ins.push((self.top, set));
     }
 
-    /// Whether the program defines the keyword `name`, and that counts at `span` even if it comes
-    /// later: in Lazy Racket, or in a program that starts with `import` and does not import it.
+    /// Whether the program's own definition of the keyword `name` applies at `span`, even if it comes
+    /// later. That is so in Lazy Racket, and in a program that starts with `import` and does not import
+    /// the keyword.
     pub fn is_left_to_program(&mut self, name: &Name, span: Span) -> bool {
         if self.is_lazy_racket(span) {
             return self.is_variable_anywhere(name);
@@ -165,7 +167,7 @@ impl Expansion<'_> {
         set.original(name).map_or(Ok(None), |name| self.any_built_in(set.variant, name))
     }
 
-    /// The variant of `name` if it has that one, or else the built-in or keyword of that name.
+    /// The `variant` of `name` if there is one, or else the built-in or keyword of that name.
     pub fn any_built_in(&mut self, variant: Option<&str>, name: &str) -> Expanded<Option<Meaning>> {
         for prefix in variant.into_iter().chain(["", KEYWORD]).filter(|_| !is_hidden(name)) {
             if let Some(meaning) = self.built_in(&[prefix, name].concat())? {
@@ -187,7 +189,8 @@ impl Expansion<'_> {
         let sets = self.scopes.imports_of(top).filter(|set| set.changes_meanings());
         for set in Vec::from_iter(sets.cloned()) {
             if let Some(meaning) = self.member(&set, name)?
-                // Racket's modules have no true list of names, so those may not be theirs.
+                // A Racket module is taken to have every built-in name, so the program's own definition
+                // wins.
                 && (set.names.is_some() || !self.is_defined_anywhere(&name.into()))
                 && !is_namesake(name, &meaning)
             {

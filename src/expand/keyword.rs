@@ -18,7 +18,7 @@ pub struct Keyword {
 }
 
 impl Keyword {
-    /// Its name in a program.
+    /// The name as a program writes it, with no variant prefix.
     pub fn written(&self) -> &'static str {
         without_prefix(self.name)
     }
@@ -34,11 +34,11 @@ impl Keyword {
 #[derive(Clone, Copy)]
 pub enum Role {
     Expression(fn(&mut Expansion, Use) -> Expanded),
-    /// Stands for these forms, which may be definitions.
+    /// Expands to a sequence of forms, which may be definitions, as `begin` does.
     Splice(fn(&mut Expansion, Use) -> Expanded<Vec<Syntax>>),
-    /// Binds names in the body or top level that holds it, and adds to what that runs.
+    /// Binds names in the enclosing body or top level, and adds items for that to run.
     Definition(fn(&mut Expansion, Use, &mut Vec<Item>) -> Expanded<()>),
-    /// Means something only in the place that this describes.
+    /// A word such as `else`. The text says where it may be used.
     Auxiliary(&'static str),
 }
 
@@ -155,12 +155,12 @@ impl<'a> Use<'a> {
             .help(format!("write {}", self.keyword.usage()))
     }
 
-    /// The form as a whole is not `wanted`.
+    /// An error at the whole form, saying that `wanted` was expected.
     pub fn lacks(self, wanted: &str) -> Problem {
         self.malformed(self.span(), &format!("expected {wanted}"))
     }
 
-    /// One part of the form is not `wanted`.
+    /// An error at `found`, saying that `wanted` was expected.
     pub fn expected(self, wanted: &str, found: &Syntax) -> Problem {
         self.malformed(found.span, &format!("expected {wanted}, found `{}`", found.excerpt()))
     }

@@ -70,8 +70,8 @@ impl Expansion<'_> {
         })
     }
 
-    /// The name and the default of `written`, if it is Racket's `[name default]`. Elsewhere a bare
-    /// name in second place is more likely a misspelt declaration.
+    /// The name and the default of `written`, if it is Racket's `[name default]`. Outside Racket files,
+    /// `(x lazzy)` is more likely a misspelt declaration, so there a default may not be a bare name.
     fn with_default<'b>(&self, written: &'b Syntax) -> Option<(&'b Syntax, &'b Syntax)> {
         let [name, default] = written.elements()? else { return None };
         let is_declared = declaration(name).or(declaration(default)).is_some();
@@ -99,8 +99,8 @@ impl Expansion<'_> {
         Ok(optional)
     }
 
-    /// A procedure with a clause for each number of operands. Each but the last adds one default,
-    /// and calls the procedure again.
+    /// Optional parameters become clauses. `(lambda (a [b 1]) ...)` has a clause for `(a)`, which calls
+    /// the procedure again on `a` and `1`.
     fn lambda(
         &mut self,
         form: Use,
@@ -189,7 +189,7 @@ fn make_lambda(clauses: Vec<Clause>, built_in: bool, span: Span) -> Expression {
     Form::Lambda(Rc::new(Lambda { name: None, clauses, built_in, span })).at(span)
 }
 
-/// `value`, which was just expanded, called `name` if it is a procedure that has none yet.
+/// Gives `name` to the newly expanded `value`, if that is a procedure with no name yet.
 pub fn named(mut value: Expression, name: &Name) -> Expression {
     give_name(&mut value, name);
     value

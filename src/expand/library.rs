@@ -50,7 +50,8 @@ impl Expansion<'_> {
             match self.read_file(&path, from) {
                 Ok(forms) => return Ok(Some(forms)),
                 Err(problem) if problem.kind == ErrorKind::Limit => return Err(problem),
-                // Only a problem in the file's own text has a place outside the importing source.
+                // The file is missing, so try the next. A problem in its text would have a span in that
+                // file.
                 Err(problem) if problem.labels.iter().all(|(at, _)| at.source == from.source) => {}
                 Err(problem) => return Err(problem),
             }
@@ -130,7 +131,7 @@ impl Expansion<'_> {
         Ok(exports)
     }
 
-    /// What the name `written` means to those who import it from this top level.
+    /// The meaning that this top level exports under the name `written`.
     pub fn exported(&mut self, written: &Syntax) -> Expanded<Meaning> {
         let undefined =
             || Problem::at(written.span, format!("`{written}` is exported but not defined"));

@@ -47,7 +47,7 @@ const WORK_BYTES: usize = 32;
 
 type Expanded<T = Expression> = Result<T, Problem>;
 
-/// What the expander needs to know of the world.
+/// What the expander needs from the engine.
 pub trait Host {
     fn budget(&self) -> &Budget;
     /// The source text of the library's one top-level form for `name`.
@@ -65,7 +65,8 @@ pub trait Host {
     /// What the `#lang` line of a source says.
     fn language(&self, source: SourceId) -> Option<Language>;
     fn starts_with_import(&self, source: SourceId) -> bool;
-    /// `source` itself, or what it is part of. The entries at a prompt count as one file.
+    /// The file that `source` is part of, or `source` itself. The entries at a prompt count as one
+    /// file.
     fn file_of(&self, source: SourceId) -> SourceId;
     /// Makes `source` count as part of the file `whole`, unless it has a `#lang` line.
     fn adopt(&mut self, source: SourceId, whole: SourceId);
@@ -88,7 +89,8 @@ pub struct Expander {
 
 #[derive(Default)]
 struct Memory {
-    /// By the parts of their names. A required file has an empty part, and then its path.
+    /// Keyed by the parts of a library's name. A required file's key is an empty part and then its
+    /// path.
     libraries: FxHashMap<Vec<String>, Exports>,
     /// The forms of each `module+` that has not run.
     submodules: FxHashMap<Name, Vec<Syntax>>,
@@ -104,7 +106,8 @@ impl Expander {
         self.expand(Top::Program, host, |this| this.program_form(form))
     }
 
-    /// The same in a top level apart from the program's, which starts with only the built-ins.
+    /// As `top_level`, in the `eval` environment with this number, which starts with only the
+    /// built-ins.
     pub fn in_environment(
         &mut self,
         number: i64,
@@ -212,7 +215,8 @@ impl Expansion<'_> {
             let message = format!("expansion went past its limit of {WORK_LIMIT} steps for a form");
             return Err(limit(span, message).help("look for a macro that expands without end"));
         }
-        // The library is expanded in the middle of compiling, where nothing can be tried again.
+        // The library is expanded in the middle of compiling, which cannot be retried after a
+        // collection.
         if self.top == Top::BuiltIn {
             return Ok(());
         }

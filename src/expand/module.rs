@@ -178,7 +178,7 @@ impl Expansion<'_> {
             }
             ("only" | "only-in", [from, names @ ..]) => {
                 let mut offer = inner(self, from).or_else(|problem| {
-                    // Whatever the module is, the names asked for may be built in.
+                    // An unknown module is no error if every name that is asked for is built in.
                     let mut is_here = |name| matches!(self.any_built_in(None, name), Ok(Some(_)));
                     let mut names = names.iter().map(Syntax::name);
                     let is_enough =
@@ -221,7 +221,7 @@ impl Expansion<'_> {
             };
             let name = name_of(old)?;
             let meaning = match offer.named.remove(&name) {
-                // One of Racket's names that is not here matters only if it is used.
+                // A Racket name that is missing here is an error only where it is used.
                 None if offer.is_built_in => self.any_built_in(offer.prefix, &name)?,
                 None => {
                     return Err(Problem::at(
@@ -350,7 +350,7 @@ impl Expansion<'_> {
         pairs.iter().map(provide).collect()
     }
 
-    /// What a submodule defines is its own, so the procedures around it do not notice.
+    /// A submodule defines names in a namespace of its own, so it cannot redefine those of the program.
     fn submodule(&mut self, forms: &[Syntax], items: &mut Vec<Item>) -> Expanded<()> {
         let Some(first) = forms.first() else { return Ok(()) };
         let outer = self.submodule.replace(self.scopes.fresh_namespace());

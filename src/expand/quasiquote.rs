@@ -93,7 +93,7 @@ impl Expansion<'_> {
         Ok((elements, tail.cloned()))
     }
 
-    /// The calls are flat, so that a long template is not a deep expression.
+    /// Builds a list by calls with many operands, so that a long template is not a deep expression.
     fn list_template(
         &mut self,
         elements: &[Syntax],

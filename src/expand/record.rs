@@ -41,7 +41,7 @@ pub fn define_record_type(this: &mut Expansion, form: Use) -> Expanded<Vec<Synta
     if !is_false(constructor) {
         definitions.push(writer.constructor(form, constructor, &fields)?);
     }
-    // The rest have no place, so that an error in one is shown at the program's call.
+    // The other definitions get no span, so that an error inside one is shown at the program's call.
     let writer =
         Writer { descriptor: writer.descriptor.moved_to(Span::HIDDEN), span: Span::HIDDEN };
     if !is_false(predicate) {

@@ -2,8 +2,8 @@
 //!
 //! # Note: hygiene
 //!
-//! Each use of a macro gives the identifiers of its template a new mark (Clinger and Rees, "Macros
-//! That Work"). A binding captures only identifiers with the same name and mark. One that nothing
+//! Each use of a macro gives the identifiers of its template a new mark (Clinger and Rees, "Macros That
+//! Work"). A binding captures only identifiers with the same name and mark. An identifier that nothing
 //! captures sheds its mark and is looked up again, from the place where the macro was defined.
 //!
 //! That place always encloses the use, or is a top level. So a place is just a depth in the stack
@@ -70,7 +70,7 @@ pub struct Scopes {
     /// The imports of standard libraries, the latest last.
     pub imported_built_ins: Vec<(Top, BuiltIns)>,
     renamings: Vec<Renaming>,
-    /// How many renamings something in `globals` may mention.
+    /// How many of `renamings` must be kept, because something in `globals` may mention them.
     renamings_in_use: usize,
     namespaces: u32,
 }
@@ -130,7 +130,8 @@ impl Scopes {
         }
     }
 
-    /// Whether `identifier` means `word`, which is `...` or `_`. It compiles no macro.
+    /// Whether `identifier` means `word`, which is `...` or `_`. Unlike `resolve`, this compiles no
+    /// macro.
     pub fn denotes(&self, place: Place, identifier: &Identifier, word: &str) -> bool {
         match self.binding(place, identifier) {
             Ok(meaning) => meaning.global_name() == Some(word),
@@ -173,7 +174,7 @@ impl Scopes {
         }
     }
 
-    /// Between top-level forms, so that a program that calls `eval` in a loop does not grow.
+    /// Call between top-level forms, so that a program that calls `eval` in a loop does not grow.
     pub fn forget_unused_marks(&mut self) {
         self.renamings.truncate(self.renamings_in_use);
     }
@@ -358,7 +359,7 @@ impl Meaning {
         matches!(self, Meaning::Keyword(_) | Meaning::Macro(_))
     }
 
-    /// Whether the library `top` made this, and did not import it.
+    /// Whether the library `top` defined this meaning, and did not import it.
     pub fn belongs_to(&self, top: Top) -> bool {
         match self {
             Meaning::Global(Global { namespace: Namespace::Private(number), .. }) => {

@@ -14,11 +14,11 @@ use crate::core::{Global, Name, Variable};
 use crate::read::{Datum, Identifier, Mark, Syntax};
 use crate::source::Span;
 
-/// What a structure type leaves for its subtypes, and for `struct-out`.
+/// What the subtypes of a structure type, and `struct-out`, need to know of it.
 pub struct Structure {
     /// The names of all its fields, the inherited ones first.
     fields: Vec<Name>,
-    /// Everything that it defined.
+    /// Every name that its definition bound.
     pub names: Vec<Name>,
 }
 
@@ -107,7 +107,7 @@ pub fn define_struct(this: &mut Expansion, form: Use, items: &mut Vec<Item>) -> 
 struct Header<'a> {
     name: &'a Syntax,
     parent: Option<&'a Syntax>,
-    /// What comes before the name in that of a second constructor.
+    /// The prefix of a second constructor's name, as in `make-point`.
     maker: &'static str,
 }
 
@@ -140,14 +140,14 @@ fn define(
     let mut add = |macro_name: &str, defined: &Syntax, operands: &[Syntax]| {
         names.push(form.identifier(defined)?.name.clone());
         let parts = [built_in_symbol(macro_name, span), defined.clone(), descriptor.clone()];
-        // With no place, so that an error in one is shown at the program's call.
+        // The definition gets no span, so that an error inside it is shown at the program's call.
         definitions.push(Syntax::list([&parts, operands].concat(), Span::HIDDEN));
         Expanded::Ok(())
     };
 
     let first_own = fields.len();
     fields.extend(own.iter().map(|(name, _)| name.clone()));
-    // Each has a mark of its own, since a subtype may repeat the name of a field.
+    // Each parameter gets a fresh mark, since a subtype may repeat the name of a field.
     let parameters = fields.iter().map(|name| {
         let mark = this.scopes.fresh_mark(Mark::NONE, Place::BUILT_IN);
         Datum::Symbol(Identifier { name: name.clone(), mark }).at(span)

@@ -30,7 +30,7 @@ pub struct Survey {
     /// The names that some `set!` of the program mentions.
     assigned: FxHashSet<Name>,
     provisional: FxHashMap<Global, Provisional>,
-    /// Every name that one of those has assumed, until it is defined.
+    /// Every name that a provisional definition assumes to be undefined.
     watched: FxHashSet<Name>,
     /// Where a procedure first used each keyword that does not give way.
     first_uses: FxHashMap<Name, Span>,
@@ -118,8 +118,8 @@ impl Expansion<'_> {
         self.surveyed(name).is_some_and(|meaning| !meaning.is_syntax())
     }
 
-    /// Whether `name`, which is not bound yet, is to be left to the program. If that makes it a
-    /// macro, this form is expanded again once the macro is known.
+    /// Whether the program defines `name` further on, so that the keyword does not apply. If the
+    /// program makes it a macro, this form is expanded again once that macro is known.
     pub fn gives_way(&mut self, name: &Name) -> bool {
         let Some(meaning) = self.surveyed(name) else { return false };
         if meaning.is_syntax() {
@@ -133,7 +133,8 @@ impl Expansion<'_> {
         self.memory.survey.assigned.contains(name)
     }
 
-    /// Expands a form of the program, and again any procedure to whose keyword it gives a meaning.
+    /// Expands a form of the program. If it defines a name that earlier procedures took for a keyword,
+    /// those are expanded again.
     pub fn program_form(&mut self, form: &Syntax) -> Expanded<Vec<Expression>> {
         let mut expressions = self.remembered(form)?;
         let Survey { provisional, watched, .. } = &mut self.memory.survey;
@@ -159,7 +160,7 @@ impl Expansion<'_> {
                 provisional.remove(global);
             }
         }
-        // The marks of data given to `eval` are forgotten, and its text has no place.
+        // A form from `eval` is not remembered: it has no span, and its marks will be forgotten.
         if let [only] = &expressions[..]
             && let Some((global, _)) = only.defined_lambda()
             && !self.assumed.is_empty()
@@ -193,7 +194,7 @@ impl Expansion<'_> {
         }
     }
 
-    /// Adds to a problem with the keyword `word` that the program defines it further down, if so.
+    /// If the program defines the keyword `word` further down, says so in `problem`.
     pub fn with_later_definition(&mut self, problem: Problem, word: &Syntax) -> Problem {
         let Some(identifier) = word.identifier() else { return problem };
         let name = &identifier.name;

@@ -14,7 +14,7 @@ pub use uses::Uses;
 
 use crate::core::{Expression, Form, Lambda, Node, Variable};
 
-/// Tables are keyed by address. The engine keeps every top-level form, so none is used twice.
+/// The tables are keyed by address. `keep` holds every top-level form, so no address is reused.
 #[derive(Default)]
 pub struct Usage {
     uses: FxHashMap<*const Node, Rc<Uses>>,
@@ -27,8 +27,8 @@ pub struct Usage {
 }
 
 impl Usage {
-    /// Keeps `expression` for good, so that its address is never another's. Returns how many nodes it
-    /// has, with those of its constants.
+    /// Keeps `expression` alive, so that its address is never reused. Returns its size in nodes,
+    /// constants included.
     pub fn keep(&mut self, expression: &Expression) -> usize {
         self.kept.push(expression.clone());
         let (mut nodes, mut pending, mut data) = (0, vec![expression], Vec::new());

@@ -13,11 +13,12 @@ const MAX_SEPARATE_PROCEDURES: usize = 128;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Storage {
-    /// It has its value before anything can mention it.
+    /// The variable has its value before anything can mention it.
     Plain,
-    /// It is assigned.
+    /// The variable is assigned.
     Box,
-    /// It is mentioned before it has a value, so it starts as a placeholder node.
+    /// The variable is mentioned before it has a value, as in `(define ones (cons 1 ones))`. It starts
+    /// as a placeholder node.
     Placeholder,
     /// A procedure that captures nothing, so nothing need capture it.
     Static,
@@ -41,7 +42,7 @@ impl Statement {
         }
     }
 
-    /// Splits statements into runs of procedures, which are made together, and single others.
+    /// Groups consecutive procedure definitions, which are made together. Any other statement is alone.
     pub fn groups(statements: &[Statement]) -> impl Iterator<Item = &[Statement]> {
         statements.chunk_by(|one, next| one.procedure().is_some() && next.procedure().is_some())
     }
@@ -105,8 +106,8 @@ impl Usage {
         }
     }
 
-    /// Supposes that every procedure is static. Then withdraws that from each one that uses another
-    /// kind of variable, and in turn from the procedures that use those.
+    /// A greatest fixed point: every procedure starts as static, and stops being so if it uses a
+    /// variable that is not. So two procedures that only call each other stay static.
     fn find_static(&mut self, statements: &[Statement]) {
         let procedures = statements.iter().filter_map(Statement::procedure);
         let plain =

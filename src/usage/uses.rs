@@ -7,15 +7,15 @@ use rustc_hash::FxHashSet;
 use super::Usage;
 use crate::core::{Expression, Form, Global, Lambda, Namespace, Variable};
 
-/// What a large call uses is remembered on the way, so that nested operands are not walked once
-/// each; but only if it is few names, since it has to be copied.
+/// The uses of a large call are cached, so that nested operands are not walked again at each level. A
+/// set of many names is not, since it would have to be copied.
 const REMEMBERED_SIZE: usize = 32;
 const REMEMBERED_NAMES: usize = 12;
 
 #[derive(Clone, Default, Debug)]
 pub struct Uses {
     pub variables: FxHashSet<Variable>,
-    /// Those of the program; built-in ones are never released or redefined.
+    /// Built-in globals are left out, since they are never released or redefined.
     pub globals: FxHashSet<Global>,
     /// The number of nodes.
     pub size: usize,

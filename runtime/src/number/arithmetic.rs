@@ -1,7 +1,7 @@
 //! The four operations and comparison, on two values.
 //!
-//! Each tries small integers, then limbs, then floats, then small ratios, then fractions. A float among
-//! the operands makes the result a float.
+//! Each operation tries small integers, then limbs, then floats, then small ratios, then fractions. A
+//! float among the operands makes the result a float.
 
 use std::cmp::Ordering;
 
@@ -72,7 +72,7 @@ pub(crate) fn divide(context: &mut Context, a: Value, b: Value) -> Outcome {
     combine(context, a, b, |a, b| a / b, SmallRatio::divide, Fraction::divide)
 }
 
-/// Unlike subtraction from zero, this gives zero a sign.
+/// `(- 0.0)` is `-0.0`, which subtraction from zero would not give.
 pub(crate) fn negate(context: &mut Context, value: Value) -> Outcome {
     match context.heap.float(value) {
         Some(float) => Ok(context.heap.make_float(-float)),
@@ -148,7 +148,7 @@ pub(crate) fn compare(context: &mut Context, a: Value, b: Value) -> Outcome<Opti
     if let (Some(a), Some(b)) = (a.as_fixnum(), b.as_fixnum()) {
         return Ok(Some(a.cmp(&b)));
     }
-    // Two big integers nearly always differ in their top limbs, so short ones go uncharged.
+    // Two big integers nearly always differ in their top limbs, so short ones are not charged as work.
     if let (Some(a), Some(b)) = (context.heap.bignum(a), context.heap.bignum(b))
         && a.limbs.len() <= 64
     {

@@ -26,7 +26,7 @@ pub(crate) struct Big<'a> {
 
 impl<'a> Big<'a> {
     pub(crate) fn words(self) -> &'a [Word] {
-        // SAFETY: they are the same bytes, and a word needs no more alignment than a limb.
+        // SAFETY: the words are the limbs' own bytes, and a word needs no more alignment than a limb.
         unsafe {
             slice::from_raw_parts(self.limbs.as_ptr().cast(), self.limbs.len() * WORDS_IN_LIMB)
         }
@@ -148,8 +148,8 @@ impl Heap {
         })
     }
 
-    /// `fill` writes `count` limbs and returns one more. Whatever turns out to be unneeded goes
-    /// back to the nursery.
+    /// `fill` writes `count` limbs, and returns the carry as one more. Leading zero limbs go back to
+    /// the nursery.
     #[inline(always)]
     fn build_integer(
         &mut self,

@@ -1,7 +1,7 @@
 //! The numeric tower: integers of any size, ratios and floats.
 //!
-//! A `Number` is owned and lives outside the heap. It is the general, slow form: the usual steps
-//! are done on values directly, and only this module knows the crate that does the rest.
+//! A `Number` lives outside the heap, and is the general, slow form. Common operations work on values
+//! directly. Only this module uses the `dashu` crates, which do the rest.
 
 pub(crate) mod arithmetic;
 mod fraction;
@@ -153,9 +153,9 @@ impl Heap {
         }
     }
 
-    /// Takes back what a primitive has allocated from `start` on, once that is much more than its
-    /// partial `result`. No collection comes inside a primitive, so its garbage would count as live.
-    /// The caller must hold no other value that it made.
+    /// Frees what a primitive has allocated since `start`, once that is much more than its partial
+    /// `result`. No collection can come inside a primitive, so `(apply * numbers)` would otherwise keep
+    /// every partial product. The caller must hold no other value that it made.
     pub(crate) fn keep_only_number(&mut self, result: Value, start: *mut Value) -> Outcome {
         const TOLERATED_WORDS: u64 = 8 << 10;
         let words = (self.nursery.top as usize - start as usize) / size_of::<Value>();

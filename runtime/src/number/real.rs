@@ -20,7 +20,7 @@ pub(crate) enum Rounding {
     Floor,
     Ceiling,
     Truncate,
-    /// To the even neighbour, from half way.
+    /// A half rounds to the even neighbour.
     Nearest,
 }
 
@@ -139,7 +139,7 @@ pub(crate) fn square_root(context: &mut Context, value: Value) -> Outcome {
     Ok(context.heap.make_float(root))
 }
 
-/// The root of that `degree`, if `value` is exact and has an exact one. It is not negative.
+/// The root of that `degree`, if `value` is exact and has an exact root. `value` must not be negative.
 fn exact_root(context: &mut Context, value: Value, degree: usize) -> Outcome<Option<Value>> {
     if !context.heap.is_exact(value) {
         return Ok(None);

@@ -1,4 +1,4 @@
-//! Ratios whose parts, and the products of those, fit in a word. `None` leaves a step to `Fraction`.
+//! Ratios whose parts, and the products of those, fit in a word. On `None`, the caller uses `Fraction`.
 
 use std::cmp::Ordering;
 

@@ -8,7 +8,7 @@ use crate::platform::signal::take_interrupt;
 
 const RUN_BYTES: usize = 96;
 
-/// A place in a textual input port. The port itself lags behind, until `settle`.
+/// A position in a textual input port. The port's own position lags behind until `settle`.
 pub struct Cursor {
     port: Value,
     /// A copy of the ASCII that comes next in the port, of which `taken` bytes have been read.
@@ -26,7 +26,7 @@ impl Context {
         }
     }
 
-    /// What a textual input port has at hand. It waits for one byte only.
+    /// The bytes that a textual input port has ready. This blocks only if there are none.
     pub fn text_at_hand(&mut self, port: Value) -> Outcome<&[u8]> {
         let port = Port::usable(&self.heap, port, Direction::Input, Content::Text)?;
         self.look_ahead(port, 1)
@@ -63,13 +63,13 @@ impl Cursor {
         Ok(character)
     }
 
-    /// Takes from the port what has been read.
+    /// Advances the port past what the cursor has read.
     pub fn settle(&mut self, context: &mut Context) {
         context.take_text(self.port, self.taken);
         (self.length, self.taken) = (0, 0);
     }
 
-    /// It waits for one character only.
+    /// Blocks only until one character is ready.
     fn refill(&mut self, context: &mut Context) -> Outcome<Option<char>> {
         self.settle(context);
         context.check_interrupt()?;

@@ -105,7 +105,7 @@ impl Ports {
         (0..self.devices.len()).map(|number| self.flush_one(number)).fold(Ok(()), Result::and)
     }
 
-    /// Flushes every device that can be, and fails only if the program's reader has gone. See
+    /// Flushes every device, and fails only if the program's output is a closed pipe. See
     /// "Note: whose failure it is".
     pub fn flush_in_passing(&mut self) -> Outcome<()> {
         let sinks = self.devices.iter_mut().filter_map(Device::sink);
@@ -124,7 +124,8 @@ impl Ports {
         self.standard[which as usize]
     }
 
-    /// A number can be used again, because a closed port never looks at its device.
+    /// A closed device's number is reused, which is safe because a closed port never looks at its
+    /// device.
     pub(super) fn add(&mut self, device: Device) -> usize {
         let free = self.devices.iter().position(|device| matches!(device, Device::Closed));
         let number = free.unwrap_or_else(|| {

@@ -60,7 +60,7 @@ impl fmt::Display for Content {
     }
 }
 
-/// What a port's node says at one moment.
+/// A copy of the fields of a port's node.
 #[derive(Clone, Copy)]
 pub(crate) struct Port {
     node: Value,
@@ -96,7 +96,7 @@ impl Port {
         })
     }
 
-    /// An open port of this sort, or a fault that says how `value` falls short.
+    /// `value` as an open port of this direction and content, or a fault that says why it is not one.
     pub(crate) fn usable(
         heap: &Heap,
         value: Value,
@@ -125,7 +125,7 @@ impl Port {
 }
 
 impl Context {
-    /// The innermost parameter whose key is the number of this port, or else the standard one.
+    /// The innermost `parameterize` binding of this standard port, or else the port itself.
     pub fn current_port(&self, which: Standard) -> Value {
         let mut parameters = self.dynamic(Dynamic::Parameters);
         while let Some((entry, outer)) = self.heap.pair(parameters) {
@@ -175,7 +175,7 @@ impl Context {
         // The program may be about to read what it has written.
         self.ports.flush_in_passing()?;
         let (mut file, length) = files::open(self.text(name)?.as_ref()).map_err(failed)?;
-        // Reading a folder fails, and so reports it here.
+        // A folder fails when it is read, so the error is reported here, on opening.
         let port = if length.is_some_and(|length| length <= SMALL_FILE_BYTES) {
             let mut bytes = Vec::new();
             file.read_to_end(&mut bytes).map_err(failed)?;
@@ -206,7 +206,7 @@ impl Context {
         Ok(self.open_device(Direction::Output, content, Device::Sink(sink)))
     }
 
-    /// Other ports are flushed too, but only this one can fail.
+    /// Flushes every port, but reports a failure of `port` alone, or a closed pipe on standard output.
     pub(crate) fn flush_port(&mut self, port: Port) -> Outcome<()> {
         self.ports.flush_in_passing()?;
         port.device().map_or(Ok(()), |number| self.ports.flush_one(number))

@@ -2,9 +2,9 @@
 //!
 //! # Note: whose failure it is
 //!
-//! Buffers are often emptied in passing: before a read, or while a program computes. What cannot be
-//! written then stays in its buffer. The failure is raised by the port's own next flush, close or
-//! overflowing write, or else at the end of the evaluation, and it names the destination.
+//! Buffers are often flushed in passing: before a read, or while a program computes. An error there
+//! would be raised in unrelated code, so the bytes just stay in their buffer. The failure is raised by
+//! that port's next flush, close or overflowing write, or else at the end of the evaluation.
 
 use std::io::{self, BufWriter, ErrorKind, Write};
 
@@ -38,7 +38,7 @@ impl Sink {
         self.try_flush().or_else(|error| self.fail(&error))
     }
 
-    /// Fails only if the program's reader has gone; see "Note: whose failure it is".
+    /// Fails only if the program's output is a closed pipe; see "Note: whose failure it is".
     pub(super) fn flush_in_passing(&mut self) -> Outcome<()> {
         match self.try_flush() {
             Err(error) if self.ends_the_program(&error) => self.fail(&error),
@@ -55,7 +55,7 @@ impl Sink {
         }
     }
 
-    /// While somebody reads the output, it is worth computing with nobody to read the errors.
+    /// A closed pipe on standard error ends the program only if nothing reads standard output either.
     fn ends_the_program(&self, error: &io::Error) -> bool {
         error.kind() == ErrorKind::BrokenPipe
             && match self.destination {
@@ -70,7 +70,7 @@ impl Sink {
         if self.ends_the_program(error) {
             return Err(Fault::new(FaultKind::PipeClosed, "the pipe is closed", &[]));
         }
-        // Standard output goes on failing, which tells the prompt that there is no use in going on.
+        // Standard output keeps its buffer and so fails again, which tells the prompt to end.
         if !matches!(self.destination, Destination::Output) {
             self.drop_buffer();
         }
@@ -85,7 +85,7 @@ impl Sink {
         Err(fault)
     }
 
-    /// So that one failure is reported once.
+    /// Discards the unwritten bytes, so that one failure is reported only once.
     fn drop_buffer(&mut self) {
         let empty = BufWriter::with_capacity(0, Box::new(io::sink()) as Box<dyn Write>);
         let (writer, _) = std::mem::replace(&mut self.writer, empty).into_parts();

@@ -13,7 +13,7 @@ const PAUSE: Duration = Duration::from_millis(50);
 
 pub(super) struct Source {
     reader: Box<dyn BufRead>,
-    /// Taken from the reader, but not yet by the program from `position` on.
+    /// Bytes taken from the reader. The program has yet to read those from `position` on.
     bytes: Vec<u8>,
     position: usize,
     /// A terminal reports its end once, so a peek must keep it for the read that follows.
@@ -50,7 +50,7 @@ impl Source {
                 continue;
             }
             match self.refill() {
-                // Any signal of the host's can do this. Only `interrupt` says that it is for us.
+                // Any signal can interrupt a read. Only the `interrupt` flag means Ctrl-C.
                 Err(error) if error.kind() == ErrorKind::Interrupted => {}
                 outcome => outcome.map_err(|error| file_fault(&error, &[]))?,
             }
@@ -68,7 +68,7 @@ impl Source {
         Ok(())
     }
 
-    /// A count of zero takes the end of the input.
+    /// A count of zero consumes the end of input, so that a terminal can be read again.
     pub(super) fn consume(&mut self, count: usize) {
         self.position += count;
         self.has_ended &= count > 0;

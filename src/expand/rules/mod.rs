@@ -109,7 +109,7 @@ impl Expansion<'_> {
         rules.iter().map(rule).collect()
     }
 
-    /// What one use of a macro stands for.
+    /// Expands one use of a macro, by the first rule that matches.
     pub fn transcribe(&mut self, definition: &Macro, form: &Syntax) -> Expanded<Syntax> {
         self.charge(USE_WORK, form.span)?;
         for rule in &definition.rules {

@@ -27,7 +27,7 @@ enum Part {
 #[derive(Default)]
 struct Sequence {
     before: Vec<Part>,
-    /// With the variables inside it.
+    /// The repeated part, and the indices of the variables inside it.
     repeated: Option<(Part, Range<usize>)>,
     after: Vec<Part>,
     tail: Option<Part>,
@@ -141,7 +141,7 @@ impl Compiler<'_> {
     }
 }
 
-/// It recurses only as deep as the pattern, which `Compiler` has bounded.
+/// The matcher recurses only as deep as the pattern, which `Compiler` has bounded.
 struct Matcher {
     place: Place,
     matches: Vec<Match>,

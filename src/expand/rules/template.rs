@@ -142,7 +142,8 @@ impl Compiler<'_> {
         Ok(elements)
     }
 
-    /// The occurrences from `first` on that `ellipsis` steps through; see the note.
+    /// The occurrences from `first` on that `ellipsis` steps through; see
+    /// "Note: which ellipsis repeats a variable".
     fn repeat(&mut self, first: usize, level: usize, ellipsis: &Syntax) -> Expanded<Vec<usize>> {
         let inside = &mut self.occurrences[first..];
         let deepest = inside.iter().map(|one| one.ellipses_wanted).max().unwrap_or(0);
@@ -161,17 +162,18 @@ impl Compiler<'_> {
     }
 }
 
-/// It recurses only as deep as the template and the pattern, which their compilers have bounded.
+/// The filler recurses only as deep as the template and the pattern, which their compilers have
+/// bounded.
 struct Filler<'a> {
     place: Place,
     span: Span,
     cursors: Vec<&'a Match>,
-    /// The mark that this use gives for each that the template has.
+    /// Each mark in the template, with the fresh mark that this use gives in its place.
     marks: Vec<(Mark, Mark)>,
 }
 
 impl<'a> Filler<'a> {
-    /// The library's templates have no place of their own, and take that of the use.
+    /// The library's templates have no span of their own, and take that of the use.
     fn shown(&self, span: Span) -> Span {
         if span.is_visible() { span } else { self.span }
     }
