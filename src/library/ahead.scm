@@ -1,14 +1,15 @@
-;;; What evaluation ahead asks of the library, and how the library stays fit to be run ahead.
+;;; The helpers of evaluation ahead, and how a library procedure stays safe to speculate.
 ;;;
 ;;; Note: the library's own nodes
 ;;;
-;;; A procedure that is pure to its caller may use a table, a vector or a port inside. It passes
-;;; that node to `%own`, and may then read and write it ahead. Nothing that is delayed may write such
-;;; a node, nor may a `guard` or `call/cc` that begins after it was made, since those start again if
-;;; they are cut short. The program must not see it until it has been given to `%disown`.
+;;; A procedure that is pure to its caller may still use a table, a vector or a port inside, as
+;;; `alist->hash-table` does. It passes that node to `%own`, after which a speculation may read and
+;;; write the node. No delayed expression may write such a node. Nor may a `guard` or `call/cc` that
+;;; begins after the node was made, since those restart if they are cut short. The program must not see
+;;; the node until it has been given to `%disown`.
 
-;; Forces `value`, then the thunks that doing so has made and left in it, and so on. Older parts are
-;; not visited, so a step that rebuilds one path of a tree costs only that path.
+;; Forces `value`, then the new thunks that its result holds, and so on. Older nodes are not visited, so
+;; a step that rebuilds one path of a tree costs only that path.
 (define (%follow-through value)
   (define mark (%allocation-mark))
   (define result (%force value))

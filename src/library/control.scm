@@ -1,15 +1,15 @@
 ;;; Calling and returning: `apply`, multiple values, continuations, `dynamic-wind` and parameters.
 ;;;
-;;; The reducer keeps three dynamic lists, innermost entry first: 0 is the exception handlers,
-;;; 1 the bindings of parameters, 2 the open `dynamic-wind` extents. A raw continuation restores
-;;; all three and runs nothing; the winding is done here.
+;;; The reducer keeps three dynamic lists, innermost entry first: 0 is the exception handlers, 1 the
+;;; bindings of parameters, 2 the open `dynamic-wind` extents. A primitive continuation restores all
+;;; three and runs nothing; the winding is done here.
 ;;;
 ;;; Note: restarting an extent
 ;;;
-;;; A thunk that was cut short normally resumes where it stopped. Inside `call/cc` or `guard` it
-;;; would then hold the continuation of whoever forced it first, and inside `dynamic-wind` it would
-;;; be past a `before` that has been undone. So each of these is restartable as a whole.
-;;; That holds whatever its body refers to, so it is done only where there is a thunk to cut short.
+;;; A thunk that was cut short normally resumes where it stopped. Inside `call/cc` or `guard` it would
+;;; then hold the continuation of whoever forced it first, and inside `dynamic-wind` it would be past a
+;;; `before` that has been undone. So each of these forms restarts from its beginning. To restart, it
+;;; must keep alive all that its body refers to, so this is done only inside a thunk.
 
 (define (%as-extent (run strict))
   (if (%may-be-in-thunk?) (%restartable run) (run)))
@@ -32,9 +32,9 @@
        (or (%lazy-pairs?) (not (%thunks?)))
        (or (eq? procedure +) (eq? procedure *) (eq? procedure max) (eq? procedure min))))
 
-;; As in any other application, the spine is forced first, then the elements, and then a wrong one is
-;; found. But the result is a lazy accumulator, which needs no list. After an element that is no number
-;; it is the operands, last first.
+;; `(apply + items)` as a fold, so that the list need not be in memory at once. As in any application,
+;; the spine is forced first, then the elements, and only then is a wrong one reported. So `total` is
+;; lazy, and after a non-number it becomes the list of operands, last first.
 (define (%apply-folding (procedure strict) (operands strict))
   (define (start (item strict)) (if (number? item) item (list item)))
   (define (add (total strict) (item strict))
@@ -50,7 +50,7 @@
     (() (%apply procedure '()))
     ((head . tail) (walk (start head) tail))))
 
-;; An ordinary call is quicker, and is the same where no operand can be delayed.
+;; With no thunks in the program, an ordinary call behaves as `%apply` does, and is quicker.
 (define (%apply-short (procedure strict) (operands strict))
   (define second (and (pair? operands) (cdr operands)))
   (define third (and (pair? second) (cdr second)))
@@ -101,7 +101,8 @@
       (results (continuation (%pack-values results)))))
   continuation)
 
-;; Gives `value` to `raw`. A throw comes back if other extents are open there.
+;; Gives `value` to the primitive continuation `raw`. `%throw` returns if a `dynamic-wind` must be
+;; crossed first.
 (define (%jump (raw strict) (value strict))
   (%throw raw value)
   (%wind-and-jump raw value))
@@ -166,7 +167,7 @@
   (define parameter
     (case-lambda
       (()
-       ;; The library binds its own, whose keys are numbers, with no `parameterize`.
+       ;; The library binds its own parameters, whose keys are numbers, without `parameterize`.
        (define binding (and (or (%can-rebind?) (number? key)) (assq key (%dynamic 1))))
        (if binding (cdr binding) (default)))
       (((request strict))

@@ -42,7 +42,7 @@
         fuel))
   (and (compare one other 1000 (%own-table)) #t))
 
-;; Whether `key` is in the table already. It is afterwards.
+;; Adds `key` to the table `seen`, and says whether it was there already.
 (define (%seen-before? (seen strict) (key strict))
   (or (hash-table-ref/default seen key #f)
       (begin (hash-table-set! seen key #t) #f)))

@@ -93,7 +93,7 @@
 (define (%program-car (pair strict)) ((%program-global 'car) pair))
 (define (%program-cdr (pair strict)) ((%program-global 'cdr) pair))
 
-;; For a rest parameter that takes its operands by value from a caller that delayed them.
+;; Forces the elements of a rest list, for a strict rest parameter whose caller delayed the operands.
 (define (%forced-elements (items strict))
   (if (null? items)
       items

@@ -36,8 +36,9 @@
     (define (handler (condition strict))
       (define (choose (inside strict))
         (define (reraise) (%jump inside (lambda () (raise-continuable condition))))
-        ;; Ahead there is no way back in, so the clauses run before it leaves. If they do anything
-        ;; that could tell, the attempt is given up, and it raises again when asked for.
+        ;; A speculation cannot re-enter a continuation, so there the clauses run before the jump out.
+        ;; If they do anything that could be seen, the speculation is aborted, and the thunk raises
+        ;; again when it is demanded.
         (if (%ahead?)
             (let ()
               (define answer (clauses condition reraise))
@@ -125,5 +126,5 @@
   (define (write-all (port strict))
     (%write-text message port)
     (show irritants (if (= (string-length message) 0) "" " ") port))
-  ;; A guard that is cut short starts again, and must not find what it wrote the first time.
+  ;; A `%guard` that is cut short restarts, so the port is remade too, or the text would be doubled.
   (%as-extent (lambda () (%written-text write-all))))

@@ -35,7 +35,7 @@
           (else (search (vector-ref tree (%branch code)) (quotient code 2)))))
   (search tree (%key-code kind key)))
 
-;; `tree`, with the part where `key` belongs put through `change`.
+;; A copy of `tree` in which `change` has been applied to the subtree where `key` belongs.
 (define (%tree-changed (kind strict) (tree strict) (key strict) (change strict))
   (define (rebuild (tree strict) (code strict))
     (define (below (branch strict))
@@ -149,7 +149,7 @@
 
 (define (%failure-result (failure strict)) (if (procedure? failure) (failure) failure))
 
-;; What no table holds.
+;; A marker for a missing key. No program can store it in a table.
 (define %absent (vector 'absent))
 
 (define (%hash-value who (table strict) (key strict))

@@ -126,8 +126,8 @@
 
 ;;; Folds
 ;;;
-;;; A fold from the left makes each call as it goes, so effects come in order and no chain of
-;;; pending calls builds up. It does not force what a call returns.
+;;; A fold from the left makes each call as it goes, so effects come in order and no chain of pending
+;;; calls builds up. The fold does not force what a call returns.
 
 (define fold
   (case-lambda

@@ -1,10 +1,10 @@
 ;;; MIT Scheme's optional parameters and its procedures for finding files. A pathname is a string,
 ;;; and that of a directory ends in a slash.
 
-;; What an `#!optional` parameter holds when it has no operand is the unspecified value.
+;; An `#!optional` parameter with no operand holds the unspecified value.
 (define default-object? void?)
 
-;; All that it could load is here already.
+;; Every option is built in already.
 (define (load-option name) (if #f #f))
 
 ;; `load` itself is relative to the file that calls it.
@@ -70,8 +70,8 @@
                    (%strict-cons 'directory (pathname-as-directory (merge-pathnames directory)))
                    (%checked-procedure 'with-working-directory-pathname body)))
 
-;; The file that `load` is to read. A directory that was chosen outside the file that is being
-;; loaded does not count in it.
+;; The file that `load` is to read. A working directory counts only if it was bound inside the innermost
+;; `load`.
 (define (%path-to-load (path strict) (bindings strict))
   (cond ((or (null? bindings) (eq? (car (car bindings)) 'load)) path)
         ((eq? (car (car bindings)) 'directory) (merge-pathnames path))

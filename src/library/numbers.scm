@@ -9,7 +9,7 @@
 (define (square (number strict)) (* number number))
 (define (cube (number strict)) (* number number number))
 
-;; Both are worked out at once, so that an error belongs to this call.
+;; Forces both values, so that a division by zero is raised by this call and not by a later force.
 (define (%both (one strict) (other strict)) (values one other))
 
 (define (floor/ (dividend strict) (divisor strict))

@@ -11,7 +11,7 @@
 (define (vect? (candidate strict))
   (and (pair? candidate) (real? (car candidate)) (real? (%second-part candidate real?))))
 
-;; Of (a . b) or (a b), where b is `wanted?`.
+;; The `b` of (a . b) or of (a b). `wanted?` recognises a `b`, which may itself be a pair.
 (define (%second-part (parts strict) (wanted? strict))
   (define tail (%force (cdr parts)))
   (if (and (pair? tail) (not (wanted? tail))) (car tail) tail))
@@ -141,7 +141,8 @@
 
 (define (vects->painter vects) (segments->painter (vects->segments vects)))
 
-;; A painter of SVG shapes on the unit square, with y going up. They are written once a picture.
+;; A painter of SVG shapes on the unit square, with y going up. The shapes are written once for each
+;; picture, and then referred to.
 (define (%figure (shapes strict))
   (lambda ((frame strict))
     (define known (vector-ref (%canvas) 3))

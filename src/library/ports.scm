@@ -1,7 +1,7 @@
 ;;; The current ports, and the procedures that lend a port to another procedure.
 ;;;
-;;; A borrower's value is forced before its port is closed or read, since the work of a pending
-;;; value would come too late.
+;;; The result of that procedure, the *borrower*, is forced before the port is closed or read. Otherwise
+;;; a pending (read port) would find the port closed.
 
 (define (%port-parameter who (key strict) (fits? strict) (complaint strict))
   (%make-parameter key

@@ -27,12 +27,12 @@
   (define (take-stops (node strict))
     (if (stops) (%take-stops (stops) node) '()))
 
-  ;; The search goes on from where it stopped, whoever has forced that part since. A thunk passed
-  ;; by name stays pending, and has a new value to search each time.
+  ;; The search for cycles stopped at each thunk, and goes on when the printer reaches that part, even
+  ;; if something else has forced it since. A thunk passed by name has a new value to search each time.
   (define (reach value (index strict) (stopped strict))
     (if (and labelled (or (memv index stopped) (%pending? value))) (find-labels value) value))
 
-  ;; For a node that is printed by way of a list of its items.
+  ;; As `reach`, for a node that is printed from a list of its items.
   (define (reach-items (node strict) (items strict))
     (if (null? (take-stops node)) items (find-labels items)))
 
@@ -161,7 +161,7 @@
            #f))))
 
 ;;; Stops. The search for cycles forces nothing, so it stops at a thunk. A node's entry lists the
-;;; indices of such parts, and goes when the node is printed, so that nothing printed is kept.
+;;; indices of such parts, and is removed when the node is printed, so that nothing printed is kept.
 
 ;; `stops` is #f until the search first stops.
 (define (%with-stops (stops strict) (entries strict))

@@ -5,7 +5,7 @@
 ;;;   2  the procedure that `delay-force` made, which returns another promise
 ;;;   3  another promise, which has taken over the work of this one
 ;;;   4  the tail of a stream that was built whole; the printer may show it
-;;;   5  a thunk for the rest of a run that was given up ahead; it puts the former state back
+;;;   5  the suspended frames of an aborted speculation; forcing them restores the former state
 ;;;
 ;;; States 0 and 4 are final. A promise in state 1 or 2 stays so while its procedure runs, so it
 ;;; can be forced again from inside, and the first run to finish gives the value.
@@ -17,7 +17,7 @@
 
 (define %force-tail force)
 
-;; A thunk that is cut short in here must look at the promise again, not carry on in its procedure.
+;; `%run-promise` restarts this if it is cut short, since the promise may have been settled meanwhile.
 (define (%force-slowly (promise strict))
   (if (promise? promise)
       (let ()
@@ -32,7 +32,7 @@
 (define (%settle (promise strict) (value strict))
   (if (%settle! promise value) value (%force-slowly promise)))
 
-;; The outer promise takes the inner one's work and goes round again.
+;; `delay-force`: the outer promise takes over the inner one's work, so a chain of them takes no stack.
 (define (%take-over (promise strict) (result strict))
   (if (promise? result) (%take-over! promise result) (%settle! promise result))
   (%force-slowly promise))

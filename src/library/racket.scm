@@ -47,7 +47,7 @@
             (define clause (find (lambda ((clause strict)) ((car clause) condition)) clauses))
             (if clause ((cdr clause) condition) (reraise)))))
 
-;; A template may follow the name of the procedure at fault.
+;; Racket's (error 'who "template ~a" value) formats its message.
 (define (%racket:error (first strict) . others)
   #;(effects)
   (cond ((not (symbol? first)) (%apply error (%spine-cons first others)))

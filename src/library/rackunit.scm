@@ -14,7 +14,7 @@
 
 ;;; Outcomes
 
-;; Its field is a list of labels with their texts.
+;; A failure's one field is a list of labels with their texts.
 (define %failure-type (%make-record-type 'check-failure '(%details)))
 
 (define (%fail-check (details strict))
@@ -46,7 +46,7 @@
   (if #f #f))
 
 (define (%run-test (body strict))
-  ;; Where an error arose is known only before its check is left.
+  ;; The failing check's place is a dynamic binding, so it must be read before `%guard` unwinds.
   (define place '())
   (define (note (condition strict))
     (set! place (%forced-list 'check (%check-place)))

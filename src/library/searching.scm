@@ -15,8 +15,8 @@
 (define (find wanted? (items strict)) (%find 'find wanted? items))
 (define (list-search-positive (items strict) wanted?) (%find 'list-search-positive wanted? items))
 
-;; Whether a test can be left to a tail call. Where there are thunks its answer has to be forced,
-;; and a list must not be forced beyond that answer.
+;; Whether the test of the last element can be a tail call. With thunks it cannot: its answer must be
+;; forced, and `tail` must not be forced before that answer is known.
 (define-syntax %is-last?
   (syntax-rules ()
     ((_ tail) (if (%thunks?) #f (null? tail)))))
@@ -179,7 +179,7 @@
 (define (lset-difference same? set . others)
   (remove (lambda (item) (%any (lambda (other) (member item other same?)) others)) set))
 
-;; Whether each of a list is related to the next.
+;; Whether each element of `items` is `related?` to the next.
 (define (%chained? who related? (items strict))
   (define (walk previous (items strict))
     (%list-case who items

@@ -1,5 +1,5 @@
-;;; The rarer names of SRFI 1. It lets a procedure whose name ends in `!` reuse the cells that it is
-;;; given. Only those that cut a list short do so, since programs count on that.
+;;; The rarer names of SRFI 1. The SRFI lets a procedure whose name ends in `!` reuse the cells that it
+;;; is given. Here only those that cut a list short do so, since programs count on that.
 
 (define (car+cdr (pair strict)) (values (car pair) (cdr pair)))
 

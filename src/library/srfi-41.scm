@@ -15,7 +15,7 @@
 
 (define (%even-cell who (stream strict)) (force (%even-promise who stream)))
 
-;; A stream that is whatever stream the body gives, when it is asked for.
+;; A stream that evaluates `body`, which must give a stream, when its first cell is needed.
 (define-syntax %even-later
   (syntax-rules ()
     ((_ who body ...) (%even (delay-force (%even-promise who (let () body ...)))))))

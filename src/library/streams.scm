@@ -45,7 +45,7 @@
 (define (%built-pair (head strict) (tail strict))
   (%strict-cons head (%make-promise 4 tail)))
 
-;; `%built-pair` never leaves a cdr pending, so a pending one need not be forced to tell.
+;; `%built-pair` never delays its cdr, so a pending cdr means "no" and need not be forced.
 (define (%built-stream? (candidate strict))
   (and (pair? candidate)
        (let ()

@@ -46,7 +46,8 @@
       (lambda ((character strict)) (char=? character wanted))
       (%checked-procedure who wanted)))
 
-;; The first index from `start` on, by `step`, whose character is not `answer` to the test.
+;; Moves from `start` by `step` while `test` gives `answer`. Returns the index where it stops, or #f at
+;; the end of the text.
 (define (%skip-while (answer strict) (test strict) (text strict) (start strict) (step strict))
   (and (< -1 start (string-length text))
        (let ()

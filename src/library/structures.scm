@@ -62,7 +62,7 @@
            (memq type (%record-ref candidate (%record-type-of candidate) 0 'struct))
            #t)))
 
-;; The type by which to reach the fields of `record`: its own, if that extends `type`.
+;; The type to read `record` as: its own, if that extends `type`.
 (define (%type-for (record strict) (type strict))
   (cond ((%record? record type) type)
         ((%instance? record type) (%record-type-of record))

@@ -68,7 +68,7 @@
      (%guard (lambda () body more ...)
              (lambda (condition reraise) (cond clause ... (else (reraise))))))))
 
-;; Every value is computed before any variable changes. They are defined, not bound by `let`,
+;; Every value is computed before any variable changes. The temporaries are defined, not bound by `let`,
 ;; because a delayed (+ x 1) would read the new x.
 (define-syntax fluid-let
   (syntax-rules ()

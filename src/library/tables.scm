@@ -21,7 +21,7 @@
     (((same? strict) (hasher strict) . options)
      (%table-by same? (and (procedure? hasher) hasher)))))
 
-;; An unknown equivalence with no hash gets a constant one, which is slow but cannot be wrong.
+;; An unknown equivalence with no hash function gets a constant hash, which is slow but never wrong.
 (define (%table-by (same? strict) (hasher strict))
   (%checked-procedure 'make-hash-table same?)
   (cond ((or (eq? same? eq?) (eq? same? eqv?)) (%make-table 0 same? hash-by-identity))
@@ -55,7 +55,7 @@
 
 ;;; Hashes
 
-;; The same walk as the primitives take over a key that is already evaluated.
+;; Forces `key` as it hashes. It must visit the same parts as the primitives do in an evaluated key.
 (define (%equal-hash (key strict))
   (define (walk (waiting strict) (budget strict) (so-far strict))
     (if (or (null? waiting) (= budget 0))

@@ -18,7 +18,7 @@
   (syntax-rules ()
     ((_ name ...) (begin (set! name (%untraced name)) ...))))
 
-;; From each procedure that reports to that which it calls.
+;; Maps each tracing procedure to the procedure that it wraps.
 (define %originals (make-strong-eqv-hash-table))
 
 (define (%untraced (procedure strict)) (hash-table-ref/default %originals procedure procedure))

@@ -9,7 +9,8 @@
       (vector-length candidate)
       (%error who "expected a vector, got" candidate)))
 
-;; The vector is made last, so that a second return from `element` changes no earlier result.
+;; The vector is made last, so that a continuation which re-enters `element` cannot change a vector that
+;; was returned earlier.
 (define (%tabulate-vector (size strict) (element strict))
   #;(effects)
   (define (gather (index strict) (results strict))

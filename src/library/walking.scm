@@ -81,12 +81,12 @@
   (unless (%lazy-pairs?) (%length who items))
   (if (%thunks?) (copy items) items))
 
-;; The length of a proper list; otherwise #f for a circle, or a list of the dotted end.
-;; Circles are found by Brent's method. The marked cell keeps every later one alive, so a caller
-;; whose list may be lazy bounds the life of a mark by `widest`. Then there is none for most of the
-;; way, which lets the optimiser take the walk over.
+;; The length of a proper list; otherwise #f for a circle, or a list of the dotted end. Circles are
+;; found by Brent's method, which marks a cell and waits to meet it again. The mark keeps every later
+;; cell alive, so for a lazy list `widest` limits how long a mark is held. Most of the walk then holds
+;; none, and on-stack replacement can fuse it.
 (define (%measure (items strict) (widest strict))
-  ;; The list is forced in one place, since all the code that makes it may be put in line there.
+  ;; The list is forced in one place, since all the code that makes it may be inlined there.
   (define (walk (cell strict) (count strict) (mark strict) (next-mark strict))
     (cond ((not (pair? cell)) (if (null? cell) count (%strict-cons cell '())))
           ((< count next-mark)
@@ -163,7 +163,7 @@
 (define (%spreading procedure)
   (lambda ((row strict)) (%apply procedure row)))
 
-;; Does for several lists what `walk` does for one.
+;; Runs `walk`, which takes one list, on the rows of several.
 (define (%over-lists who (walk strict) procedure first (others strict))
   (walk (%spreading procedure) (%rows who (%spine-cons first others))))
 
