@@ -29,7 +29,7 @@ pub enum FaultKind {
     Exit(u8),
     /// The reader of standard output has gone.
     PipeClosed,
-    /// More work than evaluation ahead may do. It ends the attempt, and no program sees it.
+    /// More work than evaluation ahead may do. It aborts the speculation, and no program sees it.
     OverBudget,
     /// The same for a draw that would be made again; see "Note: no second draw".
     EarlyDraw,

@@ -135,7 +135,7 @@ impl Runtime {
         self.0.speculator.begin_form(&mut self.0.machine);
     }
 
-    /// Opens the fences of `obstacle`, because what they guard against cannot happen in time.
+    /// Opens the fences of `obstacle`, because the change that they allow for cannot happen in time.
     pub fn lift(&mut self, obstacle: Obstacle) {
         self.0.speculator.lift(&self.0.machine.program, obstacle);
     }

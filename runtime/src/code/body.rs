@@ -26,7 +26,7 @@ pub(crate) struct Body {
     /// How many registers its frame has while it runs.
     pub(crate) registers: usize,
     pub(crate) profile: BodyProfile,
-    /// `None` for a plain body, which is as the host gave it.
+    /// `None` for a baseline body, which is as the host gave it.
     pub(crate) optimised: Option<Box<Optimised>>,
     step_profiles: Box<[StepProfile]>,
 }
@@ -35,7 +35,7 @@ pub(crate) struct Body {
 pub(crate) struct Step {
     pub(crate) instruction: Instruction,
     pub(crate) index: Label,
-    /// The size of its frame at rest before it, and while it waits.
+    /// The size of the saved frame before this step runs, and while it waits.
     pub(crate) size_before: u32,
     pub(crate) size_across: u32,
     /// The fuel that a `Tick` takes: more for a body that allocates much or has a large frame.
@@ -184,7 +184,7 @@ impl Body {
         size_of::<Body>() + arrays + optimised + self.steps.iter().map(step).sum::<usize>()
     }
 
-    /// False once it has been invalidated or retired.
+    /// False once the body has been invalidated.
     pub(crate) fn is_current(&self) -> bool {
         match &self.optimised {
             Some(optimised) => !optimised.is_invalid.get(),

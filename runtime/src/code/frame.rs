@@ -127,7 +127,7 @@ impl Descriptor {
         }
     }
 
-    /// The frames of plain code that this one stands for, innermost first.
+    /// The frames of baseline code that this one stands for, innermost first.
     pub(crate) fn inline_frames(self) -> impl Iterator<Item = InlineFrame> {
         let is_waiting = matches!(self, Descriptor::Waiting(_));
         self.step().into_iter().flat_map(move |step| step.inline_frames(is_waiting))

@@ -1,9 +1,9 @@
 //! The instruction set, which the interpreter and native code share.
 //!
-//! A body runs in a frame of registers. Register 0 holds the closure or thunk, and the operands
-//! follow. Only `Force` forces; every other instruction that needs a value is given one that is
-//! already evaluated. In a plain body every jump goes forward, and a loop is a tail call. An optimised
-//! one may also jump back to a `Loop`.
+//! A body runs in a frame of registers. Register 0 holds the closure or thunk, and the operands follow.
+//! Only `Force` forces; every other instruction that needs a value is given one that is already
+//! evaluated. In a baseline body every jump goes forward, and a loop is a tail call. An optimised one
+//! may also jump back to a `Loop`.
 
 use super::{FastPath, Primitive, Stores};
 use crate::context::Dynamic;
@@ -71,8 +71,8 @@ pub struct Instruction {
 pub enum Operation {
     /// The safepoint at the head of each body, where the reducer may poll and collect.
     Tick,
-    /// A guard for a whole body that relies on a global which will be defined again. If that
-    /// has happened since, go on in the new body; the operands keep its registers alive.
+    /// A fence for a whole body that relies on a global which will be defined again. If that has
+    /// happened since, go on in the new body; the operands keep its registers alive.
     Unsettled(Obstacle),
     /// What follows could be seen, or could see a change, if it ran early.
     Fence(Fence),
@@ -132,7 +132,7 @@ pub enum Operation {
     JumpUnlessFrom(Site, Label),
     /// Count a thunk that was run ahead without being made.
     CountSpeculation,
-    /// Go on in plain code, by the body's `Snapshot` with this number.
+    /// Go on in baseline code, by the body's `Snapshot` with this number.
     Deoptimise(u32),
 }
 
@@ -187,8 +187,8 @@ pub enum Control {
     Replace(Dynamic),
     /// Call `a`. A thunk that is cut short inside the call resumes by making it again.
     Restartable,
-    /// Apply `a` to the promise `b`, as restartably. If an attempt is given up inside the call, the
-    /// promise keeps the work.
+    /// Apply `a` to the promise `b`, as `Restartable` would. If a speculation is aborted inside the
+    /// call, the promise keeps the work.
     RunPromise,
     /// Stop, and let the host answer.
     Request(u32),

@@ -1,5 +1,5 @@
 //! What an optimised body has besides its instructions: where each of them came from, and how to get
-//! back to plain code.
+//! back to baseline code.
 
 use std::cell::{Cell, RefCell};
 
@@ -13,16 +13,17 @@ use crate::heap::{Kind, Root, Site, Value};
 
 pub(crate) struct Optimised {
     pub(crate) inline_stacks: InlineStacks,
-    /// For each step: the plain step that it does the work of, above the frames that it stands for.
+    /// For each step: the baseline step whose work it does, above the frames that were inlined around
+    /// that.
     pub(crate) sources: Box<[InlineStack]>,
-    /// The plain registers that the registers of waiting steps stand for.
+    /// The baseline registers that the registers of waiting steps stand for.
     pub(crate) holders: Box<[Holder]>,
     pub(crate) snapshots: Box<[Snapshot]>,
     pub(crate) loops: Box<[LoopProfile]>,
     /// For each step that a collection has found a frame at: all that is needed from there on.
     pub(crate) needs: RefCell<FxHashMap<Label, Box<[Need]>>>,
     pub(crate) deoptimisations: Cell<u32>,
-    /// A retired body is entered no more, and a frame of it leaves at its next chance.
+    /// An invalid body is entered no more, and each of its frames deoptimises at its next check.
     pub(crate) is_invalid: Cell<bool>,
 }
 
@@ -33,7 +34,7 @@ pub(crate) enum Need {
     Code(Site),
 }
 
-/// A frame that plain code would have.
+/// A frame that baseline code would have.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum InlineFrame {
     Step(&'static Step),
@@ -42,11 +43,11 @@ pub(crate) enum InlineFrame {
     Speculation,
 }
 
-/// A run of links, as an index of `InlineStacks`.
+/// The baseline frames that one optimised step stands for, as an index of `InlineStacks`.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub(crate) struct InlineStack(pub(crate) u32);
 
-/// The innermost link of each trail, and the trail beneath that.
+/// The innermost frame of each inline stack, and the inline stack beneath it.
 #[derive(Default, Clone)]
 pub(crate) struct InlineStacks(pub(crate) Vec<(InlineFrame, Option<InlineStack>)>);
 
@@ -69,7 +70,7 @@ pub(crate) struct Holder {
     pub(crate) baseline: (&'static Step, Register),
 }
 
-/// The nodes and frames that plain code would have made by some point of an optimised body.
+/// A deoptimisation snapshot: the nodes and frames that baseline code would have made by some point.
 #[derive(Clone)]
 pub(crate) struct Snapshot {
     pub(crate) nodes: Vec<PlannedNode>,
@@ -105,9 +106,9 @@ pub(crate) enum BaselineFrame<Content> {
 
 #[derive(Clone, Copy)]
 pub(crate) enum Reason {
-    /// The plain step had never gone this way.
+    /// The baseline step had never gone this way.
     NewWay(&'static Step, Way),
-    /// Something else was not as it had always been.
+    /// A guess from the profile, or a check inside a speculation, failed.
     FailedCheck,
     Invalidated,
 }
@@ -180,13 +181,13 @@ impl Step {
         Some(number as usize)
     }
 
-    /// What it leaves by, if it is a `Deoptimise`.
+    /// The step's snapshot, if it is a `Deoptimise`.
     pub(crate) fn snapshot(&self) -> Option<&'static Snapshot> {
         let Operation::Deoptimise(number) = self.instruction.operation else { return None };
         self.body().optimised.as_ref()?.snapshots.get(number as usize)
     }
 
-    /// The frames that plain code would have in place of this step's, innermost first.
+    /// The frames that baseline code would have in place of this step's, innermost first.
     pub(crate) fn inline_frames(
         &'static self,
         is_waiting: bool,
@@ -194,7 +195,7 @@ impl Step {
         let optimised = self.body().optimised.as_deref();
         let inline_frames = optimised
             .map(|each| each.inline_stacks.inline_frames(each.sources[self.index as usize]));
-        // A call that is in tail position in plain code leaves no frame while it runs.
+        // A call that is in tail position in baseline code leaves no frame while it runs.
         let is_gone = move |inline_frame: &InlineFrame| {
             is_waiting
                 && matches!(inline_frame, InlineFrame::Step(step) if step.instruction.destination.is_none())
@@ -203,7 +204,7 @@ impl Step {
         optimised.is_none().then_some(InlineFrame::Step(self)).into_iter().chain(inline_frames)
     }
 
-    /// The step and the register of plain code that would hold what `register` holds here.
+    /// The step and the register of baseline code that would hold what `register` holds here.
     pub(crate) fn baseline_register(
         &'static self,
         register: Register,

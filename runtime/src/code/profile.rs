@@ -86,7 +86,8 @@ impl Counter {
     }
 }
 
-/// The bits of `seen` for a primitive. Native code is compiled for these cases and leaves on any other.
+/// The bits of `seen` for a primitive. Native code is compiled for these cases and takes a side exit on
+/// any other.
 pub(crate) struct Seen;
 
 impl Seen {

@@ -105,11 +105,11 @@ pub(crate) struct Code {
     pub(crate) halves: Box<[Option<Selection>]>,
     /// The program's globals that this code, or code nested in it, mentions.
     pub(crate) globals: Box<[Root]>,
-    /// The last few plain bodies that have been entered again, and call it in tail position.
+    /// The last few baseline bodies that have been entered again, and call it in tail position.
     pub(crate) tail_callers: Vec<&'static Body>,
     pub(crate) is_delayed: bool,
     /// How often optimised code has had to leave while it was running one of its thunks ahead: called
-    /// bodies, and then absorbed frames, which can see the operands that surprise the others.
+    /// bodies, and then on-stack replacements, which can see the operands that surprise the others.
     pub(crate) deoptimisations_ahead: [Cell<u32>; 2],
     /// The last search for code that can still run which found this.
     pub(crate) mark: Cell<u32>,
@@ -254,7 +254,7 @@ impl Program {
         Some(site)
     }
 
-    /// A clause for absorbed frames, the outermost of which is for `site`.
+    /// A clause for an on-stack replacement, whose outermost frame is for `site`.
     pub(crate) fn add_osr_clause(&mut self, site: Site, operands: usize) -> &'static Clause {
         let signature = Signature { required: vec![Passing::Need; operands], rest: None };
         &self.keep(Box::new([Clause::new(site, Clause::OSR, signature)]))[0]
@@ -289,8 +289,8 @@ impl Program {
         Ok(body)
     }
 
-    /// Chooses the way into `clause`. An optimised body is interpreted until it has a profile, and
-    /// then makes way for the plain body's native code until it has its own.
+    /// Chooses the way into `clause`. An optimised body is interpreted until it has a profile, and then
+    /// makes way for the baseline body's native code until it has its own.
     pub(crate) fn choose_entrance(&self, clause: &Clause) {
         let baseline = clause.body.get().map_or(0, |body| body.profile.native.get());
         let address = match clause.optimised.get().map(|body| &body.profile) {

@@ -23,7 +23,7 @@ const MARGIN: usize =
     (MAX_FUEL * (WORDS_PER_FUEL + MARKER_WORDS) + 3 * MAX_REGISTERS as usize) * WORD;
 
 pub(crate) struct Stack {
-    /// Its top is just above the descriptor of the highest frame at rest.
+    /// Its top is just above the descriptor of the highest saved frame.
     pub(crate) space: Space,
     /// The watermark: the frames below it have not run since they last pointed at nothing young,
     /// so a minor collection skips them.
