@@ -32,8 +32,7 @@ pub struct Engine {
 }
 
 impl Engine {
-    /// Makes an engine. Only `options` choose the rules of evaluation; a `#lang` line or an `import`
-    /// does not.
+    /// The options alone choose the rules of evaluation; a `#lang` line or an `import` does not.
     ///
     /// # Errors
     /// If [`Options::max_heap`] is under 1 MiB or over 1 TiB, or its addresses cannot be reserved.

@@ -47,8 +47,7 @@ impl Expansion<'_> {
                 Meaning::Macro(rules) => match self.transcribe(&rules, &form) {
                     Ok(rewritten) => form = rewritten,
                     Err(problem) if problem.kind == ErrorKind::Limit => return Err(problem),
-                    // No rule matches. But the form may call a procedure of this name that is yet to be
-                    // defined.
+                    // No rule matches, but this may call a procedure that is yet to be defined.
                     Err(_) if self.may_be_call(name, head.span)? => return Ok((form, None)),
                     Err(problem) => return Err(self.with_later_definition(problem, head)),
                 },

@@ -19,8 +19,7 @@ impl Expansion<'_> {
         self.host.read_file(path, from)
     }
 
-    /// Reads the features from the library's `(define (features) '(...))`, so that there is only one
-    /// list.
+    /// The library's `(define (features) '(feature ...))` is the one list of features.
     fn has_feature(&mut self, name: &str) -> Expanded<bool> {
         let Some(text) = self.host.library_form("features") else { return Ok(false) };
         let definition = read_library_form(text)?;

@@ -189,8 +189,7 @@ impl Expansion<'_> {
         let sets = self.scopes.imports_of(top).filter(|set| set.changes_meanings());
         for set in Vec::from_iter(sets.cloned()) {
             if let Some(meaning) = self.member(&set, name)?
-                // A Racket module is taken to have every built-in name, so the program's own definition
-                // wins.
+                // A Racket module has no true list of names, so the program's definition wins.
                 && (set.names.is_some() || !self.is_defined_anywhere(&name.into()))
                 && !is_namesake(name, &meaning)
             {

@@ -50,8 +50,7 @@ impl Expansion<'_> {
             match self.read_file(&path, from) {
                 Ok(forms) => return Ok(Some(forms)),
                 Err(problem) if problem.kind == ErrorKind::Limit => return Err(problem),
-                // The file is missing, so try the next. A problem in its text would have a span in that
-                // file.
+                // The file is missing: a problem in its text would have a span in that file.
                 Err(problem) if problem.labels.iter().all(|(at, _)| at.source == from.source) => {}
                 Err(problem) => return Err(problem),
             }

@@ -65,8 +65,7 @@ pub trait Host {
     /// What the `#lang` line of a source says.
     fn language(&self, source: SourceId) -> Option<Language>;
     fn starts_with_import(&self, source: SourceId) -> bool;
-    /// The file that `source` is part of, or `source` itself. The entries at a prompt count as one
-    /// file.
+    /// The file that `source` counts as part of. The entries at a prompt count as one file.
     fn file_of(&self, source: SourceId) -> SourceId;
     /// Makes `source` count as part of the file `whole`, unless it has a `#lang` line.
     fn adopt(&mut self, source: SourceId, whole: SourceId);
@@ -89,8 +88,7 @@ pub struct Expander {
 
 #[derive(Default)]
 struct Memory {
-    /// Keyed by the parts of a library's name. A required file's key is an empty part and then its
-    /// path.
+    /// Keyed by the parts of a library's name. For a required file: an empty part, then its path.
     libraries: FxHashMap<Vec<String>, Exports>,
     /// The forms of each `module+` that has not run.
     submodules: FxHashMap<Name, Vec<Syntax>>,
@@ -106,8 +104,7 @@ impl Expander {
         self.expand(Top::Program, host, |this| this.program_form(form))
     }
 
-    /// As `top_level`, in the `eval` environment with this number, which starts with only the
-    /// built-ins.
+    /// As `top_level`, in the `eval` environment `number`, which starts with only the built-ins.
     pub fn in_environment(
         &mut self,
         number: i64,
@@ -215,8 +212,7 @@ impl Expansion<'_> {
             let message = format!("expansion went past its limit of {WORK_LIMIT} steps for a form");
             return Err(limit(span, message).help("look for a macro that expands without end"));
         }
-        // The library is expanded in the middle of compiling, which cannot be retried after a
-        // collection.
+        // The library is expanded during compilation, which cannot be retried after a collection.
         if self.top == Top::BuiltIn {
             return Ok(());
         }

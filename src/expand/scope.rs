@@ -130,8 +130,7 @@ impl Scopes {
         }
     }
 
-    /// Whether `identifier` means `word`, which is `...` or `_`. Unlike `resolve`, this compiles no
-    /// macro.
+    /// Whether `identifier` means `word`, which is `...` or `_`. This compiles no macro.
     pub fn denotes(&self, place: Place, identifier: &Identifier, word: &str) -> bool {
         match self.binding(place, identifier) {
             Ok(meaning) => meaning.global_name() == Some(word),

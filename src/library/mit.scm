@@ -70,8 +70,7 @@
                    (%strict-cons 'directory (pathname-as-directory (merge-pathnames directory)))
                    (%checked-procedure 'with-working-directory-pathname body)))
 
-;; The file that `load` is to read. A working directory counts only if it was bound inside the innermost
-;; `load`.
+;; The file for `load` to read. A working directory counts only if bound inside the innermost `load`.
 (define (%path-to-load (path strict) (bindings strict))
   (cond ((or (null? bindings) (eq? (car (car bindings)) 'load)) path)
         ((eq? (car (car bindings)) 'directory) (merge-pathnames path))

@@ -27,8 +27,7 @@ pub struct Usage {
 }
 
 impl Usage {
-    /// Keeps `expression` alive, so that its address is never reused. Returns its size in nodes,
-    /// constants included.
+    /// Keeps `expression` alive, so that its address is never reused. Returns its size in nodes.
     pub fn keep(&mut self, expression: &Expression) -> usize {
         self.kept.push(expression.clone());
         let (mut nodes, mut pending, mut data) = (0, vec![expression], Vec::new());

@@ -13,8 +13,7 @@ use crate::heap::{Kind, Root, Site, Value};
 
 pub(crate) struct Optimised {
     pub(crate) inline_stacks: InlineStacks,
-    /// For each step: the baseline step whose work it does, above the frames that were inlined around
-    /// that.
+    /// For each step: the baseline step whose work it does, with the inlined frames beneath.
     pub(crate) sources: Box<[InlineStack]>,
     /// The baseline registers that the registers of waiting steps stand for.
     pub(crate) holders: Box<[Holder]>,

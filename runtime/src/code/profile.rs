@@ -86,8 +86,7 @@ impl Counter {
     }
 }
 
-/// The bits of `seen` for a primitive. Native code is compiled for these cases and takes a side exit on
-/// any other.
+/// The bits of `seen` for a primitive. Any other case is a side exit from native code.
 pub(crate) struct Seen;
 
 impl Seen {

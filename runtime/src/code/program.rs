@@ -108,8 +108,8 @@ pub(crate) struct Code {
     /// The last few baseline bodies that have been entered again, and call it in tail position.
     pub(crate) tail_callers: Vec<&'static Body>,
     pub(crate) is_delayed: bool,
-    /// How often optimised code has had to leave while it was running one of its thunks ahead: called
-    /// bodies, and then on-stack replacements, which can see the operands that surprise the others.
+    /// Deoptimisations inside speculations on the site's thunks: in called bodies, and in on-stack
+    /// replacements. The latter count apart, since they can see the operands that surprise the former.
     pub(crate) deoptimisations_ahead: [Cell<u32>; 2],
     /// The last search for code that can still run which found this.
     pub(crate) mark: Cell<u32>,

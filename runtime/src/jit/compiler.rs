@@ -131,8 +131,7 @@ impl NativeTier {
         }
     }
 
-    /// See "Note: unboxed floats". Call this after native code returns, before anything else looks at
-    /// the stack.
+    /// See "Note: unboxed floats". Call before anything else looks at the stack.
     #[inline]
     pub(super) fn box_floats(&mut self, machine: &mut Machine) {
         if self.unboxed_floats == [0; 2] {

@@ -273,8 +273,7 @@ impl Tiering {
         })
     }
 
-    /// See "Note: scouting". In the last quarter of its polls it accepts any depth, and after that it
-    /// gives up.
+    /// See "Note: scouting". The last quarter of the polls accept any depth.
     fn scout(&mut self, machine: &impl Observation) -> Option<Decision> {
         let Scouting { polls, fewest_frames } = self.replacement.scouting?;
         let (span, depth) = (self.tuning.scouting_polls, machine.depth());

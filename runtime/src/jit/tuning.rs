@@ -9,8 +9,7 @@ pub(super) struct Tuning {
     /// An optimised body starts with an empty profile, so it must run this many times longer than usual
     /// before it is compiled.
     pub(super) optimised_factor: u32,
-    /// This many returns to a step count as one entry, since many come while its body is being
-    /// compiled.
+    /// This many returns to a step count as one entry, as many come while its body compiles.
     pub(super) returns_per_entry: u32,
     /// After so many recompilations a body is compiled for every case, with no guesses.
     pub(super) max_recompilations: u32,
@@ -36,8 +35,7 @@ pub(super) struct Tuning {
     pub(super) linger_per_byte: u64,
 
     // The optimiser's own work. A unit of that takes about a microsecond.
-    /// One try may take a unit for every `ticks_per_work` that the program has run, within these
-    /// bounds.
+    /// A try may take a unit for every `ticks_per_work` that have been run, within the bounds.
     pub(super) ticks_per_work: u64,
     pub(super) min_work: u64,
     pub(super) max_work: u64,

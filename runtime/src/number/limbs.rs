@@ -148,8 +148,7 @@ impl Heap {
         })
     }
 
-    /// `fill` writes `count` limbs, and returns the carry as one more. Leading zero limbs go back to
-    /// the nursery.
+    /// `fill` writes `count` limbs, and returns the carry. Leading zero limbs go back to the nursery.
     #[inline(always)]
     fn build_integer(
         &mut self,

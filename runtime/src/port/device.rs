@@ -124,8 +124,7 @@ impl Ports {
         self.standard[which as usize]
     }
 
-    /// A closed device's number is reused, which is safe because a closed port never looks at its
-    /// device.
+    /// A device's number can be reused, because a closed port never looks at its device.
     pub(super) fn add(&mut self, device: Device) -> usize {
         let free = self.devices.iter().position(|device| matches!(device, Device::Closed));
         let number = free.unwrap_or_else(|| {

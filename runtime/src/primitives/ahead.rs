@@ -19,7 +19,7 @@ pub const PRIMITIVES: &[Primitive] = &[
     unary!("%own", |context, node| Ok(context.heap.move_to_site(node, Site::OWN))).giving_subject(),
     unary!("%disown", |context, node| Ok(context.heap.move_to_site(node, context.heap.site)))
         .giving_subject(),
-    // No extent can be entered or left ahead, so there the list is only ever compared with itself.
+    // A speculation crosses no `dynamic-wind`, so there the list is only compared with itself.
     Primitive::new("%winders", 0, |context, _| Ok(context.dynamic(Dynamic::Winders))).pure(),
 ];
 

@@ -162,8 +162,7 @@ impl Compiler<'_> {
     }
 }
 
-/// The filler recurses only as deep as the template and the pattern, which their compilers have
-/// bounded.
+/// Recursion goes only as deep as the template and the pattern, which are both bounded.
 struct Filler<'a> {
     place: Place,
     span: Span,

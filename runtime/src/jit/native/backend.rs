@@ -119,8 +119,7 @@ impl Backend {
         })))
     }
 
-    /// After a failure the backend must not be used again: pages that earlier code needs may not be
-    /// executable.
+    /// Do not call again after a failure: pages that earlier code needs may not be executable.
     pub(super) fn compile(&mut self, job: &Job) -> Option<Compiled> {
         let (entrance, before) = (job.entrance, self.arena.finished_bytes());
         let registers = entrance.after.map_or(1 + job.body().clause.signature.parameters(), |_| 0);

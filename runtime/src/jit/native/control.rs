@@ -155,8 +155,7 @@ impl Translator<'_, '_> {
         self.writer.tail_call(Target::Address(code), &[self.words[0], continuation]);
     }
 
-    /// `helper` takes the frame and then `arguments`. It returns the new top of the stack, or null if
-    /// it has done nothing.
+    /// `helper` takes the frame first. It returns the stack's new top, or null if it did nothing.
     fn replace_stack(&mut self, helper: *const (), arguments: &[Word]) {
         let (frame, side_exit, unwinding) =
             (self.writer.stack(), self.side_exit(), self.writer.block());

@@ -73,8 +73,7 @@ impl Translator<'_, '_> {
         true
     }
 
-    /// Puts `register` wherever `wanted` says. To go in a machine float, it must satisfy
-    /// `is_plain_float`.
+    /// Puts `register` wherever `wanted` says. A machine float requires `is_plain_float`.
     pub(super) fn place(&mut self, register: Register, wanted: Slot) {
         let operand = Operand::Register(register);
         if wanted.in_frame {

@@ -43,8 +43,7 @@ impl Translator<'_, '_> {
         is_value
     }
 
-    /// Finishes with the operand if the interpreter has met no thunk here. Any other kind of value than
-    /// it met takes a side exit.
+    /// If the profile saw no thunk here, assumes the type that it saw, with a side exit otherwise.
     fn is_finished_by_guess(&mut self) -> bool {
         let known_type = match self.seen() {
             Met::FIXNUM => KnownType::Fixnum,

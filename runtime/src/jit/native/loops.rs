@@ -82,8 +82,7 @@ impl Translator<'_, '_> {
     fn jump_to_head(&mut self, step: &'static Step, is_back: bool) {
         let side_exit = self.writer.cold_block();
         let head = match self.loops[number_of(step)].take() {
-            // Code that starts after a call lacks the earlier steps, so it jumps to the body's main
-            // code.
+            // Code that starts after a call lacks the loop's head, so it jumps to the main code.
             None if is_back => {
                 self.spill_all(&step.live.before);
                 self.side_exits.push((side_exit, step, self.slots.clone()));

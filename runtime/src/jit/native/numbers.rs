@@ -240,8 +240,7 @@ impl Translator<'_, '_> {
         Answer::Word(result, KnownType::Fixnum)
     }
 
-    /// Shifts both left and right, one of them by zero bits. With a constant count, Cranelift removes
-    /// that one.
+    /// Shifts both ways, one of them by zero bits. A constant count lets Cranelift drop that one.
     pub(super) fn shift(&mut self, miss: Block) -> Answer {
         let [number, count] = [0, 1].map(|index| self.require_type(index, KnownType::Fixnum, miss));
         let bits = self.writer.ins().sshr_imm_u(count, i64::from(FIXNUM_SHIFT));

@@ -148,8 +148,7 @@ impl Translator<'_, '_> {
         self.writer.move_stack(i64::from(size) + 1);
     }
 
-    /// Saves the frame, to run `step` next. It may hold unboxed floats, so only a poll or a side exit
-    /// may follow.
+    /// Saves the frame with its floats unboxed, so only a poll or a side exit may follow.
     pub(super) fn rest_before(&mut self, step: &Step) {
         self.spill_unboxed_floats(&step.live.before);
         self.close_frame(&step.live.before, step.size_before, step.before_word());

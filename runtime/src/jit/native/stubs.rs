@@ -189,8 +189,7 @@ impl Writer<'_> {
         self.call(Target::Address(code), &[thunk])
     }
 
-    /// The thunk of the `Update` frame on top. Native code pushed that frame, so the thunk is still a
-    /// black hole.
+    /// The thunk of the `Update` frame on top. Native code claimed it, so it is still a black hole.
     pub(super) fn thunk_to_update(&mut self) -> Word {
         let stack = self.stack();
         self.load(stack, -2 * WORD)

@@ -240,8 +240,7 @@ impl<'a, 'b> Translator<'a, 'b> {
                 self.writer.refuse(are_same, target);
                 self.note_way_here(Way::Next);
             }
-            // A body is invalidated only while no native code runs, and its native code is then
-            // discarded.
+            // Invalidation discards a body's native code, and never happens while that runs.
             Operation::JumpIfInvalid(_) => {}
             Operation::JumpUnlessFrom(site, label) => {
                 let otherwise = self.edge(label);

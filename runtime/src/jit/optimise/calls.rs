@@ -131,8 +131,7 @@ impl Path<'_, '_> {
         }
     }
 
-    /// Returns `result` from the top frame. `result` must be a value if a virtual update is waiting for
-    /// it.
+    /// Returns `result` from the top frame. A virtual update must not be given a thunk.
     pub(super) fn finish_tail(&mut self, mut result: Held) -> Flow {
         if self.state.frames.len() == 1 {
             let operands = self.materialise_all(&[result])?;

@@ -401,8 +401,7 @@ impl<'a, 'b> Path<'a, 'b> {
     }
 }
 
-/// Whether the profile says that `step` goes this `way`. A step that has never run is expected to go
-/// any way but its fallback.
+/// A step that has never run is expected to go any way but its fallback.
 fn is_expected(step: &Step, way: Way) -> bool {
     let has_gone = |way| step.profile().has_gone(way);
     has_gone(way)

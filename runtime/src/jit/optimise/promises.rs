@@ -13,8 +13,7 @@ use crate::heap::promise::{DELAYED, SETTLED};
 impl Path<'_, '_> {
     pub(super) fn run_promise(&mut self, operands: Vec<Held>) -> Flow {
         let promise = operands[1];
-        // An aborted speculation would leave the promise half run, and the frames beneath could see
-        // that.
+        // An aborted speculation would expose a half-run promise to the frames beneath.
         let can_be_cut = self.shared.assumptions.can_restart() || self.is_ahead();
         if can_be_cut || self.state.node(promise).is_none() {
             return self.transfer(Operation::Control(Control::RunPromise), &operands);

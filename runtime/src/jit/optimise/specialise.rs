@@ -121,8 +121,7 @@ pub(super) fn specialise(
         unexplored: Vec::new(),
         meetings: FxHashMap::default(),
     };
-    // On-stack replacement does not settle for the narrow limits. It is tried again later, with a
-    // larger budget.
+    // On-stack replacement skips the narrow limits, as it is retried later with more budget.
     let tries = if specialiser.is_osr { 2 } else { LIMITS.len() };
     LIMITS.into_iter().take(tries).find_map(|limits| {
         let former = std::mem::replace(&mut specialiser.limits, limits);

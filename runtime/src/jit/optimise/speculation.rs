@@ -82,8 +82,7 @@ impl Path<'_, '_> {
             let Held::Node(index) = self.state.resolve(held) else { continue };
             let node = &self.state.nodes[index];
             match node.kind {
-                // A lazy site is speculated only for an accumulator with a flat value, such as a
-                // number.
+                // A lazy site is speculated only if its value is flat, as a number is.
                 _ if eagerness == Eagerness::Lazy => self.refuse_ahead()?,
                 _ if std::mem::replace(&mut is_seen[index], true) => {}
                 kind if is_followed_into(kind) => pending.extend(node.fields.iter().rev()),
@@ -183,8 +182,7 @@ impl Path<'_, '_> {
         self.write_or_deoptimise(operation, subject.as_slice(), None).map(|_| ())
     }
 
-    /// If the global has been defined again, the check deoptimises, and the baseline `Unsettled` step
-    /// finds the new body.
+    /// After a redefinition this deoptimises, and the baseline step finds the new body.
     pub(super) fn unsettled(&mut self, obstacle: Obstacle) -> Flow {
         let fence = Fence::unsettled(obstacle);
         match self.is_ahead() {

@@ -78,8 +78,7 @@ impl Fact {
     }
 }
 
-/// A summary of the operands of a call. It tells a recursion of `map` from the two separate uses in
-/// `(map f (map g items))`.
+/// A summary of a call's operands, to tell a recursion of `map` from `(map f (map g items))`.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Outline {
     /// A hash of the set of procedures that the operands lead to.

@@ -69,8 +69,7 @@ pub(super) fn find_loops(middle: &mut Middle) {
     let successors = Vec::from_iter(middle.blocks.iter_mut().map(|block| {
         let mut targets = Vec::new();
         block.term.for_each_jump(&mut |&mut target, _| targets.push(target));
-        // The block visited first is placed last. A loop's exit tends to have fewer frames, so this
-        // puts it after the loop.
+        // The block visited first is placed last, and a loop's exit tends to have fewer frames.
         targets.sort_by_key(|&target| depths[target]);
         targets
     }));
