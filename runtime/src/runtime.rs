@@ -6,10 +6,10 @@ use std::io;
 use std::ops::{Deref, DerefMut};
 
 use crate::code::frame::Marker;
-use crate::code::{Instruction, InvalidCode, Obstacle, SiteDescription, Stores};
+use crate::code::{Instruction, InvalidCode, Names, Obstacle, SiteDescription, Stores};
 use crate::heap::{Site, Value};
 use crate::inspect::Watch;
-use crate::jit::{Assumptions, Compiling, Names, Optimising, PerfMap, Tiered, Tiers};
+use crate::jit::{Assumptions, Compiling, Optimising, PerfMap, Tiered, Tiers, compiler};
 use crate::reducer::{Event, Machine, Reducer};
 use crate::speculate::{AbortReason, Ahead, AheadMode, Permit};
 
@@ -87,6 +87,12 @@ impl Runtime {
     /// Whether this clause has a baseline body.
     pub fn is_compiled(&self, site: Site, clause: u32) -> bool {
         self.program.clauses(site)[clause as usize].body.get().is_some()
+    }
+
+    /// The baseline body of this clause, which is empty if it has none.
+    pub fn instructions(&self, site: Site, clause: u32) -> impl Iterator<Item = &Instruction> {
+        let body = self.program.clauses(site)[clause as usize].body.get();
+        body.into_iter().flat_map(|body| &body.steps).map(|step| &step.instruction)
     }
 
     /// Begins an evaluation of `procedure` on `operands`, after abandoning any that is unfinished.
@@ -174,6 +180,13 @@ impl Runtime {
 
     pub fn perf_map(&mut self) -> &mut Option<PerfMap> {
         &mut self.0.jit.native.perf_map
+    }
+
+    /// The native code that this clause would be given now, as text. `None` if it has no body, or
+    /// there is no native compiler.
+    pub fn disassemble(&mut self, site: Site, clause: u32) -> Option<String> {
+        let clause = &self.program.clauses(site)[clause as usize];
+        compiler::disassemble(&mut self.0, clause.optimised.get().or(clause.body.get())?)
     }
 
     pub fn keep_optimised_forms(&mut self) {

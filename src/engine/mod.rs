@@ -3,6 +3,7 @@
 
 mod definitions;
 mod host;
+mod instruments;
 mod options;
 mod premises;
 #[cfg(test)]

@@ -6,9 +6,11 @@
 pub mod bench;
 mod destination;
 mod graphs;
+mod listing;
 mod markup;
 mod optimised;
 mod plot;
+mod procedures;
 pub mod profile;
 mod prompt;
 mod report;
@@ -23,6 +25,7 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 pub use destination::check_destinations;
+pub use listing::{Tier, code_of};
 pub use prompt::{Following, peek_at, statistics_so_far};
 use reduce_runtime::code::Passing;
 use reduce_runtime::platform::clock::Instant;
@@ -67,7 +70,7 @@ impl Views {
         let request = self.request.clone();
         let has_live_line =
             request.gc_stats == Some(StatisticsFormat::Text) && screen::can_show_live_line();
-        let watch = engine.machine.watch();
+        let watch = engine.watch();
         watch.sites = self.needs_profile();
         // A trace must stop when a collection moves its nodes, and a sample is how it learns of
         // one.
@@ -85,7 +88,7 @@ impl Views {
             engine.observer = Some(Box::new(self.watcher.clone()));
         }
         if !self.request.show_optimised.is_empty() {
-            engine.machine.keep_optimised_forms();
+            engine.keep_optimised_forms();
         }
         self.started = Instant::now();
     }
@@ -107,8 +110,7 @@ impl Views {
     }
 
     fn new_watcher(&mut self, engine: &mut Engine) -> Watcher {
-        let screen =
-            self.screen.get_or_insert_with(|| Screen::tap(&mut engine.machine.context.ports));
+        let screen = self.screen.get_or_insert_with(|| Screen::tap(engine.ports()));
         Watcher::new(
             screen.clone(),
             self.request.trace_limit as usize,
@@ -122,12 +124,12 @@ impl Views {
         // The graph is drawn before a report's last collection, which would remove its indirections.
         let graph = self.request.graph.as_ref().map(|file| {
             let picture = watcher.take_graph(engine.inspector()).in_format(file.format);
-            file.write(&engine.program.files.sources, picture)
+            file.write(&engine.inspector().files.sources, picture)
         });
         watcher.close(engine, result.as_ref().err());
         let is_full = result.as_mut().is_err_and(|problem| explain_limit(engine, problem));
         if !is_full && (self.request.gc_stats.is_some() || self.needs_profile()) {
-            engine.machine.take_sample();
+            engine.sample_heap();
         }
         if let Some(format) = self.request.gc_stats {
             let summary = Summary::take(engine, Some(self.started.elapsed()), is_full);
@@ -138,19 +140,26 @@ impl Views {
         }
         let (screen, profile) = (watcher.screen.clone(), self.write_profile(engine.inspector()));
         let report = self.write_report(engine.inspector(), watcher);
-        let forms = self.request.show_optimised.iter().map(|name| {
-            let text = engine.with_room(|engine| optimised::text(engine, name));
-            Some(text.map(|text| screen.say(text.trim_end())))
-        });
-        let written = [graph, profile, report].into_iter().chain(forms);
-        for failure in written.flatten().filter_map(Result::err) {
+        for failure in [graph, profile, report].into_iter().flatten().filter_map(Result::err) {
             failure.add_to(result);
         }
+        let mut show =
+            |names: &[String], text: fn(&mut Engine, &str) -> Result<String, Problem>| {
+                for name in names {
+                    match engine.with_room(|engine| text(engine, name)) {
+                        Ok(text) => screen.say(text.trim_end()),
+                        Err(failure) => failure.add_to(result),
+                    }
+                }
+            };
+        show(&self.request.show_code, |engine, name| code_of(engine, name, Tier::Baseline));
+        show(&self.request.show_native, |engine, name| code_of(engine, name, Tier::Native));
+        show(&self.request.show_optimised, optimised::text);
     }
 
     fn write_profile(&self, inspector: Inspector) -> Option<Result<(), Problem>> {
         let file = self.request.heap_profile.as_ref()?;
-        let profile = Profile::of(inspector, &inspector.machine.statistics().samples);
+        let profile = Profile::of(inspector, &inspector.statistics().samples);
         let text =
             if file.format == Format::Csv { profile.csv() } else { Plot::new(profile).svg() };
         Some(file.write(&inspector.files.sources, text))
@@ -158,7 +167,7 @@ impl Views {
 
     fn write_report(&self, inspector: Inspector, watcher: Watcher) -> Option<Result<(), Problem>> {
         let (file, report) = self.request.report.as_ref().zip(watcher.report)?;
-        let samples = inspector.machine.statistics().samples;
+        let samples = inspector.statistics().samples;
         Some(file.write(
             &inspector.files.sources,
             report.html(inspector, &samples, watcher.screen.recorded()),
@@ -188,7 +197,7 @@ fn explain_limit(engine: &mut Engine, problem: &mut Problem) -> bool {
     let (engine, is_full) = (engine, problem.is_heap_limit());
     if is_full && let Some(growth) = Growth::at_peak(engine) {
         problem.help.extend(growth.sentences());
-    } else if engine.machine.frames().is_too_deep()
+    } else if engine.inspector().frames().is_too_deep()
         && let Some(sentences) = growth::unwinding(engine)
     {
         problem.help.retain(|help| help != DEEP_RECURSION);

@@ -48,6 +48,14 @@ pub struct Request {
     #[arg(value_parser = file_in(&[Format::Svg, Format::Csv]))]
     pub(super) heap_profile: Option<Destination>,
 
+    /// After the run, print this procedure's instructions, each with its meaning; may be repeated
+    #[arg(long, value_name = "NAME")]
+    pub(super) show_code: Vec<String>,
+
+    /// After the run, print this procedure's native code; may be repeated
+    #[arg(long, value_name = "NAME")]
+    pub(super) show_native: Vec<String>,
+
     /// After the run, print this procedure as the optimiser rewrites it; may be repeated
     #[arg(long, value_name = "NAME")]
     pub(super) show_optimised: Vec<String>,

@@ -8,6 +8,7 @@ mod bench;
 mod command;
 mod embedding;
 mod growth;
+mod listing;
 mod optimiser;
 mod pictures;
 mod process;

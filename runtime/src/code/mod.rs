@@ -15,6 +15,7 @@ mod instruction;
 pub(crate) mod liveness;
 pub(crate) mod optimised;
 mod primitive;
+mod print;
 pub(crate) mod profile;
 pub(crate) mod program;
 pub(crate) mod stack;
@@ -28,5 +29,6 @@ pub use instruction::{
     PrimitiveCall, Register,
 };
 pub use primitive::{Function, Primitive, Subject};
+pub use print::Names;
 pub use program::{Container, Selection, Signature, SiteDescription};
 pub use validate::{InvalidCode, MAX_REGISTERS};

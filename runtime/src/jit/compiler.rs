@@ -28,6 +28,9 @@ pub(crate) trait Compiler {
     fn request(&mut self, reducer: &mut Tiered, entrance: Entrance);
 
     fn take_finished(&mut self) -> Option<Compiled>;
+
+    /// Compiles at once, for reading and not for running.
+    fn disassemble(&self, reducer: &mut Tiered, entrance: Entrance) -> Option<String>;
 }
 
 /// A way into one version of a body.
@@ -158,6 +161,19 @@ pub(super) fn request(reducer: &mut Tiered, body: &'static Body, after: Option<&
     reducer.jit.native.compiler = Some(compiler);
     reducer.machine.program.choose_entrance(body.clause);
     reducer.jit.native.receive(&mut reducer.machine);
+}
+
+/// `None` if there is no compiler.
+pub(crate) fn disassemble(reducer: &mut Tiered, body: &'static Body) -> Option<String> {
+    let compiler = reducer.jit.native.compiler.take()?;
+    let entrance = Entrance { body, after: None, version: body.profile.version.get() };
+    let text = match body.is_small_enough() {
+        true => compiler.disassemble(reducer, entrance),
+        false => Some(";; too large for native code, so it stays with the interpreter\n".into()),
+    };
+    reducer.jit.native.compiler = Some(compiler);
+    let note = if body.optimised.is_some() { ";; as the optimiser rewrote it\n" } else { "" };
+    text.map(|text| format!("{note}{text}"))
 }
 
 /// Runs a body's code on the running frame, and then that of each frame beneath it which has some.

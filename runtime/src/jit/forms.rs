@@ -1,7 +1,8 @@
 //! Keeping the middle forms of optimised bodies, for `--show-optimised`.
 
-use super::optimise::{Names, Start};
+use super::optimise::Start;
 use super::{Optimising, Tiers};
+use crate::code::Names;
 use crate::code::program::Clause;
 use crate::heap::Site;
 use crate::reducer::Machine;

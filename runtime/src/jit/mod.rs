@@ -26,7 +26,7 @@ mod tuning;
 
 pub use compiler::Compiling;
 use compiler::{Compiler, NativeTier};
-pub use optimise::{Assumptions, Names};
+pub use optimise::Assumptions;
 use optimise::{Middle, Outcome, Start, Surroundings};
 pub use perf_map::PerfMap;
 use sample::Observed;

@@ -67,6 +67,16 @@ const COMMANDS: &[Command] = &[
         purpose: "Draw the heap graph of a value in a file",
     },
     Command {
+        name: "code",
+        action: Action::OnName(looking::code),
+        purpose: "Show a procedure's instructions, each with its meaning",
+    },
+    Command {
+        name: "native",
+        action: Action::OnName(looking::native),
+        purpose: "Show a procedure's native code",
+    },
+    Command {
         name: "stats",
         action: Action::Plain(looking::stats),
         purpose: "Show the statistics so far",

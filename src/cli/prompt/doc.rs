@@ -38,9 +38,9 @@ fn own(engine: &mut Engine, name: &str) -> Option<Vec<String>> {
         .get(&global)?
         .is_defined
         .then(|| engine.linker().value_of(&global))?;
-    let heap = &engine.machine.context.heap;
-    let site = heap.site_of(heap.resolve(value)).filter(|_| heap.resolve(value).is_procedure());
-    let written = site
+    let written = engine
+        .inspector()
+        .procedure_site(value)
         .and_then(|site| procedure(engine.inspector(), name, &engine.program.sites[site.index()]));
     Some(written.unwrap_or_else(|| {
         vec![

@@ -1,14 +1,16 @@
-//! The commands that look at laziness: `,steps`, `,trace`, `,peek`, `,graph` and `,stats`.
+//! The commands that look at laziness: `,steps`, `,trace`, `,peek`, `,graph` and `,stats`; and at
+//! code: `,code` and `,native`.
 
 use reduce_runtime::Value;
 
 use super::Prompt;
 use crate::cli::console;
 use crate::core::{Global, Namespace};
+use crate::diagnostic::printable;
 use crate::engine::Echo;
 use crate::error::{ErrorKind, Problem};
 use crate::read::{Reading, Syntax};
-use crate::tools::{self, Following};
+use crate::tools::{self, Following, Tier};
 
 pub fn steps(prompt: &mut Prompt, reading: Reading) -> Result<(), Problem> {
     follow(prompt, reading, Following::Steps)
@@ -37,6 +39,21 @@ pub fn graph(prompt: &mut Prompt, reading: Reading) -> Result<(), Problem> {
     let drawn = prompt.views.draw(prompt.engine.inspector(), value);
     console::say(&drawn.map_err(|problem| Problem { kind: ErrorKind::Program, ..problem })?);
     Ok(())
+}
+
+pub fn code(prompt: &mut Prompt, name: &str) -> Result<(), Problem> {
+    show_code(prompt, name, Tier::Baseline)
+}
+
+pub fn native(prompt: &mut Prompt, name: &str) -> Result<(), Problem> {
+    show_code(prompt, name, Tier::Native)
+}
+
+fn show_code(prompt: &mut Prompt, name: &str, tier: Tier) -> Result<(), Problem> {
+    let text = prompt.engine.with_room(|engine| tools::code_of(engine, name, tier));
+    // A wrong name is no reason to leave.
+    let text = text.map_err(|problem| Problem { kind: ErrorKind::Program, ..problem })?;
+    prompt.engine.write(&printable(&text))
 }
 
 pub fn stats(prompt: &mut Prompt) -> Result<(), Problem> {

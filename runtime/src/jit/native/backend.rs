@@ -28,6 +28,7 @@ pub(super) struct Backend {
     trampoline: FuncId,
     /// The functions not yet reported in a `Compiled`: each one's name if it is a stub, and its size.
     untold: Vec<(Option<&'static str>, FuncId, usize)>,
+    keeps_text: bool,
 }
 
 fn host_processor() -> Option<OwnedTargetIsa> {
@@ -79,6 +80,7 @@ impl Backend {
             stubs,
             trampoline,
             untold: Vec::new(),
+            keeps_text: false,
         };
         backend.define(Some("forcing a thunk"), stubs.force, on_value.clone(), stubs::force)?;
         backend.define(Some("updating a thunk"), stubs.finish, on_value, stubs::finish)?;
@@ -97,6 +99,7 @@ impl Backend {
     ) -> Option<Vec<(usize, SentStep)>> {
         let module = &mut self.module;
         module.clear_context(&mut self.context);
+        self.context.set_disasm(self.keeps_text);
         self.context.func.signature = signature;
         let builder = FunctionBuilder::new(&mut self.context.func, &mut self.scratch);
         let mut writer = Writer::new(builder, module, self.layout, self.stubs);
@@ -117,6 +120,13 @@ impl Backend {
         Some(Vec::from_iter(stretches.filter_map(|stretch| {
             Some((stretch.start as usize, *steps.get(stretch.loc.bits() as usize)?))
         })))
+    }
+
+    /// The machine instructions of the job's body, as Cranelift prints them.
+    pub(super) fn disassemble(mut self, job: &Job) -> Option<String> {
+        self.keeps_text = true;
+        self.compile(job)?;
+        self.context.take_compiled_code()?.vcode
     }
 
     /// Do not call again after a failure: pages that earlier code needs may not be executable.

@@ -52,6 +52,9 @@ use super::{Compiling, Tiered};
 use crate::jit::compiler::{Compiled, Compiler, Entrance};
 use crate::platform::code::see_new_code;
 
+/// The heap limit for which an arena holds the stubs and the largest body.
+const DISASSEMBLY_HEAP_BYTES: usize = 64 << 20;
+
 enum State {
     NotStarted,
     /// Each body is compiled as it is asked for, and waits here to be taken.
@@ -120,5 +123,17 @@ impl Compiler for Cranelift {
             State::NotStarted | State::Unavailable => None,
         }
         .inspect(|_| see_new_code())
+    }
+
+    fn disassemble(&self, reducer: &mut Tiered, entrance: Entrance) -> Option<String> {
+        // A backend writes from the start of its arena, so this one must not share the running code's.
+        let arena = Arena::new(DISASSEMBLY_HEAP_BYTES).ok()?;
+        let backend = Backend::new(Layout::of(reducer).ok()?, arena)?;
+        let mut job = Job::new(entrance, reducer);
+        // A body that has never run would be nothing but side exits.
+        if job.seen.iter().all(|&seen| seen == 0) {
+            job.seen.fill(u8::MAX);
+        }
+        backend.disassemble(&job)
     }
 }

@@ -42,7 +42,6 @@ mod tidy;
 
 pub(crate) use middle::Middle;
 pub(crate) use path::can_be_virtual;
-pub use print::Names;
 pub(crate) use start::{Running, Start};
 
 use crate::code::Instruction;

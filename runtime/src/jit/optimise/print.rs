@@ -4,15 +4,7 @@ use std::fmt::Write;
 
 use super::middle::{Block, End, Middle, Statement, Term};
 use crate::code::optimised::Reason;
-use crate::code::{Operand, Operation};
-use crate::heap::{Kind, Root, Site, Value};
-
-/// What the host calls the things that the runtime only numbers.
-pub trait Names {
-    fn site(&self, site: Site) -> String;
-    fn root(&self, root: Root) -> String;
-    fn constant(&self, value: Value) -> String;
-}
+use crate::code::{Names, Operand, Operation};
 
 struct Printer<'a> {
     middle: &'a Middle,
@@ -108,7 +100,11 @@ impl Printer<'_> {
         {
             return;
         }
-        let (verb, conditions) = self.words(statement.operation);
+        let verb = match statement.operation {
+            Operation::Recur(block) => format!("call {}", self.label(block as usize)),
+            operation => operation.wording(self.names).0,
+        };
+        let conditions = statement.operation.conditions();
         let mut line = [vec![verb], self.operands(&statement.operands)].concat().join(" ");
         let result = statement.result.map(|result| (result as usize, self.fresh()));
         result.iter().for_each(|(_, name)| line = format!("{name} = {line}"));
@@ -128,49 +124,5 @@ impl Printer<'_> {
             self.shown.resize(variable, String::new());
             self.shown.push(name);
         }
-    }
-
-    /// What an operation is called, and when it takes each of its branches.
-    fn words(&self, operation: Operation) -> (String, Vec<&'static str>) {
-        use Operation::*;
-        let with_site = |verb: &str, site| format!("{verb} [{}]", self.names.site(site));
-        let (verb, conditions): (&str, &[&'static str]) = match operation {
-            Primitive(call) => {
-                let conditions =
-                    [call.if_false.map(|_| "if not"), call.fallback.map(|_| "if it is not simple")];
-                return (call.primitive.name.into(), conditions.into_iter().flatten().collect());
-            }
-            Load(root) | LoadFinal(root) | LoadBound(root) => {
-                (&format!("load {}", self.names.root(root)), &[])
-            }
-            Store(root) => (&format!("store {}", self.names.root(root)), &[]),
-            Field(index) => (&format!("field {index} of"), &[]),
-            SetField(index) => (&format!("set field {index} of"), &[]),
-            Allocate(Kind::Closure, site) => (&with_site("allocate closure", site), &[]),
-            Allocate(kind, _) => (&format!("allocate {kind:?}").to_lowercase(), &[]),
-            Delay(_, site) => (&with_site("delay", site), &[]),
-            JumpUnlessFrom(site, _) => (&with_site("is closure of", site), &["if not"]),
-            Fence(_) | Unsettled(_) => ("guard", &["if it cannot be passed"]),
-            Peek(_) => ("peek", &["if it is pending"]),
-            JumpIfSame(_) => ("differ", &["if not"]),
-            JumpIfLazy(..) => ("forces its operand first", &["if not"]),
-            Call(_) => ("call", &[]),
-            Recur(block) => (&format!("call {}", self.label(block as usize)), &[]),
-            Force => ("force", &[]),
-            Return => ("return", &[]),
-            Assign(_) => ("assign", &[]),
-            UnboxBound(_) => ("unbox", &[]),
-            Filled(_) => ("read placeholder", &[]),
-            Fill => ("fill placeholder", &[]),
-            Passing(_) => ("way of passing to", &[]),
-            CountSpeculation => ("count a thunk as run ahead", &[]),
-            Control(crate::code::Control::Apply | crate::code::Control::ApplyPrimitive(_)) => {
-                ("apply", &[])
-            }
-            Control(_) | Tick | Move | Jump(_) | Loop(_) | JumpIfInvalid(_) | Deoptimise(_) => {
-                ("control", &[])
-            }
-        };
-        (verb.into(), conditions.into())
     }
 }
