@@ -68,6 +68,6 @@ pub fn peek_at(inspector: Inspector, value: Value) -> String {
 }
 
 pub fn statistics_so_far(engine: &mut Engine) -> String {
-    engine.machine.take_sample();
+    engine.sample_heap();
     Summary::take(engine, None, false).text()
 }

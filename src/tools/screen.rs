@@ -121,7 +121,7 @@ impl Screen {
         if elapsed < FIRST_DRAWN || is_fresh || self.is_mid_line.get() {
             return;
         }
-        let statistics = inspector.machine.statistics();
+        let statistics = inspector.statistics();
         let line = format!(
             "{ERASE_LINE}{:.1} s, {} allocated, {} live, peak {}\r",
             elapsed.as_secs_f64(),

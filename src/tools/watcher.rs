@@ -66,11 +66,6 @@ impl Observer for Rc<RefCell<Watcher>> {
     }
 }
 
-fn postpone_collection(engine: &mut Engine, bytes: usize) {
-    let (collector, heap) = engine.machine.collector();
-    collector.postpone(heap, bytes);
-}
-
 impl Watcher {
     /// Every view is off until the caller sets the public fields.
     pub fn new(screen: Rc<Screen>, step_limit: usize, max_nodes: usize) -> Watcher {
@@ -83,10 +78,7 @@ impl Watcher {
         [self.traced, self.stepped, self.reported] = wanted.map(|is_wanted| is_wanted.then_some(0));
         if self.shows_steps() || self.wants_graph {
             engine.set_traced(true);
-            postpone_collection(
-                engine,
-                if self.shows_steps() { TRACED_BYTES } else { PLAIN_BYTES },
-            );
+            engine.postpone_collection(if self.shows_steps() { TRACED_BYTES } else { PLAIN_BYTES });
         }
     }
 
@@ -96,10 +88,9 @@ impl Watcher {
 
     /// Lets the program run at full speed.
     pub fn end(&mut self, engine: &mut Engine) {
-        if engine.program.rules.traced {
+        if engine.inspector().rules.traced {
             engine.set_traced(false);
-            let (collector, heap) = engine.machine.collector();
-            collector.reschedule(heap);
+            engine.reschedule_collection();
         }
     }
 
@@ -157,7 +148,7 @@ impl Watcher {
             .unwrap_or_default();
         // The program's output keeps its place among the steps.
         if !steps.is_empty() || !lines.is_empty() {
-            engine.machine.context.ports.flush().map_err(|fault| engine.explain(&fault))?;
+            engine.ports().flush().map_err(|fault| engine.explain(&fault))?;
             self.unseen = 0;
         }
         lines.iter().for_each(|line| self.show_line(line));
@@ -173,11 +164,11 @@ impl Watcher {
         if let Some(since) = self.live_since {
             self.screen.draw_live_line(engine.inspector(), since.elapsed());
         }
-        let Some(report) = self.report.as_mut().filter(|_| !engine.program.rules.traced) else {
+        let Some(report) = self.report.as_mut().filter(|_| !engine.inspector().rules.traced) else {
             return;
         };
-        let allocated = engine.machine.statistics().counts.bytes_allocated;
-        let watch = engine.machine.watch();
+        let allocated = engine.inspector().statistics().counts.bytes_allocated;
+        let watch = engine.watch();
         if self.awaits_collection && !watch.hands_over {
             report.output = self.screen.recorded_bytes();
             report.collect_late(engine);
@@ -188,11 +179,11 @@ impl Watcher {
     }
 
     fn check_room(&mut self, engine: &mut Engine) {
-        if !engine.program.rules.traced {
+        if !engine.inspector().rules.traced {
             self.stop(engine, None);
-        } else if !engine.machine.collector().0.is_postponed() {
+        } else if !engine.is_collection_postponed() {
             self.stop(engine, Some("the trace stops here, because the heap had to be collected"));
-        } else if self.shows_steps() && engine.program.files.budget.is_interrupted() {
+        } else if self.shows_steps() && engine.inspector().files.budget.is_interrupted() {
             // The machine's next poll is a thousand calls away, which are slow while they are shown.
             self.stop(engine, Some("the trace stops here, at Ctrl-C"));
         } else if self.unseen > UNSEEN_OBSERVATIONS {
@@ -250,7 +241,7 @@ impl Watcher {
         let is_alone = !(self.prints_trace || self.prints_steps || self.wants_graph);
         if added > 0 && is_alone && report.is_collection_due() {
             report.collect(engine, &mut self.tracer);
-            postpone_collection(engine, TRACED_BYTES);
+            engine.postpone_collection(TRACED_BYTES);
         }
     }
 

@@ -49,7 +49,7 @@ impl Benchmark {
         let replacements = self.bench_define.iter().filter_map(|each| each.split_once('='));
         replacements.for_each(|(name, value)| engine.replace_definition(name, value));
         if self.counts() || self.bench_role == Some(Role::Plain) {
-            let watch = engine.machine.watch();
+            let watch = engine.watch();
             (watch.steps, watch.peak) = (true, self.counts());
         }
     }
@@ -61,15 +61,16 @@ impl Benchmark {
             return;
         }
         let mut figures = if self.counts() { tools::statistics_at_end(engine) } else { json!({}) };
-        figures["steps"] = engine.machine.steps().into();
-        figures["gc_seconds"] = engine.machine.statistics().collecting.as_secs_f64().into();
-        let summary = |problem| crate::diagnostic::summary(problem, &engine.program.files.sources);
+        figures["steps"] = engine.inspector().steps().into();
+        figures["gc_seconds"] = engine.inspector().statistics().collecting.as_secs_f64().into();
+        let summary =
+            |problem| crate::diagnostic::summary(problem, &engine.inspector().files.sources);
         figures["error"] = problem.map(summary).into();
         // Only a run can tell which files the program loads by a computed name.
         let clash = self
             .plot
             .as_ref()
-            .and_then(|file| file.spare(engine.program.files.sources.paths()).err());
+            .and_then(|file| file.spare(engine.inspector().files.sources.paths()).err());
         figures["plot_refusal"] = clash.map(|problem| problem.message).into();
         crate::diagnostic::tell(&format!("{FIGURES}{figures}\n"));
     }

@@ -54,7 +54,7 @@ impl Benchmark {
         let interruption =
             runner.is_interrupted().then(|| Problem::new(ErrorKind::Interrupted, "interrupted"));
         let results = Results { plan, rows };
-        let sources = &engine.program.files.sources;
+        let sources = &engine.inspector().program.files.sources;
         let plot = self.plot.as_ref().and_then(|it| Some(it.write(sources, chart::svg(&results)?)));
         let text = match self.bench {
             Some(Layout::Json) => format!("{:#}\n", results.json()),
@@ -94,7 +94,7 @@ impl Benchmark {
                 return Err(refusal("`--plot` needs sizes to draw against")
                     .help("vary a number above zero, as in `--vary n=1e5,1e6`"));
             }
-            file.spare(engine.program.files.sources.paths())?;
+            file.spare(engine.inspector().files.sources.paths())?;
         }
         Ok(plan)
     }

@@ -85,7 +85,7 @@ impl<'a> Snapshot<'a> {
 
     /// `nodes`, even if they are garbage, and everything that they or the roots reach.
     pub fn of_heap(mut self, nodes: impl IntoIterator<Item = Value>) -> Graph {
-        let roots = self.inspector.machine.frames().held().take(self.room);
+        let roots = self.inspector.frames().held().take(self.room);
         let roots =
             roots.chain(naming::globals(self.inspector).into_iter().map(|(_, value)| value));
         for value in nodes.into_iter().chain(roots) {
@@ -96,7 +96,7 @@ impl<'a> Snapshot<'a> {
     }
 
     pub(super) fn heap(&self) -> &'a Heap {
-        &self.inspector.machine.context.heap
+        self.inspector.heap()
     }
 
     fn name_data_globals(&mut self) {
@@ -234,7 +234,7 @@ impl<'a> Snapshot<'a> {
         let inspector = self.inspector;
         let site = self.heap().site_of(node).unwrap_or_default();
         let info = &inspector.sites[site.index()];
-        let is_named = inspector.machine.context.procedure_names.contains_key(&site);
+        let is_named = inspector.context().procedure_names.contains_key(&site);
         let title = match words::excerpt(inspector, info.span, TITLE_ROOM) {
             _ if style == Style::Closure && !info.span.is_visible() => "built-in procedure".into(),
             _ if is_named => format!("procedure {}", atom(inspector, node, SLOT_ROOM)),

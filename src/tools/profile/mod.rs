@@ -63,7 +63,7 @@ impl Profiling {
     /// Writes the profile, however the run ended.
     pub fn finish(&self, engine: &mut Engine) -> Result<(), Problem> {
         let Some(form) = &self.profile else { return Ok(()) };
-        let (profile, sources) = (end(engine), &engine.program.files.sources);
+        let (profile, sources) = (end(engine), &engine.inspector().program.files.sources);
         match form {
             Form::File(file) if file.format == Format::Folded => {
                 file.write(sources, profile.folded())?
@@ -76,16 +76,14 @@ impl Profiling {
 }
 
 pub fn begin(engine: &mut Engine) -> Result<(), Problem> {
-    engine.linker().invalidate_all();
-    engine.machine.begin_sampling().map_err(|error| {
+    engine.begin_sampling().map_err(|error| {
         Problem::new(ErrorKind::Limit, format!("cannot start the profiler: {error}"))
     })
 }
 
 /// Lets the program run at full speed again.
 pub fn end(engine: &mut Engine) -> Profile {
-    let samples = engine.machine.end_sampling().unwrap_or_default();
-    engine.linker().invalidate_all();
+    let samples = engine.end_sampling();
     Profile::of(engine.inspector(), &samples)
 }
 
@@ -93,7 +91,7 @@ pub fn end(engine: &mut Engine) -> Profile {
 pub fn map_for_perf(engine: &mut Engine) -> Result<(), String> {
     if std::env::var_os(PERF_MAP).is_some_and(|setting| !setting.is_empty()) {
         let unwritten = |error| format!("cannot write {}: {error}", PerfMap::path().display());
-        *engine.machine.perf_map() = Some(PerfMap::create().map_err(unwritten)?);
+        engine.set_perf_map(PerfMap::create().map_err(unwritten)?);
     }
     Ok(())
 }

@@ -58,18 +58,18 @@ pub struct Setup<'a> {
 pub fn collect(engine: &mut Engine, setup: Setup) -> Option<Collection> {
     let mut replay = Replay::before(engine.inspector(), &setup);
     let chosen = replay.from.iter().chain(&setup.followed).copied().collect();
-    let before = engine.machine.statistics();
-    let moves = engine.machine.record_collection(chosen)?;
+    let before = engine.inspector().statistics();
+    let moves = engine.record_collection(chosen)?;
     let copies = moves.iter().filter_map(|each| match each.motion {
         Motion::Copied(copy) => Some((each.node, copy)),
         Motion::Passed(_) => None,
     });
     let copies = Vec::from_iter(copies);
-    let after = engine.machine.statistics();
+    let after = engine.inspector().statistics();
     let tally = Tally {
         copied_bytes: after.counts.bytes_copied - before.counts.bytes_copied,
         freed_bytes: before.heap_bytes.saturating_sub(after.heap_bytes) as u64,
-        allocated: (!engine.program.rules.traced).then_some(after.counts.bytes_allocated),
+        allocated: (!engine.inspector().rules.traced).then_some(after.counts.bytes_allocated),
         is_sample: replay.from.len() == setup.max_nodes,
         ..Tally::default()
     };
@@ -111,7 +111,7 @@ fn place_of(nodes: &[Value], node: Value) -> Option<usize> {
 
 /// The globals that collections have let go of.
 fn released(inspector: Inspector) -> Vec<String> {
-    let heap = &inspector.machine.context.heap;
+    let heap = inspector.heap();
     let gone = inspector.globals.defined().filter(|entry| heap.root(entry.root) == Value::UNBOUND);
     gone.take(MAX_ROOTS).map(|entry| words::clipped(&entry.global.name, VALUE_ROOM)).collect()
 }
@@ -186,12 +186,8 @@ impl Replay {
         let root =
             |name: &str, slots| Node::new(Id::Name(name.into()), Style::Name, String::new(), slots);
         let mut seen = FxHashSet::default();
-        let held = inspector
-            .machine
-            .frames()
-            .held()
-            .take(MAX_HELD * MAX_HELD)
-            .filter(|&it| seen.insert(it));
+        let held =
+            inspector.frames().held().take(MAX_HELD * MAX_HELD).filter(|&it| seen.insert(it));
         let held = held.filter_map(|value| pointer("", value)).take(MAX_HELD);
         let held = std::iter::once(Slot::of("the stack")).chain(held);
         let stack = Node::new(Id::Call(None, 0), Style::Name, String::new(), held.collect());
@@ -371,7 +367,7 @@ impl Replay {
             }
             node.style = Style::Garbage;
         }
-        let kind = |&node: &Value| inspector.machine.context.heap.kind(node);
+        let kind = |&node: &Value| inspector.heap().kind(node);
         tally.has_pending = self.to.iter().filter_map(kind).any(Kind::is_application);
         (tally.copies, tally.released) = (self.to.len(), released(inspector));
         self.spaces.remarks = tally.remarks();

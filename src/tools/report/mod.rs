@@ -93,7 +93,7 @@ pub struct Report {
 }
 
 fn allocated(inspector: Inspector) -> u64 {
-    inspector.machine.statistics().counts.bytes_allocated
+    inspector.statistics().counts.bytes_allocated
 }
 
 impl Report {
@@ -290,7 +290,7 @@ impl Report {
         numbers: &Numbers,
         followed: Vec<Value>,
     ) -> Option<Collection> {
-        let most = if engine.program.rules.traced { MAX_COLLECTED } else { MAX_SAMPLED };
+        let most = if engine.inspector().rules.traced { MAX_COLLECTED } else { MAX_SAMPLED };
         let (max_nodes, number) = (self.max_nodes.min(most), self.collections);
         collection::collect(
             engine,

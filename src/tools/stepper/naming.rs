@@ -14,7 +14,7 @@ const VARIANTS: [&str; 5] = ["", "-two", "-tail", "-anew", "-slowly"];
 
 /// The program's globals that have values.
 pub fn globals(inspector: Inspector<'_>) -> Vec<(&Name, Value)> {
-    let heap = &inspector.machine.context.heap;
+    let heap = inspector.heap();
     let entries = inspector.program.globals.defined().take(MAX_GLOBALS);
     let globals = entries.map(|entry| (&entry.global.name, heap.root(entry.root)));
     globals.filter(|&(_, value)| value != Value::UNBOUND).collect()
@@ -58,6 +58,6 @@ pub fn keyword(inspector: Inspector<'_>, expression: Span) -> Option<&str> {
 pub fn is_written(inspector: Inspector, procedure: Site) -> bool {
     let source = words::excerpt(inspector, inspector.sites[procedure.index()].span, words::QUOTED);
     let keyword = source.as_deref().and_then(|source| source.split_whitespace().next());
-    inspector.machine.context.procedure_names.contains_key(&procedure)
+    inspector.context().procedure_names.contains_key(&procedure)
         || keyword.is_none_or(|keyword| keyword.contains("lambda") || keyword.contains('λ'))
 }

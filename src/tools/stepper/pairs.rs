@@ -11,7 +11,7 @@ use crate::program::Code;
 
 /// The car and cdr of `value`, unforced: either may be a thunk or an indirection.
 pub fn halves(inspector: Inspector, value: Value) -> Option<[Value; 2]> {
-    let heap = &inspector.machine.context.heap;
+    let heap = inspector.heap();
     if let Some(&[head, tail]) = heap.fields(value, Kind::Pair) {
         return Some([head, tail]);
     }
@@ -26,7 +26,7 @@ pub fn halves_among<'v>(
     inspector: Inspector,
     variables: impl Iterator<Item = (&'v Variable, Value)> + Clone,
 ) -> Option<[Value; 2]> {
-    let heap = &inspector.machine.context.heap;
+    let heap = inspector.heap();
     let cons =
         inspector.globals.get(&Global { namespace: Namespace::Program, name: "cons".into() })?;
     let site = heap.site_of(heap.resolve(heap.root(cons.root))).filter(|_| cons.is_defined)?;

@@ -36,7 +36,7 @@ pub fn peek(inspector: Inspector, value: Value, numbers: &Numbers, room: usize) 
 
 /// What a thunk or the procedure of a promise will evaluate.
 pub fn pending_source(inspector: Inspector, node: Value, most: usize) -> String {
-    let heap = &inspector.machine.context.heap;
+    let heap = inspector.heap();
     let site = heap.site_of(node).unwrap_or_default();
     words::excerpt(inspector, inspector.sites[site.index()].span, most).unwrap_or_else(|| {
         let kind = heap.kind(node).filter(|kind| kind.is_application());
@@ -81,7 +81,7 @@ impl Peek<'_> {
     }
 
     fn value(&mut self, value: Value, depth: usize) {
-        let heap = &self.inspector.machine.context.heap;
+        let heap = self.inspector.heap();
         let (thunk, value) = (value, heap.resolve(value));
         if value.is_thunk() {
             return self.pending(value);
@@ -114,7 +114,7 @@ impl Peek<'_> {
     }
 
     fn atom(&mut self, value: Value) {
-        let context = &self.inspector.machine.context;
+        let context = self.inspector.context();
         let site = context.heap.site_of(value).filter(|_| value.is_procedure());
         let unnamed = site.filter(|site| !context.procedure_names.contains_key(site));
         let span = unnamed.map(|site| self.inspector.sites[site.index()].span);
@@ -155,7 +155,7 @@ impl Peek<'_> {
 
     /// A stream has braces, as in MIT Scheme.
     fn list(&mut self, mut rest: Value, depth: usize) {
-        let heap = &self.inspector.machine.context.heap;
+        let heap = self.inspector.heap();
         let is_stream = halves(self.inspector, rest)
             .is_some_and(|[_, tail]| heap.is(heap.resolve(tail), Kind::Promise));
         self.text.push(if is_stream { '{' } else { '(' });

@@ -66,7 +66,7 @@ impl Stepper {
             let state = State::read(inspector, Some(Innermost::Value(value)));
             let line = Line { redex: None, ..self.narrator.line(inspector, &state) };
             // Any thunks inside the result are reduced, and shown, while it is being printed.
-            let is_data = inspector.machine.context.heap.resolve(value) != Value::UNSPECIFIED;
+            let is_data = inspector.heap().resolve(value) != Value::UNSPECIFIED;
             lines.extend(is_data.then_some(line));
         }
         lines

@@ -171,7 +171,7 @@ impl Tracer {
         {
             self.steps.push(Step { action: Action::Run, depth: 0, text, span, subject: None });
         }
-        let site = subject.and_then(|thunk| inspector.machine.context.heap.site_of(thunk));
+        let site = subject.and_then(|thunk| inspector.heap().site_of(thunk));
         let written = site.map(|site| inspector.sites[site.index()].span);
         let origin = subject.and_then(|thunk| self.origins.get(&thunk).copied());
         let written = origin.or(written.filter(|span| span.is_visible()));
@@ -187,7 +187,7 @@ impl Tracer {
     }
 
     fn delayed(&mut self, inspector: Inspector, thunk: Value) {
-        let heap = &inspector.machine.context.heap;
+        let heap = inspector.heap();
         let Some((kind, site)) = heap.kind(thunk).zip(heap.site_of(thunk)) else { return };
         if is_built_in(inspector, site) {
             let origin = program_call(inspector, |thunk| self.origins.get(&thunk).copied());
@@ -206,7 +206,7 @@ impl Tracer {
 
     /// The first numbered thunk on the way from `value` to what it stands for.
     fn numbered(&self, inspector: Inspector, value: Value) -> Option<(Value, usize)> {
-        let heap = &inspector.machine.context.heap;
+        let heap = inspector.heap();
         let chain = std::iter::successors(Some(value), |&each| heap.indirection(each));
         let mut thunks = chain.take_while(|each| each.is_thunk());
         thunks.find_map(|each| Some((each, *self.numbers.get(&each)?)))
@@ -214,7 +214,7 @@ impl Tracer {
 
     fn needed(&mut self, inspector: Inspector, value: Value) {
         let Some((thunk, number)) = self.numbered(inspector, value) else { return };
-        let heap = &inspector.machine.context.heap;
+        let heap = inspector.heap();
         let end = heap.resolve(thunk);
         if !end.is_thunk() {
             let text = format!("#{number} = {}", self.show(inspector, end));
@@ -231,7 +231,7 @@ impl Tracer {
             self.leave_to(inspector, depth + 1);
             self.forcing.pop();
         }
-        let is_by_name = inspector.machine.context.heap.is(thunk, Kind::NameThunk);
+        let is_by_name = inspector.heap().is(thunk, Kind::NameThunk);
         let text = format!("#{} = {}", self.number(thunk), self.show(inspector, value));
         self.add(
             inspector,
@@ -242,7 +242,7 @@ impl Tracer {
     }
 
     fn leave_abandoned(&mut self, inspector: Inspector) {
-        let heap = &inspector.machine.context.heap;
+        let heap = inspector.heap();
         while self.forcing.last().is_some_and(|&top| heap.is(heap.resolve(top), Kind::Suspended)) {
             self.leave_to(inspector, self.forcing.len() - 1);
         }
@@ -253,12 +253,7 @@ impl Tracer {
             && let Some(thunk) = self.forcing.pop()
         {
             let text = format!("#{} unfinished", self.number(thunk));
-            self.add(
-                inspector,
-                Action::Leave,
-                text,
-                Some(inspector.machine.context.heap.resolve(thunk)),
-            );
+            self.add(inspector, Action::Leave, text, Some(inspector.heap().resolve(thunk)));
         }
     }
 
@@ -278,7 +273,7 @@ impl Tracer {
         site: Site,
         captured: &[Value],
     ) -> String {
-        let (info, heap) = (&inspector.sites[site.index()], &inspector.machine.context.heap);
+        let (info, heap) = (&inspector.sites[site.index()], inspector.heap());
         let number = self.number(thunk);
         if is_built_in(inspector, site) {
             let work =
@@ -307,7 +302,7 @@ impl Tracer {
         clause: usize,
         operands: &[Value],
     ) -> String {
-        let (info, heap) = (&inspector.sites[site.index()], &inspector.machine.context.heap);
+        let (info, heap) = (&inspector.sites[site.index()], inspector.heap());
         let Code::Procedure(lambda) = &info.code else { unreachable!("a call is of a procedure") };
         let variables = innermost_variables(inspector);
         let captured = variables.iter().filter(|(each, _)| info.captures.contains(each));

@@ -136,7 +136,7 @@ impl<'a> Writer<'a> {
 
     /// A variable that has no value yet, or none that will be used, keeps its name.
     fn variable(&self, variable: &Variable) -> Term {
-        let heap = &self.inspector.machine.context.heap;
+        let heap = self.inspector.heap();
         let is_defined = |value: &&Value| !heap.is(**value, Kind::Placeholder);
         match self.variables.get(variable).filter(is_defined) {
             Some(_) if self.inspector.usage.procedure(variable).is_some() => name(variable),

@@ -77,8 +77,7 @@ impl Innermost {
 /// Whether a call of `procedure` needs no step here, because its body will report `Called`, or
 /// because it is a constructor or a hidden helper.
 fn reports_its_own_call(inspector: Inspector, procedure: Value) -> bool {
-    let site =
-        inspector.machine.context.heap.site_of(procedure).filter(|_| procedure.is_procedure());
+    let site = inspector.heap().site_of(procedure).filter(|_| procedure.is_procedure());
     site.is_some_and(|site| match &inspector.sites[site.index()].code {
         Code::Procedure(lambda) if lambda.built_in => {
             let is_hidden = lambda.name.as_ref().is_some_and(|name| name.starts_with('%'));
@@ -93,7 +92,7 @@ impl State {
     pub fn read(inspector: Inspector, innermost: Option<Innermost>) -> State {
         let mut reader = Reader { inspector, innermost, inner: None, opaque: None, levels: 0 };
         let (mut running, mut is_printing) = (Vec::new(), true);
-        for activation in inspector.machine.frames().activations() {
+        for activation in inspector.frames().activations() {
             if reader.levels > MAX_LEVELS {
                 reader.opaque.get_or_insert_default();
                 is_printing = false;
@@ -162,7 +161,7 @@ impl Reader<'_> {
 
     /// The thunk with its body, unless it has been updated already.
     fn update(&mut self, thunk: Value) -> Option<(Value, Term)> {
-        let (body, node) = (self.take(), self.inspector.machine.context.heap.resolve(thunk));
+        let (body, node) = (self.take(), self.inspector.heap().resolve(thunk));
         let term = Term::Value(thunk, None);
         self.inner = Some(if node.is_thunk() { term } else { term.redex() });
         Some((node, body?)).filter(|_| node.is_thunk())
@@ -301,7 +300,7 @@ impl Frame<'_> {
     }
 
     fn is_settled(&self, value: Value) -> bool {
-        !self.inspector.machine.context.heap.resolve(value).is_thunk()
+        !self.inspector.heap().resolve(value).is_thunk()
     }
 
     /// The call itself, which is the redex unless one of its operands is being forced.
@@ -320,7 +319,7 @@ impl Frame<'_> {
                     parts.push(hole.active(None));
                 }
                 (None, Some(list)) if place == clause.parameters.len() => {
-                    let elements = self.inspector.machine.context.heap.elements(list);
+                    let elements = self.inspector.heap().elements(list);
                     let mut elements = elements.map(|each| Term::Value(each, None));
                     parts.extend(elements.by_ref().take(MAX_LEVELS));
                     parts.extend(elements.next().map(|_| Term::word(ELLIPSIS)));
@@ -377,8 +376,7 @@ fn built_in_call<'f>(inspector: Inspector, focus: &'f Focus) -> Option<&'f Expre
 }
 
 fn innermost_frame(inspector: Inspector<'_>) -> Option<Frame<'_>> {
-    let Activation::Body(place, registers) = inspector.machine.frames().activations().next()?
-    else {
+    let Activation::Body(place, registers) = inspector.frames().activations().next()? else {
         return None;
     };
     Some(Frame { inspector, focus: inspector.program.focuses.get(&place)?, registers })
@@ -398,21 +396,20 @@ pub fn nearest_place(inspector: Inspector) -> Span {
         Activation::Body(place, _) => Some(inspector.places[place.0 as usize].span),
         Activation::Update(_) => None,
     };
-    let mut spans = inspector.machine.frames().activations().take(MAX_LEVELS).filter_map(span);
+    let mut spans = inspector.frames().activations().take(MAX_LEVELS).filter_map(span);
     spans.find(|span| span.is_visible()).unwrap_or(Span::HIDDEN)
 }
 
 /// The program's call for which the library is now at work. `origin` knows that of a thunk.
 pub fn program_call(inspector: Inspector, origin: impl Fn(Value) -> Option<Span>) -> Option<Span> {
-    let nearest =
-        inspector.machine.frames().activations().take(MAX_LEVELS).find_map(|each| match each {
-            Activation::Update(thunk) => Some(origin(thunk)),
-            Activation::Body(place, _) => {
-                let focus = inspector.focuses.get(&place)?;
-                let is_programs =
-                    inspector.sites[focus.site.index()].origin.dialect == Dialect::Program;
-                is_programs.then(|| built_in_call(inspector, focus).map(|call| call.span))
-            }
-        });
+    let nearest = inspector.frames().activations().take(MAX_LEVELS).find_map(|each| match each {
+        Activation::Update(thunk) => Some(origin(thunk)),
+        Activation::Body(place, _) => {
+            let focus = inspector.focuses.get(&place)?;
+            let is_programs =
+                inspector.sites[focus.site.index()].origin.dialect == Dialect::Program;
+            is_programs.then(|| built_in_call(inspector, focus).map(|call| call.span))
+        }
+    });
     nearest.flatten()
 }

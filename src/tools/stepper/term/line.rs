@@ -126,7 +126,7 @@ impl Line {
 
 impl<'a> Sharing<'a> {
     fn new(inspector: Inspector<'a>, state: &'a State) -> Sharing<'a> {
-        let heap = &inspector.machine.context.heap;
+        let heap = inspector.heap();
         let named = naming::globals(inspector).into_iter().rev();
         let globals = named.map(|(name, value)| (heap.resolve(value), name.clone()));
         let globals = globals.filter(|&(value, _)| is_node(inspector, value)).collect();
@@ -136,9 +136,7 @@ impl<'a> Sharing<'a> {
 
     fn line(mut self, root: &Term, names: &mut Names) -> Line {
         // A result is written out, even if a global has it.
-        if let Some(value) =
-            bare_value(root).map(|it| self.inspector.machine.context.heap.resolve(it))
-        {
+        if let Some(value) = bare_value(root).map(|it| self.inspector.heap().resolve(it)) {
             self.globals.retain(|&other, _| other != value || value.is_thunk());
         }
         let root = self.read(root);
@@ -170,7 +168,7 @@ impl<'a> Sharing<'a> {
     }
 
     fn mention(&mut self, value: Value, variable: Option<Name>) -> Term {
-        let (inspector, heap) = (self.inspector, &self.inspector.machine.context.heap);
+        let (inspector, heap) = (self.inspector, self.inspector.heap());
         let value = heap.resolve(value);
         if let Some(known) = self.nodes.get_mut(&value) {
             known.count += 1;
@@ -208,7 +206,7 @@ impl<'a> Sharing<'a> {
 
     /// Whether it is a small tree of built-in pairs and atoms, with nothing left to evaluate.
     fn is_quotable(&self, value: Value, room: &mut usize) -> bool {
-        let Some((head, tail)) = self.inspector.machine.context.heap.pair(value) else {
+        let Some((head, tail)) = self.inspector.heap().pair(value) else {
             return !is_node(self.inspector, value) && !value.is_procedure();
         };
         *room > 0 && {
@@ -219,7 +217,7 @@ impl<'a> Sharing<'a> {
 
     /// Names each node that is shared, or is a variable, or is the pending value of a global.
     fn name_shared(&mut self, former: &Names) -> Vec<Value> {
-        let heap = &self.inspector.machine.context.heap;
+        let heap = self.inspector.heap();
         let is_named = |value: &Value| {
             self.nodes[value].count > 1
                 || heap.is(*value, Kind::Box)

@@ -19,14 +19,13 @@ const MAX_ELEMENTS: usize = 12;
 /// written in place.
 pub fn is_node(inspector: Inspector, value: Value) -> bool {
     let is_atom = |kind| kind >= Kind::String || kind == Kind::Ratio;
-    !inspector.machine.context.heap.never_moves(value)
-        && !inspector.machine.context.heap.kind(value).is_some_and(is_atom)
+    !inspector.heap().never_moves(value) && !inspector.heap().kind(value).is_some_and(is_atom)
 }
 
 /// Whether a value that the library holds is worth drawing: a node, but not a port or one of the
 /// library's own procedures.
 pub fn is_programs_data(inspector: Inspector, value: Value) -> bool {
-    let heap = &inspector.machine.context.heap;
+    let heap = inspector.heap();
     let site = heap.site_of(value).filter(|_| value.is_procedure());
     let is_helper = site.is_some_and(|site| !inspector.sites[site.index()].span.is_visible());
     is_node(inspector, value) && !is_helper && !heap.is(value, Kind::Port)
@@ -34,7 +33,7 @@ pub fn is_programs_data(inspector: Inspector, value: Value) -> bool {
 
 /// A value that is not looked into. A procedure is its name, or else its source.
 pub fn atom(inspector: Inspector, value: Value, room: usize) -> String {
-    let context = &inspector.machine.context;
+    let context = inspector.context();
     let Some(site) = context.heap.site_of(value).filter(|_| value.is_procedure()) else {
         return words::cut(&describe(context, value), room);
     };
@@ -98,7 +97,7 @@ pub fn built_in_work(
 
 /// `value` is no indirection, and is not being forced by a frame that was read.
 pub(super) fn term_of(inspector: Inspector, value: Value) -> Term {
-    let heap = &inspector.machine.context.heap;
+    let heap = inspector.heap();
     let part = |value: Value| Term::Value(value, None);
     if let Some([head, tail]) = halves(inspector, value) {
         return match promised(heap, heap.resolve(tail)) {
@@ -136,7 +135,7 @@ pub(super) fn term_of(inspector: Inspector, value: Value) -> Term {
 
 /// The procedure of a promise is written as the expression that it delays.
 fn content_of(inspector: Inspector, content: &Promised) -> Term {
-    let heap = &inspector.machine.context.heap;
+    let heap = inspector.heap();
     match *content {
         Promised::Pending(node) if node.is_procedure() => {
             let captured = heap.fields(node, Kind::Closure).unwrap_or_default();
