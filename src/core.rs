@@ -243,4 +243,19 @@ impl Statement {
         | Statement::Run(expression)) = self;
         expression
     }
+
+    /// The procedure that this defines, if the variable will never hold anything else.
+    pub fn procedure(&self) -> Option<(&Variable, &Rc<Lambda>)> {
+        match (self.variable(), &self.expression().form) {
+            (Some(variable), Form::Lambda(lambda)) if !variable.is_assigned() => {
+                Some((variable, lambda))
+            }
+            _ => None,
+        }
+    }
+
+    /// Groups consecutive procedure definitions, which are made together. Any other statement is alone.
+    pub fn groups(statements: &[Statement]) -> impl Iterator<Item = &[Statement]> {
+        statements.chunk_by(|one, next| one.procedure().is_some() && next.procedure().is_some())
+    }
 }

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Usage, Uses};
-use crate::core::{Expression, Form, Global, Lambda, Statement, Variable};
+use crate::core::{Expression, Global, Lambda, Statement, Variable};
 
 /// In a body with more static procedures than this, each is taken to call all the others. Following
 /// their calls afresh from every site would take quadratic time.
@@ -29,23 +29,6 @@ pub(super) struct Binding {
     lambda: Option<Rc<Lambda>>,
     /// For a static procedure, what a call of it may use.
     static_uses: Option<Rc<Uses>>,
-}
-
-impl Statement {
-    /// The procedure that this defines, if the variable will never hold anything else.
-    pub fn procedure(&self) -> Option<(&Variable, &Rc<Lambda>)> {
-        match (self.variable(), &self.expression().form) {
-            (Some(variable), Form::Lambda(lambda)) if !variable.is_assigned() => {
-                Some((variable, lambda))
-            }
-            _ => None,
-        }
-    }
-
-    /// Groups consecutive procedure definitions, which are made together. Any other statement is alone.
-    pub fn groups(statements: &[Statement]) -> impl Iterator<Item = &[Statement]> {
-        statements.chunk_by(|one, next| one.procedure().is_some() && next.procedure().is_some())
-    }
 }
 
 impl Usage {
