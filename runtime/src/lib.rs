@@ -17,6 +17,16 @@
 //! heap, fault                           values, nodes, spaces
 //! platform                              addresses, memory size, signals, streams
 //! ```
+//!
+//! # Note: what stays trusted
+//!
+//! A function that reads a field, a register or a step either checks or is `unsafe`. Three things
+//! are beyond any cheap check, and safe functions rely on them:
+//!
+//! - No `Value` is used after a collection, unless a root held it.
+//! - The host's compiler keeps the promises that `code/validate.rs` lists.
+//! - Inside this crate, a `Value` is made from raw bits only where they are a value, a new node is
+//!   filled before the next safepoint, and the stack and every saved run of it are whole frames.
 
 // What only native code reads goes unused in a build without it.
 #![cfg_attr(not(feature = "native"), expect(dead_code))]

@@ -178,10 +178,12 @@ impl Validator<'_> {
         let code = self.site(site)?;
         match kind {
             Kind::Closure if !code.clauses.is_empty() => Ok(code.captures),
-            Kind::Box | Kind::Placeholder => Ok(1),
-            Kind::Pair | Kind::Promise => Ok(2),
-            Kind::Record => Ok(count.max(1)),
-            Kind::Vector => Ok(count),
+            Kind::Box
+            | Kind::Placeholder
+            | Kind::Pair
+            | Kind::Promise
+            | Kind::Record
+            | Kind::Vector => Ok(kind.fields(count)),
             _ => Err("allocates a kind of node that code may not"),
         }
     }

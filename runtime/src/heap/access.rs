@@ -138,10 +138,13 @@ impl Heap {
         self.header(node).is_some_and(|header| header.0 & Header::REWIRED != 0)
     }
 
+    /// # Panics
+    /// If the node would hold code, frames or raw bits, or would have the wrong number of fields.
     #[inline]
     pub fn make(&mut self, kind: Kind, fields: &[Value]) -> Value {
         assert!(kind.tag() != super::value::THUNK_TAG && kind != Kind::Closure);
         assert!(!kind.is_raw() && !kind.holds_frames());
+        assert_eq!(kind.fields(fields.len()), fields.len());
         self.make_at(self.site, kind, fields)
     }
 

@@ -88,6 +88,18 @@ impl Kind {
         self >= Kind::String
     }
 
+    /// How many fields a node of data must have, if it is given `count`. Fast paths and native code
+    /// read those without a check.
+    #[inline]
+    pub(crate) fn fields(self, count: usize) -> usize {
+        match self {
+            Kind::Box | Kind::Placeholder => 1,
+            Kind::Pair | Kind::Promise | Kind::Ratio => 2,
+            Kind::Record => count.max(1),
+            _ => count,
+        }
+    }
+
     /// Whether this is an application node that forcing will update.
     #[inline]
     pub fn is_application(self) -> bool {

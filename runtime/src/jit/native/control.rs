@@ -185,7 +185,10 @@ impl Translator<'_, '_> {
 }
 
 /// `code` is that of `receiver`, for one operand.
-extern "C" fn capture(
+///
+/// # Safety
+/// `frame` is the running frame, which becomes the top of the stack.
+unsafe extern "C" fn capture(
     Reducer { machine, jit, .. }: &mut Tiered,
     frame: *mut Value,
     step: &Step,
@@ -203,7 +206,9 @@ extern "C" fn capture(
     go_on(machine, &mut jit.native, code)
 }
 
-extern "C" fn throw(
+/// # Safety
+/// `frame` is the running frame, which becomes the top of the stack.
+unsafe extern "C" fn throw(
     Reducer { machine, jit, .. }: &mut Tiered,
     frame: *mut Value,
     continuation: Value,
@@ -220,7 +225,12 @@ extern "C" fn throw(
     machine.stack.space.top
 }
 
-extern "C" fn is_outside_thunks(Reducer { machine, .. }: &mut Tiered, frame: *mut Value) -> usize {
+/// # Safety
+/// `frame` is the running frame, which becomes the top of the stack.
+unsafe extern "C" fn is_outside_thunks(
+    Reducer { machine, .. }: &mut Tiered,
+    frame: *mut Value,
+) -> usize {
     machine.stack.space.top = frame;
     usize::from(machine.is_plainly_outside_thunks())
 }
