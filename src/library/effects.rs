@@ -4,10 +4,10 @@
 //! is not asked: `#;(effects output)`, or `#;(effects)` for none. The text is only split into words,
 //! so that a short program does not pay for expanding procedures that it never calls.
 
-use reduce_runtime::code::{Acts, Effects, Stores};
+use reduce_runtime::code::Effects;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-const DECLARATION: &str = "#;(effects";
+use super::declarations;
 
 #[derive(Default)]
 pub struct DerivedEffects {
@@ -23,7 +23,9 @@ impl DerivedEffects {
         let (mut effects, mut pending) = (Effects::NONE, vec![text]);
         let mut seen = FxHashSet::default();
         while let Some(form) = pending.pop() {
-            if let Some(known) = declared(form).or_else(|| self.known.get(form).copied()) {
+            if let Some(known) =
+                declarations::effects(form).or_else(|| self.known.get(form).copied())
+            {
                 effects = effects.and(known);
                 continue;
             }
@@ -48,24 +50,6 @@ pub fn distance(from: &str, to: &str) -> Option<usize> {
         distance = (!layer.is_empty()).then_some(distance + 1)?;
     }
     Some(distance)
-}
-
-fn declared(form: &str) -> Option<Effects> {
-    let words = form.split_once(DECLARATION)?.1.split(')').next()?.split_whitespace();
-    let meaning = |word| match word {
-        "output" => Effects::writing(Stores::PORTS),
-        "compares" => Effects::reading(Stores::COMPARED),
-        "looks-up" => Effects::reading(Stores::TABLES),
-        "outside" => Effects::acting(Acts::OUTSIDE),
-        "varies" => Effects::acting(Acts::VARIES),
-        "escapes" => Effects::acting(Acts::ESCAPES),
-        "resumes" => Effects::acting(Acts::RESUMES),
-        "evaluates" => Effects::acting(Acts::EVALUATES),
-        "rebinds" => Effects::acting(Acts::REBINDS),
-        "rewires" => Effects::acting(Acts::REWIRES),
-        _ => unreachable!("the library declares no such effect as `{word}`"),
-    };
-    Some(words.map(meaning).fold(Effects::NONE, Effects::and))
 }
 
 /// The words of `text`, except those in strings and those that are quoted by themselves.

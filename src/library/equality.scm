@@ -1,6 +1,7 @@
 ;;; `equal?` and forcing in depth: the two walks that go through a whole datum, cycles included.
 
 (define (equal? (one strict) (other strict))
+  #;(model is-same)
   (define answer (%equal-evaluated? one other))
   (if (eq? answer 'pending) (%equal-forcing? one other) answer))
 

@@ -21,6 +21,7 @@
   (%with-next-handler condition (lambda ((handler strict)) (handler condition))))
 
 (define (raise (condition strict))
+  #;(model fails)
   (%with-next-handler
    condition
    (lambda ((handler strict))
@@ -59,6 +60,7 @@
 
 ;; Like a primitive, it forces its operands. R6RS's (error 'who "message") is understood too.
 (define (error (message strict) . operands)
+  #;(model fails)
   (define irritants (%forced-list 'error operands))
   (cond ((string? message) (%raise-fault 'error message irritants))
         ((and (symbol? message) (pair? irritants) (string? (car irritants)))

@@ -5,10 +5,12 @@
 //! expression of a body is forced. A name that starts with `%` is hidden from programs.
 
 mod accumulate;
+mod declarations;
 mod effects;
 pub mod manual;
 
 pub use accumulate::builders_to_loops;
+pub use declarations::model;
 pub use effects::{DerivedEffects, distance};
 
 /// Sorted by name.

@@ -18,6 +18,7 @@
   (%port-parameter 'current-error-port 2 output-port? "expected an output port, got"))
 
 (define read
+  #;(model takes-input)
   (case-lambda
     (() (read (%current-port 0)))
     (((port strict))

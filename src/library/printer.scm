@@ -9,6 +9,7 @@
 ;; labels: `cycles`, `shared` or #f. Each inner procedure returns what is left of the budget.
 (define (%print (datum strict) (port strict) (write? strict) (labelled strict)
                 (longest strict) (deepest strict) (budget strict))
+  #;(model prints)
   #;(effects output)
   (define tables (%force (%own (vector #f #f))))
   (define (labels) (vector-ref tables 0))
@@ -191,11 +192,13 @@
       (%error who "expected a textual output port, got" port)))
 
 (define display
+  #;(model prints)
   (case-lambda
     (((datum strict)) (%print-all datum (%current-port 1) #f))
     (((datum strict) (port strict)) (%print-all datum (%checked-output 'display port) #f))))
 
 (define write
+  #;(model prints)
   (case-lambda
     (((datum strict)) (%print-all datum (%current-port 1) #t))
     (((datum strict) (port strict)) (%print-all datum (%checked-output 'write port) #t))))

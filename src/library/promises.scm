@@ -11,6 +11,7 @@
 ;;; can be forced again from inside, and the first run to finish gives the value.
 
 (define (force (promise strict))
+  #;(model forces-promise)
   (if (and (promise? promise) (eq? (%promise-state promise) 0))
       (%force (%promise-content promise))
       (%run-promise %force-slowly promise)))

@@ -1,6 +1,7 @@
 ;;; The parts of the system interface that are not primitives.
 
 (define exit
+  #;(model fails)
   (case-lambda
     (() (exit #t))
     (((reason strict))

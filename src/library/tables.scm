@@ -97,6 +97,7 @@
 
 ;; The slot of `key`, or #f.
 (define (%slot (who strict) (table strict) (key strict))
+  #;(model fetches 1 at 2)
   (define slot (%table-find who table key))
   (if (eq? slot #t) (%search-chain who table key (%key-hash who table key) #f) slot))
 
@@ -139,6 +140,7 @@
 ;;; Changing
 
 (define (hash-table-set! (table strict) (key strict) (value strict))
+  #;(model stores 2 at 1)
   (unless (%table-store! 'hash-table-set! table key value)
     (%store-slowly 'hash-table-set! table key value)))
 
@@ -148,6 +150,7 @@
   (if slot (%table-replace! who table slot value) (%table-add! who table code key value)))
 
 (define (hash-table-delete! (table strict) (key strict))
+  #;(model stores 2 at 1)
   (define slot (%slot 'hash-table-delete! table key))
   (when slot (%table-remove! 'hash-table-delete! table slot)))
 

@@ -32,6 +32,7 @@
              (else (%not-a-list who cell)))))))
 
 (define (%not-a-list who (found strict))
+  #;(model fails)
   (if (%program-pair? found)
       (%error who "expected a built-in list, got a pair made by this program's own cons")
       (%error who "expected a pair or the empty list, got" found)))

@@ -13,6 +13,7 @@ pub(crate) mod fast_path;
 pub(crate) mod frame;
 mod instruction;
 pub(crate) mod liveness;
+mod model;
 pub(crate) mod optimised;
 mod primitive;
 mod print;
@@ -28,6 +29,7 @@ pub use instruction::{
     Control, Fence, Instruction, Label, Obstacle, Operand, Operation, Passing, Place, Position,
     PrimitiveCall, Register,
 };
+pub use model::{Key, Model};
 pub use primitive::{Function, Primitive, Subject};
 pub use print::Names;
 pub use program::{Container, Selection, Signature, SiteDescription};

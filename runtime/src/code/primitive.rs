@@ -1,6 +1,6 @@
 //! A primitive's row: everything that is known of it, in one place.
 
-use super::{Acts, Effects, FastPath, Stores};
+use super::{Acts, Effects, FastPath, Model, Stores};
 use crate::context::Context;
 use crate::fault::Outcome;
 use crate::heap::{Kind, Value};
@@ -24,6 +24,8 @@ pub struct Primitive {
     pub gives_subject: bool,
     /// Whether it stores in its subject in a way that no program can see.
     pub settles: bool,
+    /// For warnings about habits from strict Scheme, where its effects say too little.
+    pub model: Option<Model>,
     /// Called only with a number of operands in range.
     pub function: Function,
 }
@@ -49,6 +51,7 @@ impl Primitive {
             allocates: None,
             gives_subject: false,
             settles: false,
+            model: None,
             function,
         }
     }
@@ -109,6 +112,10 @@ impl Primitive {
 
     pub const fn settling(self) -> Primitive {
         Primitive { settles: true, ..self }.pure()
+    }
+
+    pub const fn modelled(self, model: Model) -> Primitive {
+        Primitive { model: Some(model), ..self }
     }
 
     pub fn accepts(&self, count: usize) -> bool {

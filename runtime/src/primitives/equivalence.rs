@@ -4,7 +4,7 @@ use std::hash::{BuildHasher, Hash};
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::{Acts, FastPath, Primitive, Stores};
+use super::{Acts, FastPath, Model, Primitive, Stores};
 use crate::context::Context;
 use crate::fault::Outcome;
 use crate::heap::{Heap, Kind, Value};
@@ -16,8 +16,9 @@ const HASHED_NODES: usize = 1024;
 pub const PRIMITIVES: &[Primitive] = &[
     Primitive::new("eq?", 2, |_, operands| Ok(Value::boolean(operands[0] == operands[1])))
         .pure()
-        .fast(&[FastPath::Same]),
-    Primitive::new("eqv?", 2, are_eqv).pure().fast(&[FastPath::Equivalent]),
+        .fast(&[FastPath::Same])
+        .modelled(Model::IsSame),
+    Primitive::new("eqv?", 2, are_eqv).pure().fast(&[FastPath::Equivalent]).modelled(Model::IsSame),
     Primitive::new("%equal-evaluated?", 2, equal_if_evaluated)
         .reading(Stores::COMPARED)
         .fast(&[FastPath::Equal]),

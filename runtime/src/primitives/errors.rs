@@ -1,13 +1,13 @@
 //! How the library reports an error.
 
-use super::Primitive;
+use super::{Model, Primitive};
 use crate::context::Context;
 use crate::fault::{Fault, FaultKind, Outcome};
 use crate::heap::Value;
 use crate::print::label;
 
 pub const PRIMITIVES: &[Primitive] = &[
-    Primitive::new("%error", 2, error).or_more().pure(),
+    Primitive::new("%error", 2, error).or_more().pure().modelled(Model::Fail),
     Primitive::new("%fail", 1, fail).or_more().pure(),
 ];
 

@@ -63,7 +63,7 @@ use std::sync::LazyLock;
 pub use operands::MAX_LENGTH;
 use rustc_hash::FxHashMap;
 
-use crate::code::{Acts, FastPath, Primitive, Stores};
+use crate::code::{Acts, FastPath, Key, Model, Primitive, Stores};
 
 /// Every family. A name that starts with `%` is visible to the library alone.
 const FAMILIES: &[&[Primitive]] = &[

@@ -3,7 +3,7 @@
 //! A record type is itself a record node, of `#f`, a name and a list of field names.
 
 use super::operands::index;
-use super::{FastPath, Primitive, Stores};
+use super::{FastPath, Key, Model, Primitive, Stores};
 use crate::context::Context;
 use crate::fault::{Fault, Outcome};
 use crate::heap::{Heap, Kind, Value};
@@ -12,13 +12,18 @@ use crate::print::type_name;
 pub const PRIMITIVES: &[Primitive] = &[
     Primitive::new("%make-record-type", 2, make_type).pure(),
     Primitive::new("%record?", 2, is_instance).pure().fast(&[FastPath::IsRecord]),
-    Primitive::new("%record-ref", 4, field).pure().fast(&[FastPath::RecordRef]),
+    Primitive::new("%record-ref", 4, field)
+        .pure()
+        .fast(&[FastPath::RecordRef])
+        .modelled(Model::Fetch(0, Key::Operand(2))),
     Primitive::new("%record-ref-mutable", 4, field)
         .reads(Stores::RECORDS)
-        .fast(&[FastPath::RecordRef]),
+        .fast(&[FastPath::RecordRef])
+        .modelled(Model::Fetch(0, Key::Operand(2))),
     Primitive::new("%record-set!", 5, set_field)
         .writes(Stores::RECORDS)
-        .fast(&[FastPath::RecordSet]),
+        .fast(&[FastPath::RecordSet])
+        .modelled(Model::Store(3, Key::Operand(2))),
     unary!("%record-type-of", |context, value| Ok(type_of(&context.heap, value))),
     unary!("%record-type-name", |context, value| type_part(&context.heap, value, 1)),
     unary!("%record-type-fields", |context, value| type_part(&context.heap, value, 2)),

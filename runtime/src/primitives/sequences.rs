@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 use super::operands::{boundary, byte, character, count, from_count, index, range};
-use super::{FastPath, Primitive, Stores};
+use super::{FastPath, Key, Model, Primitive, Stores};
 use crate::context::Context;
 use crate::fault::{Fault, Outcome};
 use crate::heap::{Heap, Kind, Value};
@@ -13,14 +13,23 @@ const STRINGS: Stores = Stores::STRINGS;
 const VECTORS: Stores = Stores::VECTORS;
 const BYTEVECTORS: Stores = Stores::BYTEVECTORS;
 
+const GET: Model = Model::Fetch(0, Key::Operand(1));
+const SET: Model = Model::Store(2, Key::Operand(1));
+
 pub const PRIMITIVES: &[Primitive] = &[
     predicate!("vector?", |context, value| context.heap.is(value, Kind::Vector))
         .fast(&[FastPath::IsKind(Kind::Vector)]),
     Primitive::new("vector", 0, from_values::<Value>).or_more().allocating(Kind::Vector),
     Primitive::new("make-vector", 1, make::<Value>).up_to(2).pure(),
     Primitive::new("vector-length", 1, length::<Value>).pure().fast(&[FastPath::VectorLength]),
-    Primitive::new("vector-ref", 2, get::<Value>).reads(VECTORS).fast(&[FastPath::VectorRef]),
-    Primitive::new("vector-set!", 3, set::<Value>).writes(VECTORS).fast(&[FastPath::VectorSet]),
+    Primitive::new("vector-ref", 2, get::<Value>)
+        .reads(VECTORS)
+        .fast(&[FastPath::VectorRef])
+        .modelled(GET),
+    Primitive::new("vector-set!", 3, set::<Value>)
+        .writes(VECTORS)
+        .fast(&[FastPath::VectorSet])
+        .modelled(SET),
     Primitive::new("vector-copy", 1, copy::<Value>).up_to(3).reads(VECTORS),
     Primitive::new("subvector", 3, copy::<Value>).reads(VECTORS),
     Primitive::new("vector-copy!", 3, copy_into::<Value>).up_to(5).reading(VECTORS).writes(VECTORS),
@@ -33,8 +42,11 @@ pub const PRIMITIVES: &[Primitive] = &[
         .fast(&[FastPath::IsKind(Kind::String)]),
     Primitive::new("make-string", 1, make::<char>).up_to(2).pure(),
     Primitive::new("string-length", 1, length::<char>).pure().fast(&[FastPath::StringLength]),
-    Primitive::new("string-ref", 2, get::<char>).reads(STRINGS).fast(&[FastPath::StringRef]),
-    Primitive::new("string-set!", 3, set::<char>).writes(STRINGS),
+    Primitive::new("string-ref", 2, get::<char>)
+        .reads(STRINGS)
+        .fast(&[FastPath::StringRef])
+        .modelled(GET),
+    Primitive::new("string-set!", 3, set::<char>).writes(STRINGS).modelled(SET),
     Primitive::new("string-copy", 1, copy::<char>).up_to(3).reads(STRINGS),
     Primitive::new("substring", 2, copy::<char>).up_to(3).reads(STRINGS),
     Primitive::new("string-copy!", 3, copy_into::<char>).up_to(5).reading(STRINGS).writes(STRINGS),
@@ -48,10 +60,14 @@ pub const PRIMITIVES: &[Primitive] = &[
     Primitive::new("bytevector", 0, from_values::<u8>).or_more().pure(),
     Primitive::new("make-bytevector", 1, make::<u8>).up_to(2).pure(),
     Primitive::new("bytevector-length", 1, length::<u8>).pure().fast(&[FastPath::ByteCount]),
-    Primitive::new("bytevector-u8-ref", 2, get::<u8>).reads(BYTEVECTORS).fast(&[FastPath::ByteRef]),
+    Primitive::new("bytevector-u8-ref", 2, get::<u8>)
+        .reads(BYTEVECTORS)
+        .fast(&[FastPath::ByteRef])
+        .modelled(GET),
     Primitive::new("bytevector-u8-set!", 3, set::<u8>)
         .writes(BYTEVECTORS)
-        .fast(&[FastPath::ByteSet]),
+        .fast(&[FastPath::ByteSet])
+        .modelled(SET),
     Primitive::new("bytevector-copy", 1, copy::<u8>).up_to(3).reads(BYTEVECTORS),
     Primitive::new("bytevector-copy!", 3, copy_into::<u8>)
         .up_to(5)

@@ -3,7 +3,7 @@
 use std::env;
 use std::path::{MAIN_SEPARATOR, Path};
 
-use super::{Acts, Primitive, Stores};
+use super::{Acts, Model, Primitive, Stores};
 use crate::context::Context;
 use crate::fault::{Fault, FaultKind, Outcome};
 use crate::heap::Value;
@@ -19,10 +19,10 @@ pub const PRIMITIVES: &[Primitive] = &[
     Primitive::new("emergency-exit", 0, exit).up_to(1).acting(Acts::OUTSIDE),
     Primitive::new("get-environment-variable", 1, environment_variable),
     Primitive::new("get-environment-variables", 0, environment_variables),
-    Primitive::new("current-second", 0, current_second),
-    Primitive::new("current-jiffy", 0, microseconds),
+    Primitive::new("current-second", 0, current_second).modelled(Model::ReadClock),
+    Primitive::new("current-jiffy", 0, microseconds).modelled(Model::ReadClock),
     Primitive::new("jiffies-per-second", 0, |_, _| Ok(Value::fixnum(1_000_000))).pure(),
-    Primitive::new("runtime", 0, microseconds),
+    Primitive::new("runtime", 0, microseconds).modelled(Model::ReadClock),
 ];
 
 fn file_exists(context: &mut Context, operands: &[Value]) -> Outcome {

@@ -8,7 +8,7 @@
 
 use super::equivalence::{equal, equal_hash, eqv_hash};
 use super::operands::{count, from_count, index};
-use super::{Primitive, Stores};
+use super::{Model, Primitive, Stores};
 use crate::context::Context;
 use crate::fault::{Fault, Outcome};
 use crate::heap::{Heap, Kind, Value};
@@ -24,7 +24,11 @@ pub const PRIMITIVES: &[Primitive] = &[
     Primitive::new("%table-next", 4, next_candidate).reads(TABLES).at(1),
     Primitive::new("%table-add!", 5, add).writes(TABLES).at(1),
     Primitive::new("%table-key", 3, entry_part::<KEY>).reads(TABLES).at(1),
-    Primitive::new("%table-value", 3, entry_part::<VALUE>).reads(TABLES).at(1),
+    // In the model of `%slot`, the value of a table's entry stands for its slot.
+    Primitive::new("%table-value", 3, entry_part::<VALUE>)
+        .reads(TABLES)
+        .at(1)
+        .modelled(Model::Return(2)),
     Primitive::new("%table-replace!", 4, replace).writes(TABLES).at(1),
     Primitive::new("%table-remove!", 3, remove).writes(TABLES).at(1),
     Primitive::new("%table-clear!", 2, clear).writes(TABLES).at(1),

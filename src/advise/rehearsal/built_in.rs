@@ -1,10 +1,10 @@
 //! Acting out the built-ins of `role`.
 
-use reduce_runtime::code::{Primitive, Stores};
+use reduce_runtime::code::{Key, Model, Primitive, Stores};
 
 use super::call::Operand;
 use super::memory::{Part, Time};
-use super::role::{Constructor, Key, Operation, Role, Strict};
+use super::role::{Constructor, Operation, Role, Strict};
 use super::value::{Shape, Value};
 use super::{Rehearsal, Scene, Use};
 use crate::advise::habit::Habit;
@@ -49,17 +49,32 @@ impl Rehearsal<'_> {
 
     /// `None` if an operand is missing.
     fn strict(&mut self, operation: Strict, call: Call) -> Option<Value> {
+        Some(match operation {
+            Strict::Modelled(model) => self.modelled(model, call)?,
+            Strict::Answer(truth) => Value::boolean(truth),
+            Strict::Apply => {
+                self.apply_to_list(*call.operands.first()?, *call.operands.get(1)?, call)
+            }
+            Strict::Opaque => {
+                self.release(call.operands);
+                self.values.unknown()
+            }
+            Strict::Declared(primitive) => self.primitive(primitive, call),
+        })
+    }
+
+    fn modelled(&mut self, model: Model, call: Call) -> Option<Value> {
         let Call { operands, scene, began, .. } = call;
         let operand = |index: usize| operands.get(index).copied();
-        Some(match operation {
-            Strict::Cons => self.pair(operand(0)?, operand(1)?),
-            Strict::Fetch { object, key } => {
+        Some(match model {
+            Model::Cons => self.pair(operand(0)?, operand(1)?),
+            Model::Fetch(object, key) => {
                 let part = self.part(key, operands)?;
                 self.for_each_object(operand(object)?, |this, object| {
                     this.read(object, part, scene)
                 })
             }
-            Strict::Store { key, value } => {
+            Model::Store(value, key) => {
                 let (part, value) =
                     (self.part(key, operands)?, operand(value).unwrap_or(Value::FALSE));
                 self.for_each_object(operand(0)?, |this, object| {
@@ -67,39 +82,37 @@ impl Rehearsal<'_> {
                     this.write(object, part, value, scene, began)
                 })
             }
-            Strict::Advance(part) => {
-                let source = operands.last().copied().filter(|&port| !self.values.is_known(port));
-                let source = source.unwrap_or(Value::OUTSIDE);
-                self.read(source, part, scene);
-                let began = self.memory.now();
-                self.write(source, part, Value::NOTHING, scene, began);
-                self.values.unknown()
-            }
-            Strict::Answer(truth) => Value::boolean(truth),
-            Strict::Return(index) => operand(index)?,
-            Strict::Not => self.choose(operand(0)?, |_, holds| Value::boolean(!holds)),
-            Strict::IsNull => self.test(call, |_, value| value == Value::NIL)?,
-            Strict::IsPair => self.test(call, |shape, _| matches!(shape, Shape::Pair))?,
-            Strict::IsSame => self.sameness(call, operand(0)?, operand(1)?),
-            Strict::ForcePromise => self.force_promise(operand(0)?),
-            Strict::Apply => self.apply_to_list(operand(0)?, operand(1)?, call),
-            Strict::Print => {
+            Model::ReadClock => self.advance(Part::Clock, call),
+            Model::TakeInput => self.advance(Part::Input, call),
+            Model::Return(index) => operand(index)?,
+            Model::Not => self.choose(operand(0)?, |_, holds| Value::boolean(!holds)),
+            Model::IsNull => self.test(call, |_, value| value == Value::NIL)?,
+            Model::IsPair => self.test(call, |shape, _| matches!(shape, Shape::Pair))?,
+            Model::IsSame => self.sameness(call, operand(0)?, operand(1)?),
+            Model::ForcePromise => self.force_promise(operand(0)?),
+            Model::Print => {
                 self.effects += 1;
                 self.release(operands);
                 Value::NOTHING
             }
-            Strict::Fail => Value::NEVER,
-            Strict::Opaque => {
-                self.release(operands);
-                self.values.unknown()
-            }
-            Strict::Declared(primitive) => self.primitive(primitive, call),
+            Model::Fail => Value::NEVER,
         })
+    }
+
+    /// Reads this part of the outside, or of a port, and moves it on.
+    fn advance(&mut self, part: Part, Call { operands, scene, .. }: Call) -> Value {
+        let source = operands.last().copied().filter(|&port| !self.values.is_known(port));
+        let source = source.unwrap_or(Value::OUTSIDE);
+        self.read(source, part, scene);
+        let began = self.memory.now();
+        self.write(source, part, Value::NOTHING, scene, began);
+        self.values.unknown()
     }
 
     fn part(&self, key: Key, operands: &[Value]) -> Option<Part> {
         match key {
-            Key::Fixed(part) => Some(part),
+            Key::Car => Some(Part::Car),
+            Key::Cdr => Some(Part::Cdr),
             Key::Operand(index) => Some(Part::At(self.values.likeness(*operands.get(index)?))),
         }
     }

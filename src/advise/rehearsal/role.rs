@@ -1,24 +1,16 @@
-//! What each built-in does in a rehearsal. Most of the library is simply rehearsed, and most
-//! primitives are known only by their declared effects. Those named here are acted out.
+//! What each built-in does in abstract interpretation. One that has a `Model`, in its row or its
+//! definition, is acted out. Any other is followed through its text if it is written in Scheme, and
+//! is known only by its effects if it is a primitive.
 
 use reduce_runtime::Value as Word;
-use reduce_runtime::code::{Primitive, Stores};
+use reduce_runtime::code::{Control, Model, Primitive, Stores};
 use rustc_hash::FxHashMap;
 
-use super::memory::Part;
 use crate::core::{Expression, Form, Name};
+use crate::library;
 use crate::link::Linker;
 use crate::program::{BuiltIn, Code};
 
-/// Which part of an object is meant.
-#[derive(Clone, Copy)]
-pub enum Key {
-    Fixed(Part),
-    /// The element that this operand names.
-    Operand(usize),
-}
-
-/// Each number is the position of an operand.
 #[derive(Clone, Copy)]
 pub enum Operation {
     Construct(Constructor),
@@ -35,28 +27,9 @@ pub enum Constructor {
 
 #[derive(Clone, Copy)]
 pub enum Strict {
-    Cons,
-    Fetch {
-        object: usize,
-        key: Key,
-    },
-    /// The object is the first operand.
-    Store {
-        key: Key,
-        value: usize,
-    },
-    /// Each use reads this part of the outside, and moves it on.
-    Advance(Part),
+    Modelled(Model),
     Answer(bool),
-    Return(usize),
-    Not,
-    IsNull,
-    IsPair,
-    IsSame,
-    ForcePromise,
     Apply,
-    Print,
-    Fail,
     /// A procedure that forces or calls its operands in ways that are not followed.
     Opaque,
     Declared(&'static Primitive),
@@ -79,61 +52,35 @@ impl Roles {
 }
 
 fn role(linker: &mut Linker, name: &str) -> Role {
-    let strict = match (acted(linker, name), BuiltIn::named(name)) {
-        (Some(operation), _) => return Role::Acted(operation),
-        (None, Some(BuiltIn::Primitive(primitive))) if takes_input(primitive) => {
-            Strict::Advance(Part::Input)
+    match (BuiltIn::emitted_for(name), library::model(name)) {
+        (Some(built_in), _) => Role::Acted(operation(linker, built_in)),
+        (None, Some(model)) => Role::Acted(Operation::Strict(Strict::Modelled(model))),
+        (None, None) => definition(linker, name).map_or(Role::Unknown, Role::Written),
+    }
+}
+
+fn operation(linker: &Linker, built_in: BuiltIn) -> Operation {
+    Operation::Strict(match built_in {
+        BuiltIn::Cons => return Operation::Construct(Constructor::Pair),
+        BuiltIn::List => return Operation::Construct(Constructor::List),
+        BuiltIn::MakeRecord => return Operation::Construct(Constructor::Record),
+        BuiltIn::Primitive(&Primitive { model: Some(model), .. }) => Strict::Modelled(model),
+        BuiltIn::Primitive(primitive) if takes_input(primitive) => {
+            Strict::Modelled(Model::TakeInput)
         }
-        (None, Some(BuiltIn::Primitive(primitive))) => Strict::Declared(primitive),
-        (None, Some(_)) => Strict::Opaque,
-        (None, None) => return definition(linker, name).map_or(Role::Unknown, Role::Written),
-    };
-    Role::Acted(Operation::Strict(strict))
+        BuiltIn::Primitive(primitive) => Strict::Declared(primitive),
+        BuiltIn::Force => Strict::Modelled(Model::Return(0)),
+        BuiltIn::HasThunks => Strict::Answer(true),
+        BuiltIn::HasLazyPairs => Strict::Answer(linker.program.rules.lazy_pairs),
+        BuiltIn::HasOwnPairs => Strict::Answer(false),
+        BuiltIn::Control(Control::Apply, _) => Strict::Apply,
+        _ => Strict::Opaque,
+    })
 }
 
 fn takes_input(primitive: &Primitive) -> bool {
     let effects = primitive.effects();
     effects.reads.intersection(effects.writes).contains(Stores::PORTS)
-}
-
-fn acted(linker: &Linker, name: &str) -> Option<Operation> {
-    use Strict::*;
-    let (car, cdr) = (Key::Fixed(Part::Car), Key::Fixed(Part::Cdr));
-    Some(Operation::Strict(match name {
-        "cons" => return Some(Operation::Construct(Constructor::Pair)),
-        "list" => return Some(Operation::Construct(Constructor::List)),
-        "%make-record" => return Some(Operation::Construct(Constructor::Record)),
-        "%strict-cons" => Cons,
-        "car" => Fetch { object: 0, key: car },
-        "cdr" => Fetch { object: 0, key: cdr },
-        "set-car!" => Store { key: car, value: 1 },
-        "set-cdr!" => Store { key: cdr, value: 1 },
-        "vector-ref" | "string-ref" | "bytevector-u8-ref" => {
-            Fetch { object: 0, key: Key::Operand(1) }
-        }
-        "vector-set!" | "string-set!" | "bytevector-u8-set!" | "hash-table-set!"
-        | "hash-table-delete!" => Store { key: Key::Operand(1), value: 2 },
-        "%record-ref" | "%record-ref-mutable" => Fetch { object: 0, key: Key::Operand(2) },
-        "%record-set!" => Store { key: Key::Operand(2), value: 3 },
-        // The value of a table's entry stands for its slot.
-        "%slot" => Fetch { object: 1, key: Key::Operand(2) },
-        "%table-value" => Return(2),
-        "runtime" | "current-jiffy" | "current-second" => Advance(Part::Clock),
-        "read" => Advance(Part::Input),
-        "%thunks?" => Answer(true),
-        "%lazy-pairs?" => Answer(linker.program.rules.lazy_pairs),
-        "%own-pairs?" => Answer(false),
-        "%force" => Return(0),
-        "not" => Not,
-        "null?" => IsNull,
-        "pair?" => IsPair,
-        "eq?" | "eqv?" | "equal?" => IsSame,
-        "force" => ForcePromise,
-        "%apply" => Apply,
-        "display" | "write" | "%print" => Print,
-        "error" | "raise" | "exit" | "%error" | "%not-a-list" => Fail,
-        _ => return None,
-    }))
 }
 
 /// The library's own text for `name`, which the program is about to need in any case.
