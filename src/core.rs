@@ -151,6 +151,10 @@ impl Global {
     pub fn of_program(name: &str) -> Global {
         Global { namespace: Namespace::Program, name: name.into() }
     }
+
+    pub fn built_in(name: &str) -> Global {
+        Global { namespace: Namespace::BuiltIn, name: name.into() }
+    }
 }
 
 impl Form {

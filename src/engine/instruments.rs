@@ -28,6 +28,12 @@ impl Engine {
         self.linker().value_of(&Global::of_program(name))
     }
 
+    /// As `global_value`, if the program itself has defined `name`.
+    pub(crate) fn defined_value(&mut self, name: &str) -> Option<Value> {
+        let is_defined = self.program.globals.get(&Global::of_program(name))?.is_defined;
+        is_defined.then(|| self.global_value(name))
+    }
+
     pub(crate) fn sample_heap(&mut self) {
         self.machine.take_sample();
     }

@@ -186,7 +186,7 @@ fn not_a_variable(identifier: &Identifier, span: Span) -> Problem {
 }
 
 pub fn call_built_in(name: &str, operands: Vec<Expression>, span: Span) -> Expression {
-    let global = Global { namespace: Namespace::BuiltIn, name: name.into() };
+    let global = Global::built_in(name);
     Form::Call(Form::Global(global).at(span), operands).at(span)
 }
 

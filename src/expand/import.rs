@@ -179,8 +179,7 @@ impl Expansion<'_> {
 
     pub fn built_in(&mut self, name: &str) -> Expanded<Option<Meaning>> {
         let is_known = self.host.is_built_in(name) || matches!(name, "_" | "...");
-        let global =
-            || Meaning::Global(Global { namespace: Namespace::BuiltIn, name: name.into() });
+        let global = || Meaning::Global(Global::built_in(name));
         Ok(self.built_in_syntax(name)?.or_else(|| is_known.then(global)))
     }
 

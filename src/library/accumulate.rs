@@ -25,8 +25,7 @@
 use std::rc::Rc;
 
 use crate::core::{
-    Clause, Declaration, Expression, Form, Global, Lambda, Namespace, Parameter, Statement,
-    Variable,
+    Clause, Declaration, Expression, Form, Global, Lambda, Parameter, Statement, Variable,
 };
 use crate::read::Datum;
 use crate::source::Span;
@@ -177,8 +176,7 @@ fn strict(variable: &Variable) -> Parameter {
 }
 
 fn call_built_in(name: &str, operands: &[&Variable]) -> Expression {
-    let operator =
-        hidden(Form::Global(Global { namespace: Namespace::BuiltIn, name: name.into() }));
+    let operator = hidden(Form::Global(Global::built_in(name)));
     hidden(Form::Call(operator, operands.iter().copied().map(local).collect()))
 }
 

@@ -47,7 +47,7 @@ impl Linker<'_> {
     }
 
     pub fn built_in(&mut self, name: &str) -> Value {
-        self.value_of(&Global { namespace: Namespace::BuiltIn, name: name.into() })
+        self.value_of(&Global::built_in(name))
     }
 
     /// Stores the value of a definition. `Future::define` is the way to make one.

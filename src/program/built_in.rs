@@ -9,9 +9,7 @@ use reduce_runtime::context::Dynamic;
 use reduce_runtime::primitives;
 
 use super::Rules;
-use crate::core::{
-    Clause, Declaration, Expression, Form, Global, Lambda, Namespace, Parameter, Variable,
-};
+use crate::core::{Clause, Declaration, Expression, Form, Global, Lambda, Parameter, Variable};
 use crate::datum;
 use crate::source::Span;
 
@@ -241,5 +239,5 @@ impl BuiltIn {
 
 /// A reference to a built-in that no program can intercept.
 pub fn built_in_name(name: &str) -> Expression {
-    Form::Global(Global { namespace: Namespace::BuiltIn, name: name.into() }).at(Span::HIDDEN)
+    Form::Global(Global::built_in(name)).at(Span::HIDDEN)
 }

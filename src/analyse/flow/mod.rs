@@ -84,8 +84,7 @@ impl Flow<'_> {
     fn provide_for_faults(&mut self) {
         let [anything, nothing] = [(); 2].map(|()| self.graph.cell());
         self.graph.add(anything, Object::Unknown);
-        let raise =
-            self.global(&Global { namespace: Namespace::BuiltIn, name: "%raise-fault".into() });
+        let raise = self.global(&Global::built_in("%raise-fault"));
         self.call(raise, None, vec![nothing, nothing, anything], None);
     }
 

@@ -3,7 +3,6 @@
 
 use super::Prompt;
 use crate::advise::nearest;
-use crate::core::{Global, Namespace};
 use crate::diagnostic::printable;
 use crate::engine::Engine;
 use crate::error::{ErrorKind, Problem};
@@ -31,13 +30,7 @@ pub fn doc(prompt: &mut Prompt, name: &str) -> Result<(), Problem> {
 }
 
 fn own(engine: &mut Engine, name: &str) -> Option<Vec<String>> {
-    let global = Global { namespace: Namespace::Program, name: name.into() };
-    let value = engine
-        .program
-        .globals
-        .get(&global)?
-        .is_defined
-        .then(|| engine.linker().value_of(&global))?;
+    let value = engine.defined_value(name)?;
     let written = engine
         .inspector()
         .procedure_site(value)

@@ -5,11 +5,10 @@ use reduce_runtime::Value;
 
 use super::Prompt;
 use crate::cli::console;
-use crate::core::{Global, Namespace};
 use crate::diagnostic::printable;
 use crate::engine::Echo;
 use crate::error::{ErrorKind, Problem};
-use crate::read::{Reading, Syntax};
+use crate::read::Reading;
 use crate::tools::{self, Following, Tier};
 
 pub fn steps(prompt: &mut Prompt, reading: Reading) -> Result<(), Problem> {
@@ -65,18 +64,12 @@ pub fn stats(prompt: &mut Prompt) -> Result<(), Problem> {
 fn last_value(prompt: &mut Prompt, reading: Reading) -> Result<Value, Problem> {
     let mut value = Value::UNSPECIFIED;
     for form in reading.forms {
-        value = match unforced_global(prompt, &form) {
+        // As a top-level expression, even a bare name would be forced.
+        value = match form.name().and_then(|name| prompt.engine.defined_value(name)) {
             Some(value) => value,
             None => prompt.engine.evaluate(form, Echo::Off)?,
         };
     }
     prompt.engine.fresh_line()?;
     reading.problem.map_or(Ok(value), Err)
-}
-
-/// As a top-level expression, even a bare name would be forced.
-fn unforced_global(prompt: &mut Prompt, form: &Syntax) -> Option<Value> {
-    let global = Global { namespace: Namespace::Program, name: form.name()?.into() };
-    let engine = &mut prompt.engine;
-    engine.program.globals.get(&global)?.is_defined.then(|| engine.linker().value_of(&global))
 }

@@ -5,7 +5,7 @@
 
 use reduce_runtime::{Kind, Value};
 
-use crate::core::{Global, Namespace, Variable};
+use crate::core::{Global, Variable};
 use crate::inspector::Inspector;
 use crate::program::Code;
 
@@ -27,8 +27,7 @@ pub fn halves_among<'v>(
     variables: impl Iterator<Item = (&'v Variable, Value)> + Clone,
 ) -> Option<[Value; 2]> {
     let heap = inspector.heap();
-    let cons =
-        inspector.globals.get(&Global { namespace: Namespace::Program, name: "cons".into() })?;
+    let cons = inspector.globals.get(&Global::of_program("cons"))?;
     let site = heap.site_of(heap.resolve(heap.root(cons.root))).filter(|_| cons.is_defined)?;
     let Code::Procedure(lambda) = &inspector.sites[site.index()].code else { return None };
     let [head, tail] = &lambda.clauses.first()?.parameters[..] else { return None };
