@@ -21,9 +21,9 @@ const EXAMPLES: Section = (
         ("reduce --gc-stats program.scm", "See whether its heap grows"),
         ("reduce --bench --vary n=1e5,1e6,1e7 program.scm", "See how its time and space grow"),
         ("reduce --profile program.scm", "See where its time goes"),
-        ("reduce --show-code fib program.scm", "See what a procedure is compiled to"),
         ("reduce -e '(define ones (cons 1 ones)) ones'", "Print the start of an endless list"),
         ("reduce --trace -e '(let ((x (* 3 7))) (+ x x))'", "Watch an operand being forced"),
+        ("reduce --show-code f -e '(define (f x) (* x x))'", "See what a procedure is compiled to"),
     ],
 );
 

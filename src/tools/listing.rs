@@ -13,7 +13,7 @@ use crate::inspector::Inspector;
 use crate::program::{BuiltIn, Code, SiteInfo};
 
 /// An instruction that is wider than this does not move the meanings of the others.
-const MAX_ALIGNED: usize = 40;
+const MAX_ALIGNED: usize = 48;
 
 #[derive(Clone, Copy)]
 pub enum Tier {
@@ -47,17 +47,30 @@ pub fn code_of(engine: &mut Engine, name: &str, tier: Tier) -> Result<String, Pr
 /// The procedure that the program's global holds, which is `value`. If the program defines no such
 /// global, then an internal procedure comes before a built-in.
 fn find(inspector: Inspector, name: &str, value: Value) -> Result<Site, Problem> {
-    let entry = inspector.globals.get(&Global::of_program(name));
+    let is_defined =
+        inspector.globals.get(&Global::of_program(name)).is_some_and(|it| it.is_defined);
     // The collector unbinds a global that the rest of the program does not use.
-    let is_own = entry.is_some_and(|entry| entry.is_defined) && value != Value::UNBOUND;
+    let is_own = is_defined && value != Value::UNBOUND;
     let internal = last_named(inspector, name).filter(|_| !is_own);
     let Some(site) = internal.or(inspector.procedure_site(value)) else {
         let is_keyword = inspector.expander.keywords().iter().any(|each| **each == *name);
         return Err(match value {
+            Value::UNBOUND if is_defined => cannot_show(
+                name,
+                "its value was released during the run",
+            )
+            .help(
+                "give the name that the procedure was written with, or use `,code` at the prompt",
+            ),
             Value::UNBOUND if is_keyword => cannot_show(name, "it is a keyword, not a procedure"),
             Value::UNBOUND => unknown(inspector, name),
-            _ => cannot_show(name, &format!("it holds {}", peek_at(inspector, value)))
-                .help("only a procedure has code"),
+            _ if inspector.heap().resolve(value).is_thunk() => {
+                cannot_show(name, "its value has not been computed yet")
+            }
+            _ => cannot_show(
+                name,
+                &format!("it holds {}, not a procedure", peek_at(inspector, value)),
+            ),
         });
     };
     match inspector.built_in_at(site) {

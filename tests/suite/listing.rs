@@ -68,6 +68,13 @@ fn a_name_without_code_is_an_error_that_says_why() {
 }
 
 #[test]
+fn a_global_that_the_collector_has_released_is_not_called_unknown() {
+    let program = format!("{PROGRAM} (define all (from 0)) (list-ref all 300000)");
+    let run = converse(&["--optimise=off", "--show-code", "all", "-e", &program], "");
+    assert_contains(&run.errors, "cannot show `all`: its value was released");
+}
+
+#[test]
 fn the_prompt_shows_what_a_name_means_now_and_goes_on() {
     let entries = "(define (f x) (g x))\n,code f\n(define (g y) (- y))\n(f 41)\n\
                    (define f 5)\n,code f\n,code nothing\n(+ f 1)\n";
