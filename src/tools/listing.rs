@@ -52,7 +52,10 @@ fn find(inspector: Inspector, name: &str, value: Value) -> Result<Site, Problem>
     // The collector unbinds a global that the rest of the program does not use.
     let is_own = is_defined && value != Value::UNBOUND;
     let internal = last_named(inspector, name).filter(|_| !is_own);
-    let Some(site) = internal.or(inspector.procedure_site(value)) else {
+    // The library computes some of its procedures when they are first used, so it has a thunk to show.
+    let pending = Some(inspector.heap().resolve(value)).filter(|it| it.is_thunk() && !is_defined);
+    let pending = pending.and_then(|thunk| inspector.heap().site_of(thunk));
+    let Some(site) = internal.or(inspector.procedure_site(value)).or(pending) else {
         let is_keyword = inspector.expander.keywords().iter().any(|each| **each == *name);
         return Err(match value {
             Value::UNBOUND if is_defined => cannot_show(

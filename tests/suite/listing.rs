@@ -51,6 +51,7 @@ fn every_clause_is_shown() {
 #[test]
 fn a_library_procedure_is_shown() {
     assert_contains(&shown("--show-code", "list-ref"), ";; list-ref (built in)\n");
+    assert_contains(&shown("--show-code", "make-hash"), ";; make-hash (built in)\n");
 }
 
 #[test]
