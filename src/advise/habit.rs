@@ -1,4 +1,4 @@
-//! The strict habits that a rehearsal can find, and the words for them.
+//! The strict habits that abstract interpretation can find, and the words for them.
 
 use crate::core::Name;
 use crate::error::Problem;

@@ -2,12 +2,12 @@
 //!
 //! Most Scheme is written for evaluation by value, and some of its habits go wrong in silence when
 //! operands are delayed. If nobody chose the strategy, an `Adviser` looks for them before the run:
-//! `survey` reads the text, `rehearsal` tries it out, and `habit` says what was found. After a
-//! failure, `slips` looks for a newcomer's mistake at its place.
+//! `survey` reads the text, `abstract_interpreter` tries it out, and `habit` says what was found. After
+//! a failure, `slips` looks for a newcomer's mistake at its place.
 
+mod abstract_interpreter;
 mod explain;
 mod habit;
-mod rehearsal;
 mod slips;
 mod surroundings;
 mod survey;
@@ -23,13 +23,13 @@ use crate::core::{Expression, Form};
 use crate::error::{ErrorKind, Problem};
 use crate::link::Linker;
 use crate::source::Span;
+use abstract_interpreter::{AbstractInterpreter, Roles, Use};
 use habit::Habit;
-use rehearsal::{Rehearsal, Roles, Use};
 use survey::Survey;
 
 const MAX_WARNINGS: usize = 3;
 
-/// The steps that a rehearsal may take for each node of the text, and besides those: for each
+/// The steps that the interpreter may take for each node of the text, and besides those: for each
 /// procedure, and for the top level as a whole. So the work is linear in the size of the program.
 const STEPS_PER_NODE: usize = 12;
 const STEPS_PER_PROCEDURE: usize = 600;
@@ -65,8 +65,8 @@ impl Adviser {
             forms.iter().for_each(|form| self.survey.define(form));
             return Vec::new();
         }
-        let mut habits = self.rehearse_top_level(linker, future, forms, &sizes, are_printed);
-        habits.splice(0..0, self.rehearse_procedures(linker, future, forms));
+        let mut habits = self.interpret_top_level(linker, future, forms, &sizes, are_printed);
+        habits.splice(0..0, self.interpret_procedures(linker, future, forms));
         // After Ctrl-C, a habit may seem to be one only because its effect was not followed.
         habits.retain(|_| !linker.program.files.budget.is_interrupted());
         habits.sort_by_key(Habit::place);
@@ -82,7 +82,7 @@ impl Adviser {
     }
 
     /// Follows the program from its start, which shows what its closures and data really are.
-    fn rehearse_top_level(
+    fn interpret_top_level(
         &mut self,
         linker: &mut Linker,
         future: &Future,
@@ -91,7 +91,8 @@ impl Adviser {
         are_printed: bool,
     ) -> Vec<Habit> {
         let is_last_kept = !future.is_closed();
-        let mut rehearsal = Rehearsal::new(linker.reborrow(), &self.survey, &mut self.roles);
+        let mut interpreter =
+            AbstractInterpreter::new(linker.reborrow(), &self.survey, &mut self.roles);
         let mut spare = STEPS_AT_TOP_LEVEL;
         for (index, (form, size)) in forms.iter().zip(sizes).enumerate() {
             let use_ = match are_printed {
@@ -100,14 +101,14 @@ impl Adviser {
                 false => Use::Dropped(form.span),
             };
             let own = STEPS_PER_NODE * size;
-            let taken = rehearsal.top_level(form, use_, own + spare / 3);
+            let taken = interpreter.top_level(form, use_, own + spare / 3);
             spare = (spare + own).saturating_sub(taken);
         }
-        rehearsal.finish(spare.max(STEPS_PER_PROCEDURE))
+        interpreter.finish(spare.max(STEPS_PER_PROCEDURE))
     }
 
     /// Tries each procedure alone on unknown operands, which reaches what the top level did not.
-    fn rehearse_procedures(
+    fn interpret_procedures(
         &mut self,
         linker: &mut Linker,
         future: &Future,
@@ -124,10 +125,10 @@ impl Adviser {
                     break;
                 }
                 let steps = STEPS_PER_PROCEDURE + STEPS_PER_NODE * size;
-                let mut rehearsal =
-                    Rehearsal::new(linker.reborrow(), &self.survey, &mut self.roles);
-                rehearsal.procedure(lambda, steps);
-                habits.extend(rehearsal.finish(steps));
+                let mut interpreter =
+                    AbstractInterpreter::new(linker.reborrow(), &self.survey, &mut self.roles);
+                interpreter.procedure(lambda, steps);
+                habits.extend(interpreter.finish(steps));
             }
             next += group.len();
         }

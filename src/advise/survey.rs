@@ -1,5 +1,5 @@
-//! What one pass over the text tells: whether a rehearsal could find anything, which procedures
-//! can be called at all, and which names stand for procedures.
+//! What one pass over the text tells: whether abstract interpretation could find anything, which
+//! procedures can be called at all, and which names stand for procedures.
 
 use std::rc::Rc;
 

@@ -140,14 +140,14 @@ impl Validator<'_> {
             Part::Operand(index) => (index as usize) < operands,
             Part::Node(index) => (index as usize) < snapshot.nodes.len(),
         };
-        require(snapshot.parts().all(is_sound), "leaves with a part that it has not got")?;
+        require(snapshot.parts().all(is_sound), "deoptimises with a part that it has not got")?;
         for node in &snapshot.nodes {
             let fields = match node.kind {
                 Kind::Blackhole => 0,
                 kind if kind.is_application() => self.thunk_fields(kind, node.site)?,
                 kind => self.fields(kind, node.site, node.fields.len())?,
             };
-            require(fields == node.fields.len(), "leaves with a node of the wrong size")?;
+            require(fields == node.fields.len(), "deoptimises with a node of the wrong size")?;
         }
         let is_whole = |(depth, frame): (usize, &BaselineFrame<Part>)| match frame {
             BaselineFrame::Code(step, registers) => {
@@ -159,7 +159,7 @@ impl Validator<'_> {
             BaselineFrame::Speculation(..) => depth > 0,
         };
         let mut frames = snapshot.frames.iter().rev().enumerate();
-        require(frames.all(is_whole), "leaves with a frame that is not whole")
+        require(frames.all(is_whole), "deoptimises with a frame that is not whole")
     }
 
     fn obstacle(&self, obstacle: super::Obstacle) -> Verdict {

@@ -17,10 +17,10 @@ impl Tiers {
         for clause in machine.program.clauses(site) {
             let is_kept = self.tiering.mode == Optimising::Hot && clause.optimised.get().is_some();
             let start = clause.body.get().filter(|_| !is_kept).map(Start::Entry);
-            if let Some(outcome) =
+            if let Some(specialised) =
                 start.and_then(|start| self.run_optimiser(machine, ahead, &start))
             {
-                self.forms.get_or_insert_default().push((clause, outcome.middle));
+                self.forms.get_or_insert_default().push((clause, specialised.middle));
             }
         }
     }

@@ -27,7 +27,7 @@ mod tuning;
 pub use compiler::Compiling;
 use compiler::{Compiler, NativeTier};
 pub use optimise::Assumptions;
-use optimise::{Middle, Outcome, Start, Surroundings};
+use optimise::{Middle, Specialised, Start, Surroundings};
 pub use perf_map::PerfMap;
 use sample::Observed;
 use tiering::{Decision, Promotion, Tiering};
@@ -191,11 +191,11 @@ impl Tiers {
 
     fn optimise_body(&mut self, machine: &mut Machine, ahead: &Ahead, body: &'static Body) {
         let is_forced = self.tiering.mode == Optimising::All;
-        let outcome = self.run_optimiser(machine, ahead, &Start::Entry(body));
-        let gains = |each: &Outcome| each.middle.savings > 0 || each.middle.has_loops();
-        let outcome = outcome.filter(|each| is_forced || gains(each));
-        self.tiering.on_optimised(body.number, outcome.is_some());
-        outcome.and_then(|outcome| self.install(machine, body.clause, outcome));
+        let specialised = self.run_optimiser(machine, ahead, &Start::Entry(body));
+        let gains = |each: &Specialised| each.middle.savings > 0 || each.middle.has_loops();
+        let specialised = specialised.filter(|each| is_forced || gains(each));
+        self.tiering.on_optimised(body.number, specialised.is_some());
+        specialised.and_then(|specialised| self.install(machine, body.clause, specialised));
     }
 
     fn run_optimiser(
@@ -203,7 +203,7 @@ impl Tiers {
         machine: &mut Machine,
         ahead: &Ahead,
         start: &Start,
-    ) -> Option<Outcome> {
+    ) -> Option<Specialised> {
         let (now, mut work) = (machine.clock.ticks, 0);
         let surroundings = Surroundings {
             program: &machine.program,
@@ -213,17 +213,17 @@ impl Tiers {
             speculation_budget: &|site| ahead.budget(site),
             max_work: self.tiering.max_work(now),
         };
-        let outcome = optimise::optimise(start, surroundings, &mut work);
+        let specialised = optimise::optimise(start, surroundings, &mut work);
         self.tiering.on_work(work, now);
-        outcome
+        specialised
     }
 
-    /// Makes `outcome` the optimised body of `clause`, unless it is too large for native code.
+    /// Makes `specialised` the optimised body of `clause`, unless it is too large for native code.
     fn install(
         &mut self,
         machine: &mut Machine,
         clause: &'static Clause,
-        Outcome { middle, instructions, optimised, .. }: Outcome,
+        Specialised { middle, instructions, optimised, .. }: Specialised,
     ) -> Option<&'static Body> {
         let (program, heap) = (&mut machine.program, &mut machine.context.heap);
         if middle.runs_ahead {

@@ -41,15 +41,16 @@ impl Tiers {
     fn replace(&mut self, machine: &mut Machine, ahead: &Ahead) -> Option<Next> {
         let (base, running) = owned_part(machine, self.assumptions)?;
         let BaselineFrame::Code(outermost, _) = running.frames[0] else { return None };
-        let mut outcome = self.run_optimiser(machine, ahead, &Start::Running(running))?;
-        let operands = std::mem::take(&mut outcome.operands);
-        let (size, savings) = (outcome.instructions.len() as u64, outcome.middle.savings as u64);
+        let mut specialised = self.run_optimiser(machine, ahead, &Start::Running(running))?;
+        let operands = std::mem::take(&mut specialised.operands);
+        let (size, savings) =
+            (specialised.instructions.len() as u64, specialised.middle.savings as u64);
         let pays = self.tiering.is_worth_replacing(size, savings, machine.clock.ticks);
-        if !pays || !outcome.middle.has_loops() || operands.len() > MAX_OPERANDS {
+        if !pays || !specialised.middle.has_loops() || operands.len() > MAX_OPERANDS {
             return None;
         }
         let clause = machine.program.add_osr_clause(outermost.body().clause.site, operands.len());
-        let body = self.install(machine, clause, outcome)?;
+        let body = self.install(machine, clause, specialised)?;
         machine.stack.truncate(base);
         machine.stack.set_registers(&[&[Value::UNSPECIFIED], &operands[..]].concat());
         Some(Next::Run(&body.steps[0]))

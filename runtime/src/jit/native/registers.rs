@@ -149,7 +149,7 @@ impl Translator<'_, '_> {
     }
 
     /// Saves the frame with its floats unboxed, so only a poll or a side exit may follow.
-    pub(super) fn rest_before(&mut self, step: &Step) {
+    pub(super) fn save_before(&mut self, step: &Step) {
         self.spill_unboxed_floats(&step.live.before);
         self.close_frame(&step.live.before, step.size_before, step.before_word());
     }

@@ -57,7 +57,7 @@ pub(super) fn body(writer: &mut Writer, job: &Job, function: FuncId) {
     for (block, step, slots) in std::mem::take(&mut translator.side_exits) {
         translator.writer.enter(block);
         translator.slots = slots;
-        translator.rest_before(step);
+        translator.save_before(step);
         translator.writer.unwind();
     }
 }
@@ -353,7 +353,7 @@ impl<'a, 'b> Translator<'a, 'b> {
         self.writer.branch(is_out, poll, carry_on);
 
         self.start_path(poll);
-        self.rest_before(next);
+        self.save_before(next);
         let status = self.writer.call(Target::Function(self.writer.stubs.poll), &[]);
         let (is_unwind, resumed) = (self.writer.is(status, UNWIND), self.writer.cold_block());
         let unwinding = self.writer.cold_block();

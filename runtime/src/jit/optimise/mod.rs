@@ -67,7 +67,7 @@ impl Assumptions {
     }
 }
 
-/// No collection may come while this is in use, or between that and the use of `Outcome::operands`.
+/// No collection may come while this is in use, or between that and the use of `Specialised::operands`.
 pub(crate) struct Surroundings<'a> {
     pub(crate) program: &'a Program,
     pub(crate) heap: &'a mut Heap,
@@ -80,7 +80,7 @@ pub(crate) struct Surroundings<'a> {
     pub(crate) max_work: u64,
 }
 
-pub(crate) struct Outcome {
+pub(crate) struct Specialised {
     pub(crate) middle: Middle,
     pub(crate) instructions: Vec<Instruction>,
     pub(crate) optimised: Optimised,
@@ -93,11 +93,11 @@ pub(crate) fn optimise(
     start: &Start,
     surroundings: Surroundings,
     work: &mut u64,
-) -> Option<Outcome> {
+) -> Option<Specialised> {
     let (mut middle, operands) = specialise::specialise(start, surroundings, work)?;
     tidy::remove_unused(&mut middle);
     tidy::skip_empty_blocks(&mut middle);
     tidy::find_loops(&mut middle);
     let (instructions, optimised) = emit::emit(&middle);
-    Some(Outcome { middle, instructions, optimised, operands })
+    Some(Specialised { middle, instructions, optimised, operands })
 }

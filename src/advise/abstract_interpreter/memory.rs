@@ -1,4 +1,4 @@
-//! The parts of a rehearsal's objects, each with all that has been written to it.
+//! The parts of the abstract objects, each with all that has been written to it.
 //!
 //! # Note: the order by value
 //!
@@ -25,7 +25,7 @@ use super::value::Value;
 use crate::advise::habit::{Habit, Receiver, Subject};
 use crate::source::Span;
 
-/// The most late reads that one rehearsal keeps.
+/// The most late reads that one run keeps.
 const MAX_LATE_READS: usize = 64;
 
 pub type Time = usize;
@@ -123,7 +123,7 @@ pub struct Memory {
     /// Thunks that were made before this time may have been forced by code that was left out.
     excused: Time,
     late_reads: Vec<LateRead>,
-    /// The steps taken in searching, which the rehearsal has yet to pay for.
+    /// The steps taken in searching, which the interpreter has yet to pay for.
     effort: Cell<usize>,
 }
 

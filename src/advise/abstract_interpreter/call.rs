@@ -1,4 +1,4 @@
-//! Passing operands, forcing thunks and applying closures, in a rehearsal.
+//! Passing operands, forcing thunks and applying closures.
 
 use std::rc::Rc;
 
@@ -6,7 +6,7 @@ use reduce_runtime::code::Passing;
 
 use super::memory::Part;
 use super::value::{Shape, Value};
-use super::{Frame, Rehearsal, Scene, Thunk, Use};
+use super::{AbstractInterpreter, Frame, Scene, Thunk, Use};
 use crate::advise::habit::Receiver;
 use crate::core::{Expression, Form, Lambda};
 use crate::program::Dialect;
@@ -25,7 +25,7 @@ pub(super) enum Operand<'a> {
     Given(Value),
 }
 
-impl Rehearsal<'_> {
+impl AbstractInterpreter<'_> {
     pub(super) fn call(
         &mut self,
         operator: &Expression,

@@ -1,4 +1,4 @@
-//! What a rehearsal knows of a value.
+//! What the abstract interpreter knows of a value.
 
 use std::rc::Rc;
 

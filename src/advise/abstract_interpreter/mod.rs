@@ -1,4 +1,4 @@
-//! A rehearsal: the plain rules, run on values that are mostly unknown, with no real effect.
+//! Abstract interpretation: the plain rules, run on mostly unknown values, with no real effect.
 //!
 //! It makes thunks, closures and pairs as the program would, and does no arithmetic. When it cannot
 //! decide a test it takes both arms. `memory` knows when each read and write would have happened by
@@ -6,9 +6,9 @@
 //!
 //! # Note: erring towards silence
 //!
-//! A rehearsal has few steps, so it leaves out deep recursions, and calls that it cannot follow.
-//! Whatever such a call could have forced is then forced at once (`release`). A thunk that is forced
-//! too early sees fewer writes, so what is left out costs a warning and does not invent one.
+//! A run has few steps, so it leaves out deep recursions, and calls that it cannot follow. Whatever
+//! such a call could have forced is then forced at once (`release`). A thunk that is forced too early
+//! sees fewer writes, so what is left out costs a warning and does not invent one.
 
 mod built_in;
 mod call;
@@ -46,7 +46,7 @@ pub enum Use {
 struct Frame(usize);
 
 impl Frame {
-    /// It has whatever is bound outside the code that is being rehearsed.
+    /// The frame of whatever is bound outside the code that is being interpreted.
     const OUTERMOST: Frame = Frame(0);
 }
 
@@ -69,7 +69,7 @@ impl Scene {
 }
 
 /// The other files of this module add its methods.
-pub struct Rehearsal<'a> {
+pub struct AbstractInterpreter<'a> {
     linker: Linker<'a>,
     survey: &'a Survey,
     roles: &'a mut Roles,
@@ -84,7 +84,7 @@ pub struct Rehearsal<'a> {
     objects: FxHashMap<Value, Value>,
     /// The calls that are under way, each with the arm that it was made in.
     calls: Vec<(*const Lambda, memory::Arm)>,
-    /// What has been returned or stored, and so may be forced after the rehearsal is over.
+    /// What has been returned or stored, and so may be forced after the run is over.
     outliving: Vec<Value>,
     /// How many effects have been seen.
     effects: usize,
@@ -98,9 +98,9 @@ pub struct Rehearsal<'a> {
     last_step: usize,
 }
 
-impl<'a> Rehearsal<'a> {
+impl<'a> AbstractInterpreter<'a> {
     pub fn new(linker: Linker<'a>, survey: &'a Survey, roles: &'a mut Roles) -> Self {
-        Rehearsal {
+        AbstractInterpreter {
             linker,
             survey,
             roles,
@@ -311,7 +311,7 @@ impl<'a> Rehearsal<'a> {
         bound
     }
 
-    /// Of a definition that has not been rehearsed, only a procedure or another name is known.
+    /// Of a definition that has not been interpreted, only a procedure or another name is known.
     fn global(&mut self, global: &Global) -> Value {
         if let Some(&object) = self.globals.get(global) {
             return object;

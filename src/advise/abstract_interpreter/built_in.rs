@@ -6,7 +6,7 @@ use super::call::Operand;
 use super::memory::{Part, Time};
 use super::role::{Constructor, Operation, Role, Strict};
 use super::value::{Shape, Value};
-use super::{Rehearsal, Scene, Use};
+use super::{AbstractInterpreter, Scene, Use};
 use crate::advise::habit::Habit;
 use crate::core::{Form, Name};
 use crate::program::Dialect;
@@ -16,7 +16,7 @@ use crate::source::Span;
 /// The most operands that `apply` is followed with.
 const LONGEST_APPLICATION: usize = 16;
 
-impl Rehearsal<'_> {
+impl AbstractInterpreter<'_> {
     pub(super) fn built_in_named(&mut self, name: &Name) -> Value {
         match self.roles.of(&mut self.linker, name) {
             Role::Acted(operation) => self.values.add(Shape::BuiltIn(operation)),
