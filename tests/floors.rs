@@ -32,7 +32,7 @@ const RUNTIME: &[&[&str]] = &[
     &["gc"],
     &["primitives"],
     &["code"],
-    &["context", "number", "port", "print"],
+    &["context", "number", "print"],
     &["heap", "fault"],
     &["platform"],
 ];
@@ -165,6 +165,7 @@ fn no_module_uses_a_higher_floor() {
 #[test]
 fn a_type_s_methods_live_in_its_own_folder() {
     assert_eq!(stray_methods(&sources("src")), NONE);
+    assert_eq!(stray_methods(&sources("runtime/src")), NONE);
 }
 
 #[test]

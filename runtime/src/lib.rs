@@ -13,7 +13,7 @@
 //! inspect                               reading the heap and the stack; sampling
 //! gc, primitives                        the collector; procedures written in Rust
 //! code                                  instructions, bodies, frames, the stack
-//! context, number, port, print          what a primitive works with
+//! context, number, print                what a primitive works with: ports, numbers, printing
 //! heap, fault                           values, nodes, spaces
 //! platform                              addresses, memory size, signals, streams
 //! ```
@@ -40,7 +40,6 @@ pub mod inspect;
 pub mod jit;
 pub mod number;
 pub mod platform;
-pub mod port;
 pub mod primitives;
 pub mod print;
 pub mod reducer;
@@ -48,9 +47,9 @@ mod runtime;
 pub mod speculate;
 
 pub use context::Context;
+pub use context::port::Ports;
 pub use fault::{Fault, FaultKind, Outcome};
 pub use heap::{Heap, Kind, Site, Symbol, Value};
 pub use number::Number;
-pub use port::Ports;
 pub use print::describe;
 pub use runtime::{Runtime, Settings};

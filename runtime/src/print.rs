@@ -3,11 +3,11 @@
 use unicode_properties::{GeneralCategoryGroup, UnicodeGeneralCategory};
 
 use crate::context::Context;
+use crate::context::port::Port;
 use crate::fault::Outcome;
 use crate::heap::{Heap, Kind, Value};
 use crate::number::Number;
 use crate::number::text::number_text;
-use crate::port::Port;
 
 /// About the most bytes, and the deepest nesting, in a description.
 const DESCRIBED_BYTES: usize = 400;
@@ -125,7 +125,7 @@ pub fn atom_text(context: &Context, value: Value, style: Style) -> String {
         }
     } else if let Some(character) = value.as_character() {
         if style == Style::Write { character_text(character) } else { character.into() }
-    } else if let Some(number) = heap.number(value) {
+    } else if let Some(number) = Number::load(heap, value) {
         number.to_string()
     } else if let Some(bytes) = heap.bytevector(value) {
         bytevector_text(bytes)

@@ -16,7 +16,7 @@ impl Calculator {
     }
 
     fn store(&mut self, number: impl Into<Number>) -> Value {
-        self.0.heap.make_number(&number.into()).unwrap()
+        number.into().store(&mut self.0.heap).unwrap()
     }
 
     fn call(&mut self, name: &str, operands: &[Value]) -> Value {
@@ -28,7 +28,11 @@ impl Calculator {
     fn expect(&mut self, name: &str, operands: &[Value], wanted: impl Into<RBig>) {
         let (found, wanted) = (self.call(name, operands), self.store(wanted.into()));
         let heap = &self.0.heap;
-        assert!(heap.eqv(found, wanted), "{name}: {:?}", [found, wanted].map(|n| heap.number(n)));
+        assert!(
+            heap.eqv(found, wanted),
+            "{name}: {:?}",
+            [found, wanted].map(|n| Number::load(heap, n))
+        );
     }
 
     #[track_caller]

@@ -84,7 +84,7 @@ fn operand(heap: &mut Heap, random: &mut fastrand::Rng, kind: u8) -> Value {
     match kind {
         0 | 1 => {
             let text = random.choice(EDGES.split_whitespace().collect::<Vec<_>>()).unwrap();
-            heap.make_number(&Number::parse(text, 10).unwrap()).unwrap()
+            Number::parse(text, 10).unwrap().store(heap).unwrap()
         }
         2 => small,
         3 => Value::fixnum(random.i64(Value::FIXNUM_MIN..=Value::FIXNUM_MAX) >> random.u32(0..62)),

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::io::{self, BufReader, ErrorKind, Write};
 
 use reduce_runtime::code::{Acts, Stores};
-use reduce_runtime::port::Standard;
+use reduce_runtime::context::port::Standard;
 use reduce_runtime::primitives;
 use reduce_runtime::{Context, FaultKind, Heap, Kind, Number, Value, describe};
 
@@ -23,7 +23,7 @@ fn each_name_is_given_once() {
 fn awkward_operands(heap: &mut Heap) -> Vec<Value> {
     let numbers = "0 1 -1 2305843009213693951 -2305843009213693952 18446744073709551616 \
         -18446744073709551616 -1/3 2.0 -0.0 1e300 +inf.0 +nan.0";
-    let store = |text| heap.make_number(&Number::parse(text, 10).unwrap()).unwrap();
+    let store = |text| Number::parse(text, 10).unwrap().store(heap).unwrap();
     let mut operands: Vec<Value> = numbers.split(' ').map(store).collect();
     operands.extend([Value::FALSE, Value::NIL, Value::character('ß')]);
     operands.extend([heap.make_string("").unwrap(), heap.make_string("λ1").unwrap()]);

@@ -149,7 +149,7 @@ impl Value {
         let word = heap.resolve(word);
         Value(if let Some(float) = heap.float(word) {
             Content::Float(float)
-        } else if let Some(number) = heap.number(word) {
+        } else if let Some(number) = Number::load(heap, word) {
             let exact = || Content::Exact(heap.lend(word), number.to_f64());
             number.to_i64().map_or_else(exact, Content::Integer)
         } else if let Some(text) = heap.string(word) {
@@ -168,7 +168,7 @@ impl Value {
         let heap = &mut context.heap;
         let made = match &self.0 {
             Content::Immediate(word) => Ok(*word),
-            Content::Integer(integer) => heap.make_number(&Number::from(*integer)),
+            Content::Integer(integer) => Number::from(*integer).store(heap),
             Content::Float(float) => Ok(heap.make_float(*float)),
             Content::String(text) => heap.make_string(text),
             Content::Symbol(name) => Ok(heap.make_symbol(name)),

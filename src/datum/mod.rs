@@ -5,7 +5,7 @@
 mod port;
 
 pub use port::READ;
-use reduce_runtime::{Fault, Heap, Kind, Outcome, Value};
+use reduce_runtime::{Fault, Heap, Kind, Number, Outcome, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::error::{ErrorKind, Problem};
@@ -46,7 +46,7 @@ impl<'a> Builder<'a> {
         let heap = &mut *self.heap;
         Ok(match syntax.datum() {
             Datum::Boolean(truth) => Value::boolean(*truth),
-            Datum::Number(number) => heap.make_number(number)?,
+            Datum::Number(number) => number.store(heap)?,
             Datum::Character(character) => Value::character(*character),
             Datum::String(text) => heap.make_string(text)?,
             Datum::Symbol(identifier) => heap.make_symbol(&identifier.name),
@@ -267,7 +267,7 @@ fn atom(value: Value, heap: &mut Heap) -> Datum {
         _ => value.as_character().map(Datum::Character),
     }
     .or_else(|| Some(Datum::Symbol(Identifier::plain(heap.symbols.name(value.as_symbol()?)))))
-    .or_else(|| heap.number(value).map(Datum::Number))
+    .or_else(|| Number::load(heap, value).map(Datum::Number))
     .or_else(|| heap.string(value).map(|text| Datum::String(text.iter().collect())))
     .or_else(|| heap.bytevector(value).map(|bytes| Datum::Bytevector(bytes.to_vec())))
     .unwrap_or_else(|| Datum::Opaque(heap.lend(value)))

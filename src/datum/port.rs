@@ -1,7 +1,7 @@
 //! The primitive behind `read`: the reader, run on a port.
 
 use reduce_runtime::code::{Acts, Primitive, Stores};
-use reduce_runtime::port::Cursor;
+use reduce_runtime::context::port::Cursor;
 use reduce_runtime::{Context, Fault, FaultKind, Heap, Kind, Outcome, Value};
 use rustc_hash::FxHashSet;
 
@@ -213,7 +213,7 @@ fn assemble(pieces: &[Piece], text: &str, heap: &mut Heap) -> Outcome {
     for piece in pieces {
         let value = match piece {
             Piece::Boolean(truth) => Value::boolean(*truth),
-            Piece::Number(number) => heap.make_number(number)?,
+            Piece::Number(number) => number.store(heap)?,
             Piece::Character(character) => Value::character(*character),
             Piece::String(range) => heap.make_string(&text[range.clone()])?,
             Piece::Symbol(range) => heap.make_symbol(&text[range.clone()]),

@@ -269,6 +269,12 @@ impl Heap {
         self.array(value, Kind::String).map(|array| unsafe { &*array })
     }
 
+    /// As `string`, for an operand that must be one.
+    #[inline]
+    pub(crate) fn characters(&self, value: Value) -> Outcome<&[char]> {
+        self.string(value).ok_or_else(|| Fault::expected("a string", value))
+    }
+
     #[inline]
     pub fn string_mut(&mut self, value: Value) -> Option<&mut [char]> {
         // SAFETY: as in `string`, and the heap is borrowed mutably.

@@ -6,12 +6,13 @@
 use std::cmp::Ordering;
 
 use super::fraction::Fraction;
+use super::limbs::{add_integers, bignum, multiply_by_word};
 use super::small::SmallRatio;
 use super::{division_by_zero, not_a_number, real};
 use crate::context::Context;
+use crate::context::port::interruptibly;
 use crate::fault::Outcome;
 use crate::heap::{Heap, Value};
-use crate::port::interruptibly;
 
 /// Every integer up to this size is a float too.
 const EXACT_IN_FLOAT: u64 = 1 << f64::MANTISSA_DIGITS;
@@ -33,7 +34,7 @@ pub(crate) fn add(context: &mut Context, a: Value, b: Value) -> Outcome {
         return Ok(sum);
     }
     charge_linear(context, a, b)?;
-    let sum = context.heap.add_integers(a, b, false);
+    let sum = add_integers(&mut context.heap, a, b, false);
     sum.unwrap_or_else(|| combine(context, a, b, |a, b| a + b, SmallRatio::add, Fraction::add))
 }
 
@@ -43,7 +44,7 @@ pub(crate) fn subtract(context: &mut Context, a: Value, b: Value) -> Outcome {
         return Ok(difference);
     }
     charge_linear(context, a, b)?;
-    let difference = context.heap.add_integers(a, b, true);
+    let difference = add_integers(&mut context.heap, a, b, true);
     difference.unwrap_or_else(|| {
         combine(context, a, b, |a, b| a - b, SmallRatio::subtract, Fraction::subtract)
     })
@@ -55,7 +56,7 @@ pub(crate) fn multiply(context: &mut Context, a: Value, b: Value) -> Outcome {
         return Ok(product);
     }
     charge_linear(context, a, b)?;
-    let product = context.heap.multiply_by_word(a, b);
+    let product = multiply_by_word(&mut context.heap, a, b);
     product.unwrap_or_else(|| {
         combine(context, a, b, |a, b| a * b, SmallRatio::multiply, Fraction::multiply)
     })
@@ -149,7 +150,7 @@ pub(crate) fn compare(context: &mut Context, a: Value, b: Value) -> Outcome<Opti
         return Ok(Some(a.cmp(&b)));
     }
     // Two big integers nearly always differ in their top limbs, so short ones are not charged as work.
-    if let (Some(a), Some(b)) = (context.heap.bignum(a), context.heap.bignum(b))
+    if let (Some(a), Some(b)) = (bignum(&context.heap, a), bignum(&context.heap, b))
         && a.limbs.len() <= 64
     {
         return Ok(Some(a.compare(b)));
@@ -173,7 +174,7 @@ fn compare_mixed(context: &mut Context, a: Value, b: Value) -> Outcome<Option<Or
     charge_linear(context, a, b)?;
     let heap = &context.heap;
     let from_zero = |negative| if negative { Ordering::Less } else { Ordering::Greater };
-    match (heap.bignum(a), heap.bignum(b)) {
+    match (bignum(heap, a), bignum(heap, b)) {
         (Some(a), Some(b)) => return Ok(Some(a.compare(b))),
         (Some(a), None) if b.as_fixnum().is_some() => return Ok(Some(from_zero(a.negative))),
         (None, Some(b)) if a.as_fixnum().is_some() => return Ok(Some(from_zero(!b.negative))),

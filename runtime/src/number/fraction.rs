@@ -11,6 +11,7 @@ use dashu_int::IBig;
 use dashu_ratio::Relaxed;
 
 use super::{MAX_DIVISOR_BITS, MAX_INTEGER_BITS, division_by_zero, not_a_number, too_large};
+use super::{load_integer, store_integer};
 use crate::fault::{Fault, FaultKind, Outcome};
 use crate::heap::{Heap, Kind, Value};
 
@@ -52,7 +53,7 @@ pub(super) fn product(a: &IBig, b: &IBig) -> Outcome<IBig> {
 
 impl Fraction {
     pub(super) fn load(heap: &Heap, value: Value) -> Outcome<Fraction> {
-        match heap.exact_parts(value).map(|parts| parts.map(|part| heap.load_integer(part))) {
+        match heap.exact_parts(value).map(|parts| parts.map(|part| load_integer(heap, part))) {
             Some([Some(above), Some(below)]) => Ok(Fraction { above, below }),
             _ => Err(not_a_number(value)),
         }
@@ -62,11 +63,11 @@ impl Fraction {
         if !are_reducible(&self.above, &self.below) {
             return Err(too_large_to_reduce());
         }
-        let above = heap.store_integer(&self.above)?;
+        let above = store_integer(heap, &self.above)?;
         if self.below.is_one() || self.above.is_zero() {
             return Ok(above);
         }
-        let below = heap.store_integer(&self.below)?;
+        let below = store_integer(heap, &self.below)?;
         Ok(heap.make(Kind::Ratio, &[above, below]))
     }
 

@@ -6,11 +6,13 @@ use dashu_base::{BitTest, Sign, SquareRoot, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 
 use super::fraction::{common_divisor, product};
-use super::{MAX_INTEGER_BITS, division_by_zero, real, too_large};
+use super::{
+    MAX_INTEGER_BITS, bignum, division_by_zero, load_integer, real, store_integer, too_large,
+};
 use crate::context::Context;
+use crate::context::port::interruptibly;
 use crate::fault::{Fault, Outcome};
 use crate::heap::{Heap, Value};
-use crate::port::interruptibly;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Division {
@@ -26,7 +28,7 @@ pub(crate) fn is_integer(heap: &Heap, value: Value) -> bool {
 
 fn load_exact(context: &mut Context, value: Value) -> Outcome<IBig> {
     context.charge(context.heap.number_words(value))?;
-    context.heap.load_integer(value).ok_or_else(|| Fault::expected("an exact integer", value))
+    load_integer(&context.heap, value).ok_or_else(|| Fault::expected("an exact integer", value))
 }
 
 fn load_whole(context: &mut Context, value: Value) -> Outcome<IBig> {
@@ -48,7 +50,7 @@ fn on_wholes(
     let (first, second) = (load_whole(context, a)?, load_whole(context, b)?);
     let result = interruptibly(context, work, || step(first, second))??;
     if context.heap.is_exact(a) && context.heap.is_exact(b) {
-        context.heap.store_integer(&result)
+        store_integer(&mut context.heap, &result)
     } else {
         Ok(context.heap.make_float(result.to_f64().value()))
     }
@@ -97,7 +99,7 @@ pub(crate) fn is_odd(context: &mut Context, value: Value) -> Outcome<bool> {
     if let Some(small) = value.as_fixnum() {
         return Ok(small & 1 == 1);
     }
-    match context.heap.bignum(value) {
+    match bignum(&context.heap, value) {
         Some(big) => Ok(big.limbs[0] & 1 == 1),
         None => Ok(load_whole(context, value)?.bit(0)),
     }
@@ -121,11 +123,11 @@ pub(crate) fn lcm(context: &mut Context, a: Value, b: Value) -> Outcome {
 
 /// The largest integer whose square is no more than `value`.
 pub(crate) fn floor_root(context: &mut Context, value: Value) -> Outcome {
-    match context.heap.load_integer(value).map(IBig::into_parts) {
+    match load_integer(&context.heap, value).map(IBig::into_parts) {
         Some((Sign::Positive, size)) => {
             let root =
                 interruptibly(context, context.heap.quadratic_work(value), move || size.sqrt())?;
-            context.heap.store_integer(root.as_ibig())
+            store_integer(&mut context.heap, root.as_ibig())
         }
         _ => Err(Fault::expected("an exact integer that is not negative", value)),
     }
@@ -145,11 +147,14 @@ pub(crate) fn bitwise(context: &mut Context, a: Value, b: Value, operation: Bitw
         return Ok(Value::fixnum([a & b, a | b, a ^ b][operation as usize]));
     }
     let (a, b) = (load_exact(context, a)?, load_exact(context, b)?);
-    context.heap.store_integer(&match operation {
-        Bitwise::And => a & b,
-        Bitwise::Or => a | b,
-        Bitwise::Xor => a ^ b,
-    })
+    store_integer(
+        &mut context.heap,
+        &match operation {
+            Bitwise::And => a & b,
+            Bitwise::Or => a | b,
+            Bitwise::Xor => a ^ b,
+        },
+    )
 }
 
 /// `value` times two to the power `places`, rounded down.
@@ -158,13 +163,13 @@ pub(crate) fn shift(context: &mut Context, value: Value, places: Value) -> Outco
     let (direction, places) = load_exact(context, places)?.into_parts();
     let places = usize::try_from(places).unwrap_or(usize::MAX).min(MAX_INTEGER_BITS + 1);
     if direction == Sign::Negative || integer.is_zero() {
-        return context.heap.store_integer(&(integer >> places));
+        return store_integer(&mut context.heap, &(integer >> places));
     }
     if places > MAX_INTEGER_BITS {
         return Err(too_large());
     }
     context.charge(places as u64 / 64)?;
-    context.heap.store_integer(&(integer << places))
+    store_integer(&mut context.heap, &(integer << places))
 }
 
 /// A number from zero up to but not including `bound`, and as exact as `bound` is.
@@ -176,11 +181,11 @@ pub(crate) fn random(context: &mut Context, bound: Value) -> Outcome {
     if let Some(bound) = heap.float(bound).filter(|bound| *bound > 0.0 && bound.is_finite()) {
         return Ok(heap.make_float((random.f64() * bound).min(bound.next_down())));
     }
-    let Some(big) = heap.bignum(bound).filter(|big| !big.negative) else {
+    let Some(big) = bignum(heap, bound).filter(|big| !big.negative) else {
         return Err(Fault::expected("a positive integer or float", bound));
     };
     // Two spare limbs put the bias of the remainder beyond observation.
     let noise = Vec::from_iter((0..big.limbs.len() + 2).flat_map(|_| random.u64(..).to_le_bytes()));
     let choice = UBig::from_le_bytes(&noise) % UBig::from_words(big.words());
-    heap.store_integer(choice.as_ibig())
+    store_integer(heap, choice.as_ibig())
 }

@@ -72,109 +72,106 @@ fn small_integer(negative: bool, size: u64) -> Option<Value> {
     Value::try_fixnum(if negative { -size } else { size })
 }
 
-impl Heap {
-    #[inline]
-    pub(crate) fn bignum(&self, value: Value) -> Option<Big<'_>> {
-        // SAFETY: the result borrows the heap, so no collection can happen while it lives.
-        unsafe { self.unbound_bignum(value) }
-    }
+#[inline]
+pub(crate) fn bignum(heap: &Heap, value: Value) -> Option<Big<'_>> {
+    // SAFETY: the result borrows the heap, so no collection can happen while it lives.
+    unsafe { unbound_bignum(heap, value) }
+}
 
-    /// # Safety
-    /// The result must not be used after a collection. Allocation does not disturb it.
-    #[inline]
-    unsafe fn unbound_bignum<'a>(&self, value: Value) -> Option<Big<'a>> {
-        let (sign, limbs) = self.body(value, Kind::Bignum)?.split_first()?;
-        // SAFETY: a value is a transparent word, and limbs never change.
-        let limbs = unsafe { slice::from_raw_parts(limbs.as_ptr().cast(), limbs.len()) };
-        Some(Big { negative: sign.0 != 0, limbs })
-    }
+/// # Safety
+/// The result must not be used after a collection. Allocation does not disturb it.
+#[inline]
+unsafe fn unbound_bignum<'a>(heap: &Heap, value: Value) -> Option<Big<'a>> {
+    let (sign, limbs) = heap.body(value, Kind::Bignum)?.split_first()?;
+    // SAFETY: a value is a transparent word, and limbs never change.
+    let limbs = unsafe { slice::from_raw_parts(limbs.as_ptr().cast(), limbs.len()) };
+    Some(Big { negative: sign.0 != 0, limbs })
+}
 
-    /// Calls `work` with the limbs of two exact integers of any size.
-    #[inline(always)]
-    fn with_limbs(
-        &mut self,
-        [a, b]: [Value; 2],
-        work: impl FnOnce(&mut Heap, Big, Big) -> Option<Outcome>,
-    ) -> Option<Outcome> {
-        let size = |value: Value| value.as_fixnum().unwrap_or(0).unsigned_abs();
-        let sizes = [size(a), size(b)];
-        let view = |value: Value, size| match value.as_fixnum() {
-            Some(small) => Some(Big { negative: small < 0, limbs: slice::from_ref(size) }),
-            // SAFETY: `work` is one of this file's functions, which only allocate.
-            None => unsafe { self.unbound_bignum(value) },
-        };
-        let (a, b) = (view(a, &sizes[0])?, view(b, &sizes[1])?);
-        work(self, a, b)
-    }
+/// Calls `work` with the limbs of two exact integers of any size.
+#[inline(always)]
+fn with_limbs(
+    heap: &mut Heap,
+    [a, b]: [Value; 2],
+    work: impl FnOnce(&mut Heap, Big, Big) -> Option<Outcome>,
+) -> Option<Outcome> {
+    let size = |value: Value| value.as_fixnum().unwrap_or(0).unsigned_abs();
+    let sizes = [size(a), size(b)];
+    let view = |value: Value, size| match value.as_fixnum() {
+        Some(small) => Some(Big { negative: small < 0, limbs: slice::from_ref(size) }),
+        // SAFETY: `work` is one of this file's functions, which only allocate.
+        None => unsafe { unbound_bignum(heap, value) },
+    };
+    let (a, b) = (view(a, &sizes[0])?, view(b, &sizes[1])?);
+    work(heap, a, b)
+}
 
-    /// `a + b`, or `a - b` if `subtract`. `None` unless both are exact integers.
-    #[inline]
-    pub(super) fn add_integers(&mut self, a: Value, b: Value, subtract: bool) -> Option<Outcome> {
-        self.with_limbs([a, b], |heap, a, mut b| {
-            b.negative ^= subtract;
-            let (large, small) =
-                if compare_sizes(a.limbs, b.limbs).is_lt() { (b, a) } else { (a, b) };
-            Some(heap.build_integer(large.negative, large.limbs.len(), |result| {
-                if a.negative == b.negative {
-                    ripple(result, large.limbs, small.limbs, u64::carrying_add)
-                } else {
-                    ripple(result, large.limbs, small.limbs, u64::borrowing_sub)
-                }
-            }))
-        })
-    }
+/// `a + b`, or `a - b` if `subtract`. `None` unless both are exact integers.
+#[inline]
+pub(super) fn add_integers(heap: &mut Heap, a: Value, b: Value, subtract: bool) -> Option<Outcome> {
+    with_limbs(heap, [a, b], |heap, a, mut b| {
+        b.negative ^= subtract;
+        let (large, small) = if compare_sizes(a.limbs, b.limbs).is_lt() { (b, a) } else { (a, b) };
+        Some(build_integer(heap, large.negative, large.limbs.len(), |result| {
+            if a.negative == b.negative {
+                ripple(result, large.limbs, small.limbs, u64::carrying_add)
+            } else {
+                ripple(result, large.limbs, small.limbs, u64::borrowing_sub)
+            }
+        }))
+    })
+}
 
-    /// `None` unless both are exact integers and one has a single limb.
-    #[inline]
-    pub(super) fn multiply_by_word(&mut self, a: Value, b: Value) -> Option<Outcome> {
-        self.with_limbs([a, b], |heap, a, b| {
-            let ((&[word], limbs) | (limbs, &[word])) = (a.limbs, b.limbs) else { return None };
-            Some(heap.build_integer(a.negative != b.negative, limbs.len(), |result| {
-                let mut carry = 0;
-                for (slot, limb) in result.iter_mut().zip(limbs) {
-                    (*slot, carry) = limb.carrying_mul(word, carry);
-                }
-                carry
-            }))
-        })
-    }
+/// `None` unless both are exact integers and one has a single limb.
+#[inline]
+pub(super) fn multiply_by_word(heap: &mut Heap, a: Value, b: Value) -> Option<Outcome> {
+    with_limbs(heap, [a, b], |heap, a, b| {
+        let ((&[word], limbs) | (limbs, &[word])) = (a.limbs, b.limbs) else { return None };
+        Some(build_integer(heap, a.negative != b.negative, limbs.len(), |result| {
+            let mut carry = 0;
+            for (slot, limb) in result.iter_mut().zip(limbs) {
+                (*slot, carry) = limb.carrying_mul(word, carry);
+            }
+            carry
+        }))
+    })
+}
 
-    pub(super) fn make_integer(&mut self, negative: bool, words: &[Word]) -> Outcome {
-        self.build_integer(negative, words.len().div_ceil(WORDS_IN_LIMB), |limbs| {
-            limbs.last_mut().into_iter().for_each(|top| *top = 0);
-            // SAFETY: there are at least as many bytes in the limbs as in the words.
-            unsafe { limbs.as_mut_ptr().cast::<Word>().copy_from(words.as_ptr(), words.len()) };
-            0
-        })
-    }
+pub(super) fn make_integer(heap: &mut Heap, negative: bool, words: &[Word]) -> Outcome {
+    build_integer(heap, negative, words.len().div_ceil(WORDS_IN_LIMB), |limbs| {
+        limbs.last_mut().into_iter().for_each(|top| *top = 0);
+        // SAFETY: there are at least as many bytes in the limbs as in the words.
+        unsafe { limbs.as_mut_ptr().cast::<Word>().copy_from(words.as_ptr(), words.len()) };
+        0
+    })
+}
 
-    /// `fill` writes `count` limbs, and returns the carry. Leading zero limbs go back to the nursery.
-    #[inline(always)]
-    fn build_integer(
-        &mut self,
-        negative: bool,
-        count: usize,
-        fill: impl FnOnce(&mut [u64]) -> u64,
-    ) -> Outcome {
-        self.reserve(count * size_of::<u64>())?;
-        let node = self.nursery.bump(count + 3);
-        self.nursery.top = node;
-        // SAFETY: `bump` found room for a header, a sign and `count + 1` limbs.
-        let words = unsafe { slice::from_raw_parts_mut(node.cast::<u64>(), count + 3) };
-        let limbs = &mut words[2..];
-        limbs[count] = fill(&mut limbs[..count]);
-        let length = limbs.iter().rposition(|&limb| limb != 0).map_or(1, |top| top + 1);
-        if length == 1
-            && let Some(small) = small_integer(negative, limbs[0])
-        {
-            return Ok(small);
-        }
-        if length > MAX_LIMBS {
-            return Err(too_large());
-        }
-        words[0] = Header::new(Kind::Bignum, length + 2, self.site).0;
-        words[1] = negative.into();
-        self.nursery.top = node.wrapping_add(length + 2);
-        Ok(Value::pointer(node, Kind::Bignum.tag()))
+/// `fill` writes `count` limbs, and returns the carry. Leading zero limbs go back to the nursery.
+#[inline(always)]
+fn build_integer(
+    heap: &mut Heap,
+    negative: bool,
+    count: usize,
+    fill: impl FnOnce(&mut [u64]) -> u64,
+) -> Outcome {
+    heap.reserve(count * size_of::<u64>())?;
+    let node = heap.nursery.bump(count + 3);
+    heap.nursery.top = node;
+    // SAFETY: `bump` found room for a header, a sign and `count + 1` limbs.
+    let words = unsafe { slice::from_raw_parts_mut(node.cast::<u64>(), count + 3) };
+    let limbs = &mut words[2..];
+    limbs[count] = fill(&mut limbs[..count]);
+    let length = limbs.iter().rposition(|&limb| limb != 0).map_or(1, |top| top + 1);
+    if length == 1
+        && let Some(small) = small_integer(negative, limbs[0])
+    {
+        return Ok(small);
     }
+    if length > MAX_LIMBS {
+        return Err(too_large());
+    }
+    words[0] = Header::new(Kind::Bignum, length + 2, heap.site).0;
+    words[1] = negative.into();
+    heap.nursery.top = node.wrapping_add(length + 2);
+    Ok(Value::pointer(node, Kind::Bignum.tag()))
 }

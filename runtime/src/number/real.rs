@@ -9,11 +9,11 @@ use dashu_ratio::RBig;
 
 use super::arithmetic::{sign, to_float};
 use super::fraction::Fraction;
-use super::{MAX_INTEGER_BITS, too_large, word};
+use super::{MAX_INTEGER_BITS, Number, store_integer, too_large, word};
 use crate::context::Context;
+use crate::context::port::interruptibly;
 use crate::fault::{Fault, Outcome};
 use crate::heap::{Kind, Value};
-use crate::port::interruptibly;
 
 #[derive(Clone, Copy)]
 pub(crate) enum Rounding {
@@ -47,7 +47,7 @@ pub(crate) fn to_exact(context: &mut Context, value: Value) -> Outcome {
     }
     let float = to_float(context, value)?;
     let exact = RBig::try_from(float).map_err(|_| Fault::expected("a finite number", value))?;
-    context.heap.make_number(&exact.into())
+    Number::from(exact).store(&mut context.heap)
 }
 
 pub(crate) fn to_inexact(context: &mut Context, value: Value) -> Outcome {
@@ -78,7 +78,7 @@ pub(crate) fn round(context: &mut Context, value: Value, rounding: Rounding) -> 
         Rounding::Truncate => floor.sign() == Sign::Negative,
         Rounding::Nearest => (IBig::from(excess << 1), floor.bit(0)) > (below, false),
     };
-    context.heap.store_integer(&(floor + u8::from(goes_up)))
+    store_integer(&mut context.heap, &(floor + u8::from(goes_up)))
 }
 
 /// The simplest rational that is within `tolerance` of `value`.
@@ -95,7 +95,7 @@ pub(crate) fn rationalize(context: &mut Context, value: Value, tolerance: Value)
     let work = heap.quadratic_work(middle) + heap.quadratic_work(reach);
     let (middle, reach) = (Fraction::load(heap, middle)?, Fraction::load(heap, reach)?);
     let simplest = interruptibly(context, work, || simplest_near(middle, reach))?;
-    let result = context.heap.make_number(&simplest.into())?;
+    let result = Number::from(simplest).store(&mut context.heap)?;
     as_exact_as(context, result, &[value, tolerance])
 }
 

@@ -8,9 +8,9 @@ use dashu_ratio::RBig;
 use super::fraction::{Fraction, are_reducible};
 use super::{MAX_INTEGER_BITS, Number};
 use crate::context::Context;
+use crate::context::port::{interruptibly, on_another_thread};
 use crate::fault::Outcome;
 use crate::heap::Value;
-use crate::port::{interruptibly, on_another_thread};
 
 /// The largest power of ten that an exact literal such as `#e1e400` may ask for.
 const MAX_EXACT_EXPONENT: u64 = 1_000_000;

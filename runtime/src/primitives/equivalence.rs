@@ -7,8 +7,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::{Acts, FastPath, Model, Primitive, Stores};
 use crate::context::Context;
 use crate::fault::Outcome;
-use crate::heap::{Heap, Kind, Value};
-use crate::number::float_identity;
+use crate::heap::{Heap, Kind, Value, float_identity};
 
 /// How many nodes of a key decide its hash. The bound makes cyclic and endless keys safe.
 const HASHED_NODES: usize = 1024;
@@ -30,27 +29,6 @@ pub const PRIMITIVES: &[Primitive] = &[
     Primitive::new("%mix-hash", 2, mix_hash).reading(Stores::STRINGS.union(Stores::BYTEVECTORS)),
     Primitive::new("%hashed-nodes", 0, |_, _| Ok(Value::fixnum(HASHED_NODES as i64))).pure(),
 ];
-
-impl Heap {
-    /// `eqv?` on two evaluated values.
-    #[inline]
-    pub fn eqv(&self, a: Value, b: Value) -> bool {
-        a == b
-            || self.float(a).zip(self.float(b)).map_or_else(
-                || self.are_same_exact(a, b),
-                |(a, b)| float_identity(a) == float_identity(b),
-            )
-    }
-
-    fn are_same_exact(&self, a: Value, b: Value) -> bool {
-        let limbs = |value| self.body(value, Kind::Bignum);
-        let are_same = |a, b| a == b || limbs(a).is_some_and(|a| Some(a) == limbs(b));
-        match (self.fields(a, Kind::Ratio), self.fields(b, Kind::Ratio)) {
-            (Some(a), Some(b)) => are_same(a[0], b[0]) && are_same(a[1], b[1]),
-            _ => are_same(a, b),
-        }
-    }
-}
 
 fn are_eqv(context: &mut Context, operands: &[Value]) -> Outcome {
     if operands[0].is_pointer() {

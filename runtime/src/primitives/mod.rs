@@ -60,7 +60,6 @@ mod tables;
 
 use std::sync::LazyLock;
 
-pub use operands::MAX_LENGTH;
 use rustc_hash::FxHashMap;
 
 use crate::code::{Acts, FastPath, Key, Model, Primitive, Stores};

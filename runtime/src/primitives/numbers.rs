@@ -10,15 +10,14 @@ use crate::code::fast_path::Arithmetic::{
 };
 use crate::code::fast_path::Comparison::{AtLeast, AtMost, Equal, Greater, Less};
 use crate::context::Context;
+use crate::context::port::interruptibly;
 use crate::fault::{Fault, FaultKind, Outcome};
 use crate::heap::Value;
-use crate::number::Number;
 use crate::number::arithmetic::{add, compare, divide, multiply, negate, sign, subtract, to_float};
 use crate::number::integer::{self, Bitwise, Division, bitwise};
 use crate::number::real::{self, Rounding};
 use crate::number::text::{number_text, small_integer_text};
-use crate::number::word;
-use crate::port::interruptibly;
+use crate::number::{Number, keep_only_number, word};
 
 const ZERO: Value = Value::fixnum(0);
 const ONE: Value = Value::fixnum(1);
@@ -215,7 +214,7 @@ fn fold(
     for &operand in rest {
         result = step(context, result, operand)?;
         if rest.len() > 1 && result.is_pointer() {
-            result = context.heap.keep_only_number(result, start)?;
+            result = keep_only_number(&mut context.heap, result, start)?;
         }
     }
     Ok(result)
@@ -357,5 +356,5 @@ fn string_to_number(context: &mut Context, operands: &[Value]) -> Outcome {
     let words = text.len() as u64 / 16 + if may_be_vast { 1 << 16 } else { 0 };
     let radix = radix(operands.get(1))?.into();
     let number = interruptibly(context, words * words, move || Number::parse(&text, radix))?;
-    number.map_or(Ok(Value::FALSE), |number| context.heap.make_number(&number))
+    number.map_or(Ok(Value::FALSE), |number| number.store(&mut context.heap))
 }

@@ -3,12 +3,9 @@
 use std::cmp::Ordering;
 use std::ops::Range;
 
-use crate::context::Context;
-use crate::fault::{Fault, FaultKind, Outcome};
+use crate::fault::{Fault, Outcome};
 use crate::heap::{Heap, Symbol, Value};
-
-/// The most elements in one string, vector or bytevector.
-pub const MAX_LENGTH: usize = 1 << 28;
+use crate::number::bignum;
 
 pub(super) fn from_count(count: usize) -> Value {
     Value::fixnum(count as i64)
@@ -39,7 +36,7 @@ pub(super) fn radix(given: Option<&Value>) -> Outcome<u8> {
 /// A count of elements. One too large for a word is still a count, so that a limit refuses it.
 #[inline]
 pub(super) fn count(heap: &Heap, value: Value) -> Outcome<usize> {
-    match (value.as_size(), heap.bignum(value)) {
+    match (value.as_size(), bignum(heap, value)) {
         (Some(count), _) => Ok(count),
         (_, Some(big)) if !big.negative => Ok(usize::MAX),
         _ => Err(Fault::expected("an exact integer that is not negative", value)),
@@ -84,49 +81,4 @@ pub(super) fn ordered<Key: Ord>(
         previous = next;
     }
     Ok(Value::boolean(all_hold))
-}
-
-impl Context {
-    /// A copy of a string operand.
-    pub(crate) fn text(&mut self, value: Value) -> Outcome<String> {
-        self.charge(self.heap.characters(value)?.len() as u64)?;
-        Ok(self.heap.characters(value)?.iter().collect())
-    }
-
-    /// Checks and charges for a new sequence of `length` elements, before it is built.
-    #[inline]
-    pub(crate) fn make_room<Element>(&mut self, length: usize) -> Outcome<()> {
-        self.charge_for_length(length)?;
-        self.reserve(length * size_of::<Element>())
-    }
-
-    #[inline]
-    pub(super) fn charge_for_length(&mut self, length: usize) -> Outcome<()> {
-        if length > MAX_LENGTH {
-            let message = format!("too long: the limit is {MAX_LENGTH} elements");
-            return Err(Fault::new(FaultKind::SizeLimit, message, &[]));
-        }
-        self.charge(length as u64)
-    }
-
-    pub(super) fn make_text(&mut self, text: &str) -> Outcome {
-        self.make_room::<char>(text.chars().count())?;
-        self.heap.make_string(text)
-    }
-
-    /// Puts the name of the library procedure `who` on a fault of a hidden primitive.
-    #[cold]
-    pub(super) fn blame(&self, who: Value, mut fault: Box<Fault>) -> Box<Fault> {
-        if who.is_true() {
-            fault.message = format!("{}: {}", crate::print::label(self, who), fault.message);
-        }
-        fault
-    }
-}
-
-impl Heap {
-    #[inline]
-    pub(super) fn characters(&self, value: Value) -> Outcome<&[char]> {
-        self.string(value).ok_or_else(|| Fault::expected("a string", value))
-    }
 }

@@ -1,14 +1,14 @@
-//! Input and output (R7RS 6.13). The ports themselves are in `crate::port`.
+//! Input and output (R7RS 6.13). The ports themselves are in `crate::context::port`.
 
 use super::operands::{byte, character, count, from_count, index, range};
 use super::sequences::{Element, build, part};
-use super::{Acts, MAX_LENGTH, Primitive, Stores};
-use crate::context::Context;
+use super::{Acts, Primitive, Stores};
+use crate::context::port::Content::{self, Binary, Text};
+use crate::context::port::Direction::{self, Input, Output};
+use crate::context::port::{Cursor, Port, Standard};
+use crate::context::{Context, MAX_LENGTH};
 use crate::fault::{Fault, Outcome};
 use crate::heap::{Kind, Value};
-use crate::port::Content::{self, Binary, Text};
-use crate::port::Direction::{self, Input, Output};
-use crate::port::{Cursor, Port, Standard};
 
 const PORTS: Stores = Stores::PORTS;
 const OPENS_OUTPUT: Acts = Acts::OUTSIDE.union(Acts::WRITES_FILES);

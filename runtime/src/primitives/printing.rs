@@ -6,9 +6,9 @@ use rustc_hash::FxHashMap;
 
 use super::{Primitive, Stores};
 use crate::context::Context;
+use crate::context::port::Content;
 use crate::fault::Outcome;
 use crate::heap::{Heap, Kind, Value};
-use crate::port::Content;
 use crate::print::{Style, charged_atom_text};
 
 pub const PRIMITIVES: &[Primitive] = &[

@@ -5,10 +5,10 @@ use std::path::{MAIN_SEPARATOR, Path};
 
 use super::{Acts, Model, Primitive, Stores};
 use crate::context::Context;
+use crate::context::port::file_fault;
 use crate::fault::{Fault, FaultKind, Outcome};
 use crate::heap::Value;
 use crate::platform::{clock, files, process};
-use crate::port::file_fault;
 
 pub const PRIMITIVES: &[Primitive] = &[
     Primitive::new("file-exists?", 1, file_exists),

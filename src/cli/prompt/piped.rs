@@ -1,7 +1,7 @@
 //! Entries from a pipe, a file or a terminal that cannot edit. They come through the program's own
 //! input port, so that the prompt and `read` take turns at one stream.
 
-use reduce_runtime::port::Standard;
+use reduce_runtime::context::port::Standard;
 use reduce_runtime::{Context, Fault, Outcome};
 
 use super::commands;

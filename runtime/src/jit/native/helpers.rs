@@ -11,7 +11,7 @@ use crate::fault::{Fault, FaultKind};
 use crate::heap::{Site, Value};
 use crate::jit::Tiered;
 use crate::jit::compiler::{UNWIND, processor_stack};
-use crate::number::arithmetic;
+use crate::number::{arithmetic, bignum};
 use crate::reducer::{Event, Interruption, Machine, Reducer};
 
 /// How much of the reducer's stack native code may push before the processor's stack is dropped.
@@ -162,8 +162,8 @@ pub(super) extern "C" fn arithmetic<const SIGN: char>(
 /// How two big integers compare, as -1, 0 or 1; `UNORDERED` for any other operands.
 pub(super) extern "C" fn order(reducer: &mut Tiered, left: Value, right: Value) -> i64 {
     let heap = &reducer.machine.context.heap;
-    heap.bignum(left)
-        .zip(heap.bignum(right))
+    bignum(heap, left)
+        .zip(bignum(heap, right))
         .map_or(UNORDERED, |(left, right)| left.compare(right) as i64)
 }
 

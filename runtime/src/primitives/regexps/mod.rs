@@ -15,9 +15,9 @@ use rustc_hash::FxHashMap;
 use super::operands::{from_count, range, symbol};
 use super::{Primitive, Stores};
 use crate::context::Context;
+use crate::context::port::interruptibly;
 use crate::fault::{Fault, Outcome};
 use crate::heap::Value;
-use crate::port::interruptibly;
 use translate::{MAX_NESTING, Options, translate};
 
 pub const PRIMITIVES: &[Primitive] = &[Primitive::new("%regexp-search", 5, |context, operands| {

@@ -1,12 +1,17 @@
 //! What a primitive may touch.
 
+pub mod port;
+
+use port::Ports;
 use rustc_hash::FxHashMap;
 
 use crate::fault::{Fault, FaultKind, Outcome};
 use crate::heap::{Heap, Site, Value};
 use crate::platform::clock::Instant;
 use crate::platform::process::seed;
-use crate::port::Ports;
+
+/// The most elements in one string, vector or bytevector.
+pub const MAX_LENGTH: usize = 1 << 28;
 
 /// The three lists that make up the dynamic environment, innermost entry first.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -84,5 +89,41 @@ impl Context {
         }
         self.fuel -= (work / 2).min(1 << 40) as i64;
         Ok(())
+    }
+
+    /// A copy of a string operand.
+    pub(crate) fn text(&mut self, value: Value) -> Outcome<String> {
+        self.charge(self.heap.characters(value)?.len() as u64)?;
+        Ok(self.heap.characters(value)?.iter().collect())
+    }
+
+    /// Checks and charges for a new sequence of `length` elements, before it is built.
+    #[inline]
+    pub(crate) fn make_room<Element>(&mut self, length: usize) -> Outcome<()> {
+        self.charge_for_length(length)?;
+        self.reserve(length * size_of::<Element>())
+    }
+
+    #[inline]
+    pub(crate) fn charge_for_length(&mut self, length: usize) -> Outcome<()> {
+        if length > MAX_LENGTH {
+            let message = format!("too long: the limit is {MAX_LENGTH} elements");
+            return Err(Fault::new(FaultKind::SizeLimit, message, &[]));
+        }
+        self.charge(length as u64)
+    }
+
+    pub(crate) fn make_text(&mut self, text: &str) -> Outcome {
+        self.make_room::<char>(text.chars().count())?;
+        self.heap.make_string(text)
+    }
+
+    /// Puts the name of the library procedure `who` on a fault of a hidden primitive.
+    #[cold]
+    pub(crate) fn blame(&self, who: Value, mut fault: Box<Fault>) -> Box<Fault> {
+        if who.is_true() {
+            fault.message = format!("{}: {}", crate::print::label(self, who), fault.message);
+        }
+        fault
     }
 }
