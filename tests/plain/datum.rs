@@ -28,9 +28,22 @@ impl Datum {
         self.word().is_some_and(|word| &**word == text)
     }
 
+    pub fn words(&self) -> Vec<&Datum> {
+        self.list().map_or(vec![self], |items| items.iter().flat_map(Datum::words).collect())
+    }
+
     pub fn mentions(&self, name: &str) -> bool {
         self.is(name) || self.list().is_some_and(|items| items.iter().any(|x| x.mentions(name)))
     }
+}
+
+/// A copy in which `rename` may put another word for each word.
+pub fn renamed(forms: &[Datum], rename: &impl Fn(&str) -> Option<String>) -> Vec<Datum> {
+    let copy = |form: &Datum| match form {
+        Datum::Word(word) => Datum::Word(rename(word).map_or_else(|| word.clone(), Rc::from)),
+        Datum::List(items) => Datum::List(renamed(items, rename)),
+    };
+    forms.iter().map(copy).collect()
 }
 
 /// Reads well-formed text with `;` comments, and no quote marks or spaces inside strings.

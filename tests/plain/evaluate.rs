@@ -1,17 +1,23 @@
-//! The plain rules of `docs/language.md`, as an evaluator in the manner of SICP 4.2.
+//! The plain rules of `docs/language.md`, as an evaluator in the manner of SICP 4.2 and 5.4.
 //!
 //! Nothing here is clever, on purpose: it is what the engine's optimisations are judged against.
+//! It takes one [`Step`] at a time, and keeps what remains to do in a [`Continuation`].
 
 use std::cell::RefCell;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
-use crate::primitives;
-use crate::syntax::{Code, Expression, Lambda, Name, Passing};
-use crate::value::{Delayed, Environment, Place, State, Value};
+use crate::control::{Continuation, Frame, Step};
+use crate::syntax::{self, Code, Expression, Lambda, Name, Passing, known};
+use crate::value::{Environment, Place, State, Value};
+use crate::{datum, primitives};
 
 /// The work allowed to one top-level form. It also bounds the depth of recursion.
-const STEPS: u32 = 20_000;
+const STEPS: u32 = 60_000;
+
+/// No program can write this name. Inside a definition that ties a name to itself again, it is
+/// bound to that name.
+const TIED_AGAIN: &str = "tied again";
 
 #[derive(Clone, Copy, Debug)]
 pub struct Rules {
@@ -26,21 +32,29 @@ pub enum Stop {
     Error,
     /// The program ran too long, or did something that the rules leave open.
     Unsettled,
-    /// A continuation was called with an integer.
-    Escape(usize, i128),
 }
 
 pub type Outcome<T = Value> = Result<T, Stop>;
 
+/// A call whose operands are being passed.
+#[derive(Clone)]
+pub struct Call {
+    procedure: Value,
+    operands: Vec<Code>,
+    scope: Environment,
+    passed: Vec<Value>,
+    /// How lazy `cons` and `list` delay an operand.
+    delaying: Passing,
+}
+
 pub struct Evaluator {
     rules: Rules,
-    globals: HashMap<Name, Place>,
+    globals: HashMap<Name, Value>,
+    /// The globals whose last definition mentioned them.
+    tied: HashSet<Name>,
     /// Every variable made, so that the cycles through them can be broken at the end.
     places: Vec<Place>,
-    steps_left: u32,
-    continuations_made: usize,
-    /// How many assignments, mutations and redefinitions there have been.
-    pub changes: u64,
+    continuation: Continuation,
     pub output: String,
 }
 
@@ -52,30 +66,44 @@ impl Drop for Evaluator {
 
 impl Evaluator {
     pub fn new(rules: Rules) -> Evaluator {
-        let (globals, places, output) = Default::default();
-        let mut evaluator = Evaluator {
-            rules,
-            globals,
-            places,
-            steps_left: 0,
-            continuations_made: 0,
-            changes: 0,
-            output,
-        };
-        for name in primitives::NAMES.split_whitespace() {
-            evaluator.define_global(name.into(), Value::BuiltIn(name));
+        let (globals, tied, places, continuation, output) = Default::default();
+        let mut evaluator = Evaluator { rules, globals, tied, places, continuation, output };
+        // The library calls `car` as `%car`, so that a program's definitions do not reach it.
+        let names = Vec::from_iter(primitives::NAMES.split_whitespace());
+        let private = |word: &str| names.contains(&word).then(|| format!("%{word}"));
+        for &name in &names {
+            let spellings = [name.into(), format!("%{name}").into()];
+            evaluator.globals.extend(spellings.map(|each| (each, Value::BuiltIn(name))));
         }
-        evaluator.define_global("built-in force".into(), Value::BuiltIn("force"));
+        for definition in datum::renamed(&datum::read(include_str!("library.scm")), &private) {
+            let definition = syntax::top_level(&definition).expect("the library is well formed");
+            evaluator.run(&definition).expect("the library loads");
+        }
+        evaluator.tied.clear();
         evaluator
     }
 
-    /// Evaluates a top-level form, and writes its value on a fresh line.
+    /// Evaluates a top-level form, and writes its value on a fresh line. If the form calls the
+    /// continuation of an earlier form, the earlier form is the one that finishes.
     pub fn run(&mut self, form: &Code) -> Outcome<()> {
-        self.steps_left = STEPS;
-        let value = self.forced(form, &Environment::default());
-        // An escape that gets this far was to a continuation that had returned already.
-        let value =
-            value.map_err(|stop| if stop == Stop::Error { stop } else { Stop::Unsettled })?;
+        let mut step = self.forced(form, &Environment::default());
+        for _ in 0..STEPS {
+            step = match step {
+                Step::Return(value) => match self.continuation.pop() {
+                    Some(frame) => self.return_to(frame, value)?,
+                    None => return self.print(value),
+                },
+                Step::Raise(condition) => self.continuation.raise(condition)?,
+                step => match self.take(&step) {
+                    Err(Stop::Error) => self.continuation.fail(step, Value::Error),
+                    next => next?,
+                },
+            };
+        }
+        Err(Stop::Unsettled)
+    }
+
+    fn print(&mut self, value: Value) -> Outcome<()> {
         if !matches!(value, Value::Unspecified) {
             let text = value.written().ok_or(Stop::Unsettled)?;
             if !self.output.is_empty() && !self.output.ends_with('\n') {
@@ -86,259 +114,217 @@ impl Evaluator {
         Ok(())
     }
 
-    pub fn step(&mut self) -> Outcome<()> {
-        self.steps_left = self.steps_left.checked_sub(1).ok_or(Stop::Unsettled)?;
-        Ok(())
+    fn take(&mut self, step: &Step) -> Outcome<Step> {
+        match step {
+            Step::Evaluate(code, scope) => self.evaluate(code, scope),
+            Step::Force(Value::Operand(code, scope)) => Ok(self.forced(code, scope)),
+            Step::Force(Value::Thunk(thunk)) => self.continuation.force_thunk(thunk),
+            Step::Force(value) => Ok(Step::Return(value.clone())),
+            Step::Call(procedure, operands, scope) => {
+                self.call(procedure.clone(), operands, scope, Passing::Need)
+            }
+            Step::BuiltIn(name, operands) => match self.continuation.control(name, operands) {
+                Some(next) => Ok(next),
+                None => primitives::apply(&mut self.output, name, operands).map(Step::Return),
+            },
+            Step::Return(_) | Step::Raise(_) => Ok(step.clone()),
+        }
     }
 
-    fn evaluate(&mut self, code: &Code, scope: &Environment) -> Outcome {
-        self.step()?;
+    fn evaluate(&mut self, code: &Code, scope: &Environment) -> Outcome<Step> {
+        let waiting = || Frame::Expression(code.clone(), scope.clone());
+        let value = match &**code {
+            Expression::Constant(datum) => Value::quoted(datum),
+            Expression::Known(value) => value.clone(),
+            Expression::Variable(name) => self.look_up(name, scope).ok_or(Stop::Error)?,
+            Expression::Lambda(lambda) => Value::Procedure(lambda.clone(), scope.clone()),
+            Expression::Delay(value) => Value::Promise(scope.delay(value, State::Pending)),
+            Expression::DelayForce(promise) => {
+                Value::Promise(scope.delay(promise, State::PendingPromise))
+            }
+            Expression::Operand(operand) => {
+                return Ok(self.pass(operand, self.rules.strategy, scope));
+            }
+            Expression::Set(_, value) => {
+                self.continuation.push(waiting());
+                return Ok(Step::Evaluate(value.clone(), scope.clone()));
+            }
+            Expression::Define(name, value) => {
+                self.continuation.push(waiting());
+                let is_tied_again = scope.find(name).is_none() && self.tied.contains(name);
+                let tied = is_tied_again.then(|| Value::Word(name.clone()));
+                let inner = tied.map(|tied| self.extend(scope, &TIED_AGAIN.into(), Some(tied)));
+                return Ok(Step::Evaluate(value.clone(), inner.unwrap_or_else(|| scope.clone())));
+            }
+            Expression::If(first, ..) | Expression::Or(first, _) | Expression::Call(first, _) => {
+                self.continuation.push(waiting());
+                return Ok(self.forced(first, scope));
+            }
+            Expression::Body(names, statements) => {
+                let bind = |scope, name| self.extend(&scope, name, None);
+                let scope = names.iter().fold(scope.clone(), bind);
+                return Ok(self.statements(statements, scope));
+            }
+        };
+        Ok(Step::Return(value))
+    }
+
+    fn return_to(&mut self, frame: Frame, value: Value) -> Outcome<Step> {
+        match frame {
+            Frame::Expression(code, scope) => self.finish(&code, scope, value),
+            Frame::Statements(others, scope) => Ok(self.statements(&others, scope)),
+            Frame::Operand(mut call) => {
+                call.passed.push(value);
+                Ok(self.next_operand(call))
+            }
+            frame => self.continuation.return_to(frame, value),
+        }
+    }
+
+    /// Goes on with an expression whose first part has given `value`.
+    fn finish(&mut self, code: &Code, scope: Environment, value: Value) -> Outcome<Step> {
         match &**code {
-            Expression::Constant(datum) => Ok(Value::quoted(datum)),
-            Expression::Unspecified => Ok(Value::Unspecified),
-            Expression::Variable(name) => self.look_up(name, scope).ok_or(Stop::Error),
-            Expression::Set(name, value) => self.assign(name, value, scope),
-            Expression::Define(name, value) => self.define(name, value, scope),
-            Expression::If(test, yes, no) => {
-                let branch = if self.forced(test, scope)?.is_true() { yes } else { no };
-                self.evaluate(branch, scope)
-            }
-            Expression::Or(first, second) => match self.forced(first, scope)? {
-                Value::Boolean(false) => self.evaluate(second, scope),
-                value => Ok(value),
-            },
-            Expression::Body(names, statements) => self.body(names, statements, scope),
-            Expression::Letrec(bindings, body) => self.letrec(bindings, body, scope),
-            Expression::Lambda(lambda) => Ok(Value::Procedure(lambda.clone(), scope.clone())),
-            Expression::Call(operator, operands) => {
-                match (&**operator, self.forced(operator, scope)?) {
-                    (Expression::Variable(written), Value::BuiltIn(name))
-                        if **written == *name && self.rules.strategy == Passing::Name =>
-                    {
-                        self.apply_built_in(name, operands, Passing::Name, scope)
-                    }
-                    (_, procedure) => self.apply(procedure, operands, scope),
+            Expression::If(_, yes, _) if value.is_true() => Ok(Step::Evaluate(yes.clone(), scope)),
+            Expression::Or(..) if value.is_true() => Ok(Step::Return(value)),
+            Expression::If(.., no) | Expression::Or(_, no) => Ok(Step::Evaluate(no.clone(), scope)),
+            Expression::Call(operator, operands) => match (&**operator, &value) {
+                (Expression::Variable(written), Value::BuiltIn(name))
+                    if **written == **name && self.rules.strategy == Passing::Name =>
+                {
+                    self.call(value, operands, &scope, Passing::Name)
                 }
-            }
-            Expression::Delay(value) => Ok(Value::Promise(scope.delay(value))),
-            Expression::ConsStream(head, tail) => {
-                Ok(Value::pair(self.forced(head, scope)?, Value::Promise(scope.delay(tail))))
-            }
-            Expression::Guard(body, instead) => match self.forced(body, scope) {
-                Err(Stop::Error) => self.evaluate(instead, scope),
-                outcome => outcome,
+                _ => Ok(Step::Call(value, operands.clone(), scope)),
             },
-        }
-    }
-
-    fn forced(&mut self, code: &Code, scope: &Environment) -> Outcome {
-        let value = self.evaluate(code, scope)?;
-        self.force(value)
-    }
-
-    pub fn force(&mut self, value: Value) -> Outcome {
-        match value {
-            Value::Operand(code, scope) => self.forced(&code, &scope),
-            Value::Thunk(thunk) if matches!(*thunk.state.borrow(), State::Running) => {
-                Err(Stop::Error)
+            Expression::Define(name, source) if scope.find(name).is_none() => {
+                match source.mentions(name) {
+                    true => self.tied.insert(name.clone()),
+                    false => self.tied.remove(name),
+                };
+                self.globals.insert(name.clone(), value);
+                Ok(Step::Return(Value::Unspecified))
             }
-            Value::Thunk(thunk) => self.remembered(&thunk),
-            value => Ok(value),
-        }
-    }
-
-    /// The value of a thunk or a promise. If a promise re-enters itself, the first answer stands.
-    pub fn remembered(&mut self, delayed: &Delayed) -> Outcome {
-        match delayed.state.borrow().clone() {
-            State::Done(value) => return Ok(value),
-            State::Abandoned(changes) if changes != Some(self.changes) => {
-                return Err(Stop::Unsettled);
+            Expression::Define(name, _) | Expression::Set(name, _) => {
+                match scope.find(name) {
+                    Some(place) => drop(place.replace(Some(value))),
+                    None => *self.globals.get_mut(name).ok_or(Stop::Unsettled)? = value,
+                }
+                Ok(Step::Return(Value::Unspecified))
             }
-            _ => {}
+            _ => panic!("no other expression waits for a part"),
         }
-        let (changes, printed) = (self.changes, self.output.len());
-        delayed.state.replace(State::Running);
-        let outcome = self.forced(&delayed.code, &delayed.environment);
-        let mut state = delayed.state.borrow_mut();
-        match (&*state, &outcome) {
-            (State::Done(first), _) => return outcome.map(|_| first.clone()),
-            (_, Ok(value)) => *state = State::Done(value.clone()),
-            _ => *state = State::Abandoned((printed == self.output.len()).then_some(changes)),
-        }
-        outcome
     }
 
-    fn place<'a>(&'a self, name: &str, scope: &'a Environment) -> Option<&'a Place> {
-        scope.find(name).or_else(|| self.globals.get(name))
+    fn forced(&mut self, code: &Code, scope: &Environment) -> Step {
+        self.continuation.forced(Step::Evaluate(code.clone(), scope.clone()))
+    }
+
+    fn statements(&mut self, statements: &[Code], scope: Environment) -> Step {
+        let (first, others) = statements.split_first().expect("a body is not empty");
+        if !others.is_empty() {
+            self.continuation.push(Frame::Statements(others.to_vec(), scope.clone()));
+            if self.rules.strict_sequence {
+                return self.forced(first, &scope);
+            }
+        }
+        Step::Evaluate(first.clone(), scope)
     }
 
     fn look_up(&self, name: &str, scope: &Environment) -> Option<Value> {
-        self.place(name, scope)?.borrow().clone()
-    }
-
-    fn new_place(&mut self, value: Option<Value>) -> Place {
-        let place = Rc::new(RefCell::new(value));
-        self.places.push(place.clone());
-        place
+        match scope.find(name) {
+            Some(place) => place.borrow().clone(),
+            None => self.globals.get(name).cloned(),
+        }
     }
 
     fn extend(&mut self, scope: &Environment, name: &Name, value: Option<Value>) -> Environment {
-        scope.with(name.clone(), self.new_place(value))
-    }
-
-    fn assign(&mut self, name: &str, value: &Code, scope: &Environment) -> Outcome {
-        self.look_up(name, scope).ok_or(Stop::Unsettled)?;
-        let value = self.evaluate(value, scope)?;
-        self.place(name, scope).ok_or(Stop::Unsettled)?.replace(Some(value));
-        self.changes += 1;
-        Ok(Value::Unspecified)
-    }
-
-    fn define(&mut self, name: &Name, value: &Code, scope: &Environment) -> Outcome {
-        let value = self.evaluate(value, scope)?;
-        match scope.find(name) {
-            Some(place) => drop(place.replace(Some(value))),
-            None => self.define_global(name.clone(), value),
-        }
-        Ok(Value::Unspecified)
-    }
-
-    fn define_global(&mut self, name: Name, value: Value) {
-        let place = self.new_place(Some(value));
-        self.globals.insert(name, place);
-        self.changes += 1;
-    }
-
-    fn body(&mut self, names: &[Name], statements: &[Code], outer: &Environment) -> Outcome {
-        let scope = names.iter().fold(outer.clone(), |scope, name| self.extend(&scope, name, None));
-        let mut value = Value::Unspecified;
-        for statement in statements {
-            if self.rules.strict_sequence {
-                self.force(value)?;
-            }
-            value = self.evaluate(statement, &scope)?;
-        }
-        Ok(value)
-    }
-
-    fn letrec(&mut self, bindings: &[(Name, Code)], body: &Code, outer: &Environment) -> Outcome {
-        let names = bindings.iter().map(|(name, _)| name);
-        let scope = names.fold(outer.clone(), |scope, name| self.extend(&scope, name, None));
-        for (name, operand) in bindings {
-            let value = self.pass(operand, self.rules.strategy, &scope)?;
-            scope.find(name).ok_or(Stop::Unsettled)?.replace(Some(value));
-        }
-        self.evaluate(body, &scope)
-    }
-
-    fn pass(&mut self, operand: &Code, passing: Passing, scope: &Environment) -> Outcome {
-        match passing {
-            Passing::Value => self.forced(operand, scope),
-            Passing::Name => Ok(Value::Operand(operand.clone(), scope.clone())),
-            Passing::Need => Ok(Value::Thunk(scope.delay(operand))),
-        }
-    }
-
-    /// With lazy pairs, `cons` and `list` share a bare variable and pass the rest by `delaying`.
-    fn apply_built_in(
-        &mut self,
-        name: &str,
-        operands: &[Code],
-        delaying: Passing,
-        scope: &Environment,
-    ) -> Outcome {
-        let is_lazy = self.rules.lazy_pairs && matches!(name, "cons" | "list");
-        let passed = operands.iter().map(|operand| match &**operand {
-            _ if !is_lazy => self.forced(operand, scope),
-            Expression::Variable(variable) => match self.look_up(variable, scope) {
-                Some(shared) => Ok(shared),
-                None => self.pass(operand, Passing::Need, scope),
-            },
-            _ => self.pass(operand, delaying, scope),
-        });
-        let values = passed.collect::<Outcome<Vec<_>>>()?;
-        primitives::apply(self, name, &values)
-    }
-
-    fn apply(&mut self, operator: Value, operands: &[Code], scope: &Environment) -> Outcome {
-        match operator {
-            Value::BuiltIn(name) => self.apply_built_in(name, operands, Passing::Need, scope),
-            Value::Procedure(lambda, closed) if accepts(&lambda, operands.len()) => {
-                self.call(&lambda, closed, operands, scope)
-            }
-            Value::Escape(number) => {
-                match operands.iter().map(Rc::as_ref).collect::<Vec<_>>()[..] {
-                    [Expression::Constant(datum)]
-                        if let Value::Integer(n) = Value::quoted(datum) =>
-                    {
-                        Err(Stop::Escape(number, n))
-                    }
-                    _ => Err(Stop::Unsettled),
-                }
-            }
-            Value::Pair(pair) => {
-                let halves = pair.borrow().clone();
-                self.hand_over(halves, operands, scope)
-            }
-            // Whether a call that cannot be made evaluates its operands first is left open.
-            _ if operands.iter().all(|code| matches!(**code, Expression::Constant(_))) => {
-                Err(Stop::Error)
-            }
-            _ => Err(Stop::Unsettled),
-        }
+        let place = Rc::new(RefCell::new(value));
+        self.places.push(place.clone());
+        scope.with(name.clone(), place)
     }
 
     fn call(
         &mut self,
-        lambda: &Lambda,
-        mut inner: Environment,
+        procedure: Value,
         operands: &[Code],
         scope: &Environment,
-    ) -> Outcome {
-        let strategy = self.rules.strategy;
-        for ((name, declared), operand) in lambda.parameters.iter().zip(operands) {
-            let value = self.pass(operand, declared.unwrap_or(strategy), scope)?;
-            inner = self.extend(&inner, name, Some(value));
+        delaying: Passing,
+    ) -> Outcome<Step> {
+        let has_own_cons = || matches!(self.globals.get("cons"), Some(Value::Procedure(..)));
+        let is_constant = |code: &Code| matches!(**code, Expression::Constant(_));
+        match &procedure {
+            Value::BuiltIn(name) if primitives::accepts(name, operands.len()) => {}
+            Value::Procedure(lambda, _) if accepts(lambda, operands.len()) => {}
+            Value::Continuation(_) if operands.len() == 1 => {}
+            Value::Pair(_)
+                if operands.len() == 1
+                    && has_own_cons()
+                    && self.rules.strategy != Passing::Value => {}
+            Value::BuiltIn(_) | Value::Continuation(_) | Value::Pair(_) => {
+                return Err(Stop::Unsettled);
+            }
+            // Whether a call that cannot be made evaluates its operands first is left open.
+            _ if operands.iter().all(is_constant) => return Err(Stop::Error),
+            _ => return Err(Stop::Unsettled),
         }
-        if let Some(rest) = &lambda.rest {
-            let others = operands[lambda.parameters.len()..].iter();
-            let values = others.map(|code| self.pass(code, strategy, scope));
-            let list = Value::list(values.collect::<Outcome<_>>()?);
-            inner = self.extend(&inner, rest, Some(list));
-        }
-        self.evaluate(&lambda.body, &inner)
+        let (operands, scope) = (operands.to_vec(), scope.clone());
+        Ok(self.next_operand(Call { procedure, operands, scope, passed: Vec::new(), delaying }))
     }
 
-    pub fn call_with_escape(&mut self, receiver: Value) -> Outcome {
-        self.continuations_made += 1;
-        let (number, name) = (self.continuations_made, Name::from("continuation"));
-        let scope = self.extend(&Environment::default(), &name, Some(Value::Escape(number)));
-        let result = self.apply(receiver, &[Rc::new(Expression::Variable(name))], &scope);
-        match result.and_then(|value| self.force(value)) {
-            Err(Stop::Escape(target, integer)) if target == number => Ok(Value::Integer(integer)),
-            outcome => outcome,
-        }
-    }
-
-    /// In a lazy program with its own `cons`, a built-in pair hands a procedure its two halves.
-    fn hand_over(
-        &mut self,
-        (head, tail): (Value, Value),
-        operands: &[Code],
-        scope: &Environment,
-    ) -> Outcome {
-        let mut halves = Environment::default();
-        let has_own_cons = matches!(self.look_up("cons", &halves), Some(Value::Procedure(..)));
-        let ([receiver], true) = (operands, has_own_cons && self.rules.strategy != Passing::Value)
-        else {
-            return Err(Stop::Unsettled);
+    fn next_operand(&mut self, call: Call) -> Step {
+        let Some(operand) = call.operands.get(call.passed.len()).cloned() else {
+            return self.enter(call.procedure, call.passed);
         };
-        let receiver = self.forced(receiver, scope)?;
-        let operands = [("head", head), ("tail", tail)].map(|(name, half)| {
-            halves = self.extend(&halves, &name.into(), Some(half));
-            Rc::new(Expression::Variable(name.into()))
-        });
-        self.apply(receiver, &operands, &halves)
+        let (passing, shared) = match &call.procedure {
+            Value::Procedure(lambda, _) => {
+                let declared = lambda.parameters.get(call.passed.len()).and_then(|each| each.1);
+                (declared.unwrap_or(self.rules.strategy), None)
+            }
+            Value::BuiltIn("cons" | "list") if self.rules.lazy_pairs => match &*operand {
+                Expression::Variable(name) => (Passing::Need, self.shared(name, &call.scope)),
+                Expression::Known(value) => (Passing::Need, Some(value.clone())),
+                _ => (call.delaying, None),
+            },
+            _ => (Passing::Value, None),
+        };
+        let scope = call.scope.clone();
+        self.continuation.push(Frame::Operand(call));
+        shared.map_or_else(|| self.pass(&operand, passing, &scope), Step::Return)
+    }
+
+    /// What lazy `cons` and `list` take from a bare variable, if they do not delay it.
+    fn shared(&self, name: &Name, scope: &Environment) -> Option<Value> {
+        match self.look_up(TIED_AGAIN, scope) {
+            Some(Value::Word(tied)) if tied == *name && scope.find(name).is_none() => None,
+            _ => self.look_up(name, scope),
+        }
+    }
+
+    fn pass(&mut self, operand: &Code, passing: Passing, scope: &Environment) -> Step {
+        match passing {
+            Passing::Value => self.forced(operand, scope),
+            Passing::Name => Step::Return(Value::Operand(operand.clone(), scope.clone())),
+            Passing::Need => Step::Return(Value::Thunk(scope.delay(operand, State::Pending))),
+        }
+    }
+
+    fn enter(&mut self, procedure: Value, mut passed: Vec<Value>) -> Step {
+        match procedure {
+            Value::BuiltIn(name) => Step::BuiltIn(name, passed),
+            Value::Procedure(lambda, mut scope) => {
+                let others = Value::list(passed.split_off(lambda.parameters.len()));
+                let names = lambda.parameters.iter().map(|(name, _)| name).chain(&lambda.rest);
+                for (name, value) in names.zip(passed.into_iter().chain([others])) {
+                    scope = self.extend(&scope, name, Some(value));
+                }
+                Step::Evaluate(lambda.body.clone(), scope)
+            }
+            // In a lazy program with its own `cons`, a built-in pair hands over its two halves.
+            Value::Pair(pair) => {
+                let (head, tail) = pair.borrow().clone();
+                Step::Call(passed.remove(0), vec![known(head), known(tail)], Environment::default())
+            }
+            continuation => Step::BuiltIn("throw", vec![continuation, passed.remove(0)]),
+        }
     }
 }
 

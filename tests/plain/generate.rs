@@ -6,7 +6,7 @@ use crate::datum::{self, Datum};
 use crate::evaluate::Rules;
 use crate::syntax::Passing;
 use crate::templates::{self, Feature, Templates, Type};
-use crate::{pipelines, plots};
+use crate::{crossings, pipelines, plots};
 
 const OWN_PAIRS: &str = "(define (cons head tail) (lambda (receive) (receive head tail)))
     (define (car pair) (pair (lambda (head tail) head)))
@@ -34,32 +34,57 @@ struct Generator {
     names_made: usize,
 }
 
+/// A program of several plots, of pipelines or of typed expressions.
 pub fn generate(seed: u64) -> (Rules, Vec<Datum>) {
     let mut random = Rng::with_seed(seed);
-    let strategies = [Passing::Need, Passing::Name, Passing::Need, Passing::Value];
-    let strategy = strategies[seed as usize % strategies.len()];
-    let lazy_pairs = (strategy == Passing::Value) == (random.u8(..4) == 0);
-    let rules = Rules { strategy, lazy_pairs, strict_sequence: random.u8(..3) == 0 };
+    let rules = choose_rules(&mut random, seed);
     let features = choose_features(&mut random, rules);
     let mut generator = Generator { random, features, scope: Vec::new(), names_made: 0 };
 
     let is_typed = seed % 5 < 2;
     let text = match seed % 5 {
         _ if is_typed => generator.program(),
-        2 => plots::program(&mut generator.random),
+        2 | 3 => plots::program(&mut generator.random, 1 + seed as usize % 3),
         _ => pipelines::program(&mut generator.random),
     };
-    let mut program = datum::read(&text);
+    let may_cross = !(is_typed && generator.has(Feature::Library));
+    let mut program = completed(&mut generator.random, &text, may_cross);
+    if is_typed && !generator.has(Feature::BuiltInPairs) {
+        program.splice(0..0, datum::read(OWN_PAIRS));
+    }
+    (rules, program)
+}
+
+/// Programs of one plot each. In a larger program, one use of `call/cc` or `set-car!` anywhere can
+/// switch off the analysis that another part would have caught out.
+pub fn sketches(seed: u64) -> impl Iterator<Item = (Rules, Vec<Datum>)> {
+    let mut random = Rng::with_seed(!seed);
+    (0..).map(move |number| {
+        let (rules, text) = (choose_rules(&mut random, number), plots::program(&mut random, 1));
+        (rules, completed(&mut random, &text, true))
+    })
+}
+
+fn choose_rules(random: &mut Rng, turn: u64) -> Rules {
+    let strategies = [Passing::Need, Passing::Name, Passing::Need, Passing::Value];
+    let strategy = strategies[turn as usize % strategies.len()];
+    let lazy_pairs = (strategy == Passing::Value) == (random.u8(..4) == 0);
+    Rules { strategy, lazy_pairs, strict_sequence: random.u8(..3) == 0 }
+}
+
+/// The program, perhaps crossed by continuations, after the parts of the prelude that it mentions.
+fn completed(random: &mut Rng, text: &str, may_cross: bool) -> Vec<Datum> {
+    let mut program = datum::read(text);
+    if may_cross && random.u8(..3) == 0 {
+        crossings::cross(random, &mut program);
+    }
     for definition in datum::read(include_str!("prelude.scm")).into_iter().rev() {
         let name = definition.list().and_then(|parts| parts[1].list()?[0].word());
         if name.is_some_and(|name| program.iter().any(|form| form.mentions(name))) {
             program.insert(0, definition);
         }
     }
-    if is_typed && !generator.has(Feature::BuiltInPairs) {
-        program.splice(0..0, datum::read(OWN_PAIRS));
-    }
-    (rules, program)
+    program
 }
 
 fn choose_features(random: &mut Rng, rules: Rules) -> Vec<Feature> {
@@ -84,10 +109,12 @@ fn choose_features(random: &mut Rng, rules: Rules) -> Vec<Feature> {
     let others =
         [Declarations, ForwardReferences, Failures, Guards, Floats, LargeIntegers, Promises];
     features.extend(others.into_iter().filter(|_| random.u8(..5) < 2));
-    features.extend([Escapes, Eval].into_iter().filter(|_| random.u8(..6) == 0));
+    features
+        .extend([Escapes, Eval, Handlers, Unassigned].into_iter().filter(|_| random.u8(..6) == 0));
+    features.extend((mutates && features.contains(&Guards)).then_some(Retries));
     if !changes_things && !own_pairs && random.u8(..3) == 0 {
-        features
-            .retain(|each| ![Output, ForwardReferences, Failures, Guards, Escapes].contains(each));
+        let impure = [Output, ForwardReferences, Failures, Guards, Escapes, Handlers, Unassigned];
+        features.retain(|each| !impure.contains(each));
         features.push(Library);
     }
     features
@@ -123,6 +150,14 @@ impl Generator {
                 None => self.fill(templates::NEW_MEANINGS, &Type::Effect, 1),
             };
         }
+        let expression = self.top_level_expression();
+        match self.has(Feature::Handlers) {
+            true => templates::HANDLED.replace('_', &expression),
+            false => expression,
+        }
+    }
+
+    fn top_level_expression(&mut self) -> String {
         if self.random.u8(..4) == 0 {
             return format!("(let () {} (quote done))", self.expression(&Type::Effect, 2));
         }
@@ -224,6 +259,9 @@ impl Generator {
         let value = match &binding.kind {
             Type::Procedure(parameters, result) if self.random.u8(..5) > 0 => {
                 self.lambda(Some(&binding.text), parameters, result, depth)
+            }
+            Type::Endless if self.random.bool() => {
+                format!("(cons {} {})", self.expression(&Type::Integer, 1), binding.text)
             }
             kind => self.expression(kind, depth.saturating_sub(1)),
         };

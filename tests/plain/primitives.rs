@@ -1,4 +1,4 @@
-//! The built-in procedures that random programs use. Their operands have been passed already.
+//! The built-in procedures that return at once. Their operands have been passed already.
 //!
 //! Integers are 128 bits wide, which is far enough past the engine's small integers. A result
 //! that does not fit is `Unsettled`, as is a wrong number of operands.
@@ -7,51 +7,58 @@ use std::cell::RefCell;
 use std::cmp::Ordering;
 use std::rc::Rc;
 
-use crate::evaluate::{Evaluator, Outcome, Stop};
+use crate::evaluate::{Outcome, Stop};
 use crate::value::Value::{self, Boolean, Empty, Float, Integer, Pair, Promise, Vector};
 
 pub const NAMES: &str = "+ - * quotient remainder modulo min max abs inexact = < > <= >= zero? \
     even? odd? not null? pair? cons list car cdr length set-car! set-cdr! vector vector-ref \
-    vector-set! force stream-car stream-cdr display newline error call/cc eval";
+    vector-set! force stream-car stream-cdr display newline error call/cc eval apply raise \
+    raise-continuable with-exception-handler";
 
-pub fn apply(evaluator: &mut Evaluator, name: &str, operands: &[Value]) -> Outcome {
+/// Whether a built-in takes so many operands, as far as the plain evaluator knows.
+pub fn accepts(name: &str, count: usize) -> bool {
+    match name {
+        "+" | "-" | "*" | "min" | "max" | "error" => count > 0,
+        "list" | "vector" => true,
+        "newline" => count == 0,
+        "quotient" | "remainder" | "modulo" | "=" | "<" | ">" | "<=" | ">=" => count == 2,
+        "cons" | "strict cons" | "set-car!" | "set-cdr!" | "vector-ref" => count == 2,
+        "apply" | "with-exception-handler" => count == 2,
+        "vector-set!" => count == 3,
+        _ => count == 1,
+    }
+}
+
+pub fn apply(output: &mut String, name: &str, operands: &[Value]) -> Outcome {
     match (name, operands) {
         ("not", [value]) => Ok(Boolean(!value.is_true())),
         ("null?", [value]) => Ok(Boolean(matches!(value, Empty))),
         ("pair?", [value]) => Ok(Boolean(matches!(value, Pair(_)))),
-        ("cons", [head, tail]) => Ok(Value::pair(head.clone(), tail.clone())),
+        ("cons" | "strict cons", [head, tail]) => Ok(Value::pair(head.clone(), tail.clone())),
         ("list", items) => Ok(Value::list(items.to_vec())),
         ("car", [pair]) => Ok(halves(pair)?.0),
         ("cdr", [pair]) => Ok(halves(pair)?.1),
-        ("length", [list]) => length(evaluator, list.clone()),
         ("vector", items) => Ok(Vector(Rc::new(RefCell::new(items.to_vec())))),
         ("vector-ref", [Vector(items), Integer(index)]) => {
             element(&mut items.borrow_mut(), *index).cloned()
         }
-        ("force", [Promise(promise)]) => evaluator.remembered(promise),
-        ("stream-car" | "stream-cdr", [Pair(pair)]) => {
-            let cell = pair.borrow().clone();
-            match cell {
-                (head, Promise(_)) if name == "stream-car" => Ok(head),
-                (_, Promise(tail)) => evaluator.remembered(&tail),
-                _ => Err(Stop::Unsettled),
-            }
+        ("stream-car", [Pair(pair)]) if let (head, Promise(_)) = &*pair.borrow() => {
+            Ok(head.clone())
         }
-        ("call/cc", [receiver]) => evaluator.call_with_escape(receiver.clone()),
         ("error", [_, ..]) => Err(Stop::Error),
         ("display" | "newline" | "set-car!" | "set-cdr!" | "vector-set!", _) => {
-            effect(evaluator, name, operands).map(|()| Value::Unspecified)
+            effect(output, name, operands).map(|()| Value::Unspecified)
         }
         _ => numeric(name, operands),
     }
 }
 
-fn effect(evaluator: &mut Evaluator, name: &str, operands: &[Value]) -> Outcome<()> {
+fn effect(output: &mut String, name: &str, operands: &[Value]) -> Outcome<()> {
     match (name, operands) {
         ("display", [value]) => {
-            evaluator.output += value.written().ok_or(Stop::Unsettled)?.trim_matches('"');
+            *output += value.written().ok_or(Stop::Unsettled)?.trim_matches('"');
         }
-        ("newline", []) => evaluator.output.push('\n'),
+        ("newline", []) => output.push('\n'),
         ("set-car!", [Pair(pair), value]) => pair.borrow_mut().0 = value.clone(),
         ("set-cdr!", [Pair(pair), value]) => pair.borrow_mut().1 = value.clone(),
         ("vector-set!", [Vector(items), Integer(index), value]) => {
@@ -59,7 +66,6 @@ fn effect(evaluator: &mut Evaluator, name: &str, operands: &[Value]) -> Outcome<
         }
         _ => return Err(Stop::Unsettled),
     }
-    evaluator.changes += u64::from(name.ends_with('!'));
     Ok(())
 }
 
@@ -73,16 +79,6 @@ fn halves(value: &Value) -> Outcome<(Value, Value)> {
 
 fn element(items: &mut [Value], index: i128) -> Outcome<&mut Value> {
     usize::try_from(index).ok().and_then(|index| items.get_mut(index)).ok_or(Stop::Error)
-}
-
-fn length(evaluator: &mut Evaluator, mut list: Value) -> Outcome {
-    let mut count = 0;
-    while !matches!(list, Empty) {
-        evaluator.step()?;
-        list = evaluator.force(halves(&list)?.1)?;
-        count += 1;
-    }
-    Ok(Integer(count))
 }
 
 fn numeric(name: &str, operands: &[Value]) -> Outcome {

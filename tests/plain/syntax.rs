@@ -6,13 +6,15 @@
 use std::rc::Rc;
 
 use crate::datum::Datum;
+use crate::value::Value;
 
 pub type Name = Rc<str>;
 pub type Code = Rc<Expression>;
 
 pub enum Expression {
     Constant(Datum),
-    Unspecified,
+    /// A value that no definition can change, such as a built-in that a derived form calls.
+    Known(Value),
     Variable(Name),
     Set(Name, Code),
     Define(Name, Code),
@@ -20,13 +22,31 @@ pub enum Expression {
     Or(Code, Code),
     /// Statements, and the names that the definitions among them bind.
     Body(Vec<Name>, Vec<Code>),
-    Letrec(Vec<(Name, Code)>, Code),
+    /// Passed as the strategy passes an operand. `letrec` binds these.
+    Operand(Code),
     Lambda(Rc<Lambda>),
     Call(Code, Vec<Code>),
     Delay(Code),
-    ConsStream(Code, Code),
-    /// A body, and what to evaluate instead if it fails.
-    Guard(Code, Code),
+    DelayForce(Code),
+}
+
+impl Expression {
+    /// Whether `name` occurs free.
+    pub fn mentions(&self, name: &Name) -> bool {
+        use Expression::*;
+        let any = |parts: &[Code]| parts.iter().any(|part| part.mentions(name));
+        match self {
+            Constant(_) | Known(_) => false,
+            Variable(variable) => variable == name,
+            Set(variable, value) => variable == name || value.mentions(name),
+            Define(_, part) | Operand(part) | Delay(part) | DelayForce(part) => part.mentions(name),
+            If(test, yes, no) => [test, yes, no].iter().any(|part| part.mentions(name)),
+            Or(first, second) => first.mentions(name) || second.mentions(name),
+            Body(names, statements) => !names.contains(name) && any(statements),
+            Lambda(lambda) => lambda.names().all(|each| each != name) && lambda.body.mentions(name),
+            Call(operator, operands) => operator.mentions(name) || any(operands),
+        }
+    }
 }
 
 /// How an operand reaches its parameter.
@@ -43,8 +63,14 @@ pub struct Lambda {
     pub body: Code,
 }
 
+impl Lambda {
+    fn names(&self) -> impl Iterator<Item = &Name> {
+        self.parameters.iter().map(|(name, _)| name).chain(&self.rest)
+    }
+}
+
 const KEYWORDS: &str = "quote if set! define lambda begin let let* letrec do cond else when and \
-                        or delay delay-force cons-stream guard condition lazy lazy-memo strict";
+                        or delay delay-force cons-stream guard lazy lazy-memo strict";
 
 pub fn top_level(form: &Datum) -> Option<Code> {
     // A `begin` here would make top-level forms of its parts.
@@ -70,7 +96,7 @@ fn is_literal(word: &str) -> bool {
     word.starts_with(['#', '"']) || word.parse::<f64>().is_ok()
 }
 
-fn name(form: &Datum) -> Option<Name> {
+pub fn name(form: &Datum) -> Option<Name> {
     let word = form.word()?;
     let is_reserved = form.is(".") || KEYWORDS.split(' ').any(|keyword| form.is(keyword));
     (!is_reserved && !is_literal(word)).then(|| word.clone())
@@ -89,17 +115,19 @@ fn expressions(forms: &[Datum]) -> Option<Vec<Code>> {
 }
 
 fn combination(head: &Datum, operands: &[Datum]) -> Option<Code> {
-    use Expression::{Call, ConsStream, Constant, Delay, Guard, If, Letrec, Or, Set, Unspecified};
+    use Expression::{Call, Constant, Delay, DelayForce, If, Or, Set};
     let keyword = head.word().map_or("", |word| word);
     Some(Rc::new(match (keyword, operands) {
         ("quote", [datum]) => Constant(datum.clone()),
         ("if", [test, yes, no]) => If(expression(test)?, expression(yes)?, expression(no)?),
-        ("when", [test, forms @ ..]) => If(expression(test)?, begin(forms)?, Rc::new(Unspecified)),
+        ("when", [test, forms @ ..]) => {
+            If(expression(test)?, begin(forms)?, known(Value::Unspecified))
+        }
         ("and", [first, second]) => {
             If(expression(first)?, expression(second)?, expression(&Datum::Word("#f".into()))?)
         }
         ("or", [first, second]) => Or(expression(first)?, expression(second)?),
-        ("cond", clauses) => return cond(clauses),
+        ("cond", clauses) => return cond(clauses, None),
         ("set!", [target, value]) => Set(name(target)?, expression(value)?),
         ("begin", forms) => return begin(forms),
         ("lambda", [Datum::List(parameters), forms @ ..]) => return lambda(parameters, forms),
@@ -111,33 +139,49 @@ fn combination(head: &Datum, operands: &[Datum]) -> Option<Code> {
             let mut inside_out = bindings(pairs)?.into_iter().rev();
             return inside_out.try_fold(body(forms)?, |inner, binding| bind(vec![binding], inner));
         }
-        ("letrec", [Datum::List(pairs), forms @ ..]) => Letrec(bindings(pairs)?, body(forms)?),
+        ("letrec", [Datum::List(pairs), forms @ ..]) => letrec(bindings(pairs)?, body(forms)?),
         ("do", [Datum::List(steps), Datum::List(end), commands @ ..]) => {
             return do_loop(steps, end, commands);
         }
         ("delay", [value]) => Delay(expression(value)?),
-        ("delay-force", [promise]) => {
-            let force = Rc::new(Expression::Variable("built-in force".into()));
-            Delay(Rc::new(Call(force, vec![expression(promise)?])))
+        ("delay-force", [promise]) => DelayForce(expression(promise)?),
+        ("cons-stream", [head, tail]) => {
+            let operands = vec![expression(head)?, Rc::new(Delay(expression(tail)?))];
+            Call(known(Value::BuiltIn("strict cons")), operands)
         }
-        ("cons-stream", [head, tail]) => ConsStream(expression(head)?, expression(tail)?),
-        ("guard", [Datum::List(handler), form]) => match handler.as_slice() {
-            [variable, clause] if variable.is("condition") => {
-                Guard(expression(form)?, begin(operands_of(clause, "else")?)?)
-            }
-            _ => return None,
-        },
+        ("guard", [Datum::List(handler), forms @ ..]) => guard(handler, forms)?,
         _ => Call(expression(head)?, expressions(operands)?),
     }))
 }
 
-fn cond(clauses: &[Datum]) -> Option<Code> {
-    let (clause, others) = clauses.split_first()?;
+pub fn known(value: Value) -> Code {
+    Rc::new(Expression::Known(value))
+}
+
+/// `otherwise` stands for a missing `else` clause.
+fn cond(clauses: &[Datum], otherwise: Option<Code>) -> Option<Code> {
+    let Some((clause, others)) = clauses.split_first() else { return otherwise };
     let (test, forms) = clause.list()?.split_first()?;
     if test.is("else") && others.is_empty() {
         return begin(forms);
     }
-    Some(Rc::new(Expression::If(expression(test)?, begin(forms)?, cond(others)?)))
+    Some(Rc::new(Expression::If(expression(test)?, begin(forms)?, cond(others, otherwise)?)))
+}
+
+/// A call of `%guard`, which is in `library.scm`.
+fn guard(handler: &[Datum], forms: &[Datum]) -> Option<Expression> {
+    let [condition, clauses @ ..] = handler else { return None };
+    let variable = |name: &str| Rc::new(Expression::Variable(name.into()));
+    let body = cond(clauses, Some(Rc::new(Expression::Call(variable("%reraise"), Vec::new()))))?;
+    let parameters = [name(condition)?, "%reraise".into()].map(|name| (name, Some(Passing::Value)));
+    let choose = procedure(Lambda { parameters: parameters.into(), rest: None, body })?;
+    Some(Expression::Call(variable("%guard"), vec![lambda(&[], forms)?, choose]))
+}
+
+fn letrec(bindings: Vec<(Name, Code)>, body: Code) -> Expression {
+    let names = bindings.iter().map(|(name, _)| name.clone()).collect();
+    let define = |(name, value)| Expression::Define(name, Rc::new(Expression::Operand(value)));
+    Expression::Body(names, bindings.into_iter().map(define).map(Rc::new).chain([body]).collect())
 }
 
 fn begin(forms: &[Datum]) -> Option<Code> {
@@ -174,8 +218,7 @@ fn lambda(header: &[Datum], forms: &[Datum]) -> Option<Code> {
 }
 
 fn procedure(lambda: Lambda) -> Option<Code> {
-    let names = lambda.parameters.iter().map(|(name, _)| name).chain(&lambda.rest);
-    are_distinct(names).then(|| Rc::new(Expression::Lambda(Rc::new(lambda))))
+    are_distinct(lambda.names()).then(|| Rc::new(Expression::Lambda(Rc::new(lambda))))
 }
 
 fn parameter(form: &Datum) -> Option<(Name, Option<Passing>)> {
@@ -215,7 +258,7 @@ fn bind(bindings: Vec<(Name, Code)>, body: Code) -> Option<Code> {
 fn named_let(label: Name, bindings: Vec<(Name, Code)>, body: Code) -> Option<Code> {
     let (procedure, operands) = application(bindings, body)?;
     let result = Rc::new(Expression::Variable(label.clone()));
-    let operator = Rc::new(Expression::Letrec(vec![(label, procedure)], result));
+    let operator = Rc::new(letrec(vec![(label, procedure)], result));
     Some(Rc::new(Expression::Call(operator, operands)))
 }
 

@@ -43,6 +43,12 @@ pub enum Feature {
     ForwardReferences,
     Failures,
     Guards,
+    /// Conditions are raised and continued from, and a `guard` may have no clause that applies.
+    Handlers,
+    /// Work that an error has cut short is asked for again, once the cause has been removed.
+    Retries,
+    /// An internal definition may be read or assigned before it has run.
+    Unassigned,
     Escapes,
     /// The program mentions `eval`, so the engine can assume nothing about its globals.
     Eval,
@@ -106,7 +112,24 @@ pub const ANY: Templates = &[
     (Failures, "(if (< I 40) _ ?)"),
     (Guards, "(guard (condition (else _)) _)"),
     (Guards, "(guard (condition (else _)) (if B _ (car (quote ()))))"),
+    (Handlers, "(guard (condition (B _)) _)"),
+    (Handlers, "(let ((asked _)) (guard (condition ((and (pair? asked) B) _)) asked))"),
+    (Handlers, "(begin (raise-continuable I) _)"),
+    (Handlers, "(with-exception-handler (lambda (condition) ! I) (lambda () _))"),
+    (
+        Retries,
+        "(let* ((ready (vector #f)) (work (delay (if (vector-ref ready 0) _ (car 0)))) (asked (force work))) \
+         (guard (condition (else (vector-set! ready 0 #t))) asked) asked)",
+    ),
+    (Unassigned, "(let () (define early (if B late _)) (define late _) early)"),
+    (
+        Unassigned,
+        "(let () (define early (begin (when B (set! late _)) (if B late _))) (define late _) early)",
+    ),
 ];
+
+/// What a top-level expression runs in, when the program has [`Handlers`].
+pub const HANDLED: &str = "(with-exception-handler (lambda (condition) 4) (lambda () _))";
 
 pub const FAILURES: Templates = &[
     (Always, "(spin 0)"),
@@ -304,7 +327,11 @@ const INTEGERS: Templates = &[
     (Escapes, "(call/cc (lambda (leave) (from-right G I (cons I (cons (leave 6) L)))))"),
     (Library, "(fold-left G I L)"),
     (Library, "(fold-right G I L)"),
-    (Library, "(apply G (list I I))"),
+    (BuiltInPairs, "(apply G (list I I))"),
+    (BuiltInPairs, "(apply + (cons I R))"),
+    (BuiltInPairs, "(apply (lambda (one . others) (+ one (first-or I others))) R)"),
+    (Handlers, "(raise-continuable I)"),
+    (Handlers, "(guard (condition (B I)) (if B (raise I) (+ I (raise-continuable I))))"),
     (Library, "(stream-ref (stream-map F S) C)"),
     (Promises, "(force P)"),
     (Promises, "(stream-nth S C)"),

@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
+use crate::control::{Continuation, Frame, Step};
 use crate::datum::Datum;
 use crate::syntax::{Code, Lambda, Name};
 
@@ -19,8 +20,9 @@ pub enum Value {
     Vector(Rc<RefCell<Vec<Value>>>),
     BuiltIn(&'static str),
     Procedure(Rc<Lambda>, Environment),
-    /// A continuation, by its number. It can only escape.
-    Escape(usize),
+    Continuation(Continuation),
+    /// What an error raises. Programs do not look inside.
+    Error,
     Promise(Rc<Delayed>),
     /// An operand passed by need.
     Thunk(Rc<Delayed>),
@@ -34,14 +36,29 @@ pub struct Delayed {
     pub state: RefCell<State>,
 }
 
+impl Delayed {
+    /// Whether `promise` can be forwarded to this one without making a circle.
+    pub fn is_new_to(&self, promise: &Delayed) -> bool {
+        match &*self.state.borrow() {
+            State::Forwarded(next) => next.is_new_to(promise),
+            _ => !std::ptr::eq(self, promise),
+        }
+    }
+}
+
 #[derive(Clone)]
 pub enum State {
     Pending,
+    /// A promise that `delay-force` made, whose expression will give another promise.
+    PendingPromise,
+    /// A promise that has the value of this other one.
+    Forwarded(Rc<Delayed>),
     Running,
-    /// An error or an escape cut it short. Starting again and resuming come to the same if it had no effect
-    /// and nothing has changed since: that is, if the count of changes is still this one.
-    Abandoned(Option<u64>),
+    /// A thunk that was cut short. It resumes with these frames, innermost first, and this step.
+    Suspended(Vec<Frame>, Step),
     Done(Value),
+    /// A thunk that returned twice. The rules do not say which value it keeps.
+    Unsettled,
 }
 
 /// Where a variable's value is kept. It is empty until the definition has run.
@@ -60,9 +77,8 @@ impl Environment {
         if &**name == wanted { Some(place) } else { outer.find(wanted) }
     }
 
-    pub fn delay(&self, code: &Code) -> Rc<Delayed> {
-        let state = RefCell::new(State::Pending);
-        Rc::new(Delayed { code: code.clone(), environment: self.clone(), state })
+    pub fn delay(&self, code: &Code, state: State) -> Rc<Delayed> {
+        Rc::new(Delayed { code: code.clone(), environment: self.clone(), state: state.into() })
     }
 }
 
