@@ -56,7 +56,7 @@ fn show_code(prompt: &mut Prompt, name: &str, tier: Tier) -> Result<(), Problem>
 }
 
 pub fn stats(prompt: &mut Prompt) -> Result<(), Problem> {
-    console::say(&tools::statistics_so_far(&mut prompt.engine));
+    console::say(&tools::statistics_so_far(prompt.engine));
     Ok(())
 }
 

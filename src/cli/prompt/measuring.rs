@@ -19,9 +19,9 @@ pub fn time(prompt: &mut Prompt, reading: Reading) -> Result<(), Problem> {
 
 /// An evaluation that fails, or is stopped by Ctrl-C, has a profile too.
 pub fn profile(prompt: &mut Prompt, reading: Reading) -> Result<(), Problem> {
-    crate::tools::profile::begin(&mut prompt.engine)?;
+    crate::tools::profile::begin(prompt.engine)?;
     let result = prompt.run_forms(reading);
-    let table = crate::tools::profile::end(&mut prompt.engine).table();
+    let table = crate::tools::profile::end(prompt.engine).table();
     let fresh = prompt.engine.fresh_line();
     console::say(table.trim_end());
     result.and(fresh)
