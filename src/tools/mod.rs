@@ -194,7 +194,7 @@ pub fn recover(engine: &mut Engine, problem: &mut Problem) {
 /// If `problem` is the limit on the heap or on recursion, adds what led to it. Returns whether it
 /// is the heap's.
 fn explain_limit(engine: &mut Engine, problem: &mut Problem) -> bool {
-    let (engine, is_full) = (engine, problem.is_heap_limit());
+    let is_full = problem.is_heap_limit();
     if is_full && let Some(growth) = Growth::at_peak(engine) {
         problem.help.extend(growth.sentences());
     } else if engine.inspector().frames().is_too_deep()
