@@ -115,8 +115,7 @@ impl Builder<'_> {
     /// Makes `expression` give the reverse of the list `made`, followed by its own value.
     fn rewrite_tail(&self, expression: &mut Expression, made: &Variable) {
         if !self.recurs(expression, false) {
-            let operands = vec![local(made), expression.clone()];
-            *expression = hidden(Form::Call(local(&self.finish), operands));
+            *expression = self.base_case(expression, made);
         } else if let Some(cdr) = self.strict_cdr(form_mut(expression)) {
             let longer = Variable::new("made".into());
             let mut rest = std::mem::replace(cdr, local(made));
@@ -129,6 +128,17 @@ impl Builder<'_> {
             let tails = tail_positions(form_mut(expression));
             tails.into_iter().for_each(|tail| self.rewrite_tail(tail, made));
         }
+    }
+
+    /// Only a pair forces its cdr. So if no pair was made, the result of `base` is returned unforced.
+    fn base_case(&self, base: &Expression, made: &Variable) -> Expression {
+        let finish = |last| hidden(Form::Call(local(&self.finish), vec![local(made), last]));
+        if let Form::Constant(_) = base.form {
+            return finish(base.clone());
+        }
+        let last = Variable::new("last".into());
+        let choice = Form::If(call_built_in("pair?", &[made]), finish(local(&last)), local(&last));
+        hidden(Form::Recursive(vec![Statement::Define(last, base.clone())], hidden(choice)))
     }
 
     /// Each builder has its own, so that a heap profile shows its cells under its own name.
