@@ -4,6 +4,8 @@
 //! The operand is followed through the procedures that it calls, the library's and the program's
 //! alike. So `(cadr r)`, a record's accessor and a program's own `(left-branch r)` all count.
 
+use std::mem::replace;
+
 use reduce_runtime::code::{Container, FastPath, Primitive, Selection};
 
 use super::{Callee, Lookup};
@@ -34,7 +36,11 @@ struct Walk<'a, 'b> {
     lookup: &'a mut Lookup<'b>,
     effort: usize,
     whole: Option<Variable>,
+    /// The variables that the body being followed has bound.
     bound: Vec<(Variable, Depth)>,
+    /// That body is a callee's. Its free variables are its closure's, and may come from another run
+    /// of the code that `whole` is in, so none of them is `whole`.
+    is_in_callee: bool,
     path: Vec<Selection>,
     /// The values for which `pair?` was assumed to be true.
     pairs: Vec<Depth>,
@@ -42,7 +48,8 @@ struct Walk<'a, 'b> {
 
 impl<'a, 'b> Walk<'a, 'b> {
     fn new(lookup: &'a mut Lookup<'b>) -> Self {
-        Walk { lookup, effort: EFFORT, whole: None, bound: vec![], path: vec![], pairs: vec![] }
+        let (bound, path, pairs) = (vec![], vec![], vec![]);
+        Walk { lookup, effort: EFFORT, whole: None, bound, is_in_callee: false, path, pairs }
     }
 
     fn path_of(mut self, expression: &Expression) -> Option<Vec<Selection>> {
@@ -84,9 +91,10 @@ impl<'a, 'b> Walk<'a, 'b> {
         }
         let bound =
             self.bound.iter().rev().find(|(each, _)| each == variable).map(|&(_, depth)| depth);
-        bound.or_else(|| {
-            (self.whole.get_or_insert_with(|| variable.clone()) == variable).then_some(0)
-        })
+        if bound.is_some() || self.is_in_callee {
+            return bound;
+        }
+        (self.whole.get_or_insert_with(|| variable.clone()) == variable).then_some(0)
     }
 
     /// What `operator` calls, if its name will never mean anything else.
@@ -128,8 +136,11 @@ impl<'a, 'b> Walk<'a, 'b> {
                 else {
                     return None;
                 };
-                self.bound.push((parameter.variable.clone(), depth));
-                self.expression(&clause.body)
+                let outer = replace(&mut self.bound, vec![(parameter.variable.clone(), depth)]);
+                let was_in_callee = replace(&mut self.is_in_callee, true);
+                let result = self.expression(&clause.body);
+                (self.bound, self.is_in_callee) = (outer, was_in_callee);
+                result
             }
             _ => None,
         }
