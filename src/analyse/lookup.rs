@@ -8,7 +8,7 @@ use std::rc::Rc;
 use reduce_runtime::code::Obstacle;
 use reduce_runtime::{Site, Value};
 
-use super::Future;
+use super::{Future, Walker};
 use crate::core::{Clause, Expression, Form, Global, Lambda, Namespace};
 use crate::link::Linker;
 use crate::program::{BuiltIn, Code, Hazard, Origin};
@@ -40,11 +40,15 @@ pub struct Lookup<'a> {
     site: Site,
     /// The globals whose present values the code relies on, and which will be defined again.
     pub unsettled: Vec<Global>,
+    /// Every global that has been asked about, in order.
+    pub(super) consulted: Vec<Global>,
+    /// The walkers in the code, unless every form is known.
+    pub walkers: Vec<Walker>,
 }
 
 impl<'a> Lookup<'a> {
     pub fn new(linker: Linker<'a>, future: &'a Future, site: Site) -> Self {
-        Lookup { linker, future, site, unsettled: Vec::new() }
+        Lookup { linker, future, site, unsettled: vec![], consulted: vec![], walkers: vec![] }
     }
 
     pub fn obstacle(&mut self, hazard: Hazard) -> Option<Obstacle> {
@@ -73,6 +77,7 @@ impl<'a> Lookup<'a> {
     /// The value of `global` for as long as this code is valid. It may be a thunk.
     pub fn known(&mut self, global: &Global) -> Option<Value> {
         let value = self.constant(global)?;
+        self.consulted.push(global.clone());
         if !self.future.is_settled(global) && !self.unsettled.contains(global) {
             self.unsettled.push(global.clone());
         }

@@ -5,12 +5,14 @@ mod forced;
 mod future;
 mod halves;
 mod lookup;
+mod reentry;
 mod selector;
 mod walker;
 
 pub use flow::unchanging;
 pub use forced::{FirstForced, Receiver, forced_first};
-pub use future::{Agenda, Facts, Future, Openness, Release, Search};
+pub use future::{Agenda, Facts, Future, Openness, Release, Search, Walker};
 pub use halves::only_half;
 pub use lookup::{Callee, KnownClause, Lookup};
+pub use reentry::{is_repeatable, runs_no_code};
 pub use selector::{only_selects, selections};

@@ -77,7 +77,7 @@ pub(super) fn walked_operand(
         }
         walk.end = None;
         walk.loop_leads(&clause.body, index, &counters).then_some(())?;
-        Some(FirstForced { index, span: walk.end?, is_walked: true })
+        Some(FirstForced { index, span: walk.end?, is_walked: true, is_fragile: false })
     })
 }
 

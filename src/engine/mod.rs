@@ -89,8 +89,8 @@ pub struct Engine {
     options: Options,
     /// The first program fixes the rules.
     has_started: bool,
-    /// The forms of files that `load` is running.
-    loaded: Vec<Result<Syntax, Problem>>,
+    /// The forms of files that `load` is running, each until it starts.
+    loaded: Vec<Option<Result<Syntax, Problem>>>,
     templates: templates::Templates,
     definitions: definitions::Definitions,
     /// Where procedures were written whose names have since been defined again.
@@ -187,7 +187,8 @@ impl Engine {
     /// Compiles a clause that has no body yet, or whose body has been invalidated.
     pub(crate) fn compile(&mut self, site: Site, clause: u32) -> Result<(), Problem> {
         let (future, linker) = self.parts();
-        lower::compile(linker, future, site, clause)?;
+        let walkers = lower::compile(linker, future, site, clause)?;
+        walkers.into_iter().for_each(|walker| future.note_walker(walker));
         if let Some(map) = self.machine.perf_map() {
             let name = match self.program.is_library_code(site) {
                 true => self.program.public_name(site),

@@ -24,9 +24,7 @@ impl Engine {
             Request::Expand => datum::to_syntax(first, &mut self.machine.context.heap)
                 .and_then(|form| self.expand(&form, operands[1].as_fixnum())),
             Request::ReadSource => self.read_source(first, number(operands[1])),
-            Request::ExpandForm => {
-                self.loaded[number(first)].clone().and_then(|form| self.expand(&form, None))
-            }
+            Request::ExpandForm => self.expand_loaded(number(first)),
             Request::IsProgramPair => Ok(Value::boolean(self.is_program_pair(first))),
             Request::Meter => Ok(self.meter_as_value()),
             Request::TimingReport => Ok(self.timing_report(first, operands[1])),
@@ -143,6 +141,15 @@ impl Engine {
         Ok(heap.make_list(&calls))
     }
 
+    /// A form of a file starts only once, as a top-level form does. So a continuation that re-enters
+    /// an earlier form does the same whether or not `literal_load` spliced the file in.
+    fn expand_loaded(&mut self, index: usize) -> Result<Value, Problem> {
+        let Some(form) = self.loaded[index].clone() else { return Ok(Value::NIL) };
+        let calls = self.expand(&form?, None)?;
+        self.loaded[index] = None;
+        Ok(calls)
+    }
+
     fn read_source(&mut self, path: Value, depth: usize) -> Result<Value, Problem> {
         if depth > LOAD_LIMIT {
             return Err(too_many_loads());
@@ -158,7 +165,8 @@ impl Engine {
         let reading = self.program.files.read_beside(&path, from)?;
         self.pass_on_warnings();
         let first = self.loaded.len();
-        self.loaded.extend(reading.forms.into_iter().map(Ok).chain(reading.problem.map(Err)));
+        let forms = reading.forms.into_iter().map(Ok).chain(reading.problem.map(Err));
+        self.loaded.extend(forms.map(Some));
         let numbers: Vec<Value> =
             (first..self.loaded.len()).map(|each| Value::fixnum(each as i64)).collect();
         Ok(self.machine.context.heap.make_list(&numbers))

@@ -46,6 +46,8 @@ impl Engine {
             )
         }));
         self.program.files.budget.acknowledge(problem);
+        let (future, linker) = self.parts();
+        future.note_failure(&linker);
         self.machine.abandon();
         if matches!(problem.kind, ErrorKind::Limit | ErrorKind::Interrupted) {
             self.machine.forget_growth();

@@ -283,6 +283,9 @@ impl Engine {
                     self.begin_form(form.span, agenda.clone());
                     agenda.position += 1;
                     let result = self.run_form(form, if *depth == 0 { echo } else { Echo::Off });
+                    if self.machine.captures() != self.current.captures {
+                        self.future.note_escape();
+                    }
                     self.future.end_form();
                     self.adopt_premises();
                     result

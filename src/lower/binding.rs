@@ -42,7 +42,8 @@ impl Lowering<'_> {
         }
         let (parameters, operands): (Vec<_>, Vec<_>) = bindings.iter().map(|(a, b)| (a, b)).unzip();
         let (dialect, is_forced) = (self.origin.dialect, goal.is_forced());
-        let receiver = Receiver { parameters, dialect, body, is_forced, call: None };
+        let receiver =
+            Receiver { parameters, has_rest: false, dialect, body, is_forced, call: None };
         let values = self.operands_for(&receiver, (Scope::Shared, Entry::InLine), &operands);
         for (parameter, value) in receiver.parameters.iter().zip(values) {
             self.bind(&parameter.variable, value, body);
@@ -120,9 +121,8 @@ impl Lowering<'_> {
 
     fn initialise(&mut self, variable: &Variable, value: Operand) {
         match self.program().usage.storage(variable) {
-            Storage::Box => {
-                return self.run(Operation::SetField(0), &[self.variables[variable], value]);
-            }
+            // The box may have been assigned or read already, so this counts as a change to it.
+            Storage::Box => return self.assign(variable, value),
             Storage::Placeholder => self.run(Operation::Fill, &[self.variables[variable], value]),
             Storage::Plain | Storage::Static => {}
         }

@@ -82,7 +82,8 @@ impl Lowering<'_> {
             let first = forced_first(&mut self.lookup, &receiver, &|_| false);
             let is_strict = |&index: &usize| receiver.passing(index, &rules) == Passing::Value;
             let strict = (0..receiver.parameters.len()).filter(is_strict);
-            let order = strict.chain(first.iter().map(|each| each.index));
+            let sturdy = first.iter().take_while(|each| !each.is_fragile);
+            let order = strict.chain(sturdy.map(|each| each.index));
             order
                 .zip(0..u8::MAX)
                 .take_while(|&(index, expected)| index == usize::from(expected))

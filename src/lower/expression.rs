@@ -75,7 +75,8 @@ impl Lowering<'_> {
     }
 
     pub(super) fn force(&mut self, operand: Operand) -> Operand {
-        if self.program().has_thunks() { self.force_any(operand) } else { operand }
+        let may_be_thunk = self.program().has_thunks() || self.may_meet_new_declarations();
+        if may_be_thunk { self.force_any(operand) } else { operand }
     }
 
     /// Forces even in a program with no implicit thunks: a promise or a library name may hold one.
@@ -201,11 +202,16 @@ impl Lowering<'_> {
     fn set_local(&mut self, variable: &Variable, value: &Expression) -> Operand {
         self.fence(Hazard::Assigns(variable.name().clone()));
         let value = self.expression(value, Goal::Evaluate);
+        self.assign(variable, value);
+        UNSPECIFIED
+    }
+
+    /// Stores into the box of `variable`, by an instruction that a forecast can find in a frame.
+    pub(super) fn assign(&mut self, variable: &Variable, value: Operand) {
         let location = self.location(variable);
         if let Some(obstacle) = self.lookup.obstacle(Hazard::ReadsLocal(variable.clone())) {
             self.run(Operation::Assign(obstacle), &[location, value]);
         }
-        UNSPECIFIED
     }
 
     fn set_global(&mut self, global: &Global, value: &Expression) -> Operand {

@@ -22,7 +22,7 @@ use reduce_runtime::code::{
 use reduce_runtime::{Site, Value};
 use rustc_hash::FxHashMap;
 
-use crate::analyse::{Future, Lookup};
+use crate::analyse::{Future, Lookup, Walker};
 use crate::core::{Lambda, Variable};
 use crate::error::{ErrorKind, Problem};
 use crate::link::Linker;
@@ -31,13 +31,13 @@ use crate::source::Span;
 use builder::Builder;
 use cheap::CheapOperand;
 
-/// Compiles a clause of `site` and gives it to the machine.
+/// Compiles a clause of `site` and gives it to the machine. Returns `Lookup::walkers`.
 pub fn compile(
     mut linker: Linker,
     future: &Future,
     site: Site,
     clause: u32,
-) -> Result<(), Problem> {
+) -> Result<Vec<Walker>, Problem> {
     let info = linker.program.sites[site.index()].clone();
     let mut lowering = Lowering {
         lookup: Lookup::new(linker.reborrow(), future, site),
@@ -52,7 +52,7 @@ pub fn compile(
     };
     lowering.body(&info, clause as usize);
     let forced_first = lowering.forced_prefixes(&info, clause as usize);
-    let (instructions, registers) = lowering.code.finish();
+    let ((instructions, registers), walkers) = (lowering.code.finish(), lowering.lookup.walkers);
     if registers > MAX_REGISTERS {
         let message = format!(
             "this needs more than the limit of {MAX_REGISTERS} operands and variables at once"
@@ -63,7 +63,8 @@ pub fn compile(
     linker.machine.install(site, clause, instructions, forced_first).map_err(|flaw| {
         Problem::new(ErrorKind::Limit, format!("the compiler made code that cannot run: {flaw}"))
             .label(info.span, "")
-    })
+    })?;
+    Ok(walkers)
 }
 
 /// What the surrounding code wants of an expression.

@@ -12,7 +12,9 @@ use reduce_runtime::{Kind, Site, Value};
 
 use super::{Goal, Lowering};
 use crate::analyse::Callee;
-use crate::analyse::{FirstForced, Receiver, forced_first, only_half, selections};
+use crate::analyse::{
+    FirstForced, Receiver, forced_first, is_repeatable, only_half, runs_no_code, selections,
+};
 use crate::core::{Expression, Form, Variable};
 use crate::program::{BuiltIn, Dialect, EarlyOperand, Hazard};
 use crate::source::Span;
@@ -47,6 +49,11 @@ impl Early {
         let (Early::ByRule(index) | Early::InPlaceOfThunk(FirstForced { index, .. })) = self;
         index
     }
+
+    /// Whether the plain rules make the thunk for operand `other` before they evaluate this one.
+    fn follows_delay_of(self, other: usize) -> bool {
+        !matches!(self, Early::ByRule(index) if index < other)
+    }
 }
 
 impl Lowering<'_> {
@@ -64,8 +71,18 @@ impl Lowering<'_> {
         let last = early.last().copied().filter(|_| entry == Entry::Called);
         let left =
             last.filter(|&last| self.is_left_to_callee(last, receiver, operands)).map(Early::index);
+        let mut delayed = Vec::from_iter(0..operands.len());
+        delayed.retain(|&index| early.iter().all(|each| each.index() != index));
         for each in early {
             let (index, operand) = (each.index(), operands[each.index()]);
+            if !delayed.is_empty() && self.can_return_twice(operand) {
+                for &other in delayed.iter().filter(|&&other| each.follows_delay_of(other)) {
+                    if values[other].is_none() && !is_repeatable(&mut self.lookup, operands[other])
+                    {
+                        values[other] = Some(self.operand(operands[other], passing(other)));
+                    }
+                }
+            }
             let goal = if left == Some(index) { Goal::Evaluate } else { Goal::Force };
             values[index] = Some(match each {
                 Early::ByRule(_) if goal == Goal::Evaluate => self.expression(operand, goal),
@@ -80,9 +97,9 @@ impl Lowering<'_> {
             });
         }
         if receiver.dialect == Dialect::Program && self.is_in_program() {
-            self.note_receivers(receiver, operands, &values);
+            self.note_receivers(receiver, operands, &delayed);
         }
-        // Delaying does nothing that can be seen, so it can come last and use what was forced.
+        // Making these thunks does nothing that can be seen, so it comes last and uses what was forced.
         let values = values.into_iter().enumerate();
         values
             .map(|(index, value)| {
@@ -127,14 +144,12 @@ impl Lowering<'_> {
 
     /// Records the parameter that each delayed operand is for. If its thunks pile up, the advice
     /// is to declare that parameter strict.
-    fn note_receivers(
-        &mut self,
-        receiver: &Receiver,
-        operands: &[&Expression],
-        values: &[Option<Operand>],
-    ) {
-        for ((parameter, operand), value) in receiver.parameters.iter().zip(operands).zip(values) {
-            if value.is_none() && !operand.form.children().is_empty() {
+    fn note_receivers(&mut self, receiver: &Receiver, operands: &[&Expression], delayed: &[usize]) {
+        for &index in delayed {
+            let operand = operands[index];
+            if let Some(parameter) = receiver.parameters.get(index)
+                && !operand.form.children().is_empty()
+            {
                 self.lookup
                     .linker
                     .program
@@ -176,8 +191,40 @@ impl Lowering<'_> {
             let is_bare = matches!(operands[index].form, Form::Local(_) | Form::Global(_));
             !(is_by_rule[index] || (is_bare && may_be_shared))
         };
-        early.extend(first.into_iter().take_while(is_next).map(Early::InPlaceOfThunk));
+        for each in first.into_iter().take_while(is_next) {
+            if !self.can_replace_thunk(each, &early, operands) {
+                break;
+            }
+            early.push(Early::InPlaceOfThunk(each));
+        }
         early
+    }
+
+    /// Whether no unknown code could tell that `first` is evaluated in place, after the operands
+    /// `before` it. If one of those returned twice, `first` would be evaluated again.
+    fn can_replace_thunk(
+        &mut self,
+        first: FirstForced,
+        before: &[Early],
+        operands: &[&Expression],
+    ) -> bool {
+        let operand = operands[first.index];
+        let mut before = before.iter().filter(|each| each.follows_delay_of(first.index));
+        let can_repeat = before.any(|each| self.can_return_twice(operands[each.index()]));
+        (!can_repeat || is_repeatable(&mut self.lookup, operand))
+            && (!first.is_fragile || self.runs_no_code(operand))
+    }
+
+    /// Whether forcing `operand` here can return twice; see `analyse/reentry.rs`.
+    pub(super) fn can_return_twice(&mut self, operand: &Expression) -> bool {
+        self.lookup.future.can_return_twice() && !self.runs_no_code(operand)
+    }
+
+    fn runs_no_code(&mut self, operand: &Expression) -> bool {
+        let (variables, code) = (&self.variables, &self.code);
+        let is_evaluated =
+            |variable: &Variable| variables.get(variable).is_some_and(|&it| code.is_evaluated(it));
+        runs_no_code(&mut self.lookup, operand, &is_evaluated)
     }
 
     /// An operand that the plain rules would delay, and force at `forced`.

@@ -32,12 +32,21 @@ impl Lowering<'_> {
         !self.lookup.future.is_closed() && !self.code.is_known_valid()
     }
 
-    /// Emits `expression`, under a check if it could rely on a global that has changed. A bare
-    /// global needs no check, since it can be loaded instead.
+    /// Whether the program may have gained a `lazy` or `lazy-memo` parameter since the frame last
+    /// checked. The frame can then be given a kind of thunk, or a procedure that wants one, although
+    /// the program had none when this code was compiled.
+    pub(super) fn may_meet_new_declarations(&self) -> bool {
+        let has_thunks = self.program().has_thunks();
+        self.may_be_stale() && self.lookup.future.can_learn_under_frame(has_thunks)
+    }
+
+    /// Emits `expression`, under a check if it could rely on a global that has changed, or on there
+    /// being no thunks by name. A bare global needs no check, since it can be loaded instead.
     pub(super) fn checked_form(&mut self, expression: &Expression, goal: Goal) -> Operand {
         let needs_check = self.may_be_stale()
             && matches!(expression.form, Form::Call(..) | Form::If(..) | Form::Let(..))
-            && !self.lookup.linker.program.usage.uses(expression).globals.is_empty();
+            && ((self.is_in_program() && self.may_meet_new_declarations())
+                || !self.lookup.linker.program.usage.uses(expression).globals.is_empty());
         if !needs_check {
             return self.form(expression, goal);
         }

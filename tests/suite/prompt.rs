@@ -126,16 +126,68 @@ fn a_file_that_is_loaded_again_ties_its_knots_again() {
     assert_answers(&[], &[&entries[..], &["(take k 3)"]].concat(), "(2 2 2)\n");
 }
 
+#[test]
+fn a_suspended_operand_returns_to_the_built_in_that_had_been_found() {
+    let entries = [
+        "(define (next x) (+ x 1)) (define held (list (next (missing)))) (car held)",
+        "(define (missing) 10) (define + -)",
+        "(car held)",
+    ];
+    assert_answers(&[], &entries, "11\n");
+}
+
+#[test]
+fn a_resumed_call_obeys_a_declaration_that_is_newer_than_its_code() {
+    let entries = [
+        "(define (pass find make) ((find) (make)))",
+        "(define held (list (pass (lambda () (missing)) (lambda () (display '*) 1)))) (car held)",
+        "(define (missing) (lambda ((x lazy)) (+ x x)))",
+        "(car held)",
+    ];
+    assert_answers(&[], &entries, "**\n2\n");
+}
+
 /// How many notes `entries` get, after a procedure whose pending sums read `step` and `cell`.
 fn notes_of_work_done_ahead(flags: &[&str], entries: &[&str]) -> usize {
     let sum = "(define step 1) (define cell (list 0))
         (define (sum n total) (if (= n 0) (list total) (sum (- n 1) (+ total step (car cell)))))";
     let run = converse(&[&["-i"], flags].concat(), [&[sum], entries].concat().join("\n"));
     assert!(!run.errors.contains("error"), "{}", run.errors);
-    run.errors
+    count_notes(&run.errors)
+}
+
+fn count_notes(errors: &str) -> usize {
+    errors
         .lines()
         .filter(|line| line.starts_with("note: ") && line.contains("`--ahead off`"))
         .count()
+}
+
+#[test]
+fn a_change_that_only_the_first_work_allowed_for_gets_a_note() {
+    let entries = [
+        "(define (count n total) (if (= n 0) (lambda () total) (count (- n 1) (+ total 0))))",
+        "(define scale (count 200000 1))",
+        "(scale)",
+        "(define (scaled n total) (if (= n 0) (list total) (scaled (- n 1) (+ total (scale)))))",
+        "(define held (scaled 200000 0))",
+        "(define (scale) 2)",
+    ];
+    assert_eq!(notes_of_work_done_ahead(&[], &entries), 1);
+}
+
+#[test]
+fn a_change_to_the_counting_of_a_suspended_walker_gets_a_note() {
+    let walk = "(define limit 3)
+        (define (walk items n) (if (= n limit) (car items) (walk (cdr items) (+ n 1))))";
+    let notes = |entries: &[&str]| {
+        count_notes(&converse(&["-i"], [&[walk], entries].concat().join("\n")).errors)
+    };
+    let (held, change) = ("(define held (list (walk (cons 0 (more)) 0)))", "(define limit 5)");
+    assert_eq!(notes(&[held, "(car held)", change, "(define limit 6)"]), 1);
+    assert_eq!(notes(&[held, "(guard (e (#t 0)) (car held))", change]), 1);
+    assert_eq!(notes(&[held, "(car held)", "(define (more) '(1 2 3))", "(car held)"]), 0);
+    assert_eq!(notes(&["(walk (cons 0 (more)) 0)", change]), 0);
 }
 
 #[test]

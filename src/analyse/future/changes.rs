@@ -3,13 +3,13 @@
 use reduce_runtime::Site;
 use reduce_runtime::code::{Acts, Effects, Stores};
 use reduce_runtime::inspect::{Change, Findings};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Future;
-use crate::core::Expression;
+use crate::core::{Expression, Lambda, Variable};
 use crate::program::{Changed, Code, Hazard, Program, Request};
 use crate::source::Span;
-use crate::usage::{Mention, for_each_mention};
+use crate::usage::{Mention, Storage, for_each_mention};
 
 /// The code that makes a change.
 #[derive(Clone, Copy, Debug)]
@@ -51,6 +51,11 @@ impl Changes {
         other.causes.into_iter().for_each(|(changed, cause)| self.add(changed, cause));
     }
 
+    /// Keeps only the places that `other` has too.
+    pub(super) fn meet(&mut self, other: &Changes) {
+        self.causes.retain(|changed, _| other.causes.contains_key(changed));
+    }
+
     pub fn get(&self, changed: &Changed) -> Option<Cause> {
         self.causes.get(changed).copied()
     }
@@ -78,11 +83,13 @@ pub(super) struct Collector<'a> {
     future: &'a Future,
     program: &'a mut Program,
     pub(super) changes: Changes,
+    /// The static procedures whose text has been added.
+    statics: FxHashSet<Variable>,
 }
 
 impl<'a> Collector<'a> {
     pub(super) fn new(future: &'a Future, program: &'a mut Program) -> Self {
-        Collector { future, program, changes: Changes::default() }
+        Collector { future, program, changes: Changes::default(), statics: FxHashSet::default() }
     }
 
     /// Adds the closures, thunks and waiting frames in `found`, from `progress` on.
@@ -115,14 +122,25 @@ impl<'a> Collector<'a> {
 
     pub(super) fn add_site(&mut self, site: Site) {
         let info = self.program.sites[site.index()].clone();
-        match (self.program.library_name(site), &info.code) {
+        let mut texts = match (self.program.library_name(site), &info.code) {
             // A library procedure may declare its effects, and that is more exact than its text.
-            (Some(name), _) => self.add_built_in(&name, Span::HIDDEN),
-            (None, Code::Procedure(lambda)) => {
-                lambda.clauses.iter().for_each(|clause| self.add_text(&clause.body))
+            (Some(name), _) => return self.add_built_in(&name, Span::HIDDEN),
+            (None, Code::Procedure(lambda)) => Vec::from_iter(bodies(lambda)),
+            (None, Code::Delayed(text) | Code::TopLevel(text)) => vec![text.clone()],
+            (None, Code::None) => return,
+        };
+        // No closure or thunk points at a static procedure that its code calls, so a walk of the heap
+        // does not find that procedure, and its text counts as the caller's own.
+        while let Some(text) = texts.pop() {
+            self.add_text(&text);
+            let usage = &mut self.program.usage;
+            for variable in &usage.uses(&text).variables {
+                if usage.storage(variable) == Storage::Static
+                    && self.statics.insert(variable.clone())
+                {
+                    texts.extend(usage.procedure(variable).as_deref().into_iter().flat_map(bodies));
+                }
             }
-            (None, Code::Delayed(text) | Code::TopLevel(text)) => self.add_text(text),
-            (None, Code::None) => {}
         }
     }
 
@@ -160,4 +178,8 @@ impl<'a> Collector<'a> {
     fn add_stores(&mut self, places: impl IntoIterator<Item = Changed>, span: Span) {
         places.into_iter().for_each(|place| self.changes.add(place, Cause::store(span)));
     }
+}
+
+fn bodies(lambda: &Lambda) -> impl Iterator<Item = Expression> {
+    lambda.clauses.iter().map(|clause| clause.body.clone())
 }

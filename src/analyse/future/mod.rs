@@ -32,6 +32,7 @@ pub use forecast::Agenda;
 use reduce_runtime::code::{Acts, Effects, Stores};
 pub use releases::Release;
 use rustc_hash::FxHashMap;
+pub use surprise::Walker;
 
 use crate::core::{Expression, Global, Namespace};
 use crate::datum;
@@ -80,6 +81,7 @@ pub struct Future {
     foreseen: Changes,
     /// Set while there is work, done ahead at the prompt, that a later entry could tell from lazy work.
     early_work: Option<surprise::EarlyWork>,
+    walkers: surprise::Walkers,
 }
 
 impl Future {
@@ -156,8 +158,20 @@ impl Future {
         self.can(Acts::CAPTURES)
     }
 
-    /// Whether a program could tell that forcing a promise from inside itself runs its body again.
-    /// Without state the second run would do just what the first did, and neither would end.
+    /// Whether new text can arrive while a frame is waiting, and the frame can then go on.
+    ///
+    /// Text arrives through `eval`, or between entries at the prompt. A frame outlasts its entry only
+    /// in a continuation, or in a thunk that was cut short, if the program `has_thunks`.
+    pub fn can_learn_under_frame(&self, has_thunks: bool) -> bool {
+        !self.is_closed() && (has_thunks || self.can_cross_forms())
+    }
+
+    /// Whether a program that ends normally could tell that forcing a promise from inside itself runs
+    /// its body again.
+    ///
+    /// Without state the second run does just what the first did, so it never gives a value. It recurs
+    /// for ever, or meets a thunk that the first is forcing, and no handler can catch either error.
+    /// Which error is reported may differ; `docs/language.md` states that limit.
     pub fn can_observe_reentry(&self) -> bool {
         !self.is_closed() || self.facts.has_state
     }

@@ -2,7 +2,6 @@
 //! means the built-in of the same name.
 
 use reduce_runtime::Value;
-use reduce_runtime::code::Acts;
 
 use super::Future;
 use crate::core::{Expression, Form, Global, Namespace};
@@ -83,12 +82,11 @@ impl Future {
     ///
     /// Take `(define (f x) (g x))`, where `g` forces its operand. The plain rules look `g` up before
     /// they force `x`. If the caller of `f` evaluates the operand instead, and `g` is redefined
-    /// while that evaluation waits in a continuation, the wrong `g` is called. So at the prompt only
-    /// built-ins qualify, and only in a program with no `call/cc`.
+    /// while that evaluation waits, the wrong `g` is called. The operand may run `eval`, or wait in
+    /// a continuation, or be cut short by an error or Ctrl-C and resumed by a later entry. So unless
+    /// every form is known, only the library's own names qualify.
     pub fn can_look_up_late(&self, global: &Global) -> bool {
-        self.is_closed()
-            || global.namespace == Namespace::BuiltIn
-            || (self.must_be_built_in(global) && !self.facts.acts.contains(Acts::CAPTURES))
+        self.is_closed() || global.namespace == Namespace::BuiltIn
     }
 
     /// The globals that are assigned, or that will be defined again.
@@ -107,12 +105,14 @@ impl Future {
     /// If `form` is a definition, notes that it is to come.
     ///
     /// The definition is sure to finish before later forms start if it runs no code, or if no
-    /// continuation can lead out of it. An error cancels the later forms along with it.
+    /// continuation can lead out of it. An error cancels the later forms along with it, but not
+    /// if the program is open: the form may then come from `eval`, inside a `guard`.
     pub(super) fn expect_definition(&mut self, linker: &mut Linker, form: &Expression) {
         let Form::Define(global, _) = &form.form else { return };
         let can_be_left = self.can_cross_forms() || self.has_been_open();
+        let will_finish = !self.is_open() && (form.defined_lambda().is_some() || !can_be_left);
         let prospect = self.names.entry(global.clone()).or_default();
-        prospect.hides_built_in |= form.defined_lambda().is_some() || !can_be_left;
+        prospect.hides_built_in |= will_finish;
         prospect.definitions_left += 1;
         if prospect.definitions_left == 1 {
             linker.invalidate_dependents(global);

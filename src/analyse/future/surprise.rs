@@ -7,21 +7,43 @@
 //! ```
 //!
 //! The work cannot be taken back, so the first entry that makes such a change gets a note.
+//!
+//! A walker (`analyse/walker.rs`) works ahead too: it forces its list before it has finished
+//! counting. If the list fails inside a thunk, a later entry can change a global and then resume the
+//! counting, which under the plain rules had ended. That entry gets the same note.
 
 use reduce_runtime::Site;
-use rustc_hash::FxHashSet;
+use reduce_runtime::code::Place;
+use reduce_runtime::inspect::Waiter;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::changes::Collector;
 use super::{Changes, Future};
 use crate::core::{Expression, Global, Namespace};
 use crate::link::Linker;
 use crate::program::{Changed, Code, Program};
+use crate::source::Span;
 
 pub(super) struct EarlyWork {
     /// The changes that the work allowed for.
     allowed: Changes,
     /// How many thunks had been run ahead before it.
     thunks_before: u64,
+}
+
+/// A walker that has been compiled while later entries are unknown.
+pub struct Walker {
+    /// Where its procedure is written.
+    pub span: Span,
+    /// The globals that it looks up later than the plain rules do.
+    pub globals: Vec<Global>,
+}
+
+#[derive(Default)]
+pub(super) struct Walkers {
+    compiled: FxHashMap<Span, FxHashSet<Global>>,
+    /// The globals of the walkers that may be waiting in a thunk that was cut short.
+    awaited: FxHashSet<Global>,
 }
 
 fn thunks_run_ahead(linker: &Linker) -> u64 {
@@ -32,22 +54,63 @@ impl Future {
     /// Call when thunks that a later entry can reach are about to be run ahead.
     pub(super) fn note_early_work(&mut self, linker: &Linker, allowed: &Changes) {
         let thunks_before = thunks_run_ahead(linker);
-        // Later work allows for no less than the earliest did.
-        if self.early_work.as_ref().is_none_or(|work| work.thunks_before == thunks_before) {
-            self.early_work = Some(EarlyWork { allowed: allowed.clone(), thunks_before });
+        match &mut self.early_work {
+            // A change is no surprise only if all the work so far allowed for it.
+            Some(work) if work.thunks_before != thunks_before => work.allowed.meet(allowed),
+            work => *work = Some(EarlyWork { allowed: allowed.clone(), thunks_before }),
         }
+    }
+
+    pub fn note_walker(&mut self, Walker { span, globals }: Walker) {
+        self.walkers.compiled.entry(span).or_default().extend(globals);
+    }
+
+    /// Call before a failed evaluation is dropped. Its frames are kept only if they are in a thunk.
+    pub fn note_failure(&mut self, linker: &Linker) {
+        let Walkers { compiled, awaited } = &mut self.walkers;
+        if compiled.is_empty() {
+            return;
+        }
+        let info = |place: Place| linker.program.places[place.0 as usize];
+        let mut in_progress = FxHashSet::default();
+        for waiter in linker.machine.frames().backtrace() {
+            let Waiter::Step(place) = waiter else {
+                awaited.extend(in_progress.drain().flat_map(|span| &compiled[span]).cloned());
+                continue;
+            };
+            for call in std::iter::successors(Some(info(place)), |each| each.caller.map(info)) {
+                in_progress.extend(compiled.keys().filter(|walker| walker.contains(call.span)));
+            }
+        }
+    }
+
+    /// Call when a `guard` has run. It may have cut any walker short, with no failure to show which.
+    pub fn note_escape(&mut self) {
+        let Walkers { compiled, awaited } = &mut self.walkers;
+        awaited.extend(compiled.values().flatten().cloned());
     }
 
     /// A change that `form` can make, and that work which was done ahead did not allow for. Each
     /// stretch of such work gives one answer at most.
     pub fn take_surprise(&mut self, linker: &mut Linker, form: &Expression) -> Option<Changed> {
-        let work = self.early_work.as_ref()?;
-        (thunks_run_ahead(linker) > work.thunks_before).then_some(())?;
+        let work = self.early_work.as_ref();
+        let work = work.filter(|work| thunks_run_ahead(linker) > work.thunks_before);
+        if work.is_none() && self.walkers.awaited.is_empty() {
+            return None;
+        }
         let changes = match form.defined_lambda() {
             Some((global, _)) => vec![Changed::Global(global.clone())],
             None => self.changes_through_procedures(linker, form),
         };
-        let mut unforeseen = changes.into_iter().filter(|each| work.allowed.get(each).is_none());
+        let awaited = &mut self.walkers.awaited;
+        let is_awaited =
+            |each: &&Changed| matches!(each, Changed::Global(it) if awaited.contains(it));
+        if let Some(changed) = changes.iter().find(is_awaited) {
+            awaited.clear();
+            return Some(changed.clone());
+        }
+        let allowed = &work?.allowed;
+        let mut unforeseen = changes.into_iter().filter(|each| allowed.get(each).is_none());
         let surprise = unforeseen.find(|changed| match changed {
             Changed::Global(global) => could_have_been_read(linker.program, global),
             Changed::Store(_) => true,

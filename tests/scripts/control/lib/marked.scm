@@ -1,0 +1,3 @@
+(define k #f)
+(display (call/cc (lambda (c) (set! k c) 1)))
+(display " rest")
