@@ -226,6 +226,11 @@ impl Node {
 }
 
 impl Clause {
+    pub fn accepts(&self, count: usize) -> bool {
+        let required = self.parameters.len();
+        count == required || (count > required && self.rest.is_some())
+    }
+
     /// What it binds, in the order of the operands.
     pub fn variables(&self) -> impl Iterator<Item = &Variable> {
         self.parameters.iter().map(|parameter| &parameter.variable).chain(&self.rest)

@@ -123,10 +123,7 @@ impl<'a> Lookup<'a> {
             (Form::Local(variable), _) => program.usage.procedure(variable),
             _ => None,
         };
-        let accepts = |clause: &Clause| {
-            let required = clause.parameters.len();
-            count == required || (count > required && clause.rest.is_some())
-        };
+        let accepts = |clause: &Clause| clause.accepts(count);
         let clause = lambda.as_ref().and_then(|lambda| lambda.clauses.iter().position(accepts));
         match lambda.zip(clause) {
             Some((lambda, clause)) => {

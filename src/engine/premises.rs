@@ -18,6 +18,8 @@ pub(super) struct Premises(Facts, Features, Rules);
 impl Engine {
     /// Call after anything that can change the premises, before the machine next runs.
     pub(super) fn adopt_premises(&mut self) {
+        let (future, mut linker) = self.parts();
+        future.review_privacy(&mut linker);
         let (program, future) = (&self.program, &self.future);
         let premises = Premises(future.facts(), program.features, program.rules);
         if self.premises.replace(premises) == Some(premises) {

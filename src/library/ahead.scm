@@ -6,7 +6,8 @@
 ;;; `alist->hash-table` does. It passes that node to `%own`, after which a speculation may read and
 ;;; write the node. No delayed expression may write such a node. Nor may a `guard` or `call/cc` that
 ;;; begins after the node was made, since those restart if they are cut short. The program must not see
-;;; the node until it has been given to `%disown`.
+;;; the node until it has been given to `%disown`. The compiler lends a program's private table or port
+;;; to the library in the same way; see lower/private.rs.
 
 ;; Forces `value`, then the new thunks that its result holds, and so on. Older nodes are not visited, so
 ;; a step that rebuilds one path of a tree costs only that path.

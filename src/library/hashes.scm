@@ -130,6 +130,9 @@
   (define store (%hash-store who table))
   (if (hash-table? store) store (%error who "expected a mutable hash, got an immutable one")))
 
+;; For the compiler; see lower/private.rs.
+(define (%lent-table (table strict)) (%hash-store 'hash table))
+
 (define (hash-set! (table strict) (key strict) (value strict))
   (hash-table-set! (%table-of 'hash-set! table) key value))
 

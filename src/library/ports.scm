@@ -53,10 +53,15 @@
   (define port (open-input-string text))
   (borrower port))
 
+;; A speculation that gets to the end has had no effect, so nothing else can have the port yet.
 (define (call-with-output-string (borrower strict))
   (define port (open-output-string))
   (borrower port)
-  (get-output-string port))
+  (if (%ahead?)
+      (let (((text strict) (get-output-string (%own port))))
+        (%disown port)
+        text)
+      (get-output-string port)))
 
 ;; A borrower that runs `thunk` with the port as the current one of that `key`.
 (define (%as-current who (key strict) (thunk strict))

@@ -1,7 +1,7 @@
 //! Calls of primitives and intrinsics, which are always emitted in line.
 
 use reduce_runtime::code::{Control, FastPath, Label, Operand, Operation, Passing, PrimitiveCall};
-use reduce_runtime::code::{Primitive, Stores};
+use reduce_runtime::code::{Effects, Primitive, Stores};
 use reduce_runtime::context::Dynamic;
 use reduce_runtime::{Kind, Value};
 
@@ -144,7 +144,10 @@ impl Lowering<'_> {
         }
         let mark = self.code.next;
         let mut values = self.forced(operands);
-        self.fence_primitive(primitive, &values);
+        match self.is_private(call) {
+            true => self.fence_effects(primitive, primitive.elsewhere, None),
+            false => self.fence_primitive(primitive, &values),
+        }
         if let Some(kind) = primitive.allocates {
             self.code.next = mark;
             let node = self.allocate(kind, call, &values);
@@ -196,21 +199,22 @@ impl Lowering<'_> {
         UNSPECIFIED
     }
 
-    /// Emits the fences that the effects of `primitive` call for. An explanation of a fence names a
-    /// hidden primitive by the library procedure that calls it.
+    /// Emits the fences that the effects of `primitive` call for.
     pub(super) fn fence_primitive(&mut self, primitive: &Primitive, operands: &[Operand]) {
-        let owner = self.origin.owner.clone().filter(|_| primitive.name.starts_with('%'));
-        let name: Name = owner.unwrap_or_else(|| primitive.name.into());
         let subject = operands.get(primitive.subject.operand).copied();
-        for (effects, subject) in
-            [(primitive.subject.effects, subject), (primitive.elsewhere, None)]
-        {
-            let mutable = self.lookup.future.mutable(effects.reads);
-            if effects.is_visible() {
-                self.fence_subject(Hazard::Calls(name.clone()), subject);
-            } else if !mutable.is_empty() {
-                self.fence_subject(Hazard::Reads(mutable, name.clone()), subject);
-            }
+        self.fence_effects(primitive, primitive.subject.effects, subject);
+        self.fence_effects(primitive, primitive.elsewhere, None);
+    }
+
+    /// An explanation of a fence names a hidden primitive by the library procedure that calls it.
+    fn fence_effects(&mut self, primitive: &Primitive, effects: Effects, subject: Option<Operand>) {
+        let owner = self.origin.owner.clone().filter(|_| primitive.name.starts_with('%'));
+        let name = || -> Name { owner.unwrap_or_else(|| primitive.name.into()) };
+        let mutable = self.lookup.future.mutable(effects.reads);
+        if effects.is_visible() {
+            self.fence_subject(Hazard::Calls(name()), subject);
+        } else if !mutable.is_empty() {
+            self.fence_subject(Hazard::Reads(mutable, name()), subject);
         }
     }
 }

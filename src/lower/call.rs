@@ -33,12 +33,28 @@ impl Lowering<'_> {
         operands: &[Expression],
         goal: Goal,
     ) -> Operand {
-        let mark = self.code.next;
         let callee = match self.lookup.callee(operator, operands.len()) {
             Callee::BuiltIn(built_in) => return self.built_in(built_in, call, operands, goal),
             Callee::Unknown => return self.unknown_call(operator, operands, goal),
             Callee::Procedure(callee) => callee,
         };
+        match self.lookup.future.privacy().loan(call) {
+            Some(loan) => self.lending(loan, operands, goal, |this| {
+                this.known_call(&callee, call, operator, operands, Goal::Evaluate)
+            }),
+            None => self.known_call(&callee, call, operator, operands, goal),
+        }
+    }
+
+    fn known_call(
+        &mut self,
+        callee: &KnownClause,
+        call: &Expression,
+        operator: &Expression,
+        operands: &[Expression],
+        goal: Goal,
+    ) -> Operand {
+        let mark = self.code.next;
         // A lambda that is applied where it is written needs no closure.
         let is_literal = matches!(operator.form, Form::Lambda(_));
         let closure = (!is_literal).then(|| self.expression(operator, Goal::Force));
@@ -47,16 +63,19 @@ impl Lowering<'_> {
             let is_embedded = matches!(closure, Some(Operand::Constant(_)));
             assert!(is_embedded || self.lookup.loads_as_known(global));
         }
-        let called = closure.filter(|&closure| !self.should_inline(&callee, closure, goal));
+        let called = closure.filter(|&closure| !self.should_inline(callee, closure, goal));
         if called.is_some() && self.cheap.is_some() {
             self.reject_cheap();
             return UNSPECIFIED;
         }
         let entry = if called.is_some() { Entry::Called } else { Entry::InLine };
-        let mut values = self.parameters_for(&callee, call, operands, goal, entry);
-        let Some(closure) = called else { return self.inline(&callee, closure, values, goal) };
+        let mut values = self.parameters_for(callee, call, operands, goal, entry);
+        if let Some(loan) = self.lookup.future.privacy().loan(call) {
+            self.change_owner("%own", loan, &operands[loan.index], values[loan.index]);
+        }
+        let Some(closure) = called else { return self.inline(callee, closure, values, goal) };
         values.insert(0, closure);
-        let site = self.lookup.site_of(&callee, &self.origin);
+        let site = self.lookup.site_of(callee, &self.origin);
         let operation = Operation::Call(Some((site, callee.clause as u32)));
         if self.keeps_frame(&callee.lambda) {
             let result = self.transfer(operation, &values, mark, Goal::Evaluate);

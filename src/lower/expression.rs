@@ -44,10 +44,10 @@ impl Lowering<'_> {
             Form::Constant(_) => self.constant(expression),
             Form::Unspecified => UNSPECIFIED,
             Form::Local(variable) => {
-                self.local(variable, goal.is_forced() || self.is_thunk_result(goal))
+                self.local(expression, variable, goal.is_forced() || self.is_thunk_result(goal))
             }
             Form::Global(global) => self.global(global),
-            Form::SetLocal(variable, value) => self.set_local(variable, value),
+            Form::SetLocal(variable, value) => self.set_local(expression, variable, value),
             Form::SetGlobal(global, value) => self.set_global(global, value),
             Form::Lambda(lambda) => self.closure(lambda),
             Form::Delay(body) | Form::DelayForce(body) => self.promise(expression, body),
@@ -127,12 +127,12 @@ impl Lowering<'_> {
             && matches!(self.program().sites[self.site.index()].code, Code::Delayed(_))
     }
 
-    fn local(&mut self, variable: &Variable, is_forced: bool) -> Operand {
+    fn local(&mut self, mention: &Expression, variable: &Variable, is_forced: bool) -> Operand {
         let location = self.location(variable);
         let program = &*self.lookup.linker.program;
         match program.usage.storage(variable) {
             Storage::Box => {
-                self.fence_read(variable);
+                self.fence_read(mention, variable);
                 self.unbox(variable, location)
             }
             // A placeholder that is about to be forced needs no check: forcing an empty one fails too.
@@ -148,7 +148,10 @@ impl Lowering<'_> {
 
     /// Fences a read of an assigned variable. No analysis follows the library's own assignments, so
     /// a read in the library counts as an effect.
-    pub(super) fn fence_read(&mut self, assigned: &Variable) {
+    pub(super) fn fence_read(&mut self, mention: &Expression, assigned: &Variable) {
+        if self.is_private(mention) {
+            return;
+        }
         self.fence(match self.is_in_program() {
             true => Hazard::ReadsLocal(assigned.clone()),
             false => Hazard::Calls(self.origin.owner.clone().unwrap_or_default()),
@@ -199,8 +202,10 @@ impl Lowering<'_> {
         self.compute(if is_bound { Operation::Load(root) } else { Operation::LoadBound(root) }, &[])
     }
 
-    fn set_local(&mut self, variable: &Variable, value: &Expression) -> Operand {
-        self.fence(Hazard::Assigns(variable.name().clone()));
+    fn set_local(&mut self, form: &Expression, variable: &Variable, value: &Expression) -> Operand {
+        if !self.is_private(form) {
+            self.fence(Hazard::Assigns(variable.name().clone()));
+        }
         let value = self.expression(value, Goal::Evaluate);
         self.assign(variable, value);
         UNSPECIFIED

@@ -11,6 +11,7 @@ mod call;
 mod cheap;
 mod expression;
 mod operand;
+mod private;
 mod promise;
 mod stale;
 mod trace;

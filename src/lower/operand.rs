@@ -300,7 +300,7 @@ impl Lowering<'_> {
                 return self.delay(variable, Kind::Thunk);
             }
             Form::Local(local) => {
-                self.fence_read(local);
+                self.fence_read(variable, local);
                 let location = self.location(local);
                 self.compute(Operation::Field(0), &[location])
             }

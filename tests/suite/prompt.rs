@@ -492,3 +492,17 @@ fn a_pile_does_not_read_early_a_variable_that_has_been_assigned() {
         (define piled (count 300000 0))\n(set! step 2)\n(car piled)\n";
     assert_contains(&converse(&["-i"], entries).output, "600000");
 }
+
+#[test]
+fn private_state_is_run_ahead_until_an_entry_shares_it() {
+    let entries = [
+        "(define (bump! v) (vector-set! v 0 (+ (vector-ref v 0) 1)) (vector-ref v 0))",
+        "(define (step v) (let ((w (vector-copy v))) (bump! w) w))",
+        "(define (run n v) (if (= n 0) v (run (- n 1) (step v))))",
+        "(define (two v) (let ((a (bump! v)) (b (bump! v))) (list b a)))",
+    ];
+    let long = [&entries[..3], &["(run 1500000 (vector 0))"]].concat();
+    assert_answers(&["--max-heap", "32M"], &long, "#(1500000)\n");
+    let shared = [&entries[..3], &["(run 2 (vector 0))", entries[3], "(two (vector 0))"]].concat();
+    assert_answers(&["--ahead", "always"], &shared, "#(2)\n(1 2)\n");
+}

@@ -79,7 +79,8 @@ impl Flow<'_> {
         call: &Call,
         [first, second, third]: [Cell; 3],
     ) -> Cell {
-        let (result, stores) = (self.graph.cell(), primitive.subject.effects.writes);
+        let (result, stores) =
+            (self.graph.cell(), self.seen(call, primitive.subject.effects.writes));
         let fast_path =
             (primitive.least..=primitive.least + 2).find_map(|count| primitive.fast_path(count));
         let usage = match (primitive.allocates, fast_path) {
@@ -113,8 +114,14 @@ impl Flow<'_> {
             .operand(primitive.subject.operand)
             .filter(|_| !stores.is_empty() || primitive.settles)
         {
-            self.graph.watch(subject, Use::Write { stores, from: all });
+            self.graph.watch(subject, Use::Write { stores: self.seen(call, stores), from: all });
         }
         all
+    }
+
+    /// Those of the `stores` that `call` writes which a pending thunk could see.
+    fn seen(&self, call: &Call, stores: Stores) -> Stores {
+        let is_unseen = call.node.is_some_and(|node| self.privacy.is_unseen_write(node));
+        if is_unseen { Stores::empty() } else { stores }
     }
 }

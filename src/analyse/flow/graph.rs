@@ -56,7 +56,7 @@ pub(super) enum Use {
         half: usize,
         into: Cell,
     },
-    /// A write with no stores is the library's bookkeeping in a promise, which no program sees.
+    /// A write with no stores is private, or is the library's bookkeeping in a promise.
     Write {
         stores: Stores,
         from: Cell,

@@ -14,6 +14,7 @@ use reduce_runtime::code::Stores;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Future;
+use super::private::Privacy;
 use crate::core::{Expression, Form, Global, Lambda, Namespace, Node, Variable};
 use crate::link::Linker;
 use crate::program::BuiltIn;
@@ -44,6 +45,7 @@ pub fn unchanging(
 
 struct Flow<'a> {
     linker: Linker<'a>,
+    privacy: &'a Privacy,
     graph: Graph,
     variables: FxHashMap<Variable, Cell>,
     globals: FxHashMap<Global, Cell>,
@@ -60,7 +62,7 @@ struct Flow<'a> {
 }
 
 impl Flow<'_> {
-    fn new<'a>(linker: Linker<'a>, future: &Future, forms: &[Expression]) -> Flow<'a> {
+    fn new<'a>(linker: Linker<'a>, future: &'a Future, forms: &[Expression]) -> Flow<'a> {
         let mut graph = Graph::default();
         let [quoted, thrown, dynamic] = [(); 3].map(|()| graph.cell());
         for cell in [quoted, dynamic] {
@@ -69,6 +71,7 @@ impl Flow<'_> {
         let (variables, globals, results) = Default::default();
         Flow {
             linker,
+            privacy: future.privacy(),
             graph,
             variables,
             globals,

@@ -83,13 +83,22 @@ pub(super) struct Collector<'a> {
     future: &'a Future,
     program: &'a mut Program,
     pub(super) changes: Changes,
+    /// The stores whose writes no fence of a read has to wait for.
+    unseen: Stores,
     /// The static procedures whose text has been added.
     statics: FxHashSet<Variable>,
 }
 
 impl<'a> Collector<'a> {
     pub(super) fn new(future: &'a Future, program: &'a mut Program) -> Self {
-        Collector { future, program, changes: Changes::default(), statics: FxHashSet::default() }
+        let unseen = Stores::PORTS | future.privacy.unseen_stores();
+        Collector {
+            future,
+            program,
+            unseen,
+            changes: Changes::default(),
+            statics: FxHashSet::default(),
+        }
     }
 
     /// Adds the closures, thunks and waiting frames in `found`, from `progress` on.
@@ -171,7 +180,7 @@ impl<'a> Collector<'a> {
     fn add_effects(&mut self, effects: Effects, span: Span) {
         // In a program that has never been open, an `eval` that is not defined yet will be its own.
         let evaluates = effects.acts.contains(Acts::EVALUATES) && self.future.has_been_open();
-        let stores = (effects.writes - Stores::PORTS).iter().map(Changed::Store);
+        let stores = (effects.writes - self.unseen).iter().map(Changed::Store);
         self.add_stores(stores.chain(evaluates.then_some(Changed::Anything)), span);
     }
 

@@ -207,7 +207,8 @@ impl Future {
         let sites = Vec::from_iter(own.map(|info| info.site));
         let mut earlier = Collector::new(self, program);
         sites.into_iter().for_each(|site| earlier.add_site(site));
-        let stores = self.mutable(Stores::all() - Stores::PORTS).iter().map(Changed::Store);
+        let unseen = Stores::PORTS | self.privacy.unseen_stores();
+        let stores = self.mutable(Stores::all() - unseen).iter().map(Changed::Store);
         let mut changes = Changes::default();
         for place in stores.chain(self.changing_globals().cloned().map(Changed::Global)) {
             let store = earlier.changes.get(&place).filter(|cause| !cause.is_definition);

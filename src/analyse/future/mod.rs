@@ -34,6 +34,7 @@ pub use releases::Release;
 use rustc_hash::FxHashMap;
 pub use surprise::Walker;
 
+use super::private::Privacy;
 use crate::core::{Expression, Global, Namespace};
 use crate::datum;
 use crate::link::Linker;
@@ -71,6 +72,8 @@ pub struct Facts {
 pub struct Future {
     facts: Facts,
     has_begun: bool,
+    has_host: bool,
+    privacy: Privacy,
     names: FxHashMap<Global, names::Prospect>,
     /// `eval` and `load`, where only procedures that cannot have run yet mention them.
     awaited: Vec<Global>,
@@ -201,6 +204,7 @@ impl Future {
     /// Takes account of a top-level form, before it or anything after it runs.
     pub fn learn(&mut self, linker: &mut Linker, form: &Expression) {
         linker.keep(form);
+        self.privacy.learn(form);
         let procedure = form.defined_lambda().map(|(global, _)| global);
         for_each_mention(form, |mention| {
             linker.program.features.learn(&mention);
@@ -230,7 +234,25 @@ impl Future {
 
     /// A host can call into the program at any time, so its procedures may have any state.
     pub fn learn_host(&mut self) {
-        self.facts.has_state = true;
+        (self.facts.has_state, self.has_host) = (true, true);
+    }
+
+    pub fn has_host(&self) -> bool {
+        self.has_host
+    }
+
+    /// Which reads and writes are of private state, as of the last `review_privacy`.
+    pub fn privacy(&self) -> &Privacy {
+        &self.privacy
+    }
+
+    /// Call after learning forms, before the machine next runs.
+    pub fn review_privacy(&mut self, linker: &mut Linker) {
+        let mut privacy = std::mem::take(&mut self.privacy);
+        if privacy.review(self, linker) {
+            linker.invalidate_all();
+        }
+        self.privacy = privacy;
     }
 
     fn learn_built_in(

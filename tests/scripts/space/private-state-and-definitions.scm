@@ -1,0 +1,16 @@
+;; A built-in that keeps nothing is defined again as one that does.
+(define (total items) (let ((n 0)) (for-each (lambda (x) (set! n (+ n x))) items) (list (* n 1))))
+(total '(1 2))
+; => (3)
+(define visits #f)
+(define (for-each f items) (set! visits (map f items)))
+(let ((result (total '(1 2)))) (if (pair? result) (list (car result) (length visits))))
+; => (0 2)
+
+(define shared (vector 0))
+(define (next) (let ((w (vector-copy shared))) (vector-set! w 0 (+ (vector-ref w 0) 1)) (vector-ref w 0)))
+(let ((a (next)) (b (next))) (list b a))
+; => (1 1)
+(define (vector-copy v) v)
+(let ((a (next)) (b (next))) (list b a))
+; => (1 2)
