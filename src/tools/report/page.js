@@ -5,13 +5,13 @@
 const byId = (id) => document.getElementById(id);
 const { sources, steps, lines, graphs, output } = JSON.parse(byId("data").textContent);
 // A picture is fitted to its pane within these scales. Below the least, it scrolls.
-const MIN_FITTED = 0.7;
-const MAX_FITTED = 1.5;
+const LEAST_FITTED = 0.7;
+const MOST_FITTED = 1.5;
 const FIT_MARGIN = 12;
 const ZOOM = 1.25;
 const PLAY_MILLISECONDS = 900;
 const GLIDE = { duration: 350, easing: "ease-in-out" };
-const MAX_LINES = 3;
+const MOST_LINES = 3;
 const MEANINGS = {
   run: "A top-level form begins.",
   delay: "The operand is not evaluated. A thunk holds it, with the variables that it needs.",
@@ -101,8 +101,8 @@ function extent() {
 }
 
 function scale({ width, height } = extent()) {
-  const whole = Math.min((pane.offsetWidth - 2) / width, (pane.offsetHeight - 2) / height, MAX_FITTED);
-  return { auto: Math.max(whole, MIN_FITTED), whole }[zoom] ?? zoom;
+  const whole = Math.min((pane.offsetWidth - 2) / width, (pane.offsetHeight - 2) / height, MOST_FITTED);
+  return { auto: Math.max(whole, LEAST_FITTED), whole }[zoom] ?? zoom;
 }
 
 function resize() {
@@ -250,7 +250,7 @@ function linesOf(step) {
   const columns = byId("line").clientWidth / 10;
   return step.line.join("").split("\n").reduce((sum, line) => sum + Math.ceil(line.length / columns), 0);
 }
-byId("line").style.setProperty("--lines", Math.min(steps.reduce((most, step) => Math.max(most, linesOf(step)), 1), MAX_LINES));
+byId("line").style.setProperty("--lines", Math.min(steps.reduce((most, step) => Math.max(most, linesOf(step)), 1), MOST_LINES));
 byId("collection").hidden = collections.length === 0;
 byId("slider").max = steps.length - 1;
 // A step can be linked to by its number, as in report.html#12.
