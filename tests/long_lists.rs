@@ -117,12 +117,15 @@ fn run(flags: &str, program: &str) -> support::Finished {
 }
 
 fn assert_no_recursion(flags: &str, calls: &str) {
-    let max_depth = run(flags, "(beneath 0 -1 void)").output.lines().count() * 100;
-    let depth = max_depth - 2500;
-    let near_the_limit = |calls: &str| {
+    let beneath = |depth: i64, calls: &str| {
         let step = |call: &str| format!("(displayln '{call}) (length {call})");
         let steps = String::from_iter(calls.trim().lines().map(step));
         run(flags, &format!("(beneath 0 {depth} (lambda () {steps} 0))"))
+    };
+    // The size of a frame depends on what the program mentions, so the limit is found with the same text.
+    let near_the_limit = |calls: &str| {
+        let max_depth = beneath(-1, calls).output.lines().count() as i64 * 100;
+        beneath(max_depth - 2500, calls)
     };
     let finished = near_the_limit(calls);
     assert_eq!(

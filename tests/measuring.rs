@@ -12,13 +12,14 @@ use reduce::{Backend, Engine, Options};
 
 const PRELUDE: &str = "(define (from n) (cons n (from (+ n 1)))) \
     (define (nth items n) (if (= n 0) (car items) (nth (cdr items) (- n 1)))) \
-    (define (sum total n) (if (= n 0) (list total) (sum (+ total n) (- n 1))))";
+    (define (digits n) (if (< n 10) 1 (+ 1 (digits (quotient n 10))))) \
+    (define (sum total n) (if (= n 0) (list total) (sum (+ total (digits n)) (- n 1))))";
 
 /// A flat walk, a pile that is evaluated ahead, a list that is kept, and a deep stack.
 const PROGRAMS: [&str; 4] = [
     "(define (walk n) (nth (map - (from 0)) n)) (walk 200000)",
     "(car (sum 0 300000))",
-    "(let ((items (from 0))) (+ (nth items 200000) (nth items 1)))",
+    "(let ((items (from 0))) (+ (nth items 200000) (if (eq? items (cdr items)) 1 0)))",
     "(define (depth n) (if (= n 0) 0 (+ 1 (depth (- n 1))))) (depth 200000)",
 ];
 

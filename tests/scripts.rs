@@ -37,15 +37,15 @@ const MODES: &[Mode] = &[
     Mode { name: "interpreter", flags: "--engine interpreter --optimise off" },
     Mode {
         name: "interpreter-stress",
-        flags: "--engine interpreter --optimise always --gc-stress",
+        flags: "--engine interpreter --optimise always --recompute always --gc-stress",
     },
     #[cfg(feature = "native")]
     Mode { name: "native", flags: "--engine native" },
     #[cfg(feature = "native")]
-    Mode { name: "native-stress", flags: "--engine native --gc-stress" },
+    Mode { name: "native-stress", flags: "--engine native --recompute always --gc-stress" },
     #[cfg(feature = "native")]
     Mode { name: "optimised", flags: "--engine native --optimise always" },
-    Mode { name: "ahead", flags: "--ahead always --optimise always" },
+    Mode { name: "ahead", flags: "--ahead always --optimise always --recompute always" },
 ];
 
 struct Script {

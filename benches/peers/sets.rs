@@ -197,7 +197,7 @@ pub const SETS: &[Set] = &[
         about: "Programs built to defeat evaluation ahead",
         folder: "space",
         flags: &[],
-        programs: &[program("effects"), program("endless"), program("swelling")],
+        programs: &[program("effects"), program("endless"), program("swelling"), program("stages")],
         rivals: &[AheadOff],
     },
     Set {

@@ -1,9 +1,9 @@
-;; A leak that no evaluator can remove: the last line needs the head of the list, so every cell
-;; that the line before walks over has to be kept. `--gc-stats` says so.
+;; A leak that no evaluator can remove. The last line needs the head of the list, and a roll of the die
+;; cannot be made again, so every cell that the line before walks over is kept. `--gc-stats` says so.
 ;; stress: no
 
-(define (from n) (cons n (from (+ n 1))))
-(define hoard (from 0))
+(define (rolls) (cons (+ 1 (random 6)) (rolls)))
+(define hoard (rolls))
 
-(list-ref hoard 1000000)  ; => 1000000
-(car hoard)               ; => 0
+(<= 1 (list-ref hoard 1000000) 6)  ; => #t
+(<= 1 (car hoard) 6)               ; => #t

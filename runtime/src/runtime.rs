@@ -11,7 +11,9 @@ use crate::heap::{Site, Value};
 use crate::inspect::Watch;
 use crate::jit::{Assumptions, Compiling, Optimising, PerfMap, Tiered, Tiers, compiler};
 use crate::reducer::{Event, Machine, Reducer};
-use crate::speculate::{AbortReason, Ahead, AheadMode, Permit};
+use crate::speculate::{
+    AbortReason, Ahead, AheadMode, Permit, RecomputeMode, RepeatedWork, Savings,
+};
 
 /// Roughly what a site takes in the runtime's tables, before it has a body.
 const SITE_BYTES: usize = 320;
@@ -168,6 +170,33 @@ impl Runtime {
     /// Why the thunks of `site` were last not evaluated ahead.
     pub fn abort_reason(&self, site: Site) -> Option<AbortReason> {
         self.0.speculator.abort_reason(site)
+    }
+}
+
+/// Recomputation.
+impl Runtime {
+    pub fn set_recomputing(&mut self, mode: RecomputeMode) {
+        self.0.speculator.recomputer.mode = mode;
+    }
+
+    /// Call as a top-level form begins, which ends every walk.
+    pub fn end_walks(&mut self) {
+        self.0.speculator.recomputer.begin_form();
+    }
+
+    /// The work that `Event::SecondReader` asks about. There is none at any other time.
+    pub fn repeated_work(&self) -> Option<RepeatedWork> {
+        self.0.speculator.recomputer.work(&self.context.heap)
+    }
+
+    /// Answers `Event::SecondReader`, and says whether the stream was split. The machine must not have
+    /// run or collected since. An objection comes back in surveys, as `Kept::Unrepeatable`.
+    pub fn split(&mut self, objection: Option<u32>) -> bool {
+        self.0.speculator.recomputer.split(&mut self.0.machine, objection)
+    }
+
+    pub fn savings(&self) -> Savings {
+        self.0.speculator.recomputer.savings
     }
 }
 

@@ -12,7 +12,9 @@ mod walker;
 
 pub use flow::unchanging;
 pub use forced::{FirstForced, Receiver, forced_first};
-pub use future::{Agenda, Facts, Future, Openness, Release, Search, Walker};
+pub use future::{
+    Agenda, Cause, Deed, Facts, Future, Openness, Release, Search, Telling, Unrepeatable, Walker,
+};
 pub use halves::only_half;
 pub use lookup::{Callee, KnownClause, Lookup};
 pub use private::Loan;

@@ -8,7 +8,7 @@ use clap::{Parser, ValueHint};
 
 use super::manual;
 use super::size::parse_heap_size;
-use crate::engine::{Ahead, Backend, Echo, Optimise, Options, Strategy, Strictness};
+use crate::engine::{Ahead, Backend, Echo, Optimise, Options, Recompute, Strategy, Strictness};
 use crate::error::Problem;
 
 const EVALUATION: &str = "Evaluation";
@@ -97,6 +97,12 @@ pub struct Arguments {
     #[arg(value_parser = one_of(AHEAD_MODES))]
     ahead: Ahead,
 
+    /// Drop the cells of a pure stream that has another reader, to compute them again: when the heap
+    /// calls for it, never, or always [default: auto, or off with `--ahead off`]
+    #[arg(long, help_heading = TESTING, value_name = "WHEN")]
+    #[arg(value_parser = one_of(RECOMPUTE_MODES))]
+    recompute: Option<Recompute>,
+
     /// Compile hot code to native code, none of it, or all
     #[arg(long, help_heading = TESTING, default_value = "auto", value_parser = one_of(BACKENDS))]
     engine: Backend,
@@ -127,6 +133,8 @@ pub const STRATEGIES: Choices<Strategy> =
     &[("need", Strategy::Need), ("name", Strategy::Name), ("value", Strategy::Value)];
 const STRICTNESSES: Choices<Strictness> =
     &[("lazy", Strictness::Lazy), ("strict", Strictness::Strict)];
+const RECOMPUTE_MODES: Choices<Recompute> =
+    &[("auto", Recompute::Auto), ("off", Recompute::Off), ("always", Recompute::Always)];
 const AHEAD_MODES: Choices<Ahead> =
     &[("auto", Ahead::Auto), ("off", Ahead::Off), ("always", Ahead::Always)];
 const OPTIMISE_MODES: Choices<Optimise> =
@@ -164,6 +172,10 @@ impl Arguments {
             pairs: self.pairs,
             sequence: self.sequence,
             ahead: self.ahead,
+            recompute: self.recompute.unwrap_or(match self.ahead {
+                Ahead::Off => Recompute::Off,
+                _ => Recompute::Auto,
+            }),
             backend: self.engine,
             optimise: self.optimise,
             max_heap: self.max_heap,

@@ -20,7 +20,9 @@ use reduce_runtime::platform::process::with_stack;
 use reduce_runtime::reducer::Event;
 use reduce_runtime::{Fault, FaultKind, Site, Value};
 
-pub use options::{Ahead, Backend, Optimise, Options, Strategy, Strictness, check_max_heap};
+pub use options::{
+    Ahead, Backend, Optimise, Options, Recompute, Strategy, Strictness, check_max_heap,
+};
 pub use top_level::{Echo, Input, Narrator, print_length};
 
 use crate::advise::Adviser;
@@ -178,6 +180,7 @@ impl Engine {
                 }
                 Event::Fault(fault) => self.raise(&fault)?,
                 Event::Piles => self.permit_evaluation_ahead(),
+                Event::SecondReader => self.split_stream(),
                 Event::Lingering => self.learn_more_of_form(),
                 Event::Sampled => self.observe(Observation::Sampled)?,
             }
@@ -204,6 +207,7 @@ impl Engine {
         self.current = CurrentForm { span, captures, earlier_sites };
         self.future.begin_form(agenda);
         self.machine.begin_form();
+        self.machine.end_walks();
         // Code that is not known yet may redefine what no fence protects, such as `+`.
         if self.future.is_open() {
             self.machine.calm();

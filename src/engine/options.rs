@@ -5,7 +5,7 @@ use reduce_runtime::code::Passing;
 use reduce_runtime::inspect::Watch;
 use reduce_runtime::jit::{Compiling, Optimising};
 use reduce_runtime::platform::usable_memory;
-use reduce_runtime::speculate::AheadMode;
+use reduce_runtime::speculate::{AheadMode, RecomputeMode};
 
 use crate::program::Rules;
 use crate::read::Language;
@@ -42,6 +42,19 @@ pub enum Ahead {
     /// Never.
     Off,
     /// On every thunk.
+    Always,
+}
+
+/// When the cells of a pure stream that has another reader are dropped, to be computed again.
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+#[non_exhaustive]
+pub enum Recompute {
+    /// When the heap calls for it.
+    Auto,
+    /// Never.
+    #[default]
+    Off,
+    /// At every chance.
     Always,
 }
 
@@ -92,6 +105,9 @@ pub struct Options {
     pub sequence: Option<Strictness>,
     /// When pure thunks are evaluated ahead of need, to keep them from piling up.
     pub ahead: Ahead,
+    /// When cells are dropped and computed again. The default for a host is never, because a later
+    /// definition or mutation could tell.
+    pub recompute: Recompute,
     /// Whether code is compiled to native code.
     pub backend: Backend,
     /// Which code goes through the optimiser.
@@ -136,6 +152,14 @@ impl Options {
                 Optimise::Always => Optimising::All,
             },
             traced: false,
+        }
+    }
+
+    pub(crate) fn recomputing(&self) -> RecomputeMode {
+        match self.recompute {
+            Recompute::Auto => RecomputeMode::Auto,
+            Recompute::Off => RecomputeMode::Off,
+            Recompute::Always => RecomputeMode::Always,
         }
     }
 

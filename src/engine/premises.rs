@@ -3,10 +3,10 @@
 
 use reduce_runtime::code::Stores;
 use reduce_runtime::jit::{Assumptions, Optimising};
-use reduce_runtime::speculate::{AheadMode, Permit};
+use reduce_runtime::speculate::{AheadMode, Permit, RecomputeMode};
 
 use super::Engine;
-use crate::analyse::{self, Facts};
+use crate::analyse::{self, Facts, Telling};
 use crate::core::Expression;
 use crate::error::Problem;
 use crate::program::{Changed, Features, Rules};
@@ -37,6 +37,12 @@ impl Engine {
             AheadMode::Always if future.is_open() => AheadMode::Auto,
             mode => mode,
         };
+        let recompute = if program.can_delay() && !traced {
+            self.options.recomputing()
+        } else {
+            RecomputeMode::Off
+        };
+        self.machine.set_recomputing(recompute);
         self.linker().invalidate_all();
         let optimising = if traced { Optimising::None } else { optimising };
         self.machine.set_optimising(optimising, assumptions);
@@ -73,6 +79,16 @@ impl Engine {
         self.machine.permit(permit);
     }
 
+    /// Answers `Event::SecondReader`. After a split the walk may have nothing left in common with the
+    /// prompt's names, so that its form can be sealed.
+    pub(super) fn split_stream(&mut self) {
+        let (future, mut linker) = self.parts();
+        if future.split_stream(&mut linker) && !future.is_closed() && self.machine.collect_in_full()
+        {
+            self.learn_more_of_form();
+        }
+    }
+
     /// Answers `Event::Lingering`: the form has run for long enough to repay the costly analyses.
     pub(super) fn learn_more_of_form(&mut self) {
         // A host's procedure can keep whatever it is given.
@@ -98,18 +114,28 @@ impl Engine {
         }
     }
 
-    /// Tells the user if `form`, a new entry at the prompt, could see that work was done ahead.
+    /// Tells the user if `form`, a new entry at the prompt, could see that work was moved in time.
     pub(super) fn note_surprise(&mut self, form: &Expression) {
         let (future, mut linker) = self.parts();
-        let change = match future.take_surprise(&mut linker, form) {
-            None => return,
-            Some(Changed::Global(global)) => format!("this change to `{}`", global.name),
-            Some(_) => "this mutation".into(),
+        let early = future.take_surprise(&mut linker, form);
+        let words = |changed| match changed {
+            Changed::Global(global) => format!("this change to `{}`", global.name),
+            _ => "this mutation".into(),
         };
-        let note = Problem::note(format!(
-            "work that was done ahead, to save memory, does not see {change}; \
-             `--ahead off` prevents that"
-        ));
+        let dropped = "cells that were dropped, to save memory, are computed again";
+        let effect = match (future.take_telling(&mut linker, form), early) {
+            (Some(Telling::Change(changed)), _) => {
+                format!("{dropped} and may see {}", words(changed))
+            }
+            (_, Some(changed)) => {
+                format!("work that was done ahead, to save memory, does not see {}", words(changed))
+            }
+            (Some(Telling::Comparison), _) => {
+                format!("{dropped} and are not `eq?` to the old ones")
+            }
+            (None, None) => return,
+        };
+        let note = Problem::note(format!("{effect}; `--ahead off` prevents that"));
         (self.warn)(&note, &self.program.files.sources);
     }
 }

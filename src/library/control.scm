@@ -138,7 +138,7 @@
 
 ;; Leaves the extents that only `from` has, innermost first, then enters those of `to`.
 (define (%wind (from strict) (to strict))
-  (cond ((eq? from to) #t)
+  (cond ((%same? from to) #t)
         ((> (%depth from) (%depth to))
          (%cross from 2)
          (%wind (cdr from) to))
@@ -171,7 +171,7 @@
        (define binding (and (or (%can-rebind?) (number? key)) (assq key (%dynamic 1))))
        (if binding (cdr binding) (default)))
       (((request strict))
-       (if (eq? request %parameter-request)
+       (if (%same? request %parameter-request)
            (%make-record %parameter-type key converter)
            (%error 'parameter "takes no operands (use parameterize to change it), got" request)))))
   parameter)

@@ -4,7 +4,7 @@
 //! `effects.rs`. `#;(model fetches 1 at 2)` gives its `Model`, where following its text would be
 //! costly or would hide what it is for.
 
-use reduce_runtime::code::{Acts, Effects, Key, Model, Stores};
+use reduce_runtime::code::{Acts, Effects, Key, Model, Primitive, Stores};
 
 /// The words after `opening` in the text of a definition.
 fn words<'a>(form: &'a str, opening: &str) -> Option<impl Iterator<Item = &'a str> + use<'a>> {
@@ -24,9 +24,36 @@ pub fn effects(form: &str) -> Option<Effects> {
         "evaluates" => Effects::acting(Acts::EVALUATES),
         "rebinds" => Effects::acting(Acts::REBINDS),
         "rewires" => Effects::acting(Acts::REWIRES),
+        "identifies" | "makes" | "reads-nothing" => Effects::NONE,
         _ => unreachable!("the library declares no such effect as `{word}`"),
     };
     Some(words.map(meaning).fold(Effects::NONE, Effects::and))
+}
+
+/// What a built-in does, with the facts that only recomputation needs; see `Primitive`.
+pub struct Declared {
+    pub effects: Effects,
+    pub identifies: bool,
+    pub makes: Stores,
+    pub generates: bool,
+}
+
+impl Declared {
+    pub fn of(primitive: &Primitive) -> Declared {
+        let Primitive { identifies, makes, generates, .. } = *primitive;
+        Declared { effects: primitive.effects(), identifies, makes, generates }
+    }
+}
+
+/// A declaration hides what the procedure reads, so it is taken to read anything unless it says
+/// `reads-nothing`. It must say `identifies` or `makes` where a primitive's row would.
+pub fn declaration_of(name: &str) -> Option<Declared> {
+    let form = super::form(name)?;
+    let says = |word| words(form, "#;(effects").is_some_and(|mut all| all.any(|each| each == word));
+    let makes = if says("makes") { Stores::VECTORS | Stores::TABLES } else { Stores::empty() };
+    let reads = if says("reads-nothing") { Stores::empty() } else { Stores::all() - Stores::PORTS };
+    let effects = effects(form)?.and(Effects::reading(reads));
+    Some(Declared { effects, identifies: says("identifies"), makes, generates: false })
 }
 
 /// The model that the library's procedure `name` declares.

@@ -66,7 +66,7 @@
 ;;; Duplicates
 
 (define (%without-duplicates who (items strict) key-of same?)
-  #;(effects compares)
+  #;(effects compares identifies)
   (define (walk (items strict) (seen strict))
     (%list-case who items
       (() '())
@@ -87,7 +87,7 @@
                        (%key-option options) (%test-option 'remove-duplicates options equal?)))
 
 (define (check-duplicates (items strict) . options)
-  #;(effects compares)
+  #;(effects compares identifies)
   (define key-of (%key-option options))
   (define same? (%test-option 'check-duplicates options equal?))
   (define (walk (items strict) (seen strict))
@@ -105,7 +105,7 @@
 ;; Each of the first few groups is filtered out of what the one before it left, which is quickest when
 ;; there are few. So are all the groups for a test that has no coder.
 (define (group-by key-of (items strict) (same? equal?))
-  #;(effects compares)
+  #;(effects compares identifies)
   (define (by-filtering (items strict) (count strict))
     (%list-case 'group-by items
       (() '())

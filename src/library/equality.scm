@@ -12,7 +12,7 @@
 ;; burst, and below zero through it. A pair met before is taken as equal and starts the burst
 ;; again, so a burst ends only by finding new pairs, of which a cyclic datum has finitely many.
 (define (%equal-forcing? (one strict) (other strict))
-  #;(effects compares)
+  #;(effects compares identifies)
   (define (compare (one strict) (other strict) (fuel strict) seen)
     (cond ((eq? one other) fuel)
           ((not (or (pair? one) (vector? one) (%transparent? one)))

@@ -9,7 +9,7 @@
 
 ;; Gives the innermost handler to `use`, with only the outer handlers installed.
 (define (%with-next-handler (condition strict) (use strict))
-  #;(effects)
+  #;(effects reads-nothing)
   (%restartable
    (lambda ()
      (define handlers (%handlers))
@@ -18,6 +18,7 @@
          (%replace-dynamic 0 (cdr handlers) (lambda () (use (car handlers))))))))
 
 (define (raise-continuable (condition strict))
+  #;(effects varies)
   (%with-next-handler condition (lambda ((handler strict)) (handler condition))))
 
 (define (raise (condition strict))

@@ -113,7 +113,7 @@
 ;;; Mutable tables
 
 (define (%mutable-hash (kind strict) (entries strict))
-  #;(effects compares looks-up)
+  #;(effects compares looks-up identifies makes)
   (define store (%own (if (eq? kind 'hash) (make-equal-hash-table) (make-strong-eqv-hash-table))))
   (%for-each (lambda ((entry strict)) (hash-table-set! store (car entry) (cdr entry))) entries)
   (%make-hash kind (%disown store) #f #f))

@@ -10,7 +10,7 @@ mod effects;
 pub mod manual;
 
 pub use accumulate::builders_to_loops;
-pub use declarations::model;
+pub use declarations::{Declared, declaration_of, model};
 pub use effects::{DerivedEffects, distance};
 
 /// Sorted by name.

@@ -212,6 +212,7 @@
 
 ;; Sharing shows only once everything is evaluated, so this one needs a finite or cyclic datum.
 (define write-shared
+  #;(effects output identifies)
   (case-lambda
     (((datum strict)) (write-shared datum (%current-port 1)))
     (((datum strict) (port strict))

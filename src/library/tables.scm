@@ -33,7 +33,7 @@
 
 ;; The first association of a key is the one that counts.
 (define (alist->hash-table (associations strict) . options)
-  #;(effects compares looks-up)
+  #;(effects compares looks-up identifies makes)
   (define table (%own (%apply make-hash-table options)))
   (%for-each (lambda ((association strict))
                (unless (hash-table-contains? table (car association))
@@ -42,7 +42,7 @@
   (%disown table))
 
 (define (hash-table-copy (table strict) . mutable?)
-  #;(effects compares looks-up)
+  #;(effects compares looks-up identifies makes)
   (define copy (%make-table (%table-field 'hash-table-copy table 4)
                             (hash-table-equivalence-function table)
                             (hash-table-hash-function table)))

@@ -12,7 +12,7 @@
 ;; The vector is made last, so that a continuation which re-enters `element` cannot change a vector that
 ;; was returned earlier.
 (define (%tabulate-vector (size strict) (element strict))
-  #;(effects)
+  #;(effects makes reads-nothing)
   (define (gather (index strict) (results strict))
     (if (< index size)
         (gather (+ index 1) (%strict-cons (element index) results))

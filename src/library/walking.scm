@@ -92,7 +92,7 @@
     (cond ((not (pair? cell)) (if (null? cell) count (%strict-cons cell '())))
           ((< count next-mark)
            (define next (%force-cell (cdr cell)))
-           (if (and (eq? next mark) mark) #f (walk next (+ count 1) mark next-mark)))
+           (if (and (%same? next mark) mark) #f (walk next (+ count 1) mark next-mark)))
           ((not (and widest (> count widest))) (walk cell count (%landmark cell) (+ count count)))
           (mark (walk cell count #f (+ count count)))
           (else (walk cell count (%landmark cell) (+ count widest)))))

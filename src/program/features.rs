@@ -60,6 +60,11 @@ impl Program {
 
     /// Whether the reducer may run thunks ahead, so that code needs speculation fences.
     pub fn runs_ahead(&self) -> bool {
-        self.rules.allows_ahead() && (self.has_thunks() || self.features.delays)
+        self.rules.allows_ahead() && self.can_delay()
+    }
+
+    /// Whether there can be pending work of any kind.
+    pub fn can_delay(&self) -> bool {
+        self.has_thunks() || self.features.delays
     }
 }

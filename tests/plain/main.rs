@@ -62,6 +62,9 @@ const MODES: &[&str] = &[
     "--engine interpreter --ahead auto --optimise always --gc-stress",
     #[cfg(feature = "native")]
     "--engine native --ahead auto --gc-stress",
+    "--engine interpreter --recompute always --gc-stress",
+    #[cfg(feature = "native")]
+    "--engine native --recompute always --optimise always --ahead always",
     DEFAULT,
     TYPED,
 ];

@@ -18,8 +18,9 @@ fn run(name: &str, flags: &[&str], program: &str) -> Finished {
     crate::support::finish(child.expect("reduce starts"), Duration::from_secs(120))
 }
 
+/// The streams here are pure, to keep the programs short, so a second reader leaks only without recomputation.
 fn measure(name: &str, program: &str) -> (String, Value) {
-    let run = run(name, &["--gc-stats=json"], program);
+    let run = run(name, &["--gc-stats=json", "--recompute", "off"], program);
     assert_eq!(run.status, Some(0), "{}", run.errors);
     (run.output, crate::statistics::statistics(&run.errors).expect("statistics"))
 }
@@ -117,16 +118,17 @@ fn a_state_with_effects_in_its_elements_is_cured_by_forcing_all_of_it() {
 }
 
 #[test]
-fn a_cycle_that_is_defined_again_is_cured_by_another_name() {
-    let twice = "(define ones (cons 1 ones)) (define all (cons 1 (add ones all))) (list-ref all 2)";
-    let once = twice.replace("all 2", "all 1000000");
+fn a_procedure_that_is_defined_again_is_cured_by_another_name() {
     assert_cured(
         "again",
-        &format!(
-            "(define (add a b) (cons (+ (car a) (car b)) (add (cdr a) (cdr b))))\n{once}\n{twice}\n"
-        ),
-        &["`ones`, which is defined again at again.scm:4:1", "`ones` another name"],
-        &[(&format!("{twice}\n"), &twice.replace("ones", "ones-2").replace("all", "all-2"))],
+        "(define (next x) (+ x 1)) (define all (cons 0 (map (lambda (x) (next x)) all)))
+\
+         (define far (list-tail all 1500000))
+(pair? far)
+(define (next y) (+ 1 y))
+(car far)",
+        &["`next`, which is defined again at again.scm:5:1", "`next` another name"],
+        &[("(next y)", "(other y)")],
     );
 }
 

@@ -14,6 +14,7 @@ mod pictures;
 mod process;
 mod profile;
 mod prompt;
+mod recomputation;
 mod session;
 #[path = "../support/statistics.rs"]
 mod statistics;
@@ -22,4 +23,5 @@ mod streams;
 #[path = "../support/mod.rs"]
 mod support;
 mod tour;
+mod unseen;
 mod views;

@@ -178,9 +178,9 @@ fn a_long_form_evaluates_its_own_pile_ahead_and_not_an_earlier_one() {
         (define k 100)
         (force (kept))
         ";
-    let (run, evaluated_ahead) = measure(&["-i"], entries, "thunks_run_ahead");
+    let (run, peak) = measure(&["-i"], entries, "peak_live_bytes");
     assert_eq!(run.output, "#t\n101\n");
-    assert!(evaluated_ahead > 10_000, "only {evaluated_ahead} thunks were evaluated ahead");
+    assert!(peak < 3 << 20, "300,000 thunks piled up, to {peak} bytes");
 }
 
 #[test]

@@ -140,7 +140,7 @@ fn the_trend_is_flat_for_a_walk_and_growing_if_the_list_is_kept() {
             "{FROM} (define (seek xs) (if (= (car xs) 3000000) 'found (seek (cdr xs))))
              (let ((xs (from 0))) (display (seek xs)) {afterwards})"
         );
-        report_of(&run(&["--gc-stats=json", "-e", &program]))["trend"].clone()
+        report_of(&run(&["--gc-stats=json", "--recompute=off", "-e", &program]))["trend"].clone()
     };
     assert_eq!(trend("0"), "flat");
     assert_eq!(trend("(car xs)"), "growing");

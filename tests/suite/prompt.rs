@@ -30,7 +30,7 @@ fn an_error_ends_its_entry_and_no_more() {
 
 #[test]
 fn limits_leave_definitions_and_bounded_space_intact() {
-    let hoard = "(let ((all (from 0))) (+ (length all) (car all)))";
+    let hoard = "(let ((all (from 0))) (+ (length all) (if (eq? all (cdr all)) 1 0)))";
     let entries = [FROM, "(let down () (+ 1 (down)))", hoard, "(list-ref (from 0) 500000)"];
     let errors = assert_answers(&["--max-heap", "16M"], &entries, "500000\n");
     assert_contains(&errors, "recursion");
@@ -200,7 +200,7 @@ fn the_first_entry_that_could_see_work_done_ahead_gets_a_note() {
     assert_eq!(notes_of_work_done_ahead(&[], &[pile, reset, "(reset!)"]), 1);
     assert_eq!(notes_of_work_done_ahead(&[], &[pile, reset, "(define fresh 1)", "held"]), 0);
     assert_eq!(notes_of_work_done_ahead(&[], &["(sum 200000 0)", "(define step 2)"]), 0);
-    assert_eq!(notes_of_work_done_ahead(&[], &[&format!("{pile} (define step 2)")]), 0);
+    assert_eq!(notes_of_work_done_ahead(&[], &[&format!("(begin {pile} (define step 2))")]), 0);
 }
 
 #[test]

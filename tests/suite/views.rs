@@ -93,7 +93,7 @@ fn the_trend_is_not_misled_by_bumps() {
             "{FROM} (define (hold n) (let ((xs (from 0))) (+ (list-ref xs n) (car xs))))
              (define (idle n) (list-ref (from 0) n)) {main}"
         );
-        folder.statistics(&[], &program)["trend"].clone()
+        folder.statistics(&["--recompute=off"], &program)["trend"].clone()
     };
     assert_eq!(trend("(hold 300000) (idle 3000000)"), "flat");
     assert_eq!(trend("(do ((i 0 (+ i 1))) ((= i 15)) (display (hold 200000)))"), "flat");
@@ -120,7 +120,8 @@ fn a_long_run_that_hardly_allocates_is_flat_unless_it_keeps_what_it_allocates() 
 fn a_heap_limit_says_what_filled_the_heap_and_what_held_it() {
     let folder = Folder::new("limit");
     let complaint = |program: &str| {
-        let run = folder.run(&["--max-heap", "16M"], &format!("{FROM}\n{program}"));
+        let run =
+            folder.run(&["--max-heap", "16M", "--recompute", "off"], &format!("{FROM}\n{program}"));
         assert_eq!(run.status, Some(3), "{}", run.errors);
         run.errors
     };
@@ -357,7 +358,7 @@ fn files_are_written_however_the_run_ends() {
         ("(car 5)", 1, "expected a pair"),
         ("(car", 1, "in an error"),
         ("(exit 7)", 7, "status 7"),
-        ("(define xs (from 0)) (length xs) xs", 3, "out of memory"),
+        ("(define xs (from 0)) (length xs) (eq? xs (cdr xs))", 3, "out of memory"),
         ("(define (deep) (+ 1 (deep))) (deep)", 3, "too deep"),
     ];
     for (ending, status, last_step) in endings {

@@ -133,7 +133,7 @@ visiting("the plot and its reasons are drawn as the program runs", async (visito
 });
 
 visiting("a full heap and a runaway recursion are errors", async (visitor) => {
-  assert.match(await visitor.run(`${FROM} (define all (from 0)) (length all) (car all)`), /out of memory/);
+  assert.match(await visitor.run(`${FROM} (define all (from 0)) (length all) (eq? all (cdr all))`), /out of memory/);
   assert.match(await visitor.text("#reasons"), /pairs from from/);
   assert.match(await visitor.run("(define (f n) (+ 1 (f n))) (f 0)"), /recursion is too deep/);
   assert.match(await visitor.run(`${"(+ 1 ".repeat(9000)}0${")".repeat(9000)}`), /^9000|nested too deeply/);

@@ -2,6 +2,8 @@
 
 use bitflags::bitflags;
 
+use crate::heap::Kind;
+
 bitflags! {
     /// The kinds of place that can change.
     #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Default)]
@@ -20,6 +22,16 @@ bitflags! {
 }
 
 impl Stores {
+    /// The stores of a node of `kind` that an `Allocate` makes.
+    pub fn of(kind: Kind) -> Stores {
+        match kind {
+            Kind::Pair => Stores::PAIRS,
+            Kind::Vector => Stores::VECTORS,
+            Kind::Record => Stores::RECORDS,
+            _ => Stores::empty(),
+        }
+    }
+
     pub const PAIRS: Stores = Stores::CARS.union(Stores::CDRS);
     /// Where a store can make a cycle that the printer would meet.
     pub const LINKS: Stores = Stores::PAIRS.union(Stores::VECTORS).union(Stores::RECORDS);

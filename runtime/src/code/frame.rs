@@ -140,6 +140,15 @@ impl Descriptor {
         }
     }
 
+    /// The first step that the frame has yet to run.
+    #[inline]
+    pub(crate) fn next_step(self) -> Option<&'static Step> {
+        match self {
+            Descriptor::Waiting(step) => Some(step.next()),
+            other => other.step(),
+        }
+    }
+
     pub(crate) fn marker(self) -> Option<Marker> {
         match self {
             Descriptor::Marker(marker, _) => Some(marker),

@@ -26,6 +26,12 @@ pub struct Primitive {
     pub settles: bool,
     /// For warnings about habits from strict Scheme, where its effects say too little.
     pub model: Option<Model>,
+    /// Whether it can tell a node from a copy of that node, as `eq?` can.
+    pub identifies: bool,
+    /// The stores that only such a primitive makes, where it does not read them too: vectors and tables.
+    pub makes: Stores,
+    /// Whether it makes a node that any use can tell from another like it, as a port or a record type.
+    pub generates: bool,
     /// Called only with a number of operands in range.
     pub function: Function,
 }
@@ -52,6 +58,9 @@ impl Primitive {
             gives_subject: false,
             settles: false,
             model: None,
+            identifies: false,
+            generates: false,
+            makes: Stores::empty(),
             function,
         }
     }
@@ -116,6 +125,18 @@ impl Primitive {
 
     pub const fn modelled(self, model: Model) -> Primitive {
         Primitive { model: Some(model), ..self }
+    }
+
+    pub const fn identifying(self) -> Primitive {
+        Primitive { identifies: true, ..self }
+    }
+
+    pub const fn generating(self) -> Primitive {
+        Primitive { generates: true, ..self }
+    }
+
+    pub const fn making(self, makes: Stores) -> Primitive {
+        Primitive { makes, ..self }
     }
 
     pub fn accepts(&self, count: usize) -> bool {

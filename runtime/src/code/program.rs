@@ -3,7 +3,9 @@
 use std::cell::Cell;
 use std::io;
 
-use super::body::{Body, Step};
+use rustc_hash::FxHashSet;
+
+use super::body::Body;
 use super::dependencies::Dependencies;
 use super::optimised::Optimised;
 use super::validate::{InvalidCode, Validator};
@@ -151,6 +153,10 @@ pub(crate) struct Program {
     /// Whether any thunk has been run ahead. Until then native code leaves its fences out.
     pub(crate) has_speculated: bool,
     pub(crate) dependencies: Dependencies,
+    /// The globals that some compiled code assigns.
+    pub(crate) assigned_roots: FxHashSet<Root>,
+    /// How many on-stack replacements have been made.
+    pub(crate) osr_clauses: usize,
     max_sites: usize,
     /// An `Entry` for each site.
     entries: Space,
@@ -170,6 +176,8 @@ impl Program {
         let mut program = Program {
             max_sites,
             has_thunks: false,
+            osr_clauses: 0,
+            assigned_roots: FxHashSet::default(),
             has_speculated: false,
             dependencies: Dependencies::default(),
             sites,
@@ -256,6 +264,7 @@ impl Program {
 
     /// A clause for an on-stack replacement, whose outermost frame is for `site`.
     pub(crate) fn add_osr_clause(&mut self, site: Site, operands: usize) -> &'static Clause {
+        self.osr_clauses += 1;
         let signature = Signature { required: vec![Passing::Need; operands], rest: None };
         &self.keep(Box::new([Clause::new(site, Clause::OSR, signature)]))[0]
     }
@@ -280,11 +289,14 @@ impl Program {
         });
         self.bodies.push(owned);
         let body = self.body(self.bodies.len() - 1);
-        self.has_thunks |= body
-            .steps
-            .iter()
-            .any(|step| matches!(step.instruction.operation, Operation::Delay(..)));
-        body.steps.iter().flat_map(Step::symbols).for_each(|symbol| heap.symbols.pin(symbol));
+        for step in &body.steps {
+            step.symbols().for_each(|symbol| heap.symbols.pin(symbol));
+            match step.instruction.operation {
+                Operation::Delay(..) => self.has_thunks = true,
+                Operation::Store(root) => _ = self.assigned_roots.insert(root),
+                _ => {}
+            }
+        }
         if body.optimised.is_some() { &clause.optimised } else { &clause.body }.set(Some(body));
         Ok(body)
     }

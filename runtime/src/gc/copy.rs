@@ -125,6 +125,7 @@ pub(super) fn collect<const FULL: bool>(
         copier.scan_remembered(heap.remembered.entries.words().len());
     }
     copier.move_identities(heap);
+    heap.move_weak_thunks(|node| Some(follow(node)).filter(|&moved| !copier.is_dead(moved)));
     counts.selectors_removed += copier.selecting.removed;
     let bytes = copier.survivors.space.bytes() + copier.old.space.bytes() - old.bytes();
     let copied = Copied { bytes, code_nodes: copier.code_nodes };

@@ -97,6 +97,9 @@ pub struct Collector {
     live_symbols: usize,
     /// The size of the old space that calls for a full collection.
     old_limit: usize,
+    /// The size by which the policies should see one. They see only the collections that come at a poll,
+    /// so those that the host or the optimiser asks for must not put the next of those off.
+    wanted_limit: usize,
     /// A limit on the nursery, for while growth has to be noticed early.
     widest_nursery: usize,
     allocated_at_full: u64,
@@ -114,6 +117,7 @@ impl Collector {
             code_nodes: 0,
             live_symbols: 0,
             old_limit: OLD_ALLOWANCE,
+            wanted_limit: OLD_ALLOWANCE,
             widest_nursery: usize::MAX,
             allocated_at_full: 0,
             is_postponed: false,
@@ -163,7 +167,7 @@ impl Collector {
 
     /// Brings the next full collection forward to when the old space reaches `bytes`.
     pub(crate) fn collect_in_full_by(&mut self, bytes: usize) {
-        self.old_limit = self.old_limit.min(bytes);
+        self.wanted_limit = self.wanted_limit.min(bytes);
     }
 
     /// Brings the next full collection forward to the first poll after any allocation.
@@ -188,6 +192,7 @@ impl Collector {
             return Ok(Collection::Minor);
         }
         self.collect_in_full(roots, ())?;
+        self.wanted_limit = self.old_limit;
         self.adapt_nursery(roots.heap);
         let (heap, movable) = (&*roots.heap, roots.heap.movable_bytes());
         let is_over = heap.footprint(movable + movable / 8 + self.nursery_bytes) > heap.max_bytes;
@@ -203,7 +208,7 @@ impl Collector {
             return (self.counts.minor_collections + self.counts.major_collections) % 4 == 3;
         }
         let cost = self.live + self.live_symbols + roots.stack.space.bytes() + heap.roots.bytes();
-        heap.kept_bytes() >= self.old_limit
+        heap.kept_bytes() >= self.old_limit.min(self.wanted_limit)
             || heap.symbols.collectable_bytes() >= self.live_symbols + cost + OLD_ALLOWANCE
             || self.bytes_allocated(heap) - self.allocated_at_full >= CHEAP_RATIO * cost as u64
     }
@@ -247,6 +252,7 @@ impl Collector {
     fn copy<const FULL: bool>(&mut self, roots: &mut Roots, witness: impl Witness) -> Outcome<()> {
         let (began, heap) = (Instant::now(), &mut *roots.heap);
         heap.clear_dropped_handles();
+        heap.settle_weak_thunks();
         heap.stack_bytes = roots.stack.space.bytes();
         let allocated = heap.nursery.bytes();
         let in_use = allocated + heap.kept_bytes() + heap.stack_bytes;

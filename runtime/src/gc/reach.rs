@@ -74,11 +74,7 @@ impl<'a> Reach<'a> {
 
     #[inline]
     pub(crate) fn frame(&mut self, descriptor: Descriptor) {
-        let step = match descriptor {
-            Descriptor::Waiting(step) => step.next(),
-            Descriptor::Before(step) => step,
-            Descriptor::Marker(..) => return,
-        };
+        let Some(step) = descriptor.next_step() else { return };
         match &step.body().optimised {
             _ if step.profile().mark.get() == self.epoch => {}
             // An optimised body can deoptimise into much baseline code, which is too slow to walk at
@@ -114,7 +110,7 @@ impl<'a> Reach<'a> {
 }
 
 /// Visits the steps that can run from `first` on, and goes no further from one that is not new.
-fn walk(
+pub(crate) fn walk(
     first: &'static Step,
     mut is_new: impl FnMut(&'static Step) -> bool,
     mut visit: impl FnMut(&'static Step),
@@ -142,7 +138,7 @@ fn all_needs(first: &'static Step) -> Box<[Need]> {
     needs.into_iter().collect()
 }
 
-fn for_each_need(step: &Step, mut visit: impl FnMut(Need)) {
+pub(crate) fn for_each_need(step: &Step, mut visit: impl FnMut(Need)) {
     match step.instruction.operation {
         Operation::Load(root)
         | Operation::LoadFinal(root)
@@ -161,7 +157,7 @@ fn for_each_need(step: &Step, mut visit: impl FnMut(Need)) {
     with_code.for_each(|node| visit(Need::Code(node.site)));
 }
 
-fn change(operation: Operation) -> Option<Change> {
+pub(crate) fn change(operation: Operation) -> Option<Change> {
     let primitive = match operation {
         Operation::Store(root) => return Some(Change::Global(root)),
         Operation::Assign(obstacle) => return Some(Change::Variable(obstacle)),

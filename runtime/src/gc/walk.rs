@@ -47,19 +47,29 @@ impl Visited {
         Visited { regions, bits: vec![0; count.div_ceil(64)] }
     }
 
-    /// Whether `value` is a node, other than a static one, that had not been reached before.
+    /// The word and the mask of the bit for `value`, if that is a node that has one.
     #[inline]
-    pub(crate) fn insert(&mut self, value: Value) -> bool {
+    fn bit(&self, value: Value) -> Option<(usize, u64)> {
         let bit_in = |region: &Region| {
             let offset = (value.node() as usize).wrapping_sub(region.start as usize);
             (offset < region.bytes).then(|| region.first_bit + (offset >> region.shift))
         };
-        let bit = value.is_pointer().then(|| self.regions.iter().find_map(bit_in)).flatten();
-        let Some(bit) = bit else { return false };
-        let (word, mask) = (&mut self.bits[bit / 64], 1 << (bit % 64));
-        let is_new = *word & mask == 0;
-        *word |= mask;
+        let bit = value.is_pointer().then(|| self.regions.iter().find_map(bit_in))??;
+        Some((bit / 64, 1 << (bit % 64)))
+    }
+
+    /// Whether `value` is a node, other than a static one, that had not been reached before.
+    #[inline]
+    pub(crate) fn insert(&mut self, value: Value) -> bool {
+        let Some((word, mask)) = self.bit(value) else { return false };
+        let is_new = self.bits[word] & mask == 0;
+        self.bits[word] |= mask;
         is_new
+    }
+
+    #[inline]
+    pub(crate) fn contains(&self, value: Value) -> bool {
+        self.bit(value).is_some_and(|(word, mask)| self.bits[word] & mask != 0)
     }
 
     /// A walk that begins with the result stays among the nodes that this one reached.

@@ -19,6 +19,7 @@ mod roots;
 pub(crate) mod space;
 mod symbol;
 pub(crate) mod value;
+mod weak;
 
 use std::io;
 
@@ -32,6 +33,7 @@ use space::{Space, WORD};
 pub(crate) use symbol::SymbolMarks;
 pub use symbol::{Symbol, Symbols};
 pub use value::Value;
+pub(crate) use weak::WeakThunk;
 
 use crate::platform::memory::Reservation;
 
@@ -61,6 +63,7 @@ pub struct Heap {
     pub(crate) holds: Vec<Hold>,
     free_roots: roots::FreeRoots,
     pub(crate) identities: identity::Identities,
+    weak_thunks: Vec<WeakThunk>,
     pub(crate) max_bytes: usize,
     /// The size of the reducer's stack at the last poll, for the heap limit.
     pub(crate) stack_bytes: usize,
@@ -103,6 +106,7 @@ impl Heap {
             holds: Vec::new(),
             free_roots: roots::FreeRoots::default(),
             identities: identity::Identities::default(),
+            weak_thunks: Vec::new(),
             max_bytes,
             stack_bytes: 0,
             code_bytes: 0,

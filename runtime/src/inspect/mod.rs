@@ -6,6 +6,7 @@
 
 mod frames;
 mod growth;
+mod held;
 mod live;
 mod monitor;
 mod outlook;
@@ -17,13 +18,14 @@ mod survey;
 
 pub use frames::{Activation, Frames, Waiter};
 pub use growth::{Climb, Curve, Forecast, Trend};
+pub use held::HeldCode;
 pub(crate) use monitor::Monitor;
 pub use monitor::Watch;
 pub use outlook::{Outlook, Overlap};
 pub use sampler::{Samples, Spot, without_cycles};
 pub(crate) use sharing::unshared;
 pub use statistics::{Sample, Statistics};
-pub use survey::{Holder, Holding, Share, Survey};
+pub use survey::{Holder, Holding, Kept, Share, Survey};
 
 pub use crate::gc::reach::{Change, Findings};
 pub(crate) use crate::gc::walk::Visited;

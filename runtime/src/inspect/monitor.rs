@@ -11,7 +11,7 @@ use std::time::Duration;
 use super::growth::Climbs;
 use super::live::Live;
 use super::statistics::Series;
-use super::{Sample, Statistics, Survey};
+use super::{Kept, Sample, Statistics, Survey};
 use crate::code::stack::Stack;
 use crate::gc::{Collector, Roots};
 use crate::heap::Heap;
@@ -71,6 +71,8 @@ impl Gauges {
 #[derive(Default)]
 pub(crate) struct Monitor {
     pub(crate) watch: Watch,
+    /// The last decision to keep a stream, and the live bytes then. It lapses when half of those have gone.
+    pub(crate) kept: Option<(Kept, usize)>,
     series: Series,
     climbs: Climbs,
     /// The live bytes and the gauges at the latest sample.
@@ -155,8 +157,10 @@ impl Monitor {
             self.walked_in_vain += if live > self.peak { 0 } else { live as u64 };
         }
         (self.live, self.then, self.peak) = (live, now, self.peak.max(live));
+        self.kept.take_if(|&mut (_, then)| live < then / 2);
         if self.watch.statistics {
-            self.climbs.note(now.allocated, live, || Survey::take(roots));
+            let kept = self.kept.map(|(why, _)| why);
+            self.climbs.note(now.allocated, live, || Survey::take(roots, kept));
         }
         self.series.add(Sample { steps, allocated: now.allocated, live, stack: now.stack, shares });
         self.walking += began.elapsed();
@@ -164,7 +168,11 @@ impl Monitor {
 
     /// Keeps a survey of a heap that has reached its limit, to explain the error.
     pub(crate) fn survey_full_heap(&mut self, roots: &Roots) {
-        self.climbs.highest = Some(Survey::take(roots));
+        self.climbs.highest = Some(self.survey(roots));
+    }
+
+    pub(crate) fn survey(&self, roots: &Roots) -> Survey {
+        Survey::take(roots, self.kept.map(|(why, _)| why))
     }
 
     pub(crate) fn statistics(

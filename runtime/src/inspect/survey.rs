@@ -41,6 +41,15 @@ pub struct Holding {
     pub through: Option<(Site, usize)>,
 }
 
+/// Why a stream with a second reader has kept its cells.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Kept {
+    Costly,
+    WalkedAgain,
+    /// The host made the objection with this number.
+    Unrepeatable(u32),
+}
+
 #[derive(Clone, Debug)]
 pub struct Survey {
     pub heap_bytes: usize,
@@ -60,6 +69,7 @@ pub struct Survey {
     pub are_piled_few: bool,
     /// The site of a chain of thunks whose forcing is what fills the stack.
     pub unwinding: Option<Site>,
+    pub kept: Option<Kept>,
 }
 
 impl Survey {
@@ -68,7 +78,7 @@ impl Survey {
     }
 
     /// The machine must be at a safepoint.
-    pub(crate) fn take(roots: &Roots) -> Survey {
+    pub(crate) fn take(roots: &Roots, kept: Option<Kept>) -> Survey {
         let Live { node_bytes, symbol_bytes, is_root_live, visited, shares } =
             Live::find(roots, true);
         let dead = visited.complement();
@@ -86,6 +96,7 @@ impl Survey {
             piled_bytes: piles.bytes,
             unwinding: unwinding(roots, || find_piles(Criteria::ANY_CHAIN)),
             holders: holders(roots, &is_root_live, dead),
+            kept,
         }
     }
 }

@@ -15,18 +15,31 @@ const HASHED_NODES: usize = 1024;
 pub const PRIMITIVES: &[Primitive] = &[
     Primitive::new("eq?", 2, |_, operands| Ok(Value::boolean(operands[0] == operands[1])))
         .pure()
+        .identifying()
         .fast(&[FastPath::Same])
         .modelled(Model::IsSame),
-    Primitive::new("eqv?", 2, are_eqv).pure().fast(&[FastPath::Equivalent]).modelled(Model::IsSame),
+    // For the library's own bookkeeping, such as finding a cycle, whose result no copy could change.
+    Primitive::new("%same?", 2, |_, operands| Ok(Value::boolean(operands[0] == operands[1])))
+        .pure()
+        .fast(&[FastPath::Same]),
+    Primitive::new("eqv?", 2, are_eqv)
+        .pure()
+        .identifying()
+        .fast(&[FastPath::Equivalent])
+        .modelled(Model::IsSame),
     Primitive::new("%equal-evaluated?", 2, equal_if_evaluated)
         .reading(Stores::COMPARED)
+        .identifying()
         .fast(&[FastPath::Equal]),
-    Primitive::new("%identity", 1, identity).pure(),
+    Primitive::new("%identity", 1, identity).pure().identifying(),
     Primitive::new("%eqv-hash", 1, |context, operands| {
         Ok(eqv_hash(&mut context.heap, operands[0]))
     })
-    .acting(Acts::VARIES),
-    Primitive::new("%mix-hash", 2, mix_hash).reading(Stores::STRINGS.union(Stores::BYTEVECTORS)),
+    .acting(Acts::VARIES)
+    .identifying(),
+    Primitive::new("%mix-hash", 2, mix_hash)
+        .reading(Stores::STRINGS.union(Stores::BYTEVECTORS))
+        .identifying(),
     Primitive::new("%hashed-nodes", 0, |_, _| Ok(Value::fixnum(HASHED_NODES as i64))).pure(),
 ];
 

@@ -45,14 +45,16 @@ pub const PRIMITIVES: &[Primitive] = &[
     Primitive::new("open-binary-output-file", 1, open_output_file::<false>)
         .up_to(2)
         .acting(OPENS_OUTPUT),
-    method!("open-input-string", open_input_string).reads(Stores::STRINGS),
-    method!("open-input-bytevector", open_input_bytevector).reads(Stores::BYTEVECTORS),
+    method!("open-input-string", open_input_string).reads(Stores::STRINGS).generating(),
+    method!("open-input-bytevector", open_input_bytevector).reads(Stores::BYTEVECTORS).generating(),
     Primitive::new("open-output-string", 0, |context, _| context.open_memory(Output, Text, &[]))
-        .pure(),
+        .pure()
+        .generating(),
     Primitive::new("open-output-bytevector", 0, |context, _| {
         context.open_memory(Output, Binary, &[])
     })
-    .pure(),
+    .pure()
+    .generating(),
     method!("get-output-string", output_string).reads(PORTS),
     method!("get-output-bytevector", output_bytevector).reads(PORTS),
     method!("%current-port", current_port).acting(Acts::OUTSIDE),

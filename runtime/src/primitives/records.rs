@@ -10,7 +10,7 @@ use crate::heap::{Heap, Kind, Value};
 use crate::print::type_name;
 
 pub const PRIMITIVES: &[Primitive] = &[
-    Primitive::new("%make-record-type", 2, make_type).pure(),
+    Primitive::new("%make-record-type", 2, make_type).pure().generating(),
     Primitive::new("%record?", 2, is_instance).pure().fast(&[FastPath::IsRecord]),
     Primitive::new("%record-ref", 4, field)
         .pure()

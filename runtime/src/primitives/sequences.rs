@@ -19,8 +19,11 @@ const SET: Model = Model::Store(2, Key::Operand(1));
 pub const PRIMITIVES: &[Primitive] = &[
     predicate!("vector?", |context, value| context.heap.is(value, Kind::Vector))
         .fast(&[FastPath::IsKind(Kind::Vector)]),
-    Primitive::new("vector", 0, from_values::<Value>).or_more().allocating(Kind::Vector),
-    Primitive::new("make-vector", 1, make::<Value>).up_to(2).pure(),
+    Primitive::new("vector", 0, from_values::<Value>)
+        .or_more()
+        .allocating(Kind::Vector)
+        .making(VECTORS),
+    Primitive::new("make-vector", 1, make::<Value>).up_to(2).pure().making(VECTORS),
     Primitive::new("vector-length", 1, length::<Value>).pure().fast(&[FastPath::VectorLength]),
     Primitive::new("vector-ref", 2, get::<Value>)
         .reads(VECTORS)
@@ -37,7 +40,7 @@ pub const PRIMITIVES: &[Primitive] = &[
     Primitive::new("vector-append", 0, append::<Value>).or_more().reading(VECTORS),
     Primitive::new("vector->list", 1, to_list::<Value>).up_to(3).reads(VECTORS),
     Primitive::new("vector->string", 1, convert::<Value, char>).up_to(3).reads(VECTORS),
-    Primitive::new("%list->vector", 2, from_list::<Value>).reading(Stores::PAIRS),
+    Primitive::new("%list->vector", 2, from_list::<Value>).reading(Stores::PAIRS).making(VECTORS),
     predicate!("string?", |context, value| context.heap.is(value, Kind::String))
         .fast(&[FastPath::IsKind(Kind::String)]),
     Primitive::new("make-string", 1, make::<char>).up_to(2).pure(),
@@ -53,7 +56,10 @@ pub const PRIMITIVES: &[Primitive] = &[
     Primitive::new("string-fill!", 2, fill::<char>).up_to(4).writes(STRINGS),
     Primitive::new("string-append", 0, append::<char>).or_more().reading(STRINGS),
     Primitive::new("string->list", 1, to_list::<char>).up_to(3).reads(STRINGS),
-    Primitive::new("string->vector", 1, convert::<char, Value>).up_to(3).reads(STRINGS),
+    Primitive::new("string->vector", 1, convert::<char, Value>)
+        .up_to(3)
+        .reads(STRINGS)
+        .making(VECTORS),
     Primitive::new("string->utf8", 1, encode).up_to(3).reads(STRINGS),
     Primitive::new("%list->string", 2, from_list::<char>).reading(Stores::PAIRS),
     predicate!("bytevector?", |context, value| context.heap.is(value, Kind::Bytevector)),

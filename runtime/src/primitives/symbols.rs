@@ -14,7 +14,7 @@ pub const PRIMITIVES: &[Primitive] = &[
     Primitive::new("symbol<?", 2, are_rising).or_more().pure(),
     unary!("symbol->string", |context, value| to_string(context, value)),
     Primitive::new("string->symbol", 1, from_string).reads(Stores::STRINGS),
-    Primitive::new("string->uninterned-symbol", 1, uninterned).reads(Stores::STRINGS),
+    Primitive::new("string->uninterned-symbol", 1, uninterned).reads(Stores::STRINGS).generating(),
 ];
 
 fn are_same(_: &mut Context, operands: &[Value]) -> Outcome {

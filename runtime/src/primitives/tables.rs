@@ -17,10 +17,18 @@ const TABLES: Stores = Stores::TABLES;
 
 pub const PRIMITIVES: &[Primitive] = &[
     predicate!("hash-table?", |context, value| context.heap.is(value, Kind::Table)),
-    Primitive::new("%make-table", 3, make).pure(),
+    Primitive::new("%make-table", 3, make).pure().making(TABLES),
     Primitive::new("%table-field", 3, field).reads(TABLES).at(1),
-    Primitive::new("%table-find", 3, find).reading(Stores::COMPARED).reads(TABLES).at(1),
-    Primitive::new("%table-store!", 4, store).reading(Stores::COMPARED).writes(TABLES).at(1),
+    Primitive::new("%table-find", 3, find)
+        .reading(Stores::COMPARED)
+        .reads(TABLES)
+        .at(1)
+        .identifying(),
+    Primitive::new("%table-store!", 4, store)
+        .reading(Stores::COMPARED)
+        .writes(TABLES)
+        .at(1)
+        .identifying(),
     Primitive::new("%table-next", 4, next_candidate).reads(TABLES).at(1),
     Primitive::new("%table-add!", 5, add).writes(TABLES).at(1),
     Primitive::new("%table-key", 3, entry_part::<KEY>).reads(TABLES).at(1),

@@ -47,6 +47,6 @@ pub(crate) trait Speculator {
     /// The most fuel that may be used before the next poll.
     fn max_quantum(&self) -> i64;
     fn on_full_collection(&mut self, machine: &mut Machine) -> Option<Self::Work>;
-    fn poll(&self, machine: &Machine) -> Option<Self::Work>;
+    fn poll(&mut self, machine: &mut Machine) -> Option<Self::Work>;
     fn work(&mut self, machine: &mut Machine, work: Self::Work) -> Next;
 }

@@ -50,6 +50,9 @@ pub enum Event {
     Fault(Box<Fault>),
     /// Thunks have piled up. The host may lift obstacles, and must answer with `Runtime::permit`.
     Piles,
+    /// A stream grows behind its reader, because something else holds it. The host must say, with
+    /// `Runtime::split`, whether its pending work may be repeated.
+    SecondReader,
     /// The evaluation has run long enough to repay whatever more the host can learn of the program.
     /// There has just been a full collection.
     Lingering,

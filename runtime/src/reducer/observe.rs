@@ -7,9 +7,9 @@ use rustc_hash::FxHashSet;
 use super::Machine;
 use crate::gc::Collector;
 use crate::gc::recording::{Move, Recording};
-use crate::heap::{Heap, Root, Value};
+use crate::heap::{Heap, Root, Site, Value};
 use crate::inspect::sampler::{Activity, Sampler};
-use crate::inspect::{Frames, Outlook, Overlap, Samples, Statistics, Survey, Watch};
+use crate::inspect::{Frames, HeldCode, Outlook, Overlap, Samples, Statistics, Survey, Watch};
 
 impl Machine {
     pub fn frames(&self) -> Frames<'_> {
@@ -57,7 +57,8 @@ impl Machine {
 
     /// What fills the heap now.
     pub fn survey(&mut self) -> Survey {
-        Survey::take(&self.roots().1)
+        let (_, roots, monitor) = self.roots();
+        monitor.survey(&roots)
     }
 
     /// As `collect_in_full`, and says what became of the `chosen` nodes.
@@ -89,6 +90,11 @@ impl Machine {
     /// What later top-level forms can reach.
     pub fn lasting_outlook(&mut self) -> Outlook {
         Outlook::lasting(&self.roots().1)
+    }
+
+    /// The code that the evaluation in progress holds. Frames of the `whole` sites count as those sites.
+    pub fn held_code(&self, whole: FxHashSet<Site>) -> HeldCode {
+        HeldCode::new(&self.context.heap, &self.context.dynamic, self.stack.words(), whole)
     }
 
     pub fn extend_outlook(&mut self, outlook: &mut Outlook, globals: &[Root]) {

@@ -1,7 +1,7 @@
 //! Leaving a thunk early. Its part of the stack is saved in the node, and forcing it again resumes
 //! there. Errors, escapes, interrupts and evaluation ahead all use this.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Machine, Next};
 use crate::code::frame::{Frame, Marker, frames};
@@ -28,40 +28,17 @@ impl Machine {
     /// not inside the handler that was called for it. For an aborted speculation see
     /// "Note: no second draw".
     pub(crate) fn suspend(&mut self, words: &[Value], kept: &FxHashSet<Value>, cause: Cause) {
-        let heap = &mut self.context.heap;
-        let (mut end, mut resumption, mut marker_above) = (words.len(), Vec::new(), None);
-        for frame in frames(words) {
-            let (slots, marker) = (&words[frame.start..frame.end - 1], frame.descriptor.marker());
-            match marker {
-                _ if frame.descriptor.is_resumable() => (end, resumption) = (frame.end, vec![]),
-                Some(Marker::Restart)
-                    if cause == Cause::Abort && marker_above == Some(Marker::Catch) => {}
-                Some(Marker::Restart | Marker::Promise) => {
-                    if let (&[_, promise], Cause::Abort) = (slots, cause) {
-                        park(heap, promise, [&words[frame.end..end], &resumption]);
-                    }
-                    let again = [slots, &[Marker::Apply.word(slots.len())]].concat();
-                    (end, resumption) = (frame.end, again);
-                }
-                Some(Marker::Update)
-                    if heap.is(slots[0], Kind::Blackhole) && !kept.contains(&slots[0]) =>
-                {
-                    let (thunk, saved) = (slots[0], &words[frame.end..end]);
-                    let parts: [&[Value]; 3] = match cause {
-                        Cause::Abort | Cause::EscapeAhead => [saved, &resumption, &[]],
-                        Cause::Escape => [saved, &resumption, &[Marker::Demanded.word(0)]],
-                        Cause::Overflow => [&[], &[], &[Marker::Overflowed.word(0)]],
-                    };
-                    let site = heap.site_of(thunk).unwrap_or_default();
-                    let suspended = heap.make_joined(site, Kind::Suspended, &parts);
-                    heap.redirect(thunk, suspended);
-                    end = frame.start;
-                    resumption.splice(.., [thunk, Marker::Force.word(1)]);
-                }
-                _ => {}
-            }
-            marker_above = marker.or(marker_above);
-        }
+        let last = match cause {
+            Cause::Abort | Cause::EscapeAhead => None,
+            Cause::Escape => Some(Marker::Demanded.word(0)),
+            Cause::Overflow => Some(Marker::Overflowed.word(0)),
+        };
+        for_each_unfinished(&mut self.context.heap, words, kept, cause, |heap, thunk, frames| {
+            let [saved, top] = if cause == Cause::Overflow { [&[][..]; 2] } else { frames };
+            let site = heap.site_of(thunk).unwrap_or_default();
+            let suspended = heap.make_joined(site, Kind::Suspended, &[saved, top, last.as_slice()]);
+            heap.redirect(thunk, suspended);
+        });
     }
 
     #[cold]
@@ -118,4 +95,49 @@ fn park(heap: &mut Heap, promise: Value, [saved, top]: [&[Value]; 2]) {
     heap.park_promise(promise, |heap, site, [state, content]| {
         heap.make_joined(site, Kind::Suspended, &[saved, top, &[promise, state, content, PARKED]])
     });
+}
+
+/// For each thunk that the frames in `words` would update, the frames that it would be suspended with.
+/// Nothing is changed.
+pub(crate) fn resumptions(heap: &mut Heap, words: &[Value]) -> FxHashMap<Value, Vec<Value>> {
+    let (mut all, kept) = (FxHashMap::default(), FxHashSet::default());
+    for_each_unfinished(heap, words, &kept, Cause::EscapeAhead, |_, thunk, frames| {
+        all.entry(thunk).or_insert_with(|| frames.concat());
+    });
+    all
+}
+
+/// Visits the thunks under evaluation, innermost first, each with its frames in two parts.
+fn for_each_unfinished(
+    heap: &mut Heap,
+    words: &[Value],
+    kept: &FxHashSet<Value>,
+    cause: Cause,
+    mut visit: impl FnMut(&mut Heap, Value, [&[Value]; 2]),
+) {
+    let (mut end, mut resumption, mut marker_above) = (words.len(), Vec::new(), None);
+    for frame in frames(words) {
+        let (slots, marker) = (&words[frame.start..frame.end - 1], frame.descriptor.marker());
+        match marker {
+            _ if frame.descriptor.is_resumable() => (end, resumption) = (frame.end, vec![]),
+            Some(Marker::Restart)
+                if cause == Cause::Abort && marker_above == Some(Marker::Catch) => {}
+            Some(Marker::Restart | Marker::Promise) => {
+                if let (&[_, promise], Cause::Abort) = (slots, cause) {
+                    park(heap, promise, [&words[frame.end..end], &resumption]);
+                }
+                let again = [slots, &[Marker::Apply.word(slots.len())]].concat();
+                (end, resumption) = (frame.end, again);
+            }
+            Some(Marker::Update)
+                if heap.is(slots[0], Kind::Blackhole) && !kept.contains(&slots[0]) =>
+            {
+                visit(heap, slots[0], [&words[frame.end..end], &resumption]);
+                end = frame.start;
+                resumption.splice(.., [slots[0], Marker::Force.word(1)]);
+            }
+            _ => {}
+        }
+        marker_above = marker.or(marker_above);
+    }
 }

@@ -10,11 +10,14 @@
 mod escape;
 mod pile;
 mod policy;
+mod recompute;
 pub(crate) mod rules;
 mod speculation;
 mod tuning;
 
 use policy::{Decision, Look, Policy};
+use recompute::Recomputer;
+pub use recompute::{RecomputeMode, RepeatedWork, Savings};
 pub(crate) use speculation::begin_speculation;
 
 use crate::code::dependencies::Dependency;
@@ -82,6 +85,8 @@ pub(crate) enum Work {
     Retreat,
     /// Some sites are to be more or less eager.
     ApplyPolicy,
+    /// The heap has grown enough to look for a stream with a second reader.
+    FindFrontier,
 }
 
 pub(crate) struct Ahead {
@@ -90,6 +95,7 @@ pub(crate) struct Ahead {
     /// now. The flag only avoids repeated work, so clearing it is always safe.
     pub(crate) is_following: bool,
     pub(crate) helpers: Option<Helpers>,
+    pub(crate) recomputer: Recomputer,
     policy: Policy,
     pile: Option<pile::PileRun>,
     /// What the last census found, while the host is being asked about it.
@@ -166,10 +172,11 @@ impl Speculator for Ahead {
     }
 
     fn max_quantum(&self) -> i64 {
-        self.policy.tuning.max_quantum
+        self.policy.tuning.max_quantum.min(self.recomputer.max_quantum())
     }
 
     fn on_full_collection(&mut self, machine: &mut Machine) -> Option<Work> {
+        self.recomputer.on_full_collection(machine);
         if self.mode == AheadMode::Off {
             return None;
         }
@@ -189,13 +196,23 @@ impl Speculator for Ahead {
         }
     }
 
-    fn poll(&self, machine: &Machine) -> Option<Work> {
+    fn poll(&mut self, machine: &mut Machine) -> Option<Work> {
+        // Piles come first, since a walk that still holds one has no small frontier.
+        if self.recomputer.poll(machine) && !self.policy.is_in_round() {
+            return Some(Work::FindFrontier);
+        }
         self.is_overrun(machine).then_some(Work::CutOverrun)
     }
 
     fn work(&mut self, machine: &mut Machine, work: Work) -> Next {
         match work {
             Work::TakeCensus => return self.take_census(machine),
+            Work::FindFrontier => {
+                self.abort_all(machine);
+                if self.recomputer.search(machine) {
+                    return machine.stop(Event::SecondReader);
+                }
+            }
             Work::CutOverrun => self.cut_overrun(machine),
             Work::Retreat => {
                 self.abort_all(machine);
@@ -220,6 +237,7 @@ impl Ahead {
             mode,
             is_following: false,
             helpers: None,
+            recomputer: Recomputer::default(),
             policy: Policy::new(tuning, least),
             pile: None,
             found: Piles::default(),
@@ -241,7 +259,8 @@ impl Ahead {
     pub(crate) fn set_mode(&mut self, machine: &mut Machine, mode: AheadMode) {
         if mode != self.mode {
             self.begin_form(machine);
-            *self = Ahead { helpers: self.helpers, ..Ahead::new(mode, machine) };
+            let recomputer = std::mem::take(&mut self.recomputer);
+            *self = Ahead { helpers: self.helpers, recomputer, ..Ahead::new(mode, machine) };
             let program = &mut machine.program;
             (0..program.sites.len() as u32).for_each(|at| self.apply_policy_to(program, Site(at)));
         }
@@ -273,6 +292,7 @@ impl Ahead {
         self.calm(&mut machine.program);
         machine.collect_in_full();
         self.policy = Ahead::new(self.mode, machine).policy;
+        self.recomputer.on_full_collection(machine);
     }
 
     pub(crate) fn set_unchanging(&mut self, program: &mut Program, site: Site, stores: Stores) {
@@ -351,6 +371,7 @@ impl Ahead {
             let excluded = self.excluded(machine);
             let thunks = found.oldest_first(&machine.roots().1, excluded);
             self.start_pile(machine, &thunks);
+            self.recomputer.on_pile();
         }
         machine.collector.collect_in_full_by(self.policy.next_look());
         self.apply_policy(&mut machine.program);

@@ -10,11 +10,12 @@ use crate::reducer::{Machine, Next};
 pub(super) struct PileRun {
     /// The site of the thunk that is being run.
     pub(super) current: Option<Site>,
+    has_finished_any: bool,
 }
 
 impl Ahead {
     pub(super) fn start_pile(&mut self, machine: &mut Machine, oldest_first: &[Value]) {
-        self.pile = Some(PileRun { current: None });
+        self.pile = Some(PileRun { current: None, has_finished_any: false });
         machine.speculation_depth += 1;
         machine.collector.limit_nursery(&mut machine.context.heap, self.policy.tuning.pile_nursery);
         let thunks = machine.context.heap.make_at(Site::NONE, Kind::Vector, oldest_first);
@@ -26,6 +27,7 @@ impl Ahead {
         let (next, now) = (self.take_from_pile(machine), machine.clock.ticks);
         let pile = self.pile.as_mut().expect("a `Pile` frame has its run");
         if let Some(site) = std::mem::replace(&mut pile.current, next.map(|(_, site)| site)) {
+            pile.has_finished_any = true;
             machine.collector.counts.thunks_run_ahead += 1;
             self.policy.on_pile_progress(site, now);
         }
@@ -41,6 +43,12 @@ impl Ahead {
                 self.run_thunk(machine, site, thunk)
             }
             (Some((thunk, _)), _) => Next::Force(thunk),
+            // Every thunk was refused, so there is nothing for a collection to show.
+            (None, _) if !pile.has_finished_any && self.policy.on_pile_refused() => {
+                self.drop_pile(machine);
+                self.apply_policy(&mut machine.program);
+                Next::RESUME
+            }
             (None, _) => {
                 self.policy.on_pile_end();
                 self.leave_pile(machine);
@@ -71,13 +79,17 @@ impl Ahead {
     /// The `Pile` frame must be on top. A collection at once shows what the pile achieved, before
     /// another can build up.
     pub(super) fn leave_pile(&mut self, machine: &mut Machine) {
+        self.drop_pile(machine);
+        machine.collector.collect_in_full_soon(&mut machine.context.heap);
+        machine.poll_soon();
+    }
+
+    fn drop_pile(&mut self, machine: &mut Machine) {
         machine.stack.pop(2);
         machine.speculation_depth -= 1;
         self.pile = None;
         machine.work_limits[1] = self.policy.tuning.primitive_work;
         machine.collector.limit_nursery(&mut machine.context.heap, usize::MAX);
-        machine.collector.collect_in_full_soon(&mut machine.context.heap);
-        machine.poll_soon();
     }
 
     pub(super) fn is_pile_overrun(&self, machine: &Machine) -> bool {

@@ -162,7 +162,7 @@ impl Policy {
             None if live < self.tuning.small_heap || is_eager() => self.threshold(),
             None => live.midpoint(room),
         };
-        wanted.max(live + live / 4)
+        wanted.max(live + live / if self.is_in_round() { 16 } else { 4 })
     }
 
     /// The live bytes at which to take the next census. It comes before the limit does.
@@ -268,7 +268,7 @@ impl Policy {
             self.code_nodes_in_vain = self.latest.code_nodes;
             return false;
         }
-        let mut round = self.round.take().unwrap_or_else(|| self.new_round(bytes));
+        let mut round = self.round.take().unwrap_or_else(|| self.new_round(thunks, bytes));
         let is_worth_running = round.piles < self.tuning.max_piles_in_round
             && self.escalate(&mut round, sites, thunks);
         let can_escalate = sites.iter().any(|&site| self.eagerness(site) < Eagerness::Deep);
@@ -291,12 +291,14 @@ impl Policy {
         self.patience = (2 * self.patience).min(self.tuning.max_patience);
     }
 
-    fn new_round(&mut self, piled: usize) -> Round {
+    fn new_round(&mut self, thunks: usize, piled: usize) -> Round {
         self.records
             .values_mut()
             .for_each(|record| (record.recent, record.failed_in_round) = (0, 0));
         let live = self.latest.live;
-        let max_live = live + self.tuning.swelling * piled + self.tuning.leeway;
+        let Tuning { swelling, leeway, bytes_per_piled, loss_divisor, min_loss, .. } = *self.tuning;
+        let max_loss = bytes_per_piled * thunks + live / loss_divisor + min_loss;
+        let max_live = live + max_loss.min(swelling * piled + leeway);
         Round { live_at_start: live, max_live, ..Round::default() }
     }
 
@@ -371,6 +373,19 @@ impl Policy {
         }
     }
 
+    /// A pile has ended without finishing a thunk. Says whether that ends the round, as it does if all
+    /// of the round's sites are blocked.
+    pub(super) fn on_pile_refused(&mut self) -> bool {
+        let sites =
+            Vec::from_iter(self.round.iter().flat_map(|it| &it.sites).map(|&(site, _)| site));
+        let is_hopeless = sites.iter().all(|&site| self.is_blocked(site));
+        if is_hopeless {
+            self.overrun_at = None;
+            self.fail_round(&sites, None);
+        }
+        is_hopeless
+    }
+
     pub(super) fn on_pile_end(&mut self) {
         self.overrun_at = None;
         self.round.iter_mut().for_each(|round| round.deadline = None);
@@ -390,16 +405,23 @@ impl Policy {
         now: u64,
     ) {
         let (tuning, is_overrun) = (self.tuning, abort_reason == AbortReason::Budget);
+        let budget = self.budget(site);
         let record = self.records.entry(site).or_default();
         let is_deep = record.eagerness == Eagerness::Deep;
         record.recent =
             if now - record.when > tuning.forgiven_after { 1 } else { record.recent + 1 };
-        (record.abort_reason, record.when) = (Some(abort_reason), now);
+        // A pile that an obstacle let grow may then be too long to run. The obstacle is still the cause.
+        let earlier =
+            record.abort_reason.filter(|it| is_overrun && matches!(it, AbortReason::Effect(..)));
+        (record.abort_reason, record.when) = (earlier.or(Some(abort_reason)), now);
         // An abort while following through may come from another site's thunk, so it does not count.
         record.failed_in_round += u32::from(is_piled && !is_deep);
         if record.recent >= tuning.tolerated_aborts {
             (record.recent, record.overruns) = (0, record.overruns + u32::from(is_overrun));
-            self.set(site, if is_deep { Eagerness::Shallow } else { Eagerness::Lazy });
+            // A large state, such as a row of a grid, may only need the larger budget.
+            if !(is_overrun && self.is_in_round() && self.budget(site) > budget) {
+                self.set(site, if is_deep { Eagerness::Shallow } else { Eagerness::Lazy });
+            }
         }
     }
 }
@@ -413,6 +435,7 @@ mod tests {
 
     const ONE: Site = Site(5);
     const OTHER: Site = Site(6);
+    const THUNKS: usize = 40_000;
     const MEBIBYTE: usize = 1 << 20;
 
     fn look(policy: &mut Policy, mebibytes: usize, speculations: u64) -> Decision {
@@ -424,7 +447,7 @@ mod tests {
     fn in_first_pile() -> Policy {
         let mut policy = Policy::new(&USUAL, Lazy);
         assert_eq!([0, 1].map(|live| look(&mut policy, live, 0)), [CarryOn, TakeCensus]);
-        assert!(policy.on_census(&[ONE], 1000, MEBIBYTE, 0));
+        assert!(policy.on_census(&[ONE], THUNKS, MEBIBYTE, 0));
         policy
     }
 
@@ -442,13 +465,16 @@ mod tests {
         for wanted in [Shallow, Deep] {
             policy.on_pile_end();
             assert_eq!(look(&mut policy, 1, 0), TakeCensus);
-            assert!(policy.on_census(&[OTHER], 1000, MEBIBYTE, 0));
+            assert!(policy.on_census(&[OTHER], THUNKS, MEBIBYTE, 0));
             assert_eq!([ONE, OTHER].map(|site| policy.eagerness(site)), [wanted; 2]);
         }
-        (0..USUAL.tolerated_aborts)
-            .for_each(|_| policy.on_abort(ONE, AbortReason::Budget, false, 0));
-        assert_eq!(policy.eagerness(ONE), Shallow);
-        assert!(policy.budget(ONE) > policy.budget(OTHER));
+        let mut overrun = || {
+            (0..USUAL.tolerated_aborts)
+                .for_each(|_| policy.on_abort(ONE, AbortReason::Budget, false, 0));
+            (policy.eagerness(ONE), policy.budget(ONE) / policy.budget(OTHER))
+        };
+        // The budget grows as far as the heap allows, and only then is the site made lazier.
+        assert_eq!([(); 4].map(|()| overrun()), [(Deep, 4), (Deep, 16), (Deep, 21), (Shallow, 21)]);
     }
 
     #[test]
@@ -466,7 +492,7 @@ mod tests {
         (0..USUAL.tolerated_aborts).for_each(|_| policy.on_abort(ONE, AbortReason::Error, true, 0));
         policy.on_pile_end();
         assert_eq!(look(&mut policy, 1, 0), TakeCensus);
-        assert!(!policy.on_census(&[ONE], 1000, MEBIBYTE, 0));
+        assert!(!policy.on_census(&[ONE], THUNKS, MEBIBYTE, 0));
         assert_eq!(policy.eagerness(ONE), Lazy);
         assert_eq!([2, 3].map(|live| look(&mut policy, live, 0)), [CarryOn, TakeCensus]);
     }
@@ -474,8 +500,8 @@ mod tests {
     #[test]
     fn a_pile_that_makes_others_is_cut_short_and_run_with_them() {
         let mut policy = in_first_pile();
-        assert_eq!([2, 4].map(|live| look(&mut policy, live, 0)), [CarryOn, TakeCensus]);
-        assert!(policy.on_census(&[OTHER, ONE], 1000, 4 * MEBIBYTE, 0));
+        assert_eq!([1, 4].map(|live| look(&mut policy, live, 0)), [CarryOn, TakeCensus]);
+        assert!(policy.on_census(&[OTHER, ONE], THUNKS, 4 * MEBIBYTE, 0));
         assert_eq!([ONE, OTHER].map(|site| policy.eagerness(site)), [Shallow; 2]);
     }
 
@@ -483,8 +509,8 @@ mod tests {
     fn a_pile_that_swells_the_heap_is_stopped_and_undone() {
         let mut policy = in_first_pile();
         assert_eq!(look(&mut policy, 4, 0), TakeCensus);
-        assert!(policy.on_census(&[ONE], 1000, MEBIBYTE, 0));
-        assert_eq!([8, 40].map(|live| look(&mut policy, live, 0)), [CarryOn, StopPile]);
+        assert!(policy.on_census(&[ONE], THUNKS, MEBIBYTE, 0));
+        assert_eq!([4, 40].map(|live| look(&mut policy, live, 0)), [CarryOn, StopPile]);
         assert_eq!(
             (policy.eagerness(ONE), policy.abort_reason(ONE)),
             (Lazy, Some(AbortReason::Growth))
@@ -492,11 +518,19 @@ mod tests {
     }
 
     #[test]
+    fn a_pile_of_few_thunks_may_grow_the_heap_only_a_little() {
+        let mut policy = Policy::new(&USUAL, Lazy);
+        assert_eq!(look(&mut policy, 16, 0), TakeCensus);
+        assert!(policy.on_census(&[ONE], 500, 16 * MEBIBYTE, 0));
+        assert_eq!([17, 20].map(|live| look(&mut policy, live, 0)), [CarryOn, StopPile]);
+    }
+
+    #[test]
     fn growth_is_blamed_on_eager_sites_only_if_their_values_are_large() {
         let mut policy = in_first_pile();
         policy.on_pile_end();
         assert_eq!(look(&mut policy, 2, 0), TakeCensus);
-        assert!(!policy.on_census(&[], 1000, 0, 0));
+        assert!(!policy.on_census(&[], THUNKS, 0, 0));
         look(&mut policy, 26, 1_000_000);
         assert_eq!(policy.eagerness(ONE), Shallow);
         look(&mut policy, 50, 1_001_000);
@@ -509,7 +543,7 @@ mod tests {
         let deadline = policy.deadline().unwrap();
         policy.on_pile_overrun(Some(ONE), deadline);
         assert_eq!(look(&mut policy, 3, 0), TakeCensus);
-        assert!(policy.on_census(&[ONE], 1000, 0, deadline + 400));
+        assert!(policy.on_census(&[ONE], THUNKS, 0, deadline + 400));
         assert_eq!(policy.deadline(), Some(deadline + 500));
     }
 }

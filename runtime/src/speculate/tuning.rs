@@ -18,6 +18,12 @@ pub(super) struct Tuning {
     /// A round may grow the heap by `swelling` times what its first pile held, and `leeway` more.
     pub(super) swelling: usize,
     pub(super) leeway: usize,
+    /// But only pending thunks can be saved by running them. So a round may never grow the heap by more
+    /// than `bytes_per_piled` for each of those, the live bytes over `loss_divisor`, and `min_loss`.
+    /// That matters in a sieve, whose few thunks hold much and are replaced by as many.
+    pub(super) bytes_per_piled: usize,
+    pub(super) loss_divisor: usize,
+    pub(super) min_loss: usize,
     /// A pile is paused when the heap has grown by `small_heap`, plus the pile's size divided by this.
     pub(super) pause_divisor: usize,
     /// The size of the nursery while a pile runs. It is small, as only a collection can notice growth.
@@ -54,7 +60,10 @@ pub(super) const USUAL: Tuning = Tuning {
     max_piles_in_round: 12,
     swelling: 4,
     leeway: 12 << 20,
-    pause_divisor: 2,
+    bytes_per_piled: 1024,
+    loss_divisor: 8,
+    min_loss: 1 << 20,
+    pause_divisor: 8,
     pile_nursery: 1 << 20,
     bytes_per_speculation: 128,
     tolerated_aborts: 8,

@@ -23,7 +23,7 @@ impl Cause {
         Cause { span, is_definition: false }
     }
 
-    fn definition(span: Span) -> Cause {
+    pub(super) fn definition(span: Span) -> Cause {
         Cause { span, is_definition: true }
     }
 }

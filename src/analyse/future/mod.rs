@@ -10,6 +10,7 @@
 //! | `releases.rs` | the top-level forms to come | when a global is dead |
 //! | `evaluation.rs` | the heap, between forms | whether `eval` can still run |
 //! | `forecast.rs` | the heap, during a form | what can change before a pending thunk is forced |
+//! | `repetition.rs` | the heap, as `conduct.rs` reads it | whether pending work can be done twice |
 //! | `surprise.rs` | a new entry at the prompt | whether the entry breaks an earlier forecast |
 //!
 //! # Note: answers that expire
@@ -20,17 +21,21 @@
 //! that outlive a definition" in `lower/stale.rs`.
 
 mod changes;
+mod conduct;
 mod evaluation;
 mod forecast;
 mod names;
 mod releases;
+mod repetition;
 mod surprise;
 
 pub use changes::{Cause, Changes};
+pub use conduct::Deed;
 pub use evaluation::Search;
 pub use forecast::Agenda;
 use reduce_runtime::code::{Acts, Effects, Stores};
 pub use releases::Release;
+pub use repetition::{Telling, Unrepeatable};
 use rustc_hash::FxHashMap;
 pub use surprise::Walker;
 
@@ -85,6 +90,9 @@ pub struct Future {
     /// Set while there is work, done ahead at the prompt, that a later entry could tell from lazy work.
     early_work: Option<surprise::EarlyWork>,
     walkers: surprise::Walkers,
+    /// The same for cells that were dropped, and will be computed again.
+    dropped: Option<repetition::Dropped>,
+    objections: Vec<Unrepeatable>,
 }
 
 impl Future {

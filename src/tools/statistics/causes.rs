@@ -3,9 +3,10 @@
 use reduce_runtime::Site;
 use reduce_runtime::code::{Place, Register};
 use reduce_runtime::heap::Root;
-use reduce_runtime::inspect::{Holder, Holding, Survey};
+use reduce_runtime::inspect::{Holder, Holding, Kept, Survey};
 use reduce_runtime::speculate::{AbortReason, AheadMode};
 
+use crate::analyse::{Cause, Deed, Unrepeatable};
 use crate::core::{Global, Name, Namespace};
 use crate::inspector::Inspector;
 use crate::program::{Binding, Changed, Code, Hazard};
@@ -172,6 +173,55 @@ fn obstructed(inspector: Inspector, hazard: &Hazard, span: Span) -> String {
         None => "which can still change".into(),
     };
     format!("it {read} {name}, {change}")
+}
+
+/// Why the cells of a stream with a second reader were not dropped, to be computed again.
+pub fn not_dropped(inspector: Inspector, survey: &Survey) -> Option<String> {
+    let reason = match survey.kept? {
+        Kept::Costly => "they are costly to compute, and the limit was not near".into(),
+        Kept::WalkedAgain => "they were wanted again, and they fit".into(),
+        Kept::Unrepeatable(number) => {
+            unrepeatable(inspector, inspector.future.objection_numbered(number))
+        }
+    };
+    Some(format!("a stream with a second reader kept its cells, because {reason}"))
+}
+
+fn unrepeatable(inspector: Inspector, why: &Unrepeatable) -> String {
+    let cited = |Deed { name, span }: &Deed| {
+        let name = name.as_ref().filter(|name| !name.starts_with('%'));
+        let by = name.map(|name| format!(", through {}", named(name))).unwrap_or_default();
+        by + &at(inspector, *span)
+    };
+    let place = |cause: &Option<Cause>| cause.map(|it| at(inspector, it.span)).unwrap_or_default();
+    match why {
+        Unrepeatable::Effect(deed) => {
+            format!("making them has an effect or a result that varies{}", cited(deed))
+        }
+        Unrepeatable::Unfinished => "making them uses a value that was still being computed".into(),
+        Unrepeatable::Comparison(deed) => {
+            format!("the program could tell them from copies{}", cited(deed))
+        }
+        Unrepeatable::Change(Changed::Global(global), cause) => {
+            let is_definition = cause.is_some_and(|cause| cause.is_definition);
+            let change = if is_definition { "is defined later" } else { "can still be assigned" };
+            format!("making them uses {}, which {change}{}", named(&global.name), place(cause))
+        }
+        Unrepeatable::Change(Changed::Local(variable), cause) => {
+            let name = named(variable.name());
+            format!("making them may use {name}, which can still be assigned{}", place(cause))
+        }
+        Unrepeatable::Change(Changed::Store(_), cause) => {
+            let mutator = cause.and_then(|cause| words::cited(inspector, cause.span));
+            format!(
+                "{} could change them, or what they are made from",
+                mutator.unwrap_or("a mutator".into())
+            )
+        }
+        Unrepeatable::Change(Changed::Anything, cause) => {
+            format!("`eval` or `load` can still run{}", place(cause))
+        }
+    }
 }
 
 pub fn holder_name<'a>(inspector: Inspector<'a>, holding: &Holding) -> Option<&'a Name> {

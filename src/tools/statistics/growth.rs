@@ -27,6 +27,8 @@ pub struct Growth {
     held_by: Vec<Part>,
     /// Piles of thunks, each with why it stayed pending.
     not_ahead: Vec<String>,
+    /// Why a stream with a second reader kept its cells.
+    not_dropped: Option<String>,
     remedy: String,
 }
 
@@ -59,6 +61,7 @@ impl Growth {
             filled_by: largest(nodes.chain([stack, symbols, code]), live),
             held_by: largest(holders, live),
             not_ahead: piles.take(MAX_PARTS).collect(),
+            not_dropped: causes::not_dropped(inspector, survey),
             remedy: remedies::remedy(inspector, survey),
         })
     }
@@ -66,6 +69,10 @@ impl Growth {
     /// Whether something is known to keep a pile from being evaluated ahead.
     pub fn is_hindered(&self) -> bool {
         !self.not_ahead.is_empty()
+    }
+
+    fn reasons(&self) -> impl Iterator<Item = &String> {
+        self.not_ahead.iter().chain(&self.not_dropped)
     }
 
     fn percent(&self, part: &Part) -> u64 {
@@ -79,7 +86,7 @@ impl Growth {
         let shares: Vec<String> = self.filled_by.iter().map(share).collect();
         let filled = format!("of {} live, {}", words::size(self.live as u64), shares.join(", "));
         let held = |part: &Part| format!("{}% was held by {}", self.percent(part), part.what);
-        let rest = self.held_by.iter().map(held).chain(self.not_ahead.iter().cloned());
+        let rest = self.held_by.iter().map(held).chain(self.reasons().cloned());
         std::iter::once(filled).chain(rest).chain([self.remedy.clone()]).collect()
     }
 
@@ -99,7 +106,7 @@ impl Growth {
         if !self.held_by.is_empty() {
             text += &format!("  held by\n{}", rows(&self.held_by));
         }
-        let text = self.not_ahead.iter().fold(text, |text, pile| text + "  " + pile + "\n");
+        let text = self.reasons().fold(text, |text, reason| text + "  " + reason + "\n");
         text + "  What to do: " + &self.remedy
     }
 
@@ -113,6 +120,7 @@ impl Growth {
             "filled_by": list(&self.filled_by),
             "held_by": list(&self.held_by),
             "not_evaluated_ahead": self.not_ahead,
+            "not_dropped": self.not_dropped,
             "remedy": self.remedy,
             "text": self.sentences().join("; "),
         })

@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use reduce_runtime::inspect::{Curve, Forecast, Sample, Statistics, Trend};
+use reduce_runtime::speculate::Savings;
 use serde_json::{Value as Json, json};
 
 use super::growth::Growth;
@@ -28,6 +29,7 @@ pub fn statistics_at_end(engine: &mut Engine) -> Json {
 
 pub struct Summary {
     statistics: Statistics,
+    savings: Savings,
     /// Unknown at the prompt, where most of the time is spent waiting.
     elapsed: Option<Duration>,
     pub(super) trend: Trend,
@@ -53,7 +55,7 @@ impl Summary {
             .into_iter()
             .chain(others)
             .collect();
-        Summary { statistics, elapsed, trend, growth }
+        Summary { statistics, savings: engine.machine.savings(), elapsed, trend, growth }
     }
 
     pub fn text(&self) -> String {
@@ -76,6 +78,7 @@ impl Summary {
 
     fn totals(&self) -> String {
         let (statistics, counts) = (&self.statistics, &self.statistics.counts);
+        let savings = self.savings;
         let row = |number: u64, meaning: &str| {
             let meaning = if number == 1 { meaning.replacen("s ", " ", 1) } else { meaning.into() };
             format!("{:>17} {meaning}\n", grouped(number))
@@ -92,6 +95,9 @@ impl Summary {
             row(counts.speculations_aborted, "attempts given up"),
             row(counts.selectors_removed, "selectors removed"),
             row(counts.globals_released, "globals released"),
+            row(savings.splits, "streams split for a second reader"),
+            row(savings.bytes_dropped, "bytes dropped behind a reader, roughly"),
+            row(savings.bytes_recomputed, "bytes computed again, roughly"),
         ]
         .concat()
     }
@@ -158,6 +164,10 @@ impl Summary {
             "attempts_given_up": counts.speculations_aborted,
             "selectors_removed": counts.selectors_removed,
             "globals_released": counts.globals_released,
+            "streams_split": self.savings.splits,
+            "bytes_dropped": self.savings.bytes_dropped,
+            "bytes_recomputed": self.savings.bytes_recomputed,
+            "steps_recomputed": self.savings.steps_recomputed,
             "samples": statistics.samples.iter().map(sample).collect::<Json>(),
             "trend": self.trend.name(),
             "growth_rate": if let Trend::Growing(rate) = self.trend { rate } else { 0.0 },

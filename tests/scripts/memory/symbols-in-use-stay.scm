@@ -2,7 +2,7 @@
 ;; symbols, which would take the entry of one that was freed in error.
 (define (named text) (string->symbol (string-append "kept-" text)))
 (define (churn)
-  (! (live-bytes))
+  (! (heap-live-bytes))
   (for-each (lambda (text) (! (string->symbol text))) '("u" "v" "w" "x" "y" "z")))
 (define-record-type holder (make-holder content) holder? (content content))
 (define global (named "global"))
@@ -14,7 +14,7 @@
 (hash-table-set! table (named "key") (! (named "value")))
 (define unique (string->uninterned-symbol "kept-global"))
 (define hash-before (equal-hash (named "dropped")))
-(begin (! global) (! (content in-record)) (! (force in-promise)) (! unique) (! hash-before) (churn))
+(let () (! global) (! (content in-record)) (! (force in-promise)) (! unique) (! hash-before) (churn))
 (list global (car in-pair) (content in-record)) ; => (kept-global kept-pair kept-record)
 (list (force in-promise) (in-closure)) ; => (kept-promise kept-closure)
 (hash-table-ref/default table (named "key") #f) ; => kept-value
