@@ -39,6 +39,15 @@ fn a_named_stream_is_flat_at_the_prompt_however_often_it_is_asked() {
 }
 
 #[test]
+fn an_earlier_mutation_does_not_doom_the_session() {
+    let entries = "(define cell (list 0)) (set-car! cell 1)
+        (define sums (cons 0 (map + naturals sums))) (list-ref sums 20000000) (set-car! cell 2)";
+    let (finished, _) = measure(&["-i", "--max-heap", "700M"], entries);
+    assert_eq!(finished.output, "199999990000000\n");
+    assert_contains(&finished.errors, "this mutation");
+}
+
+#[test]
 fn a_transcript_is_flat_too() {
     let entries = "(list-ref naturals 2000000) (car naturals)";
     let (finished, figures) = measure(&["--transcript", "--max-heap", "32M", "-"], entries);

@@ -51,6 +51,10 @@ impl Changes {
         other.causes.into_iter().for_each(|(changed, cause)| self.add(changed, cause));
     }
 
+    pub(super) fn forget_mutations(&mut self) {
+        self.causes.retain(|changed, _| !matches!(changed, Changed::Store(_)));
+    }
+
     /// Keeps only the places that `other` has too.
     pub(super) fn meet(&mut self, other: &Changes) {
         self.causes.retain(|changed, _| other.causes.contains_key(changed));

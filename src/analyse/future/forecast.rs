@@ -28,7 +28,7 @@ use crate::program::{Changed, Code, Hazard, Program};
 use crate::source::Span;
 use crate::usage::{Mention, for_each_mention};
 
-/// See `Future::repeatable_changes`.
+/// A heap of this size is not left to grow for the sake of entries that may never be typed.
 const PRESSING_BYTES: u64 = 64 << 20;
 
 /// The top-level forms that are known, and which of them is running.
@@ -185,8 +185,12 @@ impl Future {
         let mut now = self.changes(linker.program, Some(&present.found), &[]);
         let mut later = self.changes(linker.program, Some(&lasting.found), agenda.later());
         if !self.is_closed() {
-            let is_pressing = machine.heap_size().1 >= PRESSING_BYTES;
-            later.join(self.repeatable_changes(linker.program, is_pressing));
+            later.join(self.repeatable_changes(linker.program));
+            // One `set-car!` early in a session must not make every later stream fill the heap. So
+            // once much is at stake, a mutation that has yet to be typed is a surprise like any other.
+            if agenda.later().is_empty() && machine.heap_size().1 >= PRESSING_BYTES {
+                later.forget_mutations();
+            }
         }
         let is_private = !self.can_leak(linker, &now, &overlap, &lasting.found);
         let stores = now.can_store || later.can_store;
@@ -212,16 +216,14 @@ impl Future {
     }
 
     /// Entries that have not been typed yet may change again whatever has been changed before.
-    /// Any other change that they make is a surprise; see `surprise.rs`. So is a mutation, once the
-    /// heap `is_pressing`: one `set-car!` early in a session must not make every later stream fill it.
-    fn repeatable_changes(&self, program: &mut Program, is_pressing: bool) -> Changes {
+    /// Any other change that they make is a surprise; see `surprise.rs`.
+    fn repeatable_changes(&self, program: &mut Program) -> Changes {
         let own = program.sites.iter().filter(|info| info.span.is_visible());
         let own = own.filter(|info| !matches!(info.code, Code::Delayed(_)));
         let sites = Vec::from_iter(own.map(|info| info.site));
         let mut earlier = Collector::new(self, program);
         sites.into_iter().for_each(|site| earlier.add_site(site));
-        let unseen =
-            if is_pressing { Stores::all() } else { Stores::PORTS | self.privacy.unseen_stores() };
+        let unseen = Stores::PORTS | self.privacy.unseen_stores();
         let stores = self.mutable(Stores::all() - unseen).iter().map(Changed::Store);
         let mut changes = Changes::default();
         for place in stores.chain(self.changing_globals().cloned().map(Changed::Global)) {

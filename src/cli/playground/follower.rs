@@ -72,7 +72,7 @@ impl Observer for Both {
     fn observe(&mut self, engine: &mut Engine, observation: Observation) -> Result<(), Problem> {
         let mut follower = self.0.borrow_mut();
         match observation {
-            Observation::Form(span) => follower.starts.push(Cost::so_far(span, engine)),
+            Observation::Form(span) => follower.starts.push(Cost::so_far(span, engine.inspector())),
             Observation::Sampled if follower.drawn.elapsed() >= REDRAWN => {
                 follower.show_heap(engine, false)
             }

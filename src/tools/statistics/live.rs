@@ -20,7 +20,7 @@ pub fn watch(engine: &mut Engine) {
 
 /// The legend is apart from the plot, so that the page can wrap its lines.
 pub fn heap(engine: &mut Engine, width: u32, is_full: bool) -> Json {
-    let profile = Profile::of(engine, &engine.machine.statistics().samples);
+    let profile = Profile::of(engine.inspector(), &engine.machine.statistics().samples);
     let plot = Plot::of_size(profile, width, AXIS_HEIGHT);
     let legend = plot.coloured_bands().map(|(band, colour)| {
         let (what, place) = band.origin.label();
