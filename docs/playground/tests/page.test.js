@@ -60,6 +60,7 @@ visiting("the integers are flat at ten million, and the prompt has them after", 
   assert.ok(peak > 0 && peak < 8 << 20, `${peak}`);
   assert.equal(await visitor.enter("(take integers 3)"), "(1 2 3)\n");
   assert.match(await visitor.text("#output .note"), /without the costly line 16\./);
+  assert.equal(await visitor.enter("(list-ref integers 20000000)"), "20000001\n");
 });
 
 visiting("a long run that allocates little and keeps it is not called flat", async (visitor) => {
@@ -123,7 +124,7 @@ visiting("the prompt carries on from the program, through errors and Stop", asyn
 });
 
 visiting("the plot and its reasons are drawn as the program runs", async (visitor, page) => {
-  await visitor.begin(`${FROM} (define all (from 0)) ${LOOP}\n(list-ref all 1500000) (loop) (car all)`);
+  await visitor.begin(`${FROM} (define all (from 0)) ${LOOP}\n(list-ref all 1500000) (loop) (eq? all (cdr all))`);
   await visitor.until("#reasons", "the global all");
   assert.equal(await visitor.text("#status"), "Running…");
   assert.match(await visitor.text("#legend"), /pairs \(cons n/);
@@ -209,7 +210,7 @@ visiting("a program's text stays text", async (visitor, page) => {
     (define all (|${markup}| 0)) (list-ref all 1000000) (display "${markup}")
     (call-with-output-file "${markup}.svg" (lambda (port) (display "${picture}" port)))
     (call-with-output-file "report.html" (lambda (port) (display "${markup}" port)))
-    (error "${markup}" (car all))`);
+    (error "${markup}" (eq? all (cdr all)))`);
   await page.click("#step");
   const report = page.frameLocator("iframe");
   await report.locator("#source", { hasText: markup }).waitFor();

@@ -35,18 +35,22 @@ fn with_spare(allocate: impl FnOnce() -> *mut u8) -> *mut u8 {
     block
 }
 
-// SAFETY: every block is allocated and freed by `System`.
+// SAFETY: every block is allocated and freed by `System`. No method may be inlined: `System` reads a
+// header that lies before each block, and the compiler takes a caller's block to have nothing there.
 unsafe impl GlobalAlloc for GrowingInStrides {
+    #[inline(never)]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         // SAFETY: the caller's promise.
         with_spare(|| unsafe { System.alloc(layout) })
     }
 
+    #[inline(never)]
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, bytes: usize) -> *mut u8 {
         // SAFETY: the caller's promise.
         with_spare(|| unsafe { System.realloc(block, layout, bytes) })
     }
 
+    #[inline(never)]
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
         // SAFETY: the caller's promise.
         unsafe { System.dealloc(block, layout) };
