@@ -121,9 +121,10 @@ impl Script {
     }
 
     /// Compiling every procedure to native code is slow. So if the script does that under
-    /// `--gc-stress`, the other modes that do it are extra.
+    /// `--gc-stress`, the other modes that do it are extra. So are the two that add least to the rest.
     fn is_extra(&self, mode: &Mode) -> bool {
-        self.can_be_stressed() && mode.flags.contains("native") && !mode.flags.contains("stress")
+        matches!(mode.name, "interpreter" | "optimised")
+            || (self.can_be_stressed() && mode.name == "native")
     }
 
     fn check(&self, mode: &Mode) -> Result<(), Failed> {

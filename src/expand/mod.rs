@@ -207,16 +207,20 @@ impl Expansion<'_> {
     }
 
     fn charge(&mut self, work: usize, span: Span) -> Expanded<()> {
+        const ENDLESS: &str = "look for a macro that expands without end";
         self.work += work;
         if self.work > WORK_LIMIT {
             let message = format!("expansion went past its limit of {WORK_LIMIT} steps for a form");
-            return Err(limit(span, message).help("look for a macro that expands without end"));
+            return Err(limit(span, message).help(ENDLESS));
         }
         // The library is expanded during compilation, which cannot be retried after a collection.
         if self.top == Top::BuiltIn {
             return Ok(());
         }
-        self.host.budget().check(self.work * WORK_BYTES).map_err(|problem| problem.label(span, ""))
+        self.host.budget().check(self.work * WORK_BYTES).map_err(|problem| match problem.kind {
+            ErrorKind::Limit => problem.label(span, "").help(ENDLESS),
+            _ => problem.label(span, ""),
+        })
     }
 }
 

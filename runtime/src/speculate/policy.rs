@@ -63,6 +63,8 @@ struct Round {
     /// Whether the last pile was paused, and how many piles have been.
     is_paused: bool,
     pauses: u32,
+    /// The full collections that have found its piles running within their bounds.
+    quiet_looks: usize,
     /// How many thunks the last pile had.
     thunks: usize,
     /// The sites of the round's piles, each with the eagerness that it had before the round.
@@ -162,7 +164,9 @@ impl Policy {
             None if live < self.tuning.small_heap || is_eager() => self.threshold(),
             None => live.midpoint(room),
         };
-        wanted.max(live + live / if self.is_in_round() { 16 } else { 4 })
+        // A long pile that keeps within its bounds is looked at less and less closely.
+        let sixteenths = self.round.as_ref().map_or(4, |round| (1 + round.quiet_looks / 4).min(24));
+        wanted.max(live + live / 16 * sixteenths)
     }
 
     /// The live bytes at which to take the next census. It comes before the limit does.
@@ -211,7 +215,10 @@ impl Policy {
                 (round.deadline, round.is_paused, round.pauses) = (None, true, round.pauses + 1);
                 Decision::TakeCensus
             }
-            Some(Round { deadline: Some(_), .. }) => Decision::CarryOn,
+            Some(round) if round.deadline.is_some() => {
+                round.quiet_looks += 1;
+                Decision::CarryOn
+            }
             Some(round) if look.live < round.live_at_start / 2 => {
                 self.win_round();
                 Decision::CarryOn
@@ -269,7 +276,10 @@ impl Policy {
             return false;
         }
         let mut round = self.round.take().unwrap_or_else(|| self.new_round(thunks, bytes));
-        let is_worth_running = round.piles < self.tuning.max_piles_in_round
+        let Tuning { bytes_per_piled, max_piles_in_round, max_heavy_piles, .. } = *self.tuning;
+        let is_heavy = bytes > bytes_per_piled * thunks;
+        let is_worth_running = round.piles
+            < if is_heavy { max_heavy_piles } else { max_piles_in_round }
             && self.escalate(&mut round, sites, thunks);
         let can_escalate = sites.iter().any(|&site| self.eagerness(site) < Eagerness::Deep);
         round.pause_at = match can_escalate {

@@ -15,6 +15,8 @@ pub(super) struct Tuning {
     pub(super) min_patience: usize,
     pub(super) max_patience: usize,
     pub(super) max_piles_in_round: u32,
+    /// The same, while each thunk holds more than `bytes_per_piled`. Every pile takes a full collection.
+    pub(super) max_heavy_piles: u32,
     /// A round may grow the heap by `swelling` times what its first pile held, and `leeway` more.
     pub(super) swelling: usize,
     pub(super) leeway: usize,
@@ -58,6 +60,7 @@ pub(super) const USUAL: Tuning = Tuning {
     min_patience: 6,
     max_patience: 32,
     max_piles_in_round: 12,
+    max_heavy_piles: 3,
     swelling: 4,
     leeway: 12 << 20,
     bytes_per_piled: 1024,

@@ -16,7 +16,7 @@ const MIN_GROWTH: usize = 2 << 20;
 /// Cells are cheap if making them took at most so many ticks for each byte that stayed live.
 const CHEAP_TICKS_PER_BYTE: f64 = 2.0;
 /// What computing a stream again may cost in all, for each of its bytes, before the stream is kept.
-const RENT_TICKS_PER_BYTE: f64 = 3.0;
+const RENT_TICKS_PER_BYTE: f64 = 2.0;
 /// A dropped part no larger than this is kept as soon as it is wanted again.
 const SMALL_PART: usize = 8 << 20;
 /// A split has done some good if the heap takes so many times as long to grow afterwards.
@@ -233,7 +233,7 @@ mod tests {
 
     #[test]
     fn a_stream_that_is_walked_often_is_kept_if_it_fits() {
-        assert_eq!([4, 100, 2000].map(walks_before_keeping), [0, 5, 100]);
+        assert_eq!([4, 100, 2000].map(walks_before_keeping), [0, 3, 100]);
     }
 
     #[test]
