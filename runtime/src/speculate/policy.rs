@@ -164,8 +164,8 @@ impl Policy {
             None if live < self.tuning.small_heap || is_eager() => self.threshold(),
             None => live.midpoint(room),
         };
-        // A long pile that keeps within its bounds is looked at less and less closely.
-        let sixteenths = self.round.as_ref().map_or(4, |round| (1 + round.quiet_looks / 4).min(24));
+        // A long pile that keeps within its bounds is looked at a little less closely.
+        let sixteenths = self.round.as_ref().map_or(4, |round| (1 + round.quiet_looks / 16).min(4));
         wanted.max(live + live / 16 * sixteenths)
     }
 
