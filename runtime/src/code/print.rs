@@ -45,8 +45,8 @@ impl Operation {
         let with_root = |verb: &str, root| format!("{verb} {}", names.root(root));
         let (verb, meaning): (&str, _) = match self {
             Tick => ("tick", "a safepoint, where the heap may be collected"),
-            Unsettled(_) => ("guard", "a speculation fence: a global will be defined again"),
-            Fence(_) => ("guard", "a speculation fence: what follows must not run too early"),
+            Unsettled(_) => ("fence", "abort a speculation here: a global will be defined again"),
+            Fence(_) => ("fence", "abort a speculation here: what follows must not run too early"),
             Move => ("move", "copy a value"),
             Field(index) => (&format!("field {index} of"), "read a field of a node"),
             SetField(index) => (&format!("set field {index} of"), "write a field of a node"),
@@ -88,7 +88,7 @@ impl Operation {
                 (&with_site("is closure of", site), "check which procedure it is")
             }
             CountSpeculation => ("count a thunk as run ahead", "keep the statistics"),
-            Deoptimise(_) => ("leave", "deoptimise: go on in baseline code"),
+            Deoptimise(_) => ("deoptimise", "go on in baseline code"),
         };
         (verb.into(), meaning)
     }

@@ -92,7 +92,7 @@ impl Summary {
             row(counts.thunks_created, "thunks created"),
             row(counts.thunks_forced, "thunks forced"),
             row(counts.thunks_run_ahead, "thunks run ahead"),
-            row(counts.speculations_aborted, "attempts given up"),
+            row(counts.speculations_aborted, "speculations aborted"),
             row(counts.selectors_removed, "selectors removed"),
             row(counts.globals_released, "globals released"),
             row(savings.splits, "streams split for a second reader"),

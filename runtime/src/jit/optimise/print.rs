@@ -78,7 +78,7 @@ impl Printer<'_> {
         term.statements.iter().for_each(|statement| self.statement(statement, depth));
         match &term.end {
             End::Tail(statement) => self.statement(statement, depth),
-            End::Deoptimise(..) => self.line(depth, "leave"),
+            End::Deoptimise(..) => self.line(depth, "deoptimise"),
             End::Jump(target, arguments) if self.ways_in[*target] == 1 => {
                 self.shown = self.operands(arguments);
                 self.term(&self.middle.blocks[*target].term, depth);
@@ -112,7 +112,9 @@ impl Printer<'_> {
             .iter()
             .zip(&statement.branches)
             .partition(|(_, branch)| branch.only_deoptimises());
-        deoptimising.iter().for_each(|(condition, _)| line += &format!("; {condition}, leave"));
+        deoptimising
+            .iter()
+            .for_each(|(condition, _)| line += &format!("; {condition}, deoptimise"));
         self.line(depth, &line);
         for (condition, branch) in others {
             let shown = self.shown.clone();
