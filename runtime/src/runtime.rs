@@ -7,6 +7,7 @@ use std::ops::{Deref, DerefMut};
 
 use crate::code::frame::Marker;
 use crate::code::{Instruction, InvalidCode, Names, Obstacle, SiteDescription, Stores};
+use crate::gc::Sizing;
 use crate::heap::{Site, Value};
 use crate::inspect::Watch;
 use crate::jit::{Assumptions, Compiling, Optimising, PerfMap, Tiered, Tiers, compiler};
@@ -21,6 +22,9 @@ const SITE_BYTES: usize = 320;
 #[derive(Clone, Copy, Debug)]
 pub struct Settings {
     pub max_bytes: usize,
+    pub sizing: Sizing,
+    /// Fixes `random`, and makes every decision independent of the clock and of other threads.
+    pub seed: Option<u64>,
     pub compiling: Compiling,
     pub stress: bool,
     pub watch: Watch,
@@ -48,12 +52,14 @@ impl DerefMut for Runtime {
 /// Loading code and running it.
 impl Runtime {
     /// It has a native compiler if this build has one and the settings ask for it.
-    pub fn new(Settings { max_bytes, compiling, stress, watch }: Settings) -> io::Result<Runtime> {
+    pub fn new(settings: Settings) -> io::Result<Runtime> {
+        let Settings { max_bytes, sizing, seed, compiling, stress, watch } = settings;
         #[cfg(feature = "native")]
-        let compiler = crate::jit::native::compiler(compiling, max_bytes)?;
+        let compiler = crate::jit::native::compiler(compiling, seed.is_some(), max_bytes)?;
         #[cfg(not(feature = "native"))]
         let compiler = None;
-        let mut machine = Machine::new(max_bytes, stress, watch)?;
+        let mut machine = Machine::new(max_bytes, sizing, stress, watch)?;
+        seed.inspect(|&seed| machine.context.random.seed(seed));
         machine.reports_turns = compiler.is_some();
         let speculator = Ahead::new(AheadMode::Off, &mut machine);
         Ok(Runtime(Box::new(Reducer { jit: Tiers::new(compiling, compiler), machine, speculator })))
@@ -116,12 +122,13 @@ impl Runtime {
         self.unwind_evaluation();
     }
 
-    /// Takes the streams, the command line and the interrupt of a runtime that is about to be dropped.
+    /// Takes the streams, the command line, the interrupt and the logs of a runtime that is about to be dropped.
     pub fn take_over_from(&mut self, old: &mut Runtime) {
         // The standard ports have the same roots in every heap.
         std::mem::swap(&mut self.context.ports, &mut old.context.ports);
         std::mem::swap(&mut self.context.command_line, &mut old.context.command_line);
         std::mem::swap(&mut self.interrupt, &mut old.interrupt);
+        std::mem::swap(&mut self.collector.log, &mut old.collector.log);
         std::mem::swap(self.perf_map(), old.perf_map());
     }
 }

@@ -5,14 +5,21 @@ use reduce_runtime::code::{
     FastPath, Instruction, InvalidCode, Operand, Operation, Passing, Place, Primitive,
     PrimitiveCall, Signature, SiteDescription,
 };
+use reduce_runtime::gc::Sizing;
 use reduce_runtime::inspect::Watch;
 use reduce_runtime::jit::Compiling;
 use reduce_runtime::reducer::Event;
 use reduce_runtime::{Heap, Kind, Number, Runtime, Settings, Site, Value, describe, primitives};
 
 fn machine(compiling: Compiling) -> Runtime {
-    let settings =
-        Settings { max_bytes: 256 << 20, compiling, stress: false, watch: Watch::default() };
+    let settings = Settings {
+        max_bytes: 256 << 20,
+        sizing: Sizing::default(),
+        seed: None,
+        compiling,
+        stress: false,
+        watch: Watch::default(),
+    };
     Runtime::new(settings).unwrap()
 }
 

@@ -7,11 +7,12 @@ use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
 use clap::{Parser, ValueHint};
 
 use super::manual;
-use super::size::parse_heap_size;
+use super::size::{parse_heap_growth, parse_heap_size, parse_nursery_size};
 use crate::engine::{Ahead, Backend, Echo, Optimise, Options, Recompute, Strategy, Strictness};
 use crate::error::Problem;
 
 const EVALUATION: &str = "Evaluation";
+const EXPERIMENTS: &str = "Experiments";
 const TESTING: &str = "Switches for testing";
 
 /// Run Scheme under the lazy evaluator of SICP 4.2
@@ -92,6 +93,23 @@ pub struct Arguments {
     #[arg(value_parser = parse_heap_size, allow_hyphen_values = true)]
     max_heap: Option<usize>,
 
+    /// Fix the numbers that `random` draws, and make every count the same from run to run
+    #[arg(long, help_heading = EXPERIMENTS, value_name = "N", allow_negative_numbers = true)]
+    #[arg(value_parser = parse_seed)]
+    seed: Option<u64>,
+
+    /// Collect each time that this much has been allocated, as in 256K or 4M
+    /// [default: from 512K to 16M, adapted to the program]
+    #[arg(long, help_heading = EXPERIMENTS, value_name = "SIZE")]
+    #[arg(value_parser = parse_nursery_size, allow_hyphen_values = true)]
+    nursery: Option<usize>,
+
+    /// Collect in full when the heap is this many times what the last full collection kept
+    /// [default: 2.5, or sooner where that is cheap or may save memory]
+    #[arg(long, help_heading = EXPERIMENTS, value_name = "FACTOR")]
+    #[arg(value_parser = parse_heap_growth, allow_hyphen_values = true)]
+    heap_growth: Option<f64>,
+
     /// Evaluate pure thunks ahead of need when the heap calls for it, never, or always
     #[arg(long, help_heading = TESTING, value_name = "WHEN", default_value = "auto")]
     #[arg(value_parser = one_of(AHEAD_MODES))]
@@ -149,6 +167,10 @@ fn one_of<T: Copy + Send + Sync>(choices: Choices<T>) -> impl TypedValueParser<V
     })
 }
 
+fn parse_seed(text: &str) -> Result<u64, String> {
+    text.parse().map_err(|_| format!("expected a whole number from 0 to {}", u64::MAX))
+}
+
 fn folder(path: PathBuf) -> Result<PathBuf, &'static str> {
     std::path::absolute(path).ok().filter(|path| path.is_dir()).ok_or("there is no such folder")
 }
@@ -179,6 +201,9 @@ impl Arguments {
             backend: self.engine,
             optimise: self.optimise,
             max_heap: self.max_heap,
+            nursery: self.nursery,
+            heap_growth: self.heap_growth,
+            seed: self.seed,
             stress: self.gc_stress,
             ..Options::default()
         }

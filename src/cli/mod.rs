@@ -69,6 +69,7 @@ fn run(arguments: &Arguments) -> Result<u8, Problem> {
             .help("name a file, or use `,time` and `,profile` at the prompt"));
     }
     bench.end_with_parent()?;
+    arguments.options().check().map_err(|message| Problem::new(ErrorKind::Unreadable, message))?;
     arguments.check_destinations()?;
     let inputs = if names_no_program && !converses {
         vec![standard_input(arguments)?]
@@ -83,6 +84,7 @@ fn run(arguments: &Arguments) -> Result<u8, Problem> {
     views.adjust(&mut options);
     bench.adjust(&mut options);
     let engine = new_engine(arguments, options)?;
+    views.open_log(engine)?;
     views.attach(engine);
     bench.attach(engine);
     profiling.attach(engine)?;

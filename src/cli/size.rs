@@ -1,13 +1,23 @@
 //! Sizes as people write them: `64M`, `1.5G`, `512MiB`.
 
-use crate::engine::check_max_heap;
+use crate::engine::{check_heap_growth, check_max_heap, check_nursery};
 
-/// Every unit is a power of 1024.
 pub fn parse_heap_size(text: &str) -> Result<usize, String> {
     let bytes = parse_size(text).ok_or("expected a size such as 64M or 2G")?;
     check_max_heap(bytes).map(|()| bytes)
 }
 
+pub fn parse_nursery_size(text: &str) -> Result<usize, String> {
+    let bytes = parse_size(text).ok_or("expected a size such as 256K or 4M")?;
+    check_nursery(bytes).map(|()| bytes)
+}
+
+pub fn parse_heap_growth(text: &str) -> Result<f64, String> {
+    let factor = text.parse().unwrap_or(f64::NAN);
+    check_heap_growth(factor).map(|()| factor)
+}
+
+/// Every unit is a power of 1024.
 fn parse_size(text: &str) -> Option<usize> {
     let unit = text.trim_start_matches(|each: char| each.is_ascii_digit() || each == '.');
     let number: f64 = text.strip_suffix(unit)?.parse().ok()?;

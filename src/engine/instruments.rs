@@ -3,6 +3,7 @@
 
 use std::io;
 
+use reduce_runtime::gc::Log;
 use reduce_runtime::gc::recording::Move;
 use reduce_runtime::inspect::Samples;
 use reduce_runtime::inspect::Watch;
@@ -51,6 +52,10 @@ impl Engine {
     pub(crate) fn reschedule_collection(&mut self) {
         let (collector, heap) = self.machine.collector();
         collector.reschedule(heap);
+    }
+
+    pub(crate) fn log_collections(&mut self, log: Log) {
+        self.machine.collector().0.log = Some(log);
     }
 
     /// Collects, and tells what became of the `chosen` nodes.

@@ -16,12 +16,14 @@ mod top_level;
 
 use reduce_runtime::Runtime;
 use reduce_runtime::context::{Context, Dynamic};
+use reduce_runtime::gc::Sizing;
 use reduce_runtime::platform::process::with_stack;
 use reduce_runtime::reducer::Event;
 use reduce_runtime::{Fault, FaultKind, Site, Value};
 
 pub use options::{
-    Ahead, Backend, Optimise, Options, Recompute, Strategy, Strictness, check_max_heap,
+    Ahead, Backend, Optimise, Options, Recompute, Strategy, Strictness, check_heap_growth,
+    check_max_heap, check_nursery,
 };
 pub use top_level::{Echo, Input, Narrator, print_length};
 
@@ -111,8 +113,7 @@ struct CurrentForm {
 
 impl Engine {
     pub fn new(options: Options) -> Result<Engine, Problem> {
-        let checked = options.max_heap.map_or(Ok(()), check_max_heap);
-        checked.map_err(|message| Problem::new(ErrorKind::Limit, message))?;
+        options.check().map_err(|message| Problem::new(ErrorKind::Limit, message))?;
         let (machine, max_heap) = new_machine(&options)?;
         let budget = Budget::new(max_heap, machine.interrupt.clone());
         let mut program = Program::new(options.rules(None));
@@ -257,12 +258,15 @@ impl Engine {
 fn new_machine(options: &Options) -> Result<(Runtime, usize), Problem> {
     const MIN_FITTED: usize = 4 << 20;
     let mut settings = options.settings();
+    let can_lower = |bytes: usize| {
+        let holds_nursery =
+            options.nursery.is_none_or(|size| size <= Sizing::max_nursery(bytes - bytes / 4));
+        options.max_heap.is_none() && bytes > MIN_FITTED && holds_nursery
+    };
     loop {
         match Runtime::new(settings) {
             Ok(machine) => return Ok((machine, settings.max_bytes)),
-            Err(_) if options.max_heap.is_none() && settings.max_bytes > MIN_FITTED => {
-                settings.max_bytes -= settings.max_bytes / 4
-            }
+            Err(_) if can_lower(settings.max_bytes) => settings.max_bytes -= settings.max_bytes / 4,
             Err(error) => {
                 let message = format!("cannot set up the heap: {error}");
                 return Err(Problem::new(ErrorKind::Limit, message).help(

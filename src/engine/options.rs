@@ -2,11 +2,13 @@
 
 use reduce_runtime::Settings;
 use reduce_runtime::code::Passing;
+use reduce_runtime::gc::Sizing;
 use reduce_runtime::inspect::Watch;
 use reduce_runtime::jit::{Compiling, Optimising};
 use reduce_runtime::platform::usable_memory;
 use reduce_runtime::speculate::{AheadMode, RecomputeMode};
 
+use crate::figures::size;
 use crate::program::Rules;
 use crate::read::Language;
 
@@ -115,6 +117,14 @@ pub struct Options {
     /// A bound on the heap and the stack together, in bytes. The default is 4 GiB or half the
     /// machine's memory, whichever is less.
     pub max_heap: Option<usize>,
+    /// The bytes that are allocated between two collections: from 4 KiB to an eighth of the heap's
+    /// bound. By default the collector adapts that to the program.
+    pub nursery: Option<usize>,
+    /// A full collection comes when the heap is this many times what the last one kept. It must be
+    /// above 1. By default the collector chooses.
+    pub heap_growth: Option<f64>,
+    /// Fixes the numbers that `random` draws, and makes every count the same from run to run.
+    pub seed: Option<u64>,
     /// Collect at every opportunity, and verify the heap each time.
     pub stress: bool,
     /// Count thunks and sample the heap often. This costs some time.
@@ -163,6 +173,22 @@ impl Options {
         }
     }
 
+    /// Says what is wrong with the sizes, alone or together.
+    pub(crate) fn check(&self) -> Result<(), String> {
+        self.max_heap.map_or(Ok(()), check_max_heap)?;
+        self.heap_growth.map_or(Ok(()), check_heap_growth)?;
+        let Some(nursery) = self.nursery else { return Ok(()) };
+        let limit = self.settings().max_bytes;
+        if nursery > Sizing::max_nursery(limit) {
+            let [nursery, limit] = [nursery, limit].map(|bytes| size(bytes as u64));
+            return Err(format!(
+                "the nursery can have at most an eighth of `--max-heap`, and {nursery} is more \
+                 than an eighth of {limit}"
+            ));
+        }
+        check_nursery(nursery)
+    }
+
     pub(crate) fn settings(&self) -> Settings {
         const MAX_BY_DEFAULT: u64 = 4 << 30;
         let usual = || {
@@ -171,6 +197,8 @@ impl Options {
         };
         Settings {
             max_bytes: self.max_heap.unwrap_or_else(usual),
+            sizing: Sizing { nursery: self.nursery, growth: self.heap_growth },
+            seed: self.seed,
             compiling: match self.backend {
                 Backend::Auto => Compiling::Hot,
                 Backend::Interpreter => Compiling::None,
@@ -179,6 +207,22 @@ impl Options {
             stress: self.stress,
             watch: Watch { statistics: self.statistics, ..Watch::default() },
         }
+    }
+}
+
+pub fn check_nursery(bytes: usize) -> Result<(), String> {
+    match bytes {
+        ..Sizing::MIN_NURSERY => {
+            Err(format!("the nursery needs at least 4K, and this is {bytes} bytes"))
+        }
+        _ => Ok(()),
+    }
+}
+
+pub fn check_heap_growth(factor: f64) -> Result<(), String> {
+    match factor.is_finite() && factor > 1.0 {
+        true => Ok(()),
+        false => Err("the heap's growth must be a number above 1, such as 1.5 or 4".into()),
     }
 }
 

@@ -65,7 +65,7 @@ impl Destination {
         written.map_err(|error| self.problem(error))
     }
 
-    fn problem(&self, error: impl Display) -> Problem {
+    pub(super) fn problem(&self, error: impl Display) -> Problem {
         Problem::new(
             ErrorKind::Unreadable,
             format!("cannot write {}: {error}", self.path.display()),

@@ -43,6 +43,7 @@ use plot::Plot;
 use report::Report;
 use request::StatisticsFormat;
 use screen::Screen;
+use statistics::collections::CollectionLog;
 use statistics::growth::{self, Growth};
 use statistics::heap_profile::Profile;
 use statistics::summary::Summary;
@@ -54,12 +55,19 @@ pub struct Views {
     /// `None` until some view needs to write while the program runs.
     screen: Option<Rc<Screen>>,
     watcher: Rc<RefCell<Watcher>>,
+    log: Option<CollectionLog>,
 }
 
 impl Views {
     pub fn new(request: &Request) -> Views {
         let watcher = Rc::default();
-        Views { request: request.clone(), started: Instant::now(), screen: None, watcher }
+        Views {
+            request: request.clone(),
+            started: Instant::now(),
+            screen: None,
+            watcher,
+            log: None,
+        }
     }
 
     pub fn adjust(&self, options: &mut Options) {
@@ -91,6 +99,13 @@ impl Views {
             engine.keep_optimised_forms();
         }
         self.started = Instant::now();
+    }
+
+    /// Call once. The log outlasts a change of strategy at the prompt.
+    pub fn open_log(&mut self, engine: &mut Engine) -> Result<(), Problem> {
+        let file = self.request.gc_log.as_ref();
+        self.log = file.map(|file| CollectionLog::attach(file, engine)).transpose()?;
+        Ok(())
     }
 
     /// Call before writing to the terminal other than through the program or a view.
@@ -140,7 +155,8 @@ impl Views {
         }
         let (screen, profile) = (watcher.screen.clone(), self.write_profile(engine.inspector()));
         let report = self.write_report(engine.inspector(), watcher);
-        for failure in [graph, profile, report].into_iter().flatten().filter_map(Result::err) {
+        let log = self.log.take().map(CollectionLog::finish);
+        for failure in [graph, profile, report, log].into_iter().flatten().filter_map(Result::err) {
             failure.add_to(result);
         }
         let mut show =

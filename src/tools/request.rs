@@ -20,6 +20,11 @@ pub struct Request {
     #[arg(default_missing_value = "text")]
     pub(super) gc_stats: Option<StatisticsFormat>,
 
+    /// Write a row for each collection to a .csv file, as the program runs
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    #[arg(value_parser = file_in(&[Format::Csv]))]
+    pub(super) gc_log: Option<Destination>,
+
     /// Print each delay, force, update and reuse
     #[arg(long)]
     pub(super) trace: bool,
@@ -68,6 +73,6 @@ pub struct Request {
 
 impl Request {
     pub fn destinations(&self) -> impl Iterator<Item = &Destination> {
-        [&self.graph, &self.heap_profile, &self.report].into_iter().flatten()
+        [&self.gc_log, &self.graph, &self.heap_profile, &self.report].into_iter().flatten()
     }
 }

@@ -5,6 +5,7 @@
 
 mod advice;
 mod bench;
+mod collector;
 mod command;
 mod embedding;
 mod growth;

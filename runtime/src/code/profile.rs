@@ -48,6 +48,11 @@ impl StepProfile {
         self.way(way).load(Ordering::Relaxed)
     }
 
+    /// Indexed by `Way`.
+    pub(crate) fn ways_gone(&self) -> [bool; 3] {
+        self.ways.each_ref().map(|way| way.load(Ordering::Relaxed))
+    }
+
     #[inline(always)]
     pub(crate) fn way(&self, way: Way) -> &AtomicBool {
         &self.ways[way as usize]

@@ -16,7 +16,7 @@ use super::select::{Selecting, follow};
 use super::{Counts, Roots};
 use crate::code::frame::Descriptor;
 use crate::heap::remembered::Remembered;
-use crate::heap::space::Space;
+use crate::heap::space::{Space, WORD};
 use crate::heap::{Header, Heap, Kind, SymbolMarks, Value};
 
 #[derive(Clone, Copy)]
@@ -66,11 +66,15 @@ struct Copier<'a, const FULL: bool, W> {
     selecting: Selecting<'a>,
     symbols: SymbolMarks,
     code_nodes: usize,
+    /// The bytes that a full collection has copied from one old space to the other.
+    old_bytes: usize,
     witness: W,
 }
 
 pub(super) struct Copied {
     pub(super) bytes: usize,
+    /// Those of them that went from a young space to the old one.
+    pub(super) promoted: usize,
     /// The thunks and closures among them, if the collection was a full one.
     pub(super) code_nodes: usize,
 }
@@ -109,6 +113,7 @@ pub(super) fn collect<const FULL: bool>(
         selecting: Selecting { program: roots.program, roots: heap.roots, removed: 0 },
         symbols: if FULL { heap.symbols.no_marks() } else { SymbolMarks::default() },
         code_nodes: 0,
+        old_bytes: 0,
         witness,
     };
     let stack = &mut *roots.stack;
@@ -127,8 +132,10 @@ pub(super) fn collect<const FULL: bool>(
     copier.move_identities(heap);
     heap.move_weak_thunks(|node| Some(follow(node)).filter(|&moved| !copier.is_dead(moved)));
     counts.selectors_removed += copier.selecting.removed;
-    let bytes = copier.survivors.space.bytes() + copier.old.space.bytes() - old.bytes();
-    let copied = Copied { bytes, code_nodes: copier.code_nodes };
+    let into_old = copier.old.space.bytes() - old.bytes();
+    let (bytes, promoted) =
+        (copier.survivors.space.bytes() + into_old, into_old - copier.old_bytes);
+    let copied = Copied { bytes, promoted, code_nodes: copier.code_nodes };
     copier.flip(heap, spare);
     Ok(copied)
 }
@@ -190,6 +197,9 @@ impl<const FULL: bool, W: Witness> Copier<'_, FULL, W> {
     #[inline(always)]
     fn copy(&mut self, value: Value, header: Header, promote: bool) -> Value {
         let (node, words) = (value.node(), header.words());
+        if FULL && node < self.young_start {
+            self.old_bytes += words * WORD;
+        }
         let stays_young = !promote && self.newborn.holds(node);
         let space = if stays_young { &mut self.survivors.space } else { &mut self.old.space };
         let copy = space.top;

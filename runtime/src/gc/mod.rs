@@ -14,6 +14,7 @@ mod copy;
 pub(crate) mod reach;
 pub mod recording;
 pub(crate) mod select;
+mod sizing;
 mod verify;
 pub(crate) mod walk;
 
@@ -21,12 +22,12 @@ use std::mem;
 use std::time::Duration;
 
 use recording::Witness;
+pub use sizing::Sizing;
 pub use walk::for_each_child;
 
 use crate::code::program::Program;
 use crate::code::stack::Stack;
 use crate::fault::{Fault, Outcome};
-use crate::heap::limit::max_nursery;
 use crate::heap::{Heap, Value};
 use crate::platform::clock::Instant;
 
@@ -43,6 +44,8 @@ const CHEAP_RATIO: u64 = 256;
 /// What an emptied space keeps from the system, to be used again without page faults.
 const MIN_KEPT: usize = 4 << 20;
 const MAX_KEPT: usize = 64 << 20;
+/// Collections come only at polls, so a small fixed nursery gets a poll for each so many of its bytes.
+const NURSERY_BYTES_PER_TICK: usize = 256;
 
 /// Everything that points into the heap, with the machine at a safepoint.
 pub(crate) struct Roots<'a> {
@@ -77,6 +80,23 @@ pub(crate) struct Costs {
     pub(crate) peak_bytes: usize,
 }
 
+/// What one collection did. The sizes are in bytes.
+#[derive(Clone, Copy, Debug)]
+pub struct Record {
+    pub is_full: bool,
+    pub pause: Duration,
+    /// Since the collection before.
+    pub allocated: u64,
+    pub copied: usize,
+    /// What went from a young space to the old one.
+    pub promoted: usize,
+    /// The nodes that are left, and the stack. A minor collection leaves dead old nodes too.
+    pub live: usize,
+}
+
+/// Is told of each collection as it ends.
+pub type Log = Box<dyn FnMut(&Record)>;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Collection {
     Minor,
@@ -86,7 +106,9 @@ pub(crate) enum Collection {
 }
 
 pub struct Collector {
+    pub log: Option<Log>,
     pub(crate) stress: bool,
+    fixed: Sizing,
     pub(crate) counts: Counts,
     pub(crate) costs: Costs,
     nursery_bytes: usize,
@@ -107,9 +129,12 @@ pub struct Collector {
 }
 
 impl Collector {
-    pub(crate) fn new(heap: &mut Heap, stress: bool) -> Collector {
+    pub(crate) fn new(heap: &mut Heap, fixed: Sizing, stress: bool) -> Collector {
+        assert!(fixed.nursery.is_none_or(|bytes| bytes <= Sizing::max_nursery(heap.max_bytes)));
         let mut collector = Collector {
+            log: None,
             stress,
+            fixed,
             counts: Counts::default(),
             costs: Costs::default(),
             nursery_bytes: 0,
@@ -144,11 +169,21 @@ impl Collector {
     }
 
     fn resize_nursery(&mut self, heap: &mut Heap, bytes: usize) {
-        let max = max_nursery(heap.max_bytes);
-        self.nursery_bytes = bytes.max(MIN_NURSERY).min(max).next_multiple_of(4096);
-        let bytes = self.nursery_bytes.min(self.widest_nursery);
+        let adapted = bytes.max(MIN_NURSERY).min(heap.max_nursery).next_multiple_of(4096);
+        self.nursery_bytes = self.fixed.nursery.unwrap_or(adapted);
+        let bytes = self.fixed.nursery.unwrap_or(adapted.min(self.widest_nursery));
         heap.limit = heap.nursery.start.wrapping_byte_add(bytes);
         self.is_postponed = false;
+    }
+
+    /// The most fuel between two polls that lets a collection come on time.
+    #[inline]
+    pub(crate) fn max_fuel(&self) -> i64 {
+        match self.fixed.nursery {
+            _ if self.stress => 0,
+            Some(bytes) => (bytes / NURSERY_BYTES_PER_TICK) as i64,
+            None => i64::MAX,
+        }
     }
 
     /// All that has been allocated up to now.
@@ -208,9 +243,21 @@ impl Collector {
             return (self.counts.minor_collections + self.counts.major_collections) % 4 == 3;
         }
         let cost = self.live + self.live_symbols + roots.stack.space.bytes() + heap.roots.bytes();
-        heap.kept_bytes() >= self.old_limit.min(self.wanted_limit)
+        let is_cheap =
+            self.bytes_allocated(heap) - self.allocated_at_full >= CHEAP_RATIO * cost as u64;
+        heap.kept_bytes() >= self.old_limit.min(self.granted_limit(heap))
             || heap.symbols.collectable_bytes() >= self.live_symbols + cost + OLD_ALLOWANCE
-            || self.bytes_allocated(heap) - self.allocated_at_full >= CHEAP_RATIO * cost as u64
+            || (is_cheap && self.fixed.growth.is_none())
+    }
+
+    /// Under a fixed growth, the policies get an early look only where the heap limit is at stake:
+    /// while a pile is being run, and once half of the room is taken.
+    fn granted_limit(&self, heap: &Heap) -> usize {
+        let is_watched_closely = self.widest_nursery != usize::MAX;
+        match self.fixed.growth {
+            Some(_) if !is_watched_closely => self.wanted_limit.max(heap.room() / 2),
+            _ => self.wanted_limit,
+        }
     }
 
     /// Tells `witness` of each move. Fails only if the system refuses the memory.
@@ -224,8 +271,9 @@ impl Collector {
         self.counts.major_collections += 1;
         self.live = roots.heap.kept_bytes();
         self.live_symbols = roots.heap.symbols.collectable_bytes();
-        let growth = if self.live < SMALL_HEAP { 3 * self.live / 4 } else { 3 * self.live / 2 };
-        self.old_limit = self.live + growth + roots.stack.space.bytes() + OLD_ALLOWANCE;
+        let growth = self.fixed.growth.unwrap_or(if self.live < SMALL_HEAP { 1.75 } else { 2.5 });
+        let grown = ((self.live as f64 * growth) as usize).min(roots.heap.max_bytes);
+        self.old_limit = grown + roots.stack.space.bytes() + OLD_ALLOWANCE;
         self.allocated_at_full = self.counts.bytes_allocated;
         self.give_back(roots);
         Ok(())
@@ -262,16 +310,21 @@ impl Collector {
         if FULL {
             self.code_nodes = copied.code_nodes;
         }
-        self.counts.bytes_allocated +=
-            allocated as u64 + mem::take(&mut roots.heap.large.allocated);
+        let allocated = allocated as u64 + mem::take(&mut roots.heap.large.allocated);
+        self.counts.bytes_allocated += allocated;
         self.counts.bytes_copied += copied.bytes as u64;
         let (pause, costs) = (began.elapsed(), &mut self.costs);
         costs.time += pause;
         costs.longest_pause = costs.longest_pause.max(pause);
         costs.peak_bytes = costs.peak_bytes.max(in_use + copied.bytes);
+        if let Some(log) = &mut self.log {
+            let (copied, promoted) = (copied.bytes, copied.promoted);
+            let live = roots.heap.kept_bytes() + roots.heap.stack_bytes;
+            log(&Record { is_full: FULL, pause, allocated, copied, promoted, live });
+        }
         self.reschedule(roots.heap);
         // One primitive may have taken the nursery far past its limit.
-        roots.heap.nursery.trim(2 * max_nursery(roots.heap.max_bytes));
+        roots.heap.nursery.trim(2 * roots.heap.max_nursery);
         if self.stress {
             verify::verify(roots);
         }

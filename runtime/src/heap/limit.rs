@@ -16,13 +16,13 @@ const SMALL_BYTES: usize = 256 << 10;
 /// So much code is part of the fixed cost of the process: the library that a small program uses.
 const FREE_CODE_BYTES: usize = 4 << 20;
 
-pub(crate) fn max_nursery(max_bytes: usize) -> usize {
+pub(super) fn max_nursery(max_bytes: usize) -> usize {
     MAX_NURSERY.min(max_bytes / 16)
 }
 
-/// The most that native code can take the nursery to.
-pub(super) fn max_overdrawn_nursery(max_bytes: usize) -> usize {
-    max_nursery(max_bytes) + OVERDRAFT + NATIVE_RUN_BYTES
+/// The most that native code can take a nursery of `bytes` to.
+pub(super) fn overdrawn(bytes: usize) -> usize {
+    bytes + OVERDRAFT + NATIVE_RUN_BYTES
 }
 
 impl Heap {
@@ -65,7 +65,7 @@ impl Heap {
     /// Commits the part of the nursery that native code may fill, and returns the address from which
     /// it must not start to allocate.
     pub(crate) fn native_ceiling(&mut self) -> io::Result<*mut Value> {
-        let bytes = max_overdrawn_nursery(self.max_bytes);
+        let bytes = overdrawn(self.max_nursery);
         self.nursery.make_room(bytes.saturating_sub(self.nursery.bytes()))?;
         Ok(self.nursery.start.wrapping_byte_add(bytes - NATIVE_RUN_BYTES))
     }

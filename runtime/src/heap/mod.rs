@@ -65,6 +65,7 @@ pub struct Heap {
     pub(crate) identities: identity::Identities,
     weak_thunks: Vec<WeakThunk>,
     pub(crate) max_bytes: usize,
+    pub(crate) max_nursery: usize,
     /// The size of the reducer's stack at the last poll, for the heap limit.
     pub(crate) stack_bytes: usize,
     code_bytes: usize,
@@ -78,11 +79,17 @@ pub struct Heap {
 
 impl Heap {
     pub fn new(max_bytes: usize) -> io::Result<Heap> {
+        Heap::with_nursery(max_bytes, None)
+    }
+
+    /// Leaves room for a nursery of `fixed_nursery` bytes, which may be more than the usual most.
+    pub(crate) fn with_nursery(max_bytes: usize, fixed_nursery: Option<usize>) -> io::Result<Heap> {
+        let max_nursery = limit::max_nursery(max_bytes).max(fixed_nursery.unwrap_or_default());
         // Half of the limit may be live, and `reserve` may let as much again into the nursery.
         let (half, whole) = (max_bytes / 2 + SLACK, max_bytes + 2 * SLACK);
         // Gaps between large vectors take addresses, though no memory.
         let large = 2 * whole;
-        let survivors = limit::max_overdrawn_nursery(max_bytes);
+        let survivors = limit::overdrawn(max_nursery);
         let (statics, roots) = (Site::max_count(max_bytes) * WORD, max_bytes / 4 + SLACK);
         let cards = 2 * large / CARD_BYTES;
         let capacities =
@@ -108,6 +115,7 @@ impl Heap {
             identities: identity::Identities::default(),
             weak_thunks: Vec::new(),
             max_bytes,
+            max_nursery,
             stack_bytes: 0,
             code_bytes: 0,
             collections: 0,

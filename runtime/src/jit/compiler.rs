@@ -27,7 +27,8 @@ pub(crate) trait Compiler {
     /// It may decline, and need not have finished when it returns.
     fn request(&mut self, reducer: &mut Tiered, entrance: Entrance);
 
-    fn take_finished(&mut self) -> Option<Compiled>;
+    /// `now` is in ticks.
+    fn take_finished(&mut self, now: u64) -> Option<Compiled>;
 
     /// Compiles at once, for reading and not for running.
     fn disassemble(&self, reducer: &mut Tiered, entrance: Entrance) -> Option<String>;
@@ -111,7 +112,8 @@ impl NativeTier {
 
     /// Installs the code that the compiler has finished.
     pub(super) fn receive(&mut self, machine: &mut Machine) {
-        while let Some(code) = self.compiler.as_mut().and_then(|each| each.take_finished()) {
+        let now = machine.clock.ticks;
+        while let Some(code) = self.compiler.as_mut().and_then(|each| each.take_finished(now)) {
             let body = code.entrance.body;
             machine.context.heap.count_code(code.bytes);
             if let Some(sampler) = &mut machine.sampler {

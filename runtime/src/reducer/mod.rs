@@ -32,7 +32,7 @@ use crate::code::stack::Stack;
 use crate::code::{Container, Obstacle, Selection};
 use crate::context::Context;
 use crate::fault::Fault;
-use crate::gc::Collector;
+use crate::gc::{Collector, Sizing};
 use crate::heap::{Header, Heap, Kind, Site, Value};
 use crate::inspect::sampler::Sampler;
 use crate::inspect::{Monitor, Watch};
@@ -90,11 +90,16 @@ pub struct Machine {
 }
 
 impl Machine {
-    pub(crate) fn new(max_bytes: usize, stress: bool, watch: Watch) -> io::Result<Machine> {
+    pub(crate) fn new(
+        max_bytes: usize,
+        sizing: Sizing,
+        stress: bool,
+        watch: Watch,
+    ) -> io::Result<Machine> {
         // Keeps addresses free for the host's own use while the heap and the stack reserve theirs.
         let _for_host = Reservation::new(HOST_BYTES)?;
-        let mut heap = Heap::new(max_bytes)?;
-        let collector = Collector::new(&mut heap, stress);
+        let mut heap = Heap::with_nursery(max_bytes, sizing.nursery)?;
+        let collector = Collector::new(&mut heap, sizing, stress);
         let context = Context::new(heap);
         Ok(Machine {
             interrupt: Arc::clone(&context.ports.interrupt),

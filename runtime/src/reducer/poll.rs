@@ -93,7 +93,7 @@ impl Machine {
             return Err(Fault::too_deep());
         }
         self.clock.ticks = self.steps();
-        let quantum = if self.collector.stress { 0 } else { self.clock.uneven_quantum() };
+        let quantum = self.clock.uneven_quantum().min(self.collector.max_fuel());
         self.clock.given = quantum.min(max_quantum).min(self.monitor.max_fuel());
         if self.sampler.is_some() {
             self.stack.top_descriptor().step().inspect(|step| beacon::show_step(step));

@@ -1,6 +1,7 @@
-//! What a run did to the heap: `--gc-stats`, `--heap-profile`, and the explanation of a heap limit.
+//! What a run did to the heap: `--gc-stats`, `--gc-log`, `--heap-profile`, and the explanation of a heap limit.
 
 mod causes;
+pub mod collections;
 pub mod growth;
 pub mod heap_profile;
 #[cfg(target_family = "wasm")]

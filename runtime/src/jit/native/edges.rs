@@ -37,7 +37,7 @@ impl Translator<'_, '_> {
     fn unnoted(&self, way: Way) -> Option<i64> {
         let (instruction, profile) = (&self.step.instruction, self.step.profile());
         let has_choice = instruction.successors(self.step.index).nth(1).is_some();
-        (self.job.notes_ways && has_choice && !profile.has_gone(way))
+        (has_choice && self.job.notes_ways[self.step.index as usize][way as usize])
             .then(|| address(profile.way(way)))
     }
 

@@ -29,8 +29,8 @@ pub(super) struct Job {
     /// False if nothing has ever run ahead, so that no fence can matter or be passed.
     pub(super) has_fences: bool,
     pub(super) is_sampled: bool,
-    /// Whether the code must record which branches it takes, for the optimiser.
-    pub(super) notes_ways: bool,
+    /// For each step and each `Way`, whether the code must record for the optimiser that it went that way.
+    pub(super) notes_ways: Vec<[bool; 3]>,
     /// For each loop and each of its registers, the bits of `Met`.
     pub(super) loops: Vec<Vec<u8>>,
     /// The procedures to put in line at calls through a variable.
@@ -85,7 +85,7 @@ impl Job {
                 profile.0.iter().map(Cell::get).collect()
             });
         let (loops, targets) = (loops.collect(), targets(entrance.body, program, is_optimising));
-        let notes_ways = is_optimising && entrance.body.optimised.is_none();
+        let notes_ways = untaken_ways(entrance.body, is_optimising);
         let rest_clauses = entrance.body.steps.iter().flat_map(|step| {
             let clauses = step.profile().targets.get().into_iter().flatten();
             clauses
@@ -123,7 +123,14 @@ fn inherited(step: &'static Step) -> u8 {
     seen.get()
 }
 
-fn targets(caller: &'static Body, program: &mut Program, notes_ways: bool) -> Vec<(Label, Job)> {
+/// Only baseline code has to tell the optimiser of the branches that it takes for the first time.
+fn untaken_ways(body: &Body, is_optimising: bool) -> Vec<[bool; 3]> {
+    let is_wanted = is_optimising && body.optimised.is_none();
+    let ways = |step: &Step| step.profile().ways_gone().map(|has_gone| is_wanted && !has_gone);
+    body.steps.iter().map(ways).collect()
+}
+
+fn targets(caller: &'static Body, program: &mut Program, is_optimising: bool) -> Vec<(Label, Job)> {
     let mut targets = Vec::new();
     for step in &caller.steps {
         let clauses = step.profile().targets.get().into_iter();
@@ -141,7 +148,7 @@ fn targets(caller: &'static Body, program: &mut Program, notes_ways: bool) -> Ve
                     plans: vec![],
                     has_fences: false,
                     is_sampled: false,
-                    notes_ways,
+                    notes_ways: untaken_ways(body, is_optimising),
                     loops: vec![],
                     targets: vec![],
                     rest_clauses: vec![],

@@ -31,6 +31,7 @@ mod job;
 mod loops;
 mod memory;
 mod numbers;
+mod paced;
 mod primitives;
 mod queue;
 mod registers;
@@ -46,6 +47,7 @@ use backend::Backend;
 use helpers::Layout;
 use job::Job;
 use memory::Arena;
+use paced::PacedWorker;
 use queue::Worker;
 
 use super::{Compiling, Tiered};
@@ -60,11 +62,13 @@ enum State {
     /// Each body is compiled as it is asked for, and waits here to be taken.
     Here(Box<Backend>, Option<Compiled>),
     Background(Worker),
+    Paced(PacedWorker),
     Unavailable,
 }
 
 struct Cranelift {
     compiling: Compiling,
+    is_repeatable: bool,
     /// Before the arena, so that its thread has ended when that is unmapped.
     state: State,
     arena: Arc<Arena>,
@@ -74,6 +78,7 @@ struct Cranelift {
 /// forbids such memory there is no compiler.
 pub(crate) fn compiler(
     compiling: Compiling,
+    is_repeatable: bool,
     max_bytes: usize,
 ) -> io::Result<Option<Box<dyn Compiler>>> {
     if compiling == Compiling::None {
@@ -83,7 +88,7 @@ pub(crate) fn compiler(
         Err(error) if error.kind() != io::ErrorKind::OutOfMemory => return Ok(None),
         arena => arena?,
     };
-    Ok(Some(Box::new(Cranelift { compiling, state: State::NotStarted, arena })))
+    Ok(Some(Box::new(Cranelift { compiling, is_repeatable, state: State::NotStarted, arena })))
 }
 
 impl Cranelift {
@@ -92,6 +97,7 @@ impl Cranelift {
         let backend = move || Backend::new(layout, arena);
         Some(match self.compiling {
             Compiling::All => State::Here(Box::new(backend()?), None),
+            _ if self.is_repeatable => State::Paced(PacedWorker::start(backend)?),
             _ => State::Background(Worker::start(backend)?),
         })
     }
@@ -105,6 +111,7 @@ impl Compiler for Cranelift {
         if let State::NotStarted = self.state {
             self.state = self.start(reducer).unwrap_or(State::Unavailable);
         }
+        let now = reducer.machine.clock.ticks;
         let mut job = || Job::new(entrance, reducer);
         match &mut self.state {
             State::Here(backend, finished) => match backend.compile(&job()) {
@@ -112,14 +119,16 @@ impl Compiler for Cranelift {
                 compiled => *finished = compiled,
             },
             State::Background(worker) => worker.submit(job()),
+            State::Paced(worker) => worker.submit(job(), now),
             State::NotStarted | State::Unavailable => {}
         }
     }
 
-    fn take_finished(&mut self) -> Option<Compiled> {
+    fn take_finished(&mut self, now: u64) -> Option<Compiled> {
         match &mut self.state {
             State::Here(_, finished) => finished.take(),
             State::Background(worker) => worker.take_finished(),
+            State::Paced(worker) => worker.take_finished(now),
             State::NotStarted | State::Unavailable => None,
         }
         .inspect(|_| see_new_code())

@@ -25,20 +25,18 @@ struct Queue {
     is_closed: bool,
 }
 
-impl Queue {
-    /// A body goes on getting hotter while its job waits, so the queue cannot be kept sorted.
-    fn take_hottest(&mut self) -> Option<Job> {
-        self.jobs.retain(|job| !job.entrance.is_stale());
-        let hottest = (0..self.jobs.len()).max_by_key(|&index| self.jobs[index].entrance.heat())?;
-        Some(self.jobs.swap_remove(hottest))
-    }
+/// A body goes on getting hotter while its job waits, so the queue cannot be kept sorted.
+pub(super) fn take_hottest(jobs: &mut Vec<Job>) -> Option<Job> {
+    jobs.retain(|job| !job.entrance.is_stale());
+    let hottest = (0..jobs.len()).max_by_key(|&index| jobs[index].entrance.heat())?;
+    Some(jobs.swap_remove(hottest))
 }
 
 impl Shared {
     fn wait_for_job(&self) -> Option<Job> {
         let mut queue = self.queue.lock();
         while !queue.is_closed {
-            match queue.take_hottest() {
+            match take_hottest(&mut queue.jobs) {
                 Some(job) => return Some(job),
                 None => self.has_changed.wait(&mut queue),
             }
