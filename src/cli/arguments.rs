@@ -1,7 +1,7 @@
 //! The flags. `--help`, the completions and the manual page are all made from these comments.
 
 use std::ffi::OsString;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
 use clap::{Parser, ValueHint};
@@ -10,6 +10,7 @@ use super::manual;
 use super::size::{parse_heap_growth, parse_heap_size, parse_nursery_size};
 use crate::engine::{Ahead, Backend, Echo, Optimise, Options, Recompute, Strategy, Strictness};
 use crate::error::Problem;
+use crate::tools::bench::Seed;
 
 const EVALUATION: &str = "Evaluation";
 const EXPERIMENTS: &str = "Experiments";
@@ -20,7 +21,7 @@ const TESTING: &str = "Switches for testing";
 /// Runs the files in order in one environment, then each expression, and prints the value of every
 /// top-level expression. With neither, it opens the prompt on a terminal, and otherwise reads the
 /// program from standard input. Errors, statistics and traces go to standard error.
-#[derive(Parser)]
+#[derive(Clone, Parser)]
 #[command(name = "reduce", bin_name = "reduce", version, after_help = manual::after_help(), max_term_width = 100)]
 #[command(args_override_self = true)]
 pub struct Arguments {
@@ -94,9 +95,10 @@ pub struct Arguments {
     max_heap: Option<usize>,
 
     /// Fix the numbers that `random` draws, and make every count the same from run to run
+    /// [default: none; for --bench, 1]
     #[arg(long, help_heading = EXPERIMENTS, value_name = "N", allow_negative_numbers = true)]
-    #[arg(value_parser = parse_seed)]
-    seed: Option<u64>,
+    #[arg(value_parser = Seed::parse)]
+    pub seed: Option<Seed>,
 
     /// Collect each time that this much has been allocated, as in 256K or 4M
     /// [default: from 512K to 16M, adapted to the program]
@@ -167,10 +169,6 @@ fn one_of<T: Copy + Send + Sync>(choices: Choices<T>) -> impl TypedValueParser<V
     })
 }
 
-fn parse_seed(text: &str) -> Result<u64, String> {
-    text.parse().map_err(|_| format!("expected a whole number from 0 to {}", u64::MAX))
-}
-
 fn folder(path: PathBuf) -> Result<PathBuf, &'static str> {
     std::path::absolute(path).ok().filter(|path| path.is_dir()).ok_or("there is no such folder")
 }
@@ -185,7 +183,17 @@ impl Arguments {
             arguments.words.splice(0..0, script);
             arguments.quiet = true;
         }
-        arguments
+        match arguments.bench.rival() {
+            Some(file) => arguments.with_rival(file),
+            None => arguments,
+        }
+    }
+
+    /// The arguments for the program of an `--against`. It takes the place of the files, or of the
+    /// expressions if there are no files.
+    pub fn with_rival(&self, file: &Path) -> Arguments {
+        let expressions = if self.files.is_empty() { Vec::new() } else { self.expressions.clone() };
+        Arguments { files: vec![file.into()], expressions, ..self.clone() }
     }
 
     pub fn options(&self) -> Options {
@@ -203,7 +211,7 @@ impl Arguments {
             max_heap: self.max_heap,
             nursery: self.nursery,
             heap_growth: self.heap_growth,
-            seed: self.seed,
+            seed: self.seed.and_then(Seed::number),
             stress: self.gc_stress,
             ..Options::default()
         }

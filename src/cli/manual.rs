@@ -20,6 +20,7 @@ const EXAMPLES: Section = (
         ("reduce --strategy value program.scm", "Run it as ordinary Scheme"),
         ("reduce --gc-stats program.scm", "See whether its heap grows"),
         ("reduce --bench --vary n=1e5,1e6,1e7 program.scm", "See how its time and space grow"),
+        ("reduce --bench program.scm --against other.scm", "Compare two programs"),
         ("reduce --profile program.scm", "See where its time goes"),
         ("reduce -e '(define ones (cons 1 ones)) ones'", "Print the start of an endless list"),
         ("reduce --trace -e '(let ((x (* 3 7))) (+ x x))'", "Watch an operand being forced"),
@@ -34,6 +35,7 @@ const STATUSES: Section = (
         ("1", "An error in the program or its text"),
         ("2", "A wrong flag or an unreadable file"),
         ("3", "A limit: the heap, recursion depth, nesting or size"),
+        ("4", "`--bench --baseline` found a regression"),
         ("130", "Interrupted"),
     ],
 );

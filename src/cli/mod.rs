@@ -21,6 +21,7 @@ use crate::engine::{Engine, Input, Options};
 use crate::error::{ErrorKind, Problem};
 use crate::read::{Budget, source_bytes};
 use crate::tools::Views;
+use crate::tools::bench::{Candidate, Invocation};
 
 const STANDARD_INPUT: &str = "standard input";
 
@@ -83,7 +84,8 @@ fn run(arguments: &Arguments) -> Result<u8, Problem> {
     let mut options = arguments.options();
     views.adjust(&mut options);
     bench.adjust(&mut options);
-    let engine = new_engine(arguments, options)?;
+    // The engine is leaked, since ending the process frees it faster than dropping it would.
+    let engine = Box::leak(new_engine(arguments, options)?);
     views.open_log(engine)?;
     views.attach(engine);
     bench.attach(engine);
@@ -92,7 +94,7 @@ fn run(arguments: &Arguments) -> Result<u8, Problem> {
     engine.warn = Box::new(console::warn);
     signal::interrupt_on_control_c(Arc::clone(&engine.machine.interrupt));
     let mut result = if bench.only_starts() {
-        engine.definitions_in(inputs).map(drop)
+        engine.outline_of(inputs).map(drop)
     } else if converses {
         engine.remember_definitions(Vec::new());
         Prompt::new(engine, &mut views, arguments.echo(), arguments.transcript)
@@ -114,9 +116,8 @@ fn run(arguments: &Arguments) -> Result<u8, Problem> {
     Ok(status(&problem))
 }
 
-/// The engine is leaked, since ending the process frees it faster than dropping it would.
-fn new_engine(arguments: &Arguments, options: Options) -> Result<&'static mut Engine, Problem> {
-    let engine = Box::leak(Box::new(Engine::new(options)?));
+fn new_engine(arguments: &Arguments, options: Options) -> Result<Box<Engine>, Problem> {
+    let mut engine = Box::new(Engine::new(options)?);
     engine.machine.context.command_line = arguments.command_line();
     engine.program.files.folds_case = arguments.fold_case;
     engine.program.files.library_path.clone_from(&arguments.library_path);
@@ -128,12 +129,31 @@ fn benchmark(arguments: &Arguments, inputs: Vec<Input>) -> Result<u8, Problem> {
         Input::Text(name, bytes) if name == STANDARD_INPUT => Some(bytes.clone()),
         _ => None,
     });
-    let engine = new_engine(arguments, arguments.options())?;
-    let problem = match arguments.bench.run(&Arguments::command(), engine, inputs, piped) {
-        Ok(report) => print(Ok(report.text.into())).err().or(report.problem),
-        Err(problem) => Some(problem),
-    };
-    Ok(problem.inspect(|problem| console::report(engine, problem)).as_ref().map_or(0, status))
+    let mut programs = vec![inputs];
+    for file in arguments.bench.rivals() {
+        if file.as_os_str() == "-" {
+            return Err(Problem::new(ErrorKind::Unreadable, "`--against` needs a file")
+                .help("only the first program can come from standard input"));
+        }
+        programs.push(self::inputs(&arguments.with_rival(file))?);
+    }
+    let mut candidates = Vec::new();
+    for inputs in programs {
+        let mut engine = new_engine(arguments, arguments.options())?;
+        match Candidate::read(&mut engine, inputs) {
+            Ok(candidate) => candidates.push(candidate),
+            Err(problem) => {
+                console::report(&engine, &problem);
+                return Ok(status(&problem));
+            }
+        }
+    }
+    let (command, seed) = (Arguments::command(), arguments.seed);
+    let report = arguments.bench.run(Invocation { command, candidates, piped, seed })?;
+    match print(Ok(report.text.into())).err().or(report.problem) {
+        Some(Problem { kind: ErrorKind::Exit(status), .. }) => Ok(status),
+        problem => problem.map_or(Ok(0), Err),
+    }
 }
 
 fn inputs(arguments: &Arguments) -> Result<Vec<Input>, Problem> {

@@ -3,11 +3,15 @@
 
 use std::collections::BTreeSet;
 
+use reduce_runtime::code::{Acts, Stores};
+
 use super::{Engine, Options, Strategy, Strictness};
 use crate::core::{Expression, Form, Global, Name, Namespace};
 use crate::error::Problem;
+use crate::program::Program;
 use crate::read::{self, Syntax};
 use crate::source::{Source, Span};
+use crate::usage::{Mention, for_each_mention};
 
 #[derive(Default)]
 pub(super) struct Definitions {
@@ -17,8 +21,29 @@ pub(super) struct Definitions {
     made: Option<Vec<Syntax>>,
 }
 
-/// The names that `forms` define. Those of procedures come last.
-pub(super) fn defined_names<'a>(forms: impl Iterator<Item = &'a Expression>) -> Vec<Name> {
+/// What is known of a program that has not run.
+pub struct Outline {
+    /// Its top-level names. Those of procedures come last.
+    pub defined: Vec<Name>,
+    pub may_read_input: bool,
+}
+
+impl Outline {
+    pub(super) fn of(program: &mut Program, forms: &[&Expression]) -> Outline {
+        let mut may_read_input = false;
+        for form in forms {
+            for_each_mention(form, |mention| {
+                let Mention::Read(global, _) = mention else { return };
+                let effects = program.effects_of(&global.name);
+                may_read_input |=
+                    effects.reads.contains(Stores::PORTS) || effects.acts.contains(Acts::EVALUATES);
+            });
+        }
+        Outline { defined: defined_names(forms.iter().copied()), may_read_input }
+    }
+}
+
+fn defined_names<'a>(forms: impl Iterator<Item = &'a Expression>) -> Vec<Name> {
     let definitions = forms.filter_map(|form| match &form.form {
         Form::Define(global, _) if global.namespace == Namespace::Program => {
             Some((form.defined_lambda().is_some(), global.name.clone()))

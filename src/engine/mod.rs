@@ -21,6 +21,7 @@ use reduce_runtime::platform::process::with_stack;
 use reduce_runtime::reducer::Event;
 use reduce_runtime::{Fault, FaultKind, Site, Value};
 
+pub use definitions::Outline;
 pub use options::{
     Ahead, Backend, Optimise, Options, Recompute, Strategy, Strictness, check_heap_growth,
     check_max_heap, check_nursery,

@@ -5,11 +5,11 @@ use std::path::PathBuf;
 
 use reduce_runtime::Value;
 
-use super::definitions::defined_names;
+use super::definitions::Outline;
 use super::{Engine, Observation};
 use crate::advise;
 use crate::analyse::{Agenda, Openness, Release, Search};
-use crate::core::{Expression, Form, Name};
+use crate::core::{Expression, Form};
 use crate::error::{ErrorKind, Problem};
 use crate::expand::is_import;
 use crate::program::{Origin, Rules};
@@ -88,9 +88,9 @@ impl Engine {
         })
     }
 
-    /// The top-level names of a program, as far as they can be known without running it. This
-    /// leaves their definitions pending, so the engine must not be used afterwards.
-    pub(crate) fn definitions_in(&mut self, inputs: Vec<Input>) -> Result<Vec<Name>, Problem> {
+    /// As much as can be known of a program without running it. This leaves its
+    /// definitions pending, so the engine must not be used afterwards.
+    pub(crate) fn outline_of(&mut self, inputs: Vec<Input>) -> Result<Outline, Problem> {
         self.with_room(|engine| {
             let readings = engine.read_program(inputs)?.into_iter();
             let mut pending = Vec::from_iter(readings.flat_map(|each| items(each, 0)).rev());
@@ -103,7 +103,7 @@ impl Engine {
             while !pending.is_empty() {
                 all.extend(engine.expand_ahead(&mut pending, Openness::Closed));
             }
-            Ok(defined_names(forms(&all)))
+            Ok(Outline::of(&mut engine.program, &Vec::from_iter(forms(&all))))
         })
     }
 

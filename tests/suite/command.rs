@@ -20,7 +20,7 @@ fn every_example_in_the_help_runs() {
     assert!(examples.len() > 3, "{help}");
     for example in examples {
         let command = example.trim().split("  ").next().unwrap().replace("program.scm", &program);
-        let words = shlex::split(&command).unwrap();
+        let words = shlex::split(&command.replace("other.scm", &program)).unwrap();
         let run = converse(&Vec::from_iter(words[1..].iter().map(String::as_str)), "");
         assert_eq!(run.status, Some(0), "{example}: {}", run.errors);
     }

@@ -4,6 +4,7 @@
 //! `MODULE::FUNCTION`, so `cargo test --test suite prompt::` runs one module.
 
 mod advice;
+mod baselines;
 mod bench;
 mod collector;
 mod command;

@@ -47,6 +47,14 @@ pub struct Watch {
     pub hands_over: bool,
 }
 
+impl Watch {
+    /// How far the heap may pass a peak of these bytes unseen, under `Watch::peak`.
+    pub fn peak_error(peak: usize) -> usize {
+        let parts = (PEAK_WALK_BYTES / peak.max(1)).clamp(PEAK_PARTS.0, PEAK_PARTS.1);
+        (peak / parts).max(MIN_FINE_INTERVAL)
+    }
+}
+
 /// Sizes that can be read without a walk.
 #[derive(Clone, Copy, Default)]
 struct Gauges {
@@ -103,18 +111,12 @@ impl Monitor {
         if self.watch.sites { interval().max(MIN_FINE_INTERVAL as u64) } else { u64::MAX }
     }
 
-    /// How far the heap may pass its peak unseen.
-    fn peak_step(&self) -> usize {
-        let parts = (PEAK_WALK_BYTES / self.peak.max(1)).clamp(PEAK_PARTS.0, PEAK_PARTS.1);
-        (self.peak / parts).max(MIN_FINE_INTERVAL)
-    }
-
     /// The allocation between two looks for a peak among young nodes. It widens in a long run, and
     /// when looks keep finding nothing, so that a flat heap is not walked at every step.
     #[inline]
     fn peak_interval(&self) -> u64 {
         let relaxed = (self.then.allocated / 256).max(self.walked_in_vain / 128);
-        if self.watch.peak { relaxed.max(self.peak_step() as u64) } else { u64::MAX }
+        if self.watch.peak { relaxed.max(Watch::peak_error(self.peak) as u64) } else { u64::MAX }
     }
 
     /// Whether a view wants a sample now.
@@ -133,7 +135,7 @@ impl Monitor {
         let cost = (self.live + heap.roots.bytes()).max(1) as u64;
         let trend_interval = cost * (now.allocated / 16 / cost).clamp(3, 16);
         allocated >= self.profile_interval()
-            || (peak && self.live + risen + young > self.peak + self.peak_step())
+            || (peak && self.live + risen + young > self.peak + Watch::peak_error(self.peak))
             || (statistics && risen >= self.live / 2 + MIN_COARSE_INTERVAL)
             || (statistics && allocated >= trend_interval.max(MIN_COARSE_INTERVAL as u64))
     }

@@ -1,23 +1,28 @@
 //! `--plot`: time and space against size, side by side. The axes are logarithmic, so a power is a
 //! straight line and its exponent is the slope.
+//!
+//! Against a flag of the collector, the costs are those that the flag trades: the collector's time, the
+//! whole time and the memory. Where programs are compared at one size, each stands in a column.
 
 use super::row::Row;
-use super::verdict::Results;
+use super::verdict::{Results, Verdict};
 use crate::figures::UNITS;
 use crate::source::{clipped, cut};
 use crate::tools::markup::{self, svg_text, text_width};
 use crate::tools::plot::{Area, BOLD, COLOURS, FAINT, FAINT_MIDDLE, LEGEND_LINE};
 
-const WIDTH: u32 = 880;
-const TIME: Area = Area { left: 84, right: 420, top: 40, bottom: 280 };
-const SPACE: Area = Area { left: 520, right: 856, ..TIME };
-const LEGEND_TOP: u32 = TIME.bottom + 68;
+/// The first panel, the distance from each to the next, and the margin after the last.
+const FIRST: Area = Area { left: 84, right: 420, top: 40, bottom: 280 };
+const STRIDE: u32 = 436;
+const MARGIN: u32 = 24;
+const LEGEND_TOP: u32 = FIRST.bottom + 68;
 /// The characters that fit in a line of the legend.
 const LEGEND_ROOM: usize = 100;
 /// Dash patterns, to tell apart series that overlap or share a colour.
 const DASHES: [&str; 4] = ["none", "7 4", "2 3", "10 3 2 3"];
 /// Smaller amounts are drawn at these floors. A shorter time is lost in the noise of start-up.
 const MIN_SECONDS: f64 = 1e-3;
+const MIN_COLLECTING: f64 = 1e-4;
 const MIN_BYTES: f64 = 1024.0;
 const MAX_MARKS: i32 = 7;
 /// The margin before the first size and after the last.
@@ -47,7 +52,6 @@ impl Scale {
 
 struct Panel {
     title: &'static str,
-    area: Area,
     amount: fn(&Row) -> Option<f64>,
     /// The smallest and the largest measurement.
     range: fn(&Row) -> Option<(f64, f64)>,
@@ -56,32 +60,41 @@ struct Panel {
     label: fn(f64) -> String,
 }
 
-const PANELS: [Panel; 2] = [
-    Panel {
-        title: "Time, less start-up",
-        area: TIME,
-        amount: Row::seconds,
-        range: |row| row.fastest().zip(row.slowest()),
-        least: MIN_SECONDS,
-        base: 10.0,
-        label: |seconds| match seconds {
-            ..0.5 => format!("{:.0} ms", seconds * 1000.0),
-            _ => format!("{seconds:.0} s"),
-        },
+const TIME: Panel = Panel {
+    title: "Time, less start-up",
+    amount: Row::seconds,
+    range: |row| row.fastest().zip(row.slowest()),
+    least: MIN_SECONDS,
+    base: 10.0,
+    label: |seconds| match seconds {
+        ..0.0005 => format!("{:.1} ms", seconds * 1000.0),
+        ..0.5 => format!("{:.0} ms", seconds * 1000.0),
+        _ => format!("{seconds:.0} s"),
     },
-    Panel {
-        title: "Space: peak live bytes",
-        area: SPACE,
-        amount: |row| Some(row.count(|counts| counts.peak_live_bytes)? as f64),
-        range: |_| None,
-        least: MIN_BYTES,
-        base: 4.0,
-        label: |bytes| {
-            let power = (bytes as u64).ilog2() / 10;
-            format!("{} {}", bytes as u64 >> (10 * power), UNITS[power as usize])
-        },
+};
+
+const COLLECTING: Panel = Panel {
+    title: "Time in the collector",
+    amount: |row| Some(row.collecting()?.0),
+    range: |row| Some(row.collecting()?.1),
+    least: MIN_COLLECTING,
+    ..TIME
+};
+
+const SPACE: Panel = Panel {
+    title: "Space: peak live bytes",
+    amount: |row| Some(row.count(|counts| counts.peak_live_bytes)? as f64),
+    range: |_| None,
+    least: MIN_BYTES,
+    base: 4.0,
+    label: |bytes| {
+        let power = (bytes as u64).ilog2() / 10;
+        format!("{} {}", bytes as u64 >> (10 * power), UNITS[power as usize])
     },
-];
+};
+
+const RESIDENT: Panel =
+    Panel { title: "Resident memory", amount: |row| Some(row.resident_bytes()? as f64), ..SPACE };
 
 /// The attributes of the line of the series with this number.
 fn stroke(series: usize) -> String {
@@ -94,6 +107,13 @@ fn dot((x, y): (f64, f64), series: usize) -> String {
     format!("<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"3.5\" fill=\"{colour}\"/>\n")
 }
 
+fn in_lines(verdict: Verdict) -> Vec<String> {
+    match verdict.sentence() {
+        sentence if sentence.chars().count() <= LEGEND_ROOM => vec![sentence],
+        _ => vec![verdict.label, verdict.time.words, verdict.space.words],
+    }
+}
+
 struct Chart<'a> {
     results: &'a Results,
     name: String,
@@ -102,18 +122,38 @@ struct Chart<'a> {
     across: Scale,
 }
 
-/// `None` unless a number is varied, and is above zero somewhere.
+/// Where the program with this index stands, on an axis that is logarithmic.
+fn column(program: usize) -> f64 {
+    (program as f64).exp()
+}
+
+/// `None` unless there are several programs, or a number is varied and is above zero somewhere.
 pub fn svg(results: &Results) -> Option<String> {
-    let variation = &results.plan.variations[results.plan.size()?];
-    let sizes = variation.choices.iter().filter_map(|each| Some((each.number?, &*each.written)));
+    let plan = &results.plan;
+    let variation = &plan.variations[plan.axis().or((plan.programs() > 1).then_some(0))?];
+    let sizes =
+        variation.choices.iter().enumerate().map(|(index, choice)| {
+            (choice.number.unwrap_or(column(index)), choice.written.as_str())
+        });
     let mut sizes = Vec::from_iter(sizes.filter(|&(size, _)| size > 0.0));
     sizes.sort_by(|one, other| one.0.total_cmp(&other.0));
-    let across = Scale::around(sizes.iter().map(|&(size, _)| size))?;
+    let mut across = Scale::around(sizes.iter().map(|&(size, _)| size))?;
+    if plan.axis().is_none() {
+        across = Scale(across.0 - 0.5, across.1 + 0.5);
+    }
     let chart = Chart { results, name: clipped(&variation.name, 40), sizes, across };
+    let panels =
+        if plan.axis() == plan.size() { &[TIME, SPACE][..] } else { &[COLLECTING, TIME, RESIDENT] };
+    let area = |index: u32| Area {
+        left: FIRST.left + index * STRIDE,
+        right: FIRST.right + index * STRIDE,
+        ..FIRST
+    };
     let (legend, lines) = chart.legend();
-    let content = String::from_iter(PANELS.iter().map(|panel| chart.panel(panel))) + &legend;
+    let content = panels.iter().zip(0..).map(|(panel, index)| chart.panel(panel, area(index)));
     let title = format!("Time and space against {}", chart.name);
-    Some(markup::svg("plot", (WIDTH, LEGEND_TOP + LEGEND_LINE * lines), &title, &content))
+    let size = (area(panels.len() as u32 - 1).right + MARGIN, LEGEND_TOP + LEGEND_LINE * lines);
+    Some(markup::svg("plot", size, &title, &(String::from_iter(content) + &legend)))
 }
 
 impl Chart<'_> {
@@ -122,8 +162,18 @@ impl Chart<'_> {
         f64::from(area.left) + INSET + width * self.across.fraction(size)
     }
 
-    fn panel(&self, panel: &Panel) -> String {
-        let Panel { area, least, .. } = *panel;
+    fn lines(&self) -> impl Iterator<Item = &[Row]> {
+        self.results.series_along(self.results.plan.axis())
+    }
+
+    fn size_of(&self, row: &Row) -> Option<f64> {
+        let size = self.results.size_of(row);
+        Some(size.unwrap_or(column(self.results.plan.program(&row.setting))))
+            .filter(|&size| size > 0.0)
+    }
+
+    fn panel(&self, panel: &Panel, area: Area) -> String {
+        let least = panel.least;
         let extremes = self.results.rows.iter().flat_map(|row| {
             let range = (panel.range)(row).into_iter().flat_map(|(low, high)| [low, high]);
             range.chain((panel.amount)(row)).map(|amount| amount.max(least))
@@ -138,11 +188,12 @@ impl Chart<'_> {
             svg += &area.rule(y(mark), &format!("{bound}{}", (panel.label)(mark)));
         }
         svg += &(self.size_axis(area) + &area.frame());
-        for (series, rows) in self.results.series().enumerate() {
+        for (series, rows) in self.lines().enumerate() {
             let mut points = Vec::new();
             for row in rows {
-                let size = self.results.size_of(row).filter(|&size| size > 0.0);
-                let Some((size, amount)) = size.zip((panel.amount)(row)) else { continue };
+                let Some((size, amount)) = self.size_of(row).zip((panel.amount)(row)) else {
+                    continue;
+                };
                 let x = self.x(area, size);
                 points.push((x, y(amount)));
                 if let Some((low, high)) = (panel.range)(row) {
@@ -166,7 +217,8 @@ impl Chart<'_> {
         let mut svg = svg_text((middle, area.bottom + 40), FAINT_MIDDLE, &self.name);
         let mut free = 0.0;
         for &(size, written) in &self.sizes {
-            let (x, label) = (self.x(area, size), cut(written, 10));
+            let (x, label) =
+                (self.x(area, size), cut(written, if self.sizes.len() > 3 { 10 } else { 14 }));
             let half = f64::from(text_width(&label)) / 2.0 + 4.0;
             let fits = x - half >= free;
             svg += &area.tick(x, if fits { &label } else { "" });
@@ -179,16 +231,17 @@ impl Chart<'_> {
     fn legend(&self) -> (String, u32) {
         let (mut svg, mut lines) = (String::new(), 0);
         let results = self.results;
-        for (series, (rows, verdict)) in results.series().zip(results.verdicts()).enumerate() {
-            let (left, y) = (TIME.left, LEGEND_TOP + LEGEND_LINE * lines - 4);
+        let mut verdicts = results.verdicts().into_iter();
+        for (series, rows) in self.lines().enumerate() {
+            let (left, y) = (FIRST.left, LEGEND_TOP + LEGEND_LINE * lines - 4);
             svg += &format!("<path d=\"M{left} {y}h32\" {}/>\n", stroke(series));
-            let sentence = verdict.sentence();
-            let said = match sentence.chars().count() <= LEGEND_ROOM {
-                true => vec![sentence],
-                false => vec![verdict.label, verdict.time.words, verdict.space.words],
+            let said = match (verdicts.next(), results.series_label(&rows[0])) {
+                (Some(verdict), _) => in_lines(verdict),
+                (None, label) if label.is_empty() => vec!["the median of the runs".into()],
+                (None, label) => vec![label],
             };
             let failures = rows.iter().filter_map(|row| {
-                let size = results.plan.label(&row.setting, |at| Some(at) == results.plan.size());
+                let size = results.plan.label(&row.setting, |at| Some(at) == results.plan.axis());
                 Some((FAINT, format!("{size} {}", row.message()?)))
             });
             let said = said.into_iter().filter(|text| !text.is_empty()).map(|text| ("", text));

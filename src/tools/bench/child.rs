@@ -4,8 +4,8 @@
 use reduce_runtime::platform::process;
 use serde_json::{Value as Json, json};
 
-use super::Benchmark;
 use super::plan::refusal;
+use super::{Benchmark, baseline};
 use crate::engine::{Engine, Optimise, Options};
 use crate::error::Problem;
 use crate::tools;
@@ -67,11 +67,10 @@ impl Benchmark {
             |problem| crate::diagnostic::summary(problem, &engine.inspector().files.sources);
         figures["error"] = problem.map(summary).into();
         // Only a run can tell which files the program loads by a computed name.
-        let clash = self
-            .plot
-            .as_ref()
-            .and_then(|file| file.spare(engine.inspector().files.sources.paths()).err());
-        figures["plot_refusal"] = clash.map(|problem| problem.message).into();
+        let sources = || engine.inspector().program.files.sources.paths();
+        let plot = self.plot.as_ref().and_then(|file| file.spare(sources()).err());
+        let save = self.save.as_ref().and_then(|path| baseline::spare(path, sources()).err());
+        figures["refusal"] = plot.or(save).map(|problem| problem.message).into();
         crate::diagnostic::tell(&format!("{FIGURES}{figures}\n"));
     }
 }

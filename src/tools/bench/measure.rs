@@ -12,11 +12,11 @@ use reduce_runtime::inspect::Forecast;
 use reduce_runtime::platform::signal;
 use serde_json::Value as Json;
 
-use super::Benchmark;
 use super::child::{self, Role};
-use super::plan::{Plan, Setting};
+use super::plan::{Plan, Setting, Subject};
 use super::process::{self, Finished, median};
 use super::row::{Counts, Failure, Row, Timing};
+use super::{Benchmark, Inputs, Seed};
 use crate::source::cut;
 use crate::tools::screen::{ERASE_LINE, can_show_live_line};
 
@@ -24,6 +24,8 @@ const USUAL_RUNS: usize = 5;
 /// Unless `--runs` is given, a setting that takes longer than this is run only `LONG_RUNS` times.
 const LONG_SECONDS: f64 = 2.0;
 const LONG_RUNS: usize = 3;
+/// A ratio of two programs needs this many times the runs, to have a useful confidence interval.
+const COMPARING_FACTOR: usize = 2;
 /// A run shorter than this may be mostly over before it is optimised, so its steps are also counted
 /// without the optimiser.
 const SHORT_SECONDS: f64 = 0.2;
@@ -37,17 +39,23 @@ const LIMIT_STATUS: i32 = 3;
 pub struct Runner<'a> {
     request: &'a Benchmark,
     plan: &'a Plan,
-    /// The standard input of every run.
-    input: &'a [u8],
+    /// `None` if the plan varies it.
+    seed: Option<Seed>,
+    inputs: &'a Inputs,
     interrupt: Arc<AtomicBool>,
     shows_progress: bool,
 }
 
 impl<'a> Runner<'a> {
-    pub fn new(request: &'a Benchmark, plan: &'a Plan, input: &'a [u8]) -> Runner<'a> {
+    pub fn new(
+        request: &'a Benchmark,
+        plan: &'a Plan,
+        seed: Option<Seed>,
+        inputs: &'a Inputs,
+    ) -> Runner<'a> {
         let interrupt = Arc::<AtomicBool>::default();
         signal::interrupt_on_control_c(interrupt.clone());
-        Runner { request, plan, input, interrupt, shows_progress: can_show_live_line() }
+        Runner { request, plan, seed, inputs, interrupt, shows_progress: can_show_live_line() }
     }
 
     pub fn is_interrupted(&self) -> bool {
@@ -63,13 +71,22 @@ impl<'a> Runner<'a> {
 
     fn measure(&self) -> io::Result<Vec<Row>> {
         let settings = self.plan.settings();
-        let start_up = self.start_up(&settings[0])?;
-        let row = |setting| Row { setting, start_up, ..Row::default() };
-        let mut rows = Vec::from_iter(settings.into_iter().map(row));
-        let (runs, count) = (self.request.runs.map_or(USUAL_RUNS, usize::from), rows.len());
+        let (count, per_program) = (settings.len(), settings.len() / self.plan.programs());
+        let mut rows = Vec::new();
+        for settings in settings.chunks(per_program) {
+            let start_up = self.start_up(&settings[0])?;
+            let row = |setting| Row { setting, start_up, ..Row::default() };
+            rows.extend(settings.iter().cloned().map(row));
+        }
+        // The programs of one setting run one straight after another.
+        let order = (0..per_program).flat_map(|first| (first..count).step_by(per_program));
+        let runs = self.request.runs.map_or(self.scaled(USUAL_RUNS), usize::from);
         for round in 1..=runs {
-            for (row, number) in rows.iter_mut().zip(1..).filter(|(row, _)| self.wants_more(row)) {
-                self.time(row, &format!("run {round}/{runs}, setting {number}/{count}"))?;
+            for (index, number) in order.clone().zip(1..) {
+                if self.wants_more(&rows[index]) {
+                    let stage = format!("run {round}/{runs}, setting {number}/{count}");
+                    self.time(&mut rows[index], &stage)?;
+                }
             }
         }
         for (row, number) in rows.iter_mut().zip(1..).filter(|(row, _)| row.is_timed()) {
@@ -85,8 +102,13 @@ impl<'a> Runner<'a> {
         Ok(*median(&Vec::from_iter(seconds), |&seconds| seconds))
     }
 
+    fn scaled(&self, runs: usize) -> usize {
+        if self.plan.programs() > 1 { COMPARING_FACTOR * runs } else { runs }
+    }
+
     fn wants_more(&self, row: &Row) -> bool {
-        let is_long = row.timings.len() >= LONG_RUNS && row.seconds() > Some(LONG_SECONDS);
+        let is_long =
+            row.timings.len() >= self.scaled(LONG_RUNS) && row.seconds() > Some(LONG_SECONDS);
         row.failure.is_none() && !(is_long && self.request.runs.is_none())
     }
 
@@ -117,6 +139,9 @@ impl<'a> Runner<'a> {
                     plain_steps: self.plain_steps(row, count("steps"), stage)?,
                     bytes_allocated: count("bytes_allocated"),
                     peak_live_bytes: count("peak_live_bytes"),
+                    bytes_copied: count("bytes_copied"),
+                    minor_collections: count("minor_collections"),
+                    major_collections: count("major_collections"),
                     thunks_created: count("thunks_created"),
                     forecast: forecast.copied().unwrap_or_default(),
                     reasons: serde_json::from_value(figures["reasons"].clone()).unwrap_or_default(),
@@ -129,8 +154,11 @@ impl<'a> Runner<'a> {
     }
 
     fn plain_steps(&self, row: &Row, steps: u64, stage: &str) -> io::Result<Option<u64>> {
-        let is_short = steps <= FEW_STEPS || row.seconds() <= Some(SHORT_SECONDS);
-        if !is_short || self.plan.settings().len() == 1 {
+        // Nothing that a baseline judges by default may depend on the clock.
+        let may_use_clock = self.request.save.is_none() && self.request.baseline.is_none();
+        let is_short =
+            steps <= FEW_STEPS || (may_use_clock && row.seconds() <= Some(SHORT_SECONDS));
+        if !is_short || self.plan.size().is_none() {
             return Ok(None);
         }
         let run = self.run(&row.setting, Role::Plain, stage)?;
@@ -151,15 +179,20 @@ impl<'a> Runner<'a> {
         let label = cut(&self.plan.label(setting, |_| true), 36);
         let show = |time: Duration| self.show(&format!("{stage}  {label}  {} s", time.as_secs()));
         show(Duration::ZERO);
-        let run = process::run(&mut self.command(setting, role)?, self.input, |time| {
+        let program = self.inputs.program.as_ref().filter(|_| self.plan.program(setting) == 0);
+        let input = program.unwrap_or(&self.inputs.data);
+        let run = process::run(&mut self.command(setting, role)?, input, |time| {
             show(time);
             time < timeout && !self.is_interrupted()
         })?;
         let figures = child::figures(&run.errors);
-        if let Some(refusal) = figures["plot_refusal"].as_str() {
+        if let Some(refusal) = figures["refusal"].as_str() {
             return Err(io::Error::other(refusal));
         }
-        let message = figures["error"].as_str().filter(|text| !text.is_empty()).map(String::from);
+        // A run leaves no figures if its flags are wrong together.
+        let complaint = || run.errors.lines().find_map(|line| line.strip_prefix("error: "));
+        let message = if figures.is_null() { complaint() } else { figures["error"].as_str() };
+        let message = message.filter(|text| !text.is_empty()).map(String::from);
         Ok(match (run.status, message) {
             _ if self.is_interrupted() => Err(Failure::Interrupted),
             (None, _) => Err(Failure::Timeout(timeout)),
@@ -181,8 +214,15 @@ impl<'a> Runner<'a> {
         let mut command = Command::new(std::env::current_exe()?);
         command.args(flags).arg(format!("--bench-role={}", role.get_name()));
         command.arg(format!("--bench-parent={}", std::process::id()));
+        command.args(self.seed.map(|seed| format!("--seed={seed}")));
+        let rival = self.plan.program(setting).checked_sub(1);
+        command.args(rival.map(|index| format!("--bench-rival={index}")));
         for (variation, choice) in self.plan.choices(setting) {
-            let lead = if variation.is_flag { "--" } else { "--bench-define=" };
+            let lead = match variation.subject {
+                Subject::Flag => "--",
+                Subject::Definition => "--bench-define=",
+                Subject::Program => continue,
+            };
             command.arg(format!("{lead}{}={}", variation.name, choice.text));
         }
         command.args(words);

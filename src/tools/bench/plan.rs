@@ -1,13 +1,16 @@
 //! What `--vary` asks for: the names and their values, and the settings that those multiply to.
 
+use rustc_hash::FxHashSet;
+
+use super::Candidate;
+use super::flags::{self, FLAGS, PREFERRED, SEED};
 use crate::advise::nearest;
 use crate::error::{ErrorKind, Problem};
 use crate::read::{self, Datum};
 use crate::source::SourceId;
 
-/// The flags that can be varied. The words that each takes are those of the flag itself.
-const FLAGS: &[&str] = &["strategy", "pairs", "ahead", "engine", "optimise"];
-
+/// What the variation that `--against` makes is called.
+const PROGRAM: &str = "program";
 const MAX_SETTINGS: usize = 10_000;
 /// The largest power of ten that is written out.
 const MAX_ZEROS: usize = 1000;
@@ -20,13 +23,21 @@ pub struct Choice {
     pub number: Option<f64>,
 }
 
-/// One `--vary`.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Subject {
+    Definition,
+    Flag,
+    /// Which program runs. Such a variation comes first.
+    Program,
+}
+
+/// One `--vary`, or all of the `--against` flags.
 #[derive(Clone, Debug)]
 pub struct Variation {
     pub name: String,
     pub choices: Vec<Choice>,
-    /// Whether the name is a flag and not a definition. `Plan::new` decides this.
-    pub is_flag: bool,
+    /// `Plan::new` decides whether the name of a `--vary` is that of a flag.
+    pub subject: Subject,
 }
 
 /// For each variation, the index of one of its choices.
@@ -93,50 +104,80 @@ impl Variation {
             .split_once('=')
             .filter(|(name, _)| !name.trim().is_empty())
             .ok_or("expected a name and its values, as in n=1e5,1e6")?;
-        let mut choices = Vec::<Choice>::new();
-        for written in split_values(values) {
-            let choice = Choice::parse(written)?;
-            if choices.iter().any(|earlier| earlier.text == choice.text) {
-                return Err(format!("`{written}` comes twice"));
-            }
-            choices.push(choice);
-        }
-        Ok(Variation { name: name.trim().into(), choices, is_flag: false })
+        let choices: Vec<_> =
+            split_values(values).into_iter().map(Choice::parse).collect::<Result<_, _>>()?;
+        check_distinct(&choices)?;
+        Ok(Variation { name: name.trim().into(), choices, subject: Subject::Definition })
     }
 
     fn is_numeric(&self) -> bool {
         self.choices.len() > 1 && self.choices.iter().all(|choice| choice.number.is_some())
     }
 
-    /// A name that is both a flag and a definition means the flag, if the flag accepts the values.
-    fn resolve(&mut self, command: &clap::Command, defined: &[&str]) -> Result<(), Problem> {
-        let name = self.name.as_str();
-        let is_defined = defined.contains(&name);
-        let flag = command.get_arguments().find(|flag| flag.get_long() == Some(name));
-        let Some(flag) = flag.filter(|_| FLAGS.contains(&name)) else {
-            return if is_defined { Ok(()) } else { Err(unknown(name, defined)) };
+    /// A program that is named twice, to see the noise, gets a number the second time.
+    fn of_programs(candidates: &[Candidate]) -> Variation {
+        let choice = |(index, Candidate { name, .. }): (usize, &Candidate)| {
+            let written = match candidates[..index].iter().filter(|each| each.name == *name).count()
+            {
+                0 => name.clone(),
+                earlier => format!("{name} ({})", earlier + 1),
+            };
+            Choice { text: written.clone(), written, number: None }
         };
-        let words = flag.get_possible_values();
-        let words = Vec::from_iter(words.iter().map(|word| word.get_name()));
-        match self.choices.iter().find(|choice| !words.contains(&choice.text.as_str())) {
-            None => self.is_flag = true,
-            Some(_) if is_defined => {}
-            Some(wrong) => {
-                let problem = refusal(format!("`{}` is no value of `--{name}`", wrong.written));
-                return Err(problem.help(format!("it takes {}", words.join(", "))));
+        let choices = candidates.iter().enumerate().map(choice).collect();
+        Variation { name: PROGRAM.into(), choices, subject: Subject::Program }
+    }
+
+    fn is_seed(&self) -> bool {
+        self.subject == Subject::Flag && self.name == SEED
+    }
+
+    /// Whether its settings should all print the same.
+    pub fn keeps_output(&self) -> bool {
+        self.subject != Subject::Definition && !self.is_seed()
+    }
+
+    /// Decides whether the name is a flag. If not, every program must define it.
+    fn resolve(
+        &mut self,
+        command: &clap::Command,
+        candidates: &[Candidate],
+    ) -> Result<(), Problem> {
+        let name = self.name.as_str();
+        let defines = |each: &Candidate| each.outline.defined.iter().any(|each| **each == *name);
+        let is_defined = candidates.iter().any(defines);
+        if FLAGS.contains(&name) && (PREFERRED.contains(&name) || !is_defined) {
+            let values = self.choices.iter().map(|choice| flags::value_of(command, name, choice));
+            match values.collect() {
+                Ok(choices) => {
+                    (self.choices, self.subject) = (choices, Subject::Flag);
+                    return check_distinct(&self.choices).map_err(refusal);
+                }
+                Err(problem) if !is_defined => return Err(problem),
+                Err(_) => {}
             }
         }
-        Ok(())
+        let lacking = candidates.iter().find(|each| !defines(each));
+        lacking.map_or(Ok(()), |program| Err(unknown(name, program, candidates.len() > 1)))
     }
+}
+
+fn check_distinct(choices: &[Choice]) -> Result<(), String> {
+    let mut seen = FxHashSet::default();
+    let repeated = choices.iter().find(|choice| !seen.insert(&choice.text));
+    repeated.map_or(Ok(()), |choice| Err(format!("`{}` comes twice", choice.written)))
 }
 
 pub fn refusal(message: impl Into<String>) -> Problem {
     Problem::new(ErrorKind::Unreadable, message)
 }
 
-fn unknown(name: &str, defined: &[&str]) -> Problem {
+fn unknown(name: &str, program: &Candidate, is_one_of_several: bool) -> Problem {
     const MAX_LISTED: usize = 12;
-    let problem = refusal(format!("cannot vary `{name}`: no top-level definition has that name"));
+    let defined = Vec::from_iter(program.outline.defined.iter().map(|name| &**name));
+    let of = if is_one_of_several { format!(" of {}", program.name) } else { String::new() };
+    let problem =
+        refusal(format!("cannot vary `{name}`: no top-level definition{of} has that name"));
     if let Some(near) = nearest(name, defined.iter().chain(FLAGS).copied()) {
         return problem.help(format!("did you mean `{near}`?"));
     }
@@ -150,13 +191,20 @@ fn unknown(name: &str, defined: &[&str]) -> Problem {
 }
 
 impl Plan {
-    /// `defined` has the program's top-level names, with those that are likeliest to be meant first.
     pub fn new(
         mut variations: Vec<Variation>,
         command: &clap::Command,
-        defined: &[&str],
+        candidates: &[Candidate],
     ) -> Result<Plan, Problem> {
-        variations.iter_mut().try_for_each(|each| each.resolve(command, defined))?;
+        variations.iter_mut().try_for_each(|each| each.resolve(command, candidates))?;
+        if candidates.len() > 1 {
+            if variations.iter().any(|each| each.name == PROGRAM) {
+                return Err(refusal(format!(
+                    "cannot vary `{PROGRAM}` with `--against`, which has a column of that name"
+                )));
+            }
+            variations.insert(0, Variation::of_programs(candidates));
+        }
         let mut count = 1;
         for (index, Variation { name, choices, .. }) in variations.iter().enumerate() {
             if variations[..index].iter().any(|earlier| earlier.name == *name) {
@@ -171,16 +219,38 @@ impl Plan {
         Ok(Plan { variations })
     }
 
-    /// The variation that growth is judged against: the first whose values are numbers.
+    /// The variation that growth is judged against: the first definition whose values are numbers.
     pub fn size(&self) -> Option<usize> {
-        self.variations.iter().position(Variation::is_numeric)
+        let is_size = |each: &Variation| each.subject == Subject::Definition && each.is_numeric();
+        self.variations.iter().position(is_size)
     }
 
-    /// Every combination of choices. Settings that differ only in size are adjacent.
+    /// The variation that a plot is drawn against: the size, or else a flag such as `nursery`.
+    pub fn axis(&self) -> Option<usize> {
+        self.size().or_else(|| self.variations.iter().position(Variation::is_numeric))
+    }
+
+    pub fn varies_seed(&self) -> bool {
+        self.variations.iter().any(Variation::is_seed)
+    }
+
+    /// How many programs are measured.
+    pub fn programs(&self) -> usize {
+        let variation = self.variations.first().filter(|each| each.subject == Subject::Program);
+        variation.map_or(1, |programs| programs.choices.len())
+    }
+
+    /// The index of the program that `setting` runs.
+    pub fn program(&self, setting: &Setting) -> usize {
+        if self.programs() > 1 { setting[0] } else { 0 }
+    }
+
+    /// Every combination of choices, one program after another. Settings that differ only along
+    /// the axis are adjacent.
     pub fn settings(&self) -> Vec<Setting> {
-        let (count, size) = (self.variations.len(), self.size());
+        let (count, axis) = (self.variations.len(), self.axis());
         let mut settings = vec![vec![0; count]];
-        for index in (0..count).filter(|&index| Some(index) != size).chain(size) {
+        for index in (0..count).filter(|&index| Some(index) != axis).chain(axis) {
             let with_each_choice = |setting: Setting| {
                 (0..self.variations[index].choices.len()).map(move |choice| {
                     let mut setting = setting.clone();
@@ -200,10 +270,13 @@ impl Plan {
         self.variations.iter().zip(setting).map(|(each, &choice)| (each, &each.choices[choice]))
     }
 
-    /// As in `n=1e6 strategy=need`, for the variations whose indices are `wanted`.
+    /// As in `a.scm n=1e6 strategy=need`, for the variations whose indices are `wanted`.
     pub fn label(&self, setting: &Setting, wanted: impl Fn(usize) -> bool) -> String {
         let chosen = self.choices(setting).enumerate().filter(|&(index, _)| wanted(index));
-        let parts = chosen.map(|(_, (each, choice))| format!("{}={}", each.name, choice.written));
+        let parts = chosen.map(|(_, (each, choice))| match each.subject {
+            Subject::Program => choice.written.clone(),
+            _ => format!("{}={}", each.name, choice.written),
+        });
         crate::source::clipped(&Vec::from_iter(parts).join(" "), 200)
     }
 }

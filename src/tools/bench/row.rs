@@ -27,6 +27,9 @@ pub struct Counts {
     pub plain_steps: Option<u64>,
     pub bytes_allocated: u64,
     pub peak_live_bytes: u64,
+    pub bytes_copied: u64,
+    pub minor_collections: u64,
+    pub major_collections: u64,
     pub thunks_created: u64,
     pub forecast: Forecast,
     /// What filled the heap at its peak, and why.
@@ -124,6 +127,13 @@ impl Row {
     pub fn collector_share(&self) -> Option<f64> {
         let share = |run: &Timing| run.collecting / self.net(run).max(run.collecting).max(1e-9);
         self.median().map(share)
+    }
+
+    /// The median time of the collector, with the least and the most.
+    pub fn collecting(&self) -> Option<(f64, (f64, f64))> {
+        let times = || self.timings.iter().map(|timing| timing.collecting);
+        let range = times().reduce(f64::min).zip(times().reduce(f64::max))?;
+        Some((median(&self.timings, |timing| timing.collecting).collecting, range))
     }
 
     pub fn resident_bytes(&self) -> Option<u64> {

@@ -2,6 +2,9 @@
 
 use serde_json::{Map, Value as Json, json};
 
+use super::Seed;
+use super::baseline::Judgement;
+use super::comparison::Comparison;
 use super::plan::Choice;
 use super::row::Row;
 use super::verdict::{Results, Verdict};
@@ -36,6 +39,10 @@ const FIELDS: &[Column<Json>] = &[
     ("thunks_created", |row| row.count(|counts| counts.thunks_created).into()),
     ("steps", |row| row.count(|counts| counts.steps).into()),
     ("message", |row| row.message().into()),
+    ("gc_seconds", |row| rounded(row.collecting().map(|(median, _)| median))),
+    ("bytes_copied", |row| row.count(|counts| counts.bytes_copied).into()),
+    ("minor_collections", |row| row.count(|counts| counts.minor_collections).into()),
+    ("major_collections", |row| row.count(|counts| counts.major_collections).into()),
 ];
 
 fn rounded(number: Option<f64>) -> Json {
@@ -70,7 +77,7 @@ impl Results {
         text + &self.method() + &self.conclusions()
     }
 
-    fn method(&self) -> String {
+    pub fn method(&self) -> String {
         let timed = || self.rows.iter().filter(|row| row.is_timed());
         let runs = || timed().map(|row| row.timings.len());
         let runs = match runs().min().zip(runs().max()) {
@@ -79,7 +86,14 @@ impl Results {
             Some((least, most)) if least == most => format!("the median of {most} runs"),
             Some((least, most)) => format!("the median of {least} to {most} runs"),
         };
-        format!("Each time is {runs}, less {} of start-up.\n", duration(self.rows[0].start_up))
+        let mut start_ups = Vec::from_iter(self.rows.iter().map(|row| duration(row.start_up)));
+        start_ups.dedup();
+        let seed = match self.seed {
+            Some(Seed::Fixed(seed)) => format!(" Every run had `--seed {seed}`."),
+            Some(Seed::None) => " No run had a seed.".into(),
+            None => String::new(),
+        };
+        format!("Each time is {runs}, less {} of start-up.{seed}\n", start_ups.join(" or "))
     }
 
     /// The notes and verdicts under the table, with an empty line before each group.
@@ -88,7 +102,9 @@ impl Results {
             verdict.reasons.iter().fold(verdict.sentence(), |text, reason| text + "\n  " + reason)
         };
         let verdicts = Vec::from_iter(self.verdicts().iter().map(with_reasons));
-        let kinds = [verdicts, self.comparisons(), self.disagreements()];
+        let comparisons = self.comparisons().iter().map(Comparison::sentence).collect();
+        let judgement = self.judgement.as_ref().map(Judgement::lines).unwrap_or_default();
+        let kinds = [verdicts, comparisons, self.disagreements(), judgement];
         let paragraphs = kinds.iter().filter(|lines| !lines.is_empty());
         paragraphs.map(|lines| format!("\n{}\n", printable(&lines.join("\n")))).collect()
     }
@@ -128,12 +144,15 @@ impl Results {
                 "reasons": verdict.reasons,
             })
         };
-        let verdicts = self.verdicts();
+        let (verdicts, comparisons) = (self.verdicts(), self.comparisons());
         let mut json = json!({
             "rows": Json::from_iter(self.rows.iter().map(row)),
             "start_up_seconds": rounded(self.rows.first().map(|row| row.start_up)),
             "verdicts": Json::from_iter(verdicts.iter().map(verdict)),
-            "comparisons": self.comparisons(),
+            "comparisons": Json::from_iter(comparisons.iter().map(Comparison::sentence)),
+            "ratios": Json::from_iter(comparisons.iter().map(Comparison::json)),
+            "seed": self.seed.and_then(Seed::number),
+            "baseline": self.judgement.as_ref().map(Judgement::json),
             "disagreements": self.disagreements(),
         });
         if let [only] = &verdicts[..] {

@@ -1,20 +1,22 @@
-//! What the rows come to: the growth of each series, how the series compare, and whose outputs differ.
+//! What the rows come to: the growth of each series, and whose outputs differ.
 
 use reduce_runtime::inspect::Forecast;
 
+use super::Seed;
+use super::baseline::Judgement;
 use super::growth::{Finding, Series};
 use super::plan::Plan;
 use super::process::Output;
 use super::row::Row;
 use crate::source::{QUOTED, clipped};
 
-/// Times and heaps below these are not compared.
-const MIN_SECONDS: f64 = 0.01;
-const MIN_BYTES: u64 = 64 << 10;
-
 pub struct Results {
     pub plan: Plan,
     pub rows: Vec<Row>,
+    /// `None` if the plan varies it.
+    pub seed: Option<Seed>,
+    /// How the rows compare with a baseline, if there is one.
+    pub judgement: Option<Judgement>,
 }
 
 /// How the costs grow along the rows that differ only in size.
@@ -61,18 +63,23 @@ impl Verdict {
 impl Results {
     /// Each run of rows that differ only in size.
     pub fn series(&self) -> impl Iterator<Item = &[Row]> {
-        self.rows
-            .chunks(self.plan.size().map_or(1, |size| self.plan.variations[size].choices.len()))
+        self.series_along(self.plan.size())
     }
 
+    /// Each run of rows that differ only in this variation, which is the axis or none.
+    pub fn series_along(&self, axis: Option<usize>) -> impl Iterator<Item = &[Row]> {
+        self.rows.chunks(axis.map_or(1, |axis| self.plan.variations[axis].choices.len()))
+    }
+
+    /// Where `row` lies along the axis.
     pub fn size_of(&self, row: &Row) -> Option<f64> {
-        self.plan.choices(&row.setting).nth(self.plan.size()?)?.1.number
+        self.plan.choices(&row.setting).nth(self.plan.axis()?)?.1.number
     }
 
-    /// What tells the series of `row` from the others.
+    /// What tells `row` from the others, apart from the axis.
     pub fn series_label(&self, row: &Row) -> String {
         let differs = |index: usize| self.plan.variations[index].choices.len() > 1;
-        self.plan.label(&row.setting, |index| Some(index) != self.plan.size() && differs(index))
+        self.plan.label(&row.setting, |index| Some(index) != self.plan.axis() && differs(index))
     }
 
     /// None unless a number is varied.
@@ -86,31 +93,13 @@ impl Results {
         self.series().map(verdict).collect()
     }
 
-    /// Each later series against the first, at the size with the most work that both finished.
-    pub fn comparisons(&self) -> Vec<String> {
-        let mut series = self.series();
-        let first = series.next().unwrap_or_default();
-        let compare = |rows: &[Row]| {
-            let pairs =
-                first.iter().zip(rows).filter(|(one, other)| one.is_timed() && other.is_timed());
-            let (base, row) = pairs.max_by_key(|(base, _)| base.count(|counts| counts.steps))?;
-            let size = self.plan.label(&row.setting, |index| Some(index) == self.plan.size());
-            let at = if size.is_empty() { size } else { format!("at {size}, ") };
-            let (ours, theirs) = (self.series_label(row), self.series_label(base));
-            let parts = [relative_time(row, base), relative_space(row, base)];
-            let parts = Vec::from_iter(parts.into_iter().flatten());
-            (!parts.is_empty())
-                .then(|| format!("{at}{ours} takes {} of {theirs}", parts.join(" and ")))
-        };
-        series.filter_map(compare).collect()
-    }
-
-    /// Runs that differ only in their flags, or not at all, should print the same, and behave alike.
+    /// Runs that differ only in their flags or their program, or not at all, should print the same, and behave alike.
     pub fn disagreements(&self) -> Vec<String> {
-        let is_flag = |index: usize| self.plan.variations[index].is_flag;
+        let keeps_output = |index: usize| self.plan.variations[index].keeps_output();
         let timed = Vec::from_iter(self.rows.iter().filter(|row| row.is_timed()));
         let is_alike = |one: &Row, other: &Row| {
-            (0..one.setting.len()).all(|at| is_flag(at) || one.setting[at] == other.setting[at])
+            (0..one.setting.len())
+                .all(|at| keeps_output(at) || one.setting[at] == other.setting[at])
         };
         let disagreement = |row: &&Row| {
             let label = |row: &Row| self.plan.label(&row.setting, |_| true);
@@ -138,33 +127,6 @@ impl Results {
         };
         timed.iter().filter_map(disagreement).chain(timed.iter().filter_map(overcount)).collect()
     }
-}
-
-fn times(ratio: f64) -> String {
-    match ratio {
-        ..0.01 => format!("1/{:.0}", ratio.recip()),
-        ..10.0 => format!("{ratio:.2} times"),
-        _ => format!("{ratio:.0} times"),
-    }
-}
-
-fn relative_time(row: &Row, base: &Row) -> Option<String> {
-    let (ours, theirs) = (row.seconds()?, base.seconds()?);
-    let overlaps = row.fastest() <= base.slowest() && base.fastest() <= row.slowest();
-    Some(match (ours < MIN_SECONDS, theirs < MIN_SECONDS) {
-        (true, true) => return None,
-        _ if ours.max(theirs) < 3.0 * MIN_SECONDS => return None,
-        _ if overlaps => "about the time".into(),
-        (true, false) => format!("under {} the time", times(MIN_SECONDS / theirs)),
-        (false, true) => format!("over {} the time", times(ours / MIN_SECONDS)),
-        (false, false) => format!("{} the time", times(ours / theirs)),
-    })
-}
-
-fn relative_space(row: &Row, base: &Row) -> Option<String> {
-    let [ours, theirs] = [row, base].map(|row| row.count(|counts| counts.peak_live_bytes.max(1)));
-    let (ours, theirs) = ours.zip(theirs).filter(|&(one, other)| one.max(other) >= MIN_BYTES)?;
-    Some(format!("{} the space", times(ours as f64 / theirs as f64)))
 }
 
 /// The first line on which two outputs differ, from a little before they do.
