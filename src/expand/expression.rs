@@ -178,7 +178,11 @@ pub fn with_macro_use(problem: Problem, form: &Syntax) -> Problem {
 }
 
 fn misplaced(keyword: &Keyword, place: &str, span: Span) -> Problem {
-    Problem::at(span, format!("misplaced `{}`: it belongs {place}", keyword.name))
+    let problem = Problem::at(span, format!("misplaced `{}`: it belongs {place}", keyword.name));
+    match keyword.name {
+        "unquote" => problem.help("operands are separated by spaces, with no commas"),
+        _ => problem,
+    }
 }
 
 fn not_a_variable(identifier: &Identifier, span: Span) -> Problem {

@@ -93,11 +93,11 @@ impl Expansion<'_> {
     }
 
     /// Whether the program's own definition of the keyword `name` applies at `span`, even if it comes
-    /// later. That is so in Lazy Racket, and in a program that starts with `import` and does not import
-    /// the keyword.
+    /// later. That is so under a `#lang` line, and in a program that starts with `import` and does not
+    /// import the keyword.
     pub fn is_left_to_program(&mut self, name: &Name, span: Span) -> bool {
-        if self.is_lazy_racket(span) {
-            return self.is_variable_anywhere(name);
+        if self.host.language(span.source).is_some() && self.is_variable_anywhere(name) {
+            return true;
         }
         let is_imported = |set: &BuiltIns| set.prefix.is_empty() && set.original(name).is_some();
         self.host.starts_with_import(span.source)

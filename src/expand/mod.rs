@@ -10,11 +10,13 @@ mod dialect;
 mod expression;
 mod features;
 mod foreign;
+mod guile;
 mod import;
 mod keyword;
 mod lambda;
 mod library;
 mod module;
+mod order;
 mod quasiquote;
 mod record;
 mod rules;
@@ -37,7 +39,7 @@ use crate::source::{SourceId, Span};
 pub use dialect::{KEYWORD, without_prefix};
 pub use foreign::advice_on_unbound;
 use import::Exports;
-pub use module::in_running_order;
+pub use order::in_running_order;
 use scope::{Scopes, Top};
 
 /// The most work that one top-level form may take. A unit is about one element matched or built.

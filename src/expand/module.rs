@@ -14,13 +14,13 @@ use super::import::Exports;
 use super::keyword::Use;
 use super::scope::{Meaning, Top};
 use super::standard::{SRFIS, has};
-use super::{Expanded, Expansion};
+use super::{Expanded, Expansion, guile};
 use crate::core::Name;
 use crate::error::Problem;
 use crate::read::{Identifier, Syntax};
 
 /// How a list starts if it names a module.
-const MODULE_FORMS: &str = "only only-in planet lib file prefix prefix-in rename rename-in \
+pub(super) const MODULE_FORMS: &str = "only only-in planet lib file prefix prefix-in rename rename-in \
     all-except except-in for-syntax submod combine-in";
 
 /// The modules that give some names Racket's meaning.
@@ -30,8 +30,8 @@ const RACKET_MODULES: &str = "racket racket/base scheme scheme/base mzscheme";
 const PLAIN_MODULES: &str = "sicp sicp-pict rackunit rackunit/text-ui r5rs r5rs/init lazy \
     lazy/list racket/list racket/math racket/string racket/function racket/bool \
     racket/promise racket/pretty racket/format racket/vector racket/port racket/stream \
-    racket/include racket/local racket/mpair scheme/list scheme/math scheme/mpair \
-    compatibility/mlist rnrs/base-6 rnrs/mutable-pairs-6 errortrace srfi/27 srfi/28";
+    racket/include racket/local scheme/list scheme/math \
+    rnrs/base-6 rnrs/mutable-pairs-6 errortrace srfi/27 srfi/28";
 
 type Named = FxHashMap<Name, Meaning>;
 
@@ -50,24 +50,8 @@ impl Offer {
     }
 }
 
-/// The forms of a file with a `#lang` line, as Racket runs them: the files that it requires come
-/// first, and its submodules last.
-pub fn in_running_order(forms: &mut [Syntax]) {
-    fn names_file(module: &Syntax) -> bool {
-        let mut parts = module.datum().children();
-        module.string().is_some() || starts_with(module, MODULE_FORMS) && parts.any(names_file)
-    }
-    forms.sort_by_cached_key(|form| match form.elements() {
-        Some([_, modules @ ..]) if starts_with(form, "require #%require") => {
-            u8::from(!modules.iter().any(names_file))
-        }
-        _ if starts_with(form, "module+") => 2,
-        _ => 1,
-    });
-}
-
 /// Whether `form` is a list that starts with one of `words`.
-fn starts_with(form: &Syntax, words: &str) -> bool {
+pub(super) fn starts_with(form: &Syntax, words: &str) -> bool {
     form.head().and_then(Syntax::name).is_some_and(|head| has(words, head))
 }
 
@@ -88,9 +72,15 @@ fn unsupported(module: &Syntax) -> Problem {
     )
 }
 
+pub(super) fn is_built_in_module(name: &str) -> bool {
+    built_in_module(name).is_some()
+}
+
 fn built_in_module(name: &str) -> Option<Offer> {
     let prefix = match name {
         "racket/trace" => Some("%racket-trace:"),
+        "amb" => Some("%amb:"),
+        "compatibility/mlist" | "racket/mpair" | "scheme/mpair" => Some("%mlist:"),
         "lazy/force" => Some("%lazy-force:"),
         "srfi/1" => Some("%srfi-1:"),
         "srfi/41" => Some("%srfi-41:"),
@@ -103,7 +93,7 @@ fn built_in_module(name: &str) -> Option<Offer> {
 }
 
 impl Expansion<'_> {
-    /// Obeys `form` if it is a declaration of Racket's or MIT Scheme's, and says whether it was.
+    /// Obeys `form` if it is a declaration of Racket, MIT Scheme or Guile, and says whether it was.
     pub fn foreign_declaration(&mut self, form: &Syntax, items: &mut Vec<Item>) -> Expanded<bool> {
         let Some([head, operands @ ..]) = form.elements() else { return Ok(false) };
         let Some(word) = head.identifier().filter(|_| self.is_at_top_level()) else {
@@ -121,6 +111,11 @@ impl Expansion<'_> {
             "require" | "#%require" if operands.iter().all(is_module) => {
                 if !self.memory.survey.is_surveyor() {
                     operands.iter().try_for_each(|module| self.require(module, items))?;
+                }
+            }
+            "use-modules" if !self.memory.survey.is_surveyor() => {
+                for module in operands {
+                    self.require(&guile::as_racket_module(module)?, items)?;
                 }
             }
             _ => return Ok(false),

@@ -34,3 +34,27 @@
                      (cdr choices)
                      (%strict-cons (%strict-cons resume later) (cdr choices))))
     (resume (car alternatives))))
+
+;; After (require amb): the stream of all the values of a search. The search has choices of its own,
+;; and each element resumes it.
+(define-syntax %amb:in-amb
+  (syntax-rules ()
+    ((_ body more ...) (%values-of-search (lambda () body more ...)))))
+
+(define (%values-of-search (search strict))
+  ;; The continuation of whoever asked last. It takes a value and the choices that are left, or #f.
+  (define asker (vector #f))
+  (define (succeed)
+    (let (((value strict) (search)))
+      ((vector-ref asker 0) (%strict-cons value (vector-ref %open-choices 0)))))
+  (define (start)
+    (vector-set! %open-choices 0 '())
+    (%amb (%strict-list succeed (lambda () ((vector-ref asker 0) #f)))))
+  (define (from (resume strict))
+    (let* (((outer strict) (vector-ref %open-choices 0))
+           ((found strict) (call/cc (lambda (return) (vector-set! asker 0 return) (resume)))))
+      (vector-set! %open-choices 0 outer)
+      (if found
+          (cons-stream (car found) (from (lambda () (%next-alternative (cdr found)))))
+          '())))
+  (from start))

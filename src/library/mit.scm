@@ -4,6 +4,9 @@
 ;; An `#!optional` parameter with no operand holds the unspecified value.
 (define default-object? void?)
 
+(define (association-procedure same? selector)
+  (lambda (key (items strict)) (find (lambda (item) (same? key (selector item))) items)))
+
 ;; Every option is built in already.
 (define (load-option name) (if #f #f))
 

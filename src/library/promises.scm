@@ -42,3 +42,8 @@
 
 (define (make-promise (value strict))
   (if (promise? value) value (%make-promise 0 value)))
+
+;; A promise that remembers its value even under `--promises name`, as one that takes input must.
+(define-syntax %delay-once
+  (syntax-rules ()
+    ((_ expression) (%make-promise 1 (lambda () expression)))))

@@ -31,6 +31,29 @@
 (define (%lazy-procedure:and . tests) (%every identity tests))
 (define (%lazy-procedure:or . tests) (%any identity tests))
 
+;; Lazy Racket's `values` delays even one operand. Ours returns that operand, which `let-values` must
+;; force to count the values. So a binding of one name to `(values x)` is given a second value.
+(define-syntax %lazy:let-values
+  (syntax-rules ()
+    ((_ bindings body more ...) (%padding-values let-values bindings () body more ...))))
+
+(define-syntax %lazy:let*-values
+  (syntax-rules ()
+    ((_ bindings body more ...) (%padding-values let*-values bindings () body more ...))))
+
+(define-syntax %padding-values
+  (syntax-rules (values)
+    ((_ keyword () done . body) (keyword done . body))
+    ((_ keyword (((name) (values only)) . others) (done ...) . body)
+     (%padding-values keyword others (done ... ((name spare) (values only #f))) . body))
+    ((_ keyword (binding . others) (done ...) . body)
+     (%padding-values keyword others (done ... binding) . body))))
+
+(define-syntax %lazy:define-values
+  (syntax-rules (values)
+    ((_ (name) (values only)) (%lazy:define name only))
+    ((_ formals expression) (define-values formals expression))))
+
 ;; After (require lazy/force) in a strict program, where what is delayed is a promise.
 (define %lazy-force:! force)
 
@@ -91,6 +114,16 @@
 (define (sgn (number strict))
   (define sign (cond ((positive? number) 1) ((negative? number) -1) (else number)))
   (if (exact? number) sign (inexact sign)))
+
+;; Rounds the exact value of `number`, a half to the even digit.
+(define (real->decimal-string (number strict) (places 2))
+  (unless (rational? number) (%error 'real->decimal-string "expected a finite number, got" number))
+  (let* (((scale strict) (expt 10 (%checked-count 'real->decimal-string places)))
+         ((digits strict) (round (* (abs (exact number)) scale))))
+    (string (if (or (negative? number) (eqv? number -0.0)) "-" "")
+            (quotient digits scale)
+            "."
+            (string-tail (number->string (+ scale (remainder digits scale))) 1))))
 
 (define const constantly)
 (define (xor one other) (if one (and (not other) one) other))

@@ -2,8 +2,8 @@
 ;;;
 ;;; A check is a procedure, and also a keyword that calls it and knows where it is written. What is
 ;;; running is in dynamic list 1: `check` is the place and text of the check or case, `case` is true
-;;; in a test, `names` are those of the suites and cases around it, and `run-tests` keeps a `tally`.
-;;; A failure is raised, and the outermost check or the case around it reports it.
+;;; in a test, `name` is that of its case, `suites` has the names around that, and `run-tests` keeps
+;;; a `tally`. A failure is raised, and the outermost check or the case around it reports it.
 
 (define (%running (key strict))
   (define binding (assq key (%dynamic 1)))
@@ -14,28 +14,31 @@
 
 ;;; Outcomes
 
-;; A failure's one field is a list of labels with their texts.
-(define %failure-type (%make-record-type 'check-failure '(%details)))
-
+;; A failure is an error object, so a handler inside a case can catch it. Its irritants are labels
+;; with their texts.
 (define (%fail-check (details strict))
-  (define (fail) (raise (%make-record %failure-type (%append (%check-place) details))))
-  (%as-test fail))
+  (%as-test (lambda () (%raise-fault 'check "check failed:" (%append (%check-place) details)))))
+
+(define (%failure? (condition strict)) (%error-of-kind? condition 'check))
 
 (define (%check-place) (or (%running 'check) '()))
 
 ;; A tally is a vector of the successes, the failures, the errors, and whether to keep quiet.
+;; As in Racket, a case inside another reports its own failure, and is not counted.
 (define (%count-outcome (index strict))
   (define tally (%running 'tally))
-  (when tally (vector-set! tally index (+ (vector-ref tally index) 1))))
+  (when (and tally (not (%running 'case)))
+    (vector-set! tally index (+ (vector-ref tally index) 1))))
 
 (define (%report-outcome (heading strict) (details strict))
   (define tally (%running 'tally))
+  (define names (%append (or (%running 'name) '()) (or (%running 'suites) '())))
   (define rule "--------------------\n")
   (define (show (detail strict))
     (eprintf "~a~a\n" (string-pad-right (string (car detail) ":") 12) (cadr detail)))
   (unless (and tally (vector-ref tally 3))
     (eprintf rule)
-    (when (%running 'names) (eprintf "~a\n" (string-join (reverse (%running 'names)) " > ")))
+    (when (pair? names) (eprintf "~a\n" (string-join (reverse names) " > ")))
     (eprintf "~a\n" heading)
     (%for-each show details)
     (eprintf rule)))
@@ -52,12 +55,13 @@
     (set! place (%forced-list 'check (%check-place)))
     (raise condition))
   (%guard (lambda ()
-            (%with-running 'case #t (lambda () (with-exception-handler note body)))
-            (%count-outcome 0))
+            (define result (%with-running 'case #t (lambda () (with-exception-handler note body))))
+            (%count-outcome 0)
+            result)
           (lambda ((condition strict) reraise)
-            (cond ((%record? condition %failure-type)
+            (cond ((%failure? condition)
                    (%count-outcome 1)
-                   (%report-outcome "FAILURE" (%record-ref condition %failure-type 0 'check)))
+                   (%report-outcome "FAILURE" (error-object-irritants condition)))
                   (else
                    (%count-outcome 2)
                    (%report-outcome
@@ -104,35 +108,44 @@
 (define (check-regexp-match pattern text (message #f))
   ((%comparison (lambda (text pattern) (regexp-match? pattern text)) #t) text pattern message))
 
+(define (%near? who (one strict) (other strict) (tolerance strict))
+  (<= (abs (- (%checked-number who one) (%checked-number who other)))
+      (%checked-number who tolerance)))
+
+;; As `equal?`, except that numbers need only be near.
 (define (%within? (one strict) (other strict) (tolerance strict))
-  (cond ((and (number? one) (number? other)) (or (= one other) (<= (abs (- one other)) tolerance)))
+  (cond ((and (number? one) (number? other)) (%near? 'check-within one other tolerance))
         ((and (pair? one) (pair? other))
          (and (%within? (car one) (car other) tolerance)
               (%within? (cdr one) (cdr other) tolerance)))
         ((and (vector? one) (vector? other))
          (%within? (vector->list one) (vector->list other) tolerance))
+        ((and (%transparent? one) (%record? other (%record-type-of one)))
+         (%within? (%visible-parts one) (%matching-parts one other) tolerance))
         (else (equal? one other))))
 
+(define (%check-tolerance (passes? strict) actual expected tolerance message)
+  (%judge passes? message (lambda () (list "actual" actual "expected" expected "tolerance" tolerance))))
+
 (define (check-within actual expected tolerance (message #f))
-  (%judge (%within? actual expected tolerance)
-          message
-          (lambda () (list "actual" actual "expected" expected "tolerance" tolerance))))
+  (%check-tolerance (%within? actual expected tolerance) actual expected tolerance message))
 
-(define check-= check-within)
+(define (check-= actual expected tolerance (message #f))
+  (%check-tolerance (%near? 'check-= actual expected tolerance) actual expected tolerance message))
 
-;; A list of what `body` raises, if it does. The failure of a check is passed on.
-(define (%raised-by who (body strict))
+;; A list of what `body` raises, if it does. The failure of a check is passed on, unless it `is-wanted?`.
+(define (%raised-by who (body strict) (is-wanted? strict))
   (%checked-procedure who body)
   (%guard (lambda () (body) '())
           (lambda ((condition strict) reraise)
-            (if (%record? condition %failure-type) (reraise) (list condition)))))
+            (if (and (%failure? condition) (not (is-wanted? condition))) (reraise) (list condition)))))
 
 (define (check-exn (wanted strict) body (message #f))
-  (define raised (%force (%raised-by 'check-exn body)))
   (define (is-wanted? (condition strict))
     (if (procedure? wanted)
         (wanted condition)
         (and (exn? condition) (regexp-match? wanted (exn-message condition)))))
+  (define raised (%force (%raised-by 'check-exn body is-wanted?)))
   (if (null? raised)
       (%judge #f (or message "no exception was raised") list)
       (%judge (is-wanted? (car raised))
@@ -140,7 +153,7 @@
               (lambda () (cons "raised" raised)))))
 
 (define (check-not-exn body (message #f))
-  (define raised (%force (%raised-by 'check-not-exn body)))
+  (define raised (%force (%raised-by 'check-not-exn body not)))
   (%judge (null? raised) message (lambda () (cons "raised" raised))))
 
 (define (fail (message #f)) (%judge #f message list))
@@ -196,11 +209,11 @@
 ;;; Cases
 
 (define (%named-test (name strict) (body strict))
-  (%with-running 'names (%strict-cons (~a name) (or (%running 'names) '())) body))
+  (%with-running 'name (list (~a name)) body))
 
 (define-syntax %keyword:test-begin
   (syntax-rules ()
-    ((_ body ...) (%at-source (%place) (%first-line) %run-test (lambda () body ... #t)))))
+    ((_ body ...) (%at-source (%place) (%first-line) %run-test (lambda () (void) body ...)))))
 
 (define-syntax %keyword:test-case
   (syntax-rules ()
@@ -238,8 +251,10 @@
 
 (define (%run-member (member strict))
   (when (test-suite? member)
-    (%named-test (%record-ref member %suite-type 0 'run-tests)
-                 (%record-ref member %suite-type 1 'run-tests))))
+    (%with-running 'suites
+                   (%strict-cons (~a (%record-ref member %suite-type 0 'run-tests))
+                                 (or (%running 'suites) '()))
+                   (%record-ref member %suite-type 1 'run-tests))))
 
 (define-syntax %keyword:test-suite
   (syntax-rules (#:before #:after)

@@ -152,11 +152,11 @@
     (() (%srfi-41:port->stream (%current-port 0)))
     (((port strict))
      (unless (input-port? port) (%error 'port->stream "expected an input port, got" port))
-     (%even-later 'port->stream
-       (define character (read-char port))
-       (if (eof-object? character)
-           %srfi-41:stream-null
-           (%even-pair (eager character) (%srfi-41:port->stream port)))))))
+     (%even (%delay-once
+             (let (((character strict) (read-char port)))
+               (if (eof-object? character)
+                   '()
+                   (%strict-cons (eager character) (%srfi-41:port->stream port)))))))))
 
 (define (%srfi-41:stream-constant . items)
   (define (from (rest strict))

@@ -100,6 +100,9 @@
      (define next (combine result head))
      (%stream-fold who combine next (force promise)))))
 
+(define (stream-fold combine initial (stream strict))
+  (%stream-fold 'stream-fold combine initial stream))
+
 (define (stream-length (stream strict))
   (%stream-fold 'stream-length (lambda ((total strict) item) (+ total 1)) 0 stream))
 
@@ -194,6 +197,28 @@
      (if (keep? head)
          (cons-stream head (stream-filter keep? (force promise)))
          (stream-filter keep? (force promise))))))
+
+(define (stream-take-while keep? (stream strict))
+  (%stream-case 'stream-take-while stream
+    (() '())
+    ((head . promise)
+     (if (keep? head) (cons-stream head (stream-take-while keep? (force promise))) '()))))
+
+(define (stream-drop-while drop? (stream strict))
+  (%stream-case 'stream-drop-while stream
+    (() '())
+    ((head . promise) (if (drop? head) (stream-drop-while drop? (force promise)) stream))))
+
+(define (stream-iterate next (seed strict)) (cons-stream seed (stream-iterate next (next seed))))
+
+(define (stream-scan combine (initial strict) (stream strict))
+  (define (after (result strict) (stream strict))
+    (%stream-case 'stream-scan stream
+      (() '())
+      ((head . promise)
+       (let (((next strict) (combine result head)))
+         (cons-stream next (after next (force promise)))))))
+  (cons-stream initial (after initial stream)))
 
 (define (stream-append . streams)
   (%join-streams 'stream-append '() (eager (list->stream streams))))

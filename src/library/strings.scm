@@ -59,14 +59,41 @@
 (define (string-index (text strict) (wanted strict))
   (%skip-while #f (%character-test 'string-index wanted) text 0 1))
 
-(define (string-trim-left (text strict))
-  (string-tail text (or (%skip-while #t char-whitespace? text 0 1) (string-length text))))
+;; `unwanted` is a character or a test of one, as in SRFI 13, and every such character goes. Or it is a
+;; string or a regexp, as in Racket, and one match goes unless `#:repeat?` is true.
+(define (%trim who (text strict) (options strict) (left? strict) (right? strict))
+  (define given (%positional who options '(#:left? #:right? #:repeat?)))
+  (define unwanted
+    (cond ((null? given) char-whitespace?)
+          ((null? (cdr given)) (%force (car given)))
+          (else (%error who "expected one thing to trim, got" given))))
+  (define (trim (text strict) (wanted? strict) (from-left? strict))
+    (define width (if wanted? (%unwanted-width who unwanted text from-left?) 0))
+    (define rest
+      (if from-left? (string-tail text width) (string-head text (- (string-length text) width))))
+    (if (and (> width 0) (%option options '#:repeat? #f)) (trim rest #t from-left?) rest))
+  (trim (trim (%checked-string who text) (%option options '#:left? left?) #t)
+        (%option options '#:right? right?)
+        #f))
 
-(define (string-trim-right (text strict))
-  (define last (%skip-while #t char-whitespace? text (- (string-length text) 1) -1))
-  (string-head text (if last (+ last 1) 0)))
+;; How many characters at one end of `text` are `unwanted`.
+(define (%unwanted-width who (unwanted strict) (text strict) (from-left? strict))
+  (define end (string-length text))
+  (define (is-at-end? (place strict)) (if from-left? (= (car place) 0) (= (cdr place) end)))
+  (cond ((string? unwanted)
+         (if ((if from-left? string-prefix? string-suffix?) unwanted text)
+             (string-length unwanted)
+             0))
+        ((regexp? unwanted)
+         (let (((place strict) (find is-at-end? (regexp-match-positions* unwanted text))))
+           (if place (- (cdr place) (car place)) 0)))
+        (from-left? (or (%skip-while #t (%character-test who unwanted) text 0 1) end))
+        (else (- end 1 (or (%skip-while #t (%character-test who unwanted) text (- end 1) -1) -1)))))
 
-(define (string-trim (text strict)) (string-trim-left (string-trim-right text)))
+(define (string-trim (text strict) . options) (%trim 'string-trim text options #t #t))
+(define (string-trim-left (text strict) . options) (%trim 'string-trim-left text options #t #f))
+(define (string-trim-right (text strict) . options) (%trim 'string-trim-right text options #f #t))
+(define string-trim-both string-trim)
 
 ;; Text that is too long loses characters from the side that would have been padded.
 (define string-pad-left

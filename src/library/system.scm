@@ -18,6 +18,11 @@
 (define (real-time) (/ (runtime) 1000.))
 (define (current-time) (exact (floor (current-second))))
 
+;; MIT Scheme's ticks are milliseconds, and its universal time is seconds since 1900.
+(define (real-time-clock) (quotient (runtime) 1000))
+(define (internal-time/ticks->seconds (ticks strict)) (/ ticks 1000.))
+(define (get-universal-time) (+ (current-time) 2208988800))
+
 ;; Milliseconds since 1970, as in Racket.
 (define (current-inexact-milliseconds) (* (current-second) 1000))
 (define (current-milliseconds) (exact (floor (current-inexact-milliseconds))))

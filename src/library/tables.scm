@@ -241,3 +241,17 @@
 
 (define 2d-put! put)
 (define 2d-get get)
+
+(define (2d-remove! (x strict) (y strict)) (hash-table-delete! %operations (%strict-cons x y)))
+
+;; The entries whose key has `wanted` as its `half`, the latest first, each under its `other` half.
+(define (%2d-entries (wanted strict) (half strict) (other strict))
+  (hash-table-fold %operations
+                   (lambda ((key strict) (item strict) (found strict))
+                     (if (equal? (half key) wanted)
+                         (%strict-cons (%strict-cons (other key) item) found)
+                         found))
+                   '()))
+
+(define (2d-get-alist-x (x strict)) (%2d-entries x car cdr))
+(define (2d-get-alist-y (y strict)) (%2d-entries y cdr car))

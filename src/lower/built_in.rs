@@ -3,6 +3,7 @@
 use reduce_runtime::code::{Control, FastPath, Label, Operand, Operation, Passing, PrimitiveCall};
 use reduce_runtime::code::{Effects, Primitive, Stores};
 use reduce_runtime::context::Dynamic;
+use reduce_runtime::primitives::in_racket;
 use reduce_runtime::{Kind, Value};
 
 use super::expression::UNSPECIFIED;
@@ -22,6 +23,8 @@ impl Lowering<'_> {
         let truth = |truth| Operand::Constant(Value::boolean(truth));
         let result = match built_in {
             BuiltIn::Primitive(primitive) => {
+                let is_racket = self.program().files.follows_racket(call.span);
+                let primitive = if is_racket { in_racket(primitive) } else { primitive };
                 return self.primitive(primitive, call, operands, goal);
             }
             BuiltIn::Cons | BuiltIn::List | BuiltIn::MakeRecord => {

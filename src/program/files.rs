@@ -9,7 +9,7 @@ use super::BuiltIn;
 use crate::error::{ErrorKind, Problem};
 use crate::expand::{Host, in_running_order, is_import};
 use crate::library;
-use crate::read::{self, Budget, Language, Reading, Syntax};
+use crate::read::{self, Budget, Language, Reading, Start, Syntax};
 use crate::source::{Source, SourceId, Sources, Span};
 
 #[derive(Default)]
@@ -61,12 +61,27 @@ impl Files {
         decoded.warning.into_iter().for_each(|text| self.warn_once(format!("{name}: {text}")));
         let text: std::rc::Rc<str> = decoded.text.into();
         let source = self.sources.add(Source { name: name.into(), path, text: text.clone() });
-        let mut reading = read::read_within(&text, source, self.folds_case, &self.budget);
+        let mut reading = read::read_within(&text, source, self.start_of(source), &self.budget);
         self.note_opening(source, &reading);
         if reading.language.is_some() {
             in_running_order(&mut reading.forms);
         }
         reading
+    }
+
+    /// A text with no path is read under the `#lang` line of the text that it continues.
+    fn start_of(&self, source: SourceId) -> Start {
+        let is_typed = self.sources.get(source).is_some_and(|text| text.path.is_none());
+        let continued = self.continued.filter(|_| is_typed);
+        let is_racket = continued.is_some_and(|file| self.language(file).is_some());
+        Start { offset: 0, folds_case: self.folds_case, is_racket }
+    }
+
+    /// Whether the code at `span` is under a `#lang` line. The library's code, which includes a `*`
+    /// that is passed to `map`, goes by the program's first text.
+    pub fn follows_racket(&self, span: Span) -> bool {
+        let source = if span.is_visible() { Some(span.source) } else { self.sources.first() };
+        source.is_some_and(|source| self.language(source).is_some())
     }
 
     /// The expander may read a file twice, since it looks ahead.
@@ -142,9 +157,10 @@ impl Host for Files {
     }
 
     fn unsurveyed_forms(&mut self) -> Vec<Syntax> {
-        let texts = self.unsurveyed.drain(..).filter_map(|id| Some((id, self.sources.get(id)?)));
+        let unsurveyed = std::mem::take(&mut self.unsurveyed).into_iter();
+        let texts = unsurveyed.filter_map(|id| Some((id, self.sources.get(id)?)));
         let read = |(id, each): (_, &Source)| {
-            read::read_within(&each.text, id, self.folds_case, &self.budget)
+            read::read_within(&each.text, id, self.start_of(id), &self.budget)
         };
         texts.flat_map(|each| read(each).forms).collect()
     }

@@ -7,7 +7,7 @@ use reduce_runtime::Number;
 use reduce_runtime::number::MAX_INTEGER_BITS;
 
 use super::syntax::{Datum, Identifier};
-use super::{Language, literal, typography};
+use super::{Language, Start, literal, typography};
 use crate::error::{ErrorKind, Problem};
 use crate::source::{SourceId, Span};
 
@@ -108,6 +108,8 @@ pub struct Lexer<Source> {
     /// an unclosed string.
     pub long_string: Option<Span>,
     pub folds_case: bool,
+    /// Whether a `#lang` line has been read.
+    is_racket: bool,
     /// Whether the input ended inside something.
     pub cut_short: bool,
 }
@@ -125,8 +127,14 @@ impl<Source: Input> Lexer<Source> {
             word: String::new(),
             long_string: None,
             folds_case: false,
+            is_racket: false,
             cut_short: false,
         }
+    }
+
+    /// For an input that begins at `start` in its source.
+    pub fn at(self, Start { offset, folds_case, is_racket }: Start) -> Self {
+        Lexer { offset, folds_case, is_racket, ..self }
     }
 
     pub fn token(&mut self) -> Lexed<Token> {
@@ -266,7 +274,11 @@ impl<Source: Input> Lexer<Source> {
     }
 
     /// `(list'a)` holds a quotation, but `x'` is a name: the mark must have a datum to apply to.
+    /// In Racket's languages the mark always ends the name.
     fn starts_next_datum(&mut self, mark: char) -> bool {
+        if self.is_racket && matches!(mark, '\'' | '`' | ',') {
+            return true;
+        }
         self.dialect == Dialect::Program
             && matches!(self.punctuation(mark), '\'' | '`' | ',')
             && self.peek().is_some_and(|next| !is_blank(next) && !")]}'".contains(next))
@@ -468,21 +480,27 @@ impl<Source: Input> Lexer<Source> {
 
     /// What follows `#lang`.
     fn language(&mut self) -> Lexed<Language> {
-        self.skip_while(|character| is_blank(character) && !matches!(character, '\n' | '\r'));
-        let name = self.take_while(|character| !is_blank(character) && character != ';');
-        match name.split('/').next().unwrap_or_default() {
-            "lazy" => Ok(Language::Lazy),
-            "racket" | "scheme" => Ok(Language::Racket),
-            "sicp" | "mzscheme" | "r5rs" | "r6rs" | "r7rs" | "eopl" | "simply-scheme"
-            | "berkeley" => Ok(Language::Strict),
-            "planet" => {
-                self.skip_line();
-                Ok(Language::Strict)
-            }
-            _ => Err(self
-                .problem(format!("`#lang {name}` is not supported"))
-                .help("use `#lang sicp` to run by value, or `#lang lazy` to run by need")),
+        let mut name = self.next_word_on_line();
+        // `s-exp` only says that the language after it is written in parentheses.
+        let reader = if name == "s-exp" { "s-exp " } else { "" };
+        if !reader.is_empty() {
+            name = self.next_word_on_line();
         }
+        let Some(language) = Language::named(&name) else {
+            return Err(self
+                .problem(format!("`#lang {reader}{name}` is not supported"))
+                .help("use `#lang sicp` to run by value, or `#lang lazy` to run by need"));
+        };
+        if name.ends_with("planet") {
+            self.skip_line();
+        }
+        self.is_racket = true;
+        Ok(language)
+    }
+
+    fn next_word_on_line(&mut self) -> String {
+        self.skip_while(|character| is_blank(character) && !matches!(character, '\n' | '\r'));
+        self.take_while(|character| !is_blank(character) && character != ';')
     }
 }
 

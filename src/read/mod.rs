@@ -5,6 +5,7 @@
 
 mod budget;
 mod decode;
+mod language;
 mod lexer;
 mod literal;
 mod parser;
@@ -19,6 +20,7 @@ use std::str::Chars;
 
 pub use budget::{Budget, RUST_STACK, check_nesting};
 pub use decode::decode;
+pub use language::Language;
 pub use lexer::{Dialect, Input, Lexer, TokenKind};
 pub use parser::{Parser, Tree};
 pub use quick::{Piece, quick_datum};
@@ -31,14 +33,15 @@ use crate::source::{SourceId, Span};
 /// How deeply data and expressions may nest.
 pub const NESTING_LIMIT: usize = 10_000;
 
-/// What a `#lang` line asks for.
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum Language {
-    /// `#lang sicp`, and the standard Schemes.
-    Strict,
-    /// `#lang racket` and its kin.
-    Racket,
-    Lazy,
+/// Where the reading of a text starts, and what holds there.
+#[derive(Clone, Copy, Default)]
+pub struct Start {
+    /// In bytes.
+    pub offset: usize,
+    /// As after `#!fold-case`.
+    pub folds_case: bool,
+    /// As after any `#lang` line.
+    pub is_racket: bool,
 }
 
 #[derive(Debug)]
@@ -56,14 +59,13 @@ pub fn read_all(text: &str, source: SourceId) -> Reading {
 
 /// As if the text began with `#!fold-case`, if `folds_case`.
 pub fn read_folding(text: &str, source: SourceId, folds_case: bool) -> Reading {
-    read_within(text, source, folds_case, &Budget::default())
+    read_within(text, source, Start { folds_case, ..Start::default() }, &Budget::default())
 }
 
-/// As `read_folding`. If the syntax outgrows `budget`, or Ctrl-C comes, no form is kept.
-pub fn read_within(text: &str, source: SourceId, folds_case: bool, budget: &Budget) -> Reading {
-    let mut input = Budgeted { rest: text.chars(), budget, bytes: 0, stop: None };
-    let mut parser = Parser::new(&mut input, source, Dialect::Program);
-    *parser.folds_case() = folds_case;
+/// If the syntax outgrows `budget`, or Ctrl-C comes, no form is kept.
+pub fn read_within(text: &str, source: SourceId, start: Start, budget: &Budget) -> Reading {
+    let mut input = Budgeted { rest: text[start.offset..].chars(), budget, bytes: 0, stop: None };
+    let mut parser = Parser::of(Lexer::new(&mut input, source, Dialect::Program).at(start));
     let mut forms = Vec::new();
     let problem = loop {
         match parser.read() {

@@ -17,6 +17,10 @@ pub enum Arithmetic {
     Quotient,
     Remainder,
     Modulo,
+    /// As `Multiply` and `Divide`, but they miss on an exact zero beside a float, where Racket's
+    /// answer is exact.
+    MultiplyKeepingZero,
+    DivideKeepingZero,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -140,6 +144,16 @@ impl FastPath {
             self,
             Arithmetic(_) | Compare(_) | Choose(_) | Sign(_) | Negate | Absolute | ToFloat
         )
+    }
+
+    /// The same operation, with no special case for an exact zero.
+    #[cfg(feature = "native")]
+    pub(crate) fn ignoring_zero(self) -> FastPath {
+        FastPath::Arithmetic(match self {
+            FastPath::Arithmetic(Arithmetic::MultiplyKeepingZero) => Arithmetic::Multiply,
+            FastPath::Arithmetic(Arithmetic::DivideKeepingZero) => Arithmetic::Divide,
+            _ => return self,
+        })
     }
 
     pub(crate) fn takes_floats(self) -> bool {
@@ -271,12 +285,15 @@ impl Arithmetic {
         if let (Some(left), Some(right)) = (left.as_fixnum(), right.as_fixnum()) {
             return Value::try_fixnum(self.on_integers(left, right)?);
         }
+        let has_exact_zero = left == Value::fixnum(0) || right == Value::fixnum(0);
         let (left, right) = (as_float(left)?, as_float(right)?);
         let result = match self {
             Arithmetic::Add => left + right,
             Arithmetic::Subtract => left - right,
             Arithmetic::Multiply => left * right,
             Arithmetic::Divide if right != 0.0 => left / right,
+            Arithmetic::MultiplyKeepingZero if !has_exact_zero => left * right,
+            Arithmetic::DivideKeepingZero if right != 0.0 && !has_exact_zero => left / right,
             _ => return None,
         };
         Value::try_float(result)
@@ -287,9 +304,11 @@ impl Arithmetic {
         match self {
             Arithmetic::Add => Some(left + right),
             Arithmetic::Subtract => Some(left - right),
-            Arithmetic::Multiply => left.checked_mul(right),
+            Arithmetic::Multiply | Arithmetic::MultiplyKeepingZero => left.checked_mul(right),
             _ if right <= 0 => None,
-            Arithmetic::Divide => (left % right == 0).then(|| left / right),
+            Arithmetic::Divide | Arithmetic::DivideKeepingZero => {
+                (left % right == 0).then(|| left / right)
+            }
             Arithmetic::Quotient => Some(left / right),
             Arithmetic::Remainder => Some(left % right),
             Arithmetic::Modulo => Some(left.rem_euclid(right)),

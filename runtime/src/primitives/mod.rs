@@ -50,6 +50,7 @@ mod pairs;
 mod ports;
 mod printing;
 mod promises;
+mod racket;
 mod records;
 mod regexps;
 mod sequences;
@@ -60,6 +61,7 @@ mod tables;
 
 use std::sync::LazyLock;
 
+pub use racket::in_racket;
 use rustc_hash::FxHashMap;
 
 use crate::code::{Acts, FastPath, Key, Model, Primitive, Stores};

@@ -19,8 +19,8 @@ use crate::number::real::{self, Rounding};
 use crate::number::text::{number_text, small_integer_text};
 use crate::number::{Number, keep_only_number, word};
 
-const ZERO: Value = Value::fixnum(0);
-const ONE: Value = Value::fixnum(1);
+pub(super) const ZERO: Value = Value::fixnum(0);
+pub(super) const ONE: Value = Value::fixnum(1);
 
 macro_rules! comparison {
     ($name:literal, $holds:expr) => {
@@ -200,7 +200,7 @@ fn random(context: &mut Context, operands: &[Value]) -> Outcome {
 
 /// A lone operand is combined with `identity`, which checks its type and makes `(/ x)` invert.
 #[inline(always)]
-fn fold(
+pub(super) fn fold(
     context: &mut Context,
     operands: &[Value],
     identity: Value,
@@ -283,7 +283,7 @@ fn absolute(context: &mut Context, value: Value) -> Outcome {
     }
 }
 
-fn part(context: &mut Context, value: Value, index: usize) -> Outcome {
+pub(super) fn part(context: &mut Context, value: Value, index: usize) -> Outcome {
     let exact = real::to_exact(context, value)?;
     let part = context.heap.exact_parts(exact).map_or(exact, |parts| parts[index]);
     real::as_exact_as(context, part, &[value])
@@ -318,7 +318,7 @@ fn inverse_circular(
     if value == zero_at { Ok(ZERO) } else { apply_float(context, value, function) }
 }
 
-fn arctangent(context: &mut Context, operands: &[Value]) -> Outcome {
+pub(super) fn arctangent(context: &mut Context, operands: &[Value]) -> Outcome {
     let (rise, run) = (operands[0], operands.get(1).copied());
     if rise == ZERO && run == Some(ZERO) {
         return Err(Fault::error("undefined when both operands are exactly zero", &[]));

@@ -15,6 +15,7 @@ pub const PRIMITIVES: &[Primitive] = &[
     unary!("symbol->string", |context, value| to_string(context, value)),
     Primitive::new("string->symbol", 1, from_string).reads(Stores::STRINGS),
     Primitive::new("string->uninterned-symbol", 1, uninterned).reads(Stores::STRINGS).generating(),
+    unary!("object-name", |context, value| procedure_name(context, value)),
 ];
 
 fn are_same(_: &mut Context, operands: &[Value]) -> Outcome {
@@ -40,6 +41,14 @@ fn from_string(context: &mut Context, operands: &[Value]) -> Outcome {
 fn uninterned(context: &mut Context, operands: &[Value]) -> Outcome {
     let name = new_name(context, operands[0])?;
     Ok(context.heap.make_uninterned_symbol(&name))
+}
+
+/// The name that a procedure prints with, or `#f`.
+fn procedure_name(context: &mut Context, value: Value) -> Outcome {
+    let site = context.heap.site_of(value).filter(|_| value.is_procedure());
+    let name = site.and_then(|site| context.procedure_names.get(&site));
+    let shown = name.filter(|name| !name.starts_with('%'));
+    Ok(shown.map_or(Value::FALSE, |name| context.heap.make_symbol(name)))
 }
 
 /// Fails if the heap has no room for a symbol with this name.

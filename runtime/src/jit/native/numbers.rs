@@ -30,6 +30,8 @@ fn conditions(comparison: Comparison) -> (IntCC, FloatCC) {
 impl Translator<'_, '_> {
     pub(super) fn numeric(&mut self, fast_path: FastPath, call: PrimitiveCall, miss: Block) {
         use Arithmetic::{Modulo, Quotient, Remainder};
+        let (keeps_zero, fast_path) =
+            (fast_path != fast_path.ignoring_zero(), fast_path.ignoring_zero());
         let is_integral = matches!(fast_path, FastPath::Arithmetic(Quotient | Remainder | Modulo));
         let is_mixed = self.seen() & Seen::MIXED != 0;
         let has_float = (0..self.words.len()).any(|index| self.is_float(self.operand(index)));
@@ -51,6 +53,9 @@ impl Translator<'_, '_> {
             }
         }
         if has_floats {
+            if keeps_zero && is_mixed {
+                self.refuse_exact_zero(miss);
+            }
             let floats =
                 Vec::from_iter((0..self.words.len()).map(|index| self.float_operand(index, miss)));
             if fast_path == FastPath::Arithmetic(Arithmetic::Divide) {
@@ -66,10 +71,19 @@ impl Translator<'_, '_> {
         }
     }
 
+    fn refuse_exact_zero(&mut self, miss: Block) {
+        for index in 0..self.words.len() {
+            if !self.is_float(self.operand(index)) {
+                let is_zero = self.writer.compare(IntCC::Equal, self.words[index], 0);
+                self.writer.refuse(is_zero, miss);
+            }
+        }
+    }
+
     /// Whether the operands are known to be floats to which `fast_path` applies.
     pub(super) fn cannot_miss(&self, fast_path: FastPath) -> bool {
         let operands = &self.step.instruction.operands;
-        let is_safe = match fast_path {
+        let is_safe = match fast_path.ignoring_zero() {
             FastPath::Arithmetic(Arithmetic::Add | Arithmetic::Subtract | Arithmetic::Multiply) => {
                 true
             }
@@ -206,7 +220,7 @@ impl Translator<'_, '_> {
     pub(super) fn on_floats(&mut self, fast_path: FastPath, floats: &[Word]) -> Answer {
         let (first, zero) = (floats[0], self.writer.ins().f64const(0.0));
         let second = floats.get(1).copied().unwrap_or(zero);
-        let result = match fast_path {
+        let result = match fast_path.ignoring_zero() {
             FastPath::Compare(comparison) | FastPath::Sign(comparison) => {
                 return Answer::Truth(self.writer.ins().fcmp(
                     conditions(comparison).1,
