@@ -1,17 +1,32 @@
-//! A problem as people read it: the message, then each place under its line of source.
+//! A problem as people read it: the message, then each place under its line of source. Or as an
+//! editor reads it, in one line.
 
 use std::io::{self, Write};
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use annotate_snippets::{Annotation, AnnotationKind, Level, Renderer, Snippet};
 use anstream::{AutoStream, ColorChoice};
 use reduce_runtime::platform::stream;
+use serde_json::json;
 
-use crate::error::Problem;
+use crate::error::{Problem, Severity};
 use crate::source::{Sources, Span};
 
 /// Of a longer line, the renderer shows what lies near the marks.
 const WIDTH: usize = 140;
+
+#[derive(Clone, Copy, PartialEq, Eq, Default)]
+pub enum Format {
+    #[default]
+    Human,
+    /// `FILE:LINE:COLUMN: error: message`.
+    Short,
+    Json,
+}
+
+/// The format of all that the process reports. The command sets it as it starts.
+pub static FORMAT: OnceLock<Format> = OnceLock::new();
 
 /// The marks on one line of a source.
 struct Excerpt<'a> {
@@ -94,22 +109,19 @@ fn excerpts<'a>(problem: &'a Problem, sources: &'a Sources) -> Vec<Excerpt<'a>> 
     excerpts
 }
 
-/// With the escape codes for colour, which `anstream` takes out where they are not wanted.
-pub fn render(problem: &Problem, sources: &Sources) -> String {
-    render_as(Level::ERROR, problem, sources)
-}
-
-pub fn render_warning(warning: &Problem, sources: &Sources) -> String {
-    render_as(if warning.is_note { Level::NOTE } else { Level::WARNING }, warning, sources)
-}
-
 /// The place, if there is one, and the message.
 pub fn summary(problem: &Problem, sources: &Sources) -> String {
     let position = problem.labels.first().and_then(|&(span, _)| sources.position(span));
     position.map_or(String::new(), |position| position + ": ") + &problem.message
 }
 
-fn render_as(level: Level, problem: &Problem, sources: &Sources) -> String {
+/// With the escape codes for colour, which `anstream` takes out where they are not wanted.
+pub fn render(problem: &Problem, sources: &Sources) -> String {
+    let level = match problem.severity {
+        Severity::Error => Level::ERROR,
+        Severity::Warning => Level::WARNING,
+        Severity::Note => Level::NOTE,
+    };
     let excerpts = excerpts(problem, sources).into_iter().enumerate();
     let group = level
         .primary_title(printable(&problem.message))
@@ -117,6 +129,54 @@ fn render_as(level: Level, problem: &Problem, sources: &Sources) -> String {
         .elements(problem.notes.iter().map(|note| Level::NOTE.message(printable(note))))
         .elements(problem.help.iter().map(|help| Level::HELP.message(printable(help))));
     Renderer::styled().term_width(WIDTH).render(&[group])
+}
+
+fn severity_word(problem: &Problem) -> &'static str {
+    match problem.severity {
+        Severity::Error => "error",
+        Severity::Warning => "warning",
+        Severity::Note => "note",
+    }
+}
+
+/// A problem with no place has the command's name there, as a compiler's does.
+fn short(problem: &Problem, sources: &Sources) -> String {
+    let place = problem.labels.iter().find_map(|&(span, _)| sources.position(span));
+    let (place, severity) = (place.as_deref().unwrap_or("reduce"), severity_word(problem));
+    printable(&format!("{place}: {severity}: {}", problem.message)).replace('\n', " ")
+}
+
+fn as_json(problem: &Problem, sources: &Sources) -> String {
+    let place = |(span, label): &(Span, String)| {
+        let source = sources.get(span.source)?;
+        let (line, column) = source.line_and_column(span.start)?;
+        let (end_line, end_column) = source.line_and_column(span.end)?;
+        Some(json!({
+            "file": source.name, "line": line, "column": column,
+            "end_line": end_line, "end_column": end_column, "label": label,
+        }))
+    };
+    let places = Vec::from_iter(problem.labels.iter().filter_map(place));
+    let object = json!({
+        "severity": severity_word(problem), "message": problem.message,
+        "places": places, "notes": problem.notes, "help": problem.help,
+    });
+    // JSON allows the control characters from DEL up to stand as they are, but a terminal obeys them.
+    let escape = |each: char| match each.is_control() {
+        true => format!("\\u{:04x}", each as u32),
+        false => each.to_string(),
+    };
+    object.to_string().chars().map(escape).collect()
+}
+
+/// Writes `problem` to standard error, in the chosen format.
+pub fn report(problem: &Problem, sources: &Sources) {
+    let text = match FORMAT.get().copied().unwrap_or_default() {
+        Format::Human => render(problem, sources),
+        Format::Short => short(problem, sources),
+        Format::Json => as_json(problem, sources),
+    };
+    tell(&(text + "\n"));
 }
 
 /// Writes to standard error, in colour only for a terminal that wants it. If standard error has

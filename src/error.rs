@@ -25,6 +25,15 @@ pub enum ErrorKind {
     PipeClosed,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Severity {
+    Error,
+    /// The program goes on all the same.
+    Warning,
+    /// It only tells the user something, and asks for no change in the program.
+    Note,
+}
+
 #[derive(Clone, Debug)]
 pub struct Problem {
     pub kind: ErrorKind,
@@ -35,14 +44,13 @@ pub struct Problem {
     pub notes: Vec<String>,
     /// What to do about it.
     pub help: Vec<String>,
-    /// It only tells the user something, and asks for no change in the program.
-    pub is_note: bool,
+    pub severity: Severity,
 }
 
 impl Problem {
     pub fn new(kind: ErrorKind, message: impl Into<String>) -> Problem {
         let (labels, notes, help) = Default::default();
-        Problem { kind, message: message.into(), labels, notes, help, is_note: false }
+        Problem { kind, message: message.into(), labels, notes, help, severity: Severity::Error }
     }
 
     /// What `fault` says by itself. `advise::diagnose` adds what the stopped machine can tell.
@@ -82,9 +90,8 @@ impl Problem {
         Problem::new(ErrorKind::Program, message).label(span, "")
     }
 
-    /// Something to tell of a program that goes on all the same.
     pub fn warning(message: impl Into<String>) -> Problem {
-        Problem::new(ErrorKind::Program, message)
+        Problem { severity: Severity::Warning, ..Problem::new(ErrorKind::Program, message) }
     }
 
     /// Puts the name of a file before the message.
@@ -93,7 +100,7 @@ impl Problem {
     }
 
     pub fn note(message: impl Into<String>) -> Problem {
-        Problem { is_note: true, ..Problem::warning(message) }
+        Problem { severity: Severity::Note, ..Problem::warning(message) }
     }
 
     pub fn label(mut self, span: Span, text: impl Into<String>) -> Problem {

@@ -24,5 +24,5 @@ mod tools;
 mod usage;
 
 pub use api::{Capture, Elements, Engine, Error, Interrupter, Statistics, Value};
-pub use engine::{Ahead, Backend, Optimise, Options, Recompute, Strategy, Strictness};
+pub use engine::{Ahead, Backend, Optimise, Options, Promises, Recompute, Strategy, Strictness};
 pub use error::ErrorKind;

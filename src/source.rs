@@ -44,6 +44,16 @@ pub struct Source {
     pub text: Rc<str>,
 }
 
+impl Source {
+    /// Of the byte at `offset`, counting from one, in characters.
+    pub fn line_and_column(&self, offset: u32) -> Option<(usize, usize)> {
+        let before = self.text.get(..offset as usize)?;
+        let line = before.bytes().filter(|&byte| byte == b'\n').count() + 1;
+        let column = before.chars().rev().take_while(|&character| character != '\n').count() + 1;
+        Some((line, column))
+    }
+}
+
 #[derive(Default)]
 pub struct Sources(Vec<Source>);
 
@@ -75,12 +85,10 @@ impl Sources {
         clipped(self.text(span).unwrap_or_default(), QUOTED)
     }
 
-    /// `file:line:column`, counting from one, in characters.
+    /// `file:line:column`.
     pub fn position(&self, span: Span) -> Option<String> {
         let source = self.get(span.source)?;
-        let before = source.text.get(..span.start as usize)?;
-        let line = before.bytes().filter(|&byte| byte == b'\n').count() + 1;
-        let column = before.chars().rev().take_while(|&character| character != '\n').count() + 1;
+        let (line, column) = source.line_and_column(span.start)?;
         Some(format!("{}:{line}:{column}", source.name))
     }
 }

@@ -74,7 +74,8 @@ fn explain(inspector: Inspector, fault: &Fault) -> Problem {
     let problem = Problem::of_fault(&inspector.machine.context, fault);
     match fault.kind {
         FaultKind::Unbound(root) => {
-            inspector.globals.at(root).map_or(problem, |entry| unbound(inspector, &entry.global))
+            let Some(entry) = inspector.globals.at(root) else { return problem };
+            unbound(inspector, &entry.global, Surroundings::of_failure(inspector))
         }
         FaultKind::RecursionLimit => runaway(inspector, problem),
         _ if problem.kind == ErrorKind::Program => {
@@ -106,7 +107,8 @@ fn runaway(inspector: Inspector, problem: Problem) -> Problem {
     }
 }
 
-fn unbound(inspector: Inspector, global: &Global) -> Problem {
+/// The error for `global`, with no place yet. `around` is where it is written.
+pub fn unbound(inspector: Inspector, global: &Global, around: Option<Surroundings>) -> Problem {
     let name = &global.name;
     let problem = Problem::new(ErrorKind::Program, format!("unbound variable `{name}`"));
     if inspector.future.may_be_defined(global) {
@@ -121,20 +123,22 @@ fn unbound(inspector: Inspector, global: &Global) -> Problem {
     if let Some(advice) = crate::expand::advice_on_unbound(name) {
         return problem.help(advice);
     }
-    if let Some(slip) = slip_in_name(inspector, name) {
-        return problem.help(slip);
-    }
-    match near_name(inspector, name) {
-        Some(near) => problem.help(format!("did you mean `{near}`?")),
-        None => problem,
-    }
+    let slip = || slip_in_name(inspector, name, around.clone()?);
+    let help = match near_name(inspector, name, around.as_ref()) {
+        Some(near) if near.to_lowercase() == name.to_lowercase() => Some(format!(
+            "did you mean `{near}`? Letter case matters in names, unless you give `--fold-case`"
+        )),
+        near => slip().or(near.map(|near| format!("did you mean `{near}`?"))),
+    };
+    help.into_iter().fold(problem, Problem::help)
 }
 
 /// The program's own names are preferred to the library's.
-fn near_name(inspector: Inspector, name: &str) -> Option<String> {
+fn near_name(inspector: Inspector, name: &str, around: Option<&Surroundings>) -> Option<String> {
     let keywords = inspector.expander.keywords();
-    let locals = Surroundings::of_failure(inspector).map_or(Vec::new(), |around| around.locals());
-    let defined = inspector.globals.defined().map(|entry| &*entry.global.name);
+    let locals = around.map_or(Vec::new(), Surroundings::locals);
+    let globals = inspector.globals.of_program().map(|entry| &entry.global);
+    let defined = globals.filter(|it| inspector.future.may_be_defined(it)).map(|it| &*it.name);
     let own = locals.iter().map(|each| &**each).chain(defined);
     let candidates = own
         .chain(library::names().map(|each| -> &str { each }))

@@ -3,17 +3,21 @@
 //! Most Scheme is written for evaluation by value, and some of its habits go wrong in silence when
 //! operands are delayed. If nobody chose the strategy, an `Adviser` looks for them before the run:
 //! `survey` reads the text, `abstract_interpreter` tries it out, and `habit` says what was found. After
-//! a failure, `slips` looks for a newcomer's mistake at its place.
+//! a failure, `slips` looks for a newcomer's mistake at its place. `mistakes` finds, for `--check`, the
+//! errors that the text alone shows.
 
 mod abstract_interpreter;
 mod explain;
 mod habit;
+mod handlers;
+mod mistakes;
 mod slips;
 mod surroundings;
 mod survey;
 mod waiting;
 
 pub use explain::{DEEP_RECURSION, DEFINED_HERE, diagnose, innermost_place, locate, nearest};
+pub use mistakes::{Text, mistakes};
 use rustc_hash::FxHashSet;
 pub use slips::with_slip_in_text;
 use surroundings::Surroundings;
@@ -137,7 +141,7 @@ impl Adviser {
 }
 
 /// The expressions directly inside, the bodies of a lambda included.
-fn parts(expression: &Expression) -> Vec<&Expression> {
+pub fn parts(expression: &Expression) -> Vec<&Expression> {
     match &expression.form {
         Form::Lambda(lambda) => lambda.clauses.iter().map(|clause| &clause.body).collect(),
         form => form.children(),

@@ -1,6 +1,6 @@
 //! The usual slips of a newcomer to Scheme, told from the code at the place where a run failed.
 
-use reduce_runtime::{Fault, FaultKind, Kind, Number, Value};
+use reduce_runtime::{Fault, FaultKind, Kind, Number, Value, describe};
 
 use super::surroundings::Surroundings;
 use crate::core::{Expression, Form, Global};
@@ -21,8 +21,11 @@ pub fn slip(inspector: Inspector, fault: &Fault) -> Option<String> {
                 _ => None,
             })
         }
-        FaultKind::Error => stream_as_list(inspector, fault),
-        FaultKind::NotAProcedure => Failure::of(inspector)?.not_a_procedure(),
+        FaultKind::Error => {
+            stream_as_list(inspector, fault).or_else(|| late_read(inspector, fault))
+        }
+        FaultKind::NotAProcedure => promise_as_procedure(inspector, fault)
+            .or_else(|| Failure::of(inspector)?.not_a_procedure()),
         FaultKind::OperandCount(_) => {
             let failure = Failure::of(inspector)?;
             let (_, operands) = call(failure.around.node())?;
@@ -32,9 +35,9 @@ pub fn slip(inspector: Inspector, fault: &Fault) -> Option<String> {
     }
 }
 
-/// What was probably meant by `name`, which has stopped the machine by being unbound.
-pub fn slip_in_name(inspector: Inspector, name: &str) -> Option<String> {
-    let failure = Failure::of(inspector)?;
+/// What was probably meant by `name`, which is unbound where it stands.
+pub fn slip_in_name(inspector: Inspector, name: &str, around: Surroundings) -> Option<String> {
+    let failure = Failure { inspector, around };
     (failure.bound_by_the_same_let(name))
         .or_else(|| failure.comma(name))
         .or_else(|| failure.missing_spaces(name))
@@ -96,6 +99,32 @@ fn stream_as_list(inspector: Inspector, fault: &Fault) -> Option<String> {
         return None;
     };
     Some(advice.into())
+}
+
+/// The book's `force` calls its operand, since the book's `delay` makes a procedure (SICP 3.5.1).
+fn promise_as_procedure(inspector: Inspector, fault: &Fault) -> Option<String> {
+    let heap = inspector.heap();
+    fault.irritants.last().filter(|&&found| heap.is(heap.resolve(found), Kind::Promise))?;
+    let advice = if inspector.future.may_be_defined(&Global::of_program("force")) {
+        "the program's own `force` expects a procedure, but the built-in `cons-stream` and `delay` \
+         make promises: remove that `force`, or define those two as well, with `define-syntax`"
+    } else {
+        "the built-in `cons-stream` and `delay` make promises, not procedures: use `force` on one"
+    };
+    Some(advice.into())
+}
+
+/// A read from a port that `call-with-input-file` has closed.
+fn late_read(inspector: Inspector, fault: &Fault) -> Option<String> {
+    let is_closed_input = fault.message.contains("the port is closed")
+        && describe(inspector.context(), *fault.irritants.last()?).contains("input port");
+    let was_lent = || !inspector.callers_of_built_in("call-with-port").is_empty();
+    (is_closed_input && inspector.can_delay() && was_lent()).then(|| {
+        "`call-with-input-file` closes its port when its procedure returns, and a delayed read can \
+         come after that: use `(read-lines \"file\")` or `(stream-lines \"file\")`, which close the \
+         file at its end, or force the whole result first with `!!`"
+            .into()
+    })
 }
 
 fn call(expression: &Expression) -> Option<(&Expression, &[Expression])> {

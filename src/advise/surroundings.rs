@@ -8,7 +8,8 @@ use crate::program::Code;
 use crate::source::Span;
 
 /// From the outside in, and never empty.
-pub struct Surroundings(Vec<Expression>);
+#[derive(Clone)]
+pub struct Surroundings(pub Vec<Expression>);
 
 impl Surroundings {
     /// Around the innermost place in the program at which the machine has stopped.

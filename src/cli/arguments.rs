@@ -8,7 +8,10 @@ use clap::{Parser, ValueHint};
 
 use super::manual;
 use super::size::{parse_heap_growth, parse_heap_size, parse_nursery_size};
-use crate::engine::{Ahead, Backend, Echo, Optimise, Options, Recompute, Strategy, Strictness};
+use crate::diagnostic::Format;
+use crate::engine::{
+    Ahead, Backend, Echo, Optimise, Options, Promises, Recompute, Strategy, Strictness,
+};
 use crate::error::Problem;
 use crate::tools::bench::Seed;
 
@@ -67,6 +70,15 @@ pub struct Arguments {
     #[arg(long)]
     pub transcript: bool,
 
+    /// Run nothing, and report syntax errors, unbound names and wrong numbers of arguments
+    // `Request` is the group of all the views' flags.
+    #[arg(long, conflicts_with_all = ["Request", "bench", "profile", "interactive", "transcript"])]
+    pub check: bool,
+
+    /// Print errors and warnings with their source, as one line each, or as one JSON object each
+    #[arg(long, value_name = "FORMAT", default_value = "human", value_parser = one_of(FORMATS))]
+    pub error_format: Format,
+
     /// Print a completion script for this shell, and exit
     #[arg(long, value_name = "SHELL", exclusive = true)]
     pub completions: Option<clap_complete::Shell>,
@@ -87,6 +99,10 @@ pub struct Arguments {
     /// Whether the non-final expressions of a body are forced [default: lazy]
     #[arg(long, help_heading = EVALUATION, value_parser = one_of(STRICTNESSES))]
     sequence: Option<Strictness>,
+
+    /// Whether `delay` and `cons-stream` remember their values, or compute them at each `force`
+    #[arg(long, help_heading = EVALUATION, default_value = "need", value_parser = one_of(PROMISES))]
+    promises: Promises,
 
     /// Bound the heap and the stack together, as in 64M or 2G
     /// [default: 4G, or half the machine's memory if that is less]
@@ -153,6 +169,9 @@ pub const STRATEGIES: Choices<Strategy> =
     &[("need", Strategy::Need), ("name", Strategy::Name), ("value", Strategy::Value)];
 const STRICTNESSES: Choices<Strictness> =
     &[("lazy", Strictness::Lazy), ("strict", Strictness::Strict)];
+const PROMISES: Choices<Promises> = &[("need", Promises::Need), ("name", Promises::Name)];
+const FORMATS: Choices<Format> =
+    &[("human", Format::Human), ("short", Format::Short), ("json", Format::Json)];
 const RECOMPUTE_MODES: Choices<Recompute> =
     &[("auto", Recompute::Auto), ("off", Recompute::Off), ("always", Recompute::Always)];
 const AHEAD_MODES: Choices<Ahead> =
@@ -201,6 +220,7 @@ impl Arguments {
             strategy: self.strategy,
             pairs: self.pairs,
             sequence: self.sequence,
+            promises: self.promises,
             ahead: self.ahead,
             recompute: self.recompute.unwrap_or(match self.ahead {
                 Ahead::Off => Recompute::Off,

@@ -18,6 +18,7 @@ const EXAMPLES: Section = (
         ("reduce program.scm", "Run a file, and print each result"),
         ("reduce -i program.scm", "Run it, then open the prompt"),
         ("reduce --strategy value program.scm", "Run it as ordinary Scheme"),
+        ("reduce --check program.scm", "Look for mistakes, and run nothing"),
         ("reduce --gc-stats program.scm", "See whether its heap grows"),
         ("reduce --bench --vary n=1e5,1e6,1e7 program.scm", "See how its time and space grow"),
         ("reduce --bench program.scm --against other.scm", "Compare two programs"),

@@ -17,8 +17,9 @@ use prompt::Prompt;
 use reduce_runtime::platform::{signal, stream};
 
 use crate::analyse::Openness;
+use crate::diagnostic;
 use crate::engine::{Engine, Input, Options};
-use crate::error::{ErrorKind, Problem};
+use crate::error::{ErrorKind, Problem, Severity};
 use crate::read::{Budget, source_bytes};
 use crate::tools::Views;
 use crate::tools::bench::{Candidate, Invocation};
@@ -28,9 +29,11 @@ const STANDARD_INPUT: &str = "standard input";
 /// Runs the command, and returns its exit status.
 pub fn main() -> u8 {
     let arguments = Arguments::read();
+    diagnostic::FORMAT.get_or_init(|| arguments.error_format);
     let outcome = match arguments.completions {
         Some(shell) => print(Ok(manual::completions(shell))),
         None if arguments.manual => print(manual::page()),
+        None if arguments.check => check(&arguments),
         None => run(&arguments),
     };
     outcome.unwrap_or_else(|problem| {
@@ -114,6 +117,25 @@ fn run(arguments: &Arguments) -> Result<u8, Problem> {
     let Err(problem) = result else { return Ok(0) };
     console::report(engine, &problem);
     Ok(status(&problem))
+}
+
+/// `--check`. With no program named, it reads standard input, as from an editor.
+fn check(arguments: &Arguments) -> Result<u8, Problem> {
+    let mut inputs = inputs(arguments)?;
+    if inputs.is_empty() {
+        inputs.push(standard_input(arguments)?);
+    }
+    let engine = Box::leak(new_engine(arguments, arguments.options())?);
+    signal::interrupt_on_control_c(Arc::clone(&engine.machine.interrupt));
+    let problems = engine.check_program(inputs, arguments.echo())?;
+    for (index, problem) in problems.iter().enumerate() {
+        if index > 0 && arguments.error_format == diagnostic::Format::Human {
+            console::say("");
+        }
+        console::report(engine, problem);
+    }
+    let errors = problems.iter().filter(|problem| problem.severity == Severity::Error);
+    Ok(errors.map(status).max().unwrap_or(0))
 }
 
 fn new_engine(arguments: &Arguments, options: Options) -> Result<Box<Engine>, Problem> {

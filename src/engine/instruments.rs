@@ -5,6 +5,7 @@ use std::io;
 
 use reduce_runtime::gc::Log;
 use reduce_runtime::gc::recording::Move;
+use reduce_runtime::heap::Loan;
 use reduce_runtime::inspect::Samples;
 use reduce_runtime::inspect::Watch;
 use reduce_runtime::jit::PerfMap;
@@ -33,6 +34,11 @@ impl Engine {
     pub(crate) fn defined_value(&mut self, name: &str) -> Option<Value> {
         let is_defined = self.program.globals.get(&Global::of_program(name))?.is_defined;
         is_defined.then(|| self.global_value(name))
+    }
+
+    /// Keeps `value` alive, and follows it through collections, for as long as the loan lasts.
+    pub(crate) fn lend(&mut self, value: Value) -> Loan {
+        self.machine.context.heap.lend(value)
     }
 
     pub(crate) fn sample_heap(&mut self) {

@@ -1,6 +1,7 @@
 //! The engine owns the program's tables and the machine. It reads a program, runs its top-level forms
 //! (`top_level.rs`), and serves the machine whenever that stops with an `Event`.
 
+mod check;
 mod definitions;
 mod host;
 mod instruments;
@@ -23,8 +24,8 @@ use reduce_runtime::{Fault, FaultKind, Site, Value};
 
 pub use definitions::Outline;
 pub use options::{
-    Ahead, Backend, Optimise, Options, Recompute, Strategy, Strictness, check_heap_growth,
-    check_max_heap, check_nursery,
+    Ahead, Backend, Optimise, Options, Promises, Recompute, Strategy, Strictness,
+    check_heap_growth, check_max_heap, check_nursery,
 };
 pub use top_level::{Echo, Input, Narrator, print_length};
 
@@ -101,6 +102,8 @@ pub struct Engine {
     /// Where procedures were written whose names have since been defined again.
     superseded: Vec<(Span, Name)>,
     current: CurrentForm,
+    /// Whether each top-level result becomes the prompt's `it`.
+    pub(crate) names_results: bool,
 }
 
 /// The top-level form that is running.
@@ -136,6 +139,7 @@ impl Engine {
             definitions: definitions::Definitions::default(),
             superseded: Vec::new(),
             current: CurrentForm { span: Span::HIDDEN, captures: 0, earlier_sites: 0 },
+            names_results: false,
         })
     }
 

@@ -34,6 +34,17 @@ pub enum Strictness {
     Strict,
 }
 
+/// What `force` does with the value of a promise.
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+#[non_exhaustive]
+pub enum Promises {
+    /// Remembers it.
+    #[default]
+    Need,
+    /// Forgets it, so the delayed expression runs at each `force`.
+    Name,
+}
+
 /// When pure thunks are evaluated ahead of need.
 #[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
 #[non_exhaustive]
@@ -105,6 +116,8 @@ pub struct Options {
     pub pairs: Option<Strictness>,
     /// Whether the non-final expressions of a body are forced. The default is lazy.
     pub sequence: Option<Strictness>,
+    /// Whether `delay` and `cons-stream` remember their values.
+    pub promises: Promises,
     /// When pure thunks are evaluated ahead of need, to keep them from piling up.
     pub ahead: Ahead,
     /// When cells are dropped and computed again. The default for a host is never, because a later
@@ -151,6 +164,7 @@ impl Options {
             strict_sequence: self
                 .sequence
                 .map_or(language == Some(Language::Lazy), |each| each == Strictness::Strict),
+            promises_forget: self.promises == Promises::Name,
             ahead: match self.ahead {
                 Ahead::Auto => AheadMode::Auto,
                 Ahead::Off => AheadMode::Off,

@@ -1,6 +1,6 @@
 //! What a host needs in order to go on using an engine, one form after another.
 
-use reduce_runtime::{Fault, Value};
+use reduce_runtime::{Fault, Kind, Value};
 
 use super::{Echo, Engine};
 use crate::advise::{self, DEFINED_HERE};
@@ -15,6 +15,14 @@ impl Engine {
     pub(crate) fn evaluate(&mut self, form: Syntax, echo: Echo) -> Result<Value, Problem> {
         let reading = Reading { forms: vec![form], language: None, problem: None };
         self.with_room(|engine| engine.run_readings(vec![reading], Openness::Prompt, echo))
+    }
+
+    /// Makes `value`, the result of the running form, the prompt's `it`.
+    pub(super) fn name_result(&mut self, value: Value) {
+        let Some(global) = self.program.expander.next_result() else { return };
+        let is_atom = self.machine.context.heap.kind(value).is_none_or(|kind| kind >= Kind::String);
+        self.future.note_named_result((self.program.can_delay() && !is_atom).then_some(&global));
+        self.define(&global, value, false);
     }
 
     /// All that can be said of a `fault` that ends the evaluation.

@@ -196,12 +196,14 @@ impl Engine {
     }
 
     /// The machine does not poll while a program is expanded, or while it only defines procedures.
-    fn check_budget(&self) -> Result<(), Problem> {
+    pub(super) fn check_budget(&self) -> Result<(), Problem> {
         self.program.files.budget.check(self.machine.context.heap.code_bytes())
     }
 
     pub(super) fn pass_on_warnings(&mut self) {
-        std::mem::take(&mut self.program.files.warnings).iter().for_each(|each| self.caution(each));
+        for warning in std::mem::take(&mut self.program.files.warnings) {
+            (self.warn)(&warning, &self.program.files.sources);
+        }
     }
 
     /// Expands and learns a batch of forms, up to the first that can run `eval` or `load`, since those
@@ -253,15 +255,17 @@ impl Engine {
 
     /// The file, if `form` is `(load "name")` and that can be read now.
     fn literal_load(&mut self, form: &Expression) -> Option<Reading> {
+        // A program that writes files may be about to write this one.
+        let path = self.loaded_path(form).filter(|_| !self.future.can_write_files())?;
+        self.program.files.read_beside(path, form.span).ok()
+    }
+
+    /// The name, if `form` is `(load "name")`.
+    pub(super) fn loaded_path<'a>(&self, form: &'a Expression) -> Option<&'a str> {
         let Form::Call(operator, operands) = &form.form else { return None };
         let (Form::Global(global), [path]) = (&operator.form, &operands[..]) else { return None };
         let Form::Constant(path) = &path.form else { return None };
-        let is_load = &*global.name == "load" && self.future.must_be_built_in(global);
-        // A program that writes files may be about to write this one.
-        if !is_load || self.future.can_write_files() {
-            return None;
-        }
-        self.program.files.read_beside(path.string()?, form.span).ok()
+        path.string().filter(|_| &*global.name == "load" && self.future.must_be_built_in(global))
     }
 
     fn run_batch(
@@ -282,7 +286,7 @@ impl Engine {
                     }
                     self.begin_form(form.span, agenda.clone());
                     agenda.position += 1;
-                    let result = self.run_form(form, if *depth == 0 { echo } else { Echo::Off });
+                    let result = self.run_form(form, echo, *depth == 0);
                     if self.machine.captures() != self.current.captures {
                         self.future.note_escape();
                     }
@@ -318,7 +322,13 @@ impl Engine {
         self.forget_definitions(&spans);
     }
 
-    fn run_form(&mut self, form: &Expression, echo: Echo) -> Result<Value, Problem> {
+    /// A form that `is_outermost` comes from no `load`. Only such a form's result is printed.
+    fn run_form(
+        &mut self,
+        form: &Expression,
+        echo: Echo,
+        is_outermost: bool,
+    ) -> Result<Value, Problem> {
         self.check_budget()?;
         self.observe(Observation::Form(form.span))?;
         self.program.begin_definition(form);
@@ -333,22 +343,46 @@ impl Engine {
         }
         let procedure = self.linker().top_level_procedure(form);
         let value = self.apply(procedure, &[])?;
-        if value != Value::UNSPECIFIED {
-            self.observe(Observation::Result(value))?;
+        if value == Value::UNSPECIFIED {
+            return Ok(value);
         }
+        self.observe(Observation::Result(value))?;
+        if is_outermost { self.deliver(value, echo) } else { Ok(value) }
+    }
+
+    /// Prints and names a top-level result, as far as those are wanted. Returns it if it is not printed.
+    fn deliver(&mut self, value: Value, echo: Echo) -> Result<Value, Problem> {
         match echo {
-            Echo::On(length) if value != Value::UNSPECIFIED => {
-                self.print(value, length).map(|()| Value::UNSPECIFIED)
+            Echo::Off if self.names_results => {
+                self.name_result(value);
+                return Ok(value);
             }
-            _ => Ok(value),
+            Echo::Off => return Ok(value),
+            // The name comes afterwards. A global that held the result during the printing would make
+            // that work look shared with later entries, and so slow it.
+            Echo::On(length) if self.names_results => {
+                let printed = self.print_with("%print-and-keep", value, length)?;
+                self.name_result(printed);
+            }
+            Echo::On(length) => self.print(value, length)?,
         }
+        Ok(Value::UNSPECIFIED)
     }
 
     /// Writes `value` as a top-level result.
     pub(crate) fn print(&mut self, value: Value, length: Option<usize>) -> Result<(), Problem> {
-        let print = self.linker().built_in("%print-result");
+        self.print_with("%print-result", value, length).map(drop)
+    }
+
+    fn print_with(
+        &mut self,
+        printer: &str,
+        value: Value,
+        length: Option<usize>,
+    ) -> Result<Value, Problem> {
+        let printer = self.linker().built_in(printer);
         let length = length.or(self.program.has_thunks().then_some(LAZY_PRINT_LENGTH));
-        self.apply(print, &[value, length.map_or(Value::FALSE, print_length)]).map(drop)
+        self.apply(printer, &[value, length.map_or(Value::FALSE, print_length)])
     }
 }
 
@@ -356,7 +390,7 @@ pub fn print_length(length: usize) -> Value {
     Value::fixnum((length as u64).min(Value::FIXNUM_MAX as u64) as i64)
 }
 
-fn starts_with_import(reading: &Reading) -> bool {
+pub(super) fn starts_with_import(reading: &Reading) -> bool {
     reading.forms.first().is_some_and(is_import)
 }
 

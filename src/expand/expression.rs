@@ -25,7 +25,18 @@ impl Expansion<'_> {
                 None => this.plain_form(&form),
             }
         })
-        .map_err(|problem| with_macro_use(problem, written))
+        .or_else(|problem| self.pass_over(with_macro_use(problem, written), written.span))
+    }
+
+    /// Keeps `problem` for `--check`, and stands in for the expression at `span`. A problem in a macro's
+    /// template goes on outwards, to the use of that macro.
+    fn pass_over(&mut self, problem: Problem, span: Span) -> Expanded {
+        let is_here = span.is_visible() && self.whole_form.contains(span);
+        match &mut self.memory.errors {
+            Some(errors) if is_here && problem.kind == ErrorKind::Program => errors.push(problem),
+            _ => return Err(problem),
+        }
+        Ok(Form::Unspecified.at(span))
     }
 
     pub fn expressions(&mut self, forms: &[Syntax]) -> Expanded<Vec<Expression>> {

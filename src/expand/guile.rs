@@ -7,7 +7,7 @@ use crate::error::Problem;
 use crate::read::Syntax;
 
 /// The modules under `ice-9` whose everyday names are built in.
-const ICE_9: &str = "format pretty-print rdelim receive";
+const ICE_9: &str = "format pretty-print rdelim receive time";
 
 /// The operand of `require` that means what `written` does: `(srfi srfi-1)`, or a list of such a name
 /// and its options, `#:select` and `#:prefix`.

@@ -19,6 +19,7 @@ mod module;
 mod order;
 mod quasiquote;
 mod record;
+mod result;
 mod rules;
 mod scope;
 mod standard;
@@ -98,12 +99,28 @@ struct Memory {
     required_prefixes: FxHashMap<SourceId, Vec<&'static str>>,
     structures: FxHashMap<structure::Holder, Rc<structure::Structure>>,
     survey: survey::Survey,
+    /// If malformed expressions are to be passed over, their errors so far.
+    errors: Option<Vec<Problem>>,
+    last_result: Option<result::LastResult>,
 }
 
 impl Expander {
     /// The core forms of one top-level form, to be run in order.
     pub fn top_level(&mut self, form: &Syntax, host: &mut dyn Host) -> Expanded<Vec<Expression>> {
-        self.expand(Top::Program, host, |this| this.program_form(form))
+        self.expand(Top::Program, host, |this| {
+            this.whole_form = form.span;
+            this.program_form(form)
+        })
+    }
+
+    /// From now on a malformed expression does not fail the form around it, which must never run.
+    pub fn go_on_after_errors(&mut self) {
+        self.memory.errors = Some(Vec::new());
+    }
+
+    /// The errors that have been passed over since the last call.
+    pub fn take_errors(&mut self) -> Vec<Problem> {
+        self.memory.errors.as_mut().map(std::mem::take).unwrap_or_default()
     }
 
     /// As `top_level`, in the `eval` environment `number`, which starts with only the built-ins.
@@ -148,6 +165,7 @@ impl Expander {
             memory: &mut self.memory,
             host,
             top,
+            whole_form: Span::HIDDEN,
             nesting: 0,
             work: 0,
             files_read: 0,
@@ -179,6 +197,8 @@ struct Expansion<'a> {
     host: &'a mut dyn Host,
     /// The top level that the form belongs to.
     top: Top,
+    /// Where the form is written, if it is the program's.
+    whole_form: Span,
     nesting: usize,
     work: usize,
     files_read: usize,

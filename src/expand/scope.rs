@@ -289,6 +289,11 @@ impl Expansion<'_> {
         {
             return Ok(meaning);
         }
+        if top == Top::Program
+            && let Some(meaning) = self.last_result(&name, span)
+        {
+            return Ok(meaning);
+        }
         let is_visible = top == Top::BuiltIn || !is_hidden(&name);
         if is_visible
             && let Some(meaning) = self.built_in_syntax(&name)?

@@ -10,6 +10,7 @@
 (define (constantly value) (lambda ignored value))
 (define (void . ignored) (if #f #f))
 (define (void? (value strict)) (eq? value (if #f #f)))
+(define unspecified? void?)
 (define (false? (value strict)) (not value))
 (define (empty? (value strict)) (null? value))
 (define (cons? (value strict)) (pair? value))

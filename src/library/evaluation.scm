@@ -29,6 +29,15 @@
     (((expression strict) (environment strict))
      (%run-in-order (%expand (%evaluated-copy expression) (%top-level environment))))))
 
+;; The variable is a statement of a body, so a thunk that it holds is not forced.
+(define (environment-bound? (environment strict) (name strict))
+  (unless (symbol? name) (%error 'environment-bound? "expected a symbol, got" name))
+  (%top-level environment)
+  (guard (condition (else #f))
+    (eval (list 'let '() name #t) environment)))
+
+(define (defined? (name strict)) (environment-bound? system-global-environment name))
+
 ;; The expander reads only evaluated pairs and vectors. Forcing in place would not do: a thunk that
 ;; is passed by name stays a thunk, and the program's own pairs stay procedures.
 (define (%evaluated-copy (datum strict))

@@ -1,4 +1,4 @@
-;;; Text from a template, as Racket, MIT Scheme and SRFI 28 have it.
+;;; Text from a template, as Racket, MIT Scheme, Guile and SRFI 28 have it.
 
 (define (%format who (port strict) (template strict) (items strict))
   (define (from (index strict) (items strict))
@@ -15,9 +15,18 @@
     (case (char-downcase directive)
       ((#\a) (insert display items))
       ((#\s #\v) (insert write items))
+      ((#\c) (insert write-char items))
+      ((#\d) (insert (in-radix 10) items))
+      ((#\b) (insert (in-radix 2) items))
+      ((#\o) (insert (in-radix 8) items))
+      ((#\x) (insert (in-radix 16) items))
       ((#\n #\%) (newline port) items)
       ((#\~) (write-char #\~ port) items)
-      (else (%error who "expected a, s, v, n, % or ~ after a tilde, got" directive))))
+      (else (%error who "expected a, s, v, c, d, b, o, x, n, % or ~ after a tilde, got" directive))))
+  (define (in-radix (radix strict))
+    (lambda ((number strict) (port strict))
+      (unless (number? number) (%error who "expected a number, got" number))
+      (write-string (number->string number radix) port)))
   (define (insert (print strict) (items strict))
     (when (null? items) (%error who "too few values for the template" template))
     (print (car items) port)

@@ -1,4 +1,4 @@
-;;; What the Rust API asks of the library. Each result is forced.
+;;; What the Rust API and the prompt's `,walk` ask of the library. Each result is forced.
 
 (define (%host-call (procedure strict) (operands strict)) (%force (%apply procedure operands)))
 
@@ -19,3 +19,21 @@
   (define port (open-output-string))
   (%write-bounded value port longest)
   (get-output-string port))
+
+;;; `,walk` also takes the streams of SRFI 41, and those of a program that has the book's `delay`,
+;;; whose tails are procedures.
+
+(define (%walk-start (items strict))
+  (cond ((or (null? items) (pair? items) (%program-pair? items)) items)
+        ((promise? items) (%walk-start (force items)))
+        ((%srfi-41:stream? items)
+         (%even-case 'walk items
+           (() '())
+           ((element . tail) (%strict-cons (force element) tail))))
+        (else (%error 'walk "expected a list or a stream, got" items))))
+
+(define (%walk-on (pair strict))
+  (define tail (%force (if (pair? pair) (cdr pair) (%program-cdr pair))))
+  (%walk-start (if (and (procedure? tail) (not (%program-pair? tail))) (tail) tail)))
+
+(define (%walk-text (pair strict) (longest strict)) (%host-text (%host-first pair) longest))

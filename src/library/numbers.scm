@@ -4,6 +4,7 @@
 (define (dec (number strict)) (- number 1))
 (define 1+ inc)
 (define -1+ dec)
+(define 1- dec)
 (define add1 inc)
 (define sub1 dec)
 (define (square (number strict)) (* number number))

@@ -255,3 +255,7 @@
          (%fresh-line port)
          (%write-bounded result port longest)
          (%write-text "\n" port))))
+
+(define (%print-and-keep (result strict) (longest strict))
+  (%print-result result longest)
+  result)

@@ -1,6 +1,7 @@
 ;;; Explicit promises (R7RS and SRFI 45). A promise is a state and a content:
 ;;;
-;;;   0  the value, or an implicit thunk for it where re-entry cannot be observed
+;;;   0  the value, or an implicit thunk for it where re-entry cannot be observed; under
+;;;      `--promises name`, a thunk by name
 ;;;   1  the procedure that `delay` made
 ;;;   2  the procedure that `delay-force` made, which returns another promise
 ;;;   3  another promise, which has taken over the work of this one

@@ -49,7 +49,9 @@ impl Program {
 
     /// Whether any thunk is evaluated again at each use.
     pub fn has_name_thunks(&self) -> bool {
-        self.rules.strategy == Passing::Name || self.features.declares_name
+        self.rules.strategy == Passing::Name
+            || self.rules.promises_forget
+            || self.features.declares_name
     }
 
     /// Whether the list procedures may meet pairs from the program's `cons`, and can take them

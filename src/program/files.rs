@@ -6,6 +6,7 @@ use reduce_runtime::platform::files;
 use rustc_hash::FxHashMap;
 
 use super::BuiltIn;
+use crate::diagnostic;
 use crate::error::{ErrorKind, Problem};
 use crate::expand::{Host, in_running_order, is_import};
 use crate::library;
@@ -15,8 +16,8 @@ use crate::source::{Source, SourceId, Sources, Span};
 #[derive(Default)]
 pub struct Files {
     pub sources: Sources,
-    /// Each names its file. The engine passes them on.
-    pub warnings: Vec<String>,
+    /// The engine passes them on.
+    pub warnings: Vec<Problem>,
     /// Whether every text is read as if it began with `#!fold-case`.
     pub folds_case: bool,
     /// Absolute paths of folders that hold libraries.
@@ -58,7 +59,7 @@ impl Files {
             Ok(decoded) => decoded,
             Err(problem) => return Reading::failed(problem.about(name)),
         };
-        decoded.warning.into_iter().for_each(|text| self.warn_once(format!("{name}: {text}")));
+        decoded.warning.into_iter().for_each(|it| self.warn_once(Problem::warning(it).about(name)));
         let text: std::rc::Rc<str> = decoded.text.into();
         let source = self.sources.add(Source { name: name.into(), path, text: text.clone() });
         let mut reading = read::read_within(&text, source, self.start_of(source), &self.budget);
@@ -77,6 +78,19 @@ impl Files {
         Start { offset: 0, folds_case: self.folds_case, is_racket }
     }
 
+    /// For `--check`: reads on after `problem` in a text, from the next line that starts with `(`. Also
+    /// returns the text that has been passed over, since the last form that was read `from`.
+    pub fn read_past(&self, problem: &Problem, from: u32) -> Option<(Span, Reading)> {
+        let &(place, _) = problem.labels.first()?;
+        let (source, text) = (place.source, &self.sources.get(place.source)?.text);
+        let rest = text.get(place.start.max(from) as usize..)?;
+        let offset = text.len() - rest.len() + rest.find("\n(").map_or(rest.len(), |at| at + 1);
+        let is_racket = self.language(source).is_some();
+        let start = Start { offset, is_racket, ..self.start_of(source) };
+        let skipped = Span { source, start: from, end: offset as u32 };
+        Some((skipped, read::read_within(text, source, start, &self.budget)))
+    }
+
     /// Whether the code at `span` is under a `#lang` line. The library's code, which includes a `*`
     /// that is passed to `map`, goes by the program's first text.
     pub fn follows_racket(&self, span: Span) -> bool {
@@ -85,8 +99,9 @@ impl Files {
     }
 
     /// The expander may read a file twice, since it looks ahead.
-    fn warn_once(&mut self, warning: String) {
-        if !self.warnings.contains(&warning) {
+    fn warn_once(&mut self, warning: Problem) {
+        let summary = |warning| diagnostic::summary(warning, &self.sources);
+        if self.warnings.iter().all(|other| summary(other) != summary(&warning)) {
             self.warnings.push(warning);
         }
     }
@@ -197,6 +212,6 @@ impl Host for Files {
     }
 
     fn warn(&mut self, span: Span, message: &str) {
-        self.warn_once(format!("{}: {message}", self.position(span)));
+        self.warn_once(Problem::warning(message).label(span, ""));
     }
 }

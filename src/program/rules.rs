@@ -26,6 +26,8 @@ pub struct Rules {
     pub strategy: Passing,
     pub lazy_pairs: bool,
     pub strict_sequence: bool,
+    /// A promise runs its expression each time that it is forced.
+    pub promises_forget: bool,
     pub ahead: AheadMode,
     pub optimising: Optimising,
     /// Report each delay and force to the engine's observer, and optimise none away.

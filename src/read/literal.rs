@@ -18,9 +18,11 @@ const CHARACTER_NAMES: &[(&str, char)] = &[
     ("altmode", '\x1b'),
     ("esc", '\x1b'),
     ("linefeed", '\n'),
+    ("nl", '\n'),
     ("nul", '\0'),
     ("page", '\x0c'),
     ("rubout", '\x7f'),
+    ("sp", ' '),
     ("vtab", '\x0b'),
 ];
 

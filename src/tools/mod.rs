@@ -18,6 +18,7 @@ mod request;
 mod screen;
 mod statistics;
 mod stepper;
+mod walk;
 mod watcher;
 mod words;
 
@@ -33,6 +34,7 @@ pub use request::Request;
 #[cfg(target_family = "wasm")]
 pub use statistics::live;
 pub use statistics::summary::statistics_at_end;
+pub use walk::Walk;
 
 use crate::advise::DEEP_RECURSION;
 use crate::engine::{Engine, Options};

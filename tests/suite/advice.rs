@@ -249,6 +249,10 @@ fn the_usual_slips_are_named() {
         (&format!("{stream} (car (cdr s))"), "`stream-cdr`"),
         (&format!("{stream} (cadr s)"), "`stream-cdr`"),
         (&format!("{stream} (map - s)"), "`stream-cdr`"),
+        (&format!("{stream} (define (force p) (p)) (force (cdr s))"), "the program's own `force`"),
+        (&format!("{stream} ((cdr s))"), "use `force`"),
+        ("(DEFINE x 1)", "`--fold-case`"),
+        ("(define (Twice x) x) (twice 1)", "`--fold-case`"),
     ] {
         for strategy in ["need", "value"] {
             let run = run(&["--strategy", strategy], program);
@@ -259,6 +263,14 @@ fn the_usual_slips_are_named() {
             );
         }
     }
+}
+
+#[test]
+fn a_read_that_comes_after_its_port_is_closed_is_explained() {
+    let advice = |program| run(&[], program).errors.contains("(read-lines \"file\")");
+    crate::session::scratch_file("late.txt", "one\ntwo\n");
+    assert!(advice("(call-with-input-file \"late.txt\" (lambda (port) (list (read-line port))))"));
+    assert!(!advice("(define port (open-input-file \"late.txt\")) (close-port port) (read port)"));
 }
 
 #[test]

@@ -6,9 +6,11 @@
 mod advice;
 mod baselines;
 mod bench;
+mod check;
 mod collector;
 mod command;
 mod embedding;
+mod exploring;
 mod growth;
 mod listing;
 mod optimiser;

@@ -466,6 +466,16 @@ mod terminal {
     }
 
     #[test]
+    fn enter_takes_one_step_of_a_walk() {
+        let mut terminal = Terminal::open("");
+        assert!(!terminal.enter(",walk (iterate 1+ 110)").contains("element 1"));
+        assert_contains(&terminal.enter(""), "element 1: 111");
+        assert_contains(&terminal.enter("(display \"partial\") (car 1)"), "partial\r\nerror");
+        assert!(!terminal.enter("").contains("element"));
+        assert_contains(&terminal.enter(",walk"), "element 2: 112");
+    }
+
+    #[test]
     fn a_pasted_program_runs_whole() {
         let pasted = "\x1b[200~(define (f x)\r\t(* x 3))\r(f 111)\r(f 222)\r\x1b[201~";
         assert_contains(&Terminal::open("").enter(pasted), "333\r\n666");

@@ -113,6 +113,12 @@ fn the_tour_prints_what_it_says() {
 }
 
 #[test]
+fn the_pages_on_the_prompt_and_on_errors_print_what_they_say() {
+    check_page("prompt.md");
+    check_page("errors.md");
+}
+
+#[test]
 fn the_optimiser_makes_the_loop_that_its_page_shows() {
     check_page("optimiser.md");
 }

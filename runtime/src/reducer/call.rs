@@ -5,7 +5,7 @@ use crate::code::body::{Body, Step};
 use crate::code::frame::Window;
 use crate::code::profile::Seen;
 use crate::code::program::Clause;
-use crate::code::{Label, Passing, Position, Signature};
+use crate::code::{Label, Passing, Position};
 use crate::fault::{Fault, FaultKind, Outcome};
 use crate::heap::Value;
 
@@ -160,11 +160,11 @@ impl Machine {
     fn wrong_count(&self, clauses: &[Clause], count: usize) -> Box<Fault> {
         let site = self.context.heap.site_of(self.operands[0]);
         let name = site.and_then(|site| self.context.procedure_names.get(&site));
-        let name = name.map_or("this procedure".to_string(), |name| format!("`{name}`"));
-        let expected = accepted_counts(clauses.iter().map(|clause| &clause.signature));
+        let arities = clauses.iter().map(|clause| &clause.signature);
+        let arities = arities.map(|signature| (signature.required.len(), signature.rest.is_some()));
         Fault::new(
             site.map_or(FaultKind::Error, FaultKind::OperandCount),
-            format!("wrong number of arguments: {name} takes {expected}, got {count}"),
+            wrong_count_message(name.map(|name| &**name), arities, count),
             &[],
         )
     }
@@ -177,10 +177,10 @@ impl Machine {
 }
 
 /// Reads as "2", "1 or 3" or "at least 1".
-fn accepted_counts<'a>(signatures: impl Iterator<Item = &'a Signature> + Clone) -> String {
-    let open = signatures.clone().filter(|signature| signature.rest.is_some());
-    let mut least = open.map(|signature| signature.required.len()).min();
-    let mut counts: Vec<usize> = signatures.map(|signature| signature.required.len()).collect();
+fn accepted_counts(arities: impl Iterator<Item = (usize, bool)> + Clone) -> String {
+    let open = arities.clone().filter(|&(_, has_rest)| has_rest);
+    let mut least = open.map(|(required, _)| required).min();
+    let mut counts: Vec<usize> = arities.map(|(required, _)| required).collect();
     counts.sort_unstable();
     counts.dedup();
     while let (Some(from), Some(&last)) = (least, counts.last())
@@ -192,4 +192,14 @@ fn accepted_counts<'a>(signatures: impl Iterator<Item = &'a Signature> + Clone) 
     let mut parts: Vec<String> = counts.iter().map(usize::to_string).collect();
     parts.extend(least.map(|least| format!("at least {least}")));
     if parts.is_empty() { "none at all".to_string() } else { parts.join(" or ") }
+}
+
+/// Each of `arities` is a clause's number of required operands, and whether it takes more.
+pub fn wrong_count_message(
+    name: Option<&str>,
+    arities: impl Iterator<Item = (usize, bool)> + Clone,
+    count: usize,
+) -> String {
+    let name = name.map_or("this procedure".to_string(), |name| format!("`{name}`"));
+    format!("wrong number of arguments: {name} takes {}, got {count}", accepted_counts(arities))
 }

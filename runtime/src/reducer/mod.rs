@@ -18,6 +18,8 @@ mod primitive;
 mod run;
 pub(crate) mod suspend;
 
+pub use call::wrong_count_message;
+
 use std::io;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;

@@ -100,6 +100,11 @@ impl Future {
         self.form.sealing == Sealing::Sealed
     }
 
+    /// Whether the running form has been sealed, or has had leave to run thunks ahead.
+    pub(super) fn may_have_worked_early(&self) -> bool {
+        self.is_sealed() || self.form.coming.is_some()
+    }
+
     pub fn foreseen(&self) -> &Changes {
         &self.foreseen
     }

@@ -90,6 +90,7 @@ pub struct Future {
     /// Set while there is work, done ahead at the prompt, that a later entry could tell from lazy work.
     early_work: Option<surprise::EarlyWork>,
     walkers: surprise::Walkers,
+    named_result: Option<surprise::NamedResult>,
     /// The same for cells that were dropped, and will be computed again.
     dropped: Option<repetition::Dropped>,
     objections: Vec<Unrepeatable>,

@@ -11,6 +11,9 @@
 //! A walker (`analyse/walker.rs`) works ahead too: it forces its list before it has finished
 //! counting. If the list fails inside a thunk, a later entry can change a global and then resume the
 //! counting, which under the plain rules had ended. That entry gets the same note.
+//!
+//! A long entry is run as if its result were only printed, although the prompt then names it `it`. So
+//! its early work counts from when a later entry mentions `it`, and until then gets no note.
 
 use reduce_runtime::Site;
 use reduce_runtime::code::Place;
@@ -27,8 +30,15 @@ use crate::source::Span;
 pub(super) struct EarlyWork {
     /// The changes that the work allowed for.
     allowed: Changes,
-    /// How many thunks had been run ahead before it.
-    thunks_before: u64,
+    /// How many thunks had been run ahead before it. `None` if work has been done for certain.
+    thunks_before: Option<u64>,
+}
+
+/// A result that may hold early work, and that no entry has mentioned yet.
+pub(super) struct NamedResult {
+    global: Global,
+    /// The first change since, that its work did not allow for.
+    missed: Option<Changed>,
 }
 
 /// A walker that has been compiled while later entries are unknown.
@@ -46,8 +56,8 @@ pub(super) struct Walkers {
     awaited: FxHashSet<Global>,
 }
 
-fn thunks_run_ahead(linker: &Linker) -> u64 {
-    linker.machine.statistics().counts.thunks_run_ahead
+fn thunks_run_ahead(linker: &Linker) -> Option<u64> {
+    Some(linker.machine.statistics().counts.thunks_run_ahead)
 }
 
 impl Future {
@@ -59,6 +69,29 @@ impl Future {
             Some(work) if work.thunks_before != thunks_before => work.allowed.meet(allowed),
             work => *work = Some(EarlyWork { allowed: allowed.clone(), thunks_before }),
         }
+    }
+
+    /// Call when the running form's result is named. `holder` is its global, unless it has no parts.
+    pub fn note_named_result(&mut self, holder: Option<&Global>) {
+        let holder = holder.filter(|_| self.may_have_worked_early());
+        self.named_result =
+            holder.map(|global| NamedResult { global: global.clone(), missed: None });
+    }
+
+    /// If `form` is the first to mention the named result, a change that its early work has missed.
+    fn missed_by_result(&mut self, linker: &mut Linker, form: &Expression) -> Option<Changed> {
+        let mut result = self.named_result.take()?;
+        if linker.program.usage.uses(form).globals.contains(&result.global) {
+            let work = EarlyWork { allowed: Changes::default(), thunks_before: None };
+            self.early_work = Some(work).filter(|_| result.missed.is_none());
+            return result.missed;
+        }
+        if result.missed.is_none() {
+            let mut changes = self.changes_by(linker, form).into_iter();
+            result.missed = changes.find(|changed| could_surprise(linker.program, changed));
+        }
+        self.named_result = Some(result);
+        None
     }
 
     pub fn note_walker(&mut self, Walker { span, globals }: Walker) {
@@ -93,15 +126,15 @@ impl Future {
     /// A change that `form` can make, and that work which was done ahead did not allow for. Each
     /// stretch of such work gives one answer at most.
     pub fn take_surprise(&mut self, linker: &mut Linker, form: &Expression) -> Option<Changed> {
+        if let Some(changed) = self.missed_by_result(linker, form) {
+            return Some(changed);
+        }
         let work = self.early_work.as_ref();
         let work = work.filter(|work| thunks_run_ahead(linker) > work.thunks_before);
         if work.is_none() && self.walkers.awaited.is_empty() {
             return None;
         }
-        let changes = match form.defined_lambda() {
-            Some((global, _)) => vec![Changed::Global(global.clone())],
-            None => self.changes_through_procedures(linker, form),
-        };
+        let changes = self.changes_by(linker, form);
         let awaited = &mut self.walkers.awaited;
         let is_awaited =
             |each: &&Changed| matches!(each, Changed::Global(it) if awaited.contains(it));
@@ -111,17 +144,15 @@ impl Future {
         }
         let allowed = &work?.allowed;
         let mut unforeseen = changes.into_iter().filter(|each| allowed.get(each).is_none());
-        let surprise = unforeseen.find(|changed| match changed {
-            Changed::Global(global) => could_have_been_read(linker.program, global),
-            Changed::Store(_) => true,
-            // A local variable can be assigned only by code that existed when the work was done.
-            Changed::Local(_) | Changed::Anything => false,
-        });
+        let surprise = unforeseen.find(|changed| could_surprise(linker.program, changed));
         surprise.inspect(|_| self.early_work = None)
     }
 
     /// What `form` can change, by itself or through the procedures in globals, in the order of the text.
-    fn changes_through_procedures(&self, linker: &mut Linker, form: &Expression) -> Vec<Changed> {
+    fn changes_by(&self, linker: &mut Linker, form: &Expression) -> Vec<Changed> {
+        if let Some((global, _)) = form.defined_lambda() {
+            return vec![Changed::Global(global.clone())];
+        }
         let mut pending = Vec::from_iter(linker.program.usage.uses(form).globals.iter().cloned());
         let mut sites = FxHashSet::<Site>::default();
         while let Some(global) = pending.pop() {
@@ -138,6 +169,15 @@ impl Future {
         let mut changes = Vec::from_iter(collector.changes.iter());
         changes.sort_by_key(|(_, cause)| cause.span.start);
         changes.into_iter().map(|(changed, _)| changed.clone()).collect()
+    }
+}
+
+fn could_surprise(program: &mut Program, changed: &Changed) -> bool {
+    match changed {
+        Changed::Global(global) => could_have_been_read(program, global),
+        Changed::Store(_) => true,
+        // A local variable can be assigned only by code that existed when the work was done.
+        Changed::Local(_) | Changed::Anything => false,
     }
 }
 

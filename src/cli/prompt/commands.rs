@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::{Prompt, doc, looking, measuring};
+use super::{Prompt, doc, looking, measuring, walking};
 use crate::analyse::Openness;
 use crate::engine::Input;
 use crate::error::{ErrorKind, Problem};
@@ -19,6 +19,8 @@ enum Action {
     /// The word is empty if it was left out.
     OnAnyWord(fn(&mut Prompt, &str) -> Done),
     OnForms(fn(&mut Prompt, Reading) -> Done),
+    /// There are no forms if they were left out.
+    OnAnyForms(fn(&mut Prompt, Reading) -> Done),
 }
 
 struct Command {
@@ -30,6 +32,7 @@ struct Command {
 const COMMANDS: &[Command] = &[
     Command { name: "help", action: Action::Plain(help), purpose: "Show this" },
     Command { name: "load", action: Action::OnFile(load), purpose: "Run a file" },
+    Command { name: "reload", action: Action::Plain(reload), purpose: "Run the last file again" },
     Command { name: "doc", action: Action::OnName(doc::doc), purpose: "Say what a name means" },
     Command {
         name: "time",
@@ -60,6 +63,11 @@ const COMMANDS: &[Command] = &[
         name: "peek",
         action: Action::OnForms(looking::peek),
         purpose: "Show a value with its pending parts unforced",
+    },
+    Command {
+        name: "walk",
+        action: Action::OnAnyForms(walking::walk),
+        purpose: "Show a stream's next N elements, and what each forces and prints",
     },
     Command {
         name: "graph",
@@ -96,6 +104,7 @@ impl Command {
             Action::OnName(_) => " NAME",
             Action::OnAnyWord(_) => " [HOW]",
             Action::OnForms(_) => " EXPR",
+            Action::OnAnyForms(_) => " [N] [EXPR]",
         };
         format!(",{}{operand}", self.name)
     }
@@ -129,11 +138,14 @@ fn find(name: &str) -> Result<&'static Command, Problem> {
 /// The end of `entry` that is Scheme, and so may need more lines.
 pub fn scheme_text(entry: &str) -> Option<&str> {
     let Some((name, rest)) = split(entry) else { return Some(entry) };
-    matches!(find(name).ok()?.action, Action::OnForms(_)).then_some(rest)
+    matches!(find(name).ok()?.action, Action::OnForms(_) | Action::OnAnyForms(_)).then_some(rest)
 }
 
 impl Prompt<'_> {
     pub fn obey(&mut self, entry: &str) -> Done {
+        if std::mem::take(&mut self.awaits_enter) && entry.trim().is_empty() {
+            return walking::go_on(self, 1);
+        }
         let Some((name, rest)) = split(entry) else {
             let reading = self.read(entry);
             return self.run_forms(reading);
@@ -142,12 +154,13 @@ impl Prompt<'_> {
         match (command.action, rest.trim_end()) {
             (Action::Plain(action), "") => action(self),
             (Action::OnAnyWord(action), word) => action(self, word),
-            (Action::Plain(_), _) | (_, "") => {
+            (Action::Plain(_), _)
+            | (Action::OnName(_) | Action::OnFile(_) | Action::OnForms(_), "") => {
                 Err(Problem::new(ErrorKind::Program, format!("expected `{}`", command.usage())))
             }
             (Action::OnName(action), name) => action(self, name),
             (Action::OnFile(action), name) => action(self, path(name)),
-            (Action::OnForms(action), text) => {
+            (Action::OnForms(action) | Action::OnAnyForms(action), text) => {
                 let reading = self.read(text);
                 action(self, reading)
             }
@@ -164,9 +177,9 @@ fn path(name: &str) -> PathBuf {
 }
 
 fn help(prompt: &mut Prompt) -> Done {
-    let line = |command: &Command| format!("{:<17}{}\n", command.usage(), command.purpose);
+    let line = |command: &Command| format!("{:<18}{}\n", command.usage(), command.purpose);
     let commands = String::from_iter(COMMANDS.iter().map(line));
-    prompt.engine.write(&format!("{commands}\n{}\n", prompt.keys))
+    prompt.engine.write(&format!("{commands}\nThe last result is called `it`.\n{}\n", prompt.keys))
 }
 
 fn load(prompt: &mut Prompt, path: PathBuf) -> Done {
@@ -177,6 +190,14 @@ fn load(prompt: &mut Prompt, path: PathBuf) -> Done {
             _ => problem,
         }
     })
+}
+
+fn reload(prompt: &mut Prompt) -> Done {
+    let Some(path) = prompt.last_file.clone() else {
+        return Err(Problem::new(ErrorKind::Program, "no file has been loaded yet")
+            .help("`,load FILE` loads one"));
+    };
+    load(prompt, path)
 }
 
 fn quit(_: &mut Prompt) -> Done {

@@ -6,7 +6,7 @@ use reduce_runtime::Value;
 use super::Prompt;
 use crate::cli::console;
 use crate::diagnostic::printable;
-use crate::engine::Echo;
+use crate::engine::{Echo, Engine};
 use crate::error::{ErrorKind, Problem};
 use crate::read::Reading;
 use crate::tools::{self, Following, Tier};
@@ -27,13 +27,13 @@ fn follow(prompt: &mut Prompt, reading: Reading, following: Following) -> Result
 }
 
 pub fn peek(prompt: &mut Prompt, reading: Reading) -> Result<(), Problem> {
-    let value = last_value(prompt, reading)?;
+    let value = last_value(prompt.engine, reading)?;
     let text = tools::peek_at(prompt.engine.inspector(), value);
     prompt.engine.write(&(text + "\n"))
 }
 
 pub fn graph(prompt: &mut Prompt, reading: Reading) -> Result<(), Problem> {
-    let value = last_value(prompt, reading)?;
+    let value = last_value(prompt.engine, reading)?;
     // A file that cannot be written is no reason to leave.
     let drawn = prompt.views.draw(prompt.engine.inspector(), value);
     console::say(&drawn.map_err(|problem| Problem { kind: ErrorKind::Program, ..problem })?);
@@ -61,15 +61,15 @@ pub fn stats(prompt: &mut Prompt) -> Result<(), Problem> {
 }
 
 /// Evaluates the forms without printing, since that would force what is to be looked at.
-fn last_value(prompt: &mut Prompt, reading: Reading) -> Result<Value, Problem> {
+pub fn last_value(engine: &mut Engine, reading: Reading) -> Result<Value, Problem> {
     let mut value = Value::UNSPECIFIED;
     for form in reading.forms {
         // As a top-level expression, even a bare name would be forced.
-        value = match form.name().and_then(|name| prompt.engine.defined_value(name)) {
+        value = match form.name().and_then(|name| engine.defined_value(name)) {
             Some(value) => value,
-            None => prompt.engine.evaluate(form, Echo::Off)?,
+            None => engine.evaluate(form, Echo::Off)?,
         };
     }
-    prompt.engine.fresh_line()?;
+    engine.fresh_line()?;
     reading.problem.map_or(Ok(value), Err)
 }

@@ -45,6 +45,7 @@ fn change_strategy(prompt: &mut Prompt, word: &str) -> Result<(), Problem> {
         return Err(problem.help(format!("it is one of {words}")));
     };
     let definitions = prompt.engine.restart(strategy)?;
+    prompt.walk = None;
     prompt.views.attach(prompt.engine);
     prompt.views.hide_live_line();
     if !definitions.is_empty() {

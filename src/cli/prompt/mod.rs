@@ -10,20 +10,23 @@ mod looking;
 mod measuring;
 mod piped;
 mod transcript;
+mod walking;
 
 use std::io::{self, IsTerminal};
+use std::path::PathBuf;
 use std::sync::atomic::Ordering;
 
 use editor::Editor;
 use reduce_runtime::FaultKind;
+use reduce_runtime::platform::files::is_file;
 
 use super::console;
 use crate::analyse::Openness;
 use crate::engine::{Echo, Engine, Input};
 use crate::error::{ErrorKind, Problem};
 use crate::library;
-use crate::read::Reading;
-use crate::tools::Views;
+use crate::read::{Reading, Syntax};
+use crate::tools::{Views, Walk};
 use transcript::Transcript;
 
 pub struct Prompt<'a> {
@@ -37,6 +40,14 @@ pub struct Prompt<'a> {
     is_entry_shown: bool,
     /// Entries are numbered, so that an error can point into an earlier one.
     entries: usize,
+    /// What `,reload` loads.
+    last_file: Option<PathBuf>,
+    /// Where `,walk` has stopped.
+    walk: Option<Walk>,
+    /// Whether entries are typed, so that a walk can wait for Enter after each element.
+    has_keyboard: bool,
+    /// Whether the last entry was such a step of a walk.
+    awaits_enter: bool,
 }
 
 impl<'a> Prompt<'a> {
@@ -54,10 +65,19 @@ impl<'a> Prompt<'a> {
             is_transcript,
             is_entry_shown: false,
             entries: 0,
+            last_file: None,
+            walk: None,
+            has_keyboard: false,
+            awaits_enter: false,
         }
     }
 
     pub fn run_program(&mut self, inputs: Vec<Input>, openness: Openness) -> Result<(), Problem> {
+        for input in &inputs {
+            if let Input::File(path) = input {
+                self.remember_file(path.clone());
+            }
+        }
         if !self.is_transcript {
             return self.engine.run_program(inputs, openness, self.echo).map(drop);
         }
@@ -67,6 +87,13 @@ impl<'a> Prompt<'a> {
             openness,
             &mut Transcript { echo: self.echo, is_entry_shown: false },
         )
+    }
+
+    /// A file with an error in it is remembered, but a misspelt name is not.
+    fn remember_file(&mut self, path: PathBuf) {
+        if is_file(&path) {
+            self.last_file = Some(path);
+        }
     }
 
     /// Runs `inputs`, and then each entry until the input ends. Only a problem that ends the
@@ -80,6 +107,7 @@ impl<'a> Prompt<'a> {
         }
         let prompt = if self.is_transcript { "" } else { "> " };
         let mut editor = io::stdin().is_terminal().then(|| Editor::new(prompt)).transpose()?;
+        self.has_keyboard = editor.is_some();
         self.is_entry_shown = editor.is_some() && io::stdout().is_terminal();
         if editor.is_some() && !self.is_transcript {
             let version = env!("CARGO_PKG_VERSION");
@@ -178,16 +206,24 @@ impl<'a> Prompt<'a> {
 
     /// The forms before a mistake in the text still run, as they do in a file.
     fn run_forms(&mut self, reading: Reading) -> Result<(), Problem> {
-        for form in reading.forms {
-            if self.is_transcript {
-                let reading = Reading { forms: vec![form], language: None, problem: None };
-                let transcript =
-                    &mut Transcript { echo: self.echo, is_entry_shown: self.is_entry_shown };
-                self.engine.narrate(vec![reading], Openness::Prompt, transcript)?;
-            } else {
-                self.engine.evaluate(form, self.echo)?;
-            }
+        self.engine.names_results = true;
+        let result = reading.forms.into_iter().try_for_each(|form| self.run_form(form));
+        self.engine.names_results = false;
+        result.and(reading.problem.map_or(Ok(()), Err))
+    }
+
+    fn run_form(&mut self, form: Syntax) -> Result<(), Problem> {
+        // This is how an editor sends a file.
+        if let Some([operator, path]) = form.elements()
+            && let (Some("load"), Some(path)) = (operator.name(), path.string())
+        {
+            self.remember_file(path.into());
         }
-        reading.problem.map_or(Ok(()), Err)
+        if !self.is_transcript {
+            return self.engine.evaluate(form, self.echo).map(drop);
+        }
+        let reading = Reading { forms: vec![form], language: None, problem: None };
+        let transcript = &mut Transcript { echo: self.echo, is_entry_shown: self.is_entry_shown };
+        self.engine.narrate(vec![reading], Openness::Prompt, transcript)
     }
 }

@@ -8,6 +8,7 @@ use crate::error::Problem;
 /// To make another flag variable, add its name here.
 pub const FLAGS: &[&str] = &[
     "strategy",
+    "promises",
     "pairs",
     "ahead",
     "engine",

@@ -34,7 +34,7 @@ pub use request::{Benchmark, Seed};
 use verdict::Results;
 
 use super::destination::Destination;
-use crate::diagnostic::{render_warning, tell};
+use crate::diagnostic::{self, tell};
 use crate::engine::{Engine, Input, Outline};
 use crate::error::{ErrorKind, Problem};
 use crate::source::Sources;
@@ -92,7 +92,7 @@ pub struct Report {
 }
 
 fn warn(message: &str) {
-    tell(&format!("{}\n", render_warning(&Problem::warning(message), &Sources::default())));
+    diagnostic::report(&Problem::warning(message), &Sources::default());
 }
 
 impl Benchmark {

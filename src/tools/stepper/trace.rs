@@ -63,7 +63,7 @@ fn is_built_in(inspector: Inspector, site: Site) -> bool {
 
 /// A thunk of the library's is shown only if its work can be written with public names, as in `(map
 /// + xs ys)`.
-fn is_shown(inspector: Inspector, site: Site) -> bool {
+pub fn is_shown(inspector: Inspector, site: Site) -> bool {
     let info = &inspector.sites[site.index()];
     let Code::Delayed(expression) = &info.code else { return false };
     let has_name = is_legible(inspector, expression) || public_owner(inspector, site).is_some();
@@ -74,6 +74,27 @@ fn is_shown(inspector: Inspector, site: Site) -> bool {
 fn within(inspector: Inspector, call: Option<Span>) -> String {
     let source = call.and_then(|call| words::excerpt(inspector, call, SOURCE_ROOM));
     source.map(|source| format!("  in {source}")).unwrap_or_default()
+}
+
+/// What a thunk of `site` evaluates, as in `(+ n 1)  where n = 0`.
+pub fn work_text(
+    inspector: Inspector,
+    site: Site,
+    captured: &[Value],
+    show: impl Fn(Value) -> String,
+) -> String {
+    if is_built_in(inspector, site) {
+        return built_in_work(inspector, site, captured, |value, _| show(value));
+    }
+    let (info, heap) = (&inspector.sites[site.index()], inspector.heap());
+    let mut text = words::excerpt(inspector, info.span, SOURCE_ROOM).unwrap_or("…".into());
+    let variables = info.captures.iter().zip(captured).take(MAX_OPERANDS);
+    for (place, (variable, &value)) in variables.enumerate() {
+        let value = heap.fields(value, Kind::Box).map_or(value, |content| content[0]);
+        text += if place == 0 { "  where " } else { ", " };
+        text += &format!("{} = {}", words::clipped(variable.name(), VALUE_ROOM), show(value));
+    }
+    text
 }
 
 #[derive(Default)]
@@ -273,26 +294,10 @@ impl Tracer {
         site: Site,
         captured: &[Value],
     ) -> String {
-        let (info, heap) = (&inspector.sites[site.index()], inspector.heap());
         let number = self.number(thunk);
-        if is_built_in(inspector, site) {
-            let work =
-                built_in_work(inspector, site, captured, |value, _| self.show(inspector, value));
-            return format!(
-                "#{number} {work}{}",
-                within(inspector, self.origins.get(&thunk).copied())
-            );
-        }
-        let source = words::excerpt(inspector, info.span, SOURCE_ROOM);
-        let mut text = format!("#{number} {}", source.as_deref().unwrap_or("…"));
-        let variables = info.captures.iter().zip(captured).take(MAX_OPERANDS);
-        for (place, (variable, &value)) in variables.enumerate() {
-            let value = heap.fields(value, Kind::Box).map_or(value, |content| content[0]);
-            let name = words::clipped(variable.name(), VALUE_ROOM);
-            text += if place == 0 { "  where " } else { ", " };
-            text += &format!("{name} = {}", self.show(inspector, value));
-        }
-        text
+        let work = work_text(inspector, site, captured, |value| self.show(inspector, value));
+        let origin = self.origins.get(&thunk).filter(|_| is_built_in(inspector, site));
+        format!("#{number} {work}{}", within(inspector, origin.copied()))
     }
 
     fn call_text(

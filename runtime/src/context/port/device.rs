@@ -47,6 +47,8 @@ pub(crate) fn file_fault(error: &io::Error, names: &[Value]) -> Box<Fault> {
 pub struct Ports {
     devices: Vec<Device>,
     standard: [Root; 3],
+    /// While this is set, each line of standard output starts with it, and empty lines are dropped.
+    pub margin: Option<&'static str>,
     /// The same flag as `Machine::interrupt`.
     pub(crate) interrupt: Arc<AtomicBool>,
 }
@@ -64,7 +66,7 @@ impl Ports {
             let port = Port::make(heap, direction, Content::Text, Value::fixnum(which as i64));
             heap.add_root(port)
         });
-        Ports { devices, standard, interrupt: Arc::default() }
+        Ports { devices, standard, margin: None, interrupt: Arc::default() }
     }
 
     pub fn set_input(&mut self, reader: Box<dyn BufRead>) {
@@ -98,6 +100,13 @@ impl Ports {
     /// Whether standard output is empty or ends in a newline.
     pub fn at_line_start(&self) -> bool {
         self.is_at_line_start(Standard::Output as usize)
+    }
+
+    /// Ends a line that the program has left unfinished on standard error.
+    pub fn end_error_line(&mut self) -> Outcome<()> {
+        let number = Standard::Error as usize;
+        self.write(number, if self.is_at_line_start(number) { b"" } else { b"\n" })?;
+        self.flush_one(number)
     }
 
     /// Flushes every device, even after one fails, and reports the first failure.
@@ -143,6 +152,10 @@ impl Ports {
 
     /// Standard error is not buffered, and keeps its place among what goes to standard output.
     pub(super) fn write(&mut self, number: usize, bytes: &[u8]) -> Outcome<()> {
+        if let Some(margin) = self.margin.filter(|_| number == Standard::Output as usize) {
+            let sink = self.devices[number].sink();
+            return sink.map_or(Ok(()), |sink| sink.write_after_margin(margin, bytes));
+        }
         let is_error = number == Standard::Error as usize;
         if is_error {
             self.show_output()?;

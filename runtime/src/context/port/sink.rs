@@ -34,6 +34,19 @@ impl Sink {
         self.writer.write_all(bytes).or_else(|error| self.fail(&error))
     }
 
+    /// See `Ports::margin`.
+    #[cold]
+    pub(super) fn write_after_margin(&mut self, margin: &str, bytes: &[u8]) -> Outcome<()> {
+        for line in bytes.split_inclusive(|&byte| byte == b'\n') {
+            match (self.is_at_line_start, line) {
+                (true, b"\n") => {}
+                (true, _) => self.write(&[margin.as_bytes(), line].concat())?,
+                (false, _) => self.write(line)?,
+            }
+        }
+        Ok(())
+    }
+
     pub(super) fn flush(&mut self) -> Outcome<()> {
         self.try_flush().or_else(|error| self.fail(&error))
     }

@@ -43,3 +43,8 @@ pub fn input_is_ready(_: Duration) -> bool {
 pub fn output_is_abandoned() -> bool {
     false
 }
+
+/// The page is given the two outputs apart.
+pub fn outputs_are_joined() -> bool {
+    false
+}

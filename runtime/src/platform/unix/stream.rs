@@ -5,7 +5,8 @@
 
 use std::fs::File;
 use std::io::{self, ErrorKind, Read, Write};
-use std::os::fd::{AsFd, AsRawFd};
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd};
+use std::os::unix::fs::MetadataExt;
 use std::ptr::null_mut;
 use std::time::Duration;
 
@@ -66,6 +67,15 @@ pub fn output_is_abandoned() -> bool {
     // SAFETY: the pointer is to one request, as the count says.
     unsafe { libc::poll(&mut request, 1, 0) };
     request.revents & (libc::POLLERR | libc::POLLHUP) != 0
+}
+
+/// Whether standard output and standard error go to one place, as after `2>&1`.
+pub fn outputs_are_joined() -> bool {
+    let identity = |stream: BorrowedFd| {
+        let metadata = File::from(stream.try_clone_to_owned().ok()?).metadata().ok()?;
+        Some((metadata.dev(), metadata.ino()))
+    };
+    identity(io::stdout().as_fd()).is_some_and(|it| Some(it) == identity(io::stderr().as_fd()))
 }
 
 /// A stream that waits until it can be read or written, even if it was opened not to.

@@ -76,3 +76,8 @@ pub fn input_is_ready(timeout: Duration) -> bool {
 pub fn output_is_abandoned() -> bool {
     false
 }
+
+/// Whether standard output and standard error are known to go to one place.
+pub fn outputs_are_joined() -> bool {
+    io::stdout().as_raw_handle() == io::stderr().as_raw_handle()
+}
