@@ -1,4 +1,4 @@
-# Building for other targets. This file is read by scripts that run from the top of the repository.
+# Installing tools, and building for other targets. This file is read by scripts that run from the top of the repository.
 
 step() {
   printf '\n== [%ss] %s\n' "$SECONDS" "$*"
