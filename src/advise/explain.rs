@@ -107,10 +107,14 @@ fn runaway(inspector: Inspector, problem: Problem) -> Problem {
     }
 }
 
-/// The error for `global`, with no place yet. `around` is where it is written.
+pub fn unbound_name(name: &str) -> Problem {
+    Problem::new(ErrorKind::Program, format!("unbound variable `{name}`"))
+}
+
+/// The error for `global`, with its help but no place yet. `around` is where it is written.
 pub fn unbound(inspector: Inspector, global: &Global, around: Option<Surroundings>) -> Problem {
     let name = &global.name;
-    let problem = Problem::new(ErrorKind::Program, format!("unbound variable `{name}`"));
+    let problem = unbound_name(name);
     if inspector.future.may_be_defined(global) {
         return problem.help("it is used before its definition has run");
     }
@@ -119,6 +123,12 @@ pub fn unbound(inspector: Inspector, global: &Global, around: Option<Surrounding
             "the program's names are not seen in a library, nor by `eval` in a standard \
              environment; `(interaction-environment)` has them",
         );
+    }
+    let expander = &inspector.expander;
+    if expander.keyword_usage(name).is_none() && expander.keywords().contains(name) {
+        return problem.help(format!(
+            "`{name}` became a macro only after this code was read; define the macro first"
+        ));
     }
     if let Some(advice) = crate::expand::advice_on_unbound(name) {
         return problem.help(advice);

@@ -12,7 +12,7 @@ use reduce_runtime::code::{Acts, Passing};
 use reduce_runtime::reducer::wrong_count_message;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::explain::{DEFINED_HERE, unbound};
+use super::explain::{DEFINED_HERE, unbound, unbound_name};
 use super::handlers::handled_forms;
 use super::{Surroundings, parts};
 use crate::analyse::Future;
@@ -27,6 +27,8 @@ use crate::usage::{Mention, for_each_mention};
 
 /// How many definitions like `(define head car)` are followed, one to the next.
 const MAX_ALIASES: usize = 8;
+/// Later mistakes get no help, since "did you mean" compares a name with every other.
+const MAX_HELPED: usize = 100;
 
 /// A program that has been expanded as far as it can be.
 #[derive(Default)]
@@ -230,7 +232,10 @@ impl<'a> Search<'a> {
         }
         let Linker { program, machine } = &self.linker;
         let inspector = Inspector { program, machine, future: self.future };
-        let problem = unbound(inspector, global, Some(Surroundings(self.path.clone())));
+        let problem = match self.found.len() < MAX_HELPED {
+            true => unbound(inspector, global, Some(Surroundings(self.path.clone()))),
+            false => unbound_name(&global.name),
+        };
         self.report(problem, Some(global), when);
     }
 

@@ -13,6 +13,9 @@ use crate::link::Linker;
 use crate::read::{Reading, Syntax};
 use crate::source::Span;
 
+/// A file is given up at this many mistakes in reading it, since each may read on to its end.
+const MAX_READ_ERRORS: usize = 50;
+
 /// A check in progress. A method fails only with what ends it: a limit, or Ctrl-C.
 struct Check<'a> {
     engine: &'a mut Engine,
@@ -53,10 +56,15 @@ impl Engine {
 impl Check<'_> {
     /// `depth` is the number of `load`s that led to this file.
     fn file(&mut self, mut reading: Reading, depth: usize) -> Result<(), Problem> {
-        let mut read_to = 0;
+        let (mut read_to, mut errors) = (0, 0);
         loop {
             reading.forms.iter().try_for_each(|form| self.form(form, depth))?;
             let Some(problem) = reading.problem else { return Ok(()) };
+            errors += 1;
+            if errors == MAX_READ_ERRORS {
+                self.text.is_incomplete = true;
+                return self.note(problem.help("the rest of this file has not been checked"));
+            }
             read_to = reading.forms.iter().map(|form| form.span.end).fold(read_to, u32::max);
             let rest = self.engine.program.files.read_past(&problem, read_to);
             self.note(problem)?;

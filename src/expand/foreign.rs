@@ -35,6 +35,7 @@ pub(super) const ADVICE: &[(&str, &str)] = &[
         "match match* match-define match-let match-lambda define/match",
         "Racket's `match` is not supported; use `cond` or `case`",
     ),
+    ("define-module", "Guile's `define-module` is not supported; use `define-library`, or `load`"),
     ("define/contract", "Racket's contracts are not supported; use `define`"),
     ("class new send make-object", "Racket's classes and its drawing library are not supported"),
     (

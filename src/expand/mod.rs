@@ -41,6 +41,7 @@ pub use dialect::{KEYWORD, without_prefix};
 pub use foreign::advice_on_unbound;
 use import::Exports;
 pub use order::in_running_order;
+pub use result::LAST_RESULT;
 use scope::{Scopes, Top};
 
 /// The most work that one top-level form may take. A unit is about one element matched or built.

@@ -9,7 +9,7 @@ use crate::core::{Global, Name, Namespace};
 use crate::read::Identifier;
 use crate::source::Span;
 
-const LAST_RESULT: &str = "it";
+pub const LAST_RESULT: &str = "it";
 
 pub struct LastResult {
     global: Global,

@@ -17,15 +17,23 @@
 
 ;;; Lines
 
+;; Windows starts a file with a byte-order mark, and `cat` can put one at the start of any line.
+(define (%read-unmarked-line (port strict))
+  (define line (read-line port))
+  (if (and (string? line) (> (string-length line) 0) (eqv? (string-ref line 0) #\xfeff))
+      (substring line 1 (string-length line))
+      line))
+
 ;; A procedure that reads the next line of `source`. A file is opened now, and closed at its end.
 (define (%line-reader who (source strict))
   (cond ((string? source)
          (let (((port strict) (open-input-file source)))
            (lambda ()
-             (define line (read-line port))
+             (define line (%read-unmarked-line port))
              (when (eof-object? line) (close-port port))
              line)))
-        ((and (input-port? source) (textual-port? source)) (lambda () (read-line source)))
+        ((and (input-port? source) (textual-port? source))
+         (lambda () (%read-unmarked-line source)))
         (else (%error who "expected a textual input port or the name of a file, got" source))))
 
 ;; With lazy pairs the operand of `identity` is delayed, so not even the first line is read yet.

@@ -251,6 +251,7 @@ fn the_usual_slips_are_named() {
         (&format!("{stream} (map - s)"), "`stream-cdr`"),
         (&format!("{stream} (define (force p) (p)) (force (cdr s))"), "the program's own `force`"),
         (&format!("{stream} ((cdr s))"), "use `force`"),
+        ("(define (f) (m 1)) (define-syntax-rule (m x) x) (f)", "define the macro first"),
         ("(DEFINE x 1)", "`--fold-case`"),
         ("(define (Twice x) x) (twice 1)", "`--fold-case`"),
     ] {

@@ -108,6 +108,13 @@ fn loads_are_followed() {
     assert_report("(load \"no such file\") (helper)", 1, &["1:1: error: ", "1:24: warning: "]);
 }
 
+#[test]
+fn a_file_that_is_unreadable_throughout_is_given_up() {
+    let run = converse(&["--check"], "(define (f x\n".repeat(200));
+    assert_eq!(run.errors.matches("error: unclosed").count(), 50);
+    assert_contains(&run.errors, "the rest of this file has not been checked");
+}
+
 fn programs_in(folder: &Path) -> Vec<PathBuf> {
     let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
     let programs = paths.flat_map(|path| match path.extension() {

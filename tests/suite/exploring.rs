@@ -89,6 +89,7 @@ fn it_is_the_result_before_the_entry_that_mentions_it() {
         let run = enter(&["--strategy", strategy], &entries);
         assert_eq!(run.output, "6\n36\n(36 1)\n(0 36 1)\n(0 36 1)\n");
     }
+    assert_contains(&enter(&[], &[",doc it"]).output, "last result");
     assert_eq!(enter(&["-q"], &["6", "(display it)"]).output, "6");
 }
 

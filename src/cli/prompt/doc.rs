@@ -16,9 +16,8 @@ const UNNOTED: &str =
 
 pub fn doc(prompt: &mut Prompt, name: &str) -> Result<(), Problem> {
     let engine = &mut prompt.engine;
-    let Some(lines) =
-        own(engine, name).or_else(|| keyword(engine.inspector(), name)).or_else(|| built_in(name))
-    else {
+    let defined = own(engine, name).or_else(|| keyword(engine.inspector(), name));
+    let Some(lines) = defined.or_else(|| last_result(name)).or_else(|| built_in(name)) else {
         let problem = Problem::new(ErrorKind::Program, format!("nothing is called `{name}`"));
         let names = prompt.names();
         let near = nearest(name, names.iter().map(String::as_str));
@@ -68,6 +67,10 @@ fn keyword(inspector: Inspector, name: &str) -> Option<Vec<String>> {
         Some(usage) => vec![usage, "  A keyword. See docs/syntax.md.".into()],
         None => vec![name.into(), "  A macro that the program has defined or imported.".into()],
     })
+}
+
+fn last_result(name: &str) -> Option<Vec<String>> {
+    (name == expand::LAST_RESULT).then(|| vec![name.into(), "  The prompt's last result.".into()])
 }
 
 fn built_in(name: &str) -> Option<Vec<String>> {
