@@ -72,7 +72,7 @@ impl Engine {
                 self.machine.update_early(thunk, value);
                 Observation::Finished { thunk, value }
             }
-            (Request::Called, &[code, clause, ref operands @ ..]) => {
+            (Request::Called, &[code, clause, _procedure, ref operands @ ..]) => {
                 Observation::Called { site: site(code), clause: number(clause), operands }
             }
             (Request::Applied, &[name, result, ref operands @ ..]) => {

@@ -96,6 +96,17 @@ impl Lowering<'_> {
         }
     }
 
+    /// A known procedure may be given some of its operands in a rest list. The request keeps those
+    /// alive one by one too, to be shown.
+    fn report_call(&mut self, call: Operation, operands: &[Operand]) {
+        let level = self.cursor.path.last().filter(|_| matches!(call, Operation::Call(Some(_))));
+        let parts = level.iter().flat_map(|level| &level.done).map(|&(_, operand)| operand);
+        self.notify_above(
+            Request::Reducing,
+            &Vec::from_iter(operands.iter().copied().chain(parts)),
+        );
+    }
+
     /// As `notify`, for operands whose registers may have been freed already.
     fn notify_above(&mut self, request: Request, operands: &[Operand]) {
         let above = |operand: &Operand| match *operand {
@@ -111,13 +122,11 @@ impl Lowering<'_> {
     /// The place of an instruction of traced code that is about to be emitted.
     pub(super) fn traced_place(&mut self, operation: Operation, operands: &[Operand]) -> Place {
         if matches!(operation, Operation::Call(_)) && self.is_traced() {
-            self.notify_above(Request::Reducing, operands);
+            self.report_call(operation, operands);
         }
         let Cursor { entry, path, is_last } = &self.cursor;
         let size = path.iter().map(|level| 1 + level.done.len()).take(LARGEST_FOCUS).sum::<usize>();
-        let waits =
-            matches!(operation, Operation::Call(_) | Operation::Control(_) | Operation::Force);
-        if !waits || size + self.variables.len() >= LARGEST_FOCUS {
+        if !can_stop_at(operation) || size + self.variables.len() >= LARGEST_FOCUS {
             return self.numbered_place();
         }
         let variables = self.variables.iter().map(|(variable, &at)| (variable.clone(), at));
@@ -157,7 +166,7 @@ impl Lowering<'_> {
     pub(super) fn trace_call(&mut self, clause: usize, operands: &[Operand]) {
         if self.is_traced() {
             self.trace_entry(clause, operands, None);
-            let procedure = [number(self.site.index()), number(clause)];
+            let procedure = [number(self.site.index()), number(clause), Entry::PROCEDURE];
             self.notify(Request::Called, &[&procedure, operands].concat());
         }
         self.cursor.entry = None;
@@ -205,6 +214,12 @@ impl Lowering<'_> {
     fn name_of(&mut self, primitive: &Primitive) -> Operand {
         Operand::Constant(Value::symbol(self.linker().heap().symbols.intern(primitive.name)))
     }
+}
+
+/// Whether a view may find a frame at `operation`: waiting, or failed for want of a variable's value.
+fn can_stop_at(operation: Operation) -> bool {
+    use Operation::{Call, Control, Filled, Force, LoadBound, UnboxBound};
+    matches!(operation, Call(_) | Control(_) | Force | LoadBound(_) | Filled(_) | UnboxBound(_))
 }
 
 /// Whether `form` binds its operands and then goes on to `body`.

@@ -23,6 +23,11 @@ pub struct Entry {
     pub awaited: Option<usize>,
 }
 
+impl Entry {
+    /// Where the procedure itself is.
+    pub const PROCEDURE: Operand = Operand::Register(0);
+}
+
 pub struct Focus {
     pub site: Site,
     pub entry: Option<Entry>,

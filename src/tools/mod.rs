@@ -91,8 +91,8 @@ impl Views {
             watcher.prints_trace = request.trace;
             watcher.prints_steps = request.steps;
             watcher.wants_graph = request.graph.is_some();
-            watcher.report =
-                request.report.map(|_| Report::new(request.graph_nodes.into(), engine.max_heap));
+            let (max_nodes, page) = (request.graph_nodes.into(), request.page());
+            watcher.report = request.report.map(|_| Report::new(max_nodes, engine.max_heap, page));
             watcher.begin(engine);
             self.watcher.replace(watcher);
             engine.observer = Some(Box::new(self.watcher.clone()));
@@ -188,7 +188,7 @@ impl Views {
         let samples = inspector.statistics().samples;
         Some(file.write(
             &inspector.files.sources,
-            report.html(inspector, &samples, watcher.screen.recorded()),
+            report.html(inspector, &samples, watcher.screen.recorded().clone()),
         ))
     }
 }

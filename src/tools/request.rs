@@ -3,6 +3,7 @@
 use clap::ValueHint;
 
 use super::destination::{Destination, Format, file_in};
+use super::report::Page;
 
 const MAX_NODES: i64 = 5000;
 
@@ -69,9 +70,22 @@ pub struct Request {
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     #[arg(value_parser = file_in(&[Format::Html]))]
     pub(super) report: Option<Destination>,
+
+    /// For the playground: keep only this page of the report's steps; see "Note: pages"
+    #[arg(long, hide = true, requires = "report")]
+    report_page: Option<usize>,
+
+    /// For a later page: the number of steps, as the first page has given it
+    #[arg(long, hide = true, requires = "report_page")]
+    report_end: Option<usize>,
 }
 
 impl Request {
+    pub(super) fn page(&self) -> Option<Page> {
+        let (size, end) = (self.trace_limit as usize, self.report_end.unwrap_or(usize::MAX));
+        self.report_page.map(|number| Page { number, size, end })
+    }
+
     pub fn destinations(&self) -> impl Iterator<Item = &Destination> {
         [&self.gc_log, &self.graph, &self.heap_profile, &self.report].into_iter().flatten()
     }

@@ -1,7 +1,7 @@
 //! The two output streams, which a program shares with its views: a line of trace must not start
 //! in the middle of the program's, and the live line must be gone before anything else appears.
 
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, Ref, RefCell};
 use std::io::{self, IsTerminal, Write};
 use std::rc::Rc;
 use std::time::Duration;
@@ -80,12 +80,8 @@ impl Screen {
         screen
     }
 
-    pub fn recorded(&self) -> Vec<u8> {
-        self.recorded.borrow().clone()
-    }
-
-    pub fn recorded_bytes(&self) -> usize {
-        self.recorded.borrow().len()
+    pub fn recorded(&self) -> Ref<'_, Vec<u8>> {
+        self.recorded.borrow()
     }
 
     /// Writes to standard error on a fresh line, in colour only for a terminal that wants it. A
@@ -103,8 +99,8 @@ impl Screen {
             Action::Delay => AnsiColor::Yellow.on_default(),
             Action::Force | Action::Resume => AnsiColor::Magenta.on_default(),
             Action::Update | Action::Reuse => AnsiColor::Green.on_default(),
-            Action::Forget | Action::Leave => AnsiColor::Red.on_default(),
-            Action::Call | Action::Apply => faint,
+            Action::Forget | Action::Leave | Action::Error => AnsiColor::Red.on_default(),
+            Action::Call | Action::Apply | Action::Value => faint,
         };
         let mut indent = "│ ".repeat(step.depth.min(DEEPEST_INDENT));
         if step.depth > DEEPEST_INDENT {

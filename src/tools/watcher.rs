@@ -7,17 +7,19 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
+use reduce_runtime::code::Stores;
 use reduce_runtime::platform::clock::Instant;
 
 use super::graphs::{Graph, Snapshot};
-use super::report::Report;
+use super::report::{FORM_STEPS, Report};
 use super::screen::Screen;
 use super::stepper::naming::defines_type;
 use super::stepper::peek::Numbers;
-use super::stepper::steps::{Stepper, marked};
+use super::stepper::steps::{Stepper, failure_place, marked};
 use super::stepper::term::{Innermost, Line};
 use super::stepper::trace::{Action, Step, Tracer};
 use super::words::grouped;
+use crate::core::Name;
 use crate::engine::Engine;
 use crate::engine::{Observation, Observer};
 use crate::error::{ErrorKind, Problem};
@@ -107,22 +109,28 @@ impl Watcher {
     /// anything did.
     pub fn close(&mut self, engine: &mut Engine, problem: Option<&Problem>) {
         self.check_room(engine);
-        if self.stepped.is_some() && problem.is_none() {
-            self.stepper
-                .finish(engine.inspector())
-                .iter()
-                .for_each(|line| self.screen.say(&marked(line)));
+        let inspector = engine.inspector();
+        let failure = problem.and_then(|problem| failure_place(inspector, problem));
+        let lines = match failure {
+            _ if self.stepped.is_none() => Vec::new(),
+            Some(place) => self.stepper.fail(inspector, place),
+            None if problem.is_none() => Vec::from_iter(self.stepper.finish(inspector)),
+            None => Vec::new(),
+        };
+        lines.iter().for_each(|line| self.screen.say(&marked(line)));
+        if let Some(place) = failure.filter(|_| self.traced.is_some()) {
+            self.tracer.fail(inspector, place).iter().for_each(|step| self.screen.show_step(step));
         }
         if let Some(report) = &mut self.report {
             let numbers = self.reported.map(|_| self.tracer.numbers.clone()).unwrap_or_default();
-            let is_at_limit = problem.is_some_and(|problem| problem.kind == ErrorKind::Limit);
-            report.output = self.screen.recorded_bytes();
-            report.close(engine, &numbers, &ending(problem), !is_at_limit);
+            report.note_output(&self.screen.recorded());
+            report.close(engine, &numbers, problem);
         }
     }
 
     fn observe(&mut self, engine: &mut Engine, observation: Observation) -> Result<(), Problem> {
         self.unseen += 1;
+        self.keep_output_in_place(engine, observation)?;
         self.check_room(engine);
         match observation {
             Observation::Sampled => self.sampled(engine),
@@ -132,30 +140,66 @@ impl Watcher {
             Observation::Form(span) => self.is_in_type = defines_type(engine.inspector(), span),
             _ => {}
         }
-        if !self.shows_steps() || (self.is_in_type && !matches!(observation, Observation::Form(_)))
-        {
+        self.turn_page(engine, observation)?;
+        let is_hidden = match observation {
+            Observation::Form(_) => false,
+            Observation::Sampled => true,
+            _ => self.is_in_type,
+        };
+        if !self.shows_steps() || is_hidden {
             return Ok(());
         }
-        let is_traced = self.traced.or(self.reported).is_some();
-        let steps = if is_traced {
-            self.tracer.follow(engine.inspector(), observation)
-        } else {
-            Vec::new()
+        let printer = printer_called(engine, observation);
+        let steps = match &printer {
+            _ if self.traced.or(self.reported).is_none() => Vec::new(),
+            Some(name) => self.tracer.print(engine.inspector(), name),
+            None => self.tracer.follow(engine.inspector(), observation),
         };
         let lines = self
             .stepped
             .map(|_| self.stepper.follow(engine.inspector(), observation))
             .unwrap_or_default();
-        // The program's output keeps its place among the steps.
         if !steps.is_empty() || !lines.is_empty() {
-            engine.ports().flush().map_err(|fault| engine.explain(&fault))?;
             self.unseen = 0;
         }
         lines.iter().for_each(|line| self.show_line(line));
         steps.iter().for_each(|step| self.show_step(step));
-        self.add_to_report(engine, observation, &steps);
+        self.add_to_report(engine, observation, &steps, printer.is_some());
         if !self.shows_steps() {
             self.end(engine);
+        }
+        Ok(())
+    }
+
+    /// Lets out what the program has written since the last observation, before any later step.
+    fn keep_output_in_place(
+        &mut self,
+        engine: &mut Engine,
+        observation: Observation,
+    ) -> Result<(), Problem> {
+        let is_between_forms = matches!(observation, Observation::Form(_) | Observation::Result(_));
+        if self.shows_steps() || (is_between_forms && self.report.is_some()) {
+            engine.ports().flush().map_err(|fault| engine.explain(&fault))?;
+            self.report.iter_mut().for_each(|report| report.note_output(&self.screen.recorded()));
+        }
+        Ok(())
+    }
+
+    /// A report with pages follows each top-level form afresh, and ends the run once it has its page.
+    fn turn_page(&mut self, engine: &mut Engine, observation: Observation) -> Result<(), Problem> {
+        let Some(report) = self.report.as_mut().filter(|it| it.has_pages()) else { return Ok(()) };
+        match (observation, self.reported) {
+            _ if report.is_complete() => return Err(Problem::new(ErrorKind::Exit(0), "")),
+            (Observation::Form(_), Some(_)) => self.reported = Some(0),
+            (Observation::Form(_), None) => {
+                report.resume();
+                self.tracer.relocate(&Default::default());
+                (self.reported, self.unseen) = (Some(0), 0);
+                engine.set_traced(true);
+                engine.postpone_collection(TRACED_BYTES);
+            }
+            (Observation::Result(value), None) => report.add_late_result(engine.inspector(), value),
+            _ => {}
         }
         Ok(())
     }
@@ -170,7 +214,7 @@ impl Watcher {
         let allocated = engine.inspector().statistics().counts.bytes_allocated;
         let watch = engine.watch();
         if self.awaits_collection && !watch.hands_over {
-            report.output = self.screen.recorded_bytes();
+            report.note_output(&self.screen.recorded());
             report.collect_late(engine);
             (self.awaits_collection, self.next_recording) = (false, 2 * allocated);
         } else if allocated >= self.next_recording {
@@ -185,7 +229,7 @@ impl Watcher {
             self.stop(engine, Some("the trace stops here, because the heap had to be collected"));
         } else if self.shows_steps() && engine.inspector().files.budget.is_interrupted() {
             // The machine's next poll is a thousand calls away, which are slow while they are shown.
-            self.stop(engine, Some("the trace stops here, at Ctrl-C"));
+            self.stop(engine, Some("the trace stops here, because the run was interrupted"));
         } else if self.unseen > UNSEEN_OBSERVATIONS {
             self.stop(engine, Some("the trace stops here, after long work inside a built-in"));
         }
@@ -217,25 +261,41 @@ impl Watcher {
         self.traced.inspect(|_| self.screen.show_step(step));
     }
 
-    fn add_to_report(&mut self, engine: &mut Engine, observation: Observation, steps: &[Step]) {
-        let reason = self.limit_reached();
-        let Some((report, count)) = self.report.as_mut().zip(self.reported) else { return };
-        // An `apply` step adds no step to a report. It fills in the result of the one before.
-        let is_new = steps.iter().any(|step| step.action != Action::Apply)
-            || Innermost::of_reduction(engine.inspector(), observation).is_some();
-        if is_new && count >= self.step_limit {
-            self.reported = None;
-            return report.cut_short(&reason);
-        } else if is_new && report.is_full() {
-            let steps = grouped(count as u64);
-            let reason =
-                format!("the report stops after {steps} steps, to keep within `--max-heap`");
-            self.screen.say(&format!("  … {reason}"));
-            self.reported = None;
-            return report.cut_short(&reason);
+    /// Why the report can take no more than the `count` steps that it has, if it cannot.
+    fn report_limit_reached(&self, count: usize) -> Option<String> {
+        let (report, steps) = (self.report.as_ref()?, || grouped(count as u64));
+        if report.has_pages() {
+            (count >= FORM_STEPS).then(|| format!("the steps of this form stop after {}", steps()))
+        } else if report.is_full() {
+            Some(format!("the report stops after {} steps, to keep within `--max-heap`", steps()))
+        } else {
+            (count >= self.step_limit).then(|| self.limit_reached())
         }
-        report.output = self.screen.recorded_bytes();
-        let added = report.follow(engine.inspector(), &self.tracer, observation, steps);
+    }
+
+    fn add_to_report(
+        &mut self,
+        engine: &mut Engine,
+        observation: Observation,
+        steps: &[Step],
+        is_printer: bool,
+    ) {
+        let Some(count) = self.reported else { return };
+        // An `apply` step adds no step to a report. It fills in the result of the one before.
+        let is_new = || {
+            steps.iter().any(|step| step.action != Action::Apply)
+                || Innermost::of_reduction(engine.inspector(), observation).is_some()
+        };
+        let reason = self.report_limit_reached(count).filter(|_| is_new());
+        let Some(report) = &mut self.report else { return };
+        if let Some(reason) = reason {
+            if report.is_full() {
+                self.screen.say(&format!("  … {reason}"));
+            }
+            self.reported = None;
+            return report.cut_short(engine.inspector(), &reason);
+        }
+        let added = report.follow(engine.inspector(), &self.tracer, observation, steps, is_printer);
         self.reported = Some(count + added);
         // A collection would take from the other views the indirections and names that they show.
         let is_alone = !(self.prints_trace || self.prints_steps || self.wants_graph);
@@ -251,17 +311,18 @@ impl Watcher {
             self.screen.say(&format!("  … {reason}"));
         }
         if let (Some(report), Some(_)) = (&mut self.report, self.reported.take()) {
-            report.cut_short(reason.unwrap_or("the steps end with a trace at the prompt"));
+            let reason = reason.unwrap_or("the steps end with a trace at the prompt");
+            report.cut_short(engine.inspector(), reason);
         }
         self.end(engine);
     }
 }
 
-/// How the run ended, for the last step of a report.
-fn ending(problem: Option<&Problem>) -> String {
-    match problem.map(|problem| (problem.kind, &problem.message)) {
-        None => "of the program".into(),
-        Some((ErrorKind::Exit(status), _)) => format!("by `exit`, with status {status}"),
-        Some((_, message)) => format!("in an error: {message}"),
-    }
+/// If `observation` comes just before a call of a procedure of the library that can print, such as
+/// `display`, its name.
+fn printer_called(engine: &mut Engine, observation: Observation) -> Option<Name> {
+    let Observation::Reducing { procedure } = observation else { return None };
+    Innermost::of_reduction(engine.inspector(), observation)?;
+    let name = engine.program.library_name(engine.inspector().procedure_site(procedure)?)?;
+    engine.program.effects_of(&name).writes.contains(Stores::PORTS).then_some(name)
 }

@@ -19,6 +19,7 @@ mod process;
 mod profile;
 mod prompt;
 mod recomputation;
+mod reports;
 mod session;
 #[path = "../support/statistics.rs"]
 mod statistics;
@@ -27,5 +28,6 @@ mod streams;
 #[path = "../support/mod.rs"]
 mod support;
 mod tour;
+mod true_steps;
 mod unseen;
 mod views;

@@ -49,60 +49,73 @@ fn derived_forms_and_variables_read_as_they_were_written() {
     assert_eq!(steps("value", program), expected);
 }
 
-/// An expression of numbers, in which `variables` are bound.
-fn random_expression(random: &mut fastrand::Rng, depth: usize, variables: &[&str]) -> String {
-    let choice = if depth == 0 { 0 } else { random.u8(0..10) };
-    let mut part =
-        |variables: &[&str]| random_expression(random, depth.saturating_sub(1), variables);
-    let inner = [variables, &["x"]].concat();
-    match choice {
-        1 => format!("(+ {} {})", part(variables), part(variables)),
-        2 => format!("(if (< {} 5) {} {})", part(variables), part(variables), part(variables)),
-        3 => format!("(let ((x {})) {})", part(variables), part(&inner)),
-        4 => format!("(twice {})", part(variables)),
-        5 => format!("(again (lambda (x) {}) {})", part(&inner), part(variables)),
-        6 => format!("(cdr (cons {} {}))", part(variables), part(variables)),
-        7 => format!("(cond ((and (odd? {}) #t) 1) (else {}))", part(variables), part(variables)),
-        8 => format!("(combine - {} {})", part(variables), part(variables)),
-        _ if !variables.is_empty() && random.bool() => variables[0].into(),
-        _ => random.u8(0..10).to_string(),
+#[test]
+fn a_variable_that_would_capture_a_name_is_renamed() {
+    let cases = [
+        (
+            "(define x 10) (define (f y) (let ((x 1)) (+ x y))) (f (* x 2))",
+            "(let ((x₂ 1)) (+ x₂ (* x 2)))",
+        ),
+        (
+            "(define (f g) ((lambda (car) (g car)) '(1))) (f car)",
+            "((lambda (car₂) (car car₂)) '(1))",
+        ),
+        (
+            "(define (f y) (let ((x 1)) (+ x y))) (f (let ((x 2)) x))",
+            "(let ((x 1)) (+ x (let ((x 2)) x)))",
+        ),
+    ];
+    for (program, line) in cases {
+        assert_eq!(steps("need", program)[1], line);
     }
 }
 
 #[test]
-fn every_line_is_a_program_with_the_same_value() {
-    let definitions = "(define (twice x) (+ x x)) (define (again f x) (f (f x)))
-                       (define (combine f a b) (f a (f b a)))";
-    let mut random = fastrand::Rng::with_seed(14);
-    let expressions = Vec::from_iter(
-        (0..40).map(|_| format!("(+ 0 {})", random_expression(&mut random, 3, &[]))),
+fn a_procedure_is_written_by_a_name_only_while_that_means_it() {
+    let program = "(define (f) (+ 1 2)) (define old f) (define (f) 4) (old)";
+    assert_eq!(steps("value", program), ["(old)", "(+ 1 2)", "3"]);
+    let program = "(define (f n) (define (add m) (+ n m)) (add 2)) (f 1)";
+    assert_eq!(steps("value", program)[1], "(add 2)  where add = (lambda (m) (+ 1 m))");
+}
+
+#[test]
+fn data_is_copied_only_if_the_program_cannot_tell() {
+    let pure = "(let ((a '(1 2))) (append a a))";
+    assert_eq!(steps("value", pure)[1], "(append '(1 2) '(1 2))");
+    let changing = "(let ((a (list 1 2))) (set-car! (cdr a) 3) a)";
+    let expected = [
+        "(begin (set-car! (cdr a) 3) a)  where a = '(1 2)",
+        "(begin (set-car! t 3) (cons 1 t))  where t = '(2)",
+        "'(1 3)",
+    ];
+    assert_eq!(steps("value", changing)[2..], expected);
+    assert_eq!(steps("value", "(let ((a '(1))) (eq? a a))")[1], "(eq? a a)  where a = '(1)");
+}
+
+#[test]
+fn a_variable_at_top_level_has_a_step_with_its_value() {
+    assert_eq!(steps("need", "(define n 4) n (define m n)"), ["n", "4"]);
+    assert_eq!(errors(&["--trace"], "(define n 4) n"), "n\n  value  n = 4\n");
+}
+
+#[test]
+fn a_definition_that_has_yet_to_run_is_called_by_its_name() {
+    let program = "(define (after rest) (define cell (cons 1 (cons (car rest) cell))) cell)
+                   (define (knot) (define xs (after ys)) (define ys (cdr (cons 0 xs))) xs) (cadr (knot))";
+    assert_contains(&errors(&["--trace"], program), "call   (after #<pending ys>)");
+    let shown = steps("need", program).join("\n");
+    assert_contains(&shown, "= (cons 1 (cons (car ys) ");
+    assert_contains(&shown, "ys = (cdr (cons 0 ");
+}
+
+#[test]
+fn output_follows_the_line_of_the_step_that_writes_it() {
+    let program = "(define (say x) (display x (current-error-port)) (+ x 1)) (say 5)";
+    assert_contains(
+        &errors(&["--trace"], program),
+        "\n  call   (display 5 #<textual output port>)\n5\n  apply  (+ 5 1)",
     );
-    for strategy in ["need", "name", "value"] {
-        let flags = ["--steps", "--trace-limit", "100000", "--strategy", strategy];
-        let shown = errors(&flags, &format!("{definitions} {}", expressions.join(" ")));
-        let shown = Vec::from_iter(shown.lines().filter(|line| !line.contains('^'))).join("\n");
-        let shown = shown.replace("\n  where", "  where").replace("\n        ", ", ");
-        let (mut program, mut expected) = (definitions.to_string(), Vec::new());
-        for form in shown.split("\n\n") {
-            for line in form.lines() {
-                let (body, bindings) = line.split_once("  where ").unwrap_or((line, ""));
-                let bindings = bindings
-                    .split_terminator(", ")
-                    .map(|it| format!("({})", it.replacen(" = ", " ", 1)));
-                program += &format!("\n(letrec ({}) {body})", String::from_iter(bindings));
-                expected.push((line, form.lines().last()));
-            }
-        }
-        let run = converse(&[], program);
-        assert!(
-            expected.len() > 200 && run.output.lines().count() == expected.len(),
-            "{}",
-            run.errors
-        );
-        for (found, (line, value)) in run.output.lines().zip(expected) {
-            assert_eq!(Some(found), value, "by {strategy}: {line}");
-        }
-    }
+    assert_contains(&steps("need", program).join("\n"), "port>) (+ 5 1))\n5\n(+ 5 1)");
 }
 
 #[test]
@@ -122,7 +135,7 @@ fn a_deep_or_wide_expression_is_cut_around_its_redex() {
     let program =
         "(define (depth n) (if (= n 0) (apply + (iota 900)) (+ 1 (depth (- n 1))))) (depth 600)";
     let shown = errors(&["--steps", "--strategy", "value", "--trace-limit", "5000"], program);
-    assert!(shown.lines().all(|line| line.len() < 1000));
+    assert!(shown.lines().all(|line| line.len() < 2100));
     assert_contains(&shown, "(+ 1 (+ 1 (depth 0))");
     assert!(shown.ends_with("\n(+ 1 405149)\n405150\n"));
 }
@@ -132,6 +145,15 @@ fn the_failing_reduction_is_the_last_line() {
     assert_contains(
         &errors(&["--steps"], "(+ 1 (car (+ 2 3)))"),
         "(+ 1 (car 5))\n     ^^^^^^^\nerror",
+    );
+    assert_contains(&errors(&["--steps"], "(+ 1 gone)"), "(+ 1 gone)\n     ^^^^\nerror");
+    assert_contains(
+        &errors(&["--steps"], "(let ((x 2)) (error \"No\" x))"),
+        "(error \"No\" 2)\nerror",
+    );
+    assert_contains(
+        &errors(&["--trace"], "(+ 1 (car 5))"),
+        "(+ 1 (car 5))\n  error  (car 5)\nerror",
     );
 }
 

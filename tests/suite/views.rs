@@ -6,35 +6,35 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use crate::support::{Finished, finish, reduce};
-use serde_json::{Value, json};
+use serde_json::Value;
 
 const PATIENCE: Duration = Duration::from_secs(120);
-const FROM: &str = "(define (from n) (cons n (from (+ n 1))))";
-const FILES: [&str; 6] = ["--graph", "g.svg", "--heap-profile", "h.svg", "--report", "r.html"];
+pub const FROM: &str = "(define (from n) (cons n (from (+ n 1))))";
+pub const FILES: [&str; 6] = ["--graph", "g.svg", "--heap-profile", "h.svg", "--report", "r.html"];
 
 /// An empty folder of one test's own, in which its commands run.
-struct Folder(PathBuf);
+pub struct Folder(PathBuf);
 
 impl Folder {
-    fn new(name: &str) -> Folder {
+    pub fn new(name: &str) -> Folder {
         let path = PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join("views").join(name);
         let _ = fs::remove_dir_all(&path);
         fs::create_dir_all(&path).expect("a folder can be made");
         Folder(path)
     }
 
-    fn run(&self, flags: &[&str], program: &str) -> Finished {
+    pub fn run(&self, flags: &[&str], program: &str) -> Finished {
         fs::write(self.0.join("=a.scm"), program).expect("the program can be written");
         let child = reduce().args(flags).arg("=a.scm").current_dir(&self.0).spawn();
         finish(child.expect("the binary starts"), PATIENCE)
     }
 
-    fn read(&self, name: &str) -> String {
+    pub fn read(&self, name: &str) -> String {
         fs::read_to_string(self.0.join(name)).expect("the view was written")
     }
 
     /// The data of a report.
-    fn page(&self) -> Value {
+    pub fn page(&self) -> Value {
         let page = self.read("r.html");
         let (_, data) = page.split_once("application/json\">").expect("a data element");
         serde_json::from_str(data.split_once("</script>").expect("its end").0).expect("JSON")
@@ -46,12 +46,12 @@ impl Folder {
     }
 }
 
-fn steps<'a>(page: &'a Value, action: &str) -> Vec<&'a Value> {
+pub fn steps<'a>(page: &'a Value, action: &str) -> Vec<&'a Value> {
     page["steps"].as_array().expect("steps").iter().filter(|it| it["action"] == action).collect()
 }
 
 /// The SVG of the picture with this number.
-fn picture(page: &Value, number: &Value) -> String {
+pub fn picture(page: &Value, number: &Value) -> String {
     let item = |list: &str, at: &Value| &page[list][at.as_u64().expect("an index") as usize];
     let lines = item("graphs", number).as_array().expect("a picture").iter();
     Vec::from_iter(lines.filter_map(|line| item("lines", line).as_str())).join("\n")
@@ -62,7 +62,7 @@ fn boxes(svg: &str) -> impl Iterator<Item = &str> {
 }
 
 /// What is written in each box.
-fn words(svg: &str) -> BTreeSet<String> {
+pub fn words(svg: &str) -> BTreeSet<String> {
     fn texts(markup: &str) -> Vec<&str> {
         markup.split_terminator("</text>").filter_map(|it| it.rsplit('>').next()).collect()
     }
@@ -70,7 +70,7 @@ fn words(svg: &str) -> BTreeSet<String> {
 }
 
 /// The corner of each box, by its number.
-fn places(svg: &str) -> BTreeMap<usize, (i32, i32)> {
+pub fn places(svg: &str) -> BTreeMap<usize, (i32, i32)> {
     let place = |markup: &str| {
         let (number, rest) = markup.split_once("\" transform=\"translate(")?;
         let (x, y) = rest.split_once(')')?.0.split_once(' ')?;
@@ -79,7 +79,7 @@ fn places(svg: &str) -> BTreeMap<usize, (i32, i32)> {
     boxes(svg).filter_map(place).collect()
 }
 
-fn assert_has(text: &str, parts: &[&str]) {
+pub fn assert_has(text: &str, parts: &[&str]) {
     for part in parts {
         assert!(text.contains(part), "no {part:?} in:\n{text}");
     }
@@ -211,91 +211,6 @@ fn a_profile_charges_the_expression_that_allocated() {
     let live = |line: &str| line.strip_suffix(origin)?.split_once(',')?.1.parse().ok();
     let sizes: Vec<usize> = table.lines().filter_map(live).collect();
     assert!(sizes.len() > 20 && sizes.iter().max() > Some(&1_000_000), "{table}");
-}
-
-#[test]
-fn a_report_has_the_output_and_the_graph_of_each_step() {
-    let folder = Folder::new("report");
-    folder.run(&FILES, "(define (twice x) (display \"λ\") (+ x x)) (twice (* 3 7))");
-    let page = folder.page();
-    let step = |action| steps(&page, action)[0];
-    let graph = |action| picture(&page, &step(action)["graph"]);
-    assert_has(&graph("delay"), &["#1 (* 3 7)", "pending"]);
-    assert_has(&graph("force"), &["being forced"]);
-    assert_has(&graph("update"), &["indirection", ">21<"]);
-    assert_eq!(["delay", "force", "end"].map(|action| &step(action)["output"]), [0, 2, 6]);
-    assert_eq!(page["output"], "λ\n42\n");
-}
-
-#[test]
-fn a_report_draws_the_expression_and_updates_a_thunk_where_it_stands() {
-    let folder = Folder::new("expression");
-    folder.run(&["--report", "r.html"], "(define (square x) (* x x)) (square (square (+ 1 2)))");
-    let page = folder.page();
-    let (adding, added) = (steps(&page, "apply")[0], steps(&page, "update")[0]);
-    assert_eq!(adding["line"], json!(["(* x x)  where x = (* x₂ x₂), x₂ = ", "(+ 1 2)", ""]));
-    let [before, after] = [adding, added].map(|step| picture(&page, &step["graph"]));
-    assert_eq!(
-        words(&before),
-        ["square * x x", "#2 + 1 2", "#1 square * x x"].map(String::from).into()
-    );
-    assert_eq!(words(&after), ["square * x x", "#2 3", "#1 square * x x"].map(String::from).into());
-    assert_eq!(before.matches("class=\"arrow\"").count(), 4);
-    assert_eq!(places(&before), places(&after));
-    assert!(words(&picture(&page, &added["direct"])).contains("#1 square * x = 3 x = 3"));
-}
-
-#[test]
-fn a_report_replays_real_collections() {
-    let folder = Folder::new("collections");
-    let program = format!("{FROM} (define xs (from 0)) (list-ref xs 400000)");
-    let run =
-        folder.run(&["--report", "r.html", "--trace-limit", "40", "--gc-stats=json"], &program);
-    assert_eq!(run.output, "400000\n", "{}", run.errors);
-    let page = folder.page();
-    let texts =
-        |action| String::from_iter(steps(&page, action).iter().map(|it| it["text"].to_string()));
-    assert_has(&texts("copy"), &["the stack points at A", ", which is copied to B1"]);
-    assert_has(&texts("skip"), &["an indirection to"]);
-    assert_has(&texts("release"), &["`xs`"]);
-    assert_has(&texts("collect"), &["at full speed"]);
-    let flips = steps(&page, "flip");
-    let [first, last] = [flips[0], flips[flips.len() - 1]].map(|it| picture(&page, &it["graph"]));
-    assert_has(&first, &["From-space", "To-space", "moved to B1", "line-through", "Left behind"]);
-    assert_has(&last, &["that nothing points at", "Released: `xs`"]);
-    assert!(last.matches("moved to").count() < 10, "{last}");
-}
-
-#[test]
-fn a_report_of_nothing_but_primitives_keeps_to_its_limit() {
-    let folder = Folder::new("primitives");
-    folder.run(
-        &["--strategy", "value", "--report", "r.html", "--trace-limit", "9"],
-        "(fold + 0 '(1 2 3 4 5 6 7 8 9 10 11 12))",
-    );
-    assert_eq!(steps(&folder.page(), "apply").len(), 8, "after the call of `fold`");
-}
-
-#[test]
-fn a_collection_has_few_steps_for_a_node_with_many_pointers() {
-    let folder = Folder::new("pointers");
-    let program =
-        "(define (fail v) (+ (car 0) (vector-length v))) (fail (make-vector 900 (list 1)))";
-    folder.run(&["-q", "--strategy", "value", "--report", "r.html"], program);
-    assert!((1..100).contains(&steps(&folder.page(), "follow").len()));
-}
-
-#[test]
-fn a_reports_collections_change_no_other_view() {
-    let folder = Folder::new("together");
-    let program = format!("{FROM} (define xs (from 0)) (+ (list-ref xs 9) (list-ref xs 12))");
-    let views = |more: &[&str]| {
-        let run =
-            folder.run(&[&["--trace", "--steps", "--graph", "g.svg"], more].concat(), &program);
-        (run.output, run.errors, folder.read("g.svg"))
-    };
-    assert_eq!(views(&["--report", "r.html"]), views(&[]));
-    assert_eq!(steps(&folder.page(), "flip").len(), 1);
 }
 
 #[test]

@@ -5,6 +5,7 @@ use std::io;
 use rustc_hash::FxHashSet;
 
 use super::Machine;
+use crate::code::frame::frames;
 use crate::gc::Collector;
 use crate::gc::recording::{Move, Recording};
 use crate::heap::{Heap, Root, Site, Value};
@@ -14,6 +15,12 @@ use crate::inspect::{Frames, HeldCode, Outlook, Overlap, Samples, Statistics, Su
 impl Machine {
     pub fn frames(&self) -> Frames<'_> {
         Frames { heap: &self.context.heap, stack: &self.stack }
+    }
+
+    /// The words of stack beneath the innermost frame. A call has returned once this is less than it
+    /// was in the callee.
+    pub fn stack_height(&self) -> usize {
+        frames(self.stack.words()).next().map_or(0, |frame| frame.start)
     }
 
     /// How many continuations have been captured so far.

@@ -19,7 +19,7 @@ const INNER_CALLS: usize = 6;
 struct Call<'t> {
     term: &'t Term,
     procedure: Option<&'t Name>,
-    held: Vec<&'t (Option<Name>, Value)>,
+    held: Vec<Value>,
     is_redex: bool,
 }
 
@@ -29,6 +29,7 @@ impl<'t> Call<'t> {
         loop {
             match call.term {
                 Term::Redex(inner) => (call.term, call.is_redex) = (inner, true),
+                Term::Scope(_, form) => call.term = form,
                 Term::Active(active) => {
                     call.term = &active.term;
                     call.procedure = active.procedure.as_ref().or(call.procedure);
@@ -107,8 +108,8 @@ impl Snapshot<'_> {
             }
         }
         // A built-in's frames are drawn as `…`, so the arrows to what they hold start there.
-        let held = call.held.iter().filter(|(_, value)| self.admit(*value));
-        let held = Vec::from_iter(held.map(|&&(_, value)| Id::Heap(value)));
+        let held = Vec::from_iter(call.held.iter().map(|&value| self.past_promise(value)));
+        let held = Vec::from_iter(held.into_iter().filter(|&it| self.admit(it)).map(Id::Heap));
         if let Some(gap) = slots.iter_mut().find(|slot| slot.text == "…") {
             gap.targets.extend(held);
         }
@@ -123,10 +124,9 @@ impl Snapshot<'_> {
         }
         let (inspector, mut targets) = (self.inspector, Vec::new());
         if let Term::Value(value, name) = part.term {
-            return self.slot(
-                name.as_ref().filter(|_| !value.is_procedure() || is_node(inspector, *value)),
-                *value,
-            );
+            let name =
+                name.as_ref().filter(|_| !value.is_procedure() || is_node(inspector, *value));
+            return self.slot(name, *value);
         }
         let text = part.term.flat(&mut |value, name| {
             if !is_node(inspector, value) {

@@ -1,12 +1,13 @@
 //! A picture of part of the heap: boxes with slots, and arrows from slots to boxes.
 //!
-//! `snapshot` reads the heap, and `calls` the expression under evaluation. `scene` groups the
-//! graphs of a run's steps, `layout` gives each box one place for a whole scene, `route` leads the
-//! arrows between them, and `svg` draws. `dot` leaves all that to Graphviz. `spaces` draws the same
-//! boxes as a collection sees them.
+//! `snapshot` reads the heap, and `calls` the expression under evaluation. `fold` leaves out what is
+//! far from the redex. `scene` groups the graphs of a run's steps, `layout` gives each box one place
+//! for a whole scene, `route` leads the arrows between them, and `svg` draws. `dot` leaves all that to
+//! Graphviz. `spaces` draws the same boxes as a collection sees them.
 
 mod calls;
 mod dot;
+mod fold;
 mod layout;
 mod outline;
 mod route;
@@ -15,6 +16,7 @@ mod snapshot;
 mod spaces;
 mod svg;
 
+pub use fold::folded;
 use reduce_runtime::Value;
 pub use scene::{Animation, with_values_in_place, without_indirections};
 pub use snapshot::Snapshot;
@@ -133,6 +135,8 @@ pub struct Graph {
     pub nodes: Vec<Node>,
     /// Whether `--graph-nodes` left some nodes out.
     is_cut: bool,
+    /// How many boxes have been folded away.
+    pub folded: usize,
 }
 
 impl Id {

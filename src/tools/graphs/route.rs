@@ -279,7 +279,7 @@ mod tests {
             let flow = [Flow::Below, Flow::Beside, Flow::Beside][random.usize(..3)];
             Node { flow, ..Node::new(id.clone(), style, title, slots) }
         };
-        Graph { nodes: ids.iter().map(node).collect(), is_cut: false }
+        Graph { nodes: ids.iter().map(node).collect(), ..Graph::default() }
     }
 
     fn enters(placed: &Placed, one: Point, other: Point) -> bool {

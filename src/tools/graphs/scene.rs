@@ -10,6 +10,8 @@ use super::{Graph, Id, Node, Slot, SlotState, Style, svg};
 
 /// A scene ends once its boxes number this many more than 1.5 times those of its largest step.
 const SPARE_BOXES: usize = 16;
+/// A folded graph is meant to fit its pane, so its scene may have only this many boxes more than it.
+const SPARE_FOLDED_BOXES: usize = 4;
 
 /// Draws graphs, and numbers their boxes so that a page can follow each from scene to scene.
 #[derive(Default)]
@@ -38,7 +40,8 @@ fn scene_length(graphs: &[Graph]) -> usize {
     let is_crowded = |graph: &Graph| {
         boxes.extend(graph.nodes.iter().map(|node| node.id.clone()));
         largest = graph.nodes.len().max(largest);
-        boxes.len() > largest + largest / 2 + SPARE_BOXES
+        let spare = if graph.folded > 0 { SPARE_FOLDED_BOXES } else { largest / 2 + SPARE_BOXES };
+        boxes.len() > largest + spare
     };
     graphs.iter().position(is_crowded).unwrap_or(graphs.len())
 }
@@ -104,7 +107,7 @@ impl<'a> Bypass<'a> {
             }
         };
         let kept = graph.nodes.iter().filter(|node| !self.passed.contains_key(&node.id));
-        Graph { nodes: kept.map(node).collect(), is_cut: graph.is_cut }
+        Graph { nodes: kept.map(node).collect(), ..*graph }
     }
 
     fn renamed(&self, id: &Id) -> Id {

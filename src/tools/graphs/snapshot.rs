@@ -1,14 +1,15 @@
 //! Reading a graph from the heap, breadth first from its names, without forcing anything.
 
-use reduce_runtime::{Heap, Kind, Value};
+use reduce_runtime::{Heap, Kind, Site, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Flow, Graph, Id, Node, Slot, Style};
 use crate::core::Name;
 use crate::inspector::Inspector;
+use crate::program::Code;
 use crate::tools::stepper::naming;
 use crate::tools::stepper::pairs::halves;
-use crate::tools::stepper::peek::{Numbers, pending_source};
+use crate::tools::stepper::peek::{Numbers, pending_source, promised};
 use crate::tools::stepper::term::{State, Term, atom, built_in_work, is_node, is_programs_data};
 use crate::tools::words;
 
@@ -26,6 +27,8 @@ pub struct Snapshot<'a> {
     numbers: &'a Numbers,
     /// The body of each thunk that is being forced.
     running: Option<&'a FxHashMap<Value, Term>>,
+    /// Whether the promises between the cells of a stream have boxes, as a collection needs.
+    draws_promises: bool,
     /// The heap nodes that may still be added.
     room: usize,
     pub(super) graph: Graph,
@@ -42,6 +45,7 @@ impl<'a> Snapshot<'a> {
             inspector,
             numbers,
             running: None,
+            draws_promises: false,
             room: max_nodes,
             graph,
             marked: None,
@@ -85,6 +89,7 @@ impl<'a> Snapshot<'a> {
 
     /// `nodes`, even if they are garbage, and everything that they or the roots reach.
     pub fn of_heap(mut self, nodes: impl IntoIterator<Item = Value>) -> Graph {
+        self.draws_promises = true;
         let roots = self.inspector.frames().held().take(self.room);
         let roots =
             roots.chain(naming::globals(self.inspector).into_iter().map(|(_, value)| value));
@@ -97,6 +102,12 @@ impl<'a> Snapshot<'a> {
 
     pub(super) fn heap(&self) -> &'a Heap {
         self.inspector.heap()
+    }
+
+    /// A stream is drawn as a row of cells, so an arrow to its promise leads on to what that holds.
+    pub(super) fn past_promise(&self, value: Value) -> Value {
+        let content = promised(self.heap(), value).filter(|_| !self.draws_promises);
+        content.map_or(value, |content| content.node())
     }
 
     fn name_data_globals(&mut self) {
@@ -193,10 +204,14 @@ impl<'a> Snapshot<'a> {
             let slots = before.into_iter().chain([slot]).collect();
             return Node::new(id, Style::Indirection, String::new(), slots);
         }
-        if let Some(halves) = halves(self.inspector, value) {
-            let title = if value.is_procedure() { "cons" } else { "" };
-            let slots = halves.map(|half| self.slot(None, half)).into();
-            let flow = if self.is_fork(halves) { Flow::Fork } else { Flow::Beside };
+        if let Some([head, tail]) = halves(self.inspector, value) {
+            let title = match heap.is(tail, Kind::Promise) {
+                true => "stream",
+                false if value.is_procedure() => "cons",
+                false => "",
+            };
+            let slots = [head, self.past_promise(tail)].map(|half| self.slot(None, half)).into();
+            let flow = if self.is_fork([head, tail]) { Flow::Fork } else { Flow::Beside };
             return Node { flow, ..Node::new(id, Style::Data, title.into(), slots) };
         }
         let kind = heap.kind(value).expect("a node that is no indirection has a kind");
@@ -210,10 +225,9 @@ impl<'a> Snapshot<'a> {
         let source = || pending_source(inspector, value, TITLE_ROOM);
         let fields = || heap.fields(value, kind).unwrap_or_default();
         let (title, fields) = match kind {
-            Kind::Thunk | Kind::Selector | Kind::NameThunk => {
-                return self.code(Style::Application, value, fields());
+            Kind::Thunk | Kind::Selector | Kind::NameThunk | Kind::Closure => {
+                return self.code(value, fields());
             }
-            Kind::Closure => return self.code(Style::Closure, value, fields()),
             Kind::Blackhole => return (Style::Running, source(), Vec::new()),
             Kind::Suspended => return (Style::Application, source() + ", unfinished", Vec::new()),
             Kind::Placeholder => {
@@ -229,28 +243,42 @@ impl<'a> Snapshot<'a> {
         (Style::Data, title, self.slots(fields.iter().map(|&field| (None, field))))
     }
 
-    /// A thunk or a closure: its code, above the variables that it keeps.
-    fn code(&mut self, style: Style, node: Value, fields: &[Value]) -> (Style, String, Vec<Slot>) {
+    /// A thunk or a closure: its code, above the variables that it keeps. The procedure of a promise
+    /// is drawn as a thunk.
+    fn code(&mut self, node: Value, fields: &[Value]) -> (Style, String, Vec<Slot>) {
         let inspector = self.inspector;
         let site = self.heap().site_of(node).unwrap_or_default();
         let info = &inspector.sites[site.index()];
-        let is_named = inspector.context().procedure_names.contains_key(&site);
-        let title = match words::excerpt(inspector, info.span, TITLE_ROOM) {
-            _ if style == Style::Closure && !info.span.is_visible() => "built-in procedure".into(),
-            _ if is_named => format!("procedure {}", atom(inspector, node, SLOT_ROOM)),
-            Some(source) => source,
-            None => {
-                let by_name = |_, name: Option<&Name>| name.map_or("…", |name| name).into();
-                words::cut(&built_in_work(inspector, site, fields, by_name), TITLE_ROOM)
-            }
+        let style =
+            if let Code::Delayed(_) = info.code { Style::Application } else { Style::Closure };
+        let Some(source) = words::excerpt(inspector, info.span, TITLE_ROOM) else {
+            let (title, held) = self.built_in_code(style, site, fields);
+            return (style, title, self.slots(held.into_iter().map(|value| (None, value))));
         };
-        let variables =
-            info.captures.iter().map(|each| Some(each.name())).zip(fields.iter().copied());
-        // For a thunk of the library's, the title already shows the numbers and symbols that it
-        // holds.
-        let is_shown =
-            |&(_, value): &(_, Value)| info.span.is_visible() || is_programs_data(inspector, value);
-        (style, title, self.slots(variables.filter(is_shown)))
+        let title = match inspector.context().procedure_names.contains_key(&site) {
+            true => format!("procedure {}", atom(inspector, node, SLOT_ROOM)),
+            false => source,
+        };
+        let names = info.captures.iter().map(|each| Some(each.name()));
+        (style, title, self.slots(names.zip(fields.iter().copied())))
+    }
+
+    /// The title of a thunk or a closure of the library's, and the nodes that it holds. The library's
+    /// variables would mean nothing to a reader, so each node is a dot, as in `(map + • •)`.
+    fn built_in_code(&self, style: Style, site: Site, fields: &[Value]) -> (String, Vec<Value>) {
+        let mut dotted = Vec::new();
+        let title = match style {
+            Style::Closure => "built-in procedure".into(),
+            _ => built_in_work(self.inspector, site, fields, |node| {
+                dotted.push(node);
+                "•".into()
+            }),
+        };
+        if dotted.is_empty() || self.draws_promises {
+            dotted = fields.to_vec();
+            dotted.retain(|&value| is_programs_data(self.inspector, value));
+        }
+        (words::cut(&title, TITLE_ROOM), dotted)
     }
 
     /// Whether a pair with these halves is part of a tree, and not of a list.

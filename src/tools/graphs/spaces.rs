@@ -6,7 +6,7 @@ use super::route::{Arrow, MARGIN, Stretch};
 use super::{Node, svg};
 use crate::tools::markup::{self, text_width};
 
-const WIDTH: i32 = 940;
+const WIDTH: i32 = 840;
 const PADDING: i32 = 10;
 const GAP: i32 = 10;
 const LINE: i32 = 18;
@@ -22,7 +22,6 @@ pub struct Spaces {
     pub parts: [(String, Vec<Cell>); 3],
     /// The cells of from-space and to-space between which a node has just been copied.
     pub copied: Option<(usize, usize)>,
-    pub remarks: Vec<String>,
 }
 
 /// A part's frame, by its top and bottom, and the bottom left corner and width of each cell.
@@ -58,19 +57,6 @@ fn arrange(steps: &[Spaces], part: usize, top: i32) -> Part {
     Part { top, bottom: y + PADDING / 2, cells }
 }
 
-fn folded(remark: &str) -> Vec<String> {
-    let mut lines = vec![String::new()];
-    for word in remark.split(' ') {
-        let last = lines.len() - 1;
-        if text_width(&format!("{} {word}", lines[last])) as i32 > WIDTH - 2 * MARGIN {
-            lines.push(word.into());
-        } else {
-            lines[last] = format!("{} {word}", lines[last]).trim_start().into();
-        }
-    }
-    lines
-}
-
 /// The picture of each of `steps`, of which there is at least one.
 pub fn draw_spaces(steps: &[Spaces]) -> Vec<String> {
     let mut top = MARGIN - GAP;
@@ -81,19 +67,13 @@ pub fn draw_spaces(steps: &[Spaces]) -> Vec<String> {
     });
     let cells = steps.iter().flat_map(|step| &step.parts).flat_map(|(_, cells)| cells);
     let nodes = Vec::from_iter(cells.filter_map(|(_, node)| node.as_ref()));
-    let (legend, top) = svg::legend(&nodes, None, (WIDTH, top + GAP / 2));
-    let remarks = |step: &Spaces| Vec::from_iter(step.remarks.iter().flat_map(|it| folded(it)));
-    let height =
-        top + LINE * steps.iter().map(|step| remarks(step).len()).max().unwrap_or(0) as i32;
+    let (legend, height) = svg::legend(&nodes, None, (WIDTH, top + GAP / 2));
     let picture = |step: &Spaces| {
         let mut content =
             String::from_iter((0..3).map(|part| drawn(&parts[part], &step.parts[part])));
         content.extend(step.copied.map(|(from, to)| flight(step, &parts, from, to)));
         content += &legend;
-        for (line, place) in remarks(step).iter().zip(0..) {
-            content += &(svg::text((MARGIN, top + place * LINE), "", line) + "\n");
-        }
-        markup::svg("spaces", (WIDTH as u32, (height + GAP) as u32), "A collection", &content)
+        markup::svg("spaces", (WIDTH as u32, height as u32), "A collection", &content)
     };
     steps.iter().map(picture).collect()
 }

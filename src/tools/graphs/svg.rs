@@ -7,6 +7,11 @@ use crate::tools::markup::{self, text_width, xml};
 
 const ARROW_COLOUR: &str = "#52606d";
 const MARK_COLOUR: &str = "#d9480f";
+/// The playground has no flags.
+const CUT_REMARK: &str = match cfg!(target_family = "wasm") {
+    true => "… more nodes are not drawn",
+    false => "… more nodes: raise --graph-nodes",
+};
 const CORNER: i32 = 9;
 const LEGEND_LINE: i32 = 20;
 /// The legend is not folded narrower than this.
@@ -24,10 +29,13 @@ pub fn scene(
     take: impl FnMut(String),
 ) {
     let nodes = || graphs.iter().flat_map(|graph| &graph.nodes);
-    let cut =
-        graphs.iter().any(|graph| graph.is_cut).then_some("… more nodes: raise --graph-nodes");
+    let cut = graphs.iter().any(|graph| graph.is_cut).then_some(CUT_REMARK);
     let stubs = geometry.has_stubs().then_some("… the longest arrows are cut off");
-    let remark = stubs.or(cut).or(nodes().next().is_none().then_some("The program holds no data."));
+    let folded = graphs.iter().any(|graph| graph.folded > 0).then_some("… leads to folded boxes");
+    let remark = stubs
+        .or(folded)
+        .or(cut)
+        .or(nodes().next().is_none().then_some("The program holds no data."));
     let width = geometry.size.0.max(MIN_WIDTH);
     let (legend, height) = legend(&Vec::from_iter(nodes()), remark, (width, geometry.size.1));
     let picture = |graph: &Graph| {

@@ -4,17 +4,25 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::tools::graphs::{Animation, Graph, with_values_in_place, without_indirections};
+use crate::tools::graphs::{Animation, Graph, folded, with_values_in_place, without_indirections};
 
 /// Roughly what a line takes in the table, besides its text.
 const LINE_BYTES: usize = 64;
+
+/// The numbers of the pictures of one graph.
+#[derive(Clone, Copy)]
+pub struct Pictures {
+    pub whole: usize,
+    /// With the boxes that are far from the redex folded away.
+    pub near: usize,
+}
 
 #[derive(Default)]
 pub struct Album {
     lines: FxHashMap<Box<str>, u32>,
     pub pictures: Vec<Box<[u32]>>,
     /// The pictures of each graph that has been drawn: with indirections, and without.
-    pub drawn: Vec<[usize; 2]>,
+    pub drawn: Vec<[Pictures; 2]>,
     drawn_bytes: usize,
     batch: Vec<Graph>,
     batch_bytes: usize,
@@ -56,15 +64,22 @@ impl Album {
     /// is known by its node's address.
     pub fn draw_batch(&mut self) {
         let (batch, mut animation) = (std::mem::take(&mut self.batch), Animation::default());
-        let mut draw = |graphs: Vec<Graph>| {
+        let shown =
+            self.draw_both(&mut animation, batch.iter().map(with_values_in_place).collect());
+        let direct = self.draw_both(&mut animation, without_indirections(&batch));
+        self.drawn.extend(shown.into_iter().zip(direct).map(<[Pictures; 2]>::from));
+        self.batch_bytes = 0;
+    }
+
+    fn draw_both(&mut self, animation: &mut Animation, graphs: Vec<Graph>) -> Vec<Pictures> {
+        let mut draw = |graphs: &[Graph]| {
             let mut numbers = Vec::new();
-            animation.draw(&graphs, |svg| numbers.push(self.add_picture(&svg)));
+            animation.draw(graphs, |svg| numbers.push(self.add_picture(&svg)));
             numbers
         };
-        let whole = draw(batch.iter().map(with_values_in_place).collect());
-        let direct = draw(without_indirections(&batch));
-        self.drawn.extend(whole.into_iter().zip(direct).map(<[usize; 2]>::from));
-        self.batch_bytes = 0;
+        let (whole, near) = (draw(&graphs), Vec::from_iter(graphs.iter().map(folded)));
+        let near = if near == graphs { whole.clone() } else { draw(&near) };
+        whole.into_iter().zip(near).map(|(whole, near)| Pictures { whole, near }).collect()
     }
 
     /// In the order of their numbers.

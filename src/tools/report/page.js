@@ -3,15 +3,16 @@
 "use strict";
 
 const byId = (id) => document.getElementById(id);
-const { sources, steps, lines, graphs, output } = JSON.parse(byId("data").textContent);
+const book = new Book(document);
+const { contents, output } = book.first;
 // A picture is fitted to its pane within these scales. Below the least, it scrolls.
-const LEAST_FITTED = 0.7;
+const LEAST_FITTED = 0.9;
 const MOST_FITTED = 1.5;
 const FIT_MARGIN = 12;
 const ZOOM = 1.25;
 const PLAY_MILLISECONDS = 900;
 const GLIDE = { duration: 350, easing: "ease-in-out" };
-const MOST_LINES = 3;
+const LONG_LINE = 240;
 const MEANINGS = {
   run: "A top-level form begins.",
   delay: "The operand is not evaluated. A thunk holds it, with the variables that it needs.",
@@ -24,10 +25,12 @@ const MEANINGS = {
   call: "The body of a procedure begins, with these operands.",
   apply: "A primitive is applied to values.",
   "built-in": "A procedure of the library is called. Its own steps are left out, but not the work that it does for the program.",
-  choose: "The test has a value, so one branch is all that is left.",
+  choose: "A test has its value, which decides what is evaluated next.",
   bind: "The operands take the places of the variables in the body.",
   assign: "The variable is given a new value.",
   value: "The top-level form has its result. Printing it may force more of it.",
+  print: "A built-in that prints has gone on, now that it has the value that it was waiting for.",
+  rest: "The rest of this form runs at full speed, with no steps. Any later form has its own.",
   end: "The run is over.",
   collect: "The collector starts from the roots, and copies to to-space what they can reach.",
   copy: "The node is copied, and leaves a forwarding address. The pointers in the copy are scanned in their turn.",
@@ -58,29 +61,35 @@ function reveal(child, pane) {
   }
 }
 
-const sourceSlices = sources.map((source) => slicer(source.text));
 const outputSlice = slicer(output);
 const pane = byId("graph");
-const rows = steps.map((step, index) => {
-  const isOutermost = ["run", "end", "collect"].includes(step.action);
-  const indent = isOutermost ? "" : "  " + "│ ".repeat(Math.min(step.depth, 16));
-  const row = element("li", step.collector ? "collector" : "", indent, element("b", step.action, `${step.action} `.padEnd(7)), step.text);
-  row.addEventListener("click", () => show(index));
-  byId("steps").append(row);
-  return row;
-});
+let rows = new Map();
+let listed = null;
+function list(page) {
+  listed = page;
+  rows = new Map(page.steps.map((step, index) => {
+    const isOutermost = ["run", "end", "collect"].includes(step.action);
+    const indent = isOutermost ? "" : "  " + "│ ".repeat(Math.min(step.depth, 16));
+    const row = element("li", step.collector ? "collector" : "", indent, element("b", step.action, `${step.action} `.padEnd(7)), step.text);
+    row.classList.toggle("after-gap", step.number !== (page.steps[index - 1]?.number ?? -1) + 1);
+    row.addEventListener("click", () => show(step.number));
+    return [step.number, row];
+  }));
+  byId("steps").replaceChildren(...rows.values());
+}
+let wanted = 0;
 let current = 0;
-let shownSource = 0;
+let shownSource = book.first.sources[0];
 // "auto" fits a picture as far as it stays legible, "whole" fits each step, and a number is a scale.
 let zoom = "auto";
 let player = null;
 
-function showSource(step) {
-  shownSource = step.source ?? shownSource;
-  const slice = sourceSlices[shownSource];
-  if (!slice) return;
+function showSource(step, { sources }) {
+  shownSource = sources[step.source] ?? shownSource;
+  if (!shownSource) return;
+  const slice = slicer(shownSource.text);
   const mark = element("mark", "", slice(step.start, step.end));
-  byId("source-name").textContent = `Source: ${sources[shownSource].name}`;
+  byId("source-name").textContent = `Source: ${shownSource.name}`;
   byId("source").replaceChildren(slice(0, step.start), mark, slice(step.end));
   if (step.source !== null) reveal(mark, byId("source"));
 }
@@ -124,6 +133,7 @@ function zoomBy(factor, x = pane.clientWidth / 2, y = pane.clientHeight / 2) {
 function fit() {
   zoom = zoom === "whole" ? "auto" : "whole";
   resize();
+  bringIntoView(pane);
 }
 
 function corners() {
@@ -140,50 +150,60 @@ function glide(before) {
   if (moved.length > 0) pane.querySelectorAll(".arrow").forEach((arrow) => arrow.animate({ opacity: [0, 0, 1] }, GLIDE));
 }
 
-function showPicture(step, isNext) {
+function showPicture(step, { graphs, lines }, isNext) {
   const [before, left, top] = [isNext ? corners() : new Map(), pane.scrollLeft, pane.scrollTop];
-  pane.innerHTML = graphs[byId("direct").checked ? step.direct : step.graph].map((number) => lines[number]).join("");
+  const pictures = byId("fold").checked ? step.folded : [step.graph, step.direct];
+  pane.innerHTML = graphs[pictures[Number(byId("direct").checked)]].map((number) => lines[number]).join("");
   byId("picture-name").textContent = step.collector ? "Collection" : "Graph";
   resize();
   pane.scrollTo(left, top);
-  const marked = pane.querySelector(".marked")?.getBoundingClientRect();
-  const frame = pane.getBoundingClientRect();
-  const beyond = (start, end) => Math.min(0, marked[start] - frame[start] - 24) || Math.max(0, marked[end] - frame[end] + 24);
-  if (marked) pane.scrollBy(beyond("left", "right"), beyond("top", "bottom"));
-  // What a collection came to is written under its picture.
-  if (step.action === "flip") pane.scrollTop = pane.scrollHeight;
+  bringIntoView(pane);
   glide(before);
 }
 
-function show(index) {
-  const previous = current;
-  rows[current].removeAttribute("aria-current");
-  current = Math.max(0, Math.min(index, steps.length - 1));
-  const step = steps[current];
-  rows[current].setAttribute("aria-current", "step");
+async function show(index) {
+  const number = (wanted = Math.max(0, Math.min(index, contents.count - 1)));
+  if (!book.find(number)) {
+    byId("count").textContent = `Recording ${number + 1}…`;
+    const failure = await book.load(number).catch((error) => error);
+    if (wanted !== number) return;
+    if (!book.find(number)) {
+      show(current);
+      return byId("current").replaceChildren(`Step ${number + 1} could not be recorded: ${failure?.message ?? "the run went another way"}.`);
+    }
+  }
+  const [previous, { page, step }] = [current, book.find(number)];
+  rows.get(current)?.removeAttribute("aria-current");
+  if (page !== listed) list(page);
+  current = number;
+  rows.get(current).setAttribute("aria-current", "step");
+  document.body.classList.toggle("failed", step.failed);
   const [before, redex, after] = step.line;
-  const mark = element("mark", "", redex);
-  byId("line").replaceChildren(before, mark, after);
-  reveal(mark, byId("line"));
+  byId("line").replaceChildren(before, element("mark", "", redex), after);
+  byId("line").classList.toggle("long", step.line.join("").length > LONG_LINE);
   const line = element("code", "", element("b", step.action, step.action), " ", step.text);
   byId("current").className = step.collector ? "collector" : "";
   byId("current").replaceChildren(line, element("span", "", MEANINGS[step.action]));
-  showSource(step);
-  reveal(rows[current], byId("steps"));
-  showPicture(step, Math.abs(current - previous) <= 1);
+  byId("notes").replaceChildren(...step.notes.map((note) => element("li", "", ...note.split("`").map((part, index) => (index % 2 ? element("code", "", part) : part)))));
+  showSource(step, page);
+  reveal(rows.get(current), byId("steps"));
+  showPicture(step, page, Math.abs(current - previous) <= 1);
   byId("output").textContent = outputSlice(0, step.output);
   byId("output").scrollTop = byId("output").scrollHeight;
-  byId("now").setAttribute("transform", `translate(${step.x})`);
-  byId("count").textContent = `${current + 1} of ${steps.length}`;
+  const { left, right, allocated } = contents.plot;
+  byId("now").setAttribute("transform", `translate(${left + (right - left) * Math.min(step.allocated / (allocated || 1), 1)})`);
+  byId("count").textContent = `${current + 1} of ${contents.count}`;
   byId("slider").value = current;
+  byId("forms").value = contents.forms.findLast((form) => form.step <= current)?.step ?? "";
   byId("back").setAttribute("aria-disabled", neighbour(-1) === current);
-  byId("next").setAttribute("aria-disabled", neighbour(1) === current);
+  for (const id of ["next", "over"]) byId(id).setAttribute("aria-disabled", neighbour(1) === current);
+  if (current !== previous) rememberStep(current + 1);
 }
 
 function neighbour(direction) {
   let index = current + direction;
-  while (byId("skip").checked && steps[index]?.collector) index += direction;
-  return steps[index] ? index : current;
+  while (byId("skip").checked && book.find(index)?.step.collector) index += direction;
+  return index >= 0 && index < contents.count ? index : current;
 }
 
 function togglePlay() {
@@ -194,16 +214,18 @@ function togglePlay() {
   if (player !== null && neighbour(1) === current) show(0);
 }
 
-const collections = steps.flatMap((step, index) => (step.action === "collect" ? [index] : []));
+const collections = book.first.steps.flatMap((step) => (step.action === "collect" ? [step.number] : []));
 const actions = {
   back: () => show(neighbour(-1)),
   next: () => show(neighbour(1)),
+  over: () => show(book.find(current)?.step.over ?? neighbour(1)),
   play: togglePlay,
   collection: () => show(collections.find((index) => index > current) ?? collections[0] ?? current),
   smaller: () => zoomBy(1 / ZOOM),
   larger: () => zoomBy(ZOOM),
   fit,
   direct: () => show(current),
+  fold: () => show(current),
   skip: () => {
     byId("steps").classList.toggle("skipping", byId("skip").checked);
     show(current);
@@ -213,7 +235,8 @@ const keys = {
   ArrowLeft: actions.back,
   ArrowRight: actions.next,
   Home: () => show(0),
-  End: () => show(steps.length - 1),
+  End: () => show(contents.count - 1),
+  o: actions.over,
   p: actions.play,
   c: actions.collection,
   "-": actions.smaller,
@@ -226,7 +249,11 @@ const keys = {
 };
 
 for (const [id, action] of Object.entries(actions)) byId(id).addEventListener("click", () => action());
-byId("slider").addEventListener("input", (event) => show(Number(event.target.value)));
+byId("slider").addEventListener("input", ({ target }) => {
+  if (book.find(Number(target.value))) show(Number(target.value));
+  else byId("count").textContent = `${Number(target.value) + 1} of ${contents.count}`;
+});
+for (const id of ["slider", "forms"]) byId(id).addEventListener("change", ({ target }) => show(Number(target.value)));
 document.addEventListener("keydown", (event) => {
   if (!Object.hasOwn(keys, event.key) || event.altKey || event.ctrlKey || event.metaKey) return;
   // While a wide graph has the focus, the arrows scroll it.
@@ -243,15 +270,17 @@ pane.addEventListener("wheel", (event) => {
 pane.addEventListener("pointermove", (event) => {
   if (event.buttons === 1 && event.pointerType === "mouse" && event.target !== pane) pane.scrollBy(-event.movementX, -event.movementY);
 });
-addEventListener("resize", resize);
+new ResizeObserver(() => {
+  resize();
+  bringIntoView(pane);
+}).observe(pane, { box: "border-box" });
 
-// The panes are sized once, for the most that they will hold, so that nothing jumps between steps.
-function linesOf(step) {
-  const columns = byId("line").clientWidth / 10;
-  return step.line.join("").split("\n").reduce((sum, line) => sum + Math.ceil(line.length / columns), 0);
-}
-byId("line").style.setProperty("--lines", Math.min(steps.reduce((most, step) => Math.max(most, linesOf(step)), 1), MOST_LINES));
+byId("forms").append(...contents.forms.map(({ step, text }) => new Option(text, step)));
+byId("forms").hidden = contents.forms.length < 2;
 byId("collection").hidden = collections.length === 0;
-byId("slider").max = steps.length - 1;
+byId("slider").max = contents.count - 1;
 // A step can be linked to by its number, as in report.html#12.
-show((Number.parseInt(location.hash.slice(1)) || 1) - 1);
+const showLinked = () => show((Number.parseInt(location.hash.slice(1)) || 1) - 1);
+addEventListener("hashchange", showLinked);
+addEventListener("message", ({ source, data }) => source === parent && Number.isInteger(data.step) && show(data.step - 1));
+showLinked();

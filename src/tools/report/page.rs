@@ -5,16 +5,21 @@ use std::fmt::{self, Display, Formatter};
 use reduce_runtime::inspect::Sample;
 use serde_json::{Value as Json, json};
 
-use super::{Album, Moment, Picture, Report};
+use super::album::Pictures;
+use super::{Moment, Picture, Report};
 use crate::inspector::Inspector;
 use crate::source::SourceId;
 use crate::tools::markup::{script_json, xml};
 use crate::tools::plot::Plot;
 use crate::tools::statistics::heap_profile::Profile;
-use crate::tools::strategy_word;
+use crate::tools::{strategy_word, words};
 
 /// The plot is under a thousand pixels wide, and takes memory for each band at each sample.
 const MAX_PLOTTED: usize = 1000;
+const FORM_ROOM: usize = 60;
+/// `docs/playground/bundle.js` joins the same files, to allow the script by its hash.
+const SCRIPT: &str =
+    concat!(include_str!("book.js"), include_str!("viewport.js"), include_str!("page.js"));
 
 /// A JSON array that is written an element at a time, so that a long report is never held twice.
 fn array(elements: impl Iterator<Item = Json> + Clone) -> impl Display {
@@ -58,9 +63,10 @@ impl Report {
         let main = sources.iter().rfind(|source| source.path.is_some()).or(sources.first());
         let name = main.map_or("A program", |source| &source.name);
         let data = format_args!(
-            r#"{{"sources":{},"steps":{},"lines":{},"graphs":{},"output":{}}}"#,
+            r#"{{"contents":{},"sources":{},"steps":{},"lines":{},"graphs":{},"output":{}}}"#,
+            script_json(&self.contents_json(inspector, plot)),
             array(sources.iter().map(|it| json!({ "name": it.name, "text": &*it.text }))),
-            array(self.moments.iter().map(|each| each.json(&ids, plot, album))),
+            array(self.moments.iter().map(|each| self.step_json(each, &ids))),
             array(album.lines().into_iter().map(Json::from)),
             array(album.pictures.iter().map(|picture| json!(picture))),
             script_json(&output.into()),
@@ -72,13 +78,14 @@ impl Report {
             style = include_str!("page.css"),
             plot = plot.svg(),
             data = data,
-            script = include_str!("page.js"),
+            script = SCRIPT,
         )
     }
 
     /// The texts that steps are in, or else the first that was read.
     fn sources(&self, inspector: Inspector) -> Vec<SourceId> {
-        let spans = self.moments.iter().map(|moment| moment.span).filter(|span| span.is_visible());
+        let spans =
+            self.moments.iter().map(|moment| moment.caption.span).filter(|span| span.is_visible());
         let mut sources: Vec<SourceId> = spans.map(|span| span.source).collect();
         sources.sort();
         sources.dedup();
@@ -87,30 +94,48 @@ impl Report {
         }
         sources
     }
-}
 
-impl Moment {
+    /// What the page needs to know of the steps that it does not have. `plot` gives the x coordinates
+    /// of the start and the end of the run.
+    fn contents_json(&self, inspector: Inspector, plot: &Plot) -> Json {
+        let (contents, allocated) = (&self.contents, super::allocated(inspector));
+        let form = |&(step, span)| json!({ "step": step, "text": words::excerpt(inspector, span, FORM_ROOM) });
+        json!({
+            "count": contents.count,
+            "closing": contents.closing,
+            "pageSize": contents.page.map(|page| page.size),
+            "forms": Json::from_iter(contents.forms.iter().map(form)),
+            "plot": { "left": plot.x(0), "right": plot.x(allocated), "allocated": allocated },
+        })
+    }
+
     /// `start` and `end` are byte offsets into the source. `line` has three parts: before the
     /// redex, the redex, and after it.
-    fn json(&self, sources: &[SourceId], plot: &Plot, album: &Album) -> Json {
-        let [graph, direct] = match self.picture {
-            Picture::Graph(number) => album.drawn[number],
-            Picture::Collection(number) => [number; 2],
+    fn step_json(&self, moment: &Moment, sources: &[SourceId]) -> Json {
+        let Moment { number, caption, line, picture, output, allocated } = moment;
+        let [shown, direct] = match *picture {
+            Picture::Graph(number) => self.album.drawn[number],
+            Picture::Collection(number) => [Pictures { whole: number, near: number }; 2],
         };
-        let (line, redex) = (&self.line.text, self.line.redex.clone().unwrap_or_default());
+        let (text, redex) = (&line.text, line.redex.clone().unwrap_or_default());
         json!({
-            "action": self.action,
-            "depth": self.depth,
-            "text": self.text,
-            "line": [&line[..redex.start], &line[redex.clone()], &line[redex.end..]],
-            "source": sources.iter().position(|&source| source == self.span.source),
-            "start": self.span.start,
-            "end": self.span.end,
-            "graph": graph,
-            "direct": direct,
-            "collector": matches!(self.picture, Picture::Collection(_)),
-            "output": self.output,
-            "x": plot.x(self.allocated).round(),
+            "number": number,
+            "action": caption.action,
+            "depth": caption.depth,
+            "text": caption.text,
+            "notes": caption.notes,
+            "failed": self.has_failed && caption.action == "end",
+            "line": [&text[..redex.start], &text[redex.clone()], &text[redex.end..]],
+            "source": sources.iter().position(|&source| source == caption.span.source),
+            "start": caption.span.start,
+            "end": caption.span.end,
+            "over": self.contents.returns.get(number),
+            "graph": shown.whole,
+            "direct": direct.whole,
+            "folded": [shown.near, direct.near],
+            "collector": matches!(picture, Picture::Collection(_)),
+            "output": output,
+            "allocated": allocated,
         })
     }
 }

@@ -1,18 +1,18 @@
 //! What a collection kept and what it did not, and why, in words.
 
-use crate::tools::words::size;
+use crate::tools::words::{grouped, size};
 
 #[derive(Default)]
 pub struct Tally {
-    /// Counts of the drawn nodes: those copied, indirections left behind, and other nodes left
-    /// behind.
+    /// Counts of the drawn nodes: those copied, and those left behind.
     pub copies: usize,
-    pub indirections: usize,
-    pub others: usize,
+    pub left: usize,
+    /// Why those were left behind.
+    pub deaths: Vec<String>,
     /// Whether the cap on nodes was reached, so that only a sample is drawn.
     pub is_sample: bool,
-    /// Whether any of the copies is a pending thunk.
-    pub has_pending: bool,
+    /// The thunks that the run has evaluated ahead of need.
+    pub run_ahead: u64,
     /// The globals that this collection or an earlier one has let go of.
     pub released: Vec<String>,
     pub copied_bytes: u64,
@@ -21,33 +21,22 @@ pub struct Tally {
     pub allocated: Option<u64>,
 }
 
-fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+fn counted(count: u64, noun: &str) -> String {
+    format!("{} {noun}{}", grouped(count), if count == 1 { "" } else { "s" })
 }
 
 impl Tally {
     pub fn caption(&self) -> String {
-        let left = self.indirections + self.others;
-        format!("{} copied, and {left} left behind", counted(self.copies, "node"))
+        format!("{} copied, and {} left behind", counted(self.copies as u64, "node"), self.left)
     }
 
     pub fn remarks(&self) -> Vec<String> {
-        let (nodes, copied) = (counted(self.copies, "node"), size(self.copied_bytes));
+        let (nodes, copied) = (counted(self.copies as u64, "node"), size(self.copied_bytes));
         let had = size(self.copied_bytes + self.freed_bytes);
         let mut remarks = vec![format!(
             "Copied: {nodes} that the roots can reach. With what is not drawn, that is {copied} of {had}."
         )];
-        if self.indirections > 0 {
-            let indirections = counted(self.indirections, "indirection");
-            remarks.push(format!(
-                "Left behind: {indirections}. A thunk that has its value drops its variables, so \
-                 they keep nothing alive."
-            ));
-        }
-        if self.others > 0 {
-            let others = counted(self.others, "node");
-            remarks.push(format!("Left behind: {others} that nothing live points at."));
-        }
+        remarks.extend_from_slice(&self.deaths);
         if !self.released.is_empty() {
             let names = self.released.join("`, `");
             remarks.push(format!(
@@ -55,22 +44,16 @@ impl Tally {
                  nothing alive."
             ));
         }
-        match self.allocated.map(size) {
-            Some(allocated) if self.is_sample => remarks.push(format!(
-                "The run has allocated {allocated}. Only the nodes nearest the roots are drawn; if \
-                 the heap grows, `--gc-stats` says what holds it."
-            )),
-            Some(allocated) => remarks.push(format!(
-                "The run has allocated {allocated}. A pending thunk would keep its variables, but at \
-                 full speed pure ones that are cheap or that pile up are evaluated early, and hold \
-                 no old cells."
-            )),
-            None if self.has_pending => remarks.push(
-                "A pending thunk keeps its variables. Here each waits its turn; at full speed, pure \
-                 ones that are cheap or that pile up are evaluated early."
-                    .into(),
-            ),
-            None => {}
+        remarks
+            .extend(self.allocated.map(|bytes| format!("The run has allocated {}.", size(bytes))));
+        if self.is_sample {
+            remarks.push("Only the nodes nearest the roots are drawn.".into());
+        }
+        if self.run_ahead > 0 {
+            remarks.push(format!(
+                "Evaluation ahead has run {} early, which would have kept their variables while pending.",
+                counted(self.run_ahead, "thunk")
+            ));
         }
         remarks
     }

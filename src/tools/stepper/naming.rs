@@ -2,7 +2,7 @@
 
 use reduce_runtime::{Site, Value};
 
-use crate::core::{Expression, Form, Name, Namespace};
+use crate::core::{Expression, Form, Global, Lambda, Name, Namespace};
 use crate::inspector::Inspector;
 use crate::source::Span;
 use crate::tools::words;
@@ -18,6 +18,16 @@ pub fn globals(inspector: Inspector<'_>) -> Vec<(&Name, Value)> {
     let entries = inspector.program.globals.defined().take(MAX_GLOBALS);
     let globals = entries.map(|entry| (&entry.global.name, heap.root(entry.root)));
     globals.filter(|&(_, value)| value != Value::UNBOUND).collect()
+}
+
+/// Whether `name` still means the built-in, so that a view may write it.
+pub fn is_built_in(inspector: Inspector, name: &str) -> bool {
+    inspector.globals.get(&Global::of_program(name)).is_none_or(|entry| !entry.is_defined)
+}
+
+/// Whether the text of `lambda` is the program's to show. That of a built-in is not.
+pub fn is_programs(lambda: &Lambda) -> bool {
+    !lambda.built_in && (lambda.span.is_visible() || lambda.name.is_none())
 }
 
 /// `name`, or for a helper of the library's the procedure whose work it does: `map` for `%map-two`.

@@ -34,6 +34,12 @@ pub fn peek(inspector: Inspector, value: Value, numbers: &Numbers, room: usize) 
     peek.text
 }
 
+/// If `node` stands in for an internal definition that has yet to run, the name that it defines.
+pub fn awaited_name(inspector: Inspector, node: Value) -> Option<String> {
+    let name = inspector.heap().fields(node, Kind::Placeholder)?[0].as_symbol()?;
+    Some(words::clipped(inspector.heap().symbols.name(name), QUOTED))
+}
+
 /// What a thunk or the procedure of a promise will evaluate.
 pub fn pending_source(inspector: Inspector, node: Value, most: usize) -> String {
     let heap = inspector.heap();
@@ -41,7 +47,7 @@ pub fn pending_source(inspector: Inspector, node: Value, most: usize) -> String 
     words::excerpt(inspector, inspector.sites[site.index()].span, most).unwrap_or_else(|| {
         let kind = heap.kind(node).filter(|kind| kind.is_application());
         let captured = kind.and_then(|kind| heap.fields(node, kind)).unwrap_or_default();
-        words::cut(&built_in_work(inspector, site, captured, |_, _| "…".into()), most)
+        words::cut(&built_in_work(inspector, site, captured, |_| "…".into()), most)
     })
 }
 
@@ -50,6 +56,13 @@ pub fn pending_source(inspector: Inspector, node: Value, most: usize) -> String 
 pub enum Promised {
     Value(Value),
     Pending(Value),
+}
+
+impl Promised {
+    pub fn node(&self) -> Value {
+        let (Promised::Value(node) | Promised::Pending(node)) = *self;
+        node
+    }
 }
 
 pub fn promised(heap: &Heap, mut promise: Value) -> Option<Promised> {
@@ -116,6 +129,10 @@ impl Peek<'_> {
     fn atom(&mut self, value: Value) {
         let context = self.inspector.context();
         let site = context.heap.site_of(value).filter(|_| value.is_procedure());
+        // The procedure of a promise has a number, as a thunk does.
+        if self.numbers.contains_key(&value) {
+            return self.pending(value);
+        }
         let unnamed = site.filter(|site| !context.procedure_names.contains_key(site));
         let span = unnamed.map(|site| self.inspector.sites[site.index()].span);
         self.text += &match span.and_then(|span| words::excerpt(self.inspector, span, QUOTED)) {
@@ -125,9 +142,10 @@ impl Peek<'_> {
     }
 
     fn pending(&mut self, node: Value) {
-        self.text += &match self.numbers.get(&node) {
-            Some(number) => format!("#{number}"),
-            None => format!("#<pending {}>", pending_source(self.inspector, node, QUOTED)),
+        self.text += &match (self.numbers.get(&node), awaited_name(self.inspector, node)) {
+            (Some(number), _) => format!("#{number}"),
+            (_, Some(name)) => format!("#<pending {name}>"),
+            _ => format!("#<pending {}>", pending_source(self.inspector, node, QUOTED)),
         };
     }
 

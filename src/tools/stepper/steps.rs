@@ -4,8 +4,10 @@ use clap::builder::styling::{AnsiColor, Style};
 use reduce_runtime::Value;
 use unicode_width::UnicodeWidthStr;
 
-use super::term::{Innermost, Line, Names, State, Term};
+use super::term::{Innermost, Line, Names, State, Term, innermost_form, nearest_place};
+use crate::core::Form;
 use crate::engine::Observation;
+use crate::error::{ErrorKind, Problem};
 use crate::inspector::Inspector;
 use crate::source::Span;
 use crate::tools::words;
@@ -32,9 +34,24 @@ impl Narrator {
     }
 }
 
+/// Where a running program has failed, if `problem` is an error of its own.
+pub fn failure_place(inspector: Inspector, problem: &Problem) -> Option<Span> {
+    let is_running = inspector.frames().activations().next().is_some();
+    let &(place, _) = problem.labels.first()?;
+    (is_running && problem.kind == ErrorKind::Program).then_some(place)
+}
+
+/// Whether the result that a top-level form has just reached is a step. That of a definition is one
+/// only if the form `has_stepped` before.
+pub fn is_result_shown(inspector: Inspector, result: Value, has_stepped: bool) -> bool {
+    let is_definition =
+        innermost_form(inspector).is_none_or(|form| matches!(form.form, Form::Define(..)));
+    inspector.heap().resolve(result) != Value::UNSPECIFIED && (has_stepped || !is_definition)
+}
+
 /// A top-level form as it was written, on one line.
 pub fn source_line(inspector: Inspector, form: Span) -> Option<Line> {
-    const ROOM: usize = 400;
+    const ROOM: usize = 2000;
     words::excerpt(inspector, form, ROOM).map(|text| Line::plain(&text))
 }
 
@@ -44,6 +61,8 @@ pub struct Stepper {
     /// A form that has begun. It is shown only if it takes a step.
     form: Option<Span>,
     has_shown_any: bool,
+    /// Where the last reduction is written.
+    reduced: Option<Span>,
     /// Whether printing the result has reduced any of it.
     has_result_changed: bool,
 }
@@ -54,22 +73,34 @@ impl Stepper {
         let mut lines = Vec::new();
         if let Observation::Form(span) = observation {
             lines.extend(self.finish(inspector));
-            self.form = Some(span);
+            (self.form, self.reduced) = (Some(span), None);
         }
         self.narrator.notice(observation);
         if let Some(innermost) = Innermost::of_reduction(inspector, observation) {
             let line = self.narrator.line(inspector, &State::read(inspector, Some(innermost)));
             self.has_result_changed = self.narrator.result.is_some();
+            self.reduced = Some(nearest_place(inspector));
             lines.extend(self.opening(inspector, &line));
             lines.push(line);
-        } else if let (Observation::Reached(value), None) = (observation, self.form) {
+        } else if let Observation::Reached(value) = observation
+            && is_result_shown(inspector, value, self.form.is_none())
+        {
+            // Any thunks inside the result are reduced, and shown, while it is being printed.
             let state = State::read(inspector, Some(Innermost::Value(value)));
             let line = Line { redex: None, ..self.narrator.line(inspector, &state) };
-            // Any thunks inside the result are reduced, and shown, while it is being printed.
-            let is_data = inspector.heap().resolve(value) != Value::UNSPECIFIED;
-            lines.extend(is_data.then_some(line));
+            lines.extend(self.opening(inspector, &line));
+            lines.push(line);
         }
         lines
+    }
+
+    /// The expression that has failed at `place`, unless the last line shows that already.
+    pub fn fail(&mut self, inspector: Inspector, place: Span) -> Vec<Line> {
+        if self.reduced == Some(place) {
+            return Vec::new();
+        }
+        let line = self.narrator.line(inspector, &State::read(inspector, None));
+        [self.opening(inspector, &line), vec![line]].concat()
     }
 
     /// The result once more, if printing it has reduced it further.

@@ -12,8 +12,10 @@ use super::naming::{is_written, public_owner};
 use super::pairs::halves_among;
 use super::peek::{Numbers, peek, pending_source};
 use super::term::{
-    built_in_work, innermost_focus, innermost_variables, is_legible, nearest_place, program_call,
+    built_in_work, innermost_focus, innermost_form, innermost_operands, innermost_variables,
+    is_legible, nearest_place, program_call,
 };
+use crate::core::Form;
 use crate::engine::Observation;
 use crate::inspector::Inspector;
 use crate::program::{Code, Dialect};
@@ -40,6 +42,9 @@ pub enum Action {
     Resume,
     Call,
     Apply,
+    /// A variable that is a whole top-level form has this value.
+    Value,
+    Error,
 }
 
 impl Action {
@@ -84,7 +89,7 @@ pub fn work_text(
     show: impl Fn(Value) -> String,
 ) -> String {
     if is_built_in(inspector, site) {
-        return built_in_work(inspector, site, captured, |value, _| show(value));
+        return built_in_work(inspector, site, captured, show);
     }
     let (info, heap) = (&inspector.sites[site.index()], inspector.heap());
     let mut text = words::excerpt(inspector, info.span, SOURCE_ROOM).unwrap_or("…".into());
@@ -119,7 +124,8 @@ impl Tracer {
                 self.form = Some(span);
             }
             Observation::Sampled | Observation::Result(_) => {}
-            Observation::Reducing { .. } | Observation::Reached(_) => {}
+            Observation::Reducing { .. } => {}
+            Observation::Reached(value) => self.reached(inspector, value),
             Observation::Finished { thunk, .. } if !self.numbers.contains_key(&thunk) => {}
             Observation::Finished { thunk, value } => self.finished(inspector, thunk, value),
             _ => {
@@ -127,6 +133,21 @@ impl Tracer {
                 self.begin(inspector, observation);
             }
         }
+        std::mem::take(&mut self.steps)
+    }
+
+    /// The step for a call of the built-in `printer`, so that its output follows a line of its own.
+    pub fn print(&mut self, inspector: Inspector, printer: &str) -> Vec<Step> {
+        let operands = innermost_operands(inspector).unwrap_or_default();
+        let text = self.combination(inspector, printer, &operands);
+        self.add(inspector, Action::Call, text, None);
+        std::mem::take(&mut self.steps)
+    }
+
+    /// The last step of a run that has failed at `place`.
+    pub fn fail(&mut self, inspector: Inspector, place: Span) -> Vec<Step> {
+        let source = words::excerpt(inspector, place, SOURCE_ROOM).unwrap_or_default();
+        self.add(inspector, Action::Error, source, None);
         std::mem::take(&mut self.steps)
     }
 
@@ -154,6 +175,15 @@ impl Tracer {
         // A running node with no copy is the procedure of a promise. Its `update` will not be
         // shown.
         self.forcing = self.forcing.iter().filter_map(|thunk| copies.get(thunk).copied()).collect();
+    }
+
+    /// Any other form shows its value in its last step.
+    fn reached(&mut self, inspector: Inspector, value: Value) {
+        if let Some(Form::Global(global)) = innermost_form(inspector).map(|form| &form.form) {
+            let value = peek(inspector, inspector.heap().resolve(value), &self.numbers, VALUE_ROOM);
+            let text = format!("{} = {value}", words::clipped(&global.name, SOURCE_ROOM));
+            self.add(inspector, Action::Value, text, None);
+        }
     }
 
     fn begin(&mut self, inspector: Inspector, observation: Observation) {

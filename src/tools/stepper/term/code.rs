@@ -5,11 +5,14 @@
 
 use std::rc::Rc;
 
-use reduce_runtime::{Kind, Value};
+use reduce_runtime::Value;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{ELLIPSIS, Term};
-use crate::core::{Clause, Expression, Form, Lambda, Node, Parameter, Statement, Variable};
+use super::nodes::content_of;
+use super::{ELLIPSIS, Term, WORD_ROOM};
+use crate::core::{
+    Clause, Declaration, Expression, Form, Lambda, Node, Parameter, Statement, Variable,
+};
 use crate::inspector::Inspector;
 use crate::read::Datum;
 use crate::source::Span;
@@ -18,7 +21,6 @@ use crate::tools::words;
 
 /// At most this many expressions are written, which also bounds the recursion.
 const MAX_EXPRESSIONS: usize = 300;
-const WORD_ROOM: usize = 60;
 
 pub struct Writer<'a> {
     inspector: Inspector<'a>,
@@ -27,14 +29,16 @@ pub struct Writer<'a> {
     pub parts: FxHashMap<*const Node, Term>,
     /// Statements that have run, and are left out.
     pub finished: FxHashSet<*const Node>,
-    /// Whether a value is labelled with its variable's name. The library's variables would mean
-    /// nothing to a reader.
-    pub keeps_names: bool,
+    /// Whether the code is the library's. Its variables would mean nothing to a reader, so values are
+    /// not labelled with their names.
+    pub is_library: bool,
+    /// The variables that the forms being written bind, outermost first.
+    bound: Vec<Variable>,
     room: usize,
 }
 
 /// The two operands of `or`, if that is what `expression` came from.
-fn alternatives(expression: &Expression) -> Option<[&Expression; 2]> {
+pub fn alternatives(expression: &Expression) -> Option<[&Expression; 2]> {
     let Form::Let(bindings, body) = &expression.form else { return None };
     let ([(_, first)], Form::If(.., second)) = (&bindings[..], &body.form) else { return None };
     (tested_and_returned(body) == Some(&bindings[0].0.variable)).then_some([first, second])
@@ -49,11 +53,7 @@ pub fn tested_and_returned(expression: &Expression) -> Option<&Variable> {
     (tested == returned && test.span == expression.span).then_some(tested)
 }
 
-fn name(variable: &Variable) -> Term {
-    Term::Word(words::clipped(variable.name(), WORD_ROOM))
-}
-
-fn is_unspecified(expression: &Expression) -> bool {
+pub fn is_unspecified(expression: &Expression) -> bool {
     matches!(expression.form, Form::Unspecified)
 }
 
@@ -62,9 +62,17 @@ impl<'a> Writer<'a> {
         inspector: Inspector<'a>,
         known: impl IntoIterator<Item = (Variable, Value)>,
     ) -> Self {
-        let (parts, finished) = Default::default();
+        let (parts, finished, bound) = Default::default();
         let variables = known.into_iter().collect();
-        Writer { inspector, variables, parts, finished, keeps_names: true, room: MAX_EXPRESSIONS }
+        Writer {
+            inspector,
+            variables,
+            parts,
+            finished,
+            is_library: false,
+            bound,
+            room: MAX_EXPRESSIONS,
+        }
     }
 
     pub fn term(&mut self, expression: &Expression) -> Term {
@@ -105,23 +113,21 @@ impl<'a> Writer<'a> {
             Form::Define(global, value) => {
                 Term::form("define", [Term::word(&global.name), self.term(value)])
             }
-            Form::If(..) => self.conditional(expression),
+            Form::If(..) => self.scope(|this| this.conditional(expression)),
             Form::Sequence(_) => Term::form("begin", self.spliced(expression)),
             Form::Lambda(lambda) => self.lambda(lambda),
             Form::Call(operator, operands) => self.call(expression, operator, operands),
             Form::Let(..) if alternatives(expression).is_some() => self.disjunction(expression),
-            Form::Let(bindings, body) => {
-                let bindings = self.bindings(bindings.iter().map(|(one, other)| (one, other)));
-                Term::form("let", [vec![bindings], self.body(body)].concat())
-            }
-            Form::Recursive(statements, body) => {
-                self.named_let(statements, body).unwrap_or_else(|| {
-                    Term::form(
-                        "let",
-                        [vec![Term::List(Vec::new())], self.spliced(expression)].concat(),
-                    )
+            Form::Let(bindings, body) => self.scope(|this| {
+                let bindings = this.bindings(bindings.iter().map(|(one, other)| (one, other)));
+                Term::form("let", [vec![bindings], this.body(body)].concat())
+            }),
+            Form::Recursive(statements, body) => self.scope(|this| {
+                this.named_let(statements, body).unwrap_or_else(|| {
+                    let no_bindings = vec![Term::List(Vec::new())];
+                    Term::form("let", [no_bindings, this.spliced(expression)].concat())
                 })
-            }
+            }),
             Form::Delay(inner) => Term::form("delay", [self.term(inner)]),
             Form::DelayForce(inner) => Term::form("delay-force", [self.term(inner)]),
         }
@@ -134,22 +140,28 @@ impl<'a> Writer<'a> {
         terms
     }
 
-    /// A variable that has no value yet, or none that will be used, keeps its name.
+    /// A variable that is bound in the term, or has no value that will be used, keeps its name.
     fn variable(&self, variable: &Variable) -> Term {
-        let heap = self.inspector.heap();
-        let is_defined = |value: &&Value| !heap.is(**value, Kind::Placeholder);
-        match self.variables.get(variable).filter(is_defined) {
-            Some(_) if self.inspector.usage.procedure(variable).is_some() => name(variable),
-            Some(&value) => Term::Value(value, self.keeps_names.then(|| variable.name().clone())),
-            None => name(variable),
+        match self.variables.get(variable) {
+            Some(&value) => Term::Value(value, (!self.is_library).then(|| variable.name().clone())),
+            None => Term::Variable(variable.clone()),
         }
+    }
+
+    /// The form that `write` gives, with the variables that it binds. The body of a `cond` clause or
+    /// a `when` can have definitions too.
+    fn scope(&mut self, write: impl FnOnce(&mut Self) -> Term) -> Term {
+        let outer = self.bound.len();
+        let form = write(self);
+        Term::Scope(self.bound.split_off(outer), Box::new(form))
     }
 
     /// The name of a variable that is being bound here. Any known value is from an earlier run of
     /// the same code, and is forgotten.
     fn binder(&mut self, variable: &Variable) -> Term {
         self.variables.remove(variable);
-        name(variable)
+        self.bound.push(variable.clone());
+        Term::Variable(variable.clone())
     }
 
     fn bindings<'e>(&mut self, all: impl Iterator<Item = (&'e Parameter, &'e Expression)>) -> Term {
@@ -196,28 +208,37 @@ impl<'a> Writer<'a> {
 
     fn named_let(&mut self, statements: &[Statement], call: &Expression) -> Option<Term> {
         let (variable, clause, operands) = looping(statements, call)?;
-        let head = vec![name(variable), self.bindings(clause.parameters.iter().zip(operands))];
+        let head =
+            vec![self.binder(variable), self.bindings(clause.parameters.iter().zip(operands))];
         Some(Term::form("let", [head, self.body(&clause.body)].concat()))
     }
 
     pub fn lambda(&mut self, lambda: &Lambda) -> Term {
-        match &lambda.clauses[..] {
-            [clause] => Term::form("lambda", self.clause(clause)),
-            all => Term::form("case-lambda", all.iter().map(|each| Term::List(self.clause(each)))),
-        }
+        self.scope(|this| match &lambda.clauses[..] {
+            [clause] => Term::form("lambda", this.clause(clause)),
+            all => Term::form("case-lambda", all.iter().map(|each| Term::List(this.clause(each)))),
+        })
     }
 
     fn clause(&mut self, clause: &Clause) -> Vec<Term> {
-        let mut names = Vec::from_iter(clause.variables().map(|each| self.binder(each)));
-        let parameters = match (&clause.rest, clause.parameters.len()) {
-            (None, _) => Term::List(names),
-            (Some(rest), 0) => name(rest),
-            (Some(_), required) => {
-                names.insert(required, Term::word("."));
-                Term::List(names)
-            }
+        let required = Vec::from_iter(clause.parameters.iter().map(|each| self.parameter(each)));
+        let parameters = match clause.rest.as_ref().map(|rest| self.binder(rest)) {
+            None => Term::List(required),
+            Some(rest) if required.is_empty() => rest,
+            Some(rest) => Term::List([required, vec![Term::word("."), rest]].concat()),
         };
         [vec![parameters], self.body(&clause.body)].concat()
+    }
+
+    fn parameter(&mut self, parameter: &Parameter) -> Term {
+        let name = self.binder(&parameter.variable);
+        let declaration = match parameter.declaration {
+            None => return name,
+            Some(Declaration::Strict) => "strict",
+            Some(Declaration::Lazy) => "lazy",
+            Some(Declaration::LazyMemo) => "lazy-memo",
+        };
+        Term::List(vec![name, Term::word(declaration)])
     }
 
     fn call(&mut self, call: &Expression, operator: &Expression, operands: &[Expression]) -> Term {
@@ -246,7 +267,33 @@ impl<'a> Writer<'a> {
             _ => false,
         };
         let skipped = usize::from(hidden.is_some() && operands.first().is_some_and(is_blame));
-        Term::List(self.terms(std::iter::once(operator).chain(&operands[skipped..])))
+        let parts = self.terms(std::iter::once(operator).chain(&operands[skipped..]));
+        if self.is_library {
+            self.past_promises(parts, hidden.is_some())
+        } else {
+            Term::List(parts)
+        }
+    }
+
+    /// The library walks a stream by its promises, which the program never sees. So a call such as
+    /// `(%stream-map-two + (force left) right)` is written with the streams that they stand for.
+    fn past_promises(&self, parts: Vec<Term>, is_helper: bool) -> Term {
+        let stream = |part: &Term| match part {
+            Term::Value(value, _) => content_of(self.inspector, *value),
+            _ => None,
+        };
+        match &parts[..] {
+            [Term::Word(operator), promise]
+                if operator == "force"
+                    && let Some(stream) = stream(promise) =>
+            {
+                stream
+            }
+            _ if is_helper => {
+                Term::List(parts.into_iter().map(|part| stream(&part).unwrap_or(part)).collect())
+            }
+            _ => Term::List(parts),
+        }
     }
 
     fn conditional(&mut self, expression: &Expression) -> Term {
@@ -263,7 +310,7 @@ impl<'a> Writer<'a> {
     }
 
     /// Whether this `if` came from a `cond` clause, where the test directly follows the bracket.
-    fn is_clause(&self, expression: &Expression) -> bool {
+    pub fn is_clause(&self, expression: &Expression) -> bool {
         let Form::If(test, ..) = &expression.form else { return false };
         let before = Span { end: test.span.start, ..expression.span };
         let before = self.inspector.files.sources.text(before);

@@ -12,17 +12,17 @@ use reduce_runtime::inspect::Activation;
 use rustc_hash::FxHashMap;
 
 use super::code::{Writer, tested_and_returned};
+use super::innermost::innermost_focus;
 use super::nodes::{is_legible, is_programs_data};
 use super::{Active, ELLIPSIS, Term};
 use crate::core::{Expression, Form, Name, Variable};
 use crate::engine::Observation;
 use crate::inspector::Inspector;
 use crate::program::{BuiltIn, Code, Dialect, Entry, Focus};
-use crate::source::Span;
 use crate::tools::stepper::naming;
 
 /// How far out from the redex the stack is read, counting frames and the expressions in them.
-const MAX_LEVELS: usize = 400;
+pub(super) const MAX_LEVELS: usize = 400;
 const MAX_HELD: usize = 6;
 
 /// What to show at the point where the machine has stopped.
@@ -44,17 +44,17 @@ pub struct State {
     pub is_printing: bool,
 }
 
-struct Frame<'a> {
-    inspector: Inspector<'a>,
-    focus: &'a Focus,
-    registers: Vec<Option<Value>>,
+pub(super) struct Frame<'a> {
+    pub inspector: Inspector<'a>,
+    pub focus: &'a Focus,
+    pub registers: Vec<Option<Value>>,
 }
 
 /// Frames that are shown as one call.
 #[derive(Default)]
 struct Opaque {
     name: Option<Name>,
-    held: Vec<(Option<Name>, Value)>,
+    held: Vec<Value>,
 }
 
 impl Innermost {
@@ -107,7 +107,7 @@ impl State {
                         is_printing &= !matches!(code, Code::TopLevel(_));
                         reader.body(&Frame { inspector, focus, registers });
                     }
-                    None => reader.hold(registers.into_iter().flatten().map(|each| (None, each))),
+                    None => reader.hold(registers.into_iter().flatten()),
                 },
             }
             reader.innermost = None;
@@ -146,15 +146,19 @@ impl Reader<'_> {
         let inner = self.inner.take();
         let Some(Opaque { name, held }) = self.opaque.take() else { return inner };
         let parts = name.iter().map(|name| Term::word(name)).chain([Term::word(ELLIPSIS)]);
-        let term = Term::List(parts.chain(inner).collect());
+        // A built-in that waits for nothing is itself what the machine is at.
+        let term = match inner {
+            Some(inner) => Term::List(parts.chain([inner]).collect()),
+            None => Term::List(parts.collect()).redex(),
+        };
         Some(Term::Active(Box::new(Active { term, procedure: None, held })))
     }
 
-    fn hold(&mut self, values: impl Iterator<Item = (Option<Name>, Value)>) {
+    fn hold(&mut self, values: impl Iterator<Item = Value>) {
         let (inspector, held) = (self.inspector, &mut self.opaque.get_or_insert_default().held);
-        for (name, value) in values.filter(|&(_, value)| is_programs_data(inspector, value)) {
-            if held.len() < MAX_HELD && held.iter().all(|&(_, other)| other != value) {
-                held.push((name, value));
+        for value in values.filter(|&value| is_programs_data(inspector, value)) {
+            if held.len() < MAX_HELD && !held.contains(&value) {
+                held.push(value);
             }
         }
     }
@@ -182,7 +186,7 @@ impl Reader<'_> {
             if self.innermost.is_some() {
                 self.inner = None;
             }
-            self.hold(frame.variables().map(|(each, value)| (Some(each.name().clone()), value)));
+            self.hold(frame.variables().map(|(_, value)| value));
             let name = naming::public_owner(self.inspector, frame.focus.site);
             let opaque = self.opaque.get_or_insert_default();
             opaque.name = name.map(Name::from).or(opaque.name.take());
@@ -191,7 +195,7 @@ impl Reader<'_> {
 }
 
 impl Frame<'_> {
-    fn value(&self, operand: Operand) -> Option<Value> {
+    pub fn value(&self, operand: Operand) -> Option<Value> {
         match operand {
             Operand::Register(register) => *self.registers.get(register as usize)?,
             Operand::Constant(value) => Some(value),
@@ -199,7 +203,7 @@ impl Frame<'_> {
     }
 
     /// In the order of their names.
-    fn variables(&self) -> impl Iterator<Item = (Variable, Value)> + use<> {
+    pub fn variables(&self) -> impl Iterator<Item = (Variable, Value)> + use<> {
         let all = self.focus.variables.iter();
         let mut live =
             Vec::from_iter(all.filter_map(|(it, at)| Some((it.clone(), self.value(*at)?))));
@@ -236,7 +240,7 @@ impl Frame<'_> {
     fn term(&self, hole: Option<Term>) -> Term {
         let info = &self.inspector.sites[self.focus.site.index()];
         let mut writer = Writer::new(self.inspector, self.variables());
-        writer.keeps_names = info.origin.dialect == Dialect::Program;
+        writer.is_library = info.origin.dialect != Dialect::Program;
         if let Some(entry) = &self.focus.entry {
             return self.entry(&mut writer, entry, hole).active(None);
         }
@@ -309,10 +313,15 @@ impl Frame<'_> {
             unreachable!("only a procedure has operands");
         };
         let (clause, is_redex) = (&lambda.clauses[entry.clause], hole.is_none());
-        let mut parts =
-            vec![lambda.name.as_deref().map_or_else(|| writer.lambda(lambda), Term::word)];
+        let mut parts = vec![match (&lambda.name, self.value(Entry::PROCEDURE)) {
+            (Some(name), Some(itself)) if !lambda.built_in => {
+                Term::Value(itself, Some(name.clone()))
+            }
+            (Some(name), _) => Term::word(name),
+            (None, _) => writer.lambda(lambda),
+        }];
         for (place, (variable, &operand)) in clause.variables().zip(&entry.operands).enumerate() {
-            let name = writer.keeps_names.then(|| variable.name().clone());
+            let name = (!writer.is_library).then(|| variable.name().clone());
             match (hole.take_if(|_| entry.awaited == Some(place)), self.value(operand)) {
                 (Some(mut hole), _) => {
                     name.into_iter().for_each(|name| give_name(&mut hole, name));
@@ -368,48 +377,9 @@ fn is_primitive(inspector: Inspector, focus: &Focus) -> bool {
 }
 
 /// The innermost expression, if it is the program's own call of a built-in by name.
-fn built_in_call<'f>(inspector: Inspector, focus: &'f Focus) -> Option<&'f Expression> {
+pub(super) fn built_in_call<'f>(inspector: Inspector, focus: &'f Focus) -> Option<&'f Expression> {
     let call = &focus.path.last().filter(|level| level.expression.span.is_visible())?.expression;
     let Form::Call(operator, _) = &call.form else { return None };
     let Form::Global(global) = &operator.form else { return None };
     inspector.globals.get(global).is_none_or(|entry| !entry.is_defined).then_some(call)
-}
-
-fn innermost_frame(inspector: Inspector<'_>) -> Option<Frame<'_>> {
-    let Activation::Body(place, registers) = inspector.frames().activations().next()? else {
-        return None;
-    };
-    Some(Frame { inspector, focus: inspector.program.focuses.get(&place)?, registers })
-}
-
-pub fn innermost_focus(inspector: Inspector<'_>) -> Option<&Focus> {
-    innermost_frame(inspector).map(|frame| frame.focus)
-}
-
-pub fn innermost_variables(inspector: Inspector) -> Vec<(Variable, Value)> {
-    innermost_frame(inspector).iter().flat_map(Frame::variables).collect()
-}
-
-/// Where in the program's text the machine is, if that is among the frames that are read.
-pub fn nearest_place(inspector: Inspector) -> Span {
-    let span = |each| match each {
-        Activation::Body(place, _) => Some(inspector.places[place.0 as usize].span),
-        Activation::Update(_) => None,
-    };
-    let mut spans = inspector.frames().activations().take(MAX_LEVELS).filter_map(span);
-    spans.find(|span| span.is_visible()).unwrap_or(Span::HIDDEN)
-}
-
-/// The program's call for which the library is now at work. `origin` knows that of a thunk.
-pub fn program_call(inspector: Inspector, origin: impl Fn(Value) -> Option<Span>) -> Option<Span> {
-    let nearest = inspector.frames().activations().take(MAX_LEVELS).find_map(|each| match each {
-        Activation::Update(thunk) => Some(origin(thunk)),
-        Activation::Body(place, _) => {
-            let focus = inspector.focuses.get(&place)?;
-            let is_programs =
-                inspector.sites[focus.site.index()].origin.dialect == Dialect::Program;
-            is_programs.then(|| built_in_call(inspector, focus).map(|call| call.span))
-        }
-    });
-    nearest.flatten()
 }

@@ -2,36 +2,72 @@
 //!
 //! Nothing here evaluates. `frames` reads the stack, where each waiting frame is an expression with
 //! a hole; `code` writes an expression with its variables' values in their places; `nodes` does the
-//! same for the heap; and `line` finds what is shared, names it and prints the whole.
+//! same for the heap; `sharing` finds what is shared, `scopes` what could be captured, `quoting` what
+//! may be quoted, and `line` prints the whole. `choice` says in words which way a conditional
+//! goes.
 
+mod choice;
 mod code;
 mod frames;
+mod innermost;
 mod line;
+mod names;
 mod nodes;
+mod quoting;
+mod scopes;
+mod sharing;
 
-pub use frames::{
-    Innermost, State, innermost_focus, innermost_variables, nearest_place, program_call,
+pub use choice::choice;
+pub use frames::{Innermost, State};
+pub use innermost::{
+    innermost_focus, innermost_form, innermost_operands, innermost_variables, nearest_place,
+    program_call,
 };
-pub use line::{Line, Names};
+pub use line::Line;
+pub use names::Names;
 pub use nodes::{atom, built_in_work, is_legible, is_node, is_programs_data};
 use reduce_runtime::Value;
 
-use crate::core::Name;
+use crate::core::{Name, Variable};
+use crate::tools::words;
 
 const ELLIPSIS: &str = "…";
+const WORD_ROOM: usize = 60;
 
 #[derive(Clone, Debug)]
 pub enum Term {
+    /// A keyword, a global or a constant.
     Word(String),
+    /// A local variable that has no value to put in its place.
+    Variable(Variable),
+    /// A form, with the variables that it binds.
+    Scope(Vec<Variable>, Box<Term>),
     /// Something in a register or a field, and the variable that it was read through.
     Value(Value, Option<Name>),
     List(Vec<Term>),
     /// A pair that has been made, unlike a call of `cons`.
-    Pair(Box<[Term; 2]>),
+    Pair(Spine, Box<[Term; 2]>),
     /// A part that is under evaluation.
     Active(Box<Active>),
     /// The part that the machine is at.
     Redex(Box<Term>),
+}
+
+/// What a pair is a cell of.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Spine {
+    List,
+    /// The second half is what the cell's promise holds, and not the promise.
+    Stream,
+}
+
+impl Spine {
+    fn constructor(self) -> &'static str {
+        match self {
+            Spine::List => "cons",
+            Spine::Stream => "cons-stream",
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -40,7 +76,7 @@ pub struct Active {
     /// The procedure whose body this term is, if it is a whole body.
     pub procedure: Option<Name>,
     /// Values that the frames of a built-in hold, which the term shows only as `…`.
-    pub held: Vec<(Option<Name>, Value)>,
+    pub held: Vec<Value>,
 }
 
 impl Term {
@@ -64,6 +100,7 @@ impl Term {
         match self {
             Term::Active(_) | Term::Redex(_) => true,
             Term::List(parts) => parts.iter().any(Term::is_under_way),
+            Term::Scope(_, form) => form.is_under_way(),
             _ => false,
         }
     }
@@ -75,10 +112,13 @@ impl Term {
         match self {
             Term::Word(word) => word.clone(),
             Term::List(parts) => format!("({})", joined(parts)),
-            Term::Pair(halves) => format!("(cons {})", joined(&halves[..])),
+            Term::Variable(variable) => words::clipped(variable.name(), WORD_ROOM),
+            Term::Pair(spine, halves) => {
+                format!("({} {})", spine.constructor(), joined(&halves[..]))
+            }
             Term::Value(value, name) => show(*value, name.as_ref()),
             Term::Active(active) => active.term.flat(show),
-            Term::Redex(term) => term.flat(show),
+            Term::Redex(term) | Term::Scope(_, term) => term.flat(show),
         }
     }
 }

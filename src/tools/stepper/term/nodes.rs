@@ -3,13 +3,13 @@
 use reduce_runtime::{Kind, Site, Value, describe};
 
 use super::code::Writer;
-use super::{ELLIPSIS, Term};
-use crate::core::{Expression, Form, Name};
+use super::{ELLIPSIS, Spine, Term};
+use crate::core::{Expression, Form};
 use crate::inspector::Inspector;
 use crate::program::Code;
 use crate::tools::stepper::naming;
 use crate::tools::stepper::pairs::halves;
-use crate::tools::stepper::peek::{Promised, pending_source, promised};
+use crate::tools::stepper::peek::{pending_source, promised};
 use crate::tools::words;
 
 const ATOM_ROOM: usize = 60;
@@ -55,10 +55,6 @@ pub fn is_legible(inspector: Inspector, expression: &Expression) -> bool {
 }
 
 fn delayed(inspector: Inspector, site: Site, captured: &[Value]) -> Term {
-    written(inspector, site, captured, inspector.sites[site.index()].span.is_visible())
-}
-
-fn written(inspector: Inspector, site: Site, captured: &[Value], keeps_names: bool) -> Term {
     let info = &inspector.sites[site.index()];
     let is_whole = captured.len() == info.captures.len();
     match &info.code {
@@ -67,7 +63,7 @@ fn written(inspector: Inspector, site: Site, captured: &[Value], keeps_names: bo
         {
             let variables = info.captures.iter().cloned().zip(captured.iter().copied());
             let mut writer = Writer::new(inspector, variables);
-            writer.keeps_names = keeps_names;
+            writer.is_library = !info.span.is_visible();
             writer.term(code)
         }
         _ => match words::excerpt(inspector, info.span, ATOM_ROOM) {
@@ -80,19 +76,17 @@ fn written(inspector: Inspector, site: Site, captured: &[Value], keeps_names: bo
     }
 }
 
-/// What a thunk of the library's will do, as in `(map + xs ys)`. `show` writes the nodes in it.
+/// What a thunk of the library's will do, as in `(map + #1 #2)`. `show` writes the nodes in it.
 pub fn built_in_work(
     inspector: Inspector,
     site: Site,
     captured: &[Value],
-    mut show: impl FnMut(Value, Option<&Name>) -> String,
+    mut show: impl FnMut(Value) -> String,
 ) -> String {
-    written(inspector, site, captured, true).flat(
-        &mut |value, name| match is_node(inspector, value) {
-            true => show(value, name),
-            false => atom(inspector, value, ATOM_ROOM / 2),
-        },
-    )
+    delayed(inspector, site, captured).flat(&mut |value, _| match is_node(inspector, value) {
+        true => show(value),
+        false => atom(inspector, value, ATOM_ROOM / 2),
+    })
 }
 
 /// `value` is no indirection, and is not being forced by a frame that was read.
@@ -100,11 +94,9 @@ pub(super) fn term_of(inspector: Inspector, value: Value) -> Term {
     let heap = inspector.heap();
     let part = |value: Value| Term::Value(value, None);
     if let Some([head, tail]) = halves(inspector, value) {
-        return match promised(heap, heap.resolve(tail)) {
-            Some(content) => {
-                Term::form("cons-stream", [part(head), content_of(inspector, &content)])
-            }
-            None => Term::Pair(Box::new([part(head), part(tail)])),
+        return match content_of(inspector, tail) {
+            Some(rest) => Term::Pair(Spine::Stream, Box::new([part(head), rest])),
+            None => Term::Pair(Spine::List, Box::new([part(head), part(tail)])),
         };
     }
     let Some((kind, site)) = heap.kind(value).zip(heap.site_of(value)) else {
@@ -116,13 +108,12 @@ pub(super) fn term_of(inspector: Inspector, value: Value) -> Term {
         let more = (fields.len() > MAX_ELEMENTS).then(|| Term::word(ELLIPSIS));
         Vec::from_iter(fields.iter().take(MAX_ELEMENTS).copied().map(part).chain(more))
     };
-    match (kind, promised(heap, value)) {
-        (_, Some(content)) => Term::form("delay", [content_of(inspector, &content)]),
+    match (kind, content_of(inspector, value)) {
+        (_, Some(content)) => Term::form("delay", [content]),
         (Kind::Thunk | Kind::Selector | Kind::NameThunk, _) => delayed(inspector, site, fields()),
         (Kind::Blackhole | Kind::Suspended, _) => {
             Term::Word(pending_source(inspector, value, ATOM_ROOM))
         }
-        (Kind::Placeholder, _) => Term::Word(atom(inspector, fields()[0], ATOM_ROOM)),
         (Kind::Box, _) => part(fields()[0]),
         (Kind::Vector, _) => Term::form("vector", elements(fields())),
         (Kind::Record, _) => {
@@ -133,24 +124,20 @@ pub(super) fn term_of(inspector: Inspector, value: Value) -> Term {
     }
 }
 
-/// The procedure of a promise is written as the expression that it delays.
-fn content_of(inspector: Inspector, content: &Promised) -> Term {
+/// What `promise` holds: its value, a thunk, or the procedure that `delay` made.
+pub(super) fn content_of(inspector: Inspector, promise: Value) -> Option<Term> {
     let heap = inspector.heap();
-    match *content {
-        Promised::Pending(node) if node.is_procedure() => {
-            let captured = heap.fields(node, Kind::Closure).unwrap_or_default();
-            delayed(inspector, heap.site_of(node).unwrap_or_default(), captured)
-        }
-        Promised::Pending(value) | Promised::Value(value) => Term::Value(value, None),
-    }
+    promised(heap, heap.resolve(promise)).map(|content| Term::Value(content.node(), None))
 }
 
+/// The procedure of a promise is written as the expression that it delays.
 fn closure(inspector: Inspector, closure: Value, site: Site, captured: &[Value]) -> Term {
     let info = &inspector.sites[site.index()];
     match &info.code {
-        Code::Procedure(lambda) if lambda.name.is_none() && !lambda.built_in => {
+        Code::Procedure(lambda) if naming::is_programs(lambda) => {
             let variables = info.captures.iter().cloned().zip(captured.iter().copied());
-            Writer::new(inspector, variables).lambda(lambda)
+            let itself = inspector.usage.own_name(lambda).map(|name| (name.clone(), closure));
+            Writer::new(inspector, variables.chain(itself)).lambda(lambda)
         }
         Code::Delayed(_) => delayed(inspector, site, captured),
         _ => Term::Word(atom(inspector, closure, ATOM_ROOM)),

@@ -1,10 +1,11 @@
 //! A real collection, as steps. The heap is read just before it, the collector records its moves,
 //! and those are then replayed on what was read.
 
+use reduce_runtime::Value;
 use reduce_runtime::gc::recording::{Motion, Move, Referrer};
-use reduce_runtime::{Kind, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::deaths::{Fate, Original, deaths};
 use super::tally::Tally;
 use crate::engine::Engine;
 use crate::inspector::Inspector;
@@ -34,6 +35,7 @@ pub struct Witnessed {
 pub struct Frame {
     pub action: &'static str,
     pub text: String,
+    pub notes: Vec<String>,
     pub picture: String,
 }
 
@@ -71,6 +73,7 @@ pub fn collect(engine: &mut Engine, setup: Setup) -> Option<Collection> {
         freed_bytes: before.heap_bytes.saturating_sub(after.heap_bytes) as u64,
         allocated: (!engine.inspector().rules.traced).then_some(after.counts.bytes_allocated),
         is_sample: replay.from.len() == setup.max_nodes,
+        run_ahead: after.counts.thunks_run_ahead,
         ..Tally::default()
     };
     replay.make_room(&copies, tally.allocated.map(|_| tally.freed_bytes));
@@ -86,10 +89,12 @@ pub fn collect(engine: &mut Engine, setup: Setup) -> Option<Collection> {
         }
     }
     replay.release(engine.inspector());
-    replay.flip(engine.inspector(), tally);
+    let deaths = replay.deaths(&moves, setup.witnessed);
+    let notes = replay.flip(engine.inspector(), Tally { deaths, ..tally });
     let pictures = draw_spaces(&replay.steps).into_iter().zip(replay.captions);
-    let frames =
-        pictures.map(|(picture, (action, text))| Frame { action, text, picture }).collect();
+    let frame = |(picture, (action, text))| Frame { action, text, notes: Vec::new(), picture };
+    let mut frames = Vec::from_iter(pictures.map(frame));
+    frames.last_mut().expect("a collection ends in a flip").notes = notes;
     Some(Collection { frames, copies: copies.into_iter().collect(), survivors: replay.to })
 }
 
@@ -356,21 +361,36 @@ impl Replay {
         }
     }
 
-    /// The last step greys what was left behind, and completes `tally`.
-    fn flip(&mut self, inspector: Inspector, mut tally: Tally) {
-        for place in 0..self.from.len() {
-            let node = self.node(FROM, place);
-            match node.style {
-                Style::Forwarded => continue,
-                Style::Indirection => tally.indirections += 1,
-                _ => tally.others += 1,
-            }
+    /// Why each node that was not copied had died. Call after `release`.
+    fn deaths(&self, moves: &[Move], witnessed: &Witnessed) -> Vec<String> {
+        let original = |(place, node): (usize, _)| {
+            let value = self.from[place];
+            let first = moves.iter().find(|each| each.node == value);
+            let fate = match first.map(|each| each.motion) {
+                Some(Motion::Copied(_)) => Fate::Copied,
+                Some(Motion::Passed(_)) => Fate::Passed,
+                None => Fate::Unreached,
+            };
+            let former = witnessed.nodes.get(&value).and_then(Option::as_ref);
+            let former = former.filter(|_| self.originals[place].style != Style::Application);
+            Original { address: self.address(FROM, place), node, former, fate }
+        };
+        let roots = self.spaces.parts[ROOTS].1.iter().filter_map(|(_, root)| root.as_ref());
+        deaths(
+            &Vec::from_iter(self.originals.iter().enumerate().map(original)),
+            &Vec::from_iter(roots.filter(|root| root.style == Style::Garbage)),
+        )
+    }
+
+    /// The last step greys what was left behind. Returns what `tally` has to say of it.
+    fn flip(&mut self, inspector: Inspector, mut tally: Tally) -> Vec<String> {
+        let cells = self.spaces.parts[FROM].1.iter_mut().filter_map(|(_, node)| node.as_mut());
+        for node in cells.filter(|node| node.style != Style::Forwarded) {
             node.style = Style::Garbage;
         }
-        let kind = |&node: &Value| inspector.heap().kind(node);
-        tally.has_pending = self.to.iter().filter_map(kind).any(Kind::is_application);
-        (tally.copies, tally.released) = (self.to.len(), released(inspector));
-        self.spaces.remarks = tally.remarks();
+        (tally.copies, tally.left) = (self.to.len(), self.from.len() - self.to.len());
+        tally.released = released(inspector);
         self.show("flip", tally.caption());
+        tally.remarks()
     }
 }
