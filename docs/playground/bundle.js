@@ -7,6 +7,7 @@ import fs from "node:fs";
 import esbuild from "esbuild";
 
 import { examples } from "./examples/index.js";
+import { licences } from "./licences.js";
 
 const read = (path) => fs.readFileSync(path, "utf8").replaceAll("\r", "");
 const hash = (content, encoding) => createHash("sha256").update(content).digest(encoding);
@@ -22,14 +23,6 @@ function bundled(path, constants = {}) {
   return esbuild.buildSync({ entryPoints: [path], bundle: true, minify: true, write: false, define }).outputFiles[0].text;
 }
 
-// The script holds these packages, whose licences ask to go with it.
-function licences() {
-  const { packages } = JSON.parse(read("package-lock.json"));
-  const folders = Object.keys(packages).filter((folder) => folder && !packages[folder].dev);
-  const texts = folders.map((folder) => `${folder.replace("node_modules/", "")}\n\n${read(`${folder}/LICENSE`)}`);
-  return [`reduce\n\n${read("../../LICENSE")}`, ...texts].join("\n\n");
-}
-
 fs.rmSync("site", { recursive: true, force: true });
 fs.mkdirSync("site");
 const MODULE = publish("reduce", "wasm", fs.readFileSync(process.argv[2]));
@@ -39,7 +32,7 @@ const blanks = {
   script: publish("playground", "js", script),
   style: publish("playground", "css", bundled("src/style.css")),
   // The stepper's frame is under this page's policy, which lets the report's own script run and no other.
-  "report script": `sha256-${hash(`\n${read("../../src/tools/report/page.js")}`, "base64")}`,
+  "report script": `sha256-${hash(`\n${["book", "viewport", "page"].map((name) => read(`../../src/tools/report/${name}.js`)).join("")}`, "base64")}`,
 };
 fs.writeFileSync("site/index.html", read("src/index.html").replace(/\{\{(.*?)\}\}/g, (_, name) => blanks[name]));
 fs.writeFileSync("site/licences.txt", licences());

@@ -102,16 +102,16 @@ pub struct Plot {
 
 impl Plot {
     pub fn new(profile: Profile) -> Plot {
-        Plot::of_size(profile, WIDTH, BOTTOM)
+        Plot::of_size(profile, WIDTH, BOTTOM, 0)
     }
 
-    /// `bottom` is where the lower axis lies.
-    pub fn of_size(profile: Profile, width: u32, bottom: u32) -> Plot {
+    /// `bottom` is where the lower axis lies. The other axis reaches at least `min_live` bytes.
+    pub fn of_size(profile: Profile, width: u32, bottom: u32, min_live: u64) -> Plot {
         let right = width.saturating_sub(RIGHT_MARGIN).max(LEFT + 2 * MARK_WIDTH);
         let area = Area { left: LEFT, right, top: TOP, bottom };
         let profile = profile.fold(COLOURS.len());
         let peak = profile.peak() as u64;
-        let mut live = Axis::new(peak, 6);
+        let mut live = Axis::new(peak.max(min_live), 6);
         live.end = live.end.next_multiple_of(live.step);
         let marks = u64::from((right - LEFT) / MARK_WIDTH);
         let allocated = Axis::new(profile.times.last().copied().unwrap_or_default(), marks);

@@ -2,7 +2,7 @@
 
 import { defaultKeymap, history, historyKeymap, isolateHistory } from "@codemirror/commands";
 import { lintGutter, lintKeymap, setDiagnostics } from "@codemirror/lint";
-import { Compartment } from "@codemirror/state";
+import { Compartment, Transaction } from "@codemirror/state";
 import { EditorView, highlightSpecialChars, keymap, lineNumbers, placeholder } from "@codemirror/view";
 
 import { askReader, indentLines, newLine, scheme } from "./scheme.js";
@@ -34,10 +34,9 @@ class Editor {
     return this.view.state.doc.toString();
   }
 
-  // It can be undone.
-  replace(insert, anchor) {
+  replace(insert, anchor, canBeUndone = true) {
     const changes = { from: 0, to: this.view.state.doc.length, insert };
-    this.view.dispatch({ changes, selection: { anchor }, scrollIntoView: true, userEvent: "load", annotations: isolateHistory.of("full") });
+    this.view.dispatch({ changes, selection: { anchor }, scrollIntoView: true, userEvent: "load", annotations: [isolateHistory.of("full"), Transaction.addToHistory.of(canBeUndone)] });
   }
 
   colourAgain() {

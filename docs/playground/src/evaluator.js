@@ -1,95 +1,90 @@
 // Runs the program and the prompt's entries, one at a time, and shows what comes of them. A run has a
-// worker to itself, and the prompt another; see "Note: the prompt after a run".
+// worker to itself, in which the prompt then carries on.
 
-import { byId, element } from "./dom.js";
+import { byId } from "./dom.js";
 import { clearHeap, plotWidth, showHeap } from "./heap.js";
 import { Output } from "./output.js";
 import { Runner } from "./runner.js";
+import { Stepper, flagsOf } from "./stepper.js";
+import { inPageWords } from "./wording.js";
 
-const NO_PROGRAM = { text: "", skipped: [], cut: null };
 // By the exit statuses of the command.
 const ENDINGS = { 0: "Finished", 3: "Reached a limit", 130: "Stopped" };
 
-function flagsOf({ strategy, ahead }) {
-  return ["--ahead", ahead, ...(strategy === "auto" ? [] : ["--strategy", strategy])];
-}
+const newSeed = () => crypto.getRandomValues(new Uint32Array(1))[0];
 
 function ending({ isLost, failure, exited, status }) {
   if (isLost) return failure ? "Failed" : "Stopped";
   return exited ? `Exited with status ${status}` : (ENDINGS[status] ?? "Failed");
 }
 
-function omissions({ skipped, cut }) {
-  const lines = `line${skipped.length > 1 ? "s" : ""} ${skipped.join(", ")}`;
-  const parts = [skipped.length > 0 && `the costly ${lines}`, cut !== null && `what follows from line ${cut}, which did not finish`];
-  return parts.filter(Boolean).join(", or ");
-}
-
-function showSteps(report) {
-  // The frame has no origin, so the report can reach neither this page nor the draft.
-  const frame = element("iframe", { title: "The steps of the program", sandbox: "allow-scripts", srcdoc: report });
-  frame.addEventListener("load", () => frame.focus());
-  byId("report").replaceChildren(frame);
-  byId("stepper").showModal();
-}
-
 export class Evaluator {
   #module;
   #editor;
+  #stepper;
   #output = new Output();
   // The runner that is at work.
   #busy = null;
   #prompt = null;
-  // The last program that ran, and what the prompt runs of it.
+  // The document that the prompt has: the last that ran, or with no run an empty one.
   #ran = null;
-  #replay = NO_PROGRAM;
 
   constructor(module, editor) {
-    [this.#module, this.#editor] = [module, editor];
+    [this.#module, this.#editor, this.#stepper] = [module, editor, new Stepper(module)];
   }
 
   stop() {
     this.#busy?.stop();
+    this.#stepper.stop();
   }
 
-  // What the prompt has defined is forgotten, and its next entry starts from the last program again.
-  closePrompt() {
+  // Says so if the prompt does not have `document`.
+  compare({ text, ahead }) {
+    const hasRun = this.#ran?.text !== "";
+    const changed = this.#ran?.text !== text ? "The program" : "“Evaluate ahead”";
+    byId("stale").hidden = !this.#ran || (this.#ran.text === text && this.#ran.ahead === ahead);
+    byId("stale").textContent = hasRun || text === "" ? `${changed} has changed since the run. The prompt has the old one until you press Run.` : "The prompt does not have the program until you press Run.";
+  }
+
+  // With a `step`, the stepper opens there.
+  run(document, { step, seed = newSeed() } = {}) {
     this.#prompt?.end();
-    this.#prompt = null;
-  }
-
-  async run(document, wantsSteps) {
-    this.#busy?.end();
-    this.closePrompt();
+    this.#stepper.end();
     this.#output.clear();
     this.#editor.mark([]);
     clearHeap();
-    [this.#ran, this.#replay] = [document.text, { ...NO_PROGRAM, cut: 1 }];
-    const flags = [...flagsOf(document), ...(wantsSteps ? ["--report", "report.html"] : [])];
-    const runner = new Runner(this.#module);
-    const doing = wantsSteps ? "Recording. Stop shows the steps so far." : "Running…";
-    const reply = await this.#work(runner, doing, () => this.#ask(runner, { ask: "run", text: document.text, flags }));
-    runner.end();
-    this.#replay = reply?.replay ?? this.#replay;
-    if (wantsSteps && reply?.report) showSteps(reply.report);
+    const runner = this.#start(document, document);
+    const run = { program: document, seed };
+    this.#work(runner, step ? "Recording. Stop shows the steps so far." : "Running…", async () => {
+      const running = this.#ask(runner, { ask: "open", text: document.text, flags: flagsOf(run) });
+      const [reply, failure] = await Promise.all([running, step && this.#stepper.open(run, step)]);
+      if (failure && !reply.failure) this.#output.add("failure", `error: the steps could not be recorded: ${failure}`);
+      return reply;
+    });
   }
 
   // False if something is running.
   enter(text, document) {
     if (this.#busy) return false;
     const isNew = !this.#prompt || this.#prompt.hasEnded;
-    const runner = isNew ? (this.#prompt = new Runner(this.#module)) : this.#prompt;
-    if (isNew && omissions(this.#replay)) this.#output.add("note", `The prompt starts from the program without ${omissions(this.#replay)}.`);
-    this.#output.add("entry", text);
+    const runner = isNew ? this.#start({ ...document, text: "" }, document) : this.#prompt;
+    const { strategy } = document;
     this.#work(runner, "Running…", async () => {
-      const opened = isNew && (await runner.ask({ ask: "open", text: this.#replay.text, flags: flagsOf(document), width: plotWidth() }, () => {}));
-      if (opened.status === 3) this.#output.add("note", "The program reached a limit when the prompt ran it, so some of it is missing.");
-      const reply = opened.isLost || opened.status === 130 ? opened : await this.#ask(runner, { ask: "enter", text });
-      if (reply.exited || opened.status === 130) runner.end();
-      if (runner.hasEnded && this.#busy === runner) this.#output.add("note", "The prompt will start afresh.");
-      return reply;
+      let reply = isNew ? await runner.ask({ ask: "open", text: "", flags: flagsOf({ program: document, seed: newSeed() }), width: plotWidth() }, () => {}) : {};
+      if (strategy !== this.#ran.strategy) {
+        this.#ran = { ...this.#ran, strategy };
+        reply = await this.#ask(runner, { ask: "strategy", text: strategy });
+      }
+      if (this.#busy === runner) this.#output.add("entry", text);
+      return runner.hasEnded || reply.status === 130 ? reply : this.#ask(runner, { ask: "enter", text });
     });
     return true;
+  }
+
+  #start(ran, document) {
+    [this.#prompt, this.#ran] = [new Runner(this.#module), ran];
+    this.compare(document);
+    return this.#prompt;
   }
 
   #ask(runner, request) {
@@ -99,18 +94,19 @@ export class Evaluator {
     });
   }
 
-  // The result is the reply, unless other work has taken the place of this.
   async #work(runner, doing, job) {
     const began = performance.now();
     this.#showState(runner, doing);
     const reply = await job();
-    if (this.#busy !== runner) return null;
+    if (this.#busy !== runner) return;
     if (reply.failure) this.#output.add("failure", `error: ${reply.failure}`);
-    if (reply.marks && this.#editor.text === this.#ran) this.#editor.mark(reply.marks);
+    if (reply.marks && this.#editor.text === this.#ran.text) this.#editor.mark(reply.marks.map((mark) => ({ ...mark, message: inPageWords(mark.message) })));
+    if (reply.exited) runner.end();
+    if (reply.isLost) this.#output.add("note", "The prompt will start afresh.");
     this.#output.draw();
+    if (reply.failure || (reply.status && !reply.exited)) this.#output.showError();
     const time = `${((performance.now() - began) / 1000).toFixed(2)} s`;
     this.#showState(null, [ending(reply), time, reply.strategy && `by ${reply.strategy}`].filter(Boolean).join(" · "));
-    return reply;
   }
 
   #showState(runner, status) {

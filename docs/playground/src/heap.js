@@ -1,10 +1,11 @@
 // The heap pane: the engine's plot, its legend, and why the heap grows.
 
 import { byId, element, svgUrl } from "./dom.js";
+import { inPageWords } from "./wording.js";
 
 // The engine quotes code between backquotes.
 function sentence(text) {
-  return text.split("`").map((part, index) => (index % 2 === 1 ? element("code", {}, part) : part));
+  return inPageWords(text).split("`").map((part, index) => (index % 2 === 1 ? element("code", {}, part) : part));
 }
 
 function legendRow({ colour, what, place, peak }) {
@@ -36,10 +37,10 @@ export function clearHeap() {
   byId("verdict").textContent = "";
 }
 
-export function showHeap({ plot, legend, verdict, statistics }) {
+export function showHeap({ plot, legend, verdict, trend, statistics }) {
   const growth = statistics.why_it_grows;
   Object.assign(byId("plot"), { src: svgUrl(plot), alt: `The live heap, which peaks at ${statistics.peak_live_bytes} bytes` });
-  Object.assign(byId("verdict"), { textContent: verdict, className: growth ? "growing" : statistics.trend });
+  Object.assign(byId("verdict"), { textContent: verdict, className: growth ? "growing" : trend });
   byId("legend").replaceChildren(...legend.map(legendRow));
   byId("reasons").replaceChildren(...(growth ? reasons(growth) : []));
   byId("why").hidden = !growth;

@@ -1,18 +1,24 @@
 // The page: its controls, and where the editor's document comes from and goes.
 //
-// The draft is the last document that somebody edited here. An example or a link is shown beside it,
-// and stays in the address bar, until it is edited in its turn. Only Run and Step evaluate a document.
+// Whatever is edited is kept as a draft. An example or a link stays in the address bar until it is edited.
+// Only Run and Step evaluate a document.
 
 import { byId, element } from "./dom.js";
+import { showDrafts } from "./draft-list.js";
+import { Drafts, allDrafts } from "./drafts.js";
 import { ProgramEditor, PromptEditor } from "./editor.js";
+import { button } from "./elements.js";
 import { Evaluator } from "./evaluator.js";
+import { nameKeys } from "./keys.js";
 import { startReader } from "./scheme.js";
-import { fragmentOf, readDraft, readFragment, saveDraft } from "./stored.js";
+import { isInStepper } from "./stepper.js";
+import { fragmentOf, readFragment } from "./stored.js";
 
 // The bundler supplies EXAMPLES, and MODULE, the name of the engine's file.
 const examples = EXAMPLES;
 const editor = new ProgramEditor(byId("editor"), keepDraft);
 const prompt = new PromptEditor(byId("prompt"), (entry) => evaluator?.enter(entry, current()));
+const drafts = new Drafts();
 let evaluator = null;
 let isDraft = false;
 
@@ -20,12 +26,19 @@ function current() {
   return { text: editor.text, strategy: byId("strategy").value, ahead: byId("ahead").checked ? "auto" : "off" };
 }
 
-function show({ text, strategy, ahead }) {
-  editor.replace(text, 0);
+function show({ text, strategy, ahead }, canBeUndone) {
+  editor.replace(text, 0, canBeUndone);
   editor.mark([]);
   byId("strategy").value = strategy;
   byId("ahead").checked = ahead === "auto";
-  evaluator?.closePrompt();
+  byId("examples").value = "";
+  evaluator?.compare(current());
+}
+
+function openOther(document, canBeUndone = true) {
+  drafts.leave();
+  isDraft = false;
+  show(document, canBeUndone);
 }
 
 function notify(...parts) {
@@ -42,8 +55,8 @@ function keepDraft() {
   isDraft = true;
   leaveLink();
   byId("examples").value = "";
-  byId("draft").hidden = false;
-  if (!saveDraft(current())) notify("This browser does not keep a draft. Share makes a link that keeps the program.");
+  evaluator?.compare(current());
+  if (!drafts.save(current())) notify("This browser has not kept the draft: its storage is full or blocked. Share makes a link that keeps the program.");
 }
 
 async function putInAddress() {
@@ -53,22 +66,34 @@ async function putInAddress() {
   return new URL(`#${fragment}`, location.href).href;
 }
 
-function showDraft() {
-  const draft = readDraft();
+function resumeDraft() {
+  const draft = drafts.resume();
   isDraft = draft !== null;
-  show(draft ?? examples[0]);
-  byId("examples").value = isDraft ? "" : "0";
+  show(draft ?? examples[0], false);
+  if (!isDraft) byId("examples").value = "0";
 }
 
-async function openAddress() {
+function restoreDraft(draft) {
+  notify();
+  leaveLink();
+  openOther(draft);
+  drafts.restore(draft);
+  isDraft = true;
+}
+
+async function openAddress(canBeUndone) {
   try {
     const linked = await readFragment(location.hash.slice(1));
     if (!linked) return;
-    isDraft = false;
-    show(linked);
-    byId("examples").value = "";
-    const ofDraft = readDraft() ? " Your own draft is under Examples until you edit this." : "";
-    if (!history.state?.isOwn) notify(`This program came from a link, and runs only if you press Run.${ofDraft}`);
+    const isShown = Object.entries(current()).every(([name, value]) => linked[name] === value);
+    if (!isShown) openOther(linked, canBeUndone);
+    const goToStep = () => run({ step: linked.step, seed: linked.seed });
+    const ofDraft = allDrafts().length > 0 ? " Your own programs are under Drafts." : "";
+    // The stepper's own entry in the history is reached by Forward, or by reloading.
+    if (isInStepper()) return engine.then(goToStep, () => {});
+    if (history.state?.isOwn) return;
+    if (linked.step) notify(`This link names a step of a program, which runs only if you ask.${ofDraft}`, button(`Go to step ${linked.step}`, () => engine.then(goToStep)));
+    else notify(`This program came from a link, and runs only if you press Run.${ofDraft}`);
   } catch (error) {
     notify(error.message);
   }
@@ -76,17 +101,13 @@ async function openAddress() {
 
 function chooseExample({ target: { value } }) {
   notify();
-  if (value === "draft") {
-    leaveLink();
-    return showDraft();
-  }
-  isDraft = false;
-  show(examples[value]);
+  openOther(examples[value]);
+  byId("examples").value = value;
   putInAddress();
 }
 
 function changeRules() {
-  evaluator?.closePrompt();
+  evaluator?.compare(current());
   if (isDraft) keepDraft();
   else putInAddress();
 }
@@ -103,19 +124,19 @@ async function share() {
   }
 }
 
-function run(wantsSteps) {
+function run(place) {
   if (!evaluator) return;
-  evaluator.run(current(), wantsSteps);
+  evaluator.run(current(), place);
   // On a narrow screen the output lies below the editor.
   byId("output-section").scrollIntoView({ block: "nearest" });
 }
 
 function onKey(event) {
-  if (byId("stepper").open) return;
+  if (byId("stepper").open || byId("drafts").open) return;
   if (event.key === "Escape") evaluator?.stop();
   if (event.key !== "Enter" || !(event.ctrlKey || event.metaKey)) return;
   event.preventDefault();
-  run(event.shiftKey);
+  run(event.shiftKey ? { step: 1 } : {});
 }
 
 async function loadEngine() {
@@ -131,26 +152,25 @@ async function loadEngine() {
 }
 
 byId("examples").append(...examples.map(({ title }, index) => element("option", { value: index }, title)));
-byId("draft").hidden = readDraft() === null;
 byId("examples").addEventListener("change", chooseExample);
 byId("strategy").addEventListener("change", changeRules);
 byId("ahead").addEventListener("change", changeRules);
-byId("run").addEventListener("click", () => run(false));
-byId("step").addEventListener("click", () => run(true));
+byId("run").addEventListener("click", () => run({}));
+byId("step").addEventListener("click", () => run({ step: 1 }));
 byId("stop").addEventListener("click", () => evaluator?.stop());
 byId("share").addEventListener("click", share);
 byId("dismiss").addEventListener("click", () => notify());
-byId("close").addEventListener("click", () => byId("stepper").close());
-byId("stepper").addEventListener("close", () => byId("report").replaceChildren());
-addEventListener("message", ({ data }) => data === "close" && byId("stepper").close());
+byId("show-drafts").addEventListener("click", () => showDrafts(restoreDraft));
+byId("close-drafts").addEventListener("click", () => byId("drafts").close());
 addEventListener("keydown", onKey);
-addEventListener("hashchange", openAddress);
+addEventListener("hashchange", () => openAddress(true));
 
-showDraft();
-Promise.all([loadEngine(), openAddress()]).then(
+nameKeys();
+resumeDraft();
+const engine = loadEngine();
+Promise.all([engine, openAddress(false)]).then(
   () => {
-    byId("status").textContent = "Ready";
-    performance.mark("ready");
+    if (!isInStepper()) byId("status").textContent = "Ready";
   },
   (error) => {
     byId("status").textContent = "Not available";

@@ -1,7 +1,9 @@
 // The output pane: what programs print and paint, their errors, and the entries of the prompt.
 
 import { byId, element, svgUrl } from "./dom.js";
+import { showStartOfError } from "./errors.js";
 import { Tail } from "./tail.js";
+import { inPageWords } from "./wording.js";
 
 const LEAST_PAUSE_MILLISECONDS = 50;
 const COLOURS = ["", "red", "green", "yellow", "blue", "magenta", "cyan", ""];
@@ -23,7 +25,7 @@ function coloured(text) {
 function nodeOf({ kind, text, name }) {
   if (kind === "picture") return element("img", { src: svgUrl(text), alt: `The picture ${name}`, decoding: "async" });
   const node = element(kind === "output" || kind === "errors" ? "span" : "div", { className: kind });
-  for (const part of kind === "errors" ? coloured(text) : [text]) node.append(part);
+  for (const part of kind === "errors" ? coloured(inPageWords(text)) : [text]) node.append(part);
   return node;
 }
 
@@ -81,6 +83,11 @@ export class Output {
     this.#follow();
     // However slow the device, drawing takes at most a quarter of its time.
     this.#notBefore = performance.now() + Math.max(LEAST_PAUSE_MILLISECONDS, 3 * (performance.now() - began));
+  }
+
+  showError() {
+    this.#follows = false;
+    showStartOfError(this.#pane);
   }
 
   #follow() {

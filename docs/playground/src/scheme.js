@@ -59,12 +59,12 @@ function token(stream, state) {
 }
 
 const colours = HighlightStyle.define([
-  { tag: tags.comment, color: "#66737f" },
-  { tag: tags.string, color: "#1b7049" },
-  { tag: [tags.number, tags.atom], color: "#a8480b" },
-  { tag: tags.keyword, color: "#8a3b8f" },
-  { tag: tags.definition(tags.variableName), color: "#00598c", fontWeight: "600" },
-  { tag: tags.bracket, color: "#66737f" },
+  { tag: tags.comment, color: "var(--dim)" },
+  { tag: tags.string, color: "var(--string)" },
+  { tag: [tags.number, tags.atom], color: "var(--number)" },
+  { tag: tags.keyword, color: "var(--keyword)" },
+  { tag: tags.definition(tags.variableName), color: "var(--name)", fontWeight: "600" },
+  { tag: tags.bracket, color: "var(--dim)" },
 ]);
 
 function complete(context) {

@@ -1,13 +1,12 @@
-// The two forms in which a document, `{ text, strategy, ahead }`, outlives the page: a link and a draft.
-// docs/playground/README.md describes them. Every later release must open what this one writes.
+// The link in which a document, `{ text, strategy, ahead }`, outlives the page.
+// docs/playground/README.md describes it. Every later release must open what this one writes.
 
 const VERSION = 1;
-const DRAFT_KEY = "reduce-playground-draft";
 const STRATEGIES = ["auto", "need", "name", "value"];
 // A short link could otherwise unfold into gigabytes.
 const MOST_BYTES = 1 << 20;
 
-function documentOf(text, strategy, ahead) {
+export function documentOf(text, strategy, ahead) {
   return { text, strategy: STRATEGIES.includes(strategy) ? strategy : "auto", ahead: ahead === "off" ? "off" : "auto" };
 }
 
@@ -41,29 +40,10 @@ export async function readFragment(fragment) {
     const binary = atob(fields.get("program").replaceAll("-", "+").replaceAll("_", "/"));
     const packed = Uint8Array.from(binary, (character) => character.charCodeAt(0));
     const text = new TextDecoder().decode(await transformed(packed, new DecompressionStream("deflate")));
-    return documentOf(text, fields.get("strategy"), fields.get("ahead"));
+    const [step, seed] = ["step", "seed"].map((name) => Number(/^\d{1,10}$/.exec(fields.get(name))));
+    return { ...documentOf(text, fields.get("strategy"), fields.get("ahead")), step, seed };
   } catch (error) {
     const isLarge = error instanceof RangeError;
     throw new Error(isLarge ? "This link's program is larger than 1 MiB." : "This link is damaged. Perhaps only a part of it was copied.");
-  }
-}
-
-// False if the browser refuses to keep it.
-export function saveDraft(document) {
-  try {
-    localStorage.setItem(DRAFT_KEY, JSON.stringify({ version: VERSION, ...document }));
-    return true;
-  } catch {
-    return false;
-  }
-}
-
-// Null if there is none that can be read.
-export function readDraft() {
-  try {
-    const { text, strategy, ahead } = JSON.parse(localStorage.getItem(DRAFT_KEY));
-    return typeof text === "string" ? documentOf(text, strategy, ahead) : null;
-  } catch {
-    return null;
   }
 }

@@ -1,15 +1,14 @@
-// Serves the built site as the plainest host would, and opens it in headless Chromium.
+// Serves the built site as the plainest host would, and opens it in a headless browser.
 
-import { execFileSync } from "node:child_process";
 import fs from "node:fs";
 import http from "node:http";
 
-import { chromium } from "playwright-core";
+import { launch } from "./launch.js";
 
 export const SITE = new URL("../site/", import.meta.url);
 // The site must work from any folder of a host, with no header but these types.
 const FOLDER = "/some/folder/";
-const TYPES = { html: "text/html", js: "text/javascript", css: "text/css" };
+const TYPES = { html: "text/html", js: "text/javascript", css: "text/css", txt: "text/plain" };
 const PATIENCE_MILLISECONDS = 60_000;
 
 export async function start() {
@@ -23,11 +22,11 @@ export async function start() {
   });
   await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));
   const address = `http://127.0.0.1:${server.address().port}${FOLDER}`;
-  const executablePath = execFileSync("sh", ["-c", 'command -v "${CHROMIUM:-chromium}"'], { encoding: "utf8" }).trim();
-  const browser = await chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic"] });
-  const visit = async (fragment = "", options = {}) => {
+  const browser = await launch();
+  const visit = async (fragment = "", { script, ...options } = {}) => {
     const context = await browser.newContext({ viewport: { width: 1280, height: 800 }, ...options });
     context.setDefaultTimeout(PATIENCE_MILLISECONDS);
+    if (script) await context.addInitScript(script);
     const visitor = new Visitor(await context.newPage());
     await visitor.page.goto(address + fragment);
     await visitor.ready();
@@ -37,7 +36,7 @@ export async function start() {
 }
 
 // Does what a person could.
-class Visitor {
+export class Visitor {
   failures = [];
 
   constructor(page) {

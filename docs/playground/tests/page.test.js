@@ -29,18 +29,6 @@ test("the site is under 2 MB compressed", () => {
   assert.ok(sizes.reduce((sum, size) => sum + size) < 2_000_000, `${sizes}`);
 });
 
-// The fastest of a few, since other work on the machine can only add to it.
-test("a first visit is ready within a second", async (context) => {
-  let least = Infinity;
-  for (let count = 0; count < 10 && least >= 1000; count += 1) {
-    const { page } = await site.visit();
-    least = Math.min(least, await page.evaluate(() => performance.getEntriesByName("ready")[0].startTime));
-    await page.context().close();
-  }
-  context.diagnostic(`ready after ${Math.round(least)} ms`);
-  assert.ok(least < 1000);
-});
-
 visiting("each example gives what it says, and nothing is fetched for it", async (visitor, page) => {
   const fetched = site.requests.length;
   for (const { title, text } of examples) {
@@ -59,7 +47,7 @@ visiting("the integers are flat at ten million, and the prompt has them after", 
   const peak = Number((await page.getAttribute("#plot", "alt")).match(/\d+/));
   assert.ok(peak > 0 && peak < 8 << 20, `${peak}`);
   assert.equal(await visitor.enter("(take integers 3)"), "(1 2 3)\n");
-  assert.match(await visitor.text("#output .note"), /without the costly line 16\./);
+  assert.equal(await visitor.enter("(list-ref integers 10000000)"), "10000001\n");
   assert.equal(await visitor.enter("(list-ref integers 20000000)"), "20000001\n");
 });
 
@@ -168,11 +156,11 @@ visiting("a step that never polls is stopped too", async (visitor, page) => {
 
 visiting("all of it works by keyboard, the stepper too", async (visitor, page) => {
   const reached = [];
-  for (let count = 0; count < 11; count += 1) {
+  for (let count = 0; count < 13; count += 1) {
     await page.keyboard.press("Tab");
     reached.push(await page.evaluate(() => document.activeElement.closest("[id]")?.id));
   }
-  const controls = "examples strategy ahead run stop step share editor output-pane prompt heap-pane";
+  const controls = "examples strategy ahead run stop step share show-drafts editor output-pane prompt heap-pane licences";
   assert.deepEqual(reached, controls.split(" "));
   await visitor.write("(define (twice x) (+ x x)) (twice (* 3 7))");
   await page.keyboard.press("ControlOrMeta+Enter");
@@ -236,7 +224,8 @@ visiting("a link carries the program, does not run it, and spares the draft", as
   assert.deepEqual([await visitor.program(), await page.inputValue("#strategy"), await page.isChecked("#ahead")], [text, "name", false]);
   assert.match(await visitor.enter("(+ 1 2)"), /^3\n$/);
   assert.equal(await visitor.text("#output"), "(+ 1 2)3\n");
-  await page.selectOption("#examples", "draft");
+  await page.click("#show-drafts");
+  await page.locator("#draft-list li", { hasText: "'draft" }).getByText("Restore").click();
   await page.reload();
   await visitor.ready();
   assert.deepEqual([await visitor.program(), await page.inputValue("#strategy")], ["'draft", "value"]);

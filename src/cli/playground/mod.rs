@@ -2,9 +2,11 @@
 //!
 //! | `ask` | with | does |
 //! | --- | --- | --- |
-//! | `run` | `text`, `flags`, `width` | Runs a program, as the command runs a file. |
-//! | `open` | `text`, `flags`, `width` | Opens a prompt after a program; see "Note: the prompt after a run". |
+//! | `open` | `text`, `flags`, `width` | Runs a program and opens a prompt after it, as `-i` does. |
 //! | `enter` | `text` | Obeys an entry at that prompt. |
+//! | `strategy` | `text` | Changes that prompt's strategy, as `,strategy` does. `auto` is the program's own. |
+//! | `record` | `text`, `flags` | Runs a program for the page of `--report` that its flags ask for. |
+//! | `run` | `text`, `flags`, `width` | Runs a program as the command runs a file, for the tests. |
 //! | `check`, `indent`, `names` | `text` | Serves the editor, with no engine. |
 //!
 //! Any of them may bring `files`, which are lists of bytes by their names, and a `run` whose flags name
@@ -14,7 +16,6 @@
 
 mod editing;
 mod follower;
-mod replay;
 
 use std::cell::RefCell;
 use std::io::{Read, Write};
@@ -31,7 +32,9 @@ use super::{console, inputs, new_engine, status};
 use crate::analyse::Openness;
 use crate::engine::{Engine, Input, Options};
 use crate::error::{ErrorKind, Problem};
-use crate::source::Sources;
+use crate::expand::is_import;
+use crate::read::{Language, read_folding};
+use crate::source::{SourceId, Sources};
 use crate::tools::{self, Views};
 use follower::Follower;
 
@@ -69,9 +72,11 @@ fn answer(request: &Json, session: &mut Option<Session>) -> Result<Json, Problem
         written.map_err(|error| Problem::new(ErrorKind::Unreadable, format!("{name}: {error}")))?;
     }
     match (request["ask"].as_str(), session.as_mut()) {
-        (Some("run"), _) => Ok(Start::new(request)?.run(text)),
         (Some("open"), _) => Ok(session.insert(Start::new(request)?.into_session()).open(text)),
         (Some("enter"), Some(session)) => Ok(session.enter(text)),
+        (Some("strategy"), Some(session)) => Ok(session.change_strategy(text)),
+        (Some("record"), _) => Ok(Start::new(request)?.record(text)),
+        (Some("run"), _) => Ok(Start::new(request)?.run(text)),
         (Some("check"), _) => Ok(editing::check(text)),
         (Some("indent"), _) => Ok(editing::indent(text)),
         (Some("names"), _) => Ok(editing::names()),
@@ -115,41 +120,45 @@ impl Start {
             .map_err(|error| Problem::new(ErrorKind::Unreadable, error.to_string()))?;
         arguments.check_destinations()?;
         let views = Box::leak(Box::new(Views::new(&arguments.views)));
-        let engine = new_engine(&arguments, Options { statistics: true, ..arguments.options() })?;
+        let options = Options { statistics: true, ..arguments.options() };
+        let engine = Box::leak(new_engine(&arguments, options)?);
         views.attach(engine);
         engine.warn = Box::new(|warning, sources| {
             console::warn(warning, sources);
             mark("warning", warning, sources);
         });
         let follower = Follower::new(request["width"].as_u64().unwrap_or_default() as u32);
-        follower::attach(&follower, engine);
         Ok(Start { arguments, engine, views, follower })
     }
 
     fn run(self, text: &str) -> Json {
         let Start { arguments, engine, views, follower } = self;
+        follower::attach(&follower, engine);
         let named = if text.is_empty() { inputs(&arguments) } else { Ok(program(text)) };
         let mut result =
             named.and_then(|inputs| engine.run_program(inputs, Openness::Closed, arguments.echo()));
-        let forms = follower.borrow_mut().take_forms(engine.inspector());
         views.finish(engine, &mut result);
         let problem = result.err();
         let _ = engine.fresh_line();
         conclude(engine, &follower, problem.as_ref());
         problem.iter().for_each(|problem| console::report(engine, problem));
-        let mut reply = ending(problem.as_ref());
-        reply["strategy"] = tools::strategy_word(engine.inspector()).into();
-        reply["replay"] = replay::of(text, &forms, problem.as_ref());
-        reply["report"] = report().into();
-        reply
+        ending(problem.as_ref())
+    }
+
+    fn record(self, text: &str) -> Json {
+        let Start { arguments, engine, views, .. } = self;
+        let mut result = engine.run_program(program(text), Openness::Closed, arguments.echo());
+        views.finish(engine, &mut result);
+        json!({ "report": report() })
     }
 
     fn into_session(self) -> Session {
         let Start { arguments, engine, views, follower } = self;
+        follower::attach(&follower, engine);
         engine.remember_definitions(Vec::new());
         let mut prompt = Prompt::new(engine, views, arguments.echo(), false);
         prompt.keys = KEYS;
-        Session { prompt, follower }
+        Session { prompt, follower, own_strategy: "need" }
     }
 }
 
@@ -171,35 +180,53 @@ fn report() -> Option<String> {
     files::open(Path::new(REPORT)).ok()?.0.read_to_string(&mut page).ok().map(|_| page)
 }
 
+/// The strategy that a program runs by when no flag names one.
+fn own_strategy(text: &str) -> &'static str {
+    let reading = read_folding(text, SourceId::UNSAVED, false);
+    let is_library_program = reading.forms.first().is_some_and(is_import);
+    match reading.language.or(is_library_program.then_some(Language::Strict)) {
+        Some(Language::Lazy) | None => "need",
+        Some(_) => "value",
+    }
+}
+
+/// A run, and the prompt that carries on from it in the same machine.
 struct Session {
     prompt: Prompt<'static>,
     follower: Rc<RefCell<Follower>>,
+    own_strategy: &'static str,
 }
 
 impl Session {
-    /// Runs the program that the prompt starts from. The page hides its output, and shows only how
-    /// it ended.
     fn open(&mut self, text: &str) -> Json {
+        self.own_strategy = own_strategy(text);
         // With no program, the first entry may still choose the rules.
         let result = match text.trim() {
             "" => Ok(()),
             _ => self.prompt.run_program(program(text), Openness::Prompt),
         };
-        let mut problem = result.err();
-        problem.iter_mut().for_each(|problem| self.prompt.engine.recover(problem));
-        let _ = self.prompt.engine.fresh_line();
-        ending(problem.as_ref())
+        let mut reply = self.finish(result);
+        reply["strategy"] = tools::strategy_word(self.prompt.engine.inspector()).into();
+        reply
     }
 
     fn enter(&mut self, entry: &str) -> Json {
         let result = self.prompt.obey(entry);
+        self.finish(result)
+    }
+
+    fn change_strategy(&mut self, word: &str) -> Json {
+        let word = if word == "auto" { self.own_strategy } else { word };
+        self.enter(&format!(",strategy {word}"))
+    }
+
+    fn finish(&mut self, result: Result<(), Problem>) -> Json {
         let problem = result.clone().err();
         let _ = self.prompt.engine.fresh_line();
         // `,strategy` makes a new engine.
         if self.prompt.engine.observer.is_none() {
             follower::attach(&self.follower, self.prompt.engine);
         }
-        self.follower.borrow_mut().take_forms(self.prompt.engine.inspector());
         if let Err(problem) = self.prompt.recover(result) {
             console::report(self.prompt.engine, &problem);
         }
