@@ -21,6 +21,11 @@ impl Engine {
         self.machine.watch()
     }
 
+    /// Gives each call site its own copy of the procedure that it calls. Call it before any code runs.
+    pub(crate) fn split_calls(&mut self) {
+        self.program.splits_calls = true;
+    }
+
     pub(crate) fn ports(&mut self) -> &mut Ports {
         &mut self.machine.context.ports
     }

@@ -8,7 +8,7 @@ use reduce_runtime::speculate::Helpers;
 use super::Linker;
 use crate::core::{Expression, Form, Variable};
 use crate::library::builders_to_loops;
-use crate::program::{BuiltIn, Dialect, Origin, built_in_name};
+use crate::program::{BuiltIn, Origin, built_in_name};
 use crate::source::Span;
 
 impl Linker<'_> {
@@ -26,7 +26,7 @@ impl Linker<'_> {
                 let operand = Form::Local(Variable::new("value".into())).at(Span::HIDDEN);
                 let call = Form::Call(built_in_name(name), vec![operand]).at(Span::HIDDEN);
                 self.keep(&call);
-                self.delayed_site(&call, &Origin { dialect: Dialect::Library, owner: None })
+                self.delayed_site(&call, &Origin::of_library(None))
             });
             Helpers { follow_through, force_promise }
         });
@@ -55,7 +55,7 @@ impl Linker<'_> {
     fn initial_value(&mut self, name: &str, initialiser: &Expression) -> Value {
         self.keep(initialiser);
         self.program.library.initialisers.insert(name.into(), initialiser.clone());
-        let origin = Origin { dialect: Dialect::Library, owner: Some(name.into()) };
+        let origin = Origin::of_library(Some(name.into()));
         match &initialiser.form {
             Form::Global(other) => self.value_of(other),
             Form::Constant(_) => self.constant(initialiser).0,

@@ -2,6 +2,7 @@
 //! machine, when it is first needed. `Program` records what each of those stands for.
 
 mod built_in;
+mod copies;
 mod globals;
 mod sites;
 

@@ -10,6 +10,7 @@ use rustc_hash::FxHashMap;
 use super::{Linker, too_much_code};
 use crate::core::{Clause, Expression, Form, Lambda, Node, Variable};
 use crate::program::{Code, Dialect, Origin, SiteInfo, SiteKey, built_in_name};
+use crate::source::Span;
 use crate::usage::{Storage, Uses};
 
 /// Roughly the bytes that are kept for each site and its places, for the heap limit.
@@ -17,33 +18,41 @@ const SITE_BYTES: usize = 700;
 
 impl Linker<'_> {
     pub fn procedure_site(&mut self, lambda: &Rc<Lambda>, outer: &Origin) -> Site {
-        self.keyed_site(SiteKey::Procedure(Rc::as_ptr(lambda)), |linker| {
-            let (dialect, program) = (Dialect::of(lambda), &mut *linker.program);
+        // A procedure that captures nothing is one closure, whichever copy of the outer code makes it.
+        let call = outer.call.filter(|_| !self.captures_of(lambda).is_empty());
+        self.keyed_site((SiteKey::Procedure(Rc::as_ptr(lambda)), call), |linker| {
             let is_inside_library = outer.dialect == Dialect::Library && outer.owner.is_some();
             let owner = lambda.name.clone().filter(|_| !is_inside_library).or(outer.owner.clone());
-            let signatures = lambda.clauses.iter().map(|clause| {
-                let passing = |declaration| program.rules.passing(declaration, dialect);
-                let required = clause.parameters.iter().map(|each| passing(each.declaration));
-                let rest: Option<Passing> = clause.rest.as_ref().map(|_| passing(None));
-                Signature { required: required.collect(), rest }
-            });
-            let signatures = signatures.collect();
-            let uses = program.usage.lambda_uses(lambda);
-            let own_name = program.usage.own_name(lambda).cloned();
-            let code = Code::Procedure(lambda.clone());
-            let mut info = SiteInfo::new(code, lambda.span, Origin { dialect, owner });
-            info.captures = linker.captures(&uses, own_name.as_ref());
-            let site = linker.add_site(info, signatures, &uses);
-            if let Some(name) = &lambda.name {
-                linker.machine.context.procedure_names.insert(site, (**name).into());
-            }
-            site
+            linker.add_procedure(lambda, Origin { dialect: Dialect::of(lambda), owner, call })
         })
+    }
+
+    pub(super) fn add_procedure(&mut self, lambda: &Rc<Lambda>, origin: Origin) -> Site {
+        let signatures = lambda.clauses.iter().map(|clause| {
+            let passing = |declaration| self.program.rules.passing(declaration, origin.dialect);
+            let required = clause.parameters.iter().map(|each| passing(each.declaration));
+            let rest: Option<Passing> = clause.rest.as_ref().map(|_| passing(None));
+            Signature { required: required.collect(), rest }
+        });
+        let signatures = signatures.collect();
+        let uses = self.program.usage.lambda_uses(lambda);
+        let mut info = SiteInfo::new(Code::Procedure(lambda.clone()), lambda.span, origin);
+        info.captures = self.captures_of(lambda);
+        let site = self.add_site(info, signatures, &uses);
+        if let Some(name) = &lambda.name {
+            self.machine.context.procedure_names.insert(site, (**name).into());
+        }
+        site
+    }
+
+    fn captures_of(&mut self, lambda: &Rc<Lambda>) -> Vec<Variable> {
+        let uses = self.program.usage.lambda_uses(lambda);
+        self.captures(&uses, self.program.usage.own_name(lambda))
     }
 
     /// The site of `(lambda () expression)`, for an expression that is not written inside that.
     pub fn enclosed_site(&mut self, expression: &Expression, origin: &Origin) -> Site {
-        self.keyed_site(SiteKey::Enclosed(Rc::as_ptr(expression)), |linker| {
+        self.keyed_site((SiteKey::Enclosed(Rc::as_ptr(expression)), origin.call), |linker| {
             let clauses = vec![Clause { parameters: vec![], rest: None, body: expression.clone() }];
             let built_in = origin.dialect == Dialect::Library;
             let lambda = Lambda { name: None, clauses, built_in, span: expression.span };
@@ -70,7 +79,7 @@ impl Linker<'_> {
         origin: &Origin,
         code: impl FnOnce() -> Expression,
     ) -> Site {
-        self.keyed_site(key(Rc::as_ptr(expression)), |linker| {
+        self.keyed_site((key(Rc::as_ptr(expression)), origin.call), |linker| {
             let uses = linker.program.usage.uses(expression);
             let mut info = SiteInfo::new(Code::Delayed(code()), expression.span, origin.clone());
             info.captures = linker.captures(&uses, None);
@@ -81,7 +90,7 @@ impl Linker<'_> {
     /// The site of an expression that allocates data, and so has no code of its own.
     pub fn data_site(&mut self, expression: &Expression, origin: &Origin) -> Site {
         let node = Rc::as_ptr(expression);
-        self.keyed_site(SiteKey::Data(node), |linker| {
+        self.keyed_site((SiteKey::Data(node), origin.call), |linker| {
             let info = SiteInfo::new(Code::None, expression.span, origin.clone());
             let site = linker.add_site(info, Vec::new(), &Uses::default());
             let stores = linker.program.unchanging.as_ref().and_then(|table| table.get(&node));
@@ -94,9 +103,10 @@ impl Linker<'_> {
 
     /// Takes the result of `analyse::unchanging`, which holds for the rest of the run.
     pub fn set_unchanging(&mut self, unchanging: FxHashMap<*const Node, Stores>) {
-        for (&node, &stores) in &unchanging {
-            let site = self.program.site_keys.get(&SiteKey::Data(node));
-            if let Some(&site) = site.filter(|&&site| site != Site::NONE) {
+        for (&(key, _), &site) in &self.program.site_keys {
+            if let SiteKey::Data(node) = key
+                && let Some(&stores) = unchanging.get(&node).filter(|_| site != Site::NONE)
+            {
                 self.machine.set_unchanging(site, stores);
             }
         }
@@ -117,7 +127,11 @@ impl Linker<'_> {
         *closures.entry(site).or_insert_with(|| self.machine.static_closure(site))
     }
 
-    fn keyed_site(&mut self, key: SiteKey, make: impl FnOnce(&mut Self) -> Site) -> Site {
+    pub(super) fn keyed_site(
+        &mut self,
+        key: (SiteKey, Option<Span>),
+        make: impl FnOnce(&mut Self) -> Site,
+    ) -> Site {
         self.program.site_keys.get(&key).copied().unwrap_or_else(|| {
             let site = make(self);
             self.program.site_keys.insert(key, site);

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use reduce_runtime::code::{Operand, Operation, Register};
-use reduce_runtime::{Kind, Value};
+use reduce_runtime::{Kind, Site, Value};
 
 use super::expression::UNSPECIFIED;
 use super::operand::{Entry, Scope};
@@ -73,9 +73,16 @@ impl Lowering<'_> {
         if let Some(loan) = self.lookup.future.privacy().loan(call) {
             self.change_owner("%own", loan, &operands[loan.index], values[loan.index]);
         }
-        let Some(closure) = called else { return self.inline(callee, closure, values, goal) };
-        values.insert(0, closure);
-        let site = self.lookup.site_of(callee, &self.origin);
+        let original = self.lookup.site_of(callee, &self.origin);
+        let copy = match closure {
+            Some(Operand::Constant(_)) => {
+                self.lookup.linker.copy_for_call(original, call.span, &self.origin)
+            }
+            _ => None,
+        };
+        let site = copy.unwrap_or(original);
+        let Some(closure) = called else { return self.inline(callee, site, closure, values, goal) };
+        values.insert(0, copy.map_or(closure, |copy| self.closure_of(copy)));
         let operation = Operation::Call(Some((site, callee.clause as u32)));
         if self.keeps_frame(&callee.lambda) {
             let result = self.transfer(operation, &values, mark, Goal::Evaluate);
@@ -177,13 +184,15 @@ impl Lowering<'_> {
     fn inline(
         &mut self,
         callee: &KnownClause,
+        site: Site,
         closure: Option<Operand>,
         values: Vec<Operand>,
         goal: Goal,
     ) -> Operand {
         let (lambda, clause) = (&callee.lambda, callee.source());
-        let site = self.lookup.site_of(callee, &self.origin);
-        let origin = self.program().sites[site.index()].origin.clone();
+        let mut origin = self.program().sites[site.index()].origin.clone();
+        // A lambda that is applied where it is written calls the closures of this copy of the code.
+        origin.call = if closure.is_some() { origin.call } else { self.origin.call };
         let outer_origin = std::mem::replace(&mut self.origin, origin);
         // A procedure may be inlined into itself, where its variables are bound already.
         let outer_variables = closure.map(|_| std::mem::take(&mut self.variables));

@@ -31,6 +31,7 @@ pub use sites::{Binding, Code, EarlyOperand, Origin, PlaceInfo, SiteInfo, SiteKe
 use crate::core::{Global, Name, Node};
 use crate::error::Problem;
 use crate::expand::Expander;
+use crate::source::Span;
 use crate::usage::Usage;
 
 pub struct Program {
@@ -43,7 +44,10 @@ pub struct Program {
     pub library: library::Library,
     /// Indexed by `Site`.
     pub sites: Vec<Rc<SiteInfo>>,
-    pub site_keys: FxHashMap<SiteKey, Site>,
+    /// Each key has the `Origin::call` of its site.
+    pub site_keys: FxHashMap<(SiteKey, Option<Span>), Site>,
+    /// Whether each call site gets a copy of the procedure that it calls.
+    pub splits_calls: bool,
     pub static_closures: FxHashMap<Site, Value>,
     /// Indexed by `Place`.
     pub places: Vec<PlaceInfo>,
@@ -77,6 +81,7 @@ impl Program {
             library: library::Library::default(),
             sites: vec![Rc::default(); Site::OWN.index() + 1],
             site_keys: FxHashMap::default(),
+            splits_calls: false,
             static_closures: FxHashMap::default(),
             places: vec![PlaceInfo::HIDDEN],
             bindings: Vec::new(),

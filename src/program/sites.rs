@@ -28,6 +28,14 @@ pub struct Origin {
     pub dialect: Dialect,
     /// The innermost named procedure; for the library, the outermost.
     pub owner: Option<Name>,
+    /// The program's call that this copy of the code is for; see `link/copies.rs`.
+    pub call: Option<Span>,
+}
+
+impl Origin {
+    pub fn of_library(owner: Option<Name>) -> Origin {
+        Origin { dialect: Dialect::Library, owner, call: None }
+    }
 }
 
 pub struct SiteInfo {

@@ -97,6 +97,9 @@ impl Views {
             self.watcher.replace(watcher);
             engine.observer = Some(Box::new(self.watcher.clone()));
         }
+        if self.request.by_call_site {
+            engine.split_calls();
+        }
         if !self.request.show_optimised.is_empty() {
             engine.keep_optimised_forms();
         }
@@ -178,8 +181,11 @@ impl Views {
     fn write_profile(&self, inspector: Inspector) -> Option<Result<(), Problem>> {
         let file = self.request.heap_profile.as_ref()?;
         let profile = Profile::of(inspector, &inspector.statistics().samples);
-        let text =
-            if file.format == Format::Csv { profile.csv() } else { Plot::new(profile).svg() };
+        let text = if file.format == Format::Csv {
+            profile.csv(self.request.by_call_site)
+        } else {
+            Plot::new(profile).svg()
+        };
         Some(file.write(&inspector.files.sources, text))
     }
 

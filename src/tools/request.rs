@@ -54,6 +54,10 @@ pub struct Request {
     #[arg(value_parser = file_in(&[Format::Svg, Format::Csv]))]
     pub(super) heap_profile: Option<Destination>,
 
+    /// In the heap profile, give each call of a procedure such as `map` its own bands
+    #[arg(long, requires = "heap_profile", conflicts_with_all = ["trace", "steps", "graph", "report"])]
+    pub(super) by_call_site: bool,
+
     /// After the run, print this procedure's instructions, each with its meaning; may be repeated
     #[arg(long, value_name = "NAME")]
     pub(super) show_code: Vec<String>,

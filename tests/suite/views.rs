@@ -202,6 +202,33 @@ fn a_graph_keeps_to_its_cap() {
 }
 
 #[test]
+fn a_profile_by_call_site_tells_two_uses_of_one_procedure_apart() {
+    let folder = Folder::new("calls");
+    let program = "(define (each f xs) (if (null? xs) xs (cons (f (car xs)) (each f (cdr xs)))))
+        (define (constant) (lambda () 1))
+        (define all (list (map - (iota 9000)) (map + (iota 18000))
+                          (each - (iota 9000)) (each + (iota 18000))))
+        (map length all) (length (iota 100000)) (map length all) (eq? (constant) (constant))";
+    for strategy in ["need", "value"] {
+        let flags = ["--strategy", strategy, "--heap-profile", "h.csv", "--by-call-site"];
+        assert_eq!(folder.run(&flags, program).output, folder.run(&flags[..2], program).output);
+        let table = folder.read("h.csv");
+        assert!(
+            table.starts_with("allocated,live,kind,expression,procedure,place,call,call_place\n")
+        );
+        let peak = |call: String| {
+            let rows = table.lines().filter(|row| row.contains("\"pairs\"") && row.contains(&call));
+            rows.map(|row| row.split(',').nth(1).unwrap().parse::<u64>().unwrap()).max()
+        };
+        for name in ["map", "each"] {
+            let peaks =
+                ["- (iota 9000)", "+ (iota 18000)"].map(|rest| peak(format!("({name} {rest})")));
+            assert_eq!(peaks, [Some(9000 * 24), Some(18000 * 24)], "{name} by {strategy}");
+        }
+    }
+}
+
+#[test]
 fn a_profile_charges_the_expression_that_allocated() {
     let folder = Folder::new("profile");
     let program = format!("{FROM} (define xs (from 0)) (list-ref xs 50000) (car xs)");

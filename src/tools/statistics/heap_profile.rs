@@ -18,6 +18,9 @@ pub struct Origin {
     expression: String,
     procedure: String,
     place: String,
+    /// Under `--by-call-site`, the program's call that they were allocated for.
+    call: String,
+    call_place: String,
 }
 
 impl Origin {
@@ -26,25 +29,24 @@ impl Origin {
     }
 
     fn of(inspector: Inspector, site: Site, kind: Kind) -> Origin {
-        let span = inspector.sites[site.index()].span;
-        if !span.is_visible() {
-            let called =
-                words::owner(inspector, site).and_then(|owner| words::built_in(inspector, owner));
-            let (name, spans) = called.unwrap_or_default();
-            let (procedure, place) =
-                (words::clipped(&name, QUOTED), words::positions(inspector, &spans));
-            return Origin {
-                procedure,
-                place: place.unwrap_or_default(),
-                ..Origin::plain(words::plural(kind))
-            };
+        let info = &inspector.sites[site.index()];
+        let excerpt = |span| words::excerpt(inspector, span, QUOTED).unwrap_or_default();
+        let position = |span| inspector.files.sources.position(span).unwrap_or_default();
+        let (call, call_place) =
+            info.origin.call.map(|call| (excerpt(call), position(call))).unwrap_or_default();
+        let origin = Origin { call, call_place, ..Origin::plain(words::plural(kind)) };
+        let owner = words::owner(inspector, site);
+        if info.span.is_visible() {
+            let procedure = words::clipped(owner.unwrap_or_default(), QUOTED);
+            let (expression, place) = (excerpt(info.span), position(info.span));
+            return Origin { expression, procedure, place, ..origin };
+        } else if info.origin.call.is_some() {
+            return origin;
         }
-        Origin {
-            kind: words::plural(kind),
-            expression: words::excerpt(inspector, span, QUOTED).unwrap_or_default(),
-            procedure: words::clipped(words::owner(inspector, site).unwrap_or_default(), QUOTED),
-            place: inspector.files.sources.position(span).unwrap_or_default(),
-        }
+        let (name, spans) =
+            owner.and_then(|owner| words::built_in(inspector, owner)).unwrap_or_default();
+        let place = words::positions(inspector, &spans).unwrap_or_default();
+        Origin { procedure: words::clipped(&name, QUOTED), place, ..origin }
     }
 
     pub fn is_other(&self) -> bool {
@@ -53,7 +55,12 @@ impl Origin {
 
     /// What it is, and where.
     pub fn label(&self) -> (String, String) {
-        let Origin { kind, expression, procedure, place } = self;
+        let Origin { kind, expression, procedure, place, call, call_place } = self;
+        if !call.is_empty() {
+            let within =
+                if place.is_empty() { String::new() } else { format!("{place}, called at ") };
+            return (format!("{kind} from {call}"), within + call_place);
+        }
         let what = match (expression.is_empty(), procedure.is_empty()) {
             (false, _) => format!("{kind} {expression}"),
             (true, false) => format!("{kind} from the built-in {procedure}"),
@@ -122,12 +129,15 @@ impl Profile {
         Profile { bands, ..self }
     }
 
-    pub fn csv(&self) -> String {
-        let mut text = String::from("allocated,live,kind,expression,procedure,place\n");
+    pub fn csv(&self, has_calls: bool) -> String {
+        let names = ["kind", "expression", "procedure", "place", "call", "call_place"];
+        let columns = if has_calls { names.len() } else { names.len() - 2 };
+        let mut text = format!("allocated,live,{}\n", names[..columns].join(","));
         for (time, allocated) in self.times.iter().enumerate() {
             for Band { origin, bytes } in self.bands.iter().filter(|band| band.bytes[time] > 0) {
-                let fields = [origin.kind, &origin.expression, &origin.procedure, &origin.place];
-                text += &format!("{allocated},{},{}\n", bytes[time], fields.map(csv).join(","));
+                let Origin { kind, expression, procedure, place, call, call_place } = origin;
+                let fields = [*kind, expression, procedure, place, call, call_place].map(csv);
+                text += &format!("{allocated},{},{}\n", bytes[time], fields[..columns].join(","));
             }
         }
         text
