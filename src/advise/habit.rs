@@ -34,13 +34,15 @@ pub enum Habit {
     LateRead { operand: Span, receiver: Receiver, subject: Subject, read: Span, change: Span },
     /// The list that `maker` makes has effects in it, and is the value of `statement`.
     ListForEffect { statement: Span, maker: Span, is_printed: bool },
+    /// `operand` takes input, and its `receiver` is never used.
+    UnusedRead { operand: Span, receiver: Receiver },
 }
 
 impl Habit {
     /// What has to be rewritten. No place is warned of twice.
     pub fn place(&self) -> Span {
         match *self {
-            Habit::LateRead { operand, .. } => operand,
+            Habit::LateRead { operand, .. } | Habit::UnusedRead { operand, .. } => operand,
             Habit::ListForEffect { maker, .. } => maker,
         }
     }
@@ -54,6 +56,11 @@ impl Habit {
             Habit::ListForEffect { statement, maker, is_printed } => {
                 list_for_effect(&text, [maker, statement], is_printed)
             }
+            Habit::UnusedRead { operand, ref receiver } => Problem::warning(format!(
+                "`{text}` never takes its input, because its value is never used"
+            ))
+            .label(operand, "this is delayed, and nothing forces it")
+            .help(cure(&text, receiver)),
         };
         warning.help(OFFER)
     }

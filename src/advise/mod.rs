@@ -14,6 +14,7 @@ mod mistakes;
 mod slips;
 mod surroundings;
 mod survey;
+mod unused;
 mod waiting;
 
 pub use explain::{DEEP_RECURSION, DEFINED_HERE, diagnose, innermost_place, locate, nearest};
@@ -21,6 +22,7 @@ pub use mistakes::{Text, mistakes};
 use rustc_hash::FxHashSet;
 pub use slips::with_slip_in_text;
 use surroundings::Surroundings;
+pub use waiting::{procedure_around, with_callers};
 
 use crate::analyse::Future;
 use crate::core::{Expression, Form};
@@ -71,6 +73,7 @@ impl Adviser {
         }
         let mut habits = self.interpret_top_level(linker, future, forms, &sizes, are_printed);
         habits.splice(0..0, self.interpret_procedures(linker, future, forms));
+        habits.extend(unused::reads(&self.survey, &linker.program.rules, future, forms));
         // After Ctrl-C, a habit may seem to be one only because its effect was not followed.
         habits.retain(|_| !linker.program.files.budget.is_interrupted());
         habits.sort_by_key(Habit::place);

@@ -81,7 +81,7 @@ fn tally(inspector: Inspector) -> Vec<(Waiter, usize)> {
 }
 
 /// The source of `place`, and then of the calls that would be frames if they were not in line.
-fn with_callers(inspector: Inspector, place: Place) -> impl Iterator<Item = Span> {
+pub fn with_callers(inspector: Inspector, place: Place) -> impl Iterator<Item = Span> {
     let info = move |place: Place| inspector.places[place.0 as usize];
     std::iter::successors(Some(info(place)), move |inner| inner.caller.map(info))
         .map(|each| each.span)
@@ -100,7 +100,7 @@ fn line_for(inspector: Inspector, Waiting { span, frames }: &Waiting, form: Span
 }
 
 /// The innermost procedure with a name that is written around `span`.
-fn procedure_around(inspector: Inspector<'_>, span: Span) -> Option<&str> {
+pub fn procedure_around(inspector: Inspector<'_>, span: Span) -> Option<&str> {
     let around = inspector.program.sites.iter().filter(|info| {
         matches!(info.code, Code::Procedure(_)) && info.span != span && info.span.contains(span)
     });

@@ -52,6 +52,20 @@ pub fn distance(from: &str, to: &str) -> Option<usize> {
     Some(distance)
 }
 
+/// Whether the built-in `name` may take input from a port. Only looking at what comes next does not count.
+pub fn takes_input(name: &str) -> bool {
+    let readers = [
+        "%read",
+        "read-char",
+        "read-line",
+        "read-string",
+        "read-u8",
+        "read-bytevector",
+        "read-bytevector!",
+    ];
+    readers.iter().any(|reader| distance(name, reader).is_some())
+}
+
 /// The words of `text`, except those in strings and those that are quoted by themselves.
 fn names_in(mut text: &'static str) -> impl Iterator<Item = &'static str> {
     let is_delimiter = |byte: u8| matches!(byte, b' ' | b'\n' | b'(' | b')' | b'"' | b',' | b'`');

@@ -11,7 +11,7 @@ pub mod manual;
 
 pub use accumulate::builders_to_loops;
 pub use declarations::{Declared, declaration_of, model};
-pub use effects::{DerivedEffects, distance};
+pub use effects::{DerivedEffects, distance, takes_input};
 
 /// Sorted by name.
 static INDEX: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/library_index.rs"));

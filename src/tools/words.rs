@@ -30,6 +30,13 @@ pub fn named(name: &str) -> String {
     format!("`{}`", clipped(name, QUOTED))
 }
 
+/// As in "a, b and c".
+pub fn listed(items: impl IntoIterator<Item = String>) -> String {
+    let mut items = Vec::from_iter(items);
+    let last = items.pop().unwrap_or_default();
+    if items.is_empty() { last } else { format!("{} and {last}", items.join(", ")) }
+}
+
 /// The name through which the program reaches the library's `name`, such as `map` for `%map-two`,
 /// and each place where the program uses it.
 pub fn built_in(inspector: Inspector, name: &str) -> Option<(Name, Vec<Span>)> {

@@ -18,7 +18,10 @@ mod pictures;
 mod process;
 mod profile;
 mod prompt;
+#[cfg(unix)]
+mod recipes;
 mod recomputation;
+mod remedies;
 mod reports;
 mod session;
 #[path = "../support/statistics.rs"]

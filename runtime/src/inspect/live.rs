@@ -9,6 +9,7 @@ use std::cmp::Reverse;
 use rustc_hash::FxHashMap;
 
 use super::Share;
+use super::streams::StreamSites;
 use crate::code::frame::frames;
 use crate::gc::reach::Reach;
 use crate::gc::walk::{Visited, for_each_child, for_each_in_frames};
@@ -32,7 +33,7 @@ pub(super) fn expand(roots: &Roots, node: Value, mut visit: impl FnMut(Value)) -
 
 /// A depth-first walk that counts each node once, from however many starting points.
 pub(super) struct Walk<'a> {
-    pub(super) roots: &'a Roots<'a>,
+    roots: &'a Roots<'a>,
     visited: Visited,
     pending: Vec<Value>,
 }
@@ -40,6 +41,11 @@ pub(super) struct Walk<'a> {
 impl<'a> Walk<'a> {
     pub(super) fn new(roots: &'a Roots<'a>, visited: Visited) -> Walk<'a> {
         Walk { roots, visited, pending: Vec::new() }
+    }
+
+    /// Whether `node` is new. The walk will not count it, nor go on from it.
+    pub(super) fn visit(&mut self, node: Value) -> bool {
+        self.visited.insert(node)
     }
 
     /// Returns the bytes that `start` leads to and no earlier call has counted. `meet` is given each
@@ -69,8 +75,6 @@ impl<'a> Walk<'a> {
 pub(super) struct Live {
     pub(super) node_bytes: usize,
     pub(super) symbol_bytes: usize,
-    /// One for each root.
-    pub(super) is_root_live: Vec<bool>,
     pub(super) visited: Visited,
     /// Largest first; empty unless they were asked for.
     pub(super) shares: Vec<Share>,
@@ -79,6 +83,7 @@ pub(super) struct Live {
 struct Marker<'a> {
     walk: Walk<'a>,
     reach: Reach<'a>,
+    streams: Option<&'a mut StreamSites>,
     symbols: SymbolMarks,
     node_bytes: usize,
     totals: Option<FxHashMap<(Site, Kind), usize>>,
@@ -92,6 +97,7 @@ impl Marker<'_> {
             let is_new = bytes > 0 || (value.is_procedure() && heap.never_moves(value));
             let Some(header) = is_new.then(|| heap.header(value)).flatten() else { return };
             let (site, kind) = (header.site(), header.kind());
+            self.streams.iter_mut().for_each(|streams| streams.note(heap, value, site, kind));
             if kind.holds_code() {
                 self.reach.code(site);
             } else if kind.holds_frames() {
@@ -106,11 +112,17 @@ impl Marker<'_> {
 }
 
 impl Live {
-    pub(super) fn find(roots: &Roots, wants_shares: bool) -> Live {
+    /// `streams` learns of the cells that the walk meets.
+    pub(super) fn find(
+        roots: &Roots,
+        wants_shares: bool,
+        streams: Option<&mut StreamSites>,
+    ) -> Live {
         let (heap, stack) = (&*roots.heap, roots.stack.words());
         let mut marker = Marker {
             walk: Walk::new(roots, Visited::with_nursery(heap)),
             reach: Reach::new(roots.program),
+            streams,
             symbols: heap.symbols.no_marks(),
             node_bytes: 0,
             totals: wants_shares.then(FxHashMap::default),
@@ -132,6 +144,6 @@ impl Live {
         shares.sort_unstable_by_key(|share| (Reverse(share.bytes), share.site, share.kind));
         let (node_bytes, symbol_bytes) =
             (marker.node_bytes, heap.symbols.marked_bytes(&marker.symbols));
-        Live { node_bytes, symbol_bytes, is_root_live, visited: marker.walk.visited, shares }
+        Live { node_bytes, symbol_bytes, visited: marker.walk.visited, shares }
     }
 }

@@ -7,25 +7,30 @@
 mod frames;
 mod growth;
 mod held;
+mod holders;
 mod live;
 mod monitor;
 mod outlook;
 pub(crate) mod piles;
+mod recursion;
 pub(crate) mod sampler;
 mod sharing;
 mod statistics;
+mod streams;
 mod survey;
 
 pub use frames::{Activation, Frames, Waiter};
 pub use growth::{Climb, Curve, Forecast, Trend};
 pub use held::HeldCode;
+pub use holders::{Holder, Holding, Keeper, Link};
 pub(crate) use monitor::Monitor;
 pub use monitor::Watch;
 pub use outlook::{Outlook, Overlap};
+pub use recursion::Recursion;
 pub use sampler::{Samples, Spot, without_cycles};
 pub(crate) use sharing::unshared;
 pub use statistics::{Sample, Statistics};
-pub use survey::{Holder, Holding, Kept, Share, Survey};
+pub use survey::{Kept, Share, Survey};
 
 pub use crate::gc::reach::{Change, Findings};
 pub(crate) use crate::gc::walk::Visited;

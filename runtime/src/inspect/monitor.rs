@@ -11,6 +11,7 @@ use std::time::Duration;
 use super::growth::Climbs;
 use super::live::Live;
 use super::statistics::Series;
+use super::streams::StreamSites;
 use super::{Kept, Sample, Statistics, Survey};
 use crate::code::stack::Stack;
 use crate::gc::{Collector, Roots};
@@ -62,6 +63,8 @@ struct Gauges {
     /// Everything in the heap but the young spaces.
     old: usize,
     young: usize,
+    /// The part of `young` that has lived through a collection.
+    survivors: usize,
     stack: usize,
 }
 
@@ -71,6 +74,7 @@ impl Gauges {
             allocated: collector.bytes_allocated(heap),
             old: heap.old.bytes() + heap.large.bytes() + heap.symbols.collectable_bytes(),
             young: heap.survivors.bytes() + heap.nursery.bytes(),
+            survivors: heap.survivors.bytes(),
             stack: stack.space.bytes(),
         }
     }
@@ -83,6 +87,7 @@ pub(crate) struct Monitor {
     pub(crate) kept: Option<(Kept, usize)>,
     series: Series,
     climbs: Climbs,
+    streams: StreamSites,
     /// The live bytes and the gauges at the latest sample.
     live: usize,
     then: Gauges,
@@ -130,13 +135,15 @@ impl Monitor {
         let (now, then) = (Gauges::read(collector, heap, stack), self.then);
         let allocated = now.allocated - then.allocated;
         let risen = now.old.saturating_sub(then.old) + now.stack.saturating_sub(then.stack);
+        // With a wide nursery, much of a rise has yet to reach the old space.
+        let survived = now.survivors.saturating_sub(then.survivors);
         let young = if allocated >= self.peak_interval() { now.young } else { 0 };
         // A trend should show soon, beside the length of the run, that data were let go.
         let cost = (self.live + heap.roots.bytes()).max(1) as u64;
         let trend_interval = cost * (now.allocated / 16 / cost).clamp(3, 16);
         allocated >= self.profile_interval()
             || (peak && self.live + risen + young > self.peak + Watch::peak_error(self.peak))
-            || (statistics && risen >= self.live / 2 + MIN_COARSE_INTERVAL)
+            || (statistics && risen + survived >= self.live / 2 + MIN_COARSE_INTERVAL)
             || (statistics && allocated >= trend_interval.max(MIN_COARSE_INTERVAL as u64))
     }
 
@@ -153,7 +160,7 @@ impl Monitor {
         roots.heap.clear_dropped_handles();
         let (mut live, mut shares) = (now.old + now.young + now.stack, Vec::new());
         if self.watch.sites || !is_collected {
-            let found = Live::find(roots, self.watch.sites);
+            let found = Live::find(roots, self.watch.sites, None);
             (live, shares) = (found.node_bytes + found.symbol_bytes + now.stack, found.shares);
             shares.truncate(SHARES_PER_SAMPLE);
             self.walked_in_vain += if live > self.peak { 0 } else { live as u64 };
@@ -162,7 +169,7 @@ impl Monitor {
         self.kept.take_if(|&mut (_, then)| live < then / 2);
         if self.watch.statistics {
             let kept = self.kept.map(|(why, _)| why);
-            self.climbs.note(now.allocated, live, || Survey::take(roots, kept));
+            self.climbs.note(now.allocated, live, || Survey::take(roots, kept, &mut self.streams));
         }
         self.series.add(Sample { steps, allocated: now.allocated, live, stack: now.stack, shares });
         self.walking += began.elapsed();
@@ -170,11 +177,13 @@ impl Monitor {
 
     /// Keeps a survey of a heap that has reached its limit, to explain the error.
     pub(crate) fn survey_full_heap(&mut self, roots: &Roots) {
-        self.climbs.highest = Some(self.survey(roots));
+        let survey = self.survey(roots);
+        let live = survey.live();
+        self.climbs.set_highest(survey, live);
     }
 
-    pub(crate) fn survey(&self, roots: &Roots) -> Survey {
-        Survey::take(roots, self.kept.map(|(why, _)| why))
+    pub(crate) fn survey(&mut self, roots: &Roots) -> Survey {
+        Survey::take(roots, self.kept.map(|(why, _)| why), &mut self.streams)
     }
 
     pub(crate) fn statistics(

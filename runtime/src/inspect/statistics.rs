@@ -38,6 +38,14 @@ pub struct Statistics {
     pub climbs: Vec<Climb>,
 }
 
+impl Statistics {
+    /// The part of the live bytes that was stack, at the largest sample.
+    pub fn stack_share(&self) -> f64 {
+        let peak = self.samples.iter().max_by_key(|sample| sample.live);
+        peak.map_or(0.0, |peak| peak.stack as f64 / peak.live.max(1) as f64)
+    }
+}
+
 /// A bounded series of samples, evenly spread over the bytes allocated.
 #[derive(Default)]
 pub(super) struct Series {

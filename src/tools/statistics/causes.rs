@@ -1,25 +1,28 @@
 //! The causes of growth in the program's own words.
 
+use std::rc::Rc;
+
 use reduce_runtime::Site;
 use reduce_runtime::code::{Place, Register};
 use reduce_runtime::heap::Root;
-use reduce_runtime::inspect::{Holder, Holding, Kept, Survey};
+use reduce_runtime::inspect::{Holder, Holding, Keeper, Kept, Link, Survey};
 use reduce_runtime::speculate::{AbortReason, AheadMode};
 
+use super::recursion::DeepCall;
 use crate::analyse::{Cause, Deed, Unrepeatable};
 use crate::core::{Global, Name, Namespace};
 use crate::inspector::Inspector;
-use crate::program::{Binding, Changed, Code, Hazard};
+use crate::program::{Binding, Changed, Code, Hazard, SiteInfo};
 use crate::source::Span;
 use crate::tools::words::{self, named};
 use crate::usage::{Mention, for_each_mention};
 
-fn span_of(inspector: Inspector, place: Place) -> Span {
+pub fn span_of(inspector: Inspector, place: Place) -> Span {
     inspector.places[place.0 as usize].span
 }
 
 /// As in " at a.scm:1:2", or nothing for code that has no text.
-fn at(inspector: Inspector, span: Span) -> String {
+pub fn at(inspector: Inspector, span: Span) -> String {
     inspector
         .files
         .sources
@@ -29,35 +32,76 @@ fn at(inspector: Inspector, span: Span) -> String {
 }
 
 pub fn stack(inspector: Inspector, survey: &Survey) -> String {
-    match survey.deepest.and_then(|place| words::cited(inspector, span_of(inspector, place))) {
-        Some(place) => format!("stack, of calls waiting for {place}"),
-        None => "stack, of calls waiting in built-in code".into(),
+    match &survey.recursion {
+        _ if survey.unwinding.is_some() => "the stack for forcing a chain of thunks".into(),
+        Some(recursion) => {
+            format!("the stack of the {}", DeepCall::of(inspector, recursion).words(inspector))
+        }
+        None => "the stack".into(),
     }
 }
 
-pub fn holder(inspector: Inspector, holding: &Holding) -> String {
-    let holder = match holding.holder {
-        Holder::Root(root) => global(inspector, root, false),
-        Holder::Mentioned(root) => global(inspector, root, true),
-        Holder::Reducer => "the evaluation in progress".into(),
-        Holder::Frame(place, register) => frame(inspector, place, register),
+pub fn holders(inspector: Inspector, survey: &Survey, holding: &Holding) -> String {
+    // An operand or a register of the library is mostly a second copy of a variable that is named.
+    let has_name = |keeper: &Keeper| match keeper.holder {
+        Holder::Frame(place, Some(register)) => variable_at(inspector, place, register).is_some(),
+        Holder::Frame(_, None) | Holder::Reducer => link_of(survey, keeper).is_some(),
+        Holder::Root(_) | Holder::Mentioned(_) | Holder::Recursion => true,
     };
-    let is_news = |(name, _): &(&Name, _)| !holder.contains(&named(name));
-    match captured(inspector, holding).zip(holding.through).filter(is_news) {
-        Some((name, (site, _))) => {
-            let code =
-                words::cited(inspector, inspector.sites[site.index()].span).unwrap_or_default();
-            format!("{holder}, through {} in {code}", named(name))
+    let is_any_named = holding.keepers.iter().any(has_name);
+    let mut all = Vec::<String>::new();
+    for keeper in holding.keepers.iter().filter(|keeper| has_name(keeper) || !is_any_named) {
+        // A global that a later form uses is not worth naming again for a procedure that mentions it.
+        let is_pinned = |root| holding.keepers.iter().any(|each| each.holder == Holder::Root(root));
+        let text = holder(inspector, survey, keeper);
+        if !matches!(keeper.holder, Holder::Mentioned(root) if is_pinned(root))
+            && !all.contains(&text)
+        {
+            all.push(text);
         }
+    }
+    all.extend(holding.has_others.then(|| "others".into()));
+    all.join(", and also by ")
+}
+
+/// The thunk or closure through which `keeper` holds its data, unless that is itself one of the many
+/// nodes that pile up, as a pair that is a procedure would be.
+pub fn link_of(survey: &Survey, keeper: &Keeper) -> Option<Link> {
+    keeper.through.filter(|&(Link::Field(site, _) | Link::Global(site, _))| {
+        !survey.shares.iter().any(|share| share.site == site && share.bytes > survey.live() / 20)
+    })
+}
+
+fn holder(inspector: Inspector, survey: &Survey, keeper: &Keeper) -> String {
+    let link = link_of(survey, keeper).and_then(|link| linked(inspector, link));
+    let holder = match (keeper.holder, &link) {
+        (Holder::Root(root), _) => global(inspector, root, false),
+        (Holder::Mentioned(root), _) => global(inspector, root, true),
+        (Holder::Recursion, _) if survey.unwinding.is_some() => {
+            return "the chain of thunks that was being forced".into();
+        }
+        (Holder::Recursion, _) => return "the waiting calls of the recursion".into(),
+        (Holder::Reducer | Holder::Frame(_, None), Some((name, code))) => {
+            return format!("the variable {name} in {code}");
+        }
+        (Holder::Reducer, None) => "the evaluation in progress".into(),
+        (Holder::Frame(place, register), _) => frame(inspector, place, register),
+    };
+    match link.filter(|(name, _)| !holder.contains(name)) {
+        Some((name, code)) => format!("{holder}, through {name} in {code}"),
         None => holder,
     }
 }
 
-/// The variable of the program's through which a thunk or a closure holds most.
-fn captured<'a>(inspector: Inspector<'a>, holding: &Holding) -> Option<&'a Name> {
-    let (site, field) = holding.through?;
-    let info = &inspector.program.sites[site.index()];
-    Some(info.captures.get(field).filter(|_| info.span.is_visible())?.name())
+/// The variable of `link` and the code that has it, if they are the program's own.
+fn linked(inspector: Inspector, link: Link) -> Option<(String, String)> {
+    let (Link::Field(site, _) | Link::Global(site, _)) = link;
+    let info = &inspector.sites[site.index()];
+    let name = match link {
+        Link::Field(_, index) => info.captures.get(index)?.name(),
+        Link::Global(_, root) => &inspector.globals.at(root)?.global.name,
+    };
+    Some((named(name), words::cited(inspector, info.span)?))
 }
 
 fn global(inspector: Inspector, root: Root, is_releasable: bool) -> String {
@@ -79,21 +123,43 @@ fn global(inspector: Inspector, root: Root, is_releasable: bool) -> String {
     format!("the global {}{reason}", named(&entry.global.name))
 }
 
+/// The variable in `register` of the code that waits at `place`, and the procedure that binds it.
+pub fn variable_at(
+    inspector: Inspector,
+    place: Place,
+    register: Register,
+) -> Option<(Name, Option<Name>)> {
+    if let Some(Binding { name, owner, .. }) = inspector.variable_at(place, register) {
+        return Some((name.clone(), owner.clone()));
+    }
+    // At the safepoint on entry to a procedure, its parameters have registers but no names yet.
+    let span = Some(span_of(inspector, place)).filter(|span| span.is_visible())?;
+    inspector.sites.iter().find_map(|info| match &info.code {
+        Code::Procedure(lambda) if info.span == span && lambda.clauses.len() == 1 => {
+            let parameter =
+                lambda.clauses[0].variables().nth((register as usize).checked_sub(1)?)?;
+            Some((parameter.name().clone(), info.origin.owner.clone()))
+        }
+        _ => None,
+    })
+}
+
 /// What holds the value in `register` of the code that waits at `place`.
 fn frame(inspector: Inspector, place: Place, register: Option<Register>) -> String {
     let span = span_of(inspector, place);
     let Some(cited) = words::cited(inspector, span) else {
         return "a built-in procedure that is still running".into();
     };
-    let Some(register) = register else {
-        return format!("the work that is running under {cited}");
+    let Some((name, owner)) = register.and_then(|it| variable_at(inspector, place, it)) else {
+        return format!("the evaluation of {cited}");
     };
-    let relation = if cited.starts_with("`(") { "needed beyond" } else { "in use at" };
-    let Some(Binding { name, owner, .. }) = inspector.variable_at(place, register) else {
-        return format!("an operand that is {relation} {cited}");
-    };
-    let owner = owner.as_ref().map(|name| format!(" of {}", named(name))).unwrap_or_default();
-    format!("the variable {}{owner}, which is {relation} {cited}", named(name))
+    let owner = owner.map(|name| format!(" of {}", named(&name))).unwrap_or_default();
+    let is_procedure =
+        |info: &Rc<SiteInfo>| info.span == span && matches!(info.code, Code::Procedure(_));
+    match cited.starts_with("`(") && !inspector.sites.iter().any(is_procedure) {
+        true => format!("the variable {}{owner}, which is needed beyond {cited}", named(&name)),
+        false => format!("the variable {}{owner}{}", named(&name), at(inspector, span)),
+    }
 }
 
 /// Where the latest procedure that reads `global` does so.
@@ -140,7 +206,10 @@ pub fn not_ahead(inspector: Inspector, site: Site) -> Option<String> {
         }
         None => return None,
     };
-    Some(format!("{}, not evaluated ahead because {reason}", words::pending(inspector, site)))
+    Some(format!(
+        "The work in the {} was not evaluated ahead because {reason}.",
+        words::pending(inspector, site)
+    ))
 }
 
 fn obstructed(inspector: Inspector, hazard: &Hazard, span: Span) -> String {
@@ -184,7 +253,7 @@ pub fn not_dropped(inspector: Inspector, survey: &Survey) -> Option<String> {
             unrepeatable(inspector, inspector.future.objection_numbered(number))
         }
     };
-    Some(format!("a stream with a second reader kept its cells, because {reason}"))
+    Some(format!("The cells were not dropped, to be computed again, because {reason}."))
 }
 
 fn unrepeatable(inspector: Inspector, why: &Unrepeatable) -> String {
@@ -222,21 +291,4 @@ fn unrepeatable(inspector: Inspector, why: &Unrepeatable) -> String {
             format!("`eval` or `load` can still run{}", place(cause))
         }
     }
-}
-
-pub fn holder_name<'a>(inspector: Inspector<'a>, holding: &Holding) -> Option<&'a Name> {
-    captured(inspector, holding).or(match holding.holder {
-        Holder::Root(root) | Holder::Mentioned(root) => {
-            let entry = inspector
-                .program
-                .globals
-                .at(root)
-                .filter(|entry| entry.global.namespace != Namespace::BuiltIn);
-            entry.map(|entry| &entry.global.name)
-        }
-        Holder::Frame(place, register) => {
-            Some(&inspector.program.variable_at(place, register?)?.name)
-        }
-        Holder::Reducer => None,
-    })
 }

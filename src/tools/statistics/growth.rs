@@ -1,10 +1,13 @@
-//! Why the heap grew: what filled it at a peak, what held that, and what kept pending work from being
-//! evaluated ahead. `causes.rs` has the words for each, and `remedies.rs` says what to do about it.
+//! Why the heap grew, in four parts: what grows, what holds it, why, and what to change.
+//!
+//! `causes.rs` has the words for what a survey found, `diagnosis.rs` decides which kind of growth that
+//! is, and `remedies` says what to do about it.
 
 use reduce_runtime::inspect::Survey;
 use rustc_hash::FxHashSet;
 use serde_json::{Value as Json, json};
 
+use super::diagnosis::{Cause, Diagnosis};
 use super::{causes, remedies};
 use crate::engine::Engine;
 use crate::inspector::Inspector;
@@ -29,7 +32,11 @@ pub struct Growth {
     not_ahead: Vec<String>,
     /// Why a stream with a second reader kept its cells.
     not_dropped: Option<String>,
+    /// Why the memory could not be freed, in the terms of the language.
+    why: Vec<String>,
     remedy: String,
+    /// Whether a recursion is the cause, and its stack is most of what was live.
+    pub is_in_stack: bool,
 }
 
 impl Growth {
@@ -41,6 +48,9 @@ impl Growth {
 
     pub fn of(inspector: Inspector, survey: &Survey) -> Option<Growth> {
         let live = survey.live() + survey.code_bytes;
+        if live < MIN_EXPLAINED {
+            return None;
+        }
         let nodes = survey.shares.iter().take(2 * MAX_PARTS).map(|share| Part {
             what: words::allocation(inspector, share.site, share.kind),
             bytes: share.bytes,
@@ -50,19 +60,28 @@ impl Growth {
         let code =
             Part { what: "compiled code, which is never freed".into(), bytes: survey.code_bytes };
         let symbols = Part { what: "symbols".into(), bytes: survey.symbol_bytes };
-        let holders = survey.holders.iter().take(MAX_PARTS);
-        let holders =
-            holders.map(|each| Part { what: causes::holder(inspector, each), bytes: each.bytes });
+        let holders = survey.holders.iter();
+        let holders = holders
+            .map(|each| Part { what: causes::holders(inspector, survey, each), bytes: each.bytes });
+        let diagnosis = Diagnosis::new(inspector, survey);
+        let found = diagnosis.causes();
+        let is_piled = found.iter().any(|cause| matches!(cause, Cause::Pile(_)));
+        let could_be_dropped =
+            !matches!(found[0], Cause::FirstElement(..) | Cause::Recursion(_) | Cause::Input(..));
         let mut said = FxHashSet::default();
         let piles = causes::piles(survey).filter_map(|site| causes::not_ahead(inspector, site));
-        let piles = piles.filter(|pile| said.insert(pile.clone()));
-        (live >= MIN_EXPLAINED).then(|| Growth {
+        let piles = piles.filter(|pile| is_piled && said.insert(pile.clone()));
+        let advice = found.iter().map(|cause| remedies::advice(&diagnosis, cause));
+        let (why, remedies): (_, Vec<_>) = advice.map(|each| (each.why, each.remedy)).unzip();
+        Some(Growth {
             live,
             filled_by: largest(nodes.chain([stack, symbols, code]), live),
             held_by: largest(holders, live),
             not_ahead: piles.take(MAX_PARTS).collect(),
-            not_dropped: causes::not_dropped(inspector, survey),
-            remedy: remedies::remedy(inspector, survey),
+            not_dropped: causes::not_dropped(inspector, survey).filter(|_| could_be_dropped),
+            why,
+            is_in_stack: matches!(found[0], Cause::Recursion(_)) && survey.stack_bytes > live / 2,
+            remedy: remedies.join("\nAlso: "),
         })
     }
 
@@ -71,43 +90,41 @@ impl Growth {
         !self.not_ahead.is_empty()
     }
 
-    fn reasons(&self) -> impl Iterator<Item = &String> {
-        self.not_ahead.iter().chain(&self.not_dropped)
-    }
-
     fn percent(&self, part: &Part) -> u64 {
         let (bytes, live) = (part.bytes as u64, self.live as u64);
         (200 * bytes + live) / (2 * live)
     }
 
-    /// Each can stand alone, as a note on an error.
-    pub fn sentences(&self) -> Vec<String> {
+    /// The four parts, each under its heading.
+    fn parts(&self) -> [(&'static str, Vec<String>); 4] {
         let share = |part: &Part| format!("{}% was {}", self.percent(part), part.what);
-        let shares: Vec<String> = self.filled_by.iter().map(share).collect();
-        let filled = format!("of {} live, {}", words::size(self.live as u64), shares.join(", "));
-        let held = |part: &Part| format!("{}% was held by {}", self.percent(part), part.what);
-        let rest = self.held_by.iter().map(held).chain(self.reasons().cloned());
-        std::iter::once(filled).chain(rest).chain([self.remedy.clone()]).collect()
+        let (live, shares) = (words::size(self.live as u64), self.filled_by.iter().map(share));
+        let filled = format!("Of the {live} that was live, {}.", words::listed(shares));
+        let held = |part: &Part| format!("{}% was held by {}.", self.percent(part), part.what);
+        let why = self.why.iter().chain(&self.not_ahead).chain(&self.not_dropped);
+        [
+            ("What grows", vec![filled]),
+            ("What holds it", self.held_by.iter().map(held).collect()),
+            ("Why", why.cloned().collect()),
+            ("What to change", vec![self.remedy.clone()]),
+        ]
     }
 
-    /// One fact a line, under headings. `when` says which peak this is.
-    pub fn table(&self, when: &str) -> String {
-        let rows = |parts: &[Part]| -> String {
-            parts
-                .iter()
-                .map(|part| format!("  {:>5}% {}\n", self.percent(part), part.what))
-                .collect()
-        };
-        let live = words::size(self.live as u64);
-        let mut text = format!(
-            "  Why it grows: {when}, with {live} live, the heap was\n{}",
-            rows(&self.filled_by)
-        );
-        if !self.held_by.is_empty() {
-            text += &format!("  held by\n{}", rows(&self.held_by));
+    /// Each can stand alone, as a note on an error.
+    pub fn sentences(&self) -> Vec<String> {
+        self.parts().into_iter().flat_map(|(_, sentences)| sentences).collect()
+    }
+
+    /// The sentences under their headings. `when` says which peak this is.
+    pub fn paragraphs(&self, when: &str) -> String {
+        let mut text = format!("  Why it grows, {when}");
+        for (heading, sentences) in self.parts().iter().filter(|(_, all)| !all.is_empty()) {
+            text += &format!("\n\n  {heading}");
+            text.extend(
+                sentences.iter().flat_map(|each| each.lines()).map(|line| format!("\n    {line}")),
+            );
         }
-        let text = self.reasons().fold(text, |text, reason| text + "  " + reason + "\n");
-        text + "  What to do: " + &self.remedy
+        text
     }
 
     pub fn json(&self) -> Json {
@@ -121,8 +138,9 @@ impl Growth {
             "held_by": list(&self.held_by),
             "not_evaluated_ahead": self.not_ahead,
             "not_dropped": self.not_dropped,
+            "why": self.why,
             "remedy": self.remedy,
-            "text": self.sentences().join("; "),
+            "text": self.sentences().join("\n"),
         })
     }
 }
@@ -131,20 +149,16 @@ impl Growth {
 pub fn unwinding(engine: &mut Engine) -> Option<Vec<String>> {
     let survey = engine.machine.survey();
     let site = survey.unwinding?;
+    let inspector = engine.inspector();
     let chain = format!(
-        "this is no runaway recursion: a long chain of {} was being forced, each waiting for the one before",
-        words::pending(engine.inspector(), site)
+        "This is no runaway recursion. A long chain of {} was being forced, and each waited for the \
+         one before.",
+        words::pending(inspector, site)
     );
-    Some(
-        [
-            Some(chain),
-            causes::not_ahead(engine.inspector(), site),
-            Some(remedies::remedy(engine.inspector(), &survey)),
-        ]
-        .into_iter()
-        .flatten()
-        .collect(),
-    )
+    let diagnosis = Diagnosis::new(inspector, &survey);
+    let remedies =
+        diagnosis.causes().into_iter().map(|cause| remedies::advice(&diagnosis, &cause).remedy);
+    Some([chain].into_iter().chain(causes::not_ahead(inspector, site)).chain(remedies).collect())
 }
 
 /// The parts that are a tenth of `live` or more. Where the heap is spread thin, the largest few.

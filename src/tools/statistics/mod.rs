@@ -2,9 +2,12 @@
 
 mod causes;
 pub mod collections;
+mod diagnosis;
 pub mod growth;
 pub mod heap_profile;
 #[cfg(target_family = "wasm")]
 pub mod live;
+mod names;
+mod recursion;
 mod remedies;
 pub mod summary;

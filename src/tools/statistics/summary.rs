@@ -23,7 +23,8 @@ pub fn statistics_at_end(engine: &mut Engine) -> Json {
     let (mut json, growth) = (summary.json(), summary.growth.first());
     let is_hindered = growth.is_some_and(Growth::is_hindered);
     json["forecast"] = (Forecast::of(&summary.statistics, summary.trend, is_hindered) as u8).into();
-    json["reasons"] = growth.map(Growth::sentences).into();
+    let lines = |growth: &Growth| Json::from_iter(growth.sentences().join("\n").lines());
+    json["reasons"] = growth.map(lines).into();
     json
 }
 
@@ -59,12 +60,13 @@ impl Summary {
     }
 
     pub fn text(&self) -> String {
-        let when = std::iter::once("near its peak").chain(std::iter::repeat("at another peak"));
+        let when =
+            std::iter::once("on the way to its peak").chain(std::iter::repeat("at another peak"));
         let tables = self
             .growth
             .iter()
             .zip(when)
-            .map(|(growth, when)| format!("\n\n{}", growth.table(when)));
+            .map(|(growth, when)| format!("\n\n{}", growth.paragraphs(when)));
         format!(
             "\n{}\n{}\n  Live heap  {}  peak {}\n  Trend      {}{}",
             self.totals(),
@@ -130,11 +132,19 @@ impl Summary {
         (0..SPARKLINE_WIDTH).map(spark).collect()
     }
 
+    fn is_in_stack(&self) -> bool {
+        self.growth.first().map_or(self.statistics.stack_share() > 0.5, |growth| growth.is_in_stack)
+    }
+
     pub fn verdict(&self) -> String {
         let allocated = size(self.statistics.counts.bytes_allocated);
         match self.trend {
             Trend::TooShort => format!("too short to tell, with only {allocated} allocated"),
             Trend::Flat => format!("flat, over {allocated} allocated"),
+            Trend::Growing(_) if self.is_in_stack() => {
+                let stacks = self.statistics.samples.iter().map(|sample| sample.stack as u64);
+                format!("growing, in the stack, which reached {}", size(stacks.max().unwrap_or(0)))
+            }
             Trend::Growing(rate) => {
                 let (unit, name) = if rate < 1e-4 { (1 << 30, "GiB") } else { (1 << 20, "MiB") };
                 format!(
@@ -171,6 +181,7 @@ impl Summary {
             "samples": statistics.samples.iter().map(sample).collect::<Json>(),
             "trend": self.trend.name(),
             "growth_rate": if let Trend::Growing(rate) = self.trend { rate } else { 0.0 },
+            "growing_part": matches!(self.trend, Trend::Growing(_)).then(|| if self.is_in_stack() { "stack" } else { "heap" }),
             "why_it_grows": self.growth.first().map(Growth::json),
             "other_peaks": self.growth.iter().skip(1).map(Growth::json).collect::<Json>(),
         })

@@ -186,3 +186,11 @@ sum
 ;;; a habit in a procedure that is never called
 (define (insert! key table) (set-cdr! table (cons key (cdr table))))
 'idle
+
+;;; A read that is not used, but is forced, is a statement or is defined
+(define in (open-input-string "a b c d"))
+(let (((first strict) (read in))) (read in) (define third (read in)) (read in))
+
+;;; An unused binding that only looks at the input, or only makes a reader
+(define in (open-input-string "ab"))
+(let ((next (peek-char in)) (reader (lambda () (read-char in)))) (read-char in))

@@ -271,3 +271,15 @@ ring
 (let ((old b)) (set! b 0) old)
 (let ((old c)) (set! c 0) old)
 (let ((old d)) (set! d 0) old)
+
+;;; A header is read, bound and never used
+;; warns: (read-line port)
+(define (body port) (let ((header (read-line port))) (read-line port)))
+(body (open-input-string "title\nbody\n"))
+
+;;; A read through the program's own procedure is given to a parameter that is never used
+;; warns: (token in)
+(define (token port) (read port))
+(define (skip ignored rest) rest)
+(define in (open-input-string "a b"))
+(skip (token in) (read in))

@@ -13,7 +13,7 @@ const MAX_CLIMBS: usize = 8;
 /// A steady rise of the live bytes past `HIGH`.
 #[derive(Clone, Debug)]
 pub struct Climb {
-    /// The live bytes that were gained for each byte allocated on the way up.
+    /// The live bytes, stack included, that were gained for each byte allocated on the way up.
     pub rate: f64,
     /// The heap at or near the top.
     pub survey: Survey,
@@ -38,6 +38,9 @@ pub(crate) struct Climbs {
     /// The live bytes when this climb was last surveyed, and the entry of `steady` made from that survey.
     surveyed: usize,
     own: Option<usize>,
+    /// The latest survey of this climb, and the live bytes at the highest of any climb.
+    latest: Option<Survey>,
+    highest_surveyed: usize,
 }
 
 impl Climbs {
@@ -46,7 +49,7 @@ impl Climbs {
         let point = Point { allocated, live };
         if live < self.top.live / 2 {
             (self.foot, self.top, self.rises, self.surveyed) = (point, point, 0, 0);
-            self.own = None;
+            (self.own, self.latest) = (None, None);
         } else if live > self.top.live + self.top.live / 8 && live > HIGH / 16 {
             (self.top, self.rises) = (point, self.rises + 1);
         } else if self.rises == 0 {
@@ -54,12 +57,11 @@ impl Climbs {
         }
         let is_much_above = |bytes: usize| live > bytes + bytes / 2;
         let is_climb = live > HIGH && self.rises >= MIN_RISES && is_much_above(self.surveyed);
-        let is_highest =
-            live > MIN_SURVEYED && is_much_above(self.highest.as_ref().map_or(0, Survey::live));
+        let is_highest = live > MIN_SURVEYED && is_much_above(self.highest_surveyed);
         if !is_climb && !is_highest {
             return;
         }
-        let survey = survey();
+        let survey = self.while_rising(survey());
         if is_climb {
             let gained = live.saturating_sub(self.foot.live) as f64;
             self.surveyed = live;
@@ -68,16 +70,32 @@ impl Climbs {
                 survey: survey.clone(),
             });
         }
-        if self.highest.as_ref().is_none_or(|highest| live > highest.live()) {
-            self.highest = Some(survey);
+        if live > self.highest_surveyed {
+            self.set_highest(survey, live);
         }
     }
 
-    fn add(&mut self, climb: Climb) {
-        let cause = |climb: &Climb| {
-            let Survey { shares, holders, .. } = &climb.survey;
-            (shares.first().map(|share| share.site), holders.first().map(|holding| holding.holder))
+    pub(crate) fn set_highest(&mut self, survey: Survey, live: usize) {
+        (self.highest, self.highest_surveyed) = (Some(survey), live);
+    }
+
+    /// At the top of a climb the data may have just changed hands, as when the second walk of a list
+    /// begins, or a recursion returns and its stack turns into a list. The cause is whatever held them as
+    /// they grew, so the survey before is then the better one.
+    fn while_rising(&mut self, survey: Survey) -> Survey {
+        let (site, holder) = survey.cause();
+        let has_changed_hands = |earlier: &Survey| {
+            let (earlier_site, earlier_holder) = earlier.cause();
+            let is_in_stack = |survey: &Survey| survey.stack_bytes > survey.heap_bytes;
+            let has_returned = is_in_stack(earlier) && !is_in_stack(&survey);
+            (has_returned || (earlier_site == site && earlier_holder != holder))
+                && earlier.live() > survey.live() / 3
         };
+        self.latest.replace(survey.clone()).filter(has_changed_hands).unwrap_or(survey)
+    }
+
+    fn add(&mut self, climb: Climb) {
+        let cause = |climb: &Climb| climb.survey.cause();
         // A climb has one entry, even if its cause looks different on the way up.
         match self.steady.iter().position(|other| cause(other) == cause(&climb)).or(self.own) {
             Some(index) if self.steady[index].survey.live() < climb.survey.live() => {

@@ -32,19 +32,23 @@ const MANY_STEPS: u64 = 1_000_000;
 pub enum Trend {
     TooShort,
     Flat,
-    /// The live bytes gained for each byte allocated.
+    /// The bytes that the heap gained for each byte allocated, which is 1 at most. The stack is not
+    /// allocated, so its growth does not count.
     Growing(f64),
 }
 
 impl Trend {
     pub fn of(statistics: &Statistics, steps: u64) -> Trend {
         let (samples, allocated) = (&statistics.samples, statistics.counts.bytes_allocated);
-        match statistics.climbs.iter().max_by_key(|peak| peak.survey.live()) {
-            Some(peak) => Trend::Growing(peak.rate),
-            None => match Trend::of_samples(samples, allocated) {
-                Trend::TooShort if has_settled(samples, allocated, steps) => Trend::Flat,
-                trend => trend,
-            },
+        let climb = statistics.climbs.iter().max_by_key(|peak| peak.survey.live());
+        match climb
+            .map_or_else(|| Trend::of_samples(samples, allocated), |it| Trend::Growing(it.rate))
+        {
+            Trend::TooShort if has_settled(samples, allocated, steps) => Trend::Flat,
+            Trend::Growing(rate) => {
+                Trend::Growing((rate * (1.0 - statistics.stack_share())).min(1.0))
+            }
+            trend => trend,
         }
     }
 
