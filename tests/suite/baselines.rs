@@ -138,6 +138,7 @@ fn a_wrong_request_is_refused_before_anything_runs() {
     for (flags, reason) in [
         (&[&program, "--save", &program][..], "that would overwrite"),
         (&["--save", "no/such/file.json"], "cannot save the baseline no/such/file.json"),
+        (&["--save", &program], "a file which is not a baseline"),
         (&["--save", "."], "it is a folder"),
         (&["--baseline", "no-such.json"], "cannot use the baseline no-such.json"),
         (&["--baseline", "any", "--tolerance", "-1"], "expected a percentage"),

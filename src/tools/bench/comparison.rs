@@ -61,7 +61,7 @@ impl Results {
             at: plan.label(&row.setting, is_context),
             ours: plan.label(&row.setting, differs),
             theirs: plan.label(&base.setting, differs),
-            time: Ratio::of_times(&ours, &theirs)?,
+            time: Ratio::of_times(&ours, &theirs, row.start_up_spread.max(base.start_up_spread))?,
             space: our_peak.zip(their_peak).map(|(ours, theirs)| Ratio::of_peaks(ours, theirs)),
         })
     }

@@ -72,12 +72,12 @@ impl<'a> Runner<'a> {
     fn measure(&self) -> io::Result<Vec<Row>> {
         let settings = self.plan.settings();
         let (count, per_program) = (settings.len(), settings.len() / self.plan.programs());
-        let mut rows = Vec::new();
-        for settings in settings.chunks(per_program) {
-            let start_up = self.start_up(&settings[0])?;
-            let row = |setting| Row { setting, start_up, ..Row::default() };
-            rows.extend(settings.iter().cloned().map(row));
-        }
+        let start_ups = self.start_ups(&Vec::from_iter(settings.iter().step_by(per_program)))?;
+        let row = |setting| {
+            let (start_up, start_up_spread) = start_ups[self.plan.program(&setting)];
+            Row { setting, start_up, start_up_spread, ..Row::default() }
+        };
+        let mut rows = Vec::from_iter(settings.into_iter().map(row));
         // The programs of one setting run one straight after another.
         let order = (0..per_program).flat_map(|first| (first..count).step_by(per_program));
         let runs = self.request.runs.map_or(self.scaled(USUAL_RUNS), usize::from);
@@ -95,11 +95,20 @@ impl<'a> Runner<'a> {
         Ok(rows)
     }
 
-    fn start_up(&self, setting: &Setting) -> io::Result<f64> {
-        let runs = (0..START_UP_RUNS).map(|_| self.run(setting, Role::Start, "start-up"));
-        let runs = runs.collect::<io::Result<Vec<_>>>()?;
-        let seconds = runs.iter().map(|run| run.as_ref().map_or(0.0, |(run, _)| run.seconds));
-        Ok(*median(&Vec::from_iter(seconds), |&seconds| seconds))
+    /// For a setting of each program: the median time of starting it, and how far the fastest was below that.
+    fn start_ups(&self, settings: &[&Setting]) -> io::Result<Vec<(f64, f64)>> {
+        let mut times = vec![Vec::new(); settings.len()];
+        for _ in 0..self.scaled(START_UP_RUNS) {
+            for (setting, times) in settings.iter().zip(&mut times) {
+                let run = self.run(setting, Role::Start, "start-up")?;
+                times.push(run.map_or(0.0, |(run, _)| run.seconds));
+            }
+        }
+        let summary = |times: &Vec<f64>| {
+            let middle = *median(times, |&seconds| seconds);
+            (middle, middle - times.iter().copied().fold(middle, f64::min))
+        };
+        Ok(times.iter().map(summary).collect())
     }
 
     fn scaled(&self, runs: usize) -> usize {

@@ -5,8 +5,8 @@ use serde_json::{Value as Json, json};
 
 /// A shorter time is lost in the noise of starting a process.
 const MIN_SECONDS: f64 = 1e-3;
-/// What is subtracted for start-up may be out by about this much, in every run alike.
-const START_UP_ERROR: f64 = 5e-4;
+/// What is subtracted for start-up may be out by this much at least, in every run alike.
+const MIN_START_UP_ERROR: f64 = 5e-4;
 /// Times that are closer than this can differ for as little as where the code lies in memory.
 const MIN_TIME_ERROR: f64 = 0.02;
 
@@ -44,15 +44,17 @@ fn critical_t(degrees_of_freedom: f64) -> f64 {
 }
 
 impl Ratio {
-    /// The ratio of the geometric means, with Welch's 95% confidence interval.
-    pub fn of_times(ours: &[f64], theirs: &[f64]) -> Option<Ratio> {
+    /// The ratio of the geometric means, with Welch's 95% confidence interval. That is widened for
+    /// the error in the start-up, which is in seconds.
+    pub fn of_times(ours: &[f64], theirs: &[f64], start_up_error: f64) -> Option<Ratio> {
         let runs = ours.len().min(theirs.len());
         let both = [ours, theirs].map(Logarithms::of);
         let sum = |term: fn(&Logarithms) -> f64| both.iter().map(term).sum::<f64>();
         let variance = sum(|each| each.variance);
         let freedom =
             variance.powi(2) / sum(|each| each.variance.powi(2) / each.degrees_of_freedom);
-        let start_up = sum(|each| (START_UP_ERROR / each.mean.exp()).powi(2)).sqrt();
+        let start_up =
+            start_up_error.max(MIN_START_UP_ERROR) * sum(|each| each.mean.exp().powi(-2)).sqrt();
         let error = (critical_t(freedom) * variance.sqrt()).hypot(start_up).max(MIN_TIME_ERROR);
         let value = (both[0].mean - both[1].mean).exp();
         let bounds = (runs > 1).then(|| (value / error.exp(), value * error.exp()));
@@ -101,7 +103,7 @@ mod tests {
     use super::*;
 
     fn times(ours: &[f64], theirs: &[f64]) -> (String, bool) {
-        let ratio = Ratio::of_times(ours, theirs).unwrap();
+        let ratio = Ratio::of_times(ours, theirs, 0.0).unwrap();
         (ratio.words(), ratio.is_within_noise())
     }
 
@@ -119,7 +121,7 @@ mod tests {
         assert_eq!(times(&[3.0], &[1.0, 1.0]), ("about 3.00 times".into(), false));
         assert_eq!(times(&[1.01, 1.01], &[1.0, 1.0]), ("1.01 ± 0.02 times".into(), true));
         assert!(times(&[0.0, 0.0], &[0.0015, 0.0015]).1);
-        assert_eq!(Ratio::of_times(&[], &[1.0]), None);
+        assert_eq!(Ratio::of_times(&[], &[1.0], 0.0), None);
     }
 
     #[test]

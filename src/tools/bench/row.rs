@@ -57,6 +57,8 @@ pub struct Row {
     pub other_output: Option<Output>,
     /// The seconds of a process that runs none of the program.
     pub start_up: f64,
+    /// How far `start_up` could be out.
+    pub start_up_spread: f64,
 }
 
 impl Failure {

@@ -48,10 +48,21 @@ pub fn check_writable<'a>(
         return Err(unwritable(path, "it is a folder"));
     } else if path.exists() && !path.is_file() {
         return Err(unwritable(path, "it is not a regular file"));
+    } else if is_other_text(path) {
+        return Err(unwritable(path, "that would overwrite a file which is not a baseline"));
     }
     let draft = draft_for(&target(path));
     let tried = File::create_new(&draft).map(drop).and_then(|()| fs::remove_file(&draft));
     tried.map_err(|error| unwritable(path, error))
+}
+
+/// Whether the file could not even be a damaged baseline. `--save a.scm b.scm` must not cost a program.
+fn is_other_text(path: &Path) -> bool {
+    let mut start = Vec::new();
+    let _ = File::open(path).and_then(|file| file.take(64).read_to_end(&mut start));
+    let start = String::from_utf8_lossy(&start);
+    let start = start.trim_start_matches('\u{feff}').trim_start();
+    !start.is_empty() && !start.starts_with('{')
 }
 
 pub fn save(path: &Path, baseline: &Baseline) -> Result<(), Problem> {

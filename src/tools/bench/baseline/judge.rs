@@ -124,13 +124,14 @@ impl Judgement {
             }
         }
         if self.standard.judges_time {
-            self.compare_times(at, &before.seconds, &Vec::from_iter(row.times()));
+            self.compare_times(at, &before.seconds, row);
         }
     }
 
     /// The whole of the confidence interval has to lie beyond the tolerance.
-    fn compare_times(&mut self, at: &str, before: &[f64], now: &[f64]) {
-        let Some(ratio) = Ratio::of_times(now, before) else { return };
+    fn compare_times(&mut self, at: &str, before: &[f64], row: &Row) {
+        let now = Vec::from_iter(row.times());
+        let Some(ratio) = Ratio::of_times(&now, before, row.start_up_spread) else { return };
         let (low, high) = ratio.bounds.unwrap_or((ratio.value, ratio.value));
         if low > self.allowed_ratio() || high < self.allowed_ratio().recip() {
             self.note(low > 1.0, format!("{at}the time is {} what it was", ratio.words()));
