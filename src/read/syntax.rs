@@ -185,11 +185,13 @@ impl Syntax {
 
     /// The start of the written form, short enough for a message.
     pub fn excerpt(&self) -> String {
-        let mut excerpt = Excerpt(String::new());
-        if write!(excerpt, "{self}").is_err() {
-            excerpt.0.push_str("...");
-        }
-        excerpt.0
+        self.written_within(60).unwrap_or_else(|start| start + "...")
+    }
+
+    /// The written form, or as an error its first `room` bytes if it is longer.
+    pub fn written_within(&self, room: usize) -> Result<String, String> {
+        let mut excerpt = Excerpt { text: String::new(), room };
+        if write!(excerpt, "{self}").is_ok() { Ok(excerpt.text) } else { Err(excerpt.text) }
     }
 }
 
@@ -236,13 +238,15 @@ impl<Source: Input> Tree<Source> for Syntax {
 }
 
 /// A writer that fails when it is full.
-struct Excerpt(String);
+struct Excerpt {
+    text: String,
+    room: usize,
+}
 
 impl Write for Excerpt {
     fn write_str(&mut self, text: &str) -> fmt::Result {
-        const BYTES: usize = 60;
-        let end = text.floor_char_boundary(BYTES - self.0.len());
-        self.0.push_str(&text[..end]);
+        let end = text.floor_char_boundary(self.room - self.text.len());
+        self.text.push_str(&text[..end]);
         if end == text.len() { Ok(()) } else { Err(fmt::Error) }
     }
 }

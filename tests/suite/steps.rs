@@ -93,6 +93,28 @@ fn data_is_copied_only_if_the_program_cannot_tell() {
 }
 
 #[test]
+fn long_strings_numbers_and_quotations_are_written_whole() {
+    let words = ["word"; 40].join(" ");
+    for datum in [format!("\"{words}\""), "9".repeat(200), format!("'({words})")] {
+        let program = format!("(define (f) (if (= 1 1) {datum} 0)) (f)");
+        assert_eq!(steps("value", &program)[2..], [format!("(if #t {datum} 0)"), datum]);
+    }
+}
+
+#[test]
+fn a_helper_of_the_library_is_written_as_the_built_in_that_the_program_called() {
+    let from = "(define (from n) (cons-stream n (from (+ n 1))))";
+    for (call, line) in [
+        ("(stream-append (from 1) (from 5))", "(cons-stream 1 (stream-append …))"),
+        ("(stream-map + (from 1) (from 2) (from 3))", "(cons-stream 6 (stream-map …))"),
+    ] {
+        let shown = steps("value", &format!("{from} (stream-ref {call} 1)")).join("\n");
+        assert_contains(&shown, line);
+        assert!(!shown.contains("built-in") && !shown.contains("#<"), "{shown}");
+    }
+}
+
+#[test]
 fn a_variable_at_top_level_has_a_step_with_its_value() {
     assert_eq!(steps("need", "(define n 4) n (define m n)"), ["n", "4"]);
     assert_eq!(errors(&["--trace"], "(define n 4) n"), "n\n  value  n = 4\n");

@@ -1,11 +1,12 @@
 //! A value as it stands, with its pending parts shown and not forced.
 
-use reduce_runtime::{Heap, Kind, Value, describe};
+use reduce_runtime::{Heap, Kind, Site, Value, describe};
 use rustc_hash::FxHashMap;
 
 use super::pairs::halves;
 use super::term::built_in_work;
 use crate::inspector::Inspector;
+use crate::program::Code;
 use crate::tools::words;
 
 /// Deeper data are written as `…`, which also bounds the recursion here.
@@ -129,8 +130,10 @@ impl Peek<'_> {
     fn atom(&mut self, value: Value) {
         let context = self.inspector.context();
         let site = context.heap.site_of(value).filter(|_| value.is_procedure());
-        // The procedure of a promise has a number, as a thunk does.
-        if self.numbers.contains_key(&value) {
+        // The procedure of a promise is written as a thunk is.
+        let is_delayed =
+            |site: Site| matches!(self.inspector.sites[site.index()].code, Code::Delayed(_));
+        if self.numbers.contains_key(&value) || site.is_some_and(is_delayed) {
             return self.pending(value);
         }
         let unnamed = site.filter(|site| !context.procedure_names.contains_key(site));

@@ -9,7 +9,7 @@ use reduce_runtime::Value;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::nodes::content_of;
-use super::{ELLIPSIS, Term, WORD_ROOM};
+use super::{DATUM_ROOM, ELLIPSIS, Term, WORD_ROOM};
 use crate::core::{
     Clause, Declaration, Expression, Form, Lambda, Node, Parameter, Statement, Variable,
 };
@@ -93,7 +93,9 @@ impl<'a> Writer<'a> {
                     Datum::Symbol(_) | Datum::List(..) | Datum::Labelled(..)
                 );
                 let quote = if is_quoted { "'" } else { "" };
-                Term::Word(format!("{quote}{}", datum.excerpt()))
+                let text =
+                    datum.written_within(DATUM_ROOM).unwrap_or_else(|start| start + ELLIPSIS);
+                Term::Word(format!("{quote}{text}"))
             }
             Form::Unspecified => Term::Value(Value::UNSPECIFIED, None),
             Form::Local(variable) => self.variable(variable),

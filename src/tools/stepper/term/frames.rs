@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 
 use super::code::{Writer, tested_and_returned};
 use super::innermost::innermost_focus;
-use super::nodes::{is_legible, is_programs_data};
+use super::nodes::{is_legible, is_nameless, is_programs_data};
 use super::{Active, ELLIPSIS, Term};
 use crate::core::{Expression, Form, Name, Variable};
 use crate::engine::Observation;
@@ -215,7 +215,10 @@ impl Frame<'_> {
         let info = &self.inspector.sites[self.focus.site.index()];
         match &info.code {
             _ if info.origin.dialect == Dialect::Program => true,
-            Code::Delayed(expression) => is_legible(self.inspector, expression),
+            Code::Delayed(expression) => {
+                is_legible(self.inspector, expression)
+                    && !self.variables().any(|(_, value)| is_nameless(self.inspector, value))
+            }
             _ => is_primitive(self.inspector, self.focus),
         }
     }

@@ -33,6 +33,8 @@ use crate::tools::words;
 
 const ELLIPSIS: &str = "…";
 const WORD_ROOM: usize = 60;
+/// The room for one string, number or quotation.
+const DATUM_ROOM: usize = 800;
 
 #[derive(Clone, Debug)]
 pub enum Term {

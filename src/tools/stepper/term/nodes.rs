@@ -3,8 +3,8 @@
 use reduce_runtime::{Kind, Site, Value, describe};
 
 use super::code::Writer;
-use super::{ELLIPSIS, Spine, Term};
-use crate::core::{Expression, Form};
+use super::{DATUM_ROOM, ELLIPSIS, Spine, Term};
+use crate::core::{Expression, Form, Name};
 use crate::inspector::Inspector;
 use crate::program::Code;
 use crate::tools::stepper::naming;
@@ -54,13 +54,31 @@ pub fn is_legible(inspector: Inspector, expression: &Expression) -> bool {
     }
 }
 
+/// Whether `value` is a procedure that the library has made, and that has no name to be written by.
+pub(super) fn is_nameless(inspector: Inspector, value: Value) -> bool {
+    inspector.procedure_site(value).is_some_and(|site| {
+        !inspector.sites[site.index()].span.is_visible()
+            && !inspector.context().procedure_names.contains_key(&site)
+    })
+}
+
+/// The built-in for whose sake the code at `site` runs: `stream-append` for its helper `%join-streams`.
+fn served_built_in(inspector: Inspector, site: Site) -> Name {
+    let caller = || Some(words::built_in(inspector, words::owner(inspector, site)?)?.0);
+    naming::public_owner(inspector, site)
+        .map(Name::from)
+        .or_else(caller)
+        .unwrap_or("built-in".into())
+}
+
 fn delayed(inspector: Inspector, site: Site, captured: &[Value]) -> Term {
     let info = &inspector.sites[site.index()];
     let is_whole = captured.len() == info.captures.len();
+    let can_spell_out = |code| {
+        is_legible(inspector, code) && !captured.iter().any(|&each| is_nameless(inspector, each))
+    };
     match &info.code {
-        Code::Delayed(code)
-            if is_whole && (info.span.is_visible() || is_legible(inspector, code)) =>
-        {
+        Code::Delayed(code) if is_whole && (info.span.is_visible() || can_spell_out(code)) => {
             let variables = info.captures.iter().cloned().zip(captured.iter().copied());
             let mut writer = Writer::new(inspector, variables);
             writer.is_library = !info.span.is_visible();
@@ -68,10 +86,7 @@ fn delayed(inspector: Inspector, site: Site, captured: &[Value]) -> Term {
         }
         _ => match words::excerpt(inspector, info.span, ATOM_ROOM) {
             Some(source) => Term::Word(source),
-            None => Term::form(
-                naming::public_owner(inspector, site).unwrap_or("built-in"),
-                [Term::word(ELLIPSIS)],
-            ),
+            None => Term::form(&served_built_in(inspector, site), [Term::word(ELLIPSIS)]),
         },
     }
 }
@@ -101,7 +116,7 @@ pub(super) fn term_of(inspector: Inspector, value: Value) -> Term {
     }
     let Some((kind, site)) = heap.kind(value).zip(heap.site_of(value)) else {
         let quote = if value == Value::NIL || value.as_symbol().is_some() { "'" } else { "" };
-        return Term::Word(format!("{quote}{}", atom(inspector, value, ATOM_ROOM)));
+        return Term::Word(format!("{quote}{}", atom(inspector, value, DATUM_ROOM)));
     };
     let fields = || heap.fields(value, kind).unwrap_or_default();
     let elements = |fields: &[Value]| {
@@ -120,7 +135,7 @@ pub(super) fn term_of(inspector: Inspector, value: Value) -> Term {
             Term::form(&atom(inspector, value, ATOM_ROOM), elements(&fields()[1..]))
         }
         (Kind::Closure, _) => closure(inspector, value, site, fields()),
-        _ => Term::Word(atom(inspector, value, ATOM_ROOM)),
+        _ => Term::Word(atom(inspector, value, DATUM_ROOM)),
     }
 }
 

@@ -9,14 +9,13 @@ use reduce_runtime::Value;
 use reduce_runtime::code::Stores;
 use rustc_hash::FxHashSet;
 
+use super::DATUM_ROOM;
 use super::nodes::is_node;
 use crate::core::Global;
 use crate::inspector::Inspector;
 use crate::tools::stepper::peek::{Numbers, peek};
 
-/// The most pairs and characters in a quotation.
 const MAX_PAIRS: usize = 48;
-const ROOM: usize = 800;
 const COMPARISONS: [&str; 2] = ["eq?", "eqv?"];
 
 #[derive(Default)]
@@ -64,7 +63,7 @@ impl Quoting {
         if self.has_identity {
             self.meet(inspector, pair);
         }
-        Some(format!("'{}", peek(inspector, pair, &Numbers::default(), ROOM)))
+        Some(format!("'{}", peek(inspector, pair, &Numbers::default(), DATUM_ROOM)))
     }
 
     fn fits(&self, inspector: Inspector, value: Value, room: &mut usize) -> bool {
