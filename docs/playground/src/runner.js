@@ -22,7 +22,7 @@ export class Runner {
   // `show` is given output and heaps as they come. If the worker ends first, the reply is only
   // `{ isLost, failure }`.
   ask(request, show) {
-    const permit = URL.createObjectURL(new Blob(["go on"]));
+    const permit = URL.createObjectURL(new Blob(["go on"], { type: "text/plain" }));
     this.#worker.postMessage({ module: this.#module, request, permit });
     return new Promise((resolve) => (this.#pending = { permit, show, resolve }));
   }

@@ -15,7 +15,7 @@ const REWORDINGS = [
   [/`--ahead off`/g, "turning off “Evaluate ahead”"],
   [/raise `--max-heap`, of which/gi, "run it with the `reduce` command, which can go beyond the page's limit of 256 MiB, of which"],
   [/raise `--max-heap`/gi, "run it with the `reduce` command, which has more memory"],
-  [/`--max-heap` sets (?:the limit|how much it may be)/g, "the page's limit is 256 MiB"],
+  [/`--max-heap` sets (?:the limit|how much it may have)/g, "the page's limit is 256 MiB"],
   [/`--max-heap`/g, "the page's limit of 256 MiB"],
   [/`--trace-limit` raises that/g, "the Step button goes further"],
   [/`--gc-stats`/g, "the Heap pane"],

@@ -3,7 +3,7 @@
 import fs from "node:fs";
 import http from "node:http";
 
-import { launch } from "./launch.js";
+import { IS_FIREFOX, launch } from "./launch.js";
 
 export const SITE = new URL("../site/", import.meta.url);
 // The site must work from any folder of a host, with no header but these types.
@@ -72,6 +72,8 @@ export class Visitor {
   async write(text) {
     await this.page.locator("#editor .cm-content").focus();
     await this.page.keyboard.press("ControlOrMeta+a");
+    // Firefox's driver would leave a line break if it wrote over the selection.
+    if (IS_FIREFOX) await this.page.keyboard.press("Backspace");
     await this.page.keyboard.insertText(text);
   }
 

@@ -1,9 +1,12 @@
 // No text that was written in the playground is lost.
 
 import assert from "node:assert/strict";
+import fs from "node:fs";
+import path from "node:path";
 
 import { Visitor } from "./browser.js";
-import { linkTo, reload, site, visiting } from "./visiting.js";
+import { DOWNLOADS, IS_FIREFOX } from "./launch.js";
+import { eventually, linkTo, reload, site, visiting } from "./visiting.js";
 
 const MINE = "(define (mine λ) 'precious)";
 
@@ -71,11 +74,13 @@ visiting("Undo after a reload keeps the text, and so does writing over all of it
 
 visiting("a draft can be downloaded, deleted and put back", async (visitor, page) => {
   await visitor.write(MINE);
-  const downloading = page.waitForEvent("download");
+  // Firefox's driver does not tell of a blob's download. Chromium's does, but gives the file another name.
+  const downloading = IS_FIREFOX ? null : page.waitForEvent("download");
   await press(page, "precious", "Download");
-  const download = await downloading;
-  assert.equal(download.suggestedFilename(), "mine.scm");
-  assert.equal(Buffer.concat(await (await download.createReadStream()).toArray()).toString(), MINE);
+  const name = (await downloading)?.suggestedFilename();
+  const file = downloading ? await (await downloading).path() : path.join(DOWNLOADS, "mine.scm");
+  await eventually(() => fs.promises.readFile(file, "utf8").catch(() => null), MINE);
+  assert.equal(name ?? path.basename(file), "mine.scm");
   const count = () => page.evaluate(() => localStorage.length);
   await press(page, "precious", "Delete");
   assert.equal(await count(), 0);

@@ -184,7 +184,7 @@ visiting(
     await visitor.enter(`(paint wave #:width 900) (car '${"long".repeat(40)})`);
     await page.click("#share");
     await page.locator("#link").waitFor();
-    assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 320);
+    assert.equal(await page.locator("html").evaluate((html) => html.scrollWidth - html.clientWidth), 0);
   },
   "",
   { viewport: { width: 320, height: 640 }, hasTouch: true },
