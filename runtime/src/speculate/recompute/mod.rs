@@ -129,12 +129,11 @@ impl Recomputer {
     }
 
     fn follow_readers(&mut self, machine: &mut Machine) {
-        let now = machine.clock.ticks;
         let Recomputer { watched, policy, savings, is_due, polls_in_form, .. } = self;
         watched.retain_mut(|Watched { stream, thunks, walk }| {
-            if let Some(Walk { began, counted_until, .. }) = walk {
-                stream.on_progress(*counted_until - *began, now - *counted_until, savings);
-                *counted_until = now;
+            if let Some(walk) = walk {
+                let (ticks, allocated) = walk.advance(machine);
+                walk.dropped += stream.on_progress(walk.dropped, ticks, allocated, savings);
             }
             walk.take_if(|walk| walk.is_over(machine));
             let turn = *polls_in_form as usize % thunks.len().div_ceil(WATCHED_AT_POLL).max(1);

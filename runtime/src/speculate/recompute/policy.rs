@@ -17,6 +17,8 @@ const MIN_GROWTH: usize = 2 << 20;
 const CHEAP_TICKS_PER_BYTE: f64 = 2.0;
 /// What computing a stream again may cost in all, for each of its bytes, before the stream is kept.
 const RENT_TICKS_PER_BYTE: f64 = 2.0;
+/// A walk that the optimiser has fused takes about one in so many of the ticks that making its cells would.
+const FUSION_FACTOR: f64 = 8.0;
 /// A dropped part no larger than this is kept as soon as it is wanted again.
 const SMALL_PART: usize = 8 << 20;
 /// A split has done some good if the heap takes so many times as long to grow afterwards.
@@ -43,23 +45,32 @@ pub(super) struct Look {
 #[derive(Clone, Copy, Default, PartialEq, Debug)]
 pub(super) struct Stream {
     ticks_per_byte: f64,
-    /// The ticks of the longest walk past the split, and of all that went over the same cells again.
+    /// The bytes of the cells that the longest walk has dropped.
     longest: u64,
-    repeated: u64,
+    /// The ticks of all the walks past the split.
+    ticks: u64,
 }
 
 impl Stream {
-    fn bytes(self, ticks: u64) -> u64 {
-        (ticks as f64 / self.ticks_per_byte) as u64
-    }
-
-    /// A walk that had taken `before` ticks past the split has taken `more`.
-    pub(super) fn on_progress(&mut self, before: u64, more: u64, savings: &mut Savings) {
+    /// A walk that had dropped `before` bytes has gone on for `ticks`, and has `allocated` so many bytes.
+    /// Returns the bytes that it has dropped meanwhile. A walk that allocates far less than its cells
+    /// would take has been fused.
+    pub(super) fn on_progress(
+        &mut self,
+        before: u64,
+        ticks: u64,
+        allocated: u64,
+        savings: &mut Savings,
+    ) -> u64 {
+        let unfused = ticks as f64 / self.ticks_per_byte;
+        let is_fused = (allocated as f64) < unfused / 2.0;
+        let more = (unfused * if is_fused { FUSION_FACTOR } else { 1.0 }) as u64;
         let again = self.longest.saturating_sub(before).min(more);
-        (self.longest, self.repeated) = (self.longest.max(before + more), self.repeated + again);
-        savings.bytes_dropped += self.bytes(more);
-        savings.bytes_recomputed += self.bytes(again);
-        savings.steps_recomputed += again;
+        (self.longest, self.ticks) = (self.longest.max(before + more), self.ticks + ticks);
+        savings.bytes_dropped += more;
+        savings.bytes_recomputed += again;
+        savings.steps_recomputed += (ticks as f64 * again as f64 / more.max(1) as f64) as u64;
+        more
     }
 }
 
@@ -119,10 +130,9 @@ impl Policy {
 
     /// Another reader has come to where `stream` was split. Says whether to search at once.
     pub(super) fn on_return(&mut self, stream: Stream) -> bool {
-        let (Look { live, room, .. }, bytes) = (self.latest(), stream.bytes(stream.longest));
-        let rent = (stream.repeated + stream.longest) as f64;
+        let (Look { live, room, .. }, bytes) = (self.latest(), stream.longest);
         let is_worth_keeping =
-            bytes <= SMALL_PART as u64 || rent >= RENT_TICKS_PER_BYTE * bytes as f64;
+            bytes <= SMALL_PART as u64 || stream.ticks as f64 >= RENT_TICKS_PER_BYTE * bytes as f64;
         let is_kept = is_worth_keeping && live as u64 + bytes < room as u64 / 2;
         if is_kept {
             (self.extra, self.has_missed) = (self.extra.max(live + 2 * bytes as usize), false);
@@ -199,13 +209,15 @@ mod tests {
     }
 
     /// How many more walks of so many mebibytes are computed afresh before the stream is kept.
-    fn walks_before_keeping(mebibytes: u64) -> usize {
+    fn walks_before_keeping(mebibytes: u64, is_fused: bool) -> usize {
         let (mut policy, mut savings) = (Policy::default(), Savings::default());
         grow(&mut policy, 0.5);
         let again = |_: &usize| {
             let mut stream = policy.judge().unwrap();
             policy.on_split(stream);
-            stream.on_progress(0, mebibytes * MEBIBYTE as u64 / 2, &mut savings);
+            let bytes = mebibytes * MEBIBYTE as u64;
+            let (ticks, allocated) = if is_fused { (bytes / 16, 0) } else { (bytes / 2, bytes) };
+            stream.on_progress(0, ticks, allocated, &mut savings);
             policy.on_return(stream)
         };
         (0..100).take_while(again).count()
@@ -233,15 +245,21 @@ mod tests {
 
     #[test]
     fn a_stream_that_is_walked_often_is_kept_if_it_fits() {
-        assert_eq!([4, 100, 2000].map(walks_before_keeping), [0, 3, 100]);
+        assert_eq!([4, 100, 2000].map(|size| walks_before_keeping(size, false)), [0, 3, 100]);
+    }
+
+    #[test]
+    fn a_fused_walk_is_not_taken_for_a_short_one() {
+        assert_eq!([4, 100, 2000].map(|size| walks_before_keeping(size, true)), [0, 31, 100]);
     }
 
     #[test]
     fn only_cells_that_an_earlier_walk_dropped_count_as_computed_again() {
         let (mut stream, mut savings) =
             (Stream { ticks_per_byte: 0.5, ..Stream::default() }, Savings::default());
-        stream.on_progress(0, 100, &mut savings);
-        [0, 80].into_iter().for_each(|before| stream.on_progress(before, 80, &mut savings));
+        for (before, ticks) in [(0, 100), (0, 80), (160, 80)] {
+            stream.on_progress(before, ticks, 2 * ticks, &mut savings);
+        }
         assert_eq!((savings.bytes_dropped, savings.bytes_recomputed), (520, 200));
     }
 }

@@ -12,8 +12,10 @@ const SETTLING_POLLS: u32 = 128;
 
 #[derive(Clone, Copy)]
 pub(super) struct Walk {
-    pub(super) began: u64,
-    pub(super) counted_until: u64,
+    /// An estimate of the bytes of the cells that it has dropped.
+    pub(super) dropped: u64,
+    /// The ticks and the allocated bytes up to which that has been counted.
+    counted: [u64; 2],
     /// Where the caller's descriptor lies in the stack, and that word.
     caller: (usize, Value),
     polls: u32,
@@ -23,9 +25,14 @@ pub(super) struct Walk {
 
 impl Walk {
     pub(super) fn begin(machine: &Machine) -> Walk {
-        let (began, replacements) = (machine.clock.ticks, machine.program.osr_clauses);
-        let caller = beneath(machine, usize::MAX);
-        Walk { began, counted_until: began, caller, polls: 0, replacements }
+        let (caller, replacements) = (beneath(machine, usize::MAX), machine.program.osr_clauses);
+        Walk { dropped: 0, counted: gauges(machine), caller, polls: 0, replacements }
+    }
+
+    /// The ticks that have passed, and the bytes that have been allocated, since the last call.
+    pub(super) fn advance(&mut self, machine: &Machine) -> (u64, u64) {
+        let [ticks, bytes] = std::mem::replace(&mut self.counted, gauges(machine));
+        (self.counted[0] - ticks, self.counted[1] - bytes)
     }
 
     /// Call at each poll.
@@ -39,6 +46,10 @@ impl Walk {
         self.caller = beneath(machine, index);
         self.polls > SETTLING_POLLS
     }
+}
+
+fn gauges(machine: &Machine) -> [u64; 2] {
+    [machine.clock.ticks, machine.collector.bytes_allocated(&machine.context.heap)]
 }
 
 /// The highest descriptor that is not the top frame's, and lies beneath `index`.
