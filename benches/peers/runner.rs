@@ -13,7 +13,7 @@ pub enum Runner {
     Reduce,
     /// GHC with -O2, on the program's Haskell twin.
     Ghc,
-    /// Chez Scheme. In a lazy program every pair is a memoised stream cell.
+    /// Chez Scheme, compiled beforehand. In a lazy program every pair is a memoised stream cell.
     Chez,
     /// Lazy Racket.
     Racket,
@@ -86,8 +86,13 @@ impl Runner {
             Runner::Chez => {
                 let lazy = text.replace("(cons ", "(lazy-cons ").replace("(cdr ", "(lazy-cdr ");
                 let text = if set.flags == BY_VALUE { text } else { read("streams.ss")? + &lazy };
-                let text = format!("(import (chezscheme))\n{text}");
-                command.args(["--optimize-level", "2", "--program"]).arg(save(&text, "ss")?)
+                let source = save(&format!("(import (chezscheme))\n{text}"), "ss")?;
+                let script = save("(compile-program (cadr (command-line)))", "ss")?;
+                let mut compiler = Command::new(command.get_program());
+                compile(
+                    compiler.args(["--optimize-level", "2", "--script"]).args([&script, &source]),
+                )?;
+                command.arg("--program").arg(source.with_extension("so"))
             }
             Runner::Racket => {
                 let source = save(&format!("#lang lazy\n{text}"), "rkt")?;

@@ -97,8 +97,13 @@ pub const SETS: &[Set] = &[
         programs: &[
             program("game"),
             program("hailstones"),
+            program("horner"),
+            program("knights"),
+            program("life"),
+            program("monad"),
             program("parser"),
             program("roots"),
+            program("spigot"),
             program("triples"),
             program("volume"),
         ],
@@ -159,6 +164,14 @@ pub const SETS: &[Set] = &[
             VECTORS.sized(150, 3000),
         ],
         rivals: &[Chez],
+    },
+    Set {
+        name: "symbolic",
+        about: "Branching code on small trees, by value",
+        folder: "symbolic",
+        flags: BY_VALUE,
+        programs: &[program("minors"), program("rewrite")],
+        rivals: &[Chez, OptimiseOff],
     },
     Set {
         name: "interpreted",
