@@ -80,11 +80,13 @@ pub(super) struct Copied {
 }
 
 /// Collects the young spaces, and the old one too if `FULL`. `spare` is for `LargeVectors::sweep`.
-/// If the system refuses the memory, nothing has been done.
+/// Unless it `ages` them, new nodes go straight to the old space. If the system refuses the memory,
+/// nothing has been done.
 pub(super) fn collect<const FULL: bool>(
     roots: &mut Roots,
     counts: &mut Counts,
     spare: usize,
+    ages: bool,
     witness: impl Witness,
 ) -> io::Result<Copied> {
     let heap = &mut *roots.heap;
@@ -93,7 +95,7 @@ pub(super) fn collect<const FULL: bool>(
     let old = if FULL { &mut heap.spare_old } else { &mut heap.old };
     old.make_room(condemned)?;
     let (old, nursery) = (*old, Range::over(&heap.nursery, &heap.nursery));
-    let can_age = heap.spare_survivors.make_room(nursery.bytes).is_ok();
+    let can_age = ages && heap.spare_survivors.make_room(nursery.bytes).is_ok();
     if FULL {
         heap.remembered.clear();
     }

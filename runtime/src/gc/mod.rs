@@ -9,6 +9,9 @@
 //! promoted, its update would tie every later cell to the old space, although the cell itself is dead
 //! by then. Ageing keeps the cell young, in full collections too. Where it is promoted anyway, a full
 //! collection ends the drag, so one is made whenever it is cheap beside the allocation since the last.
+//!
+//! While a large structure is being built, ageing only copies each of its nodes once more. So when much
+//! of the nursery has lived through two collections, the next few promote all that lives at once.
 
 mod copy;
 pub(crate) mod reach;
@@ -28,12 +31,13 @@ pub use walk::for_each_child;
 use crate::code::program::Program;
 use crate::code::stack::Stack;
 use crate::fault::{Fault, Outcome};
+use crate::heap::space::SMALL_PAGED;
 use crate::heap::{Heap, Value};
 use crate::platform::clock::Instant;
 
 /// The smallest nursery fits the second-level cache; it grows while much of it survives.
 const MIN_NURSERY: usize = 512 << 10;
-/// The nursery grows beyond this only beside a live heap of half its size.
+/// The nursery grows beyond this only beside a live heap of twice its size.
 const USUAL_NURSERY: usize = 4 << 20;
 /// The growth of the old space that is allowed on top of a share of what was live.
 const OLD_ALLOWANCE: usize = 512 << 10;
@@ -41,6 +45,8 @@ const OLD_ALLOWANCE: usize = 512 << 10;
 const SMALL_HEAP: usize = 2 << 20;
 /// A full collection is cheap once this many bytes have been allocated for each that it would scan.
 const CHEAP_RATIO: u64 = 256;
+/// So many minor collections in a row may do without ageing.
+const UNAGED_COLLECTIONS: u32 = 14;
 /// What an emptied space keeps from the system, to be used again without page faults.
 const MIN_KEPT: usize = 4 << 20;
 const MAX_KEPT: usize = 64 << 20;
@@ -126,6 +132,8 @@ pub struct Collector {
     widest_nursery: usize,
     allocated_at_full: u64,
     is_postponed: bool,
+    /// How many of the next minor collections are to do without ageing.
+    unaged: u32,
 }
 
 impl Collector {
@@ -146,6 +154,7 @@ impl Collector {
             widest_nursery: usize::MAX,
             allocated_at_full: 0,
             is_postponed: false,
+            unaged: 0,
         };
         collector.resize_nursery(heap, MIN_NURSERY);
         collector
@@ -221,9 +230,7 @@ impl Collector {
     /// Makes whichever collection is due. Fails only if the system refuses the memory.
     pub(crate) fn collect(&mut self, roots: &mut Roots) -> Outcome<Collection> {
         if !self.is_full_due(roots) {
-            self.copy::<false>(roots, ())?;
-            self.counts.minor_collections += 1;
-            self.adapt_nursery(roots.heap);
+            self.collect_young(roots)?;
             return Ok(Collection::Minor);
         }
         self.collect_in_full(roots, ())?;
@@ -232,6 +239,23 @@ impl Collector {
         let (heap, movable) = (&*roots.heap, roots.heap.movable_bytes());
         let is_over = heap.footprint(movable + movable / 8 + self.nursery_bytes) > heap.max_bytes;
         Ok(if is_over { Collection::OverLimit } else { Collection::Full })
+    }
+
+    fn collect_young(&mut self, roots: &mut Roots) -> Outcome<()> {
+        let (aged, old) = (roots.heap.survivors.bytes(), roots.heap.old.bytes());
+        self.copy::<false>(roots, ())?;
+        self.counts.minor_collections += 1;
+        if self.unaged > 0 {
+            self.unaged -= 1;
+            return Ok(());
+        }
+        let (survived, promoted) = (roots.heap.survivors.bytes(), roots.heap.old.bytes() - old);
+        let is_building = aged.min(survived) > self.nursery_bytes / 4 && promoted > aged - aged / 8;
+        if is_building && self.live > SMALL_HEAP {
+            self.unaged = UNAGED_COLLECTIONS;
+        }
+        self.adapt_nursery(roots.heap);
+        Ok(())
     }
 
     fn is_full_due(&self, roots: &Roots) -> bool {
@@ -266,15 +290,19 @@ impl Collector {
         roots: &mut Roots,
         witness: impl Witness,
     ) -> Outcome<()> {
+        let heap = &mut *roots.heap;
+        heap.spare_old.take_pages(&mut heap.old, usize::MAX);
         self.give_back(roots);
         self.copy::<true>(roots, witness)?;
-        self.counts.major_collections += 1;
+        (self.counts.major_collections, self.unaged) = (self.counts.major_collections + 1, 0);
         self.live = roots.heap.kept_bytes();
         self.live_symbols = roots.heap.symbols.collectable_bytes();
         let growth = self.fixed.growth.unwrap_or(if self.live < SMALL_HEAP { 1.75 } else { 2.5 });
         let grown = ((self.live as f64 * growth) as usize).min(roots.heap.max_bytes);
         self.old_limit = grown + roots.stack.space.bytes() + OLD_ALLOWANCE;
         self.allocated_at_full = self.counts.bytes_allocated;
+        let heap = &mut *roots.heap;
+        heap.old.take_pages(&mut heap.spare_old, self.old_limit);
         self.give_back(roots);
         Ok(())
     }
@@ -286,11 +314,14 @@ impl Collector {
         if is_modest { MAX_KEPT.min(heap.max_bytes / 16) } else { 0 }
     }
 
+    /// The two old spaces keep what the next cycle needs: one grows to its limit, and is copied.
     fn give_back(&self, roots: &mut Roots) {
         let (heap, stack) = (&mut *roots.heap, &mut roots.stack.space);
         let spare = self.spare_bytes(heap);
-        let wanted = spare.min(self.old_limit.max(MIN_KEPT));
-        [&mut heap.old, &mut heap.spare_old].into_iter().for_each(|space| space.trim(wanted));
+        let most = if spare == 0 { 0 } else { heap.max_bytes / 8 };
+        heap.old.trim(self.old_limit.max(MIN_KEPT).min(most));
+        let rest = (self.old_limit + self.live).saturating_sub(heap.old.touched_bytes());
+        heap.spare_old.trim(rest.max(self.old_limit.clamp(MIN_KEPT, SMALL_PAGED)).min(most));
         for space in [&mut heap.nursery, &mut heap.spare_survivors, &mut heap.remembered.entries] {
             space.trim(self.nursery_bytes + self.nursery_bytes.min(spare));
         }
@@ -305,7 +336,8 @@ impl Collector {
         let allocated = heap.nursery.bytes();
         let in_use = allocated + heap.kept_bytes() + heap.stack_bytes;
         let spare = self.spare_bytes(heap).min(self.old_limit.max(MIN_KEPT));
-        let copied = copy::collect::<FULL>(roots, &mut self.counts, spare, witness)
+        let ages = FULL || self.unaged == 0;
+        let copied = copy::collect::<FULL>(roots, &mut self.counts, spare, ages, witness)
             .map_err(|_| Fault::heap_limit())?;
         if FULL {
             self.code_nodes = copied.code_nodes;
@@ -341,7 +373,7 @@ impl Collector {
             _ => bytes,
         };
         let live = self.live.max(survived);
-        let useful = live.saturating_mul(32).min(USUAL_NURSERY.max(2 * live));
+        let useful = live.saturating_mul(32).min(USUAL_NURSERY.max(live / 2));
         self.resize_nursery(heap, wanted.min(useful));
     }
 }

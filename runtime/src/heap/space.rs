@@ -11,7 +11,7 @@ use crate::platform::memory::{HUGE_PAGE, Pages, Reservation};
 pub(crate) const WORD: usize = size_of::<Value>();
 const GUARD_BYTES: usize = HUGE_PAGE;
 /// Small programs stay on small pages; large ones take few faults.
-const SMALL_PAGED: usize = 4 * HUGE_PAGE;
+pub(crate) const SMALL_PAGED: usize = 4 * HUGE_PAGE;
 /// Small nodes and runs of frames are copied four words at a time, whatever their size.
 const MIN_MARGIN: usize = 4 * WORD;
 
@@ -184,6 +184,24 @@ impl Space {
             // SAFETY: the range lies above the top, so nothing refers to it.
             unsafe { self.release(keep..touched) };
             self.touched = self.start.wrapping_byte_add(keep);
+        }
+    }
+
+    /// Takes memory that `other` has touched and no longer uses, until this space has `bytes` of it.
+    /// Fresh pages would cost a fault each, and the system would clear them.
+    pub(crate) fn take_pages(&mut self, other: &mut Space, bytes: usize) {
+        let whole = |bytes: usize| bytes.max(SMALL_PAGED).next_multiple_of(HUGE_PAGE);
+        let (mut here, mut there) = (whole(self.touched_bytes()), whole(other.touched_bytes()));
+        while here < bytes && there > whole(other.bytes()) && there <= other.committed {
+            let is_committed = self.make_room(here + HUGE_PAGE - self.bytes()).is_ok();
+            let from = other.pages.part(there - HUGE_PAGE, HUGE_PAGE);
+            // SAFETY: each page lies above the top of its space, so nothing refers to it.
+            if !is_committed || !unsafe { from.hand_to(self.pages.part(here, HUGE_PAGE)) } {
+                return;
+            }
+            (here, there) = (here + HUGE_PAGE, there - HUGE_PAGE);
+            self.touched = self.start.wrapping_byte_add(here);
+            other.touched = other.start.wrapping_byte_add(there);
         }
     }
 

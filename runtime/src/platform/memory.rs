@@ -84,6 +84,20 @@ impl Pages {
         system::prefer_huge(self);
     }
 
+    /// Hands the memory of these pages to `other`, which is as long, with no need for the system to
+    /// clear it. Says whether the system could. Both stay committed.
+    ///
+    /// # Safety
+    /// Nothing may be read from either until it has been written again.
+    pub(crate) unsafe fn hand_to(self, other: Pages) -> bool {
+        assert_eq!(self.bytes, other.bytes);
+        // SAFETY: the caller's promise.
+        #[cfg(target_os = "linux")]
+        return unsafe { system::remap(self, other) };
+        #[cfg(not(target_os = "linux"))]
+        false
+    }
+
     /// Gives the memory back to the system. The pages stay committed.
     ///
     /// # Safety

@@ -158,10 +158,11 @@ impl Policy {
     /// The live bytes by which there should be another full collection, whatever the collector plans.
     pub(super) fn next_look(&self) -> usize {
         let Look { live, room, .. } = self.latest;
-        let is_eager = || self.records.values().any(|record| record.eagerness > Eagerness::Lazy);
+        let may_pile = |record: &Record| record.has_helped || record.eagerness > Eagerness::Lazy;
+        let is_watched = live < self.tuning.small_heap || self.records.values().any(may_pile);
         let wanted = match &self.round {
             Some(round) => round.max_live.min(round.pause_at),
-            None if live < self.tuning.small_heap || is_eager() => self.threshold(),
+            None if is_watched => self.threshold(),
             None => live.midpoint(room),
         };
         // A long pile that keeps within its bounds is looked at a little less closely.

@@ -64,6 +64,28 @@ pub unsafe fn release(pages: Pages) {
     }
 }
 
+/// It fails before Linux 5.7, which cannot leave `from` mapped.
+///
+/// # Safety
+/// As for `Pages::hand_to`.
+#[cfg(target_os = "linux")]
+pub unsafe fn remap(from: Pages, to: Pages) -> bool {
+    /// The `libc` crate has no name for `MREMAP_DONTUNMAP` on every C library.
+    const DONT_UNMAP: libc::c_int = 4;
+    let (bytes, flags) = (from.bytes(), libc::MREMAP_MAYMOVE | libc::MREMAP_FIXED | DONT_UNMAP);
+    // SAFETY: the caller's promise, and both lie in reservations of this crate's.
+    let moved = unsafe { libc::mremap(from.start().cast(), bytes, bytes, flags, to.start()) };
+    if moved == libc::MAP_FAILED {
+        // A failure may come after `to` has been unmapped.
+        let flags = libc::MAP_FIXED | libc::MAP_PRIVATE | libc::MAP_ANON | libc::MAP_NORESERVE;
+        let access = libc::PROT_READ | libc::PROT_WRITE;
+        // SAFETY: as above.
+        let mapped = unsafe { libc::mmap(to.start().cast(), bytes, access, flags, -1, 0) };
+        assert_ne!(mapped, libc::MAP_FAILED, "the system took back a page of the heap");
+    }
+    moved != libc::MAP_FAILED
+}
+
 /// It is 16 KiB on Apple's processors, and up to 64 KiB on other ARM systems.
 pub(crate) fn page_size() -> usize {
     // SAFETY: it only asks.
