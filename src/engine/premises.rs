@@ -27,8 +27,12 @@ impl Engine {
         }
         let assumptions = Assumptions {
             frames_can_repeat: future.can_resume_frames(),
+            can_restart: !future.is_closed()
+                || (future.can_resume_frames() && program.has_thunks_beside_promises()),
             has_name_thunks: program.has_name_thunks(),
             is_open_ended: !future.is_closed(),
+            can_delay: program.can_delay(),
+            are_pairs_constant: !future.can_change_pairs(),
         };
         let Rules { traced, optimising, ahead, .. } = program.rules;
         let ahead = match ahead {

@@ -8,7 +8,7 @@ use crate::read::{Datum, Syntax};
 use crate::source::Span;
 
 /// A `case` clause with more data than this calls `memv`, and one with fewer compares in line.
-const MAX_COMPARISONS: usize = 8;
+const MAX_COMPARISONS: usize = 32;
 
 /// One test of a chain.
 struct Link {

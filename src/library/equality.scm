@@ -2,6 +2,22 @@
 
 (define (equal? (one strict) (other strict))
   #;(model is-same)
+  (if (pair? one) (%equal-spines? one other 8) (%equal-whole? one other)))
+
+;; Most pairs that are compared are keys, such as (3 . 4) or (a b), and differ early. So the first
+;; `cells` are compared here, where the optimiser can see that neither operand needs to be made.
+(define (%equal-spines? (one strict) (other strict) (cells strict))
+  (cond ((eq? one other) #t)
+        ((not (and (pair? one) (> cells 0))) (%equal-whole? one other))
+        ((pair? other)
+         (let ()
+           (define one-tail (cdr one))
+           (define other-tail (cdr other))
+           (and (%equal-whole? (car one) (car other))
+                (%equal-spines? one-tail other-tail (- cells 1)))))
+        (else #f)))
+
+(define (%equal-whole? (one strict) (other strict))
   (define answer (%equal-evaluated? one other))
   (if (eq? answer 'pending) (%equal-forcing? one other) answer))
 

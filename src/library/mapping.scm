@@ -8,6 +8,7 @@
     ((procedure (items strict)) (%map procedure items))
     ((procedure (left strict) right) (%map-two procedure left right))
     ((procedure (left strict) middle right) (%map-three procedure left middle right))
+    ((procedure (first strict) second third fourth) (%map-four procedure first second third fourth))
     ((procedure first . others) (%over-lists 'map %map procedure first others))))
 
 (define (%map procedure (items strict))
@@ -15,27 +16,20 @@
     (() '())
     ((head . tail) (cons (procedure head) (%map procedure tail)))))
 
-(define (%map-two procedure (left strict) right)
-  (%list-case 'map left
-    (() '())
-    ((left-head . left-tail)
-     (%list-case 'map right
-       (() '())
-       ((right-head . right-tail)
-        (cons (procedure left-head right-head) (%map-two procedure left-tail right-tail)))))))
+(define (%map-two procedure (as strict) bs)
+  (%lists-case 'map ((as a more-as) (bs b more-bs))
+    '()
+    (cons (procedure a b) (%map-two procedure more-as more-bs))))
 
-(define (%map-three procedure (left strict) middle right)
-  (%list-case 'map left
-    (() '())
-    ((left-head . left-tail)
-     (%list-case 'map middle
-       (() '())
-       ((middle-head . middle-tail)
-        (%list-case 'map right
-          (() '())
-          ((right-head . right-tail)
-           (cons (procedure left-head middle-head right-head)
-                 (%map-three procedure left-tail middle-tail right-tail)))))))))
+(define (%map-three procedure (as strict) bs cs)
+  (%lists-case 'map ((as a more-as) (bs b more-bs) (cs c more-cs))
+    '()
+    (cons (procedure a b c) (%map-three procedure more-as more-bs more-cs))))
+
+(define (%map-four procedure (as strict) bs cs ds)
+  (%lists-case 'map ((as a more-as) (bs b more-bs) (cs c more-cs) (ds d more-ds))
+    '()
+    (cons (procedure a b c d) (%map-four procedure more-as more-bs more-cs more-ds))))
 
 ;; This is `map` for effects, so it makes every call before it returns.
 (define (map-in-order procedure first . others)

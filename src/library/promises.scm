@@ -7,6 +7,7 @@
 ;;;   3  another promise, which has taken over the work of this one
 ;;;   4  the tail of a stream that was built whole; the printer may show it
 ;;;   5  the suspended frames of an aborted speculation; forcing them restores the former state
+;;;   6  a thunk that optimised code has made of the procedure, for a promise that cannot force itself
 ;;;
 ;;; States 0 and 4 are final. A promise in state 1 or 2 stays so while its procedure runs, so it
 ;;; can be forced again from inside, and the first run to finish gives the value.
@@ -28,6 +29,7 @@
         (cond ((eq? state 1) (%settle promise (content)))
               ((eq? state 2) (%take-over promise (content)))
               ((eq? state 3) (%force-slowly content))
+              ((eq? state 6) (%settle promise (%force content)))
               (else (%force content))))
       promise))
 

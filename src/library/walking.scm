@@ -31,6 +31,15 @@
              ((null? cell) empty ...)
              (else (%not-a-list who cell)))))))
 
+;; `%list-case` on each list in turn. `ended` is the result if one is empty, and the rest stay unforced.
+(define-syntax %lists-case
+  (syntax-rules ()
+    ((_ who () ended body) body)
+    ((_ who ((items head tail) more ...) ended body)
+     (%list-case who items
+       (() ended)
+       ((head . tail) (%lists-case who (more ...) ended body))))))
+
 (define (%not-a-list who (found strict))
   #;(model fails)
   (if (%program-pair? found)

@@ -1,7 +1,7 @@
 //! Calls of primitives and intrinsics, which are always emitted in line.
 
 use reduce_runtime::code::{Control, FastPath, Label, Operand, Operation, Passing, PrimitiveCall};
-use reduce_runtime::code::{Effects, Primitive, Stores};
+use reduce_runtime::code::{Effects, Primitive, Register, Stores};
 use reduce_runtime::context::Dynamic;
 use reduce_runtime::primitives::in_racket;
 use reduce_runtime::{Kind, Value};
@@ -168,6 +168,9 @@ impl Lowering<'_> {
                 fallback: fast_path.and(fallback),
             }
         };
+        if values.len() > 2 && primitive.chains() {
+            return self.chain(describe(2), &values, mark, goal);
+        }
         if values.len() > 2 && primitive.folds() {
             values = self.fold_to_two(describe(2), values);
         }
@@ -192,6 +195,46 @@ impl Lowering<'_> {
             self.compute(Operation::Primitive(binary), &[left, right])
         });
         others.into_iter().chain(last).collect()
+    }
+
+    /// Compares each of `values` with the next. The registers from `mark` up hold them.
+    fn chain(
+        &mut self,
+        binary: PrimitiveCall,
+        values: &[Operand],
+        mark: Register,
+        goal: Goal,
+    ) -> Operand {
+        if let Goal::Test(if_false) = goal {
+            self.test_chain(binary, values, if_false);
+            return UNSPECIFIED;
+        }
+        let (if_false, end) = (self.code.label(), self.code.label());
+        self.test_chain(binary, values, if_false);
+        let result = self.move_to(mark, Operand::Constant(Value::TRUE));
+        self.run(Operation::Jump(end), &[]);
+        self.code.bind(if_false);
+        self.move_to(mark, Operand::Constant(Value::FALSE));
+        self.code.bind(end);
+        self.deliver(result, goal)
+    }
+
+    /// After a comparison has failed the rest are still made, since `(< 2 1 'a)` is an error.
+    fn test_chain(&mut self, binary: PrimitiveCall, values: &[Operand], if_false: Label) {
+        let mut failures = Vec::from_iter(values[2..].iter().map(|_| self.code.label()));
+        failures.push(if_false);
+        for (pair, &label) in values.windows(2).zip(&failures) {
+            self.run(Operation::Primitive(PrimitiveCall { if_false: Some(label), ..binary }), pair);
+        }
+        let holds = self.code.label();
+        self.run(Operation::Jump(holds), &[]);
+        for (pair, &label) in values[1..].windows(2).zip(&failures) {
+            self.code.bind(label);
+            self.compute(Operation::Primitive(binary), pair);
+            self.code.next -= 1;
+        }
+        self.run(Operation::Jump(if_false), &[]);
+        self.code.bind(holds);
     }
 
     fn negation(&mut self, operand: &Expression, if_false: Label) -> Operand {

@@ -14,7 +14,7 @@ use crate::datum;
 use crate::source::Span;
 
 /// A procedure of any number of operands has a clause for each number up to this.
-const DIRECT_OPERANDS: usize = 3;
+const DIRECT_OPERANDS: usize = 4;
 
 /// What running code can ask of the engine. Each comment lists the operands.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]

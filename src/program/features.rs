@@ -15,6 +15,8 @@ pub const PAIR_PROCEDURES: [&str; 3] = ["cons", "car", "cdr"];
 pub struct Features {
     /// The program makes promises, which may hold thunks under any strategy.
     pub(super) delays: bool,
+    /// It uses a library procedure that makes promises. Those always hold thunks.
+    pub(super) library_delays: bool,
     /// Some parameter is declared `lazy`.
     pub declares_name: bool,
     /// Some parameter is declared `lazy-memo`.
@@ -45,6 +47,11 @@ impl Program {
     pub fn has_thunks(&self) -> bool {
         let declares = self.features.declares_name || self.features.declares_need;
         self.rules.strategy != Passing::Value || self.rules.lazy_pairs || declares
+    }
+
+    /// Whether there can be a thunk, even if the program's own promises hold procedures.
+    pub fn has_thunks_beside_promises(&self) -> bool {
+        self.has_thunks() || self.features.library_delays
     }
 
     /// Whether any thunk is evaluated again at each use.

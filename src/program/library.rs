@@ -44,7 +44,8 @@ impl Program {
     pub fn mention_built_in(&mut self, name: &Name, span: Span) -> Effects {
         self.library.mentions.extend(span.is_visible().then(|| (name.clone(), span)));
         let effects = self.effects_of(name);
-        self.features.delays |= effects.acts.contains(Acts::DELAYS);
+        self.features.library_delays |= effects.acts.contains(Acts::DELAYS);
+        self.features.delays |= self.features.library_delays;
         effects
     }
 

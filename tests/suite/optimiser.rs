@@ -207,3 +207,44 @@ fn what_a_long_form_leaves_behind_sees_later_definitions() {
         ";
     assert_fuses(&["-i"], entries, "(15)\n((8) (8) (8))");
 }
+
+#[test]
+fn streams_fuse_in_a_program_with_handlers_and_continuations() {
+    let work = "
+        (define (from n) (cons-stream n (from (+ n 1))))
+        (define (odds s)
+          (if (odd? (stream-car s))
+              (cons-stream (stream-car s) (odds (stream-cdr s)))
+              (odds (stream-cdr s))))
+        (define (total n s sum) (if (= n 0) sum (total (- n 1) (stream-cdr s) (+ sum (stream-car s)))))
+        (define start (guard (problem (#t (call/cc (lambda (leave) (leave 1))))) (raise 'oops)))
+        (define (work n) (total n (odds (from start)) 0))";
+    assert_fuses(&["--strategy=value"], &repeating(work), "1000000");
+}
+
+#[test]
+fn lists_that_are_defined_from_each_other_in_a_procedure_fuse() {
+    let work = "
+        (define (sums xs start)
+          (define all (cons start (map + xs all)))
+          all)
+        (define (work n)
+          (define ys (sums zs 1))
+          (define zs (sums (map (lambda (y) (- y)) (map (lambda (y) (modulo y 2)) ys)) 0))
+          (list-ref ys (* 10 n)))";
+    assert_fuses(&[], &repeating(work).replace("3000", "300"), "-19996");
+}
+
+#[test]
+fn a_loop_over_a_constant_list_is_unrolled() {
+    let work = "
+        (define (polynomial coefficients)
+          (lambda (x) (fold-right (lambda (a rest) (+ a (* x rest))) 0 coefficients)))
+        (define cubic (polynomial '(7 5 3 2)))
+        (define (work n) (fold-left + 0 (map cubic (iota n))))";
+    let flags = ["--show-optimised=work"];
+    let shown = converse(&flags, &repeating(work));
+    assert_contains(&shown.output, "500001505000");
+    assert_contains(&shown.output, "= + 5 v");
+    assert!(!shown.output.contains("= cdr"), "{}", shown.output);
+}

@@ -25,10 +25,23 @@ pub(crate) struct Body {
     pub(crate) steps: Box<[Step]>,
     /// How many registers its frame has while it runs.
     pub(crate) registers: usize,
+    pub(crate) summary: Summary,
     pub(crate) profile: BodyProfile,
     /// `None` for a baseline body, which is as the host gave it.
     pub(crate) optimised: Option<Box<Optimised>>,
     step_profiles: Box<[StepProfile]>,
+}
+
+/// What the steps of a baseline body do, leaving out those that only invalidated code takes.
+#[derive(Clone, Copy)]
+pub(crate) struct Summary {
+    pub(crate) steps: usize,
+    pub(crate) makes_nodes: bool,
+    pub(crate) has_tail_call: bool,
+    /// It waits for a call of a known procedure.
+    pub(crate) has_inner_call: bool,
+    /// It makes no node, and calls nothing but itself, in tail position.
+    pub(crate) is_leaf: bool,
 }
 
 #[repr(align(8))]
@@ -138,6 +151,7 @@ impl Body {
         let written = instructions.iter().map(highest_written).max();
         let registers = 1 + clause.signature.parameters().max(written.unwrap_or(0));
         let operands: usize = instructions.iter().map(working_operands).sum();
+        let summary = Summary::of(clause, &instructions);
         let step_profiles: Box<[_]> = instructions.iter().map(|_| StepProfile::default()).collect();
         let step = |((instruction, live), index): ((Instruction, Liveness), Label)| Step {
             callee: match instruction.operation {
@@ -157,7 +171,16 @@ impl Body {
         let profile = BodyProfile::default();
         // SAFETY: the memory was allocated for a body, and nothing has read it.
         unsafe {
-            body.write(Body { clause, number, steps, registers, profile, optimised, step_profiles })
+            body.write(Body {
+                clause,
+                number,
+                steps,
+                registers,
+                summary,
+                profile,
+                optimised,
+                step_profiles,
+            })
         };
         body
     }
@@ -203,13 +226,38 @@ impl Body {
         })
     }
 
-    pub(crate) fn makes_nodes(&self) -> bool {
-        let mut operations = self.live_steps().map(|step| step.instruction.operation);
-        operations.any(|each| matches!(each, Operation::Allocate(..) | Operation::Delay(..)))
-    }
-
     pub(crate) fn has_loops(&self) -> bool {
         self.optimised.as_ref().is_some_and(|each| !each.loops.is_empty())
+    }
+}
+
+impl Summary {
+    fn of(clause: &Clause, instructions: &[Instruction]) -> Summary {
+        let (mut is_reached, mut live) = (vec![false; instructions.len()], Vec::new());
+        for (instruction, index) in instructions.iter().zip(0..) {
+            if index == 0 || is_reached[index as usize] {
+                let is_check = matches!(instruction.operation, Operation::JumpIfInvalid(_));
+                let successors = instruction.successors(index).take(if is_check { 1 } else { 3 });
+                successors.for_each(|label| is_reached[label as usize] = true);
+                live.push((instruction.operation, instruction.destination.is_none()));
+            }
+        }
+        let makes_nodes = live
+            .iter()
+            .any(|each| matches!(each.0, Operation::Allocate(..) | Operation::Delay(..)));
+        let calls_another = |&(operation, is_tail): &(Operation, bool)| {
+            matches!(operation,
+            Operation::Call(callee) if !is_tail || callee != Some((clause.site, clause.index)))
+        };
+        Summary {
+            steps: live.len(),
+            makes_nodes,
+            has_tail_call: live.iter().any(|each| matches!(each, (Operation::Call(_), true))),
+            has_inner_call: live
+                .iter()
+                .any(|each| matches!(each, (Operation::Call(Some(_)), false))),
+            is_leaf: !makes_nodes && !live.iter().any(calls_another),
+        }
     }
 }
 

@@ -76,11 +76,12 @@ pub enum FastPath {
     VectorSet,
     StringLength,
     StringRef,
+    StringSet,
     ByteCount,
     ByteRef,
     ByteSet,
     CharacterCode,
-    SameCharacter,
+    CompareCharacters(Comparison),
     IsRecord,
     RecordRef,
     RecordSet,
@@ -110,16 +111,18 @@ impl Eq for Quick {}
 pub(crate) const WIDEST_SHIFT: i64 = 61;
 
 impl FastPath {
+    pub(crate) const MAX_OPERANDS: usize = 5;
+
     pub(crate) fn operands(self) -> usize {
         use FastPath::*;
         match self {
             Arithmetic(_) | Compare(_) | Choose(_) | Same | Equivalent | Equal => 2,
-            SetHalf(_) | VectorRef | StringRef | SameCharacter | IsRecord => 2,
+            SetHalf(_) | VectorRef | StringRef | CompareCharacters(_) | IsRecord => 2,
             Bits(_) | Shift | ByteRef | Settle => 2,
-            VectorSet | ByteSet | NextFresh | FreshPart => 3,
+            VectorSet | StringSet | ByteSet | NextFresh | FreshPart => 3,
             Call(quick) => quick.operands,
             RecordRef => 4,
-            RecordSet => 5,
+            RecordSet => FastPath::MAX_OPERANDS,
             _ => 1,
         }
     }
@@ -133,8 +136,8 @@ impl FastPath {
 
     /// Whether it changes its first operand.
     pub fn stores(self) -> bool {
-        use FastPath::{ByteSet, RecordSet, SetHalf, Settle, VectorSet};
-        matches!(self, SetHalf(_) | VectorSet | ByteSet | RecordSet | Settle)
+        use FastPath::{ByteSet, RecordSet, SetHalf, Settle, StringSet, VectorSet};
+        matches!(self, SetHalf(_) | VectorSet | StringSet | ByteSet | RecordSet | Settle)
     }
 
     /// Whether it has one case for integers and another for floats.
@@ -230,6 +233,10 @@ impl FastPath {
             }
             FastPath::StringLength => length(heap.string(first)?.len()),
             FastPath::StringRef => Some(Value::character(*heap.string(first)?.get(index(1)?)?)),
+            FastPath::StringSet => {
+                *heap.string_mut(first)?.get_mut(index(1)?)? = operand(2).as_character()?;
+                Some(Value::UNSPECIFIED)
+            }
             FastPath::ByteCount => length(heap.bytevector(first)?.len()),
             FastPath::ByteRef => length(usize::from(*heap.bytevector(first)?.get(index(1)?)?)),
             FastPath::ByteSet => {
@@ -238,7 +245,9 @@ impl FastPath {
                 Some(Value::UNSPECIFIED)
             }
             FastPath::CharacterCode => length(first.as_character()? as usize),
-            FastPath::SameCharacter => truth(first.as_character()? == operand(1).as_character()?),
+            FastPath::CompareCharacters(comparison) => {
+                truth(comparison.holds(first.as_character()?, operand(1).as_character()?))
+            }
             FastPath::IsRecord => {
                 truth(heap.body(first, Kind::Record).is_some_and(|fields| fields[0] == operand(1)))
             }

@@ -159,6 +159,11 @@ impl Primitive {
         )
     }
 
+    /// Whether on more than two operands it compares each with the next, as `(< 0 x 9)` does.
+    pub fn chains(&self) -> bool {
+        matches!(self.fast_path(2), Some(FastPath::Compare(_) | FastPath::CompareCharacters(_)))
+    }
+
     /// Whether it can be called again after it has found the heap full. Input would be lost.
     #[inline]
     pub(crate) fn can_try_again(&self) -> bool {

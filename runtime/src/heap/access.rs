@@ -5,7 +5,7 @@ use std::slice;
 use super::large::LARGE_WORDS;
 use super::remembered::CARD_BYTES;
 use super::space::WORD;
-use super::{Header, Heap, Kind, Site, Value};
+use super::{Header, Heap, Kind, Site, Symbol, Value};
 use crate::fault::{Fault, Outcome};
 
 impl Heap {
@@ -86,6 +86,15 @@ impl Heap {
             // SAFETY: a node has a first word, and this one is a header.
             unsafe { node.node().write(Value(header.0 | Header::REWIRED)) };
         }
+    }
+
+    /// Makes this field of `node` skip any indirections, as a collection would, and returns it.
+    pub(crate) fn skip_indirections(&mut self, node: Value, index: usize) -> Value {
+        let fields = self.kind(node).and_then(|kind| self.fields(node, kind));
+        let value = self.resolve(fields.expect("only a node has fields")[index]);
+        // SAFETY: the field was just read.
+        unsafe { self.write(node.node().add(index + 1), value) };
+        value
     }
 
     /// As `set_field`, for the elements of `vector` from `start` on, as far as there are any.
@@ -260,6 +269,18 @@ impl Heap {
         let string = self.make_blank_string(text.chars().count())?;
         let slots = self.string_mut(string).into_iter().flatten();
         slots.zip(text.chars()).for_each(|(slot, character)| *slot = character);
+        Ok(string)
+    }
+
+    /// A new string with the name of `symbol`.
+    pub(crate) fn make_name(&mut self, symbol: Symbol) -> Outcome {
+        let name = self.symbols.name(symbol);
+        let length = if name.is_ascii() { name.len() } else { name.chars().count() };
+        let string = self.make_blank_string(length)?;
+        let array = self.array::<char>(string, Kind::String).expect("it is a string");
+        // SAFETY: the string is new, so nothing else refers to its elements.
+        let slots = unsafe { &mut *array }.iter_mut();
+        slots.zip(self.symbols.name(symbol).chars()).for_each(|(slot, each)| *slot = each);
         Ok(string)
     }
 

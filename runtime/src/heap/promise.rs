@@ -8,6 +8,7 @@ pub(crate) const DELAYED: Value = Value::fixnum(1);
 const CHAINED: Value = Value::fixnum(2);
 const TAKEN_OVER: Value = Value::fixnum(3);
 const PARKED: Value = Value::fixnum(5);
+pub(crate) const RUNNING: Value = Value::fixnum(6);
 
 impl Heap {
     #[inline]
@@ -34,7 +35,7 @@ impl Heap {
     #[inline]
     pub fn promised_work(&self, value: Value) -> Option<Value> {
         let [state, work] = self.promise(value)?;
-        matches!(state, DELAYED | CHAINED | PARKED).then_some(work)
+        matches!(state, DELAYED | CHAINED | PARKED | RUNNING).then_some(work)
     }
 
     /// False if an earlier run has given `promise` its value.

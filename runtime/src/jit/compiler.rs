@@ -2,6 +2,7 @@
 //! The compiler itself is in `native`, which a build may leave out.
 
 use std::ops::Range;
+use std::time::Duration;
 
 use super::tiering::Decision;
 use super::{PerfMap, Tiered, tuning};
@@ -74,6 +75,7 @@ pub(crate) struct Compiled {
     pub(crate) trampoline: Trampoline,
     /// The memory that the code takes.
     pub(crate) bytes: usize,
+    pub(crate) time: Duration,
     /// The addresses of the body's code, and of any stubs that came with it, by name.
     pub(crate) functions: Vec<(Option<&'static str>, Range<usize>)>,
     /// Under `--profile`, where the code of each step begins. A step may have several stretches.
@@ -117,6 +119,7 @@ impl NativeTier {
             let body = code.entrance.body;
             machine.context.heap.count_code(code.bytes);
             if let Some(sampler) = &mut machine.sampler {
+                sampler.add_compiling(code.time);
                 code.functions.iter().for_each(|(_, addresses)| sampler.add_function(addresses));
                 sampler.add_step(code.address, &body.steps[0], body);
                 code.steps

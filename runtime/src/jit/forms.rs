@@ -18,7 +18,7 @@ impl Tiers {
             let is_kept = self.tiering.mode == Optimising::Hot && clause.optimised.get().is_some();
             let start = clause.body.get().filter(|_| !is_kept).map(Start::Entry);
             if let Some(specialised) =
-                start.and_then(|start| self.run_optimiser(machine, ahead, &start))
+                start.and_then(|start| self.run_optimiser(machine, ahead, &start).0)
             {
                 self.forms.get_or_insert_default().push((clause, specialised.middle));
             }

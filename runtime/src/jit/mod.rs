@@ -9,9 +9,10 @@
 //! its native code                                     its native code
 //! ```
 //!
-//! `tiering.rs` decides each move, from the numbers in `tuning.rs`, and this file carries the decisions
+//! `tiering` decides each move, from the numbers in `tuning.rs`, and this file carries the decisions
 //! out. Code whose assumptions have changed is thrown away by `code/dependencies.rs`.
 
+mod budget;
 pub(crate) mod compiler;
 mod deoptimise;
 mod forms;
@@ -27,7 +28,7 @@ mod tuning;
 pub use compiler::Compiling;
 use compiler::{Compiler, NativeTier};
 pub use optimise::Assumptions;
-use optimise::{Middle, Specialised, Start, Surroundings};
+use optimise::{Cost, Middle, Specialised, Start, Surroundings};
 pub use perf_map::PerfMap;
 use sample::Observed;
 use tiering::{Decision, Promotion, Tiering};
@@ -135,6 +136,9 @@ impl Jit<Ahead> for Tiers {
     fn work(Reducer { jit, machine, speculator }: &mut Tiered, decision: Decision) -> Next {
         machine.show(Activity::Host);
         match decision {
+            Decision::Undo(body) => {
+                machine.program.invalidate_optimised(machine.program.body(body))
+            }
             Decision::Linger if machine.collect_in_full() => return machine.stop(Event::Lingering),
             Decision::Linger => {}
             Decision::ReplaceFrames => return jit.replace_frames(machine, speculator),
@@ -191,11 +195,19 @@ impl Tiers {
 
     fn optimise_body(&mut self, machine: &mut Machine, ahead: &Ahead, body: &'static Body) {
         let is_forced = self.tiering.mode == Optimising::All;
-        let specialised = self.run_optimiser(machine, ahead, &Start::Entry(body));
+        let (specialised, cost) = self.run_optimiser(machine, ahead, &Start::Entry(body));
+        self.tiering.on_too_wide(body.number, cost.too_wide);
         let gains = |each: &Specialised| each.middle.savings > 0 || each.middle.has_loops();
-        let specialised = specialised.filter(|each| is_forced || gains(each));
-        self.tiering.on_optimised(body.number, specialised.is_some());
-        specialised.and_then(|specialised| self.install(machine, body.clause, specialised));
+        let installed = specialised
+            .filter(|each| is_forced || gains(each))
+            .and_then(|each| self.install(machine, body.clause, each));
+        let (useful, now) = (cost.work - cost.wasted, machine.clock.ticks);
+        match installed {
+            Some(optimised) => {
+                self.tiering.on_optimised(body.number, optimised.number, useful, now)
+            }
+            None => self.tiering.on_no_gain(body.number),
+        }
     }
 
     fn run_optimiser(
@@ -203,19 +215,25 @@ impl Tiers {
         machine: &mut Machine,
         ahead: &Ahead,
         start: &Start,
-    ) -> Option<Specialised> {
-        let (now, mut work) = (machine.clock.ticks, 0);
+    ) -> (Option<Specialised>, Cost) {
+        machine.show(Activity::Optimiser);
+        let (observed, mut cost) = (self.observe(machine), Cost::default());
+        let (effort, max_work) = (self.tiering.effort(&observed), self.tiering.max_work(&observed));
         let surroundings = Surroundings {
             program: &machine.program,
             heap: &mut machine.context.heap,
             assumptions: self.assumptions,
             may_speculate: ahead.mode != AheadMode::Off && !self.assumptions.is_open_ended,
             speculation_budget: &|site| ahead.budget(site),
-            max_work: self.tiering.max_work(now),
+            limits: match start {
+                Start::Entry(body) => self.tiering.limits_for(body.number, effort),
+                Start::Running(_) => effort.osr_limits,
+            },
+            max_work,
         };
-        let specialised = optimise::optimise(start, surroundings, &mut work);
-        self.tiering.on_work(work, now);
-        specialised
+        let specialised = optimise::optimise(start, surroundings, &mut cost);
+        let instructions = specialised.as_ref().map_or(0, |each| each.instructions.len());
+        (specialised, Cost { work: self.tiering.on_work(cost.work, instructions), ..cost })
     }
 
     /// Makes `specialised` the optimised body of `clause`, unless it is too large for native code.

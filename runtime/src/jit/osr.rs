@@ -41,7 +41,11 @@ impl Tiers {
     fn replace(&mut self, machine: &mut Machine, ahead: &Ahead) -> Option<Next> {
         let (base, running) = owned_part(machine, self.assumptions)?;
         let BaselineFrame::Code(outermost, _) = running.frames[0] else { return None };
-        let mut specialised = self.run_optimiser(machine, ahead, &Start::Running(running))?;
+        let (specialised, _) = self.run_optimiser(machine, ahead, &Start::Running(running));
+        let Some(mut specialised) = specialised else {
+            self.tiering.on_replacement_failed(machine.clock.ticks);
+            return None;
+        };
         let operands = std::mem::take(&mut specialised.operands);
         let (size, savings) =
             (specialised.instructions.len() as u64, specialised.middle.savings as u64);
@@ -97,7 +101,7 @@ pub(super) fn replaceable_frames(
     let is_ordinary =
         |frame: &Frame| frame.descriptor.marker().is_none_or(|each| each == Marker::Update);
     let is_needed = |frame: &Frame| {
-        frame.descriptor.marker() != Some(Marker::Promise) || assumptions.can_restart()
+        frame.descriptor.marker() != Some(Marker::Promise) || assumptions.can_restart
     };
     let all = frames(machine.stack.words()).filter(is_needed).take_while(is_ordinary);
     let all = Vec::from_iter(all.take(MAX_FRAMES + 1));

@@ -42,6 +42,10 @@ impl Observation for Observed<'_> {
         self.machine.is_speculating()
     }
 
+    fn can_delay(&self) -> bool {
+        self.assumptions.can_delay
+    }
+
     fn stack_words(&self) -> usize {
         self.machine.stack.words().len()
     }
@@ -63,6 +67,12 @@ impl Observation for Observed<'_> {
         (body.profile.heat.get() > 1 || body.profile.version.get() > 0)
             && body.is_current()
             && body.clause.optimised.get().is_none()
+    }
+
+    fn has_become_hot(&self, optimised: usize) -> Option<bool> {
+        let body = self.machine.program.body(optimised);
+        let profile = &body.profile;
+        body.is_current().then(|| profile.is_requested.get() || profile.version.get() > 0)
     }
 
     fn can_replace_frames(&self) -> bool {
@@ -106,6 +116,5 @@ impl Observed<'_> {
 
 /// A body that only passes its operands on gains nothing from having its callee in line.
 fn may_build_operands(body: &Body) -> bool {
-    let waits = |step: &Step| step.callee.is_some() && step.instruction.destination.is_some();
-    body.makes_nodes() || body.steps.iter().any(waits)
+    body.summary.makes_nodes || body.summary.has_inner_call
 }

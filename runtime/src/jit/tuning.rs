@@ -1,5 +1,62 @@
 //! Every number that tiering depends on. Time is in ticks, which are units of fuel.
 
+use optimiser::Limits;
+
+/// How hard the optimiser tries. A unit of its work takes about a quarter of a microsecond.
+#[derive(Clone, Copy)]
+pub(super) struct Effort {
+    /// It earns a unit for each `ticks_per_work` that the program runs. Early in a run it also earns
+    /// one for each `ticks_per_advance`, up to `max_advance`.
+    pub(super) ticks_per_work: u64,
+    pub(super) ticks_per_advance: u64,
+    pub(super) max_advance: u64,
+    /// It waits until it has `min_work` for a try, and gives the try up after `max_work`.
+    pub(super) min_work: u64,
+    pub(super) max_work: u64,
+    /// How much of its work on a body it gets back, if that body passes its probation.
+    pub(super) refunded_percent: u64,
+    /// A sample credits so many of the innermost frames.
+    pub(super) credited_frames: usize,
+    /// These are tried in turn, until the result is small enough.
+    pub(super) limits: &'static [Limits],
+    pub(super) osr_limits: &'static [Limits],
+}
+
+/// With thunks to remove, an optimisation can make a program ten times as fast.
+const LAZY: Effort = Effort {
+    ticks_per_work: 512,
+    ticks_per_advance: 32,
+    max_advance: 60_000,
+    min_work: 12_000,
+    max_work: 60_000,
+    refunded_percent: 100,
+    credited_frames: usize::MAX,
+    limits: &optimiser::WIDE,
+    // A replacement is tried again later, with more budget, so it skips the narrow limits.
+    osr_limits: optimiser::WIDE.split_at(3).0,
+};
+
+/// Without them it only saves calls, and those near the top of the stack.
+const STRICT: Effort = Effort {
+    ticks_per_work: 2048,
+    ticks_per_advance: 256,
+    max_advance: 12_000,
+    min_work: 3_000,
+    max_work: 6_000,
+    refunded_percent: 50,
+    credited_frames: 3,
+    limits: &optimiser::NARROW,
+    osr_limits: optimiser::NARROW.split_at(1).0,
+};
+
+impl Effort {
+    const fn for_interpreter(self) -> Effort {
+        let (ticks_per_work, ticks_per_advance) =
+            (self.ticks_per_work / 8, self.ticks_per_advance / 8);
+        Effort { ticks_per_work, ticks_per_advance, ..self }
+    }
+}
+
 pub(super) struct Tuning {
     // Counts of ticks in one body. The interpreter reports only powers of two.
     /// The entries after which a body is likely to be entered again, so its tail calls are recorded.
@@ -34,13 +91,13 @@ pub(super) struct Tuning {
     /// What each byte of the heap adds to the wait before an evaluation is said to linger.
     pub(super) linger_per_byte: u64,
 
-    // The optimiser's own work. A unit of that takes about a microsecond.
-    /// A try may take a unit for every `ticks_per_work` that have been run, within the bounds.
-    pub(super) ticks_per_work: u64,
-    pub(super) min_work: u64,
-    pub(super) max_work: u64,
-    /// What each unit adds to the wait before the optimiser works again.
-    pub(super) pause_per_work: u64,
+    // The optimiser's own work, in a program that has made thunks and in one that has not.
+    pub(super) lazy: Effort,
+    pub(super) strict: Effort,
+    /// What each instruction of an optimised body is charged, for being interpreted and compiled.
+    pub(super) work_per_instruction: u64,
+    /// An optimised body that is not hot after so long has not paid, and is undone.
+    pub(super) probation: u64,
 
     // On-stack replacement.
     /// The wait before the first try in an evaluation. It doubles with each try.
@@ -74,10 +131,10 @@ pub(super) const NATIVE: Tuning = Tuning {
     max_optimisations: 10,
     max_deoptimisations: 16,
     linger_per_byte: 1,
-    ticks_per_work: 256,
-    min_work: 8_000,
-    max_work: 60_000,
-    pause_per_work: 32,
+    lazy: LAZY,
+    strict: STRICT,
+    work_per_instruction: 8,
+    probation: 1 << 23,
     first_pause: 1 << 20,
     pause_per_byte: 4,
     looks_at_one_rate: 8,
@@ -91,7 +148,9 @@ pub(super) const INTERPRETED: Tuning = Tuning {
     between_samples: 1 << 11,
     hot_samples: 64,
     first_pause: 1 << 17,
-    pause_per_work: 8,
+    lazy: LAZY.for_interpreter(),
+    strict: STRICT.for_interpreter(),
+    work_per_instruction: 0,
     ticks_per_instruction: 0,
     ..NATIVE
 };
@@ -103,7 +162,9 @@ pub(super) const ALWAYS: Tuning = Tuning {
     hot_samples: 1,
     max_deoptimisations: 2,
     linger_per_byte: 0,
-    pause_per_work: 0,
+    lazy: Effort { min_work: 0, ..LAZY },
+    strict: Effort { min_work: 0, ..LAZY },
+    probation: u64::MAX / 2,
     first_pause: 24,
     scouting_polls: 0,
     ticks_per_instruction: 0,
@@ -132,7 +193,6 @@ pub(super) mod optimiser {
     pub(crate) const MAX_OF_ONE_CONTEXT: usize = 3;
     pub(crate) const MAX_NODES: usize = 64;
     pub(crate) const MAX_BLOCKS: usize = 400;
-    pub(crate) const MAX_STATEMENTS: usize = 700;
     /// The most thunks of one site, with the same procedures, that are under evaluation in line at once.
     pub(crate) const MAX_NESTING: usize = 2;
     /// After this many deoptimisations inside the speculations of one site, those are no longer
@@ -140,23 +200,60 @@ pub(super) mod optimiser {
     /// replacements.
     pub(crate) const TOLERATED_DEOPTIMISATIONS: [u32; 2] = [8, 2];
 
+    /// A constant of at most so many pairs and closures is unrolled.
+    pub(crate) const MAX_CONSTANT_NODES: usize = 16;
+
     /// How much is put in line.
-    #[derive(Clone, Copy)]
+    #[derive(Clone, Copy, PartialEq)]
     pub(crate) struct Limits {
         pub(crate) frames: usize,
         /// The steps of a callee that may make or be given a virtual node, and those of any other.
         pub(crate) promising_steps: usize,
         pub(crate) other_steps: usize,
+        /// The steps of all the callees together, and the statements of the result.
+        pub(crate) total_steps: usize,
+        pub(crate) statements: usize,
         /// Whether a recursion is specialised; see "Note: recursion".
         pub(crate) recurs: bool,
+        /// Whether a loop or a recursion over a small constant is unrolled.
+        pub(crate) unrolls: bool,
     }
 
-    /// These are tried in turn, until the result is within the bounds above.
-    pub(crate) const LIMITS: [Limits; 5] = [
-        Limits { frames: 48, promising_steps: 400, other_steps: 60, recurs: true },
-        Limits { frames: 48, promising_steps: 400, other_steps: 60, recurs: false },
-        Limits { frames: 12, promising_steps: 150, other_steps: 24, recurs: false },
-        Limits { frames: 5, promising_steps: 80, other_steps: 16, recurs: false },
-        Limits { frames: 2, promising_steps: 24, other_steps: 12, recurs: false },
+    const WIDEST: Limits = Limits {
+        frames: 48,
+        promising_steps: 400,
+        other_steps: 60,
+        total_steps: usize::MAX,
+        statements: 700,
+        recurs: true,
+        unrolls: true,
+    };
+    const SMALL: Limits = Limits {
+        frames: 8,
+        promising_steps: 120,
+        other_steps: 24,
+        total_steps: 300,
+        statements: 400,
+        ..WIDEST
+    };
+    const SMALLEST: Limits =
+        Limits { frames: 3, total_steps: 80, recurs: false, unrolls: false, ..SMALL };
+
+    pub(crate) const WIDE: [Limits; 6] = [
+        WIDEST,
+        Limits { unrolls: false, ..WIDEST },
+        Limits { unrolls: false, recurs: false, ..WIDEST },
+        Limits {
+            frames: 16,
+            total_steps: 600,
+            statements: 700,
+            unrolls: false,
+            recurs: false,
+            ..SMALL
+        },
+        Limits { unrolls: false, recurs: false, total_steps: 200, ..SMALL },
+        SMALLEST,
     ];
+
+    pub(crate) const NARROW: [Limits; 2] = [SMALL, SMALLEST];
 }

@@ -6,6 +6,7 @@ use dashu_base::{BitTest, Sign, SquareRoot, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 
 use super::fraction::{common_divisor, product};
+use super::limbs::short_quotient;
 use super::{
     MAX_INTEGER_BITS, bignum, division_by_zero, load_integer, real, store_integer, too_large,
 };
@@ -63,6 +64,11 @@ pub(crate) fn divide(context: &mut Context, a: Value, b: Value, division: Divisi
         && let Some(result) = Value::try_fixnum(divide_small(a, b, division))
     {
         return Ok(result);
+    }
+    if division == Division::TruncateQuotient
+        && let Some(quotient) = short_quotient(&context.heap, a, b)
+    {
+        return Ok(quotient);
     }
     on_wholes(context, a, b, move |a, b| divide_large(a, b, division))
 }

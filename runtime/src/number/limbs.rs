@@ -14,6 +14,8 @@ use crate::fault::Outcome;
 use crate::heap::{Header, Heap, Kind, Value};
 
 const MAX_LIMBS: usize = MAX_INTEGER_BITS / 64;
+/// Loops take so many limbs at a time. Within a run the carry stays in the processor's flag.
+const RUN: usize = 4;
 /// Where addresses are 32 bits wide, so are the words of `dashu`. The lower half of a limb comes first.
 const WORDS_IN_LIMB: usize = size_of::<u64>() / size_of::<Word>();
 const _: () = assert!(WORDS_IN_LIMB == 1 || cfg!(target_endian = "little"));
@@ -57,7 +59,14 @@ fn ripple(
 ) -> u64 {
     let mut carry = false;
     let (low, high) = result.split_at_mut(short.len());
-    for ((slot, &a), &b) in low.iter_mut().zip(long).zip(short) {
+    let ((slots, last_slots), (bs, last_bs)) =
+        (low.as_chunks_mut::<RUN>(), short.as_chunks::<RUN>());
+    for ((slots, a), b) in slots.iter_mut().zip(long.as_chunks::<RUN>().0).zip(bs) {
+        for at in 0..RUN {
+            (slots[at], carry) = step(a[at], b[at], carry);
+        }
+    }
+    for ((slot, &a), &b) in last_slots.iter_mut().zip(&long[bs.len() * RUN..]).zip(last_bs) {
         (*slot, carry) = step(a, b, carry);
     }
     for (slot, &a) in high.iter_mut().zip(&long[short.len()..]) {
@@ -127,14 +136,46 @@ pub(super) fn add_integers(heap: &mut Heap, a: Value, b: Value, subtract: bool) 
 pub(super) fn multiply_by_word(heap: &mut Heap, a: Value, b: Value) -> Option<Outcome> {
     with_limbs(heap, [a, b], |heap, a, b| {
         let ((&[word], limbs) | (limbs, &[word])) = (a.limbs, b.limbs) else { return None };
-        Some(build_integer(heap, a.negative != b.negative, limbs.len(), |result| {
-            let mut carry = 0;
-            for (slot, limb) in result.iter_mut().zip(limbs) {
-                (*slot, carry) = limb.carrying_mul(word, carry);
-            }
-            carry
-        }))
+        let negative = a.negative != b.negative;
+        Some(build_integer(heap, negative, limbs.len(), |result| scale(result, limbs, word)))
     })
+}
+
+/// Returns the last carry.
+#[inline(always)]
+fn scale(result: &mut [u64], limbs: &[u64], word: u64) -> u64 {
+    let ((slots, last_slots), (runs, last_limbs)) =
+        (result.as_chunks_mut::<RUN>(), limbs.as_chunks::<RUN>());
+    let mut high = 0;
+    for (slots, run) in slots.iter_mut().zip(runs) {
+        let (products, mut carry) = (run.map(|limb| limb.carrying_mul(word, 0)), false);
+        for at in 0..RUN {
+            (slots[at], carry) = products[at].0.carrying_add(high, carry);
+            high = products[at].1;
+        }
+        // The high half of a product of two words is at most their largest value less one.
+        high += u64::from(carry);
+    }
+    for (slot, limb) in last_slots.iter_mut().zip(last_limbs) {
+        (*slot, high) = limb.carrying_mul(word, high);
+    }
+    high
+}
+
+/// `a` over `b`, rounded towards zero, if both are big and their leading bits settle it. They nearly
+/// always do when the quotient is small, as in a spigot or in Euclid's algorithm.
+pub(super) fn short_quotient(heap: &Heap, a: Value, b: Value) -> Option<Value> {
+    let (a, b) = (bignum(heap, a)?, bignum(heap, b)?);
+    let bits = a.limbs.len() * 64 - a.limbs.last()?.leading_zeros() as usize;
+    let dropped = bits.checked_sub(127).filter(|_| compare_sizes(a.limbs, b.limbs).is_ge())?;
+    let leading = |big: Big| {
+        let limb = |at: usize| u128::from(big.limbs.get(dropped / 64 + at).copied().unwrap_or(0));
+        let (low, shift) = (limb(0) | limb(1) << 64, (dropped % 64) as u32);
+        low >> shift | limb(2).unbounded_shl(128 - shift)
+    };
+    let (above, below) = (leading(a), leading(b));
+    let (least, most) = (above / (below + 1), (above + 1).checked_div(below)?);
+    small_integer(a.negative != b.negative, u64::try_from(least).ok().filter(|_| least == most)?)
 }
 
 pub(super) fn make_integer(heap: &mut Heap, negative: bool, words: &[Word]) -> Outcome {

@@ -6,6 +6,7 @@ use unicode_properties::{GeneralCategory, UnicodeGeneralCategory};
 
 use super::operands::{character, ordered, radix};
 use super::{FastPath, Primitive};
+use crate::code::fast_path::Comparison;
 use crate::context::Context;
 use crate::fault::{Fault, Outcome};
 use crate::heap::Value;
@@ -19,10 +20,9 @@ macro_rules! comparison {
 }
 
 macro_rules! order {
-    ($name:literal, $holds:ident) => {
-        comparison!($name, $holds, character).fast(&[quick!(|one, other| {
-            Some(Value::boolean(one.as_character()?.cmp(&other.as_character()?).$holds()))
-        })])
+    ($name:literal, $holds:ident, $comparison:ident) => {
+        comparison!($name, $holds, character)
+            .fast(&[FastPath::CompareCharacters(Comparison::$comparison)])
     };
 }
 
@@ -37,11 +37,11 @@ macro_rules! of_character {
 pub const PRIMITIVES: &[Primitive] = &[
     predicate!("char?", |_, value| value.as_character().is_some())
         .fast(&[quick!(|value| Some(Value::boolean(value.as_character().is_some())))]),
-    comparison!("char=?", is_eq, character).fast(&[FastPath::SameCharacter]),
-    order!("char<?", is_lt),
-    order!("char>?", is_gt),
-    order!("char<=?", is_le),
-    order!("char>=?", is_ge),
+    order!("char=?", is_eq, Equal),
+    order!("char<?", is_lt, Less),
+    order!("char>?", is_gt, Greater),
+    order!("char<=?", is_le, AtMost),
+    order!("char>=?", is_ge, AtLeast),
     comparison!("char-ci=?", is_eq, folded),
     comparison!("char-ci<?", is_lt, folded),
     comparison!("char-ci>?", is_gt, folded),

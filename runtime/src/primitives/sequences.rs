@@ -49,7 +49,10 @@ pub const PRIMITIVES: &[Primitive] = &[
         .reads(STRINGS)
         .fast(&[FastPath::StringRef])
         .modelled(GET),
-    Primitive::new("string-set!", 3, set::<char>).writes(STRINGS).modelled(SET),
+    Primitive::new("string-set!", 3, set::<char>)
+        .writes(STRINGS)
+        .fast(&[FastPath::StringSet])
+        .modelled(SET),
     Primitive::new("string-copy", 1, copy::<char>).up_to(3).reads(STRINGS),
     Primitive::new("substring", 2, copy::<char>).up_to(3).reads(STRINGS),
     Primitive::new("string-copy!", 3, copy_into::<char>).up_to(5).reading(STRINGS).writes(STRINGS),

@@ -29,8 +29,7 @@ fn are_rising(context: &mut Context, operands: &[Value]) -> Outcome {
 fn to_string(context: &mut Context, value: Value) -> Outcome {
     let symbol = symbol(value)?;
     context.charge(context.heap.symbols.name(symbol).len() as u64)?;
-    let name = context.heap.symbols.name(symbol).to_owned();
-    context.heap.make_string(&name)
+    context.heap.make_name(symbol)
 }
 
 fn from_string(context: &mut Context, operands: &[Value]) -> Outcome {

@@ -137,6 +137,12 @@ impl Future {
         self.can(Acts::REWIRES) || self.can_mutate(Stores::LINKS)
     }
 
+    /// Whether any code can store into a pair. The library hides such a store only where it ties a
+    /// cycle, and inside `eval`.
+    pub fn can_change_pairs(&self) -> bool {
+        self.can(Acts::REWIRES | Acts::EVALUATES) || self.can_mutate(Stores::PAIRS)
+    }
+
     /// Whether a parameter object of the program's can have any value but its first.
     ///
     /// A parameter object that was made under the answer "no" stays unchangeable, so the answer is

@@ -35,6 +35,7 @@ pub type Stack = Vec<Rc<Frame>>;
 
 pub struct Profile {
     pub elapsed: Duration,
+    pub native_compiling: Duration,
     /// How many samples had each stack.
     pub stacks: BTreeMap<Stack, u64>,
     /// The bytes that each frame allocated itself.
@@ -164,11 +165,17 @@ impl Profile {
         let apart = [
             (vec![Frame::collector()], samples.in_collector),
             (vec![Frame::system("reading and compiling")], samples.in_host),
+            (vec![Frame::system("the optimiser")], samples.in_optimiser),
         ];
         for (stack, count) in named.chain(apart).filter(|&(_, count)| count > 0) {
             *stacks.entry(stack).or_default() += count;
         }
-        let mut profile = Profile { elapsed: samples.elapsed, stacks, allocated: BTreeMap::new() };
+        let mut profile = Profile {
+            elapsed: samples.elapsed,
+            native_compiling: samples.native_compiling,
+            stacks,
+            allocated: BTreeMap::new(),
+        };
         for (bytes, spots) in &samples.allocated {
             profile
                 .allocate(*bytes as f64, spots.iter().map(|&spot| naming.frame_at(spot)).collect());

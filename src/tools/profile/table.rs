@@ -114,7 +114,7 @@ impl Profile {
                 frame.sort != Sort::TopLevel && row.total as f64 / samples >= MIN_TOTAL;
             let matters = share(row.own) >= MIN_SHARE || waits_long;
             let has_room = shown < MAX_ROWS || share(row.own) >= MIN_PART;
-            if !(matters && has_room || frame == Frame::collector()) {
+            if !(matters && has_room || frame.sort == Sort::System) {
                 rest.add(row.own);
                 continue;
             }
@@ -132,6 +132,10 @@ impl Profile {
             _ => "",
         };
         let table = aligned(&lines, |column| column < FIGURES).join("\n");
-        format!("{}\n{table}{caution}\n", self.heading())
+        let native = match self.native_compiling.as_secs_f64() {
+            0.0 => String::new(),
+            seconds => format!("\nCompiling to native code took {}.", duration(seconds)),
+        };
+        format!("{}\n{table}{native}{caution}\n", self.heading())
     }
 }

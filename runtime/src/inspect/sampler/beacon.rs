@@ -28,7 +28,10 @@ static IS_TAKEN: AtomicBool = AtomicBool::new(false);
 pub(crate) enum Activity {
     Host = 2,
     Collector = 4,
+    Optimiser = 6,
 }
+
+const ACTIVITIES: [Activity; 3] = [Activity::Host, Activity::Collector, Activity::Optimiser];
 
 pub(super) enum Sighting {
     Activity(Activity),
@@ -100,8 +103,9 @@ impl Beacon {
         keep_latest();
         let sighting = |word: usize| match word {
             _ if word & 1 == 1 => Sighting::Native(word >> 1),
-            _ if word == Activity::Host as usize => Sighting::Activity(Activity::Host),
-            _ if word == Activity::Collector as usize => Sighting::Activity(Activity::Collector),
+            _ if let Some(&activity) = ACTIVITIES.iter().find(|&&each| each as usize == word) => {
+                Sighting::Activity(activity)
+            }
             // SAFETY: it is a step of the one machine that has the beacon; see "Note: code is never freed".
             _ => Sighting::Step(unsafe { &*(word as *const Step) }),
         };

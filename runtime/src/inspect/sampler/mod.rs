@@ -53,6 +53,9 @@ pub struct Samples {
     pub stacks: FxHashMap<Vec<Spot>, u64>,
     pub in_collector: u64,
     pub in_host: u64,
+    pub in_optimiser: u64,
+    /// The time that the native compiler took. It has a thread of its own, except under `Compiling::All`.
+    pub native_compiling: Duration,
     /// An estimate of the bytes from each site, with the spots that allocate for it.
     pub allocated: Vec<(u64, Vec<Spot>)>,
 }
@@ -125,6 +128,10 @@ impl Sampler {
         self.allocation.read(heap, allocated + heap.large.allocated)
     }
 
+    pub(crate) fn add_compiling(&mut self, time: Duration) {
+        self.samples.native_compiling += time;
+    }
+
     pub(crate) fn add_function(&mut self, addresses: &Range<usize>) {
         self.beacon.add_native(addresses);
         self.native.insert(addresses.start, None);
@@ -159,6 +166,7 @@ impl Sampler {
         let running = match sighting {
             Sighting::Activity(Activity::Host) => return self.samples.in_host += 1,
             Sighting::Activity(Activity::Collector) => return self.samples.in_collector += 1,
+            Sighting::Activity(Activity::Optimiser) => return self.samples.in_optimiser += 1,
             Sighting::Step(step) => Some((step, step.body())),
             Sighting::Native(address) => {
                 self.native.range(..=address).next_back().and_then(|(_, &running)| running)

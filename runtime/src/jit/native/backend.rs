@@ -16,6 +16,7 @@ use super::memory::{Arena, Provider};
 use super::writer::{Stubs, Writer, body_signature, host_signature};
 use super::{stubs, translate};
 use crate::jit::compiler::{Compiled, SentStep, Trampoline};
+use crate::platform::clock::Instant;
 use crate::platform::code;
 
 pub(super) struct Backend {
@@ -131,7 +132,7 @@ impl Backend {
 
     /// Do not call again after a failure: pages that earlier code needs may not be executable.
     pub(super) fn compile(&mut self, job: &Job) -> Option<Compiled> {
-        let (entrance, before) = (job.entrance, self.arena.finished_bytes());
+        let (entrance, before, began) = (job.entrance, self.arena.finished_bytes(), Instant::now());
         let registers = entrance.after.map_or(1 + job.body().clause.signature.parameters(), |_| 0);
         let signature = body_signature(registers);
         let function = self.module.declare_anonymous_function(&signature).ok()?;
@@ -153,6 +154,7 @@ impl Backend {
             address,
             trampoline,
             bytes: self.arena.finished_bytes() - before,
+            time: began.elapsed(),
         })
     }
 }

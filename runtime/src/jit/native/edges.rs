@@ -93,6 +93,7 @@ impl Translator<'_, '_> {
 fn meet(edges: &[Edge], step: &Step) -> Slots {
     let mut expected = edges[0].slots.clone();
     expected.has_room = edges.iter().all(|edge| edge.slots.has_room);
+    expected.may_have_reloaded = edges.iter().any(|edge| edge.slots.may_have_reloaded);
     step.live.before.for_each(|register| {
         let slots = || edges.iter().map(|edge| edge.slots.registers[register as usize]);
         let first = expected.registers[register as usize];

@@ -41,7 +41,7 @@ pub(super) fn can_go_in_line(body: &Body) -> bool {
         | Operation::Return => true,
         _ => false,
     };
-    body.live_steps().nth(MAX_STEPS).is_none() && body.live_steps().all(is_simple)
+    body.summary.steps <= MAX_STEPS && body.live_steps().all(is_simple)
 }
 
 impl Translator<'_, '_> {

@@ -23,9 +23,10 @@ pub(super) struct Head {
     before: Block,
     block: Block,
     slots: Slots,
-    /// The registers that keep their variables all the way round, and the last step of the loop.
+    /// The registers that keep their variables all the way round.
     invariant: Registers,
-    end: Label,
+    /// For each step of the body, whether it is in this loop.
+    is_inside: Vec<bool>,
 }
 
 /// What the steps of a loop do with the registers.
@@ -35,7 +36,7 @@ struct Usage {
     written: Registers,
     /// The loop calls or forces, and so often saves its frame.
     waits: bool,
-    end: Label,
+    is_inside: Vec<bool>,
 }
 
 impl Translator<'_, '_> {
@@ -108,7 +109,9 @@ impl Translator<'_, '_> {
             self.writer.require(has_type, side_exit);
         }
         step.live.before.for_each(|each| self.place(each, head.slots.registers[each as usize]));
-        self.writer.jump(if is_back { head.block } else { head.before });
+        // To Cranelift a register that was read back has changed, and nothing could be hoisted.
+        let is_unchanged = is_back && !self.slots.may_have_reloaded;
+        self.writer.jump(if is_unchanged { head.block } else { head.before });
         self.loops[number_of(step)] = Some(head);
     }
 
@@ -123,18 +126,24 @@ impl Translator<'_, '_> {
         true
     }
 
+    /// The innermost loop that the step is in.
+    fn innermost_loop(&self) -> Option<&Head> {
+        let index = self.step.index as usize;
+        let numbers = self.job.body().steps[..index].iter().rev().filter_map(Step::loop_number);
+        numbers.filter_map(|number| self.loops[number].as_ref()).find(|head| head.is_inside[index])
+    }
+
+    pub(super) fn leaves_loop(&self, label: Label) -> bool {
+        self.innermost_loop().is_some_and(|head| !head.is_inside[label as usize])
+    }
+
     /// Whether the operands of the step are the same all the way round the innermost loop.
     pub(super) fn is_invariant(&self) -> bool {
-        let (steps, index) = (&self.job.body().steps, self.step.index);
-        let mut heads = steps[..index as usize].iter().rev().filter_map(|step| {
-            match step.instruction.operation {
-                Operation::Loop(number) => self.loops[number as usize].as_ref(),
-                _ => None,
-            }
-        });
-        heads.find(|head| head.end >= index).is_some_and(|head| {
-            let is_fixed = |operand: &Operand| !matches!(*operand, Operand::Register(each) if !head.invariant.contains(each));
-            self.step.instruction.operands.iter().all(is_fixed)
+        self.innermost_loop().is_some_and(|head| {
+            self.step.instruction.operands.iter().all(|operand| match *operand {
+                Operand::Register(register) => head.invariant.contains(register),
+                Operand::Constant(_) => true,
+            })
         })
     }
 
@@ -166,7 +175,7 @@ impl Translator<'_, '_> {
             block,
             slots: Slots { registers, ..Slots::default() },
             invariant,
-            end: usage.end,
+            is_inside: usage.is_inside,
         }
     }
 
@@ -182,7 +191,7 @@ impl Translator<'_, '_> {
                 let leads_in =
                     step.instruction.successors(step.index).any(|next| is_inside[next as usize]);
                 if leads_in && !std::mem::replace(&mut is_inside[step.index as usize], true) {
-                    (has_grown, usage.end) = (true, usage.end.max(step.index));
+                    has_grown = true;
                     usage.read.add_operands(&step.instruction.operands);
                     step.instruction
                         .destination
@@ -195,7 +204,7 @@ impl Translator<'_, '_> {
                 }
             }
         }
-        usage
+        Usage { is_inside, ..usage }
     }
 }
 

@@ -17,7 +17,7 @@ use crate::number::integer::Bitwise;
 
 const SHIFT: i64 = FIXNUM_SHIFT as i64;
 
-fn conditions(comparison: Comparison) -> (IntCC, FloatCC) {
+pub(super) fn conditions(comparison: Comparison) -> (IntCC, FloatCC) {
     match comparison {
         Comparison::Less => (IntCC::SignedLessThan, FloatCC::LessThan),
         Comparison::AtMost => (IntCC::SignedLessThanOrEqual, FloatCC::LessThanOrEqual),

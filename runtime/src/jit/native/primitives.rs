@@ -5,6 +5,7 @@ use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{Block, InstBuilder, MemFlagsData};
 
 use super::helpers::{self, address};
+use super::numbers::conditions;
 use super::registers::KnownType;
 use super::translate::Translator;
 use super::writer::{WORD, Word};
@@ -93,7 +94,10 @@ impl Translator<'_, '_> {
                     self.learn(self.operand(0), KnownType::Pair);
                 }
                 let yes = self.edge(self.step.index + 1);
-                self.writer.branch(truth, yes, no);
+                match self.leaves_loop(label) {
+                    true => self.writer.branch_or_exit(truth, yes, no),
+                    false => self.writer.branch(truth, yes, no),
+                }
             }
         }
     }
@@ -194,6 +198,13 @@ impl Translator<'_, '_> {
         self.element(position)
     }
 
+    /// A small integer is four times its value, and a character takes four bytes.
+    fn string_element(&mut self, miss: Block) -> Word {
+        let length = self.array_length(Kind::String, miss);
+        let offset = self.require_index(1, length, miss);
+        self.writer.ins().iadd(self.words[0], offset)
+    }
+
     fn byte_element(&mut self, miss: Block) -> Word {
         let length = self.array_length(Kind::Bytevector, miss);
         let position = self.require_index(1, length, miss);
@@ -283,9 +294,9 @@ impl Translator<'_, '_> {
                 let header = self.writer.load(first, -(OBJECT_TAG as i64));
                 self.writer.has_kind_among(header, &[Kind::Ratio, Kind::Float, Kind::Bignum])
             }
-            FastPath::SameCharacter => {
+            FastPath::CompareCharacters(comparison) => {
                 let [left, right] = [0, 1].map(|index| self.require_character(index, miss));
-                self.writer.ins().icmp(IntCC::Equal, left, right)
+                self.writer.ins().icmp(conditions(comparison).0, left, right)
             }
             FastPath::IsKind(kind) => {
                 return self.or_false(call, |this, fails| this.require_kind(kind, fails));
@@ -358,13 +369,17 @@ impl Translator<'_, '_> {
                 self.writer.value(Value::UNSPECIFIED)
             }
             FastPath::StringRef => {
-                // A small integer is four times its value, and a character takes four bytes.
-                let length = self.array_length(Kind::String, miss);
-                let offset = self.require_index(1, length, miss);
-                let element = self.writer.ins().iadd(first, offset);
+                let element = self.string_element(miss);
                 let code = self.writer.ins().uload32(MemFlagsData::trusted(), element, ELEMENTS);
                 let shifted = self.writer.ins().ishl_imm_u(code, 8);
                 self.writer.add(shifted, CHARACTER_BYTE as i64)
+            }
+            FastPath::StringSet => {
+                let (element, character) =
+                    (self.string_element(miss), self.require_character(2, miss));
+                let code = self.writer.ins().ushr_imm_u(character, 8);
+                self.writer.ins().istore32(MemFlagsData::trusted(), code, element, ELEMENTS);
+                self.writer.value(Value::UNSPECIFIED)
             }
             FastPath::ByteSet => {
                 let (element, limit) =

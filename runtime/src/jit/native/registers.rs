@@ -49,6 +49,8 @@ pub(super) struct Slots {
     pub(super) has_room: bool,
     /// Whether a float may have been put in a node since the nursery was last checked.
     pub(super) may_have_boxed: bool,
+    /// Whether the registers may have been read back from the frame since the head of the loop.
+    pub(super) may_have_reloaded: bool,
 }
 
 impl Slot {
@@ -165,7 +167,7 @@ impl Translator<'_, '_> {
         for slot in &mut self.slots.registers {
             *slot = Slot { in_frame: true, known_type: slot.known_type, ..Slot::default() };
         }
-        self.slots.has_room = false;
+        (self.slots.has_room, self.slots.may_have_reloaded) = (false, true);
     }
 
     /// Ends one of several paths through the instruction, with its result.

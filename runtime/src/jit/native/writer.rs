@@ -68,6 +68,8 @@ pub(super) struct Writer<'a> {
     pub(super) heap: Variable,
     /// Takes the two tops, and returns `UNWIND` with them.
     unwinding: Option<Block>,
+    /// The blocks that may yet gain a predecessor, oldest first.
+    unsealed: Vec<Block>,
     /// If the code is to be sampled: the steps so far, by the numbers of their source locations.
     pub(super) steps: Option<Vec<SentStep>>,
 }
@@ -80,7 +82,8 @@ impl<'a> Writer<'a> {
         stubs: Stubs,
     ) -> Writer<'a> {
         let (stack, heap) = (builder.declare_var(I64), builder.declare_var(I64));
-        Writer { builder, module, layout, stubs, stack, heap, unwinding: None, steps: None }
+        let (unwinding, unsealed, steps) = (None, Vec::new(), None);
+        Writer { builder, module, layout, stubs, stack, heap, unwinding, unsealed, steps }
     }
 
     /// Starts the function, and returns its parameters.
@@ -119,7 +122,9 @@ impl<'a> Writer<'a> {
             let unwind = self.value(UNWIND);
             self.ins().return_(&[unwind, tops[0], tops[1]]);
         }
-        self.builder.seal_all_blocks();
+        // The head of a loop is sealed after its body. Only then can Cranelift see that a variable is the
+        // same all the way round, and hoist the work on it.
+        self.unsealed.iter().rev().for_each(|&block| self.builder.seal_block(block));
         self.builder.finalize(self.module.target_config());
     }
 
@@ -128,7 +133,17 @@ impl<'a> Writer<'a> {
     }
 
     pub(super) fn block(&mut self) -> Block {
-        self.builder.create_block()
+        let block = self.builder.create_block();
+        self.unsealed.push(block);
+        block
+    }
+
+    /// Carries on in a new block, which only `branch` leads to.
+    fn continue_after(&mut self, branch: impl FnOnce(&mut Self, Block)) {
+        let next = self.builder.create_block();
+        branch(self, next);
+        self.builder.seal_block(next);
+        self.enter(next);
     }
 
     pub(super) fn cold_block(&mut self) -> Block {
@@ -149,18 +164,21 @@ impl<'a> Writer<'a> {
         self.ins().brif(condition, yes, &[], no, &[]);
     }
 
+    /// As `branch`, where `no` may leave a loop and `yes` stays in it. Cranelift visits the second
+    /// target of a branch first, and hoists nothing from a loop once it has visited an exit.
+    pub(super) fn branch_or_exit(&mut self, condition: Word, yes: Block, no: Block) {
+        let fails = self.compare(IntCC::Equal, condition, 0);
+        self.branch(fails, no, yes);
+    }
+
     /// Carries on if `condition` holds.
     pub(super) fn require(&mut self, condition: Word, otherwise: Block) {
-        let next = self.block();
-        self.branch(condition, next, otherwise);
-        self.enter(next);
+        self.continue_after(|this, next| this.branch_or_exit(condition, next, otherwise));
     }
 
     /// Carries on unless `condition` holds.
     pub(super) fn refuse(&mut self, condition: Word, otherwise: Block) {
-        let next = self.block();
-        self.branch(condition, otherwise, next);
-        self.enter(next);
+        self.continue_after(|this, next| this.branch(condition, otherwise, next));
     }
 
     pub(super) fn number(&mut self, number: i64) -> Word {
@@ -272,10 +290,8 @@ impl<'a> Writer<'a> {
 
     /// Returns `UNWIND` if a callee has.
     pub(super) fn check_result(&mut self, result: Word) {
-        let (is_unwind, next) = (self.is(result, UNWIND), self.block());
-        let (block, tops) = self.unwinding_edge();
-        self.ins().brif(is_unwind, block, &tops, next, &[]);
-        self.enter(next);
+        let (is_unwind, (block, tops)) = (self.is(result, UNWIND), self.unwinding_edge());
+        self.continue_after(|this, next| _ = this.ins().brif(is_unwind, block, &tops, next, &[]));
     }
 
     fn unwinding_edge(&mut self) -> (Block, [ir::BlockArg; 2]) {

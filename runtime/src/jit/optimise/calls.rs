@@ -3,7 +3,7 @@
 use super::middle::End;
 use super::path::{Flow, Path};
 use super::specialise::RestartReason;
-use super::state::{Activity, Fact, Held, NOTHING, Outline};
+use super::state::{Activity, Fact, Held, Outline, new_registers};
 use crate::code::body::{Body, Step};
 use crate::code::optimised::Reason;
 use crate::code::profile::Seen;
@@ -26,12 +26,12 @@ impl Path<'_, '_> {
             let mut list = Held::Constant(Value::NIL);
             for element in operands.split_off(1 + clause.signature.required.len()).into_iter().rev()
             {
-                list = self.allocate(Kind::Pair, clause.site, vec![element, list])?;
+                list = self.allocate(Kind::Pair, clause.site, &[element, list])?;
             }
             operands.push(list);
         }
         let outline = self.shared.outline(&self.state, &operands);
-        let is_recursion = self.is_recursion(body, outline);
+        let is_recursion = self.is_recursion(body, outline) && !self.leads_to_blackhole(&operands);
         if is_recursion && self.should_recur(body, &operands)? {
             return self.recur(body, operands);
         }
@@ -40,7 +40,7 @@ impl Path<'_, '_> {
         }
         let is_tail = step.instruction.destination.is_none();
         self.shared.savings += usize::from(!is_tail || !std::ptr::eq(body, step.body()));
-        self.enter(body, operands, outline, is_tail)?;
+        self.enter(body, &operands, outline, is_tail)?;
         self.begin_body(is_tail)
     }
 
@@ -57,48 +57,52 @@ impl Path<'_, '_> {
         (is_accepted && self.state.resolve(list) == Held::Constant(Value::NIL)).then_some(call)
     }
 
-    fn should_inline(&self, body: &'static Body, operands: &[Held], outline: Outline) -> bool {
+    fn should_inline(&mut self, body: &'static Body, operands: &[Held], outline: Outline) -> bool {
         let step = self.state.step();
         let is_tail = step.instruction.destination.is_none();
         if is_tail && std::ptr::eq(body, step.body()) {
             return true;
         }
+        let (summary, limits) = (body.summary, self.shared.limits);
         let is_promising = outline.nodes > 0
+            || (outline.constants > 0 && summary.is_leaf)
             || operands[1..].iter().any(|&operand| self.fact(operand).procedure.is_some())
-            || body.makes_nodes();
-        let is_small = body.live_steps().count() <= self.shared.limits.other_steps;
+            || (summary.makes_nodes && self.shared.assumptions.can_delay);
+        let is_small = summary.steps <= limits.other_steps;
         (is_promising || is_small) && self.has_room_for(body)
     }
 
-    pub(super) fn has_room_for(&self, body: &Body) -> bool {
-        let limits = self.shared.limits;
+    pub(super) fn has_room_for(&mut self, body: &Body) -> bool {
+        let (limits, place) = (self.shared.limits, self.inline_stack());
         self.state.frames.len() < limits.frames
-            && body.live_steps().nth(limits.promising_steps).is_none()
+            && body.summary.steps <= limits.promising_steps
             && body.registers <= MAX_REGISTERS
+            && self.shared.admits(place, body)
     }
 
     /// Pushes a frame for `body`, or puts it in place of the top one, and takes it past its `Tick`.
     pub(super) fn enter(
         &mut self,
         body: &'static Body,
-        mut registers: Vec<Held>,
+        operands: &[Held],
         outline: Outline,
         is_tail: bool,
     ) -> Result<(), RestartReason> {
-        self.shared.inlined.insert(body.clause.site);
+        let is_again = !self.shared.inlined.insert(body.clause.site);
+        self.shared.lessons.has_unrolled |= is_again && outline.constants > 0;
         self.state.frames.truncate(self.state.frames.len() - usize::from(is_tail));
         if !is_tail {
             self.alone_from = self.alone_from.min(self.state.frames.len());
         }
-        let itself = registers[0];
-        registers.resize(body.registers, NOTHING);
+        let (itself, registers) =
+            (operands[0], new_registers(self.shared.arena, body.registers, operands));
         self.shared
             .push(&mut self.state, Activity::Code { step: &body.steps[0], registers, outline });
         loop {
             let step = self.state.step();
             if let Operation::Field(index) = step.instruction.operation {
                 let captured = self.field(itself, index)?;
-                self.state.set_result(captured);
+                self.set_result(captured);
             }
             self.state.move_to(step.index + 1);
             if matches!(step.instruction.operation, Operation::Tick) {
@@ -110,17 +114,24 @@ impl Path<'_, '_> {
     /// Every loop in baseline code is a tail call, so paths must meet at the head of any body that may
     /// be in one. Otherwise a loop would be unrolled for ever.
     pub(super) fn begin_body(&mut self, is_tail: bool) -> Flow {
-        let is_own_tail_call = |step: &Step| {
-            step.instruction.destination.is_none()
-                && matches!(step.instruction.operation, Operation::Call(_))
-        };
         if is_tail {
             self.charge_speculations()?;
         }
-        if is_tail || self.state.step().body().steps.iter().any(is_own_tail_call) {
+        if is_tail || self.state.step().body().summary.has_tail_call {
             return self.meet(None);
         }
         self.go_to(self.state.step().index)
+    }
+
+    /// A loop that calls nothing else is unrolled over a small constant, by keeping its turns apart.
+    /// So `(memq x '(a b c))` becomes three comparisons.
+    pub(super) fn unrolled_turn(&self) -> usize {
+        match self.state.frames.last().map(|frame| frame.activity) {
+            Some(Activity::Code { step, outline, .. }) if step.body().summary.is_leaf => {
+                outline.constants
+            }
+            _ => 0,
+        }
     }
 
     /// Whether the receiver of the top frame's result will force it.
@@ -158,7 +169,7 @@ impl Path<'_, '_> {
         if is_alone {
             return self.finish(result);
         }
-        self.state.set_result(result);
+        self.set_result(result);
         self.state.move_to(self.state.step().index + 1);
         self.meet(match self.state.resolve(result) {
             Held::Constant(value @ (Value::TRUE | Value::FALSE | Value::NIL)) => Some(value),

@@ -18,28 +18,16 @@ impl Path<'_, '_> {
             self.shared.savings += 1;
             return Ok(node.fields[index as usize]);
         }
-        let captured =
-            self.fact(whole).known.and_then(|node| self.shared.heap.fields(node, Kind::Closure));
-        match captured.map(|fields| fields[index as usize]) {
-            Some(word) => self.read_known(Operation::Field(index), &[whole], word),
+        match self.known_field(whole, index)? {
+            Some(field) => Ok(field),
             None => self.write(Operation::Field(index), &[whole], Some(Fact::default())),
         }
     }
 
-    /// The result of an operation that gives `word` now, and will always give the same value.
-    pub(super) fn read_known(
-        &mut self,
-        operation: Operation,
-        operands: &[Held],
-        word: Value,
-    ) -> Result<Held, RestartReason> {
-        let heap = &*self.shared.heap;
-        match heap.resolve(word) {
-            // A global that has been released.
-            Value::UNBOUND => self.write(operation, operands, Some(Fact::default())),
-            value if heap.never_moves(value) => Ok(Held::Constant(value)),
-            _ => self.write(operation, operands, Some(Fact::of_word(heap, word))),
-        }
+    /// Whether `held` is sure not to be a placeholder that is still empty.
+    pub(super) fn is_filled(&self, held: Held) -> bool {
+        self.fact(held).is_value
+            || self.state.node(held).is_some_and(|node| node.kind != Kind::Placeholder)
     }
 
     pub(super) fn set_field(
@@ -49,7 +37,11 @@ impl Path<'_, '_> {
         operands: &[Held],
     ) -> Flow {
         match operands[0] {
-            Held::Node(node) => self.state.nodes[node].fields[index as usize] = operands[1],
+            Held::Node(node) => {
+                let mut fields = self.state.nodes[node].fields.to_vec();
+                fields[index as usize] = operands[1];
+                self.set_fields(node, &fields);
+            }
             _ => _ = self.write(operation, operands, None)?,
         }
         self.finish(NOTHING)
@@ -98,7 +90,13 @@ impl Path<'_, '_> {
             self.refuse_ahead()?;
             return self.keep(operands, Fact::default());
         };
-        if let Some(result) = self.fold(fast_path, operands) {
+        let half = match fast_path {
+            FastPath::Half(index) if self.fact(operands[0]).is_pair => {
+                self.known_field(operands[0], index)?
+            }
+            _ => None,
+        };
+        if let Some(result) = half.or_else(|| self.fold(fast_path, operands)) {
             return match call.if_false {
                 Some(label) if result == truth(false) => self.go_to(label),
                 _ => self.finish(result),
@@ -137,11 +135,14 @@ impl Path<'_, '_> {
     /// The result of `fast_path`, if it is known. The result of a test is then always a constant.
     fn fold(&mut self, fast_path: FastPath, operands: &[Held]) -> Option<Held> {
         let first = operands[0];
-        let facts = Vec::from_iter(operands.iter().map(|&operand| self.fact(operand)));
+        let facts: [Fact; FastPath::MAX_OPERANDS] =
+            std::array::from_fn(|at| operands.get(at).map_or(Fact::VALUE, |&each| self.fact(each)));
         let is_constant = |held: &Held| matches!(held, Held::Constant(_));
         let are_known = operands.iter().all(is_constant)
             || (fast_path.is_total()
-                && facts.iter().all(|fact| fact.is_value && fact.known.is_some()));
+                && facts[..operands.len()]
+                    .iter()
+                    .all(|fact| fact.is_value && fact.known.is_some()));
         if are_known {
             let known = |index: usize| facts[index].known.unwrap_or(Value::UNSPECIFIED);
             return fast_path.apply(self.shared.heap, known).map(Held::Constant);

@@ -4,22 +4,24 @@
 //! node is materialised before the jump, with all that it leads to. So `(cons x 1)` and `(cons y 2)`
 //! from one site join as a virtual pair of two variables, but that pair and `'()` join as one variable.
 
+use bumpalo::Bump;
+use bumpalo::collections::Vec as ArenaVec;
+
 use super::state::{Fact, Held, NOTHING, Node, State};
 use crate::heap::{Heap, Kind};
 
 /// A state, and its `State::roots`.
 #[derive(Clone, Copy)]
 pub(super) struct Side<'a> {
-    pub(super) state: &'a State,
+    pub(super) state: &'a State<'a>,
     pub(super) roots: &'a [Held],
 }
 
 /// Variables and nodes are numbered in the order in which the roots lead to them.
-#[derive(Default)]
-pub(super) struct Joined {
-    pub(super) roots: Vec<Held>,
-    pub(super) nodes: Vec<Node>,
-    pub(super) facts: Vec<Fact>,
+pub(super) struct Joined<'a> {
+    pub(super) roots: &'a [Held],
+    pub(super) nodes: ArenaVec<'a, Node<'a>>,
+    pub(super) facts: ArenaVec<'a, Fact>,
     /// How many virtual nodes and known procedures the join gives up.
     pub(super) loss: usize,
 }
@@ -32,113 +34,141 @@ enum Fate {
     Materialised,
 }
 
-struct Join<'a> {
-    heap: &'a Heap,
-    states: [&'a State; 2],
+struct Join<'a, 's> {
+    arena: &'a Bump,
+    heap: &'s Heap,
+    states: [&'s State<'s>; 2],
+    accepts_loss: bool,
     /// For each node of each side. A materialised node stays so in later passes, so the join ends.
-    fates: [Vec<Fate>; 2],
+    fates: [&'a mut [Fate]; 2],
     has_materialised_more: bool,
+    lost_nodes: usize,
     /// What each joined variable stands for.
-    variables: Vec<(Held, Held)>,
-    result: Joined,
+    variables: ArenaVec<'a, (Held, Held)>,
+    /// For each variable of the first side, whether a joined variable stands for it. Most are met
+    /// once, and need no search of `variables`.
+    is_met: &'a mut [bool],
+    result: Joined<'a>,
 }
 
-/// `None` if a thunk would have to be materialised while it is under evaluation.
-pub(super) fn join(heap: &Heap, one: Side, other: Side) -> Option<Joined> {
-    let states = [one.state, other.state];
-    let fates = states.map(|state| vec![Fate::Open; state.nodes.len()]);
+/// `None` if a thunk would have to be materialised while it is under evaluation, or if something
+/// would be lost and the caller does not accept that. All of the work lies in `arena`.
+pub(super) fn join<'a>(
+    arena: &'a Bump,
+    heap: &Heap,
+    [one, other]: [Side; 2],
+    accepts_loss: bool,
+) -> Option<Joined<'a>> {
+    let (states, variables) = ([one.state, other.state], one.state.facts.len());
     let mut join = Join {
+        arena,
         heap,
         states,
-        fates,
+        accepts_loss,
+        fates: states.map(|state| arena.alloc_slice_fill_copy(state.nodes.len(), Fate::Open)),
         has_materialised_more: true,
-        variables: vec![],
-        result: Joined::default(),
+        lost_nodes: 0,
+        variables: ArenaVec::with_capacity_in(variables, arena),
+        is_met: arena.alloc_slice_fill_copy(variables, false),
+        result: Joined {
+            roots: &[],
+            nodes: ArenaVec::with_capacity_in(one.state.nodes.len(), arena),
+            facts: ArenaVec::with_capacity_in(variables, arena),
+            loss: 0,
+        },
     };
     while std::mem::take(&mut join.has_materialised_more) {
-        join.fates
-            .iter_mut()
-            .flatten()
-            .filter(|fate| **fate != Fate::Materialised)
-            .for_each(|fate| *fate = Fate::Open);
-        join.variables.clear();
-        join.result = Joined::default();
-        join.result.roots = join.all(one.roots, other.roots);
+        join.begin_pass();
+        join.result.roots = join.all(one.roots, other.roots)?;
     }
-    let nodes =
-        states.iter().zip(&join.fates).flat_map(|(state, fates)| state.nodes.iter().zip(fates));
-    for (node, _) in nodes.filter(|&(_, &fate)| fate == Fate::Materialised) {
-        match node.kind {
-            Kind::Blackhole => return None,
-            // A closure is no loss: its code is still known, and it is seldom allocated more than once.
-            Kind::Closure => {}
-            _ => join.result.loss += 1,
-        }
-    }
-    Some(join.result)
+    join.result.loss += join.lost_nodes;
+    (accepts_loss || join.result.loss == 0).then_some(join.result)
 }
 
-impl Join<'_> {
-    fn all(&mut self, ones: &[Held], others: &[Held]) -> Vec<Held> {
-        ones.iter().zip(others).map(|(&one, &other)| self.held(one, other)).collect()
+impl<'a> Join<'a, '_> {
+    fn begin_pass(&mut self) {
+        let fates = self.fates.iter_mut().flat_map(|side| side.iter_mut());
+        fates.filter(|fate| **fate != Fate::Materialised).for_each(|fate| *fate = Fate::Open);
+        self.variables.clear();
+        self.is_met.fill(false);
+        self.result.nodes.clear();
+        self.result.facts.clear();
+        self.result.loss = 0;
     }
 
-    fn held(&mut self, one: Held, other: Held) -> Held {
+    fn all(&mut self, ones: &[Held], others: &[Held]) -> Option<&'a [Held]> {
+        let joined = self.arena.alloc_slice_fill_copy(ones.len(), NOTHING);
+        for ((slot, &one), &other) in joined.iter_mut().zip(ones).zip(others) {
+            *slot = self.held(one, other)?;
+        }
+        Some(joined)
+    }
+
+    fn held(&mut self, one: Held, other: Held) -> Option<Held> {
         match (self.states[0].resolve(one), self.states[1].resolve(other)) {
-            (Held::Constant(one), Held::Constant(other)) if one == other => Held::Constant(one),
-            (Held::Node(one), Held::Node(other)) if let Some(index) = self.node(one, other) => {
-                Held::Node(index)
+            (Held::Constant(one), Held::Constant(other)) if one == other => {
+                Some(Held::Constant(one))
             }
+            (Held::Node(one), Held::Node(other)) => self.nodes(one, other),
             (one, other) => self.variable(one, other),
         }
     }
 
-    fn node(&mut self, one: usize, other: usize) -> Option<usize> {
-        let (first, second) = (&self.states[0].nodes[one], &self.states[1].nodes[other]);
-        let shape = |node: &Node| (node.kind, node.site, node.fields.len());
+    fn nodes(&mut self, one: usize, other: usize) -> Option<Held> {
+        let (first, second) = (self.states[0].nodes[one], self.states[1].nodes[other]);
+        let shape = |node: Node| (node.kind, node.site, node.fields.len());
         match (self.fates[0][one], self.fates[1][other]) {
-            (Fate::Paired(index), Fate::Paired(same)) if index == same => Some(index),
+            (Fate::Paired(index), Fate::Paired(same)) if index == same => Some(Held::Node(index)),
             (Fate::Open, Fate::Open) if shape(first) == shape(second) => {
-                let index = self.result.nodes.len();
+                let (index, Node { kind, site, context, .. }) = (self.result.nodes.len(), first);
                 (self.fates[0][one], self.fates[1][other]) =
                     (Fate::Paired(index), Fate::Paired(index));
-                self.result.nodes.push(Node { fields: Vec::new(), ..*first });
-                self.result.nodes[index].fields = self.all(&first.fields, &second.fields);
-                Some(index)
+                self.result.nodes.push(Node { kind, site, fields: &[], context, successor: None });
+                self.result.nodes[index].fields = self.all(first.fields, second.fields)?;
+                Some(Held::Node(index))
             }
-            _ => None,
+            _ => self.variable(Held::Node(one), Held::Node(other)),
         }
     }
 
-    fn variable(&mut self, one: Held, other: Held) -> Held {
-        let known = self.variables.iter().position(|&pair| pair == (one, other));
-        Held::Variable(known.unwrap_or_else(|| {
-            self.materialise(0, one);
-            self.materialise(1, other);
-            let (first, second) =
-                (self.states[0].fact(self.heap, one), self.states[1].fact(self.heap, other));
-            self.result.loss += usize::from(first.procedure != second.procedure);
-            self.result.facts.push(first.meet(second));
-            self.variables.push((one, other));
-            self.variables.len() - 1
-        }) as u32)
+    fn variable(&mut self, one: Held, other: Held) -> Option<Held> {
+        let is_new = matches!(one, Held::Variable(variable)
+            if !std::mem::replace(&mut self.is_met[variable as usize], true));
+        if !is_new && let Some(known) = self.variables.iter().position(|&it| it == (one, other)) {
+            return Some(Held::Variable(known as u32));
+        }
+        self.materialise(0, one)?;
+        self.materialise(1, other)?;
+        let (first, second) =
+            (self.states[0].fact(self.heap, one), self.states[1].fact(self.heap, other));
+        self.result.loss += usize::from(first.procedure != second.procedure);
+        self.result.facts.push(first.meet(second));
+        self.variables.push((one, other));
+        Some(Held::Variable(self.variables.len() as u32 - 1))
     }
 
-    fn materialise(&mut self, side: usize, held: Held) {
+    /// `None` ends the join.
+    fn materialise(&mut self, side: usize, held: Held) -> Option<()> {
         let state = self.states[side];
-        if let Held::Node(index) = state.resolve(held)
-            && std::mem::replace(&mut self.fates[side][index], Fate::Materialised)
-                != Fate::Materialised
+        let Held::Node(index) = state.resolve(held) else { return Some(()) };
+        if std::mem::replace(&mut self.fates[side][index], Fate::Materialised) == Fate::Materialised
         {
-            self.has_materialised_more = true;
-            state.nodes[index].fields.iter().for_each(|&field| self.materialise(side, field));
+            return Some(());
         }
+        self.has_materialised_more = true;
+        match state.nodes[index].kind {
+            // A closure is no loss: its code is still known, and it is seldom allocated more than once.
+            Kind::Closure => {}
+            kind if kind == Kind::Blackhole || !self.accepts_loss => return None,
+            _ => self.lost_nodes += 1,
+        }
+        state.nodes[index].fields.iter().try_for_each(|&field| self.materialise(side, field))
     }
 }
 
-impl Joined {
-    pub(super) fn is_same_as(&self, side: Side) -> bool {
-        self.roots == side.roots && self.facts == side.state.facts && self.nodes == side.state.nodes
+impl Joined<'_> {
+    pub(super) fn is_same_as(&self, Side { state, roots }: Side) -> bool {
+        self.roots == roots && self.facts[..] == state.facts && self.nodes[..] == state.nodes
     }
 }
 
@@ -155,7 +185,7 @@ impl Side<'_> {
                 Held::Node(index) if !std::mem::replace(&mut is_seen[index], true) => {
                     let partner =
                         particular.state.node(theirs).expect("a virtual node has a partner");
-                    pending.extend(self.state.nodes[index].fields.iter().zip(&partner.fields));
+                    pending.extend(self.state.nodes[index].fields.iter().zip(partner.fields));
                 }
                 _ => {}
             }

@@ -25,6 +25,7 @@
 //! code and spoils no loop, and anything that is hard to do here can be left to the reducer.
 
 mod calls;
+mod constants;
 mod emit;
 mod fold;
 mod join;
@@ -48,23 +49,24 @@ use crate::code::Instruction;
 use crate::code::optimised::Optimised;
 use crate::code::program::Program;
 use crate::heap::{Heap, Site, Value};
+use crate::jit::tuning::optimiser::Limits;
 
 /// What the host knows of the whole program. When it changes, all code must be invalidated.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Assumptions {
     /// A continuation may return to one frame twice, and must find the same nodes there.
     pub frames_can_repeat: bool,
+    /// A thunk that an error or an escape has cut short may be forced again. That restarts each promise
+    /// which the thunk was forcing.
+    pub can_restart: bool,
     /// Forcing a thunk a second time may give another value.
     pub has_name_thunks: bool,
     /// Code may be invalidated while a frame waits, with no `Unsettled` in the way.
     pub is_open_ended: bool,
-}
-
-impl Assumptions {
-    /// Whether work that an error or an escape has cut short can be asked for again.
-    pub(crate) fn can_restart(self) -> bool {
-        self.frames_can_repeat || self.is_open_ended
-    }
+    /// There can be thunks or promises, whose removal gains far more than that of calls.
+    pub can_delay: bool,
+    /// No code stores into a pair.
+    pub are_pairs_constant: bool,
 }
 
 /// No collection may come while this is in use, or between that and the use of `Specialised::operands`.
@@ -76,7 +78,8 @@ pub(crate) struct Surroundings<'a> {
     pub(crate) may_speculate: bool,
     /// The ticks that one speculation on a thunk of the site may take.
     pub(crate) speculation_budget: &'a dyn Fn(Site) -> u64,
-    /// The most work for one try.
+    /// The limits to try in turn, and the most work for each.
+    pub(crate) limits: &'static [Limits],
     pub(crate) max_work: u64,
 }
 
@@ -88,13 +91,23 @@ pub(crate) struct Specialised {
     pub(crate) operands: Vec<Value>,
 }
 
-/// `None` if the result would be over a budget. `work` grows by about the number of steps visited.
+/// What a run of the optimiser has cost, whatever came of it. A unit of work is about one step visited.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Cost {
+    pub(crate) work: u64,
+    /// The part of `work` that went on tries which failed.
+    pub(crate) wasted: u64,
+    /// How many of the limits, from the first, are known to give too large a result.
+    pub(crate) too_wide: usize,
+}
+
+/// `None` if the result would be over a budget.
 pub(crate) fn optimise(
     start: &Start,
     surroundings: Surroundings,
-    work: &mut u64,
+    cost: &mut Cost,
 ) -> Option<Specialised> {
-    let (mut middle, operands) = specialise::specialise(start, surroundings, work)?;
+    let (mut middle, operands) = specialise::specialise(start, surroundings, cost)?;
     tidy::remove_unused(&mut middle);
     tidy::skip_empty_blocks(&mut middle);
     tidy::find_loops(&mut middle);

@@ -1,8 +1,10 @@
 //! Following baseline instructions along one path, and emitting statements for what cannot be done now.
 
+use std::cell::Cell;
+
 use super::middle::{End, Statement, Term};
 use super::specialise::{Point, RestartReason, Specialiser};
-use super::state::{Activity, AllocationContext, Fact, Held, NOTHING, State};
+use super::state::{Activity, AllocationContext, Fact, Held, NOTHING, State, new_registers};
 use crate::code::body::Step;
 use crate::code::optimised::{InlineStack, Reason};
 use crate::code::{Control, Label, Operand, Operation, Way};
@@ -14,7 +16,7 @@ pub(super) type Flow = Result<Option<End>, RestartReason>;
 /// The other files of this module add its methods.
 pub(super) struct Path<'a, 'b> {
     pub(super) shared: &'a mut Specialiser<'b>,
-    pub(super) state: State,
+    pub(super) state: State<'b>,
     pub(super) statements: Vec<Statement>,
     /// The optimised body may have been invalidated since its last validity check.
     pub(super) may_be_invalid: bool,
@@ -25,7 +27,7 @@ pub(super) struct Path<'a, 'b> {
     unfinished: Vec<usize>,
 }
 
-impl State {
+impl<'a> State<'a> {
     /// What the top frame is about to run.
     pub(super) fn step(&self) -> &'static Step {
         match self.frames.last().map(|frame| &frame.activity) {
@@ -34,17 +36,11 @@ impl State {
         }
     }
 
-    fn top(&mut self) -> (&mut &'static Step, &mut Vec<Held>) {
+    fn top(&mut self) -> (&mut &'static Step, &mut &'a [Cell<Held>]) {
         match self.frames.last_mut().map(|frame| &mut frame.activity) {
             Some(Activity::Code { step, registers, .. }) => (step, registers),
             _ => unreachable!("code is on top whenever a step is taken"),
         }
-    }
-
-    /// Gives the top frame's step its result, if it has a destination.
-    pub(super) fn set_result(&mut self, result: Held) {
-        let (step, registers) = self.top();
-        step.instruction.destination.inspect(|&register| registers[register as usize] = result);
     }
 
     pub(super) fn move_to(&mut self, label: Label) {
@@ -55,7 +51,7 @@ impl State {
     pub(super) fn operands(&mut self) -> Vec<Held> {
         let (step, registers) = self.top();
         let held = |operand: &Operand| match *operand {
-            Operand::Register(register) => registers[register as usize],
+            Operand::Register(register) => registers[register as usize].get(),
             Operand::Constant(value) => Held::Constant(value),
         };
         let operands = Vec::from_iter(step.instruction.operands.iter().map(held));
@@ -64,7 +60,7 @@ impl State {
 }
 
 impl<'a, 'b> Path<'a, 'b> {
-    pub(super) fn new(shared: &'a mut Specialiser<'b>, state: State) -> Self {
+    pub(super) fn new(shared: &'a mut Specialiser<'b>, state: State<'b>) -> Self {
         Path {
             shared,
             state,
@@ -104,14 +100,18 @@ impl<'a, 'b> Path<'a, 'b> {
             }
             Operation::SetField(index) => self.set_field(operation, index, &operands),
             Operation::Assign(_) => self.set_field(operation, 0, &operands),
-            Operation::LoadFinal(root) => {
-                let word = self.shared.heap.root(root);
-                self.read_known(operation, &[], word).and_then(|held| self.finish(held))
-            }
+            Operation::LoadFinal(root) => self.read_final(root).and_then(|held| self.finish(held)),
             Operation::UnboxBound(_) if let Some(content) = self.bound_content(operands[0])? => {
                 self.finish(content)
             }
-            Operation::Filled(_) if self.fact(operands[0]).is_value => self.finish(operands[0]),
+            Operation::Filled(_) if self.is_filled(operands[0]) => self.finish(operands[0]),
+            Operation::Fill
+                if let [Held::Node(index), value] = operands[..]
+                    && value != operands[0] =>
+            {
+                self.state.nodes[index].successor = Some(value);
+                self.finish(NOTHING)
+            }
             Operation::Load(_) | Operation::Fill => self.keep(&operands, Fact::default()),
             Operation::Store(_)
             | Operation::LoadBound(_)
@@ -122,7 +122,7 @@ impl<'a, 'b> Path<'a, 'b> {
                 self.keep(&operands, Fact::default())
             }
             Operation::Allocate(kind, site) => {
-                self.allocate(kind, site, operands).and_then(|held| self.finish(held))
+                self.allocate(kind, site, &operands).and_then(|held| self.finish(held))
             }
             Operation::Delay(kind, site) => self.delay(kind, site, operands),
             Operation::Force => self.force(operands[0]),
@@ -163,9 +163,28 @@ impl<'a, 'b> Path<'a, 'b> {
         self.shared.inline_stack(self.state.frames.last().expect("a path has a frame"))
     }
 
+    /// Gives the top frame's step its result, if it has a destination.
+    pub(super) fn set_result(&mut self, result: Held) {
+        let Some(register) = self.state.step().instruction.destination else { return };
+        let top = self.state.frames.len() - 1;
+        if top < self.state.shared_frames {
+            self.state.shared_frames = top;
+            let (step, registers) = self.state.top();
+            let own = new_registers(self.shared.arena, step.body().registers, &[]);
+            own.iter().zip(*registers).for_each(|(own, shared)| own.set(shared.get()));
+            *registers = own;
+        }
+        self.state.top().1[register as usize].set(result);
+    }
+
+    /// Gives the virtual node at `index` new fields.
+    pub(super) fn set_fields(&mut self, index: usize, fields: &[Held]) {
+        self.state.nodes[index].fields = self.shared.arena.alloc_slice_copy(fields);
+    }
+
     /// Gives the step its result, and goes on to the next.
     pub(super) fn finish(&mut self, result: Held) -> Flow {
-        self.state.set_result(result);
+        self.set_result(result);
         self.go_to(self.state.step().index + 1)
     }
 
@@ -196,8 +215,8 @@ impl<'a, 'b> Path<'a, 'b> {
         &mut self,
         returned: Option<Value>,
     ) -> Result<(usize, Vec<Held>), RestartReason> {
-        let point =
-            Point { inline_stack: self.inline_stack(), returned, is_forced: self.state.is_forced };
+        let (is_forced, turn) = (self.state.is_forced, self.unrolled_turn());
+        let point = Point { inline_stack: self.inline_stack(), returned, is_forced, turn };
         self.shared.arrive(point, &self.state)
     }
 
@@ -211,7 +230,9 @@ impl<'a, 'b> Path<'a, 'b> {
     pub(super) fn validity_check(&mut self) -> Statement {
         let mut check = self.statement(Operation::JumpIfInvalid(0), Vec::new());
         check.branches.push(self.deoptimising(Reason::Invalidated));
-        check.holders = self.state.holders(false);
+        if self.shared.is_writing {
+            check.holders = self.state.holders(false);
+        }
         check
     }
 
@@ -283,7 +304,7 @@ impl<'a, 'b> Path<'a, 'b> {
         let has_branches = !statement.branches.is_empty();
         let result = self.add_with(statement, step.instruction.destination.map(|_| result));
         learn(&mut self.state, result);
-        self.state.set_result(result);
+        self.set_result(result);
         if has_branches {
             self.take_way(Way::Next, step.index + 1)
         } else {
@@ -297,7 +318,7 @@ impl<'a, 'b> Path<'a, 'b> {
         }
         let Path { may_be_invalid, alone_from, .. } = *self;
         let branch =
-            Path { may_be_invalid, alone_from, ..Path::new(self.shared, self.state.clone()) };
+            Path { may_be_invalid, alone_from, ..Path::new(self.shared, self.state.fork()) };
         branch.follow(|path| path.take_way(way, label))
     }
 
@@ -321,7 +342,7 @@ impl<'a, 'b> Path<'a, 'b> {
             Held::Variable(variable) => return Ok(Operand::Register(variable)),
             Held::Node(index) => index,
         };
-        let node = self.state.nodes[index].clone();
+        let node = self.state.nodes[index];
         if node.kind == Kind::Blackhole || self.unfinished.contains(&index) {
             return Err(RestartReason::Materialised(node.context));
         }
@@ -329,7 +350,7 @@ impl<'a, 'b> Path<'a, 'b> {
             self.refuse_following()?;
         }
         self.unfinished.push(index);
-        let fields = self.materialise_all(&node.fields)?;
+        let fields = self.materialise_all(node.fields)?;
         self.unfinished.pop();
         let is_delay = node.kind < Kind::Placeholder;
         let make = if is_delay { Operation::Delay } else { Operation::Allocate };
@@ -349,11 +370,11 @@ impl<'a, 'b> Path<'a, 'b> {
         &mut self,
         kind: Kind,
         site: Site,
-        fields: Vec<Held>,
+        fields: &[Held],
     ) -> Result<Held, RestartReason> {
-        let context = self.context();
+        let (context, fields) = (self.context(), self.shared.arena.alloc_slice_copy(fields));
         let node = self.state.add_node(kind, site, fields, context);
-        if !can_be_virtual(kind) || self.shared.materialised_contexts.contains(&context) {
+        if !can_be_virtual(kind) || self.shared.lessons.materialised_contexts.contains(&context) {
             self.materialise(node)?;
         }
         Ok(node)
@@ -410,6 +431,6 @@ fn is_expected(step: &Step, way: Way) -> bool {
 }
 
 pub(crate) fn can_be_virtual(kind: Kind) -> bool {
-    kind.is_application()
-        || matches!(kind, Kind::Pair | Kind::Closure | Kind::Record | Kind::Promise | Kind::Box)
+    use Kind::{Box, Closure, Pair, Placeholder, Promise, Record};
+    kind.is_application() || matches!(kind, Pair | Closure | Record | Promise | Box | Placeholder)
 }

@@ -12,6 +12,7 @@ use super::specialise::RestartReason;
 use super::state::{Activity, Held, Outline};
 use crate::code::body::Body;
 use crate::code::{Label, Operation};
+use crate::heap::Kind;
 
 impl Path<'_, '_> {
     /// Whether a frame that outlasts this call is already running `body`, on the same procedures and on
@@ -31,6 +32,14 @@ impl Path<'_, '_> {
                 }
                 _ => false,
             })
+    }
+
+    /// Whether `operands` lead back to a virtual thunk that is under evaluation, as those of lists that
+    /// are defined from each other do. Such a thunk cannot be materialised, so the call is better inlined.
+    pub(super) fn leads_to_blackhole(&self, operands: &[Held]) -> bool {
+        let mut nodes =
+            self.state.reached(operands).into_iter().filter_map(|it| self.state.node(it));
+        nodes.any(|node| node.kind == Kind::Blackhole)
     }
 
     /// Whether `operands` hold a virtual node or a known procedure, which the callee could be
@@ -55,14 +64,16 @@ impl Path<'_, '_> {
     }
 
     pub(super) fn recur(&mut self, body: &'static Body, operands: Vec<Held>) -> Flow {
-        (self.shared.has_recurred, self.shared.savings) = (true, self.shared.savings + 1);
+        (self.shared.lessons.has_recurred, self.shared.savings) = (true, self.shared.savings + 1);
         let (outline, alone_from) = (self.shared.outline(&self.state, &operands), self.alone_from);
         let frames = std::mem::take(&mut self.state.frames);
-        let is_forced = std::mem::take(&mut self.state.is_forced);
-        self.enter(body, operands, outline, false)?;
+        let (is_forced, shared_frames) =
+            (std::mem::take(&mut self.state.is_forced), self.state.shared_frames);
+        self.enter(body, &operands, outline, false)?;
         let (version, arguments) = self.arrive(None)?;
         (self.state.frames, self.state.is_forced, self.alone_from) =
             (frames, is_forced, alone_from);
+        self.state.shared_frames = shared_frames;
         let arguments = self.materialise_all(&arguments)?;
         self.wait_and_finish(Operation::Recur(version as Label), arguments)
     }

@@ -7,19 +7,20 @@
 
 use std::cmp::Reverse;
 
+use bumpalo::Bump;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::join::{Joined, Side, join};
 use super::middle::{Block, Middle, Term};
 use super::path::Path;
-use super::state::{Activity, AllocationContext, Frame, Held, Node, Outline, State};
-use super::{Assumptions, Start, Surroundings};
+use super::state::{Activity, AllocationContext, Fact, Frame, Held, Node, Outline, State};
+use super::{Assumptions, Cost, Start, Surroundings};
 use crate::code::body::{Body, Step};
 use crate::code::optimised::{InlineFrame, InlineStack, InlineStacks};
 use crate::code::program::Program;
 use crate::heap::{Heap, Kind, Site, Value};
 use crate::jit::tuning::optimiser::{
-    LIMITS, Limits, MAX_BLOCKS, MAX_NODES, MAX_OF_ONE_CONTEXT, MAX_STATEMENTS, MAX_VERSIONS,
+    Limits, MAX_BLOCKS, MAX_NODES, MAX_OF_ONE_CONTEXT, MAX_VERSIONS,
 };
 
 /// Why specialising has to begin again.
@@ -39,120 +40,174 @@ pub(super) struct Point {
     /// paths apart lets the test in `(if (even? n) ...)` be folded.
     pub(super) returned: Option<Value>,
     pub(super) is_forced: bool,
+    /// In a loop that is being unrolled, how much of its constant is left.
+    pub(super) turn: usize,
 }
 
-struct Version {
-    state: State,
-    roots: Vec<Held>,
+struct Version<'a> {
+    state: State<'a>,
+    roots: &'a [Held],
 }
 
-impl Version {
+impl<'a> Version<'a> {
     /// The frames are those of `like`.
-    fn new(Joined { roots, nodes, facts, .. }: Joined, like: &State) -> Version {
-        let (frames, is_forced) = (like.frames_with(&roots), like.is_forced);
-        Version { state: State { frames, nodes, facts, is_forced }, roots }
+    fn new(arena: &'a Bump, joined: Joined<'a>, like: &State<'a>) -> Version<'a> {
+        let Joined { roots, nodes, facts, .. } = joined;
+        let (frames, nodes, facts) =
+            (like.frames_with(arena, roots), nodes.to_vec(), facts.to_vec());
+        Version { state: State { frames, nodes, facts, ..*like }, roots }
     }
 
     fn side(&self) -> Side<'_> {
-        Side { state: &self.state, roots: &self.roots }
+        Side { state: &self.state, roots: self.roots }
     }
 }
 
+/// What outlasts a restart, and a change of limits.
+#[derive(Default)]
+pub(super) struct Lessons {
+    pub(super) materialised_contexts: FxHashSet<AllocationContext>,
+    pub(super) strict_contexts: FxHashSet<AllocationContext>,
+    pub(super) has_recurred: bool,
+    pub(super) has_unrolled: bool,
+    work: u64,
+    inline_stacks: InlineStacks,
+    inline_stack_numbers: FxHashMap<(InlineFrame, Option<InlineStack>), InlineStack>,
+    /// For each body that has been looked at, the steps that several others lead to.
+    meetings: FxHashMap<&'static Step, Vec<bool>>,
+    /// Holds one join while it is judged.
+    scratch: Bump,
+}
+
+/// One attempt, from the first state to a result or a restart.
 pub(super) struct Specialiser<'a> {
+    /// Holds the parts of states, which all die with the attempt.
+    pub(super) arena: &'a Bump,
+    pub(super) lessons: &'a mut Lessons,
     pub(super) program: &'a Program,
     pub(super) heap: &'a mut Heap,
     pub(super) assumptions: Assumptions,
     pub(super) speculation_budget: &'a dyn Fn(Site) -> u64,
     pub(super) limits: Limits,
-    pub(super) materialised_contexts: FxHashSet<AllocationContext>,
-    pub(super) strict_contexts: FxHashSet<AllocationContext>,
     may_speculate: bool,
     pub(super) is_osr: bool,
     /// The second phase has begun, and the versions are settled.
     pub(super) is_writing: bool,
-    pub(super) has_recurred: bool,
     /// These are as in `Middle`.
     pub(super) inlined: FxHashSet<Site>,
     pub(super) consulted: FxHashSet<Site>,
     pub(super) savings: usize,
     pub(super) statements: usize,
-    work: u64,
-    max_work: u64,
-    inline_stacks: InlineStacks,
-    inline_stack_numbers: FxHashMap<(InlineFrame, Option<InlineStack>), InlineStack>,
+    /// The work at which to give up.
+    last_work: u64,
+    /// Whether each body is in line at each place that has asked, and the steps of those that are.
+    admissions: FxHashMap<(InlineStack, usize), bool>,
+    admitted_steps: usize,
     /// Version 0 is the starting state, and belongs to no meeting point.
-    versions: Vec<Version>,
+    versions: Vec<Version<'a>>,
     points: FxHashMap<Point, Vec<usize>>,
     unexplored: Vec<usize>,
-    /// For each body that has been looked at, the steps that several others lead to.
-    meetings: FxHashMap<&'static Step, Vec<bool>>,
 }
 
 /// Also returns the operands for an on-stack replacement.
 pub(super) fn specialise(
     start: &Start,
-    surroundings: Surroundings,
-    work: &mut u64,
+    mut surroundings: Surroundings,
+    cost: &mut Cost,
 ) -> Option<(Middle, Vec<Value>)> {
-    let Surroundings { program, heap, assumptions, may_speculate, speculation_budget, max_work } =
-        surroundings;
-    let mut specialiser = Specialiser {
-        program,
-        heap,
-        assumptions,
-        speculation_budget,
-        limits: LIMITS[0],
-        materialised_contexts: FxHashSet::default(),
-        strict_contexts: FxHashSet::default(),
-        may_speculate,
-        is_osr: matches!(start, Start::Running(_)),
-        is_writing: false,
-        has_recurred: false,
-        inlined: FxHashSet::default(),
-        consulted: FxHashSet::default(),
-        savings: 0,
-        statements: 0,
-        work: 0,
-        max_work,
-        inline_stacks: InlineStacks::default(),
-        inline_stack_numbers: FxHashMap::default(),
-        versions: Vec::new(),
-        points: FxHashMap::default(),
-        unexplored: Vec::new(),
-        meetings: FxHashMap::default(),
-    };
-    // On-stack replacement skips the narrow limits, as it is retried later with more budget.
-    let tries = if specialiser.is_osr { 2 } else { LIMITS.len() };
-    LIMITS.into_iter().take(tries).find_map(|limits| {
-        let former = std::mem::replace(&mut specialiser.limits, limits);
-        // If no recursion was met, turning `recurs` off would only repeat the last try.
-        (!former.recurs || limits.recurs || specialiser.has_recurred).then_some(())?;
-        let result = specialiser.learn_and_write(start);
-        *work += std::mem::take(&mut specialiser.work);
-        result
-    })
+    let (mut lessons, mut arena, mut tried) = (Lessons::default(), Bump::new(), None);
+    let result = surroundings.limits.iter().zip(1..).find_map(|(&limits, count)| {
+        // Turning off what the last try never used would only repeat that try.
+        let used = |all: Limits| Limits {
+            recurs: all.recurs && lessons.has_recurred,
+            unrolls: all.unrolls && lessons.has_unrolled,
+            ..all
+        };
+        (tried.replace(limits).map(used) != Some(used(limits))).then_some(())?;
+        let last_work = lessons.work + surroundings.max_work;
+        cost.wasted = lessons.work;
+        surroundings.max_work -= surroundings.max_work / 3;
+        loop {
+            arena.reset();
+            let specialiser = Specialiser::new(&arena, &mut lessons, &mut surroundings, limits);
+            let is_osr = matches!(start, Start::Running(_));
+            match (Specialiser { last_work, is_osr, ..specialiser }).attempt(start) {
+                Ok(result) => return Some(result),
+                Err(RestartReason::TooLarge) if lessons.work <= last_work => {
+                    cost.too_wide = count;
+                    return None;
+                }
+                Err(reason) => lessons.learn(reason).then_some(())?,
+            }
+        }
+    });
+    cost.work = lessons.work;
+    result
 }
 
-impl Specialiser<'_> {
-    fn learn_and_write(&mut self, start: &Start) -> Option<(Middle, Vec<Value>)> {
-        loop {
-            self.inlined.clear();
-            let (state, operands) = self.first_state(start)?;
-            match self.explore(state).and_then(|()| self.write()) {
-                Ok(middle) => return Some((middle, operands)),
-                Err(RestartReason::Materialised(context))
-                    if self.materialised_contexts.insert(context) => {}
-                Err(RestartReason::Strict(context)) if self.strict_contexts.insert(context) => {}
-                Err(_) => return None,
-            }
+impl Lessons {
+    /// Says whether another attempt with the same limits could end differently.
+    fn learn(&mut self, reason: RestartReason) -> bool {
+        match reason {
+            RestartReason::Materialised(context) => self.materialised_contexts.insert(context),
+            RestartReason::Strict(context) => self.strict_contexts.insert(context),
+            RestartReason::TooLarge => false,
+        }
+    }
+}
+
+impl<'a> Specialiser<'a> {
+    fn new(
+        arena: &'a Bump,
+        lessons: &'a mut Lessons,
+        surroundings: &'a mut Surroundings,
+        limits: Limits,
+    ) -> Self {
+        Specialiser {
+            arena,
+            lessons,
+            program: surroundings.program,
+            heap: surroundings.heap,
+            assumptions: surroundings.assumptions,
+            speculation_budget: surroundings.speculation_budget,
+            limits,
+            may_speculate: surroundings.may_speculate,
+            is_osr: false,
+            is_writing: false,
+            inlined: FxHashSet::default(),
+            consulted: FxHashSet::default(),
+            savings: 0,
+            statements: 0,
+            last_work: 0,
+            admissions: FxHashMap::default(),
+            admitted_steps: 0,
+            versions: Vec::new(),
+            points: FxHashMap::default(),
+            unexplored: Vec::new(),
         }
     }
 
+    fn attempt(mut self, start: &Start) -> Result<(Middle, Vec<Value>), RestartReason> {
+        let (state, operands) = self.first_state(start).ok_or(RestartReason::TooLarge)?;
+        self.explore(state)?;
+        Ok((self.write()?, operands))
+    }
+
+    /// Whether `body` may be in line at `place`. The first to ask get the room. An answer stands for the
+    /// whole attempt, so that both phases see the same paths.
+    pub(super) fn admits(&mut self, place: InlineStack, body: &Body) -> bool {
+        *self.admissions.entry((place, body.number)).or_insert_with(|| {
+            let fits = self.admitted_steps + body.summary.steps <= self.limits.total_steps;
+            self.admitted_steps += if fits { body.summary.steps } else { 0 };
+            fits
+        })
+    }
+
     /// Inner frames and earlier steps come first, so that a loop is settled before what follows it.
-    fn explore(&mut self, first: State) -> Result<(), RestartReason> {
-        self.points.clear();
-        (self.versions, self.unexplored, self.is_writing) =
-            (vec![Version { state: first, roots: Vec::new() }], vec![0], false);
+    fn explore(&mut self, first: State<'a>) -> Result<(), RestartReason> {
+        self.versions.push(Version { state: first, roots: &[] });
+        self.unexplored.push(0);
+        let mut sizes = Vec::new();
         loop {
             let urgency = |&position: &usize| {
                 let state = &self.versions[self.unexplored[position]].state;
@@ -160,12 +215,19 @@ impl Specialiser<'_> {
             };
             let Some(next) = (0..self.unexplored.len()).max_by_key(urgency) else { return Ok(()) };
             let version = self.unexplored.swap_remove(next);
+            self.statements = 0;
             self.follow(version)?;
+            sizes.resize(self.versions.len(), 0);
+            sizes[version] = self.statements;
+            // Some versions will turn out to be unreachable, but seldom a third of them.
+            if 2 * sizes.iter().sum::<usize>() > 3 * self.limits.statements {
+                return Err(RestartReason::TooLarge);
+            }
         }
     }
 
     fn follow(&mut self, version: usize) -> Result<Term, RestartReason> {
-        let path = Path::new(self, self.versions[version].state.clone());
+        let path = Path::new(self, self.versions[version].state.fork());
         // Running frames are past their own `Tick`, but the new body must begin with one.
         let is_osr = version == 0 && path.state.step().index > 0;
         path.follow(|path| if is_osr { path.tick(path.state.step().index) } else { Ok(None) })
@@ -182,28 +244,28 @@ impl Specialiser<'_> {
                 order.extend(position.is_none().then_some(*target));
                 *target = position.unwrap_or(order.len() - 1);
             });
-            let state = self.versions[version].state.clone();
+            let state = self.versions[version].state.fork();
             let (parameters, depth) = (state.facts.len() as u32, state.frames.len());
             let check = (version > 0).then(|| Path::new(self, state).validity_check());
             blocks.push(Block { parameters, term, check, depth, is_loop: false });
-            if self.statements > MAX_STATEMENTS {
+            if self.statements > self.limits.statements {
                 return Err(RestartReason::TooLarge);
             }
         }
         let (inlined, consulted) = (self.inlined.clone(), self.consulted.clone());
         Ok(Middle {
             blocks,
-            inline_stacks: self.inline_stacks.clone(),
+            inline_stacks: self.lessons.inline_stacks.clone(),
             inlined,
             consulted,
             savings: self.savings,
-            runs_ahead: !self.strict_contexts.is_empty(),
+            runs_ahead: !self.lessons.strict_contexts.is_empty(),
         })
     }
 
     pub(super) fn charge(&mut self, work: usize) -> Result<(), RestartReason> {
-        self.work += work as u64;
-        if self.work > self.max_work && !self.is_writing {
+        self.lessons.work += work as u64;
+        if self.lessons.work > self.last_work && !self.is_writing {
             Err(RestartReason::TooLarge)
         } else {
             Ok(())
@@ -214,39 +276,63 @@ impl Specialiser<'_> {
     pub(super) fn arrive(
         &mut self,
         point: Point,
-        state: &State,
+        state: &State<'a>,
     ) -> Result<(usize, Vec<Held>), RestartReason> {
         let roots = state.roots(false);
         let side = Side { state, roots: &roots };
-        let versions = self.points.get(&point).map_or(&[][..], Vec::as_slice);
-        let accepts_loss = versions.len() >= MAX_VERSIONS || self.is_writing;
-        let joins = versions.iter().filter_map(|&version| {
-            let joined = join(self.heap, self.versions[version].side(), side)?;
-            let is_wider = !joined.is_same_as(self.versions[version].side());
-            let is_allowed = (joined.loss == 0 || accepts_loss) && !(is_wider && self.is_writing);
-            is_allowed.then_some((version, is_wider, joined))
-        });
-        let best = joins.min_by_key(|(_, is_wider, joined)| (joined.loss, *is_wider));
-        self.charge((1 + versions.len()) * (1 + (roots.len() + state.nodes.len()) / 8))?;
+        let (best, joins) = self.best_version(point, side);
+        self.charge((1 + joins) * (1 + (roots.len() + state.nodes.len()) / 16))?;
         let version = match best {
-            Some((version, false, _)) => version,
-            Some((version, true, joined)) => {
-                self.versions[version] = Version::new(joined, &self.versions[version].state);
+            Some((version, false)) => version,
+            Some((version, true)) => {
+                let sides = [self.versions[version].side(), side];
+                let joined = join(self.arena, self.heap, sides, true).expect("it was just tried");
+                self.versions[version] =
+                    Version::new(self.arena, joined, &self.versions[version].state);
                 self.unexplored.extend((!self.unexplored.contains(&version)).then_some(version));
                 version
             }
             None if self.is_writing => return Err(RestartReason::TooLarge),
-            None => self.add_version(point, side)?,
+            None => self.add_version(point, state, &roots)?,
         };
         let arguments = self.is_writing.then(|| self.versions[version].side().arguments_from(side));
         Ok((version, arguments.unwrap_or_default()))
     }
 
-    fn add_version(&mut self, point: Point, side: Side) -> Result<usize, RestartReason> {
-        let joined = join(self.heap, side, side).ok_or(RestartReason::TooLarge)?;
-        let version = Version::new(joined, side.state);
+    /// The version at `point` whose join with `side` loses least, with whether it must be widened.
+    /// Also returns how many versions were tried.
+    fn best_version(&mut self, point: Point, side: Side) -> (Option<(usize, bool)>, usize) {
+        let versions = self.points.get(&point).map_or(&[][..], Vec::as_slice);
+        let accepts_loss = versions.len() >= MAX_VERSIONS || self.is_writing;
+        let mut best: Option<((usize, bool), usize)> = None;
+        for (&version, joins) in versions.iter().zip(1..) {
+            self.lessons.scratch.reset();
+            let own = self.versions[version].side();
+            let may_lose = accepts_loss && best.is_none_or(|((loss, _), _)| loss > 0);
+            let Some(joined) = join(&self.lessons.scratch, self.heap, [own, side], may_lose) else {
+                continue;
+            };
+            match (joined.loss, !joined.is_same_as(own)) {
+                (0, false) => return (Some((version, false)), joins),
+                (_, true) if self.is_writing => {}
+                cost if best.is_none_or(|(least, _)| cost < least) => best = Some((cost, version)),
+                _ => {}
+            }
+        }
+        (best.map(|((_, is_wider), version)| (version, is_wider)), versions.len())
+    }
+
+    fn add_version(
+        &mut self,
+        point: Point,
+        state: &State<'a>,
+        roots: &[Held],
+    ) -> Result<usize, RestartReason> {
+        let joined = join(self.arena, self.heap, [Side { state, roots }; 2], true);
+        let version = Version::new(self.arena, joined.ok_or(RestartReason::TooLarge)?, state);
         if let Some(context) = cause_of_growth(&version.state) {
-            let is_untried = |context: &AllocationContext| !self.strict_contexts.contains(context);
+            let is_untried =
+                |context: &AllocationContext| !self.lessons.strict_contexts.contains(context);
             let chain = chains(&version.state).find(is_untried).filter(|_| self.may_speculate);
             return Err(chain.map_or(RestartReason::Materialised(context), RestartReason::Strict));
         }
@@ -262,20 +348,22 @@ impl Specialiser<'_> {
     /// Whether several steps of its body lead to `step`.
     pub(super) fn is_meeting(&mut self, step: &'static Step) -> bool {
         let body = step.body();
-        self.meetings.entry(&body.steps[0]).or_insert_with(|| meetings(body))[step.index as usize]
+        self.lessons.meetings.entry(&body.steps[0]).or_insert_with(|| meetings(body))
+            [step.index as usize]
     }
 
     /// The inline stack whose innermost frame is `frame`.
     pub(super) fn inline_stack(&mut self, frame: &Frame) -> InlineStack {
         let (key, inline_stacks) =
-            ((frame.inline_frame(), frame.beneath), &mut self.inline_stacks.0);
-        *self.inline_stack_numbers.entry(key).or_insert_with(|| {
+            ((frame.inline_frame(), frame.beneath), &mut self.lessons.inline_stacks.0);
+        *self.lessons.inline_stack_numbers.entry(key).or_insert_with(|| {
             inline_stacks.push(key);
             InlineStack(inline_stacks.len() as u32 - 1)
         })
     }
 
-    pub(super) fn push(&mut self, state: &mut State, activity: Activity) {
+    pub(super) fn push(&mut self, state: &mut State<'a>, activity: Activity<'a>) {
+        state.shared_frames = state.shared_frames.min(state.frames.len());
         let beneath = state.frames.last().map(|frame| self.inline_stack(frame));
         state.frames.push(Frame { activity, beneath });
     }
@@ -283,11 +371,18 @@ impl Specialiser<'_> {
     pub(super) fn outline(&self, state: &State, operands: &[Held]) -> Outline {
         const SCATTER: u64 = 0x9e37_79b9_7f4a_7c15;
         let reached = state.reached(operands);
-        let sites = reached.iter().filter_map(|&held| state.fact(self.heap, held).procedure);
+        let (mut sites, mut outline) = (Vec::new(), Outline::default());
+        for held in reached {
+            let Fact { procedure, known, .. } = state.fact(self.heap, held);
+            sites.extend(procedure.filter(|site| !sites.contains(site)));
+            outline.nodes += usize::from(matches!(held, Held::Node(_)));
+            let unrolled = known.filter(|_| self.limits.unrolls);
+            outline.constants += unrolled.map_or(0, |value| self.constant_size(value));
+        }
         let hash = |site: Site| u64::from(site.0).wrapping_mul(SCATTER).rotate_left(site.0);
-        let hashes = FxHashSet::from_iter(sites).into_iter().map(hash);
-        let nodes = reached.iter().filter(|held| matches!(held, Held::Node(_))).count();
-        Outline { procedures: hashes.fold(0, u64::wrapping_add), nodes }
+        let procedures =
+            sites.into_iter().map(hash).fold(outline.constants as u64, u64::wrapping_add);
+        Outline { procedures, ..outline }
     }
 }
 
@@ -295,8 +390,8 @@ impl Specialiser<'_> {
 /// materialise. A node taken over by on-stack replacement that holds the structure is chosen first,
 /// since later structures from the same context may have no such holder.
 fn cause_of_growth(state: &State) -> Option<AllocationContext> {
-    let is_twin = |one: &Node, other: &Node| (one.context, one.site) == (other.context, other.site);
-    let count = |node| state.nodes.iter().filter(|other| is_twin(node, other)).count();
+    let origin = |node: &Node| (node.context, node.site);
+    let count = |node| state.nodes.iter().filter(|other| origin(node) == origin(other)).count();
     let growing = state.nodes.iter().position(|node| count(node) > MAX_OF_ONE_CONTEXT)?;
     let is_holder = |&index: &usize| {
         matches!(state.nodes[index].context, AllocationContext::Running(_))
@@ -306,11 +401,11 @@ fn cause_of_growth(state: &State) -> Option<AllocationContext> {
 }
 
 /// The contexts whose thunks each hold the one before, as the `(+ total x)` of a lazy fold does.
-fn chains(state: &State) -> impl Iterator<Item = AllocationContext> {
+fn chains<'a>(state: &'a State<'a>) -> impl Iterator<Item = AllocationContext> {
     let is_link = |node: &&Node| {
         let is_twin =
             |&field: &Held| state.node(field).is_some_and(|each| each.context == node.context);
-        node.kind == Kind::Thunk && state.reached(&node.fields).iter().any(is_twin)
+        node.kind == Kind::Thunk && state.reached(node.fields).iter().any(is_twin)
     };
     let links = state.nodes.iter().filter(is_link);
     links.map(|node| node.context).filter(|context| matches!(context, AllocationContext::Made(_)))

@@ -19,7 +19,7 @@ use crate::primitives;
 use crate::speculate::rules::is_followed_into;
 
 impl Path<'_, '_> {
-    fn speculations(&self) -> impl DoubleEndedIterator<Item = &Activity> {
+    fn speculations(&self) -> impl DoubleEndedIterator<Item = &Activity<'_>> {
         let activities = self.state.frames.iter().map(|frame| &frame.activity);
         activities.filter(|activity| matches!(activity, Activity::Speculation { .. }))
     }
@@ -48,7 +48,7 @@ impl Path<'_, '_> {
     ) -> Flow {
         let eagerness = self.shared.program.entry(site).eagerness.get();
         let is_own = |each: &Activity| matches!(each, Activity::Speculation { site: own, .. } if *own == site);
-        if (eagerness == Eagerness::Lazy && !self.shared.strict_contexts.contains(&context))
+        if (eagerness == Eagerness::Lazy && !self.shared.lessons.strict_contexts.contains(&context))
             || self.state.node(thunk).is_none()
             || self.speculations().any(is_own)
         {
@@ -80,7 +80,7 @@ impl Path<'_, '_> {
         let mut is_seen = vec![false; self.state.nodes.len()];
         while let Some(held) = pending.pop().filter(|_| eagerness != Eagerness::Shallow) {
             let Held::Node(index) = self.state.resolve(held) else { continue };
-            let node = &self.state.nodes[index];
+            let node = self.state.nodes[index];
             match node.kind {
                 // A lazy site is speculated only if its value is flat, as a number is.
                 _ if eagerness == Eagerness::Lazy => self.refuse_ahead()?,

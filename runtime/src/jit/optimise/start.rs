@@ -7,10 +7,13 @@
 //! those frames can reach become virtual. This is deoptimisation in reverse. Since it starts from the
 //! heap, it also fuses a stream that is defined from itself.
 
+use bumpalo::Bump;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::specialise::Specialiser;
-use super::state::{Activity, AllocationContext, Fact, Held, NOTHING, Outline, State};
+use super::state::{
+    Activity, AllocationContext, Fact, Held, NOTHING, Outline, State, new_registers,
+};
 use crate::code::body::Body;
 use crate::code::optimised::BaselineFrame;
 use crate::gc::for_each_child;
@@ -31,10 +34,10 @@ pub(crate) struct Running {
     pub(crate) is_forced: bool,
 }
 
-impl Specialiser<'_> {
+impl<'a> Specialiser<'a> {
     /// The first state. For on-stack replacement, also the values of its variables from the second on,
     /// or `None` if a thunk that is under evaluation cannot be virtual.
-    pub(super) fn first_state(&mut self, start: &Start) -> Option<(State, Vec<Value>)> {
+    pub(super) fn first_state(&mut self, start: &Start) -> Option<(State<'a>, Vec<Value>)> {
         let mut state = State::default();
         let itself = Held::Variable(state.add_variable(Fact::default()));
         match start {
@@ -48,12 +51,9 @@ impl Specialiser<'_> {
                 operands.extend(
                     (0..parameters).map(|_| Held::Variable(state.add_variable(Fact::default()))),
                 );
-                operands.resize(body.registers, NOTHING);
+                let registers = new_registers(self.arena, body.registers, &operands);
                 let outline = Outline::default();
-                self.push(
-                    &mut state,
-                    Activity::Code { step: &body.steps[0], registers: operands, outline },
-                );
+                self.push(&mut state, Activity::Code { step: &body.steps[0], registers, outline });
                 Some((state, Vec::new()))
             }
             Start::Running(running) => {
@@ -62,18 +62,28 @@ impl Specialiser<'_> {
         }
     }
 
-    fn osr_state(&mut self, running: &Running, state: State) -> Option<(State, Vec<Value>)> {
+    fn osr_state(
+        &mut self,
+        running: &Running,
+        state: State<'a>,
+    ) -> Option<(State<'a>, Vec<Value>)> {
         let mut owned = running.owned.clone();
-        let is_materialised =
-            |node: &Value| self.materialised_contexts.contains(&AllocationContext::Running(*node));
+        let is_materialised = |node: &Value| {
+            self.lessons.materialised_contexts.contains(&AllocationContext::Running(*node))
+        };
         let mut materialise = Vec::from_iter(owned.iter().copied().filter(is_materialised));
         while let Some(node) = materialise.pop() {
             if owned.remove(&node) {
                 for_each_child(self.heap, node, |child| materialise.push(child));
             }
         }
-        let mut reading =
-            Reading { owned, read: FxHashMap::default(), operands: Vec::new(), state };
+        let mut reading = Reading {
+            arena: self.arena,
+            owned,
+            read: FxHashMap::default(),
+            operands: Vec::new(),
+            state,
+        };
         for (frame, next) in running.frames.iter().zip(1..) {
             let activity = match frame {
                 BaselineFrame::Code(step, values) => {
@@ -85,7 +95,7 @@ impl Specialiser<'_> {
                     Activity::Code {
                         step,
                         outline: self.outline(&reading.state, &registers),
-                        registers,
+                        registers: new_registers(self.arena, registers.len(), &registers),
                     }
                 }
                 BaselineFrame::Update(thunk) => {
@@ -105,14 +115,15 @@ impl Specialiser<'_> {
     }
 }
 
-struct Reading {
+struct Reading<'a> {
+    arena: &'a Bump,
     owned: FxHashSet<Value>,
     read: FxHashMap<Value, Held>,
     operands: Vec<Value>,
-    state: State,
+    state: State<'a>,
 }
 
-impl Reading {
+impl Reading<'_> {
     fn held(&mut self, heap: &Heap, value: Value) -> Held {
         if heap.never_moves(value) {
             return Held::Constant(value);
@@ -129,13 +140,13 @@ impl Reading {
         let held = self.state.add_node(
             header.kind(),
             header.site(),
-            vec![],
+            &[],
             AllocationContext::Running(value),
         );
         self.read.insert(value, held);
         let fields = heap.body(value, header.kind()).unwrap_or_default();
-        self.state.nodes[position].fields =
-            fields.iter().map(|&each| self.held(heap, each)).collect();
+        let fields = Vec::from_iter(fields.iter().map(|&each| self.held(heap, each)));
+        self.state.nodes[position].fields = self.arena.alloc_slice_copy(&fields);
         held
     }
 }

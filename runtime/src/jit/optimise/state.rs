@@ -1,5 +1,11 @@
 //! The state of the abstract machine: virtual frames and nodes, and what is known of each variable.
+//!
+//! Each branch starts from a copy of the state. The fields of nodes and the registers of frames lie in
+//! an arena, and the copies share them until one is written.
 
+use std::cell::Cell;
+
+use bumpalo::Bump;
 use rustc_hash::FxHashMap;
 
 use super::middle::Variable;
@@ -33,11 +39,11 @@ pub(super) enum AllocationContext {
     Running(Value),
 }
 
-#[derive(Clone, PartialEq)]
-pub(super) struct Node {
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Node<'a> {
     pub(super) kind: Kind,
     pub(super) site: Site,
-    pub(super) fields: Vec<Held>,
+    pub(super) fields: &'a [Held],
     pub(super) context: AllocationContext,
     /// The value of a thunk that has been forced, or the variable of a node that has been materialised.
     pub(super) successor: Option<Held>,
@@ -81,15 +87,17 @@ impl Fact {
 /// A summary of a call's operands, to tell a recursion of `map` from `(map f (map g items))`.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Outline {
-    /// A hash of the set of procedures that the operands lead to.
+    /// A hash of the set of procedures that the operands lead to, and of `constants`.
     pub(super) procedures: u64,
     pub(super) nodes: usize,
+    /// The sum of `Specialiser::constant_size` over all that the operands lead to.
+    pub(super) constants: usize,
 }
 
-#[derive(Clone)]
-pub(super) enum Activity {
+#[derive(Clone, Copy)]
+pub(super) enum Activity<'a> {
     /// The top frame has yet to run its step, and the others wait for theirs.
-    Code { step: &'static Step, registers: Vec<Held>, outline: Outline },
+    Code { step: &'static Step, registers: &'a [Cell<Held>], outline: Outline },
     /// The thunk is a virtual black hole. `procedures` is from the `Outline` that it had.
     Update { thunk: Held, site: Site, procedures: u64 },
     /// `allowance` is the speculation's budget, as the tail calls that it may still make.
@@ -102,13 +110,13 @@ pub(super) enum Activity {
     },
 }
 
-#[derive(Clone)]
-pub(super) struct Frame {
-    pub(super) activity: Activity,
+#[derive(Clone, Copy)]
+pub(super) struct Frame<'a> {
+    pub(super) activity: Activity<'a>,
     pub(super) beneath: Option<InlineStack>,
 }
 
-impl Frame {
+impl Frame<'_> {
     pub(super) fn inline_frame(&self) -> InlineFrame {
         match self.activity {
             Activity::Code { step, .. } => InlineFrame::Step(step),
@@ -118,11 +126,14 @@ impl Frame {
     }
 }
 
-#[derive(Clone, Default)]
-pub(super) struct State {
+#[derive(Default)]
+pub(super) struct State<'a> {
     /// Outermost first.
-    pub(super) frames: Vec<Frame>,
-    pub(super) nodes: Vec<Node>,
+    pub(super) frames: Vec<Frame<'a>>,
+    /// So many frames, from the outermost, share their registers with the state that this one was
+    /// forked from.
+    pub(super) shared_frames: usize,
+    pub(super) nodes: Vec<Node<'a>>,
     /// Indexed by variable.
     pub(super) facts: Vec<Fact>,
     /// Whether the receiver of the outermost frame's result will force it.
@@ -133,7 +144,28 @@ fn live(step: &Step, is_waiting: bool) -> &Registers {
     if is_waiting { &step.live.across } else { &step.live.before }
 }
 
-impl State {
+/// The registers of a new frame, of which `first` are the first.
+pub(super) fn new_registers<'a>(arena: &'a Bump, count: usize, first: &[Held]) -> &'a [Cell<Held>] {
+    arena.alloc_slice_fill_with(count, |at| Cell::new(first.get(at).copied().unwrap_or(NOTHING)))
+}
+
+impl<'a> State<'a> {
+    /// A copy for a branch. The branch must have ended before this state's registers are written again.
+    pub(super) fn fork(&self) -> State<'a> {
+        fn with_room<Item: Copy>(items: &[Item]) -> Vec<Item> {
+            let mut copy = Vec::with_capacity(items.len() + 8);
+            copy.extend_from_slice(items);
+            copy
+        }
+        State {
+            frames: with_room(&self.frames),
+            shared_frames: self.frames.len(),
+            nodes: with_room(&self.nodes),
+            facts: with_room(&self.facts),
+            is_forced: self.is_forced,
+        }
+    }
+
     /// Follows a forced thunk to its value, and a materialised node to its variable.
     pub(super) fn resolve(&self, mut held: Held) -> Held {
         loop {
@@ -149,16 +181,16 @@ impl State {
         }
     }
 
-    pub(super) fn node(&self, held: Held) -> Option<&Node> {
+    pub(super) fn node(&self, held: Held) -> Option<Node<'a>> {
         let Held::Node(index) = self.resolve(held) else { return None };
-        Some(&self.nodes[index])
+        Some(self.nodes[index])
     }
 
     pub(super) fn add_node(
         &mut self,
         kind: Kind,
         site: Site,
-        fields: Vec<Held>,
+        fields: &'a [Held],
         context: AllocationContext,
     ) -> Held {
         self.nodes.push(Node { kind, site, fields, context, successor: None });
@@ -185,12 +217,12 @@ impl State {
 
     /// What the frames will still use, in an order that depends on their steps alone.
     pub(super) fn roots(&self, is_top_waiting: bool) -> Vec<Held> {
-        let mut roots = Vec::new();
+        let mut roots = Vec::with_capacity(4 * self.frames.len());
         for (frame, height) in self.frames.iter().zip(1..) {
             match &frame.activity {
                 Activity::Code { step, registers, .. } => {
                     live(step, is_top_waiting || height < self.frames.len())
-                        .for_each(|register| roots.push(registers[register as usize]))
+                        .for_each(|register| roots.push(registers[register as usize].get()))
                 }
                 Activity::Update { thunk, .. } => roots.push(*thunk),
                 Activity::Speculation { thunk, allowance, .. } => {
@@ -201,16 +233,17 @@ impl State {
         roots
     }
 
-    /// The same frames, holding `roots` in place of their own.
-    pub(super) fn frames_with(&self, roots: &[Held]) -> Vec<Frame> {
+    /// The same frames, holding `roots` in place of their own. They have no register above the last live
+    /// one, so they must be forked before they are written.
+    pub(super) fn frames_with(&self, arena: &'a Bump, roots: &[Held]) -> Vec<Frame<'a>> {
         let (mut frames, mut roots) = (self.frames.clone(), roots.iter().copied());
         let mut next = || roots.next().expect("there is a root for each");
         for (frame, height) in frames.iter_mut().zip(1..) {
             match &mut frame.activity {
                 Activity::Code { step, registers, .. } => {
-                    registers.fill(NOTHING);
-                    live(step, height < self.frames.len())
-                        .for_each(|register| registers[register as usize] = next())
+                    let live = live(step, height < self.frames.len());
+                    *registers = new_registers(arena, live.extent(), &[]);
+                    live.for_each(|register| registers[register as usize].set(next()))
                 }
                 Activity::Update { thunk, .. } => *thunk = next(),
                 Activity::Speculation { thunk, allowance, .. } => {
@@ -224,13 +257,15 @@ impl State {
     /// All that `roots` are or lead to through virtual nodes. No node comes twice.
     pub(super) fn reached(&self, roots: &[Held]) -> Vec<Held> {
         let (mut is_seen, mut found, mut pending) =
-            (vec![false; self.nodes.len()], Vec::new(), roots.to_vec());
+            (Registers::default(), Vec::with_capacity(16), Vec::with_capacity(16));
+        pending.extend_from_slice(roots);
         while let Some(held) = pending.pop().map(|held| self.resolve(held)) {
             if let Held::Node(index) = held {
-                if std::mem::replace(&mut is_seen[index], true) {
+                if is_seen.contains(index as Register) {
                     continue;
                 }
-                pending.extend(&self.nodes[index].fields);
+                is_seen.insert(index as Register);
+                pending.extend(self.nodes[index].fields);
             }
             found.push(held);
         }
@@ -239,7 +274,7 @@ impl State {
 
     /// Whether the virtual node `held` leads back to itself.
     pub(super) fn is_on_cycle(&self, held: Held) -> bool {
-        self.node(held).is_some_and(|node| self.reached(&node.fields).contains(&self.resolve(held)))
+        self.node(held).is_some_and(|node| self.reached(node.fields).contains(&self.resolve(held)))
     }
 
     /// For each variable that the frames hold, the outermost register that leads to it.
@@ -251,7 +286,7 @@ impl State {
         for (frame, height) in self.frames.iter().zip(1..) {
             let Activity::Code { step, registers, .. } = &frame.activity else { continue };
             live(step, is_top_waiting || height < self.frames.len()).for_each(|register| {
-                for held in self.reached(&[registers[register as usize]]) {
+                for held in self.reached(&[registers[register as usize].get()]) {
                     if let Held::Variable(variable) = held
                         && holders.iter().all(|&(other, _)| other != variable)
                     {
@@ -271,7 +306,7 @@ impl State {
             Activity::Code { step, registers, .. } => {
                 let mut parts = Vec::new();
                 live(step, height < self.frames.len())
-                    .for_each(|each| parts.push((each, plan.part(registers[each as usize]))));
+                    .for_each(|each| parts.push((each, plan.part(registers[each as usize].get()))));
                 BaselineFrame::Code(step, parts)
             }
             Activity::Update { thunk, .. } => BaselineFrame::Update(plan.part(*thunk)),
@@ -285,7 +320,7 @@ impl State {
 }
 
 struct Plan<'a> {
-    state: &'a State,
+    state: &'a State<'a>,
     parts: FxHashMap<Held, Part>,
     nodes: Vec<PlannedNode>,
     operands: Vec<Operand>,

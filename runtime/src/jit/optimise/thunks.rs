@@ -28,7 +28,7 @@ impl Path<'_, '_> {
     pub(super) fn delay(&mut self, kind: Kind, site: Site, mut fields: Vec<Held>) -> Flow {
         self.shared.consulted.insert(site);
         self.drop_other_halves(site, &mut fields);
-        let (context, thunk) = (self.context(), self.allocate(kind, site, fields)?);
+        let (context, thunk) = (self.context(), self.allocate(kind, site, &fields)?);
         self.speculate(thunk, site, context)
     }
 
@@ -42,7 +42,7 @@ impl Path<'_, '_> {
             let (Some(pair), Some((index, part))) = (self.state.node(*field), part) else {
                 continue;
             };
-            let (mut halves, site) = (vec![NOTHING; 2], pair.site);
+            let (halves, site) = (self.shared.arena.alloc([NOTHING; 2]), pair.site);
             halves[index as usize] = part;
             let context = self.context();
             *field = self.state.add_node(Kind::Pair, site, halves, context);
@@ -67,7 +67,7 @@ impl Path<'_, '_> {
             // A tail force is inlined only if the caller's update can be reused. Otherwise each thunk
             // of a chain would add a frame to the stack.
             let has_update = self.state.is_forced && !self.state.is_on_cycle(operand);
-            if self.has_room_for(body) && (!is_last || has_update) && !self.is_tower(operand) {
+            if (!is_last || has_update) && !self.is_tower(operand) && self.has_room_for(body) {
                 return self.reduce(operand, body, is_tail);
             }
         }
@@ -114,9 +114,9 @@ impl Path<'_, '_> {
                 Activity::Update { thunk, site, procedures: outline.procedures },
             );
         }
-        self.enter(body, vec![thunk], outline, false)?;
+        self.enter(body, &[thunk], outline, false)?;
         let node = &mut self.state.nodes[index];
-        (node.kind, node.fields, node.successor) = (Kind::Blackhole, Vec::new(), waiting);
+        (node.kind, node.fields, node.successor) = (Kind::Blackhole, &[], waiting);
         Ok(())
     }
 
@@ -213,7 +213,7 @@ impl Path<'_, '_> {
     }
 }
 
-impl State {
+impl State<'_> {
     /// How many thunks of `site` that lead to these procedures are under evaluation.
     pub(super) fn nesting(&self, site: Site, procedures: u64) -> usize {
         let is_like = |frame: &&Frame| matches!(frame.activity, Activity::Update { site: own, procedures: its, .. } if (own, its) == (site, procedures));

@@ -8,13 +8,23 @@
 //! as optimising it would take, the bodies with most credit go to the optimiser. Those are the outer
 //! ones, and a body that they inline has to earn its credit anew.
 //!
+//! The optimiser has a `Budget`, and each body that it makes is on probation. One that then gets hot
+//! has paid, and earns some of its cost back. One that does not is undone.
+//!
 //! # Note: scouting
 //!
 //! On-stack replacement works best at the head of a loop, where the loop has fewest frames, since it
 //! comes back to that state. So once a sample has found a replaceable stack, the machine polls at every
 //! tick: first to learn how shallow the stack gets, and then until it is that shallow again.
 
-use super::tuning::{self, Tuning};
+#[cfg(test)]
+mod tests;
+
+use std::collections::VecDeque;
+
+use super::budget::Budget;
+use super::tuning::optimiser::Limits;
+use super::tuning::{self, Effort, Tuning};
 use super::{Compiling, Optimising};
 
 /// What a poll may ask about the machine. Bodies go by their numbers.
@@ -22,6 +32,7 @@ pub(super) trait Observation {
     fn now(&self) -> u64;
     fn heap_bytes(&self) -> u64;
     fn is_speculating(&self) -> bool;
+    fn can_delay(&self) -> bool;
     fn stack_words(&self) -> usize;
     /// The number of frames, or any large number for a deep stack.
     fn depth(&self) -> usize;
@@ -29,6 +40,8 @@ pub(super) trait Observation {
     fn for_each_body(&self, frames: usize, visit: impl FnMut(usize, usize));
     /// Whether the body is current, has no optimised body, and is likely to be entered again.
     fn can_optimise(&self, body: usize) -> bool;
+    /// `None` if the optimised body has been invalidated.
+    fn has_become_hot(&self, optimised: usize) -> Option<bool>;
     fn can_replace_frames(&self) -> bool;
     /// Whether an optimised loop is waiting on the stack, which keeps the frames from being replaced.
     fn is_obstructed(&self) -> bool;
@@ -47,6 +60,8 @@ pub(crate) enum Decision {
     /// Tell the host of `Event::Lingering`.
     Linger,
     OptimiseHotBodies,
+    /// Invalidate this optimised body, which has not paid.
+    Undo(usize),
     ReplaceFrames,
     /// Invalidate the optimised loops that obstruct on-stack replacement.
     RemoveObstructions,
@@ -57,6 +72,16 @@ struct Record {
     /// The samples that have found the body since it was last optimised or inlined.
     samples: u32,
     optimisations: u32,
+    /// How many of the optimiser's limits, from the widest, have given too large a result.
+    too_wide: usize,
+}
+
+/// An optimised body that has yet to show that it pays.
+struct Probation {
+    baseline: usize,
+    optimised: usize,
+    work: u64,
+    end: u64,
 }
 
 /// Progress towards the next on-stack replacement. It is reset after each try.
@@ -87,8 +112,9 @@ pub(super) struct Tiering {
     next_sample: u64,
     /// The samples since the whole stack was visited.
     shallow_samples: u32,
-    /// The optimiser rests until this time.
-    next_work: u64,
+    budget: Budget,
+    /// Oldest first.
+    probations: VecDeque<Probation>,
     /// When the evaluation in progress began, until the host has been told that it lingers.
     began: Option<u64>,
     replacement: Replacement,
@@ -104,7 +130,8 @@ impl Tiering {
             sampled: Vec::new(),
             next_sample: 0,
             shallow_samples: 0,
-            next_work: 0,
+            budget: Budget::default(),
+            probations: VecDeque::new(),
             began: None,
             replacement: Replacement::default(),
         };
@@ -171,7 +198,10 @@ impl Tiering {
             return Some(Decision::Linger);
         }
         let is_any_hot = self.credit_bodies(machine);
-        if now < self.next_work {
+        if let Some(undoing) = self.end_probation(machine) {
+            return Some(undoing);
+        }
+        if !self.can_work(machine) {
             return None;
         }
         let replacing = self.look_at_stack(machine);
@@ -192,8 +222,9 @@ impl Tiering {
         let Tuning { inner_frames, words_per_sample, max_samples, .. } = *self.tuning;
         let (mut is_any_hot, missed) = (false, self.shallow_samples.saturating_add(1));
         let is_whole = machine.stack_words() <= missed as usize * words_per_sample;
+        let frames = if is_whole { usize::MAX } else { inner_frames };
         self.shallow_samples = if is_whole { 0 } else { missed };
-        machine.for_each_body(if is_whole { usize::MAX } else { inner_frames }, |depth, body| {
+        machine.for_each_body(frames.min(self.effort(machine).credited_frames), |depth, body| {
             let samples = if depth < inner_frames { 1 } else { missed };
             let earlier = self.record(body).samples;
             self.record(body).samples = earlier.saturating_add(samples).min(max_samples);
@@ -212,33 +243,84 @@ impl Tiering {
 
     /// Whether `body` has at least one in `divisor` of the samples that make it hot.
     fn has_earned(&self, body: usize, divisor: u32) -> bool {
-        let Record { samples, optimisations } = self.records[body];
+        let Record { samples, optimisations, .. } = self.records[body];
         samples * divisor >= self.tuning.hot_samples * (1 + optimisations * optimisations)
             && optimisations < self.tuning.max_optimisations
     }
 
     /// The next body for `Decision::OptimiseHotBodies`. One that is half-way to hot goes along.
     pub(super) fn next_hot_body(&mut self, machine: &impl Observation) -> Option<usize> {
+        self.can_work(machine).then_some(())?;
         self.sampled.retain(|&body| self.records[body].samples > 0);
         self.sampled.sort_by_key(|&body| std::cmp::Reverse(self.records[body].samples));
         let is_hot = |&body: &usize| self.has_earned(body, 2) && machine.can_optimise(body);
         self.sampled.iter().copied().find(is_hot)
     }
 
-    /// The work that the optimiser may do on one try. A longer run can afford more.
-    pub(super) fn max_work(&self, now: u64) -> u64 {
-        (now / self.tuning.ticks_per_work).clamp(self.tuning.min_work, self.tuning.max_work)
+    pub(super) fn effort(&self, machine: &impl Observation) -> &'static Effort {
+        if machine.can_delay() { &self.tuning.lazy } else { &self.tuning.strict }
     }
 
-    pub(super) fn on_work(&mut self, work: u64, now: u64) {
-        self.next_work = self.next_work.max(now) + work * self.tuning.pause_per_work;
+    fn can_work(&self, machine: &impl Observation) -> bool {
+        let effort = self.effort(machine);
+        self.budget.available(effort, machine.now()) >= effort.min_work
     }
 
-    /// The optimiser has been given `body`. If nothing came of that, it gets one more try at most.
-    pub(super) fn on_optimised(&mut self, body: usize, is_kept: bool) {
-        let penalty = if is_kept { 0 } else { self.tuning.max_optimisations / 2 };
-        let optimisations = self.record(body).optimisations + 1 + penalty;
-        *self.record(body) = Record { samples: 0, optimisations };
+    /// The work that the optimiser may do on one try.
+    pub(super) fn max_work(&self, machine: &impl Observation) -> u64 {
+        let effort = self.effort(machine);
+        match self.mode {
+            Optimising::All => effort.max_work / 2,
+            _ => {
+                self.budget.available(effort, machine.now()).clamp(effort.min_work, effort.max_work)
+            }
+        }
+    }
+
+    /// The limits to try on `body`. A profile only grows, so limits that were too wide once still are.
+    pub(super) fn limits_for(&mut self, body: usize, effort: &Effort) -> &'static [Limits] {
+        &effort.limits[self.record(body).too_wide.min(effort.limits.len() - 1)..]
+    }
+
+    /// So many of the `limits_for` the body have given too large a result.
+    pub(super) fn on_too_wide(&mut self, body: usize, count: usize) {
+        self.record(body).too_wide += count;
+    }
+
+    /// Returns what the optimiser is charged for a try that made so many `instructions`.
+    pub(super) fn on_work(&mut self, work: u64, instructions: usize) -> u64 {
+        let work = work + instructions as u64 * self.tuning.work_per_instruction;
+        self.budget.spend(work);
+        work
+    }
+
+    /// The optimiser has made the body `optimised` from `baseline`. `work` is that of the try which
+    /// succeeded, since the others earn no refund.
+    pub(super) fn on_optimised(&mut self, baseline: usize, optimised: usize, work: u64, now: u64) {
+        self.count_try(baseline, 1);
+        let end = now + self.tuning.probation;
+        self.probations.push_back(Probation { baseline, optimised, work, end });
+    }
+
+    /// Nothing came of optimising `body`, so it gets one more try at most.
+    pub(super) fn on_no_gain(&mut self, body: usize) {
+        self.count_try(body, 1 + self.tuning.max_optimisations / 2);
+    }
+
+    fn count_try(&mut self, body: usize, weight: u32) {
+        let record = self.record(body);
+        (record.samples, record.optimisations) = (0, record.optimisations + weight);
+    }
+
+    fn end_probation(&mut self, machine: &impl Observation) -> Option<Decision> {
+        let Probation { baseline, optimised, work, .. } =
+            self.probations.pop_front_if(|each| each.end <= machine.now())?;
+        if machine.has_become_hot(optimised)? {
+            self.budget.refund(work * self.effort(machine).refunded_percent / 100);
+            return None;
+        }
+        self.count_try(baseline, 1);
+        Some(Decision::Undo(optimised))
     }
 
     pub(super) fn on_inlined(&mut self, body: usize) {
@@ -301,6 +383,11 @@ impl Tiering {
         self.pause_replacement(now, pause.min(u64::MAX / 2));
     }
 
+    /// The last try gave no replacement, so the next waits twice as long again.
+    pub(super) fn on_replacement_failed(&mut self, now: u64) {
+        self.on_replacement_tried(now, 0);
+    }
+
     fn pause_replacement(&mut self, now: u64, pause: u64) {
         self.replacement = Replacement { next_look: now + pause, pause, ..Replacement::default() };
     }
@@ -310,148 +397,5 @@ impl Tiering {
     pub(super) fn is_worth_replacing(&self, instructions: u64, savings: u64, now: u64) -> bool {
         let cost = instructions * instructions * self.tuning.ticks_per_instruction;
         savings > 0 && cost / savings <= now
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::Decision::{Linger, OptimiseHotBodies, RemoveObstructions, ReplaceFrames};
-    use super::tuning::NATIVE;
-    use super::*;
-
-    /// A machine whose stack has a frame of each of `bodies`, innermost first.
-    #[derive(Default)]
-    struct Fake {
-        now: u64,
-        bodies: Vec<usize>,
-        is_replaceable: bool,
-        is_obstructed: bool,
-    }
-
-    impl Observation for Fake {
-        fn now(&self) -> u64 {
-            self.now
-        }
-
-        fn heap_bytes(&self) -> u64 {
-            0
-        }
-
-        fn is_speculating(&self) -> bool {
-            false
-        }
-
-        fn stack_words(&self) -> usize {
-            4 * self.bodies.len()
-        }
-
-        fn depth(&self) -> usize {
-            self.bodies.len()
-        }
-
-        fn for_each_body(&self, frames: usize, mut visit: impl FnMut(usize, usize)) {
-            self.bodies.iter().take(frames).enumerate().for_each(|(at, &body)| visit(at, body));
-        }
-
-        fn can_optimise(&self, _: usize) -> bool {
-            true
-        }
-
-        fn can_replace_frames(&self) -> bool {
-            self.is_replaceable
-        }
-
-        fn is_obstructed(&self) -> bool {
-            self.is_obstructed
-        }
-    }
-
-    fn tiering() -> Tiering {
-        let mut tiering = Tiering::new(Compiling::Hot);
-        tiering.set_mode(Optimising::Hot);
-        tiering
-    }
-
-    /// The first decision within 10,000 samples, and how many that took.
-    fn decide(tiering: &mut Tiering, machine: &mut Fake) -> Option<(Decision, u32)> {
-        (1..=10_000).find_map(|samples| {
-            machine.now += NATIVE.between_samples;
-            Some((tiering.on_poll(machine)?, samples))
-        })
-    }
-
-    #[test]
-    fn every_threshold_is_a_count_that_the_interpreter_reports() {
-        let reported = || (0..u32::BITS).map(|bits| 1 << bits);
-        for tiering in [Compiling::Hot, Compiling::All].map(Tiering::new) {
-            let promotions = |is_optimised| {
-                reported().filter_map(|count| tiering.on_entries(count, is_optimised)).count()
-            };
-            assert_eq!([false, true].map(promotions), [2, 1]);
-            assert!(reported().any(|count| tiering.on_returns(count)));
-        }
-    }
-
-    #[test]
-    fn the_outer_body_goes_first_and_takes_the_credit_of_what_it_inlines() {
-        let (mut tiering, mut machine) = (tiering(), Fake { bodies: vec![7], ..Fake::default() });
-        assert_eq!(tiering.on_poll(&machine), None);
-        machine.bodies = vec![3, 7];
-        assert_eq!(decide(&mut tiering, &mut machine), Some((OptimiseHotBodies, 127)));
-        assert_eq!(tiering.next_hot_body(&machine), Some(7));
-        tiering.on_optimised(7, true);
-        assert_eq!(tiering.next_hot_body(&machine), Some(3));
-        tiering.on_inlined(3);
-        assert_eq!(tiering.next_hot_body(&machine), None);
-    }
-
-    #[test]
-    fn a_body_that_gains_nothing_is_tried_twice() {
-        let (mut tiering, mut machine) = (tiering(), Fake { bodies: vec![0], ..Fake::default() });
-        for samples in [128, 37 * 128] {
-            assert_eq!(decide(&mut tiering, &mut machine), Some((OptimiseHotBodies, samples)));
-            tiering.on_optimised(0, false);
-        }
-        tiering.records[0].samples = NATIVE.max_samples;
-        assert_eq!(tiering.next_hot_body(&machine), None);
-    }
-
-    #[test]
-    fn the_bottom_of_a_deep_stack_gets_the_samples_that_it_missed() {
-        let mut machine = Fake { bodies: (0..1024).collect(), ..Fake::default() };
-        let mut tiering = tiering();
-        decide(&mut tiering, &mut machine);
-        assert_eq!([0, 1023].map(|body| tiering.records[body].samples), [128; 2]);
-    }
-
-    #[test]
-    fn the_optimiser_rests_in_proportion_to_its_work() {
-        let (mut tiering, mut machine) = (tiering(), Fake { bodies: vec![0], ..Fake::default() });
-        tiering.on_work(1000 * NATIVE.between_samples / NATIVE.pause_per_work, 0);
-        assert_eq!(decide(&mut tiering, &mut machine), Some((OptimiseHotBodies, 1000)));
-    }
-
-    #[test]
-    fn frames_are_replaced_when_the_stack_is_at_its_shallowest() {
-        let (mut tiering, mut machine) =
-            (tiering(), Fake { is_replaceable: true, ..Fake::default() });
-        tiering.on_new_evaluation(0);
-        assert_eq!(decide(&mut tiering, &mut machine), Some((Linger, 64)));
-        machine.now = NATIVE.first_pause;
-        let polls = (0..).find(|poll| {
-            machine.bodies = vec![0; 2 + (poll + 3) % 7];
-            tiering.on_poll(&machine) == Some(ReplaceFrames)
-        });
-        assert_eq!((polls, machine.depth(), tiering.is_scouting()), (Some(403), 2, false));
-    }
-
-    #[test]
-    fn obstructions_are_removed_once_for_each_try() {
-        let (mut tiering, mut machine) =
-            (tiering(), Fake { is_obstructed: true, ..Fake::default() });
-        assert_eq!(decide(&mut tiering, &mut machine), Some((RemoveObstructions, 8)));
-        assert_eq!(decide(&mut tiering, &mut machine), None);
-        tiering.on_replacement_tried(machine.now, 0);
-        assert_eq!(decide(&mut tiering, &mut machine), Some((RemoveObstructions, 8)));
     }
 }
