@@ -114,7 +114,7 @@ impl Editor<'_> {
         } else if sentence.contains("start the body") {
             let start = self.binder(names[1]).start + "(define ".len();
             let end = data(self.text).into_iter().find(|it| it.start == start).expect("a head").end;
-            (end..end, names[2].into())
+            (end..end, format!(" {}", names[2]))
         } else if sentence.contains("wherever else") {
             return self.write_elsewhere(sentence, &names);
         } else {

@@ -118,10 +118,13 @@ pub(super) fn captor(scene: &Scene, live: usize) -> Option<(Site, usize)> {
     let mut walk = Walk::new(roots, scene.dead.clone());
     let mut notice = |node: Value, bytes: usize| {
         let header = (bytes > 0).then(|| heap.header(node)).flatten();
-        let header =
-            header.filter(|it| it.kind() == Kind::Closure && !scene.streams.has(it.site()))?;
-        let fields = heap.body(node, Kind::Closure)?;
-        let field = fields.iter().position(|&field| scene.streams.is_passed(heap, field))?;
+        let header = header.filter(|it| it.kind() == Kind::Closure)?;
+        // A closure that points at another of its own site is itself a cell.
+        let is_captive = |&field: &Value| {
+            scene.streams.is_passed(heap, field)
+                && heap.site_of(heap.resolve(field)) != Some(header.site())
+        };
+        let field = heap.body(node, Kind::Closure)?.iter().position(is_captive)?;
         closures.entry((header.site(), field)).or_default().push(node);
         Some(())
     };

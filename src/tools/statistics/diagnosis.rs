@@ -1,19 +1,16 @@
-//! Which kind of growth a survey shows. `remedies` has the reason and the remedy for each.
+//! Which kind of growth a survey shows. `streams.rs` tells apart the ways in which a stream is kept, and
+//! `remedies` has the reason and the remedy for each kind.
 
-use reduce_runtime::code::Primitive;
-use reduce_runtime::inspect::{Holder, Holding, Keeper, Link, Recursion, Survey};
+use reduce_runtime::inspect::{Holder, Holding, Keeper, Recursion, Share, Survey};
 use reduce_runtime::speculate::AbortReason;
-use reduce_runtime::{Kind, Site, Value};
+use reduce_runtime::{Kind, Site};
 
-use super::causes::{link_of, piles, span_of, variable_at};
+use super::causes::piles;
 use super::names::{Named, Names};
-use crate::core::{Expression, Form, Global, Name, Namespace};
+use crate::core::{Expression, Name};
 use crate::inspector::Inspector;
-use crate::library;
-use crate::program::BuiltIn;
 use crate::source::Span;
-use crate::tools::words;
-use crate::usage::{Mention, for_each_mention};
+use crate::tools::words::is_pending;
 
 /// A recursion this deep is to blame for what its frames hold, even if they all hold the same.
 const DEEP: usize = 1000;
@@ -34,6 +31,8 @@ pub enum Cause<'a> {
     Input(Vec<Named>, Name),
     /// A stream is kept because making it goes back to its own start, at this place.
     OwnReader(Named, Span),
+    /// The readers of this stream drift apart, and they are part of how it is made.
+    Lag(Named),
     /// The program has built the data and still has them, under this name if it is known.
     Data(Option<Named>),
 }
@@ -81,33 +80,15 @@ impl<'a> Diagnosis<'a> {
         std::iter::once(first).chain(second).collect()
     }
 
-    /// The variable by which closures of the program's keep most of the heap, and their text.
-    fn captured(&self) -> Option<(Named, Span)> {
-        let (site, field) = self.survey.captor?;
-        let info = Some(&self.inspector.sites[site.index()]).filter(|it| it.span.is_visible())?;
-        Some((Named::Local(info.captures.get(field)?.clone()), info.span))
-    }
-
-    /// Closures that keep a whole stream, and read only its first element.
-    fn first_element(&self) -> Option<Cause<'a>> {
-        let (stream, procedure) = self.captured()?;
-        let uses = self.names.uses(&stream).iter().filter(|each| procedure.contains(each.span));
-        let selects_first = |call: &Expression| {
-            let selectors = ["car", "first", "stream-car", "stream-first", "head"];
-            Named::called(call).is_some_and(|operator| selectors.contains(&&**operator.name()))
-        };
-        let calls = uses.map(|each| each.operand_of.clone().filter(selects_first));
-        let calls = calls.collect::<Option<Vec<_>>>().filter(|calls| !calls.is_empty())?;
-        Some(Cause::FirstElement(stream, procedure, calls))
-    }
-
     /// The pile that fills the heap, if one does.
     fn pile(&self) -> Option<Site> {
         let (survey, machine) = (self.survey, self.inspector.machine);
         // The census passes over thunks that are passed by name, since those cannot be run ahead.
-        if let Some(share) = survey.shares.first().filter(|share| share.kind == Kind::NameThunk) {
-            return Some(share.site)
-                .filter(|_| self.recursion().is_none() || share.bytes > survey.live() / 10);
+        let is_large = |share: &&Share| share.bytes > survey.live() / 10;
+        if let Some(share) =
+            survey.shares.first().filter(is_large).filter(|it| it.kind == Kind::NameThunk)
+        {
+            return Some(share.site);
         }
         // If running a pile only made the heap grow, the real cause is another pile that it waits for,
         // which cannot be run at all. So prefer a site that was refused for some other reason.
@@ -117,7 +98,12 @@ impl<'a> Diagnosis<'a> {
         // A few thunks are no pile if they hold a stream, or if nothing kept them from being run. They
         // are readers that have yet to begin, as the pending `(length xs)` of a mean is.
         let has_stream = survey.holders.first().is_some_and(|holding| holding.is_stream);
-        let are_readers = survey.are_piled_few && (has_stream || refused.is_none());
+        let thunks = survey.shares.iter().filter(|share| is_pending(share.kind));
+        let is_mostly_cells = thunks.map(|share| share.bytes).sum::<usize>() < survey.live() / 10;
+        let are_readers = match survey.are_piled_few {
+            true => has_stream || refused.is_none(),
+            false => has_stream && refused.is_none() && is_mostly_cells,
+        };
         let is_piled = survey.piled_bytes > survey.live() / 3 && !are_readers;
         refused.or(piles(survey).next()).filter(|_| is_piled || survey.unwinding.is_some())
     }
@@ -141,198 +127,4 @@ impl<'a> Diagnosis<'a> {
         let (boxes, closures, live) = (bytes(Kind::Box), bytes(Kind::Closure), self.survey.live());
         boxes > live / 8 && boxes + closures > live / 2
     }
-
-    fn of_streams(&self, holdings: &[&Holding]) -> Cause<'a> {
-        let keepers = || holdings.iter().flat_map(|holding| &holding.keepers);
-        let mut targets = Vec::new();
-        for target in keepers().filter_map(|keeper| self.shared_name(keeper)) {
-            targets.extend((!targets.contains(&target)).then_some(target));
-        }
-        let is_guess = targets.is_empty();
-        if is_guess {
-            let captured = self.captured().map(|(name, _)| name).filter(|it| self.is_fixed(it));
-            targets.extend(captured.or_else(|| self.only_shared_stream()));
-        }
-        if let Some(reader) = self.built_in_among_sources(&targets, library::takes_input) {
-            return Cause::Input(targets, reader);
-        }
-        let can_be_read_again = |keeper: &Keeper| {
-            let is_mentioned = matches!(keeper.holder, Holder::Mentioned(_));
-            self.variables(keeper)
-                .filter(move |name| is_mentioned || matches!(name, Named::Local(_)))
-        };
-        let guesses = targets.iter().filter(|_| is_guess).cloned();
-        let own_reader = keepers()
-            .flat_map(can_be_read_again)
-            .chain(guesses)
-            .find_map(|name| self.own_reader(name));
-        own_reader.unwrap_or(Cause::SecondReader(targets))
-    }
-
-    /// Every name that goes into making `targets`, or the nodes that fill the heap.
-    pub fn sources(&self, targets: &[Named]) -> Vec<Named> {
-        self.names.sources(targets.iter().cloned().chain(self.makers()))
-    }
-
-    /// A built-in that goes into making the data, and that `is_wanted`.
-    pub fn built_in_among_sources(
-        &self,
-        targets: &[Named],
-        is_wanted: fn(&str) -> bool,
-    ) -> Option<Name> {
-        let built_ins = self.sources(targets).into_iter().filter(|it| self.names.is_built_in(it));
-        built_ins.map(|each| each.name().clone()).find(|name| is_wanted(name))
-    }
-
-    /// The procedures that allocated a tenth of the heap or more, at one site.
-    fn makers(&self) -> Vec<Named> {
-        let large = self.survey.shares.iter().filter(|share| share.bytes > self.survey.live() / 10);
-        let maker = |site: Site| {
-            let info = &self.inspector.sites[site.index()];
-            let is_around = |each: &&Named| {
-                self.names.procedure(each).is_some_and(|lambda| lambda.span.contains(info.span))
-            };
-            match info.span.is_visible() {
-                true => self.names.all().find(is_around).cloned(),
-                false => words::built_in(self.inspector, info.origin.owner.as_ref()?)
-                    .map(|it| Named::Global(it.0)),
-            }
-        };
-        large.filter_map(|share| maker(share.site)).collect()
-    }
-
-    /// The variables by which `keeper` holds its data. One that a closure has captured comes first. But
-    /// an earlier stage of a pipeline comes last, since only the later stage keeps it.
-    fn variables(&self, keeper: &Keeper) -> impl Iterator<Item = Named> + use<> {
-        let program = self.inspector.program;
-        let global = |root| {
-            let global = &program.globals.at(root)?.global;
-            (global.namespace != Namespace::BuiltIn).then(|| Named::Global(global.name.clone()))
-        };
-        let through = link_of(self.survey, keeper).and_then(|link| match link {
-            Link::Global(_, root) => global(root),
-            Link::Field(site, index) => {
-                let info = &program.sites[site.index()];
-                info.captures
-                    .get(index)
-                    .filter(|_| info.span.is_visible())
-                    .cloned()
-                    .map(Named::Local)
-            }
-        });
-        let own = match keeper.holder {
-            Holder::Root(root) | Holder::Mentioned(root) => global(root),
-            Holder::Frame(place, Some(register)) => variable_at(self.inspector, place, register)
-                .and_then(|(name, owner)| {
-                    self.names.local(&name, owner.as_ref(), span_of(self.inspector, place)).cloned()
-                }),
-            _ => None,
-        };
-        let is_later_stage = matches!(keeper.through, Some(Link::Global(..)));
-        (if is_later_stage { [own, through] } else { [through, own] }).into_iter().flatten()
-    }
-
-    /// The variable of `keeper` that gives one stream to several readers.
-    fn shared_name(&self, keeper: &Keeper) -> Option<Named> {
-        // The forms that have yet to run are not among the uses, so a global may have more.
-        let is_shared = |name: &Named| matches!(name, Named::Global(_)) || self.has_readers(name);
-        self.variables(keeper).find(|name| self.is_fixed(name) && is_shared(name))
-    }
-
-    /// Whether `name` is used twice, or by a procedure that could be called twice.
-    fn has_readers(&self, name: &Named) -> bool {
-        let Some(bound) = self.names.bound(name) else { return false };
-        let is_inner = |procedure: Span| procedure != bound.span && !procedure.contains(bound.span);
-        let uses = self.names.uses(name);
-        uses.len() > 1 || uses.iter().any(|each| each.procedure.is_some_and(is_inner))
-    }
-
-    /// Where no variable of a keeper is the cause, as when two readers move at different speeds, the
-    /// text may still have just one name that gives these cells to several readers.
-    fn only_shared_stream(&self) -> Option<Named> {
-        let makers = self.makers();
-        let is_candidate = |name: &&Named| {
-            self.has_readers(name)
-                && self.may_be_stream(name)
-                && self.names.sources([(*name).clone()]).iter().any(|each| makers.contains(each))
-        };
-        let mut candidates = self.names.all().filter(is_candidate);
-        candidates.next().filter(|_| candidates.next().is_none()).cloned()
-    }
-
-    /// A stream that is mentioned by a procedure which helps to make it, as the primes are by `prime?`.
-    fn own_reader(&self, name: Named) -> Option<Cause<'a>> {
-        let value = self.names.value(&name)?;
-        let parts = self.inner_definitions(value);
-        let spans =
-            Vec::from_iter(parts.iter().filter_map(|each| Some(self.names.value(each)?.span)));
-        let is_in_part = |procedure: Span| spans.iter().any(|span| span.contains(procedure));
-        let mention =
-            self.names.uses(&name).iter().find(|each| each.procedure.is_some_and(is_in_part))?;
-        Some(Cause::OwnReader(name.clone(), mention.span))
-    }
-
-    /// Whether `name` stands for one stream all its life, unlike the variable of a loop.
-    pub fn is_fixed(&self, name: &Named) -> bool {
-        let is_data =
-            |value: &Expression| !matches!(value.form, Form::Lambda(_) | Form::Constant(_));
-        self.names.assignment(name).is_none()
-            && self.names.value(name).map_or(self.names.operands(name).is_some(), is_data)
-    }
-
-    /// Whether `name` could be a stream. It errs towards yes, since copying another definition is harmless.
-    pub fn may_be_stream(&self, name: &Named) -> bool {
-        let may_make_cells = |source: &Named| match (self.names.value(source), source) {
-            (Some(value), _) => has_promise(value),
-            (None, Named::Global(built_in)) => match BuiltIn::named(built_in) {
-                Some(BuiltIn::Primitive(Primitive { name, .. })) => name.ends_with("cons"),
-                _ => true,
-            },
-            (None, Named::Local(_)) => false,
-        };
-        self.is_fixed(name)
-            && !self.is_known_to_be_other(name)
-            && self.names.sources([name.clone()]).iter().any(may_make_cells)
-    }
-
-    /// A global that has been released is unbound, and could have been anything.
-    fn is_known_to_be_other(&self, name: &Named) -> bool {
-        let Named::Global(name) = name else { return false };
-        let heap = self.inspector.heap();
-        let entry = self.inspector.program.globals.get(&Global::of_program(name));
-        let value = entry.map_or(Value::UNBOUND, |entry| heap.resolve(heap.root(entry.root)));
-        let cells = [Kind::Pair, Kind::Promise, Kind::Record, Kind::Closure];
-        value != Value::UNBOUND
-            && !value.is_thunk()
-            && !cells.iter().any(|&kind| heap.is(value, kind))
-    }
-
-    /// The definitions that a procedure for `value` has to have inside it, in the order of the text:
-    /// those of the streams that it is made from, and of the procedures that mention those.
-    pub fn inner_definitions(&self, value: &Expression) -> Vec<Named> {
-        let (mut inner, mut pending) = (Vec::<Named>::new(), self.names.free_in(value));
-        while let Some(name) = pending.pop() {
-            let Some(value) = self.names.value(&name).filter(|_| !inner.contains(&name)) else {
-                continue;
-            };
-            let leads_to_stream =
-                || self.names.sources([name.clone()]).iter().any(|each| self.may_be_stream(each));
-            let is_needed = match value.form {
-                Form::Lambda(_) => leads_to_stream(),
-                _ => self.may_be_stream(&name),
-            };
-            if is_needed {
-                pending.extend(self.names.free_in(value));
-                inner.push(name);
-            }
-        }
-        inner.sort_by_key(|name| self.names.value(name).map(|value| value.span));
-        inner
-    }
-}
-
-fn has_promise(expression: &Expression) -> bool {
-    let mut found = false;
-    for_each_mention(expression, |mention| found |= matches!(mention, Mention::Promise));
-    found
 }

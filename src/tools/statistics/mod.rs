@@ -10,4 +10,6 @@ pub mod live;
 mod names;
 mod recursion;
 mod remedies;
+mod streams;
 pub mod summary;
+mod written;

@@ -249,6 +249,14 @@ impl Names {
         self.parents.get(&Rc::as_ptr(expression))
     }
 
+    /// `expression`, and then each that it is in, as far as the body of its procedure.
+    pub fn around<'a>(
+        &'a self,
+        expression: &'a Expression,
+    ) -> impl Iterator<Item = &'a Expression> {
+        std::iter::successors(Some(expression), |inner| self.parent(inner))
+    }
+
     pub fn call_at(&self, span: Span) -> Option<&Expression> {
         self.calls.get(&span)
     }

@@ -114,3 +114,11 @@ result
 ;; edit: --ahead off => --ahead auto
 (define integers (cons 0 (map (lambda (x) (+ x 1)) integers)))
 (list-ref integers size)
+
+;;; The elements of one map among two
+(define seen 0)
+(define (noted x) (set! seen (+ seen 1)) x)
+(define ones (cons 1 ones))
+(define doubled (map (lambda (x) (* 2 x)) ones))
+(define totals (cons 0 (map (lambda (a b) (noted (+ a b))) totals doubled)))
+(list-ref totals size)

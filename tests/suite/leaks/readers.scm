@@ -121,6 +121,13 @@
 (define (mean xs) (/ (fold-left + 0 xs) (length xs)))
 (mean (codes))
 
+;;; The lines of a port cannot be made again
+;; size: 200000
+;; says: read from a port by `read-lines`
+;; edit: (+ (length all) (length all)) => (let loop ((rest all) ((count strict) 0)) (if (null? rest) count (loop (cdr rest) (+ count 2))))
+(define all (read-lines (open-input-string (make-string size #\newline))))
+(+ (length all) (length all))
+
 ;;; A promise that is made by hand
 ;; size: 100000
 ;; says: make them with `delay`
@@ -132,3 +139,45 @@
 (define (walk (s strict) (n strict)) (if (= n 0) (car s) (walk (tail s) (- n 1))))
 (define all (cons 0 (memo (lambda () (after all)))))
 (walk all size)
+
+;;; A parameter that is given a stream made from another parameter
+(define (noise n) (if (= n 0) '() (cons (random 10) (noise (- n 1)))))
+(define (mean xs) (/ (fold-left + 0 xs) (length xs)))
+(define (variance ys) (let ((m (mean ys))) (mean (map (lambda (y) (square (- y m))) ys))))
+(number? (variance (noise size)))
+
+;;; A stream that the program's own macro makes
+(define-syntax kons (syntax-rules () ((_ a b) (cons a (delay b)))))
+(define (tail s) (force (cdr s)))
+(define (zip-with f a b) (let (((h strict) (f (car a) (car b)))) (kons h (zip-with f (tail a) (tail b)))))
+(define (at s n) (if (= n 0) (car s) (at (tail s) (- n 1))))
+(define fibs (kons 0 (kons 1 (zip-with (lambda (a b) (modulo (+ a b (random 1)) 97)) fibs (tail fibs)))))
+(at fibs size)
+(at fibs 7)
+
+;;; A stream that is defined from itself through a helper
+(define (main)
+  (define (later) (map (lambda (x) (+ x (random 2))) xs))
+  (define xs (cons 0 (later)))
+  (+ (* 0 (list-ref xs size)) (car xs)))
+(main)
+
+;;; An inner procedure that keeps a lazy list for the sake of one element
+;; size: 1000
+;; superlinear
+(define (from n) (cons n (from (+ n 1))))
+(define (sieve xs)
+  (define (keep? x) (not (= 0 (remainder x (car xs)))))
+  (cons (car xs) (sieve (filter keep? (cdr xs)))))
+(list-ref (sieve (from 2)) size)
+
+;;; A stream whose own reader falls behind is not made a procedure
+;; size: 700000
+;; says: The definition of `nodes` has its own readers
+;; says: let it make a stream of its own
+;; omits: a procedure
+;; edit: (children nodes) => (children (from 1))
+(define (from n) (cons n (from (+ n 1))))
+(define (children xs) (cons (* 2 (car xs)) (cons (+ 1 (* 2 (car xs))) (children (cdr xs)))))
+(define nodes (cons 1 (children nodes)))
+(fold-left max 0 (take nodes size))

@@ -2,14 +2,11 @@
 
 use reduce_runtime::Kind;
 
-use super::Advice;
+use super::{Advice, OR_NEEDED};
 use crate::tools::statistics::causes::at;
 use crate::tools::statistics::diagnosis::Diagnosis;
 use crate::tools::statistics::names::Named;
 use crate::tools::words::{self, named};
-
-const OR_NEEDED: &str =
-    "Otherwise the program needs this memory, and `--max-heap` sets how much it may have.";
 
 /// `holder` is the variable that has the data, if that is known.
 pub fn advice(diagnosis: &Diagnosis, holder: Option<&Named>) -> Advice {

@@ -12,6 +12,9 @@ mod rewrite;
 
 use super::diagnosis::{Cause, Diagnosis};
 
+const OR_NEEDED: &str =
+    "Otherwise the program needs this memory, and `--max-heap` sets how much it may have.";
+
 /// Each is one sentence or more.
 pub struct Advice {
     pub why: String,
@@ -43,6 +46,7 @@ pub fn advice(diagnosis: &Diagnosis, cause: &Cause) -> Advice {
         Cause::SecondReader(names) => readers::for_second_reader(diagnosis, names),
         Cause::Input(names, reader) => readers::for_input(diagnosis, names, reader),
         Cause::OwnReader(name, mention) => readers::for_own_reader(diagnosis, name, *mention),
+        Cause::Lag(name) => readers::for_lag(diagnosis, name),
         Cause::Data(name) => data::advice(diagnosis, name.as_ref()),
     }
 }

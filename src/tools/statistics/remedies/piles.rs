@@ -17,7 +17,8 @@ use super::rewrite::{self, block, replacement, strict_let, unused_name};
 use crate::core::{Expression, Form, Name};
 use crate::inspector::Inspector;
 use crate::program::{BuiltIn, Changed, Code};
-use crate::tools::statistics::causes::piles;
+use crate::source::Span;
+use crate::tools::statistics::causes::{piles, span_of};
 use crate::tools::statistics::diagnosis::Diagnosis;
 use crate::tools::statistics::names::{Named, call_of};
 use crate::tools::words::{self, listed, named};
@@ -78,6 +79,8 @@ struct Cure<'a> {
     calls: Vec<&'a Expression>,
     /// A built-in, such as `map`, whose elements are pending.
     built_in: Option<Name>,
+    /// The effects and the reads that kept the thunks from being run ahead.
+    obstacles: Vec<Span>,
 }
 
 impl<'a> Cure<'a> {
@@ -97,7 +100,12 @@ impl<'a> Cure<'a> {
         let built_in = library
             .filter_map(|&site| words::built_in(*inspector, words::owner(*inspector, site)?))
             .next();
+        let obstacle = |&site: &Site| match inspector.machine.abort_reason(site)? {
+            AbortReason::Effect(_, place) => Some(span_of(*inspector, place)),
+            _ => None,
+        };
         let mut cure = Cure {
+            obstacles: sites.iter().filter_map(obstacle).collect(),
             diagnosis,
             piled: culprits().filter_map(operands).collect(),
             parameters: sites.iter().filter_map(operands).filter_map(receiver).collect(),
@@ -210,7 +218,7 @@ impl<'a> Cure<'a> {
     fn is_list_of_built_in(&self, name: &Name, operand: &Expression) -> bool {
         let is_mapped =
             |result: &&Expression| Named::called(result).is_some_and(|it| &**it.name() == "map");
-        self.built_in.is_some()
+        self.built_in.as_deref() == Some("map")
             || (operand.mentions(name)
                 && self.diagnosis.names.results(operand).iter().any(is_mapped))
     }
@@ -220,7 +228,7 @@ impl<'a> Cure<'a> {
             let (binder, quoted) = (self.binder(operand), named(name));
             match self.is_list_of_built_in(name, operand) {
                 true => format!(
-                    "Force all of {quoted} at each step: start the body of {binder} with the statement {}.",
+                    "If {quoted} is finite, force all of it at each step: start the body of {binder} with the statement {}.",
                     named(&format!("(!! {name})"))
                 ),
                 false => format!(
@@ -239,6 +247,19 @@ impl<'a> Cure<'a> {
             .iter()
             .flat_map(|name| self.diagnosis.names.uses(&Named::Global(name.clone())));
         uses.filter_map(|each| each.call.as_ref()).collect()
+    }
+
+    /// Whether the procedure that is the first operand of `call` can come to one of the obstacles.
+    fn is_obstructed(&self, call: &Expression) -> bool {
+        let names = &self.diagnosis.names;
+        let Some((_, [procedure, ..])) = call_of(call) else { return false };
+        let sources = names.sources(names.free_in(procedure));
+        let mut spans = sources
+            .iter()
+            .filter_map(|name| names.procedure(name))
+            .map(|it| it.span)
+            .chain([procedure.span]);
+        spans.any(|span| self.obstacles.iter().any(|&obstacle| span.contains(obstacle)))
     }
 
     /// Whether `call` is the result of a `lambda` that is an operand, as the step of a fold is.
@@ -279,7 +300,12 @@ impl<'a> Cure<'a> {
             "(define ({forcing} items)\n  (if (null? items)\n      '()\n      \
              (begin (!! (car items)) (cons (car items) ({forcing} (cdr items))))))"
         );
-        let edit = if let [only] = calls[..] { wrapped(&forcing, only) } else { None };
+        let culprits = calls.iter().filter(|call| calls.len() == 1 || self.is_obstructed(call));
+        let mut culprits = Vec::from_iter(culprits);
+        culprits.sort_by_key(|call| call.span);
+        culprits.dedup_by(|inner, outer| outer.span.contains(inner.span));
+        let edits = Vec::from_iter(culprits.iter().filter_map(|call| wrapped(&forcing, call)));
+        let edit = (1..=MAX_EDITS).contains(&edits.len()).then(|| edits.join("\n"));
         let edit = edit.unwrap_or_else(|| {
             let makers = listed(calls.iter().take(MAX_EDITS).filter_map(|call| words::cited(inspector, call.span)));
             let among = if calls.is_empty() { makers } else { format!(" Its elements come from among {makers}.") };

@@ -4,14 +4,14 @@ use reduce_runtime::Kind;
 use reduce_runtime::inspect::Kept;
 
 use super::rewrite::{self, block, nested, replacement, strict_let, unused_name};
-use super::{Advice, remake};
+use super::{Advice, OR_NEEDED, remake};
 use crate::analyse::Unrepeatable;
 use crate::core::{Expression, Name};
 use crate::library;
 use crate::source::Span;
 use crate::tools::statistics::causes::at;
 use crate::tools::statistics::diagnosis::Diagnosis;
-use crate::tools::statistics::names::Named;
+use crate::tools::statistics::names::{Binder, Bound, Named};
 use crate::tools::words::{self, listed, named};
 
 fn kept_by(names: &[Named]) -> String {
@@ -91,7 +91,7 @@ pub fn for_own_reader(diagnosis: &Diagnosis, stream: &Named, mention: Span) -> A
         let maker = unused_name(diagnosis, &format!("make-{}", stream.name()));
         let code = format!(
             "(define ({maker})\n  {})",
-            nested(&rewrite::text(*inspector, value.span, &[])?)
+            nested(&rewrite::text(*inspector, diagnosis.written_value(stream)?, &[])?)
         );
         let own = diagnosis.inner_definitions(value);
         Some(format!(
@@ -107,6 +107,26 @@ pub fn for_own_reader(diagnosis: &Diagnosis, stream: &Named, mention: Span) -> A
         parameters instead. If it needs every cell, then the program needs this memory, and \
         `--max-heap` sets how much it may have.";
     Advice::new(why, second_stream().unwrap_or_default() + remedy)
+}
+
+/// `stream` is defined from itself, or is a parameter whose rest goes to two readers.
+pub fn for_lag(diagnosis: &Diagnosis, stream: &Named) -> Advice {
+    let name = named(stream.name());
+    let readers = match diagnosis.names.bound(stream) {
+        Some(Bound { binder: Binder::Parameter(..), owner: Some(owner), .. }) => {
+            format!("Each call of {} gives the rest of {name} to two readers", named(owner))
+        }
+        _ => format!("The definition of {name} has its own readers of {name}"),
+    };
+    Advice::new(
+        format!(
+            "{readers}, and the slowest falls ever further behind. It has yet to read every cell between it and the latest."
+        ),
+        format!(
+            "If a reader can compute its cells from a number or two, give it those in place of \
+             {name}, and let it make a stream of its own. {OR_NEEDED}"
+        ),
+    )
 }
 
 /// The `procedure` mentions `stream` only in `calls`, each of which takes its first element.

@@ -80,7 +80,7 @@ fn without_base_case(diagnosis: &Diagnosis, call: &Expression) -> Option<Named> 
         Form::Sequence(_) => true,
         _ => !program.has_thunks() || Named::called(outer).is_some_and(is_primitive),
     };
-    let around = Vec::from_iter(std::iter::successors(Some(call), |inner| names.parent(inner)));
+    let around = Vec::from_iter(names.around(call));
     let name = Named::called(call)?;
     let [clause] = &names.procedure(&name)?.clauses[..] else { return None };
     let is_in_body = Rc::ptr_eq(&clause.body, around.last()?);

@@ -6,7 +6,7 @@
 //! So those definitions are copied inside the procedure, where each call makes them once.
 
 use super::rewrite::{self, block, nested, replacement};
-use crate::core::{Expression, Form};
+use crate::core::Expression;
 use crate::diagnostic::printable;
 use crate::source::Span;
 use crate::tools::statistics::diagnosis::Diagnosis;
@@ -19,16 +19,27 @@ struct Remaker<'a> {
     diagnosis: &'a Diagnosis<'a>,
     /// For each use of a parameter that becomes a procedure, the call that takes its place.
     calls: Vec<(Span, String)>,
+    /// The operands that those parameters are given.
+    operands: Vec<Span>,
+    /// All the text that is replaced. An edit inside another is made as part of that one.
+    replaced: Vec<Span>,
 }
+
+/// An expression, and where it is written.
+type Written<'a> = (&'a Expression, Span);
 
 /// The sentences that make procedures of `targets`, and of the parameters that they are made from.
 pub fn remedy(diagnosis: &Diagnosis, targets: &[Named]) -> Option<String> {
     let (names, all) = (&diagnosis.names, with_parameters(diagnosis, targets)?);
     let parameters = all.iter().filter(|name| names.value(name).is_none());
+    let operands = parameters.clone().flat_map(|name| values_of(diagnosis, name)).flatten();
+    let operands = operands.map(|(_, span)| span).collect();
     let calls = parameters.flat_map(|name| {
         names.uses(name).iter().map(|each| (each.span, format!("({})", name.name())))
     });
-    let remaker = Remaker { diagnosis, calls: calls.collect() };
+    let values = all.iter().flat_map(|name| values_of(diagnosis, name)).flatten();
+    let replaced = values.map(|(_, span)| span).collect();
+    let remaker = Remaker { diagnosis, calls: calls.collect(), operands, replaced };
     let edits = all.iter().map(|name| remaker.edits(name)).collect::<Option<Vec<_>>>()?.concat();
     let call = |name: &Named| {
         let owner = names.bound(name).and_then(|bound| bound.owner.as_ref());
@@ -50,15 +61,19 @@ pub fn remedy(diagnosis: &Diagnosis, targets: &[Named]) -> Option<String> {
 }
 
 /// The expressions that give `name` its value.
-fn values_of<'a>(diagnosis: &'a Diagnosis, name: &Named) -> Option<Vec<&'a Expression>> {
-    diagnosis.names.value(name).map(|value| vec![value]).or_else(|| diagnosis.names.operands(name))
+fn values_of<'a>(diagnosis: &'a Diagnosis, name: &Named) -> Option<Vec<Written<'a>>> {
+    if let Some(value) = diagnosis.names.value(name) {
+        return Some(vec![(value, diagnosis.written_value(name)?)]);
+    }
+    let operands = diagnosis.names.operands(name)?.into_iter();
+    operands.map(|operand| Some((operand, diagnosis.written_operand(operand)?))).collect()
 }
 
 /// `targets`, and the parameters whose streams they are made from. Those cannot be copied.
 fn with_parameters(diagnosis: &Diagnosis, targets: &[Named]) -> Option<Vec<Named>> {
     let (names, mut all, mut done) = (&diagnosis.names, targets.to_vec(), 0);
     while let Some(target) = all.get(done).cloned() {
-        for value in values_of(diagnosis, &target)? {
+        for (value, _) in values_of(diagnosis, &target)? {
             let inner = diagnosis.inner_definitions(value);
             let values = inner.iter().filter_map(|name| names.value(name)).chain([value]);
             for name in values.flat_map(|value| names.free_in(value)) {
@@ -76,38 +91,41 @@ fn with_parameters(diagnosis: &Diagnosis, targets: &[Named]) -> Option<Vec<Named
 impl Remaker<'_> {
     /// Each change to a place where `target` gets its value.
     fn edits(&self, target: &Named) -> Option<Vec<String>> {
-        let inspector = self.diagnosis.inspector;
-        if let Binder::Definition(value) = &self.diagnosis.names.bound(target)?.binder {
-            let procedure =
-                self.procedure(&format!("(define ({})", target.name()), Some(target), value)?;
-            let (name, position) =
-                (named(target.name()), inspector.files.sources.position(value.span)?);
-            return Some(vec![format!(
-                "Replace the definition of {name} ({position}) with:{}",
-                block(&procedure)
-            )]);
-        }
-        let wrapped = |value: &Expression| {
-            replacement(inspector, value.span, &self.procedure("(lambda ()", Some(target), value)?)
+        let (inspector, name) = (self.diagnosis.inspector, target.name());
+        let is_defined =
+            matches!(self.diagnosis.names.bound(target)?.binder, Binder::Definition(_));
+        let edit = |value: Written| {
+            if !is_defined {
+                return replacement(
+                    inspector,
+                    value.1,
+                    &self.procedure("(lambda ()", target, value)?,
+                );
+            }
+            let code = block(&self.procedure(&format!("(define ({name})"), target, value)?);
+            let position = inspector.files.sources.position(value.1)?;
+            Some(format!("Replace the definition of {} ({position}) with:{code}", named(name)))
         };
-        values_of(self.diagnosis, target)?.into_iter().map(wrapped).collect()
+        let is_outermost = |&(_, span): &Written| {
+            !self.replaced.iter().any(|&outer| outer != span && outer.contains(span))
+        };
+        values_of(self.diagnosis, target)?.into_iter().filter(is_outermost).map(edit).collect()
     }
 
     /// The text of a procedure that starts with `head` and returns `value`, which is that of `target`.
-    fn procedure(&self, head: &str, target: Option<&Named>, value: &Expression) -> Option<String> {
+    fn procedure(&self, head: &str, target: &Named, (value, span): Written) -> Option<String> {
         let diagnosis = self.diagnosis;
-        let inner = diagnosis.inner_definitions(value);
-        // `(lambda () (define xs (from 0)) xs)` is better written `(lambda () (from 0))`.
-        if let [only] = &inner[..]
-            && Named::of(value).as_ref() == Some(only)
-            && let Some(value) = diagnosis.names.value(only)
-            && diagnosis.inner_definitions(value).is_empty()
-        {
-            return self.procedure(head, None, value);
-        }
-        let result = match target.filter(|target| inner.contains(target)) {
-            Some(target) => target.name().to_string(),
-            None => self.text(value)?,
+        let mut inner = diagnosis.inner_definitions(value);
+        let result = match &inner[..] {
+            all if all.contains(target) => target.name().to_string(),
+            // `(lambda () (define xs (from 0)) xs)` is better written `(lambda () (from 0))`.
+            [only]
+                if Named::of(value).as_ref() == Some(only)
+                    && !diagnosis.is_defined_from_itself(only) =>
+            {
+                self.text(diagnosis.written_value(&inner.remove(0))?)?
+            }
+            _ => self.text(span)?,
         };
         let mut parts: Vec<_> =
             inner.iter().map(|name| self.definition(name)).collect::<Option<_>>()?;
@@ -119,17 +137,22 @@ impl Remaker<'_> {
     }
 
     fn definition(&self, name: &Named) -> Option<String> {
-        let value = self.diagnosis.names.value(name)?;
-        let whole = self.diagnosis.inspector.files.sources.text(value.span)?;
-        let is_whole = matches!(value.form, Form::Lambda(_)) && whole.starts_with("(define");
-        Some(match self.text(value)? {
-            text if is_whole => text,
+        Some(match self.text(self.diagnosis.written_value(name)?)? {
+            text if text.starts_with("(define") => text,
             text if text.contains('\n') => format!("(define {}\n  {})", name.name(), nested(&text)),
             text => format!("(define {} {text})", name.name()),
         })
     }
 
-    fn text(&self, value: &Expression) -> Option<String> {
-        rewrite::text(self.diagnosis.inspector, value.span, &self.calls)
+    /// The text at `span`, as it has to be once the parameters are procedures.
+    fn text(&self, span: Span) -> Option<String> {
+        let inner =
+            self.operands.iter().filter(|&&operand| operand != span && span.contains(operand));
+        let wrapped =
+            inner.map(|&operand| Some((operand, format!("(lambda () {})", self.text(operand)?))));
+        let mut changes: Vec<_> = wrapped.collect::<Option<_>>()?;
+        let is_outside = |call: &&(Span, String)| !changes.iter().any(|it| it.0.contains(call.0));
+        changes.extend(Vec::from_iter(self.calls.iter().filter(is_outside).cloned()));
+        rewrite::text(self.diagnosis.inspector, span, &changes)
     }
 }

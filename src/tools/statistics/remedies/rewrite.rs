@@ -1,5 +1,7 @@
 //! New text for a program, made from its old text.
 
+use std::cmp::Reverse;
+
 use crate::diagnostic::printable;
 use crate::inspector::Inspector;
 use crate::source::Span;
@@ -33,9 +35,9 @@ pub fn text(inspector: Inspector, span: Span, changes: &[(Span, String)]) -> Opt
     if changes.is_empty() && sources.text(span)?.len() > MAX_SHOWN_BYTES {
         return Some(format!("… #| all that is at {} |#", sources.position(span)?));
     }
-    changes.sort();
+    changes.sort_by_key(|(part, _)| (part.start, Reverse(part.end)));
     let (mut text, mut start) = (String::new(), span.start);
-    // A macro can use one piece of text twice.
+    // A change that lies in another is already part of that one.
     for (part, new) in changes {
         if part.start >= start {
             text += sources.text(Span { start, end: part.start, ..span })?;
