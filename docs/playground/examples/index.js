@@ -46,7 +46,7 @@ const listed = [
   },
   {
     title: "A leak: the head is kept",
-    text: tour("hoard", "The name `hoard` keeps every cell that is walked over, since a roll cannot be made again. Write (rolls) in place of `hoard` in the last two lines, and run again."),
+    text: tour("hoard", "The name `hoard` keeps every cell that is walked over, since a roll cannot be made again. Do as the Heap pane says, and run again."),
   },
   {
     title: "A leak: thunks pile up",

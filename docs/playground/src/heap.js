@@ -15,12 +15,12 @@ function legendRow({ colour, what, place, peak }) {
   return element("li", {}, swatch, origin, element("span", { className: "faint peak" }, `peak ${peak}`));
 }
 
-function reasons({ filled_by, held_by, not_evaluated_ahead, remedy }) {
+function reasons({ filled_by, held_by, why, not_evaluated_ahead, not_dropped, remedy }) {
   const share = ({ percent, what }) => `${percent}% ${what}`;
   const groups = [
     ["Filled by", filled_by.map(share)],
     ["Held by", held_by.map(share)],
-    ["Left pending", not_evaluated_ahead],
+    ["Not freed", [...why, ...not_evaluated_ahead, not_dropped].filter(Boolean)],
     ["What to do", [remedy]],
   ];
   return groups

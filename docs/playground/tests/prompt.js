@@ -39,15 +39,16 @@ async function plottedHeight(page) {
   return Math.max(0, ...heights) / (bottom - top);
 }
 
-for (const [label, leak, cure] of [
-  ["A leak: thunks pile up", "(sum-to n total)", "(sum-to n (total strict))"],
-  ["A leak: the head is kept", /(?<=list-ref |car )hoard/g, "(rolls)"],
+for (const [label, leak, cure, advice] of [
+  ["A leak: thunks pile up", "(sum-to n total)", "(sum-to n (total strict))", "(total strict)"],
+  ["A leak: the head is kept", /(?<=define |list-ref |car )hoard/g, "(hoard)", "(define (hoard) (rolls))"],
 ]) {
   visiting(`${label}: once it is cured as advised, the heap looks flat and is called so`, async (visitor, page) => {
     await page.selectOption("#examples", { label });
     const output = await visitor.run();
     assert.match(await visitor.text("#verdict"), /^growing/);
     assert.ok((await plottedHeight(page)) > 0.5);
+    assert.ok((await visitor.text("#reasons")).includes(advice));
     assert.equal(await visitor.run((await visitor.program()).replace(leak, cure)), output);
     assert.match(await visitor.text("#verdict"), /^flat/);
     assert.ok((await plottedHeight(page)) < 0.05);
