@@ -243,7 +243,7 @@ fn a_loop_over_a_constant_list_is_unrolled() {
         (define cubic (polynomial '(7 5 3 2)))
         (define (work n) (fold-left + 0 (map cubic (iota n))))";
     let flags = ["--show-optimised=work"];
-    let shown = converse(&flags, &repeating(work));
+    let shown = converse(&flags, repeating(work));
     assert_contains(&shown.output, "500001505000");
     assert_contains(&shown.output, "= + 5 v");
     assert!(!shown.output.contains("= cdr"), "{}", shown.output);

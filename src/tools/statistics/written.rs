@@ -43,8 +43,7 @@ impl Diagnosis<'_> {
         let source = self.inspector.files.sources.get(span.source)?;
         let forms = read::read_folding(&source.text, span.source, false).forms;
         let mut pending = Vec::from_iter(forms.iter().rev());
-        std::iter::from_fn(|| pending.pop().inspect(|next| pending.extend(next.children().rev())))
-            .filter(|syntax| span.contains(syntax.span))
-            .find_map(find)
+        let next = || pending.pop().inspect(|next| pending.extend(next.datum().children().rev()));
+        std::iter::from_fn(next).filter(|syntax| span.contains(syntax.span)).find_map(find)
     }
 }
