@@ -48,6 +48,15 @@ impl<'a> Inspector<'a> {
         self.machine.steps()
     }
 
+    /// A call has returned once this is less than it was in the callee.
+    pub fn stack_height(self) -> usize {
+        self.machine.stack_height()
+    }
+
+    pub fn bytes_allocated(self) -> u64 {
+        self.machine.heap_size().0
+    }
+
     /// The site of the procedure that `value` is, or has been forced to.
     pub fn procedure_site(self, value: Value) -> Option<Site> {
         let value = self.heap().resolve(value);

@@ -134,7 +134,7 @@ fn outcomes(
             0 | 1 | 3 if primitive.name == "arithmetic-shift" => 12,
             kind => kind,
         };
-        for third in [2, 2, 2, 12, 2, 5].repeat(2) {
+        for third in [2, 2, 2, 12, 2, 2, 2, 12, 2, 2, 2, 12, 5, 5] {
             let kinds = [round / KINDS, second, third, 6, 6];
             let heap = &mut machine.context.heap;
             let operands: Vec<Value> =

@@ -16,6 +16,7 @@ mod timing;
 mod top_level;
 
 use reduce_runtime::Runtime;
+use reduce_runtime::code::Stores;
 use reduce_runtime::context::{Context, Dynamic};
 use reduce_runtime::gc::Sizing;
 use reduce_runtime::platform::process::with_stack;
@@ -145,6 +146,12 @@ impl Engine {
 
     pub(crate) fn inspector(&self) -> Inspector<'_> {
         Inspector { program: &self.program, machine: &self.machine, future: &self.future }
+    }
+
+    /// The name of the procedure at `site`, if it is one of the library's that can print.
+    pub(crate) fn printer_at(&mut self, site: Site) -> Option<Name> {
+        let name = self.program.library_name(site)?;
+        self.program.effects_of(&name).writes.contains(Stores::PORTS).then_some(name)
     }
 
     pub(crate) fn linker(&mut self) -> Linker<'_> {

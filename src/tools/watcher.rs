@@ -7,7 +7,6 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use reduce_runtime::code::Stores;
 use reduce_runtime::platform::clock::Instant;
 
 use super::graphs::{Graph, Snapshot};
@@ -323,6 +322,5 @@ impl Watcher {
 fn printer_called(engine: &mut Engine, observation: Observation) -> Option<Name> {
     let Observation::Reducing { procedure } = observation else { return None };
     Innermost::of_reduction(engine.inspector(), observation)?;
-    let name = engine.program.library_name(engine.inspector().procedure_site(procedure)?)?;
-    engine.program.effects_of(&name).writes.contains(Stores::PORTS).then_some(name)
+    engine.printer_at(engine.inspector().procedure_site(procedure)?)
 }

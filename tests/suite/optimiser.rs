@@ -245,6 +245,6 @@ fn a_loop_over_a_constant_list_is_unrolled() {
     let flags = ["--show-optimised=work"];
     let shown = converse(&flags, repeating(work));
     assert_contains(&shown.output, "500001505000");
-    assert_contains(&shown.output, "= + 5 v");
-    assert!(!shown.output.contains("= cdr"), "{}", shown.output);
+    assert_contains(&shown.errors, "= + 5 v");
+    assert!(!shown.errors.contains("= cdr"), "{}", shown.errors);
 }

@@ -6,7 +6,7 @@
 use reduce_runtime::Value;
 
 use super::replay::{self, Collection, Frame, Setup, Witnessed};
-use super::{Caption, Picture, Report, allocated};
+use super::{Caption, Picture, Report};
 use crate::engine::Engine;
 use crate::source::Span;
 use crate::tools::stepper::peek::Numbers;
@@ -54,7 +54,7 @@ impl Report {
         let nodes = survivors.iter().map(|&node| (node, None)).collect();
         self.witnessed = Witnessed { nodes, survivors };
         self.album.draw_batch();
-        self.add_collection(frames, allocated(engine.inspector()));
+        self.add_collection(frames, engine.inspector().bytes_allocated());
     }
 
     /// Makes the collection that is due at full speed, and keeps it in place of any earlier one.
@@ -62,7 +62,7 @@ impl Report {
         if let Some(Collection { mut frames, .. }) =
             self.record(engine, &Numbers::default(), Vec::new())
         {
-            let allocated = allocated(engine.inspector());
+            let allocated = engine.inspector().bytes_allocated();
             frames[0].text += &format!(", at full speed and after {} in all", size(allocated));
             self.late = Some((frames, allocated));
         }
@@ -79,7 +79,7 @@ impl Report {
             && !self.witnessed.nodes.is_empty()
             && let Some(collection) = self.record(engine, numbers, Vec::new())
         {
-            self.add_collection(collection.frames, allocated(engine.inspector()));
+            self.add_collection(collection.frames, engine.inspector().bytes_allocated());
         }
     }
 

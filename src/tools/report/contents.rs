@@ -57,7 +57,7 @@ pub enum Within {
 
 impl Level {
     fn of(inspector: Inspector, observation: Observation) -> Level {
-        let height = inspector.machine.stack_height();
+        let height = inspector.stack_height();
         match observation {
             Observation::Form(_) => Level::BetweenForms,
             Observation::Reached(_) | Observation::Result(_) => Level::Printing,

@@ -109,10 +109,6 @@ pub struct Report {
     has_failed: bool,
 }
 
-fn allocated(inspector: Inspector) -> u64 {
-    inspector.machine.heap_size().0
-}
-
 impl Report {
     /// A report takes about a quarter of `max_heap` besides the heap, so that a program which fits
     /// its limit without a report fits with one.
@@ -182,7 +178,7 @@ impl Report {
                 (self.narrator.line(inspector, &state), Picture::Graph(graph))
             });
         }
-        self.push(caption, shown, allocated(inspector));
+        self.push(caption, shown, inspector.bytes_allocated());
     }
 
     fn witness(&mut self, graph: &Graph) {

@@ -98,7 +98,7 @@ impl Report {
     /// What the page needs to know of the steps that it does not have. `plot` gives the x coordinates
     /// of the start and the end of the run.
     fn contents_json(&self, inspector: Inspector, plot: &Plot) -> Json {
-        let (contents, allocated) = (&self.contents, super::allocated(inspector));
+        let (contents, allocated) = (&self.contents, inspector.bytes_allocated());
         let form = |&(step, span)| json!({ "step": step, "text": words::excerpt(inspector, span, FORM_ROOM) });
         json!({
             "count": contents.count,

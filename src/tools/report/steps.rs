@@ -76,7 +76,7 @@ impl Report {
             {
                 let (action, text, span) = reduction(inspector, procedure);
                 self.add_own(inspector, tracer, (action, text, span), Innermost::Expression);
-                let level = Level::Frame(inspector.machine.stack_height(), Within::Callee);
+                let level = Level::Frame(inspector.stack_height(), Within::Callee);
                 match action {
                     _ if is_printer => self.begin_printing(level, span),
                     "built-in" => self.contents.begin_work(level, None),
@@ -124,7 +124,7 @@ impl Report {
             (Caption { depth: step.depth, ..caption }, (&tracer.numbers, step.subject));
         self.add(inspector, caption, marks, || State::read(inspector, Some(innermost)));
         if matches!(step.action, Action::Call | Action::Force) {
-            let level = Level::Frame(inspector.machine.stack_height(), Within::Body);
+            let level = Level::Frame(inspector.stack_height(), Within::Body);
             self.contents.begin_work(level, None);
         }
     }
