@@ -1,0 +1,11 @@
+;; The sum of the amicable numbers below a limit, by trial division.
+(define (divisor-sum n)
+  (define (divides? d) (= 0 (remainder n d)))
+  (define (with-partner d) (if (= (* d d) n) (list d) (list d (quotient n d))))
+  (define candidates (take-while (lambda (d) (<= (* d d) n)) (iterate (lambda (d) (+ d 1)) 2)))
+  (fold-left + 1 (append-map with-partner (filter divides? candidates))))
+(define (amicable? n)
+  (let ((m (divisor-sum n)))
+    (and (not (= m n)) (= n (divisor-sum m)))))
+(display (fold-left + 0 (filter amicable? (iota 250000 2))))
+(newline)

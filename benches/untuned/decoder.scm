@@ -1,0 +1,10 @@
+;; Decodes pseudo-random bits with a Huffman tree, and adds up the symbols.
+(define tree '((1 . (2 . 3)) . ((4 . (5 . 6)) . (7 . (8 . (9 . 10))))))
+(define (decode branch bits)
+  (cond ((number? branch) (cons branch (decode tree bits)))
+        ((null? bits) '())
+        (else (decode (if (= (car bits) 0) (car branch) (cdr branch)) (cdr bits)))))
+(define (next seed) (modulo (* seed 48271) 2147483647))
+(define (bit seed) (remainder (quotient seed 1024) 2))
+(display (fold-left + 0 (decode tree (map bit (take (iterate next 1) 30000000)))))
+(newline)

@@ -1,0 +1,10 @@
+;; The edit distance between two lists, by rows that are each defined from their own start.
+(define (distance xs ys)
+  (define (next-row above x)
+    (define (cell y diagonal up left) (min (+ up 1) (+ left 1) (+ diagonal (if (= x y) 0 1))))
+    (define row (cons (+ (car above) 1) (map cell ys above (cdr above) row)))
+    row)
+  (last (fold-left next-row (iota (+ (length ys) 1)) xs)))
+(define (word seed) (map (lambda (i) (modulo (* i i seed) 7)) (iota 60 seed)))
+(display (fold-left + 0 (map (lambda (seed) (distance (word seed) (word (+ seed 3)))) (iota 3000 1))))
+(newline)

@@ -1,0 +1,10 @@
+;; Euler steps of the Lorenz system, and how many of them lie on its right wing.
+(define-record-type point (make-point x y z) point? (x point-x) (y point-y) (z point-z))
+(define (step p)
+  (let ((x (point-x p)) (y (point-y p)) (z (point-z p)))
+    (make-point (+ x (* 0.001 (* 10.0 (- y x))))
+                (+ y (* 0.001 (- (* x (- 28.0 z)) y)))
+                (+ z (* 0.001 (- (* x y) (* 2.5 z)))))))
+(define (right? p) (> (point-x p) 0.0))
+(display (length (filter right? (take (iterate step (make-point 1.0 1.0 1.0)) 40000000))))
+(newline)

@@ -1,0 +1,15 @@
+;; Builds binary search trees of pseudo-random keys, and reads each one back in order.
+(define (insert tree key)
+  (cond ((null? tree) (list key '() '()))
+        ((< key (car tree)) (list (car tree) (insert (cadr tree) key) (caddr tree)))
+        ((> key (car tree)) (list (car tree) (cadr tree) (insert (caddr tree) key)))
+        (else tree)))
+(define (in-order tree rest)
+  (if (null? tree) rest (in-order (cadr tree) (cons (car tree) (in-order (caddr tree) rest)))))
+(define (keys seed) (take (iterate (lambda (key) (modulo (* key 48271) 2147483647)) seed) 1000))
+(define (digest seed)
+  (fold-left (lambda (sum key) (modulo (+ (* sum 31) key) 1000003))
+             0
+             (in-order (fold-left insert '() (keys seed)) '())))
+(display (fold-left + 0 (map digest (iota 1500 1))))
+(newline)
