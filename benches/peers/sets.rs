@@ -229,7 +229,7 @@ pub const SETS: &[Set] = &[
         name: "scaling",
         about: "Ten times the walk, the depth and the live data",
         folder: "space",
-        flags: &[],
+        flags: &["--recompute", "off"],
         programs: &[
             program("walk").sized(10 * MILLION, 10 * MILLION),
             program("depth").sized(MILLION, MILLION),

@@ -8,7 +8,7 @@ use crate::advise::{self, Text};
 use crate::analyse::Openness;
 use crate::core::{Expression, Global};
 use crate::error::{ErrorKind, Problem};
-use crate::expand::Host;
+use crate::expand::{Host, Search};
 use crate::link::Linker;
 use crate::read::{Reading, Syntax};
 use crate::source::Span;
@@ -93,7 +93,7 @@ impl Check<'_> {
 
     fn expanded(&mut self, form: Expression, depth: usize) -> Result<(), Problem> {
         if let Some(path) = self.engine.loaded_path(&form) {
-            let reading = self.engine.program.files.read_beside(path, form.span);
+            let reading = self.engine.program.files.read_loaded(path, form.span);
             return match reading {
                 Ok(reading) => self.load(reading, &form, depth),
                 Err(problem) => {
@@ -130,8 +130,8 @@ impl Check<'_> {
             pending.extend(advise::parts(call));
             let Some(path) = self.engine.loaded_path(call) else { continue };
             let files = &mut self.engine.program.files;
-            if self.loaded_inside.insert(files.identify_file(path, call.span)) {
-                let Ok(reading) = files.read_beside(path, call.span) else { continue };
+            if self.loaded_inside.insert(files.identify_file(path, call.span, Search::Load)) {
+                let Ok(reading) = files.read_loaded(path, call.span) else { continue };
                 let first = self.text.forms.len();
                 self.load(reading, call, depth)?;
                 self.text.unordered.extend(first..self.text.forms.len());

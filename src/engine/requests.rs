@@ -162,7 +162,7 @@ impl Engine {
             ));
         };
         let from = advise::innermost_place(self.inspector()).unwrap_or(self.current.span);
-        let reading = self.program.files.read_beside(&path, from)?;
+        let reading = self.program.files.read_loaded(&path, from)?;
         self.pass_on_warnings();
         let first = self.loaded.len();
         let forms = reading.forms.into_iter().map(Ok).chain(reading.problem.map(Err));

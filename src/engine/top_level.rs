@@ -257,7 +257,7 @@ impl Engine {
     fn literal_load(&mut self, form: &Expression) -> Option<Reading> {
         // A program that writes files may be about to write this one.
         let path = self.loaded_path(form).filter(|_| !self.future.can_write_files())?;
-        self.program.files.read_beside(path, form.span).ok()
+        self.program.files.read_loaded(path, form.span).ok()
     }
 
     /// The name, if `form` is `(load "name")`.

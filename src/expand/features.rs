@@ -1,7 +1,7 @@
 //! Forms that ask about their surroundings: `cond-expand`, `include`, and where they are written.
 
 use super::keyword::Use;
-use super::{Expanded, Expansion, limit, read_library_form};
+use super::{Expanded, Expansion, Search, limit, read_library_form};
 use crate::core::Form;
 use crate::read::{Datum, Syntax};
 use crate::source::Span;
@@ -16,7 +16,7 @@ impl Expansion<'_> {
             let message = format!("one form reads more than the limit of {FILE_LIMIT} files");
             return Err(limit(from, message).help(format!("{path} may include itself")));
         }
-        self.host.read_file(path, from)
+        self.host.read_file(path, from, Search::Beside)
     }
 
     /// The library's `(define (features) '(feature ...))` is the one list of features.

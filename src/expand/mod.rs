@@ -51,6 +51,15 @@ const WORK_BYTES: usize = 32;
 
 type Expanded<T = Expression> = Result<T, Problem>;
 
+/// Where a file with a relative path is sought.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Search {
+    /// Beside the file that names it, as for `include`.
+    Beside,
+    /// There, and then in the working directory, which is where MIT Scheme and Racket `load` from.
+    Load,
+}
+
 /// What the expander needs from the engine.
 pub trait Host {
     fn budget(&self) -> &Budget;
@@ -58,10 +67,11 @@ pub trait Host {
     fn library_form(&mut self, name: &str) -> Option<&'static str>;
     /// Whether `name` is a primitive, an intrinsic or defined by the library.
     fn is_built_in(&self, name: &str) -> bool;
-    /// The forms of the file at `path`, which is relative to the source of `from`.
-    fn read_file(&mut self, path: &str, from: Span) -> Result<Vec<Syntax>, Problem>;
+    /// The forms of the file that the code at `from` calls `path`.
+    fn read_file(&mut self, path: &str, from: Span, search: Search)
+    -> Result<Vec<Syntax>, Problem>;
     /// A text that is the same for every path to that file.
-    fn identify_file(&self, path: &str, from: Span) -> String;
+    fn identify_file(&self, path: &str, from: Span, search: Search) -> String;
     /// The folders in which to seek a library that is not beside the program.
     fn library_path(&self) -> Vec<String>;
     /// The forms of the program's own texts that have been read since the last call.

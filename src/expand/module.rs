@@ -14,7 +14,7 @@ use super::import::Exports;
 use super::keyword::Use;
 use super::scope::{Meaning, Top};
 use super::standard::{SRFIS, has};
-use super::{Expanded, Expansion, guile};
+use super::{Expanded, Expansion, Search, guile};
 use crate::core::Name;
 use crate::error::Problem;
 use crate::read::{Identifier, Syntax};
@@ -242,7 +242,7 @@ impl Expansion<'_> {
 
     /// What the file at `path` provides. The first time, adds its body to `items`.
     fn module_file(&mut self, path: &str, from: &Syntax, items: &mut Vec<Item>) -> Expanded<Offer> {
-        let key = vec![String::new(), self.host.identify_file(path, from.span)];
+        let key = vec![String::new(), self.host.identify_file(path, from.span, Search::Beside)];
         if !self.memory.libraries.contains_key(&key) {
             if self.importing.iter().any(|(open, _)| *open == key) {
                 let message = format!("{from} requires itself, perhaps through other files");

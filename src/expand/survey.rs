@@ -16,7 +16,7 @@ use reduce_runtime::platform::files::is_file;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::scope::{Meaning, Top};
-use super::{Expanded, Expander, Expansion, Host};
+use super::{Expanded, Expander, Expansion, Host, Search};
 use crate::core::{Expression, Form, Global, Name};
 use crate::error::Problem;
 use crate::read::{Datum, Identifier, Syntax};
@@ -68,11 +68,11 @@ impl Survey {
                 match (word, operand.string(), operand.elements()) {
                     ("set!", ..) => self.assigned.extend(operand.name().map(Name::from)),
                     ("load" | "load-relative", Some(path), _) => {
-                        let file = host.identify_file(path, operand.span);
+                        let file = host.identify_file(path, operand.span, Search::Load);
                         // A pipe can be read only once.
                         let is_new = is_file(Path::new(&file)) && loaded.insert(file);
-                        let forms = is_new.then(|| host.read_file(path, operand.span).ok());
-                        pending.extend(forms.flatten().into_iter().flatten().rev());
+                        let read = || host.read_file(path, operand.span, Search::Load).ok();
+                        pending.extend(is_new.then(read).flatten().into_iter().flatten().rev());
                     }
                     ("eval", _, Some([quote, quoted])) if quote.name() == Some("quote") => {
                         pending.push(quoted.clone());

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::BuiltIn;
 use crate::diagnostic;
 use crate::error::{ErrorKind, Problem};
-use crate::expand::{Host, in_running_order, is_import};
+use crate::expand::{Host, Search, in_running_order, is_import};
 use crate::library;
 use crate::read::{self, Budget, Language, Reading, Start, Syntax};
 use crate::source::{Source, SourceId, Sources, Span};
@@ -124,16 +124,22 @@ impl Files {
     }
 
     /// The file that the code at `from` calls `path`. As in MIT Scheme, `.scm` may be left off.
-    fn beside(&self, path: &str, from: Span) -> PathBuf {
+    fn locate(&self, path: &str, from: Span, search: Search) -> PathBuf {
         let folder =
             self.sources.get(from.source).and_then(|source| source.path.as_deref()?.parent());
-        let path = folder.unwrap_or(Path::new("")).join(path);
-        let completed = path.with_added_extension("scm");
-        if !files::is_file(&path) && files::is_file(&completed) { completed } else { path }
+        let beside = folder.unwrap_or(Path::new("")).join(path);
+        let working = (search == Search::Load).then(|| PathBuf::from(path));
+        let places = std::iter::once(beside.clone()).chain(working);
+        let mut spellings = places.flat_map(|it| [it.clone(), it.with_added_extension("scm")]);
+        spellings.find(|path| files::is_file(path)).unwrap_or(beside)
     }
 
-    pub fn read_beside(&mut self, path: &str, from: Span) -> Result<Reading, Problem> {
-        let path = self.beside(path, from);
+    pub fn read_loaded(&mut self, path: &str, from: Span) -> Result<Reading, Problem> {
+        self.read_named(path, from, Search::Load)
+    }
+
+    fn read_named(&mut self, path: &str, from: Span, search: Search) -> Result<Reading, Problem> {
+        let path = self.locate(path, from, search);
         self.read_path(&path).or_else(|problem| match problem.kind {
             ErrorKind::Unreadable => Err(Problem::at(from, problem.message)),
             _ => Ok(Reading::failed(problem.label(from, ""))),
@@ -154,16 +160,21 @@ impl Host for Files {
         self.has_built_in(name)
     }
 
-    fn read_file(&mut self, path: &str, from: Span) -> Result<Vec<Syntax>, Problem> {
+    fn read_file(
+        &mut self,
+        path: &str,
+        from: Span,
+        search: Search,
+    ) -> Result<Vec<Syntax>, Problem> {
         // What such a file defines is found through the form that names it.
         let own_texts = self.unsurveyed.len();
-        let reading = self.read_beside(path, from);
+        let reading = self.read_named(path, from, search);
         self.unsurveyed.truncate(own_texts);
         reading.and_then(|reading| reading.problem.map_or(Ok(reading.forms), Err))
     }
 
-    fn identify_file(&self, path: &str, from: Span) -> String {
-        let path = self.beside(path, from);
+    fn identify_file(&self, path: &str, from: Span, search: Search) -> String {
+        let path = self.locate(path, from, search);
         files::canonical(&path).unwrap_or(path).display().to_string()
     }
 

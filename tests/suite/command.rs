@@ -4,6 +4,22 @@ use crate::session::{PATIENCE, assert_contains, converse, scratch_file};
 use crate::support::{finish, reduce};
 
 #[test]
+fn load_looks_beside_its_file_and_then_in_the_working_directory() {
+    std::fs::create_dir_all(concat!(env!("CARGO_TARGET_TMPDIR"), "/loading")).unwrap();
+    scratch_file("loading/far.scm", "(define (for) 'far)");
+    scratch_file("loading/loaded-near.scm", "(define near 'beside)");
+    scratch_file("loaded-near.scm", "(define near 'working)");
+    scratch_file(
+        "loading/main.scm",
+        r#"(define (both) (list near (for))) (load "loaded-near") (load "loading/far") (both)"#,
+    );
+    assert_eq!(converse(&["loading/main.scm"], "").output, "(beside far)\n");
+    assert_eq!(converse(&["--check", "loading/main.scm"], "").status, Some(0));
+    scratch_file("loading/including.scm", r#"(include "loading/far.scm")"#);
+    assert_contains(&converse(&["loading/including.scm"], "").errors, "loading/loading/far.scm");
+}
+
+#[test]
 fn the_version_is_the_packages() {
     assert_eq!(
         converse(&["--version"], "").output,
