@@ -39,6 +39,16 @@ fn a_named_stream_is_flat_at_the_prompt_however_often_it_is_asked() {
 }
 
 #[test]
+fn a_returning_reader_is_noticed_though_the_copy_has_a_pile() {
+    let integers = "(define (add xs ys) (cons (+ (car xs) (car ys)) (add (cdr xs) (cdr ys))))
+        (define ones (cons 1 ones))
+        (define integers (cons 1 (add ones integers)))\n";
+    let entries = integers.to_owned() + &"(list-ref integers 2000000)\n".repeat(12);
+    let finished = converse(&["-i", "--max-heap", "40M"], entries);
+    assert_eq!(finished.output, "2000001\n".repeat(12));
+}
+
+#[test]
 fn an_earlier_mutation_does_not_doom_the_session() {
     let entries = "(define cell (list 0)) (set-car! cell 1)
         (define sums (cons 0 (map + naturals sums))) (list-ref sums 20000000) (set-car! cell 2)";

@@ -14,16 +14,16 @@ use frontier::{Bounds, Frontier};
 use policy::{Look, Policy, Stream};
 use walk::Walk;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::heap::{Heap, Kind, Value, WeakThunk};
 use crate::inspect::{HeldCode, Kept};
 use crate::reducer::Machine;
 
-/// So many streams are remembered, each by so many of its pending thunks. A poll looks at a few.
+/// So many streams are remembered, each by so many of its pending thunks.
 const MAX_STREAMS: usize = 16;
-const MAX_WATCHED: usize = 1024;
-const WATCHED_AT_POLL: usize = 4;
+const MAX_WATCHED: usize = 16;
+const MAX_WATCHED_OF_SITE: usize = 2;
 /// The most fuel between polls under `RecomputeMode::Always`.
 const RESTLESS_QUANTUM: i64 = 16;
 
@@ -84,6 +84,20 @@ fn moment(machine: &Machine) -> [u64; 2] {
     [machine.steps(), machine.context.heap.allocation_mark().as_count()]
 }
 
+/// Watches so few of the `pending` thunks that every poll can look at all of them, because a reader that
+/// comes back keeps each cell that it makes until it is noticed. They are taken from every site, or else a
+/// pile of pending elements would crowd out the one thunk that is the tail.
+fn watch_some(heap: &mut Heap, pending: &[Value]) -> Vec<WeakThunk> {
+    let mut counts = FxHashMap::<_, usize>::default();
+    let is_wanted = |thunk: &Value| {
+        let count = counts.entry(heap.pending_site(*thunk)).or_default();
+        *count += 1;
+        *count <= MAX_WATCHED_OF_SITE
+    };
+    let wanted = Vec::from_iter(pending.iter().copied().filter(is_wanted).take(MAX_WATCHED));
+    wanted.into_iter().map(|thunk| heap.watch_thunk(thunk)).collect()
+}
+
 fn keep(machine: &mut Machine, why: Kept) {
     machine.monitor.kept = Some((why, machine.context.heap.kept_bytes()));
 }
@@ -129,21 +143,21 @@ impl Recomputer {
     }
 
     fn follow_readers(&mut self, machine: &mut Machine) {
-        let Recomputer { watched, policy, savings, is_due, polls_in_form, .. } = self;
+        let Recomputer { watched, policy, savings, is_due, .. } = self;
         watched.retain_mut(|Watched { stream, thunks, walk }| {
             if let Some(walk) = walk {
                 let (ticks, allocated) = walk.advance(machine);
                 walk.dropped += stream.on_progress(walk.dropped, ticks, allocated, savings);
             }
             walk.take_if(|walk| walk.is_over(machine));
-            let turn = *polls_in_form as usize % thunks.len().div_ceil(WATCHED_AT_POLL).max(1);
-            let mut some = thunks.iter().skip(turn * WATCHED_AT_POLL).take(WATCHED_AT_POLL);
-            if !some.any(|thunk| thunk.is_forced(&machine.context.heap)) {
+            let is_forced = |thunk: &WeakThunk| thunk.is_forced(&machine.context.heap);
+            if !thunks.iter().any(is_forced) {
                 return walk.is_some() || !thunks.iter().all(WeakThunk::is_dead);
             }
             // A slower reader within the same walk passes each cell once, and is no sign of more to come.
+            // Nor is evaluation ahead, which forces the copy's elements and leaves its tail to be watched.
             match walk {
-                Some(_) => thunks.clear(),
+                Some(_) => thunks.retain(|thunk| !is_forced(thunk)),
                 None if policy.on_return(*stream) => *is_due = true,
                 None => keep(machine, Kept::WalkedAgain),
             }
@@ -223,7 +237,7 @@ impl Recomputer {
         let stream = self.policy.judge().map_err(|why| keep(machine, why)).ok()?;
         let heap = &mut machine.context.heap;
         let pending = frontier.split(heap)?;
-        let thunks = pending.iter().take(MAX_WATCHED).map(|&each| heap.watch_thunk(each)).collect();
+        let thunks = watch_some(heap, &pending);
         if self.watched.len() == MAX_STREAMS {
             self.watched.remove(0);
         }

@@ -141,8 +141,10 @@ impl Policy {
         !is_kept
     }
 
+    /// A reader that has come back has piled up thunks until the next poll, however small the heap is.
     pub(super) fn bounds(&self) -> Bounds {
-        let bytes_for_each = (self.latest().live / FRONTIER_DIVISOR).min(MAX_FRONTIER);
+        let usual = (self.latest().live / FRONTIER_DIVISOR).min(MAX_FRONTIER);
+        let bytes_for_each = if self.returning.is_some() { MAX_FRONTIER } else { usual };
         let bytes_for_all = 4 * bytes_for_each;
         Bounds { frames: SEARCHED_FRAMES, bytes_for_each, bytes_for_all, long_run: LONG_RUN }
     }
