@@ -69,7 +69,7 @@ visiting("messages name the page's controls, and a long error opens at its first
   assert.ok(heading.y >= pane.y && heading.y + heading.height < pane.y + pane.height);
   await page.uncheck("#ahead");
   await visitor.run("(define ones (cons 1 ones)) (define all (cons 1 (map + ones all))) (list-ref all 10000000)");
-  await check(/the page's limit is 256 MiB[^]*turn on “Evaluate ahead”/);
+  await check(/the page's limit is 256 MiB[^]*Turn on “Evaluate ahead”/);
   await visitor.enter(",steps (apply + (map - (iota 600)))");
   await check(/the Step button goes further/);
   assert.match(await visitor.run('(car "`--max-heap`" 2)'), /1 \| \(car "`--max-heap`" 2\)/);

@@ -122,3 +122,11 @@ result
 (define doubled (map (lambda (x) (* 2 x)) ones))
 (define totals (cons 0 (map (lambda (a b) (noted (+ a b))) totals doubled)))
 (list-ref totals size)
+
+;;; The running totals of `apply`
+;; says: Use a fold
+;; omits: forcing items
+(define seen 0)
+(define (noted x) (set! seen (+ seen 1)) x)
+(apply + (map noted (iota size)))
+(apply max 0 1 (map noted (iota size)))

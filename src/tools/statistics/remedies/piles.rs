@@ -203,7 +203,8 @@ impl<'a> Cure<'a> {
             sentences.extend(edits);
         }
         if sentences.is_empty() || (self.built_in.is_some() && self.parameters.is_empty()) {
-            sentences.push(self.for_elements());
+            let is_apply = self.built_in.as_deref() == Some("apply");
+            sentences.push(if is_apply { self.for_apply() } else { self.for_elements() });
         }
         sentences
     }
@@ -277,6 +278,34 @@ impl<'a> Cure<'a> {
                 .flat_map(|it| &it.clauses)
                 .any(|clause| has(&names.results(&clause.body), call))
         })
+    }
+
+    /// A fold that gives the value of `call`, if that is an `apply` of `+`, `*`, `max` or `min`.
+    fn as_fold(&self, call: &Expression) -> Option<String> {
+        let text =
+            |operand: &Expression| rewrite::text(self.diagnosis.inspector, operand.span, &[]);
+        let (procedure, operands) = call_of(call)?.1.split_first()?;
+        let procedure = text(procedure)?;
+        let if_empty = match procedure.as_str() {
+            "+" | "max" | "min" => 0,
+            "*" => 1,
+            _ => return None,
+        };
+        let items = match operands.iter().map(text).collect::<Option<Vec<_>>>()?.as_slice() {
+            [only] => only.clone(),
+            several => format!("(cons* {})", several.join(" ")),
+        };
+        Some(format!("(reduce-left {procedure} {if_empty} {})", rewrite::nested(&items)))
+    }
+
+    /// The pile is the running total of `(apply + items)`, whose result is no list that could be forced.
+    fn for_apply(&self) -> String {
+        let edit = |call: &Expression| {
+            replacement(self.diagnosis.inspector, call.span, &self.as_fold(call)?)
+        };
+        let advice = "Use a fold, such as `reduce-left`, in place of `apply`, which walks the whole list before it forces any element.";
+        let edits = self.calls_of_built_in().into_iter().filter_map(edit).take(MAX_EDITS);
+        Vec::from_iter(std::iter::once(advice.into()).chain(edits)).join("\n")
     }
 
     fn for_elements(&self) -> String {
