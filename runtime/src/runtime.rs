@@ -188,7 +188,7 @@ impl Runtime {
 
     /// Call as a top-level form begins, which ends every walk.
     pub fn end_walks(&mut self) {
-        self.0.speculator.recomputer.begin_form();
+        self.0.speculator.recomputer.begin_form(&self.0.machine);
     }
 
     /// The work that `Event::SecondReader` asks about. There is none at any other time.

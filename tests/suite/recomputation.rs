@@ -38,12 +38,24 @@ fn a_named_stream_is_flat_at_the_prompt_however_often_it_is_asked() {
     assert!(dropped > again && again > 4 << 20, "{dropped} dropped, {again} computed again");
 }
 
+const INTEGERS: &str = "(define (add xs ys) (cons (+ (car xs) (car ys)) (add (cdr xs) (cdr ys))))
+    (define ones (cons 1 ones))
+    (define integers (cons 1 (add ones integers)))\n";
+
+#[test]
+fn streams_that_feed_one_another_can_be_asked_in_turn() {
+    let streams = "(define digits (map (lambda (x) (modulo x 10)) integers))
+        (define sums (cons 0 (add digits sums)))\n";
+    let questions =
+        "(list-ref sums 4000000)\n(list-ref digits 4000000)\n(list-ref integers 4000000)\n";
+    let entries = [INTEGERS, streams, &questions.repeat(4)].concat();
+    let finished = converse(&["-i", "--seed", "1", "--max-heap", "96M"], entries);
+    assert_eq!(finished.output, "18000000\n1\n4000001\n".repeat(4));
+}
+
 #[test]
 fn a_returning_reader_is_noticed_though_the_copy_has_a_pile() {
-    let integers = "(define (add xs ys) (cons (+ (car xs) (car ys)) (add (cdr xs) (cdr ys))))
-        (define ones (cons 1 ones))
-        (define integers (cons 1 (add ones integers)))\n";
-    let entries = integers.to_owned() + &"(list-ref integers 2000000)\n".repeat(12);
+    let entries = INTEGERS.to_owned() + &"(list-ref integers 2000000)\n".repeat(12);
     let finished = converse(&["-i", "--max-heap", "40M"], entries);
     assert_eq!(finished.output, "2000001\n".repeat(12));
 }

@@ -96,6 +96,8 @@ pub(crate) struct Ahead {
     pub(crate) is_following: bool,
     pub(crate) helpers: Option<Helpers>,
     pub(crate) recomputer: Recomputer,
+    /// The tick before which no speculation is found to be over its budget.
+    next_overrun_look: u64,
     policy: Policy,
     pile: Option<pile::PileRun>,
     /// What the last census found, while the host is being asked about it.
@@ -236,6 +238,7 @@ impl Ahead {
         Ahead {
             mode,
             is_following: false,
+            next_overrun_look: 0,
             helpers: None,
             recomputer: Recomputer::default(),
             policy: Policy::new(tuning, least),

@@ -90,6 +90,11 @@ pub(super) struct Policy {
     /// When a pile last ran out of credit, unless one has been run to its end since.
     overrun_at: Option<u64>,
     looks_in_form: u64,
+    /// How many more forms get an early look, and whether this one's is still to come or under way.
+    /// At the prompt, the names keep every cell that is made before a pile has been run. If each entry
+    /// waited for the heap to grow by half, they would keep half as much again after each.
+    early_looks: u32,
+    is_early: bool,
     /// Whether the piles of the last census are likely to be needed, so that no work on them is wasted.
     is_demanded: bool,
 }
@@ -108,6 +113,8 @@ impl Policy {
             code_nodes_in_vain: 0,
             overrun_at: None,
             looks_in_form: 0,
+            early_looks: 0,
+            is_early: false,
             is_demanded: false,
         }
     }
@@ -166,17 +173,20 @@ impl Policy {
             None => live.midpoint(room),
         };
         // A long pile that keeps within its bounds is looked at a little less closely.
-        let sixteenths = self.round.as_ref().map_or(4, |round| (1 + round.quiet_looks / 16).min(4));
+        let usual = if self.is_early { 1 } else { 4 };
+        let sixteenths =
+            self.round.as_ref().map_or(usual, |round| (1 + round.quiet_looks / 16).min(4));
         wanted.max(live + live / 16 * sixteenths)
     }
 
     /// The live bytes at which to take the next census. It comes before the limit does.
     fn threshold(&self) -> usize {
         let Look { live, room, .. } = self.baseline;
-        (live / 4)
-            .saturating_mul(self.patience)
-            .min(live.midpoint(room))
-            .max(self.tuning.small_heap.min(self.latest.room / 2))
+        let wanted = match self.is_early {
+            true => live + (live / 16).max(self.tuning.small_heap),
+            false => (live / 4).saturating_mul(self.patience),
+        };
+        wanted.min(live.midpoint(room)).max(self.tuning.small_heap.min(self.latest.room / 2))
     }
 
     fn set(&mut self, site: Site, eagerness: Eagerness) {
@@ -201,6 +211,7 @@ impl Policy {
     pub(super) fn on_new_form(&mut self) {
         (self.round, self.looks_in_form) = (None, 0);
         self.patience = self.tuning.min_patience;
+        self.is_early = self.early_looks > 0 && self.latest.live > 2 * self.tuning.small_heap;
     }
 
     pub(super) fn on_full_collection(&mut self, look: Look) -> Decision {
@@ -254,13 +265,18 @@ impl Policy {
         }
         self.baseline = look;
         let has_more_code = look.code_nodes > self.code_nodes_in_vain + self.code_nodes_in_vain / 4;
-        if has_more_code { Decision::TakeCensus } else { Decision::CarryOn }
+        self.early_looks = self.early_looks.saturating_sub(u32::from(self.is_early));
+        if has_more_code || self.is_early { Decision::TakeCensus } else { Decision::CarryOn }
     }
 
     /// What the next census is to look for. `is_demanded` says that a long chain is being forced.
     pub(super) fn criteria(&mut self, is_demanded: bool) -> Criteria {
         self.is_demanded = is_demanded;
-        if is_demanded { self.tuning.demanded_criteria } else { self.tuning.criteria }
+        match (is_demanded, self.is_early) {
+            (true, _) => self.tuning.demanded_criteria,
+            (false, true) => self.tuning.early_criteria,
+            (false, false) => self.tuning.criteria,
+        }
     }
 
     /// A census has found that so many `thunks` of `sites` hold `bytes`. Says whether to run them.
@@ -299,6 +315,7 @@ impl Policy {
 
     /// The host has forbidden running what a census found.
     pub(super) fn on_refusal(&mut self) {
+        self.is_early = false;
         self.patience = (2 * self.patience).min(self.tuning.max_patience);
     }
 
@@ -349,7 +366,9 @@ impl Policy {
     fn win_round(&mut self) {
         for (site, _) in self.round.take().into_iter().flat_map(|round| round.sites) {
             self.records.entry(site).or_default().has_helped = true;
+            self.early_looks = self.tuning.early_looks;
         }
+        self.is_early = false;
         (self.baseline, self.patience) = (self.latest, self.tuning.min_patience);
     }
 
@@ -357,6 +376,7 @@ impl Policy {
     /// sites that are `still_piled` go back.
     pub(super) fn fail_round(&mut self, still_piled: &[Site], abort_reason: Option<AbortReason>) {
         let Some(round) = self.round.take() else { return };
+        self.is_early = false;
         let has_shrunk = self.latest.live < round.live_at_start;
         let undone =
             round.sites.iter().filter(|(site, _)| !has_shrunk || still_piled.contains(site));
@@ -468,6 +488,23 @@ mod tests {
         policy.on_pile_end();
         assert_eq!(look(&mut policy, 0, 0), CarryOn);
         assert_eq!((policy.eagerness(ONE), policy.take_changes()), (Shallow, vec![ONE]));
+    }
+
+    #[test]
+    fn a_few_forms_look_early_after_a_round_that_helped() {
+        let mut policy = in_first_pile();
+        policy.on_pile_end();
+        look(&mut policy, 0, 0);
+        look(&mut policy, 20, 0);
+        policy.on_census(&[], 0, 0, 0);
+        let after_growth = |form: usize| {
+            policy.on_new_form();
+            let decision = look(&mut policy, 22 + 2 * form, 0);
+            policy.on_census(&[], 0, 0, 0);
+            decision
+        };
+        let decisions = Vec::from_iter((0..5).map(after_growth));
+        assert_eq!(decisions, [TakeCensus, TakeCensus, TakeCensus, TakeCensus, CarryOn]);
     }
 
     #[test]

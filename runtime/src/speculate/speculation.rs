@@ -101,9 +101,24 @@ impl Ahead {
         })
     }
 
-    pub(super) fn is_overrun(&self, machine: &Machine) -> bool {
-        machine.is_speculating()
-            && (self.is_pile_overrun(machine) || self.inside_overrun(machine).is_some())
+    pub(super) fn is_overrun(&mut self, machine: &Machine) -> bool {
+        machine.is_speculating() && (self.is_pile_overrun(machine) || self.finds_overrun(machine))
+    }
+
+    /// A look walks the stack, so the next waits a tick for each frame. A look at every poll would make a
+    /// speculation that recurs deeply take quadratic time.
+    fn finds_overrun(&mut self, machine: &Machine) -> bool {
+        let (now, nested) = (machine.clock.ticks, self.nested(machine) as usize);
+        if nested == 0 || now < self.next_overrun_look {
+            return false;
+        }
+        let is_overrun = self.inside_overrun(machine).is_some();
+        if !is_overrun {
+            let frames = frames(machine.stack.words()).enumerate();
+            let outermost = frames.filter(|(_, frame)| is_speculation(frame)).nth(nested - 1);
+            self.next_overrun_look = now + outermost.map_or(0, |(depth, _)| depth as u64);
+        }
+        is_overrun
     }
 
     /// Aborts the innermost speculation that is over its budget. An outer one may be able to finish

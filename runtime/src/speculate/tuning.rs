@@ -14,6 +14,10 @@ pub(super) struct Tuning {
     /// factor starts at the minimum, and doubles after each round that fails or is refused.
     pub(super) min_patience: usize,
     pub(super) max_patience: usize,
+    /// After a round that helped, so many top-level forms get an early look, when the heap has grown by
+    /// `small_heap` or a sixteenth. The census then has `early_criteria`.
+    pub(super) early_looks: u32,
+    pub(super) early_criteria: Criteria,
     pub(super) max_piles_in_round: u32,
     /// The same, while each thunk holds more than `bytes_per_piled`. Every pile takes a full collection.
     pub(super) max_heavy_piles: u32,
@@ -59,6 +63,8 @@ pub(super) const USUAL: Tuning = Tuning {
     is_restless: false,
     min_patience: 6,
     max_patience: 32,
+    early_looks: 4,
+    early_criteria: Criteria::EARLY,
     max_piles_in_round: 12,
     max_heavy_piles: 3,
     swelling: 4,
@@ -90,6 +96,7 @@ pub(super) const ALWAYS: Tuning =
 pub(super) const STRESS: Tuning = Tuning {
     criteria: Criteria::ANY_THUNK,
     is_restless: true,
+    early_looks: 0,
     max_piles_in_round: 3,
     pile_credit: 300,
     own_ticks_per_credit: u64::MAX,

@@ -107,8 +107,8 @@ impl Recomputer {
         if self.mode == RecomputeMode::Always { RESTLESS_QUANTUM } else { i64::MAX }
     }
 
-    pub(crate) fn begin_form(&mut self) {
-        self.policy.on_new_form();
+    pub(crate) fn begin_form(&mut self, machine: &Machine) {
+        self.policy.on_new_form(machine.steps());
         self.watched.iter_mut().for_each(|each| each.walk = None);
         (self.is_due, self.polls_in_form, self.searches_in_form) = (false, 0, 0);
     }
@@ -125,7 +125,7 @@ impl Recomputer {
 
     /// A pile has been run, so a walk that held it may have a small frontier now.
     pub(super) fn on_pile(&mut self) {
-        self.policy.on_pile();
+        self.is_due |= self.policy.on_pile();
     }
 
     /// Says whether a search is due.

@@ -86,6 +86,10 @@ pub(super) struct Policy {
     has_missed: bool,
     /// The stream whose copy has just been forced, so that it can be split again at once.
     returning: Option<Stream>,
+    /// The same, after a search that missed it. A pile may have hidden its frontier.
+    missed: Option<Stream>,
+    /// The heap when this form began.
+    start: Look,
     /// The heap at the last split in this form, and what its cells cost.
     last_split: Option<(Look, f64)>,
 }
@@ -110,9 +114,9 @@ impl Policy {
         wanted.max(live + live / 8)
     }
 
-    pub(super) fn on_new_form(&mut self) {
+    pub(super) fn on_new_form(&mut self, now: u64) {
         (self.baseline, self.extra, self.returning) = (self.latest().live, 0, None);
-        self.last_split = None;
+        (self.start, self.last_split, self.missed) = (Look { now, ..self.latest() }, None, None);
     }
 
     /// Says whether to search.
@@ -154,9 +158,9 @@ impl Policy {
         let latest = self.latest();
         let cost_since = |then: &Look| {
             let growth = latest.live.checked_sub(then.live).filter(|&it| it > latest.live / 16)?;
-            Some((latest.now - then.now).max(1) as f64 / growth as f64)
+            Some(latest.now.checked_sub(then.now)?.max(1) as f64 / growth as f64)
         };
-        let costs = self.looks.iter().chain([&Look { live: 0, room: 0, now: 0 }]);
+        let costs = self.looks.iter().chain([&self.start, &Look { live: 0, room: 0, now: 0 }]);
         let ticks_per_byte = costs.filter_map(cost_since).fold(f64::MAX, f64::min);
         let is_worth_it = ticks_per_byte <= CHEAP_TICKS_PER_BYTE || latest.live >= latest.room / 2;
         let new = is_worth_it.then_some(Stream { ticks_per_byte, ..Stream::default() });
@@ -173,23 +177,30 @@ impl Policy {
                 && ((latest.now - then.now) as f64) < MIN_SLOWING * ticks_per_byte * growth as f64
         });
         (self.baseline, self.extra) = (latest.live, if was_in_vain { latest.live } else { 0 });
+        self.missed = None;
         (self.last_split, self.has_missed) = (Some((latest, stream.ticks_per_byte)), false);
     }
 
     /// The search found no frontier, as `has_missed` says, or none that could be split. The last reader
     /// of a stream finds nothing behind it, and that says nothing against the next search.
     pub(super) fn on_failure(&mut self, has_missed: bool) {
-        if self.returning.take().is_none() {
+        if let Some(stream) = self.returning.take() {
+            self.missed = has_missed.then_some(stream);
+        } else {
             self.baseline = self.latest().live;
             (self.extra, self.has_missed) =
                 (self.baseline * if has_missed { 1 } else { 2 }, has_missed);
         }
     }
 
-    pub(super) fn on_pile(&mut self) {
-        if std::mem::take(&mut self.has_missed) {
+    /// Says whether to search as soon as the pile has been run. Until then the name keeps every new cell.
+    pub(super) fn on_pile(&mut self) -> bool {
+        let has_missed = std::mem::take(&mut self.has_missed);
+        if has_missed {
             self.extra = 0;
         }
+        self.returning = self.returning.or(self.missed.take());
+        has_missed || self.returning.is_some()
     }
 }
 
@@ -248,6 +259,17 @@ mod tests {
     #[test]
     fn a_stream_that_is_walked_often_is_kept_if_it_fits() {
         assert_eq!([4, 100, 2000].map(|size| walks_before_keeping(size, false)), [0, 3, 100]);
+    }
+
+    #[test]
+    fn a_reader_that_a_pile_hid_is_sought_again_after_the_pile() {
+        let (mut policy, stream) =
+            (Policy::default(), Stream { longest: 1 << 30, ..Stream::default() });
+        assert!(!policy.on_pile());
+        assert!(policy.on_return(stream));
+        policy.on_failure(true);
+        assert!(policy.on_pile());
+        assert_eq!(policy.judge(), Ok(stream));
     }
 
     #[test]
