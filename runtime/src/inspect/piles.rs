@@ -34,8 +34,8 @@ pub(crate) struct Criteria {
 impl Criteria {
     pub(crate) const USUAL: Criteria =
         Criteria { deep_layer: 48, heavy_bytes: 256, site_divisor: 256, whole_divisor: 6 };
-    /// For a look that comes when the heap has grown only a little.
-    pub(crate) const EARLY: Criteria = Criteria { whole_divisor: 64, ..Criteria::USUAL };
+    /// A pile that is only a small part of the heap.
+    pub(crate) const SMALL: Criteria = Criteria { whole_divisor: 64, ..Criteria::USUAL };
     /// Any chain, however little it holds.
     pub(crate) const ANY_CHAIN: Criteria = Criteria {
         heavy_bytes: usize::MAX,

@@ -272,9 +272,11 @@ impl Policy {
     /// What the next census is to look for. `is_demanded` says that a long chain is being forced.
     pub(super) fn criteria(&mut self, is_demanded: bool) -> Criteria {
         self.is_demanded = is_demanded;
-        match (is_demanded, self.is_early) {
+        // What is left of a paused pile may be small beside the heap, yet too long for a speculation.
+        let is_paused = self.round.as_ref().is_some_and(|round| round.is_paused);
+        match (is_demanded, self.is_early || is_paused) {
             (true, _) => self.tuning.demanded_criteria,
-            (false, true) => self.tuning.early_criteria,
+            (false, true) => self.tuning.small_criteria,
             (false, false) => self.tuning.criteria,
         }
     }
@@ -439,8 +441,9 @@ impl Policy {
         let budget = self.budget(site);
         let record = self.records.entry(site).or_default();
         let is_deep = record.eagerness == Eagerness::Deep;
-        record.recent =
-            if now - record.when > tuning.forgiven_after { 1 } else { record.recent + 1 };
+        // The ticks that an overrun itself took do not count, or a large budget would always be forgiven.
+        let quiet = (now - record.when).saturating_sub(if is_overrun { budget } else { 0 });
+        record.recent = if quiet > tuning.forgiven_after { 1 } else { record.recent + 1 };
         // A pile that an obstacle let grow may then be too long to run. The obstacle is still the cause.
         let earlier =
             record.abort_reason.filter(|it| is_overrun && matches!(it, AbortReason::Effect(..)));
@@ -523,6 +526,21 @@ mod tests {
         };
         // The budget grows as far as the heap allows, and only then is the site made lazier.
         assert_eq!([(); 4].map(|()| overrun()), [(Deep, 4), (Deep, 16), (Deep, 21), (Shallow, 21)]);
+    }
+
+    #[test]
+    fn long_overruns_in_a_row_are_not_forgiven() {
+        let mut policy = in_first_pile();
+        policy.on_pile_end();
+        look(&mut policy, 0, 0);
+        look(&mut policy, 100, 0);
+        policy.records.entry(ONE).or_default().overruns = 4;
+        let budget = policy.budget(ONE);
+        assert!(budget > USUAL.forgiven_after);
+        for count in 1..=u64::from(USUAL.tolerated_aborts) {
+            policy.on_abort(ONE, AbortReason::Budget, false, count * budget);
+        }
+        assert_eq!(policy.eagerness(ONE), Lazy);
     }
 
     #[test]

@@ -6,6 +6,8 @@ pub(super) struct Tuning {
     pub(super) criteria: Criteria,
     /// The same, while a long chain of thunks is being forced.
     pub(super) demanded_criteria: Criteria,
+    /// The same, for an early census, and for the rest of a pile that was paused.
+    pub(super) small_criteria: Criteria,
     /// Below this many live bytes there is no census.
     pub(super) small_heap: usize,
     /// Also take a census whenever a form's count of full collections reaches a power of two.
@@ -14,10 +16,9 @@ pub(super) struct Tuning {
     /// factor starts at the minimum, and doubles after each round that fails or is refused.
     pub(super) min_patience: usize,
     pub(super) max_patience: usize,
-    /// After a round that helped, so many top-level forms get an early look, when the heap has grown by
-    /// `small_heap` or a sixteenth. The census then has `early_criteria`.
+    /// After a round that helped, so many top-level forms get an early census, when the heap has grown by
+    /// `small_heap` or a sixteenth.
     pub(super) early_looks: u32,
-    pub(super) early_criteria: Criteria,
     pub(super) max_piles_in_round: u32,
     /// The same, while each thunk holds more than `bytes_per_piled`. Every pile takes a full collection.
     pub(super) max_heavy_piles: u32,
@@ -59,12 +60,12 @@ pub(super) struct Tuning {
 pub(super) const USUAL: Tuning = Tuning {
     criteria: Criteria::USUAL,
     demanded_criteria: Criteria::ANY_CHAIN,
+    small_criteria: Criteria::SMALL,
     small_heap: 768 << 10,
     is_restless: false,
     min_patience: 6,
     max_patience: 32,
     early_looks: 4,
-    early_criteria: Criteria::EARLY,
     max_piles_in_round: 12,
     max_heavy_piles: 3,
     swelling: 4,
@@ -95,6 +96,7 @@ pub(super) const ALWAYS: Tuning =
 /// programs can test what is done with one.
 pub(super) const STRESS: Tuning = Tuning {
     criteria: Criteria::ANY_THUNK,
+    small_criteria: Criteria::ANY_THUNK,
     is_restless: true,
     early_looks: 0,
     max_piles_in_round: 3,
