@@ -33,8 +33,7 @@ fn engine() -> Engine {
 }
 
 fn procedures() -> impl Iterator<Item = &'static str> {
-    library::names()
-        .filter(|name| library::form(name).is_some_and(|text| !text.starts_with("(define-syntax")))
+    library::names().filter(|name| library::definition(name).is_some())
 }
 
 #[test]

@@ -21,6 +21,15 @@ pub fn form(name: &str) -> Option<&'static str> {
     INDEX.binary_search_by_key(&name, |&(name, _)| name).ok().map(|position| INDEX[position].1)
 }
 
+pub fn is_macro(name: &str) -> bool {
+    form(name).is_some_and(|text| text.starts_with("(define-syntax"))
+}
+
+/// As `form`, for a name that is a variable and not a macro.
+pub fn definition(name: &str) -> Option<&'static str> {
+    form(name).filter(|_| !is_macro(name))
+}
+
 /// The definitions, such as `%racket:remove`, that `name` means in some files.
 pub fn variants(name: &str) -> impl Iterator<Item = &'static str> {
     let is_variant = move |each: &&str| each.split_once(':').is_some_and(|(_, bare)| bare == name);

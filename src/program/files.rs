@@ -49,7 +49,7 @@ impl Files {
     }
 
     pub fn library_definition(&self, name: &str) -> Option<&'static str> {
-        library::form(name).filter(|text| !text.starts_with("(define-syntax"))
+        library::definition(name)
     }
 
     pub fn read_bytes(&mut self, name: &str, path: Option<PathBuf>, bytes: &[u8]) -> Reading {

@@ -1,5 +1,5 @@
 //! Decodes, reads and expands any bytes. The modules are compiled in from their own files, so the
-//! library need not make them public.
+//! library need not make them public. The target uses only a part of each, hence the `allow`.
 
 #![no_main]
 #![allow(dead_code, unused_imports)]
@@ -19,6 +19,7 @@ use std::fs;
 use std::sync::LazyLock;
 
 use error::Problem;
+use expand::Search;
 use read::{Budget, Language, Reading, Syntax};
 use rustc_hash::FxHashMap;
 use source::{SourceId, Span};
@@ -55,11 +56,11 @@ impl expand::Host for Text<'_> {
         LIBRARY.contains_key(name) || reduce_runtime::primitives::find(name).is_some()
     }
 
-    fn read_file(&mut self, _: &str, _: Span) -> Result<Vec<Syntax>, Problem> {
+    fn read_file(&mut self, _: &str, _: Span, _: Search) -> Result<Vec<Syntax>, Problem> {
         Ok(self.reading.forms[self.reading.forms.len() / 2..].to_vec())
     }
 
-    fn identify_file(&self, path: &str, _: Span) -> String {
+    fn identify_file(&self, path: &str, _: Span, _: Search) -> String {
         path.into()
     }
 

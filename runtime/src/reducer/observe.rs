@@ -75,6 +75,8 @@ impl Machine {
     }
 
     /// The bytes that have been allocated so far, and those that a full collection might have to copy.
+    /// Unlike `Collector::bytes_allocated`, the first leaves out the large nodes that were made since the
+    /// last collection. The allocation sampler adds those itself.
     pub fn heap_size(&self) -> (u64, u64) {
         let heap = &self.context.heap;
         (

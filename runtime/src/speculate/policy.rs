@@ -90,10 +90,11 @@ pub(super) struct Policy {
     /// When a pile last ran out of credit, unless one has been run to its end since.
     overrun_at: Option<u64>,
     looks_in_form: u64,
-    /// How many more forms get an early look, and whether this one's is still to come or under way.
-    /// At the prompt, the names keep every cell that is made before a pile has been run. If each entry
-    /// waited for the heap to grow by half, they would keep half as much again after each.
+    /// How many more top-level forms get an early census. At the prompt, a global such as `integers` keeps
+    /// every cell that is made before a pile has been run. If each entry waited for the heap to grow by
+    /// half, the globals would keep half as much again after each entry.
     early_looks: u32,
+    /// Whether this form's early census is still to come, or its round is under way.
     is_early: bool,
     /// Whether the piles of the last census are likely to be needed, so that no work on them is wasted.
     is_demanded: bool,

@@ -92,13 +92,16 @@ impl Ahead {
         }
     }
 
-    /// How many speculations lie inside the innermost one that has used up its budget.
-    fn inside_overrun(&self, machine: &Machine) -> Option<usize> {
-        let words = machine.stack.words();
-        frames(words).filter(is_speculation).take(self.nested(machine) as usize).position(|frame| {
+    /// How many speculations lie inside the innermost one that has used up its budget. If none has, the
+    /// error is the number of frames that were walked.
+    fn inside_overrun(&self, machine: &Machine) -> Result<usize, u64> {
+        let (words, mut walked) = (machine.stack.words(), 0);
+        let speculations = frames(words).inspect(|_| walked += 1).filter(is_speculation);
+        let inside = speculations.take(self.nested(machine) as usize).position(|frame| {
             let frame = SpeculationFrame::of(&words[frame.start..]);
             machine.clock.ticks - frame.began.as_count() > self.policy.budget(frame.site())
-        })
+        });
+        inside.ok_or(walked)
     }
 
     pub(super) fn is_overrun(&mut self, machine: &Machine) -> bool {
@@ -108,17 +111,13 @@ impl Ahead {
     /// A look walks the stack, so the next waits a tick for each frame. A look at every poll would make a
     /// speculation that recurs deeply take quadratic time.
     fn finds_overrun(&mut self, machine: &Machine) -> bool {
-        let (now, nested) = (machine.clock.ticks, self.nested(machine) as usize);
-        if nested == 0 || now < self.next_overrun_look {
+        let now = machine.clock.ticks;
+        if now < self.next_overrun_look {
             return false;
         }
-        let is_overrun = self.inside_overrun(machine).is_some();
-        if !is_overrun {
-            let frames = frames(machine.stack.words()).enumerate();
-            let outermost = frames.filter(|(_, frame)| is_speculation(frame)).nth(nested - 1);
-            self.next_overrun_look = now + outermost.map_or(0, |(depth, _)| depth as u64);
-        }
-        is_overrun
+        let Err(walked) = self.inside_overrun(machine) else { return true };
+        self.next_overrun_look = now + walked;
+        false
     }
 
     /// Aborts the innermost speculation that is over its budget. An outer one may be able to finish

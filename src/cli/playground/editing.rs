@@ -3,7 +3,6 @@
 
 use serde_json::{Value as Json, json};
 
-use crate::cli::prompt::colours::is_macro;
 use crate::cli::prompt::commands::scheme_text;
 use crate::cli::prompt::indent::indentation;
 use crate::error::Problem;
@@ -38,7 +37,8 @@ pub fn indent(text: &str) -> Json {
 }
 
 pub fn names() -> Json {
-    let (macros, variables): (Vec<_>, Vec<_>) = library::names().partition(|name| is_macro(name));
+    let (macros, variables): (Vec<_>, Vec<_>) =
+        library::names().partition(|name| library::is_macro(name));
     let written_in_rust = Expander::default().keywords();
     let keywords = written_in_rust.iter().map(|name| &**name).chain(macros);
     json!({ "keywords": Json::from_iter(keywords), "variables": variables })

@@ -63,11 +63,6 @@ pub fn painted(entry: &str, runs: &Runs) -> String {
     text + &entry[done..]
 }
 
-/// Whether the library defines `name` as a keyword.
-pub fn is_macro(name: &str) -> bool {
-    crate::library::form(name).is_some_and(|form| form.starts_with("(define-syntax"))
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -17,7 +17,7 @@ use rustyline::{
 };
 
 use super::brackets::Brackets;
-use super::colours::{self, Runs, is_macro};
+use super::colours::{self, Runs};
 use super::commands;
 use super::indent::indentation;
 use crate::cli::console;
@@ -154,8 +154,9 @@ struct Assistant {
 
 impl Assistant {
     fn colours(&self, entry: &str, cursor: usize) -> Runs {
-        let is_keyword =
-            |name: &str| self.keywords.iter().any(|it| **it == *name) || is_macro(name);
+        let is_keyword = |name: &str| {
+            self.keywords.iter().any(|it| **it == *name) || crate::library::is_macro(name)
+        };
         let partner = self.shows_partner.get().then(|| Brackets::of(entry).partner(cursor));
         match commands::scheme_text(entry) {
             Some(_) => colours::runs(entry, partner.flatten(), is_keyword),

@@ -86,7 +86,7 @@ pub(super) struct Policy {
     has_missed: bool,
     /// The stream whose copy has just been forced, so that it can be split again at once.
     returning: Option<Stream>,
-    /// The same, after a search that missed it. A pile may have hidden its frontier.
+    /// A returning stream whose frontier the search did not find. A pile may have hidden that frontier.
     missed: Option<Stream>,
     /// The heap when this form began.
     start: Look,
@@ -193,7 +193,8 @@ impl Policy {
         }
     }
 
-    /// Says whether to search as soon as the pile has been run. Until then the name keeps every new cell.
+    /// Says whether to search as soon as the pile has been run. Until a split, the stream's other
+    /// readers keep every new cell.
     pub(super) fn on_pile(&mut self) -> bool {
         let has_missed = std::mem::take(&mut self.has_missed);
         if has_missed {
